@@ -5,11 +5,11 @@ from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg.lapack import dtrtri
 
+from fem import elimination
 from fem.constraints import Constraints
 from fem.couplings import Coupler
-from fem.factorisation import Multifrontal, cholesky
+from fem.factorisation import Multifrontal, SingularSystem
 from fem.space import Space
 
 PASSES = 8
@@ -19,7 +19,7 @@ SETTLED = 1e-7  # what a correction of this relative size leaves is about its sq
 class CondensedSystem:
     """`batches` hold one matrix for each kind of triangle; by default each triangle is its own kind.
 
-    With the interior block LLᵀ and the coupling B, an element keeps L⁻¹ and W = L⁻¹B. `rigid` says which of
+    A matrix is indexed by 2·function + component, or by each of those. `rigid` says which of
     the two translations and the rotation cost no energy. In `anchored` matrices the first vertex's unknowns
     move the whole element, and the other two vertices' are relative to them.
     """
@@ -35,19 +35,18 @@ class CondensedSystem:
     ) -> None:
         self.space, self.constraints, self.rigid, self.anchored = space, constraints, rigid, anchored
         self.kind = np.arange(len(space.mesh.triangles)) if kind is None else kind
-        b = 6 * space.order  # an element's unknowns on vertices and edges
-        kinds, i = self.kind.max() + 1, 2 * space.cell_dofs.shape[1] - b
-        self.L_inverse, self.W, self.schur = (np.empty((kinds, *shape)) for shape in ((i, i), (i, b), (b, b)))
+        n, b = space.cell_dofs.shape[1], 3 * space.order  # an element's functions: all, and on its boundary
+        kinds, block = self.kind.max() + 1, elimination.workspace(2 * n)
+        self.rows = np.empty((kinds, elimination.rows_length(2 * n, 2 * (n - b))))
+        self.schur = np.empty((kinds, 2 * b, 2 * b))
         start = 0
         for K in batches:
-            for k, interior in enumerate(K[:, b:, b:] if i else (), start):
-                self.L_inverse[k] = dtrtri(cholesky(interior), lower=1, overwrite_c=1)[0]
             these = slice(start, start := start + len(K))
-            W = np.matmul(self.L_inverse[these], K[:, b:, :b], out=self.W[these])
-            np.subtract(K[:, :b, :b], W.swapaxes(1, 2) @ W, out=self.schur[these])
-        self.outer, self.inner = np.hsplit(space.cell_dofs, [b // 2])
+            if not elimination.condense(K.reshape(-1, n, 2, n, 2), self.rows[these], self.schur[these], block):
+                raise SingularSystem
+        self.outer, self.inner = space.cell_dofs[:, :b].copy(), space.cell_dofs[:, b:]
         self.shapes = space.shapes(np.arange(len(self.kind)))[1]
-        self.factor = Multifrontal(space.fronts, self._constrained(self.schur[self.kind]))
+        self.factor = Multifrontal(space.fronts, self.outer, *self._in_frames(), constraints.is_fixed)
 
     def solve(self, load: NDArray, prescribed: bool = True, passes: int = PASSES) -> NDArray:
         """The displacement under a load vector; with the supports at rest unless `prescribed`."""
@@ -64,18 +63,17 @@ class CondensedSystem:
         # Long arms on a short ligament need more.
         for done in range(passes):
             residual = (skeleton_load - (self.resistance(skeleton) if skeleton.any() else 0)) / frame
-            residual.view(float)[self.constraints.is_fixed.ravel()] = 0
             skeleton += frame * (step := self.factor.solve(residual))
             if done and abs(step).max() <= SETTLED * abs(skeleton).max():
                 break
-        u[self.inner] = self._times(
-            self.L_inverse.swapaxes(1, 2), y - self._times(self.W, self._relative(skeleton))
-        )
+        u[self.inner] = self._through_interiors(y, self._relative(skeleton), back=True)[0]
         return u
 
     def resistance(self, u: NDArray) -> NDArray:
         """The internal force on each vertex and edge function, where no load acts on the interiors."""
-        return self._assembled(self._times(self.schur, self._relative(u)))
+        forces = np.empty(self.outer.shape, dtype=complex)
+        elimination.multiply(self.schur, self.kind, self._relative(u).view(float), forces.view(float))
+        return self._assembled(forces)
 
     def reactions(self, u: NDArray, load: NDArray) -> NDArray:
         """What the supports must exert on each vertex and edge function."""
@@ -86,8 +84,8 @@ class CondensedSystem:
         outer, inner = np.split(load, [self.space.skeleton_size])
         if not inner.any():
             return outer, np.zeros(self.inner.shape, dtype=complex)
-        y = self._times(self.L_inverse, load[self.inner])
-        return outer - self._assembled(self._times(self.W.swapaxes(1, 2), y)), y
+        y, handed = self._through_interiors(load[self.inner], np.zeros(self.outer.shape), back=False)
+        return outer + self._assembled(handed), y
 
     def _relative(self, skeleton: NDArray) -> NDArray:
         """Each element's displacement less its rigid motion, which would leave unbalanced rounding errors."""
@@ -100,13 +98,15 @@ class CondensedSystem:
             local[:, : self.shapes.shape[1]] -= 1j * (local[:, 1:2] / self.shapes[:, 1:2]).imag * self.shapes
         return local
 
-    def _times(self, matrices: NDArray, vectors: NDArray) -> NDArray:
-        """Each triangle's real matrix times its vector, whose components are paired into complex numbers."""
-        columns = np.ascontiguousarray(vectors).view(float)[..., None]
-        products = np.empty((len(columns), matrices.shape[1], 1))
-        for batch in (slice(k, k + 32) for k in range(0, len(columns), 32)):
-            np.matmul(matrices[self.kind[batch]], columns[batch], out=products[batch])
-        return products[..., 0].view(complex)
+    def _through_interiors(self, inner: NDArray, outer: NDArray, back: bool) -> tuple[NDArray, NDArray]:
+        """Each triangle is a front of its own, on its own copy of the values."""
+        local, i = np.concatenate([inner, outer], axis=1), inner.shape[1]
+        table = np.column_stack(np.broadcast_arrays(
+            np.arange(0, local.size, local.shape[1]), local.shape[1], i, self.kind * self.rows.shape[1]
+        ))  # fmt: skip
+        values, scratch = local.view(float).ravel(), np.empty(2 * local.shape[1])
+        elimination.substitute(table, np.arange(local.size), self.rows.ravel(), values, scratch, back)
+        return local[:, :i], local[:, i:]
 
     def _assembled(self, forces: NDArray) -> NDArray:
         if self.anchored:
@@ -115,16 +115,16 @@ class CondensedSystem:
         np.add.at(total, self.outer.ravel(), forces.ravel())
         return total
 
-    def _constrained(self, matrices: NDArray) -> NDArray:
-        """Turn the matrices into each function's frame, and cut the fixed unknowns loose."""
+    def _in_frames(self) -> tuple[NDArray, NDArray]:
+        """The matrices for each function's own frame, and each triangle's among them."""
+        matrices, kind = self.schur.copy() if self.anchored else self.schur, self.kind
         for side in (matrices, matrices.swapaxes(1, 2)) if self.anchored else ():
             side[:, :2] -= side[:, 2:4] + side[:, 4:6]
         frames = self.constraints.frame[self.outer]
-        if (turned := (frames != 1).any(axis=1)).any():
-            for _ in ("columns", "rows"):
-                half = (matrices[turned].view(complex) / frames[turned, None, :]).view(float)
-                matrices[turned] = half.swapaxes(1, 2)
-        cell, k = np.nonzero(self.constraints.is_fixed[self.outer].reshape(len(matrices), -1))
-        matrices[cell, k, :] = matrices[cell, :, k] = 0
-        matrices[cell, k, k] = 1
-        return matrices
+        if not (turned := np.flatnonzero((frames != 1).any(axis=1))).size:
+            return matrices, kind
+        own, kind = matrices[kind[turned]], kind.copy()
+        for _ in ("columns", "rows"):
+            own = (own.view(complex) / frames[turned, None, :]).view(float).swapaxes(1, 2).copy()
+        kind[turned] = len(matrices) + np.arange(len(turned))
+        return np.concatenate([matrices, own]), kind

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fem.element import MAX_ORDER, Rule, triangle_rule
+from fem.fronts import Fronts, plan_fronts
 from fem.problem import ModelError
-from fem.substructures import Front, plan_fronts
 from meshes import bows
 from meshes.geometry import place
 from meshes.mesh import Mesh
@@ -65,9 +65,9 @@ class Space:
         return np.hstack([mesh.triangles, on_edges.reshape(count, -1), inner], dtype=np.intp)
 
     @cached_property
-    def fronts(self) -> list[Front]:
+    def fronts(self) -> Fronts:
         """The order in which the vertex and edge functions are eliminated."""
-        return plan_fronts(self.mesh, self.cell_dofs[:, : 3 * self.order])
+        return plan_fronts(self.mesh, self.order)
 
     def edge_dofs(self, edges: NDArray) -> NDArray:
         """For each edge: its two vertices, then its own functions."""

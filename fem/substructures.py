@@ -5,50 +5,21 @@ mesh it works much as nested dissection does.
 """
 
 from collections import defaultdict, deque
-from dataclasses import dataclass
-
-import numpy as np
-from numpy.typing import NDArray
 
 from meshes.mesh import Mesh
 
-SMALLEST_BLOCK = 60  # unknowns; below it a call to LAPACK costs more than its arithmetic
+SMALLEST_BLOCK = 40  # unknowns; fewer are not worth the gathering of a block
 
 
-@dataclass(frozen=True, eq=False)
-class Front:
-    """A substructure's dense block. Its first `inner` functions touch nothing outside, and are eliminated."""
-
-    functions: NDArray
-    inner: int
-    cells: NDArray
-    cell_places: NDArray  # where each cell's functions stand in the block
-    children: list[tuple[int, NDArray]]  # earlier fronts, and where their remaining functions stand
-
-
-def plan_fronts(mesh: Mesh, cell_functions: NDArray) -> list[Front]:
-    """The fronts, children first. `cell_functions` lists each triangle's vertex and edge functions."""
-    users = np.bincount(cell_functions.ravel())
-    place = np.empty(len(users), dtype=np.intp)
-    fronts: list[Front] = []
-    outside: list[tuple[NDArray, NDArray]] = []  # each front's remaining functions, and its cells on each
-    for cell_list, children in _mergers(mesh, unknowns_per_edge=2 * cell_functions.shape[1] // 3):
-        cells = np.array(cell_list, dtype=np.intp)
-        own = cell_functions[cells]
-        met = np.concatenate([own.ravel(), *(outside[child][0] for child in children)])
-        times = np.concatenate([np.ones(own.size), *(outside[child][1] for child in children)])
-        place[met] = np.arange(len(met))  # the last mention of each function stands for all
-        seen = np.bincount(place[met], times, len(met))
-        is_inner = seen == users[met]
-        is_outer = (seen > 0) & ~is_inner
-        functions = np.concatenate([met[is_inner], met[is_outer]])
-        inner = int(np.count_nonzero(is_inner))
-        place[functions] = np.arange(len(functions))
-        fronts.append(
-            Front(functions, inner, cells, place[own], [(c, place[outside[c][0]]) for c in children])
-        )
-        outside.append((functions[inner:], seen[is_outer]))
-    return fronts
+def substructures(mesh: Mesh, unknowns_per_edge: int) -> tuple[list[list[int]], list[list[int]]]:
+    """The triangles that each takes in, and the earlier ones. Each branch of this tree is a run of numbers."""
+    found = _mergers(mesh, unknowns_per_edge)
+    order, waiting = [], [len(found) - 1]
+    while waiting:
+        order.append(waiting.pop())
+        waiting += found[order[-1]][1]
+    new = {old: number for number, old in enumerate(reversed(order))}
+    return [found[old][0] for old in new], [[new[child] for child in found[old][1]] for old in new]
 
 
 def _mergers(mesh: Mesh, unknowns_per_edge: int) -> list[tuple[list[int], list[int]]]:
