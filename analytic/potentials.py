@@ -26,8 +26,9 @@ class PowerField:
     def _potentials(self, r: ArrayLike, theta: ArrayLike) -> tuple[NDArray, NDArray, NDArray]:
         # Powers go through log z = ln r + iθ, so that the two faces stay apart.
         log_z = np.log(r) + 1j * np.asarray(theta)
-        phi_prime = self.A * np.exp(np.conj(self.exponent) * log_z)
-        return log_z, phi_prime, self.B * np.exp(self.exponent * log_z)
+        power = np.exp(self.exponent * log_z)
+        mirrored = np.exp(np.conj(self.exponent) * log_z) if np.imag(self.exponent) else power
+        return log_z, self.A * mirrored, self.B * power
 
     def stress(self, r: ArrayLike, theta: ArrayLike) -> NDArray:
         """σ_xx, σ_yy, σ_xy."""

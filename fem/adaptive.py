@@ -15,6 +15,7 @@ from fem.frames import tip_frames
 from fem.jitter import load_jitter, steadier
 from fem.kinks import by_other_rules, with_enough_splits
 from fem.levels import families
+from fem.machine.heap import keep_heap
 from fem.model import Model
 from fem.problem import ModelError
 from fem.readings import ROUNDING, SAFETY, Reading, Values, estimate, read
@@ -35,6 +36,7 @@ def check_tolerance(tol: float) -> None:
 
 def one_thread() -> AbstractContextManager:
     """The dense blocks are too small to share out, and one thread gives the same digits in every run."""
+    keep_heap()
     return _blas().limit(limits=1, user_api="blas")
 
 

@@ -26,6 +26,8 @@ def singular_field(frame: TipFrame, K: NDArray) -> Auxiliary:
 
 def isotropic_field(K: complex, above: object, below: object, epsilon: float, plane: str) -> Auxiliary:
     upper, lower = (k_field(K, epsilon, above=side) for side in (True, False))
+    if above is below and not epsilon:
+        return _isotropic(upper, above, plane)
     return _sided(_isotropic(upper, above, plane), _isotropic(lower, below, plane))
 
 

@@ -42,7 +42,9 @@ class CondensedSystem:
         start = 0
         for K in batches:
             these = slice(start, start := start + len(K))
-            if not elimination.condense(K.reshape(-1, n, 2, n, 2), self.rows[these], self.schur[these], block):
+            if not elimination.condense(
+                K.reshape(-1, n, 2, n, 2), self.rows[these], self.schur[these], block
+            ):
                 raise SingularSystem
         self.outer, self.inner = space.cell_dofs[:, :b].copy(), space.cell_dofs[:, b:]
         self.shapes = space.shapes(np.arange(len(self.kind)))[1]

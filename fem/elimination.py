@@ -139,7 +139,9 @@ def factorise(
 
 
 @compiled
-def substitute(fronts: IndexRows, functions: Indices, rows: Vector, u: Vector, local: Vector, back: int) -> int:
+def substitute(
+    fronts: IndexRows, functions: Indices, rows: Vector, u: Vector, local: Vector, back: int
+) -> int:
     """Forwards, forces f and g on each front become L⁻¹f and g − BᵀA⁻¹f. Backwards, those become u."""
     for step in range(len(fronts)):
         front = fronts[len(fronts) - 1 - step if back else step]

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fem import elimination
-from fem.problem import ModelError
 from fem.fronts import Fronts
+from fem.problem import ModelError
 
 
 class SingularSystem(ModelError):

@@ -130,12 +130,11 @@ class TipFrame:
 
     def turned_vector(self, vector: NDArray) -> NDArray:
         """In this frame; its components come first. One that is out of the plane stays as it is."""
-        return vector if len(vector) == 1 else np.tensordot(self.axes, vector, 1)
+        return vector if len(vector) == 1 else (self.axes @ vector.reshape(2, -1)).reshape(vector.shape)
 
     def turned(self, tensor: NDArray) -> NDArray:
         """Likewise a stress or the gradient of a vector."""
-        both = np.kron(self.turned_vector(np.eye(len(tensor))), self.axes)
-        return (both @ tensor.reshape(len(both), -1)).reshape(tensor.shape)
+        return self.turned_vector((self.axes @ tensor.reshape(len(tensor), 2, -1)).reshape(tensor.shape))
 
     @cached_property
     def faces(self) -> tuple[NDArray, NDArray, NDArray]:

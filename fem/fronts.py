@@ -48,7 +48,9 @@ def plan_fronts(mesh: Mesh, order: int) -> Fronts:
     return Fronts(functions, table, np.array([*chain(*pieces)]), lengths.sum(), tops.max())
 
 
-def _nodes(mesh: Mesh, cells: list[list[int]], children: list[list[int]]) -> tuple[list[list[int]], list[set[int]]]:
+def _nodes(
+    mesh: Mesh, cells: list[list[int]], children: list[list[int]]
+) -> tuple[list[list[int]], list[set[int]]]:
     """The vertices and edges that each front eliminates, and those that it hands on."""
     nodes = np.hstack([mesh.triangles, len(mesh.points) + mesh.triangle_edges], dtype=np.intp)
     first, last = np.full(count := len(mesh.points) + len(mesh.edges), len(cells)), np.zeros(count, dtype=int)

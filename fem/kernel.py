@@ -28,7 +28,7 @@ def general_matrices(model: Model, space: Space, cells: NDArray) -> Iterator[NDA
         K = _matrices(model, space, cells[part], rule)
         for k in np.flatnonzero(is_rough[part]):
             K[k] = _matrices(model, space, *next(cell_rules(model, space.order, cells[part][[k]])))[0]
-        yield K
+        yield K.reshape(-1, n, 2, n, 2)
 
 
 def _matrices(model: Model, space: Space, cells: NDArray, rule: Rule) -> NDArray:

@@ -1,6 +1,6 @@
 """The fast engine's stiffness: the form `fem.physics.isotropic.stiffness`, worked out in batches.
 
-An element's matrix is indexed by 2·function + component.
+An element's matrix is indexed by function and component, twice over.
 """
 
 from collections.abc import Iterator
@@ -15,7 +15,7 @@ from fem.model import Model
 from fem.physics.isotropic import lame_constants
 from fem.space import Space
 
-BATCH_ENTRIES = 250_000  # a batch of matrices stays in the processor's cache
+BATCH_ENTRIES = 60_000  # a batch of matrices stays in the processor's cache
 
 
 def similarity_classes(model: Model, space: Space) -> tuple[NDArray, NDArray]:
@@ -51,30 +51,30 @@ def _isotropic_matrices(model: Model, space: Space, cells: NDArray) -> Iterator[
         # K[i, c, j, d] = C[c, d, k, l] ∫ ∂φ_i/∂x_k ∂φ_j/∂x_l
         C = lame[batch, None, None] * volumetric.reshape(4, 4) + mu[batch, None, None] * shear.reshape(4, 4)
         if not (curved := space.is_curved[batch]).any():
-            yield _straight(space, batch, C)
-            continue
-        matrices = np.empty((len(batch), 2 * n, 2 * n))
-        if not curved.all():
-            matrices[~curved] = _straight(space, batch[~curved], C[~curved])
-        patch = space.patch(batch[curved], space.rule(extra=2))
-        g = (patch.shape_gradients() * np.sqrt(patch.area)[..., None, None]).transpose(0, 3, 2, 1)
-        g = np.ascontiguousarray(g)
-        K = C[curved] @ (g[:, :, None] @ g[:, None].swapaxes(-1, -2)).reshape(-1, 4, n * n)
-        for c, d in np.ndindex(2, 2):
-            matrices[curved, c::2, d::2] = K[:, 2 * c + d].reshape(-1, n, n)
-        yield matrices
+            K = _straight(space, batch, C)
+        else:
+            K = np.empty((len(batch), 4, n * n))
+            K[curved] = _curved(space, batch[curved], C[curved])
+            if not curved.all():
+                K[~curved] = _straight(space, batch[~curved], C[~curved])
+        yield K.reshape(-1, 2, 2, n, n).transpose(0, 3, 1, 4, 2)
+
+
+def _curved(space: Space, cells: NDArray, C: NDArray) -> NDArray:
+    patch = space.patch(cells, space.rule(extra=2))
+    g = (patch.shape_gradients() * np.sqrt(patch.area)[..., None, None]).transpose(0, 3, 2, 1).copy()
+    return C @ (g[:, :, None] @ g[:, None].swapaxes(-1, -2)).reshape(len(cells), 4, -1)
 
 
 def _straight(space: Space, cells: NDArray, C: NDArray) -> NDArray:
-    patch, size = space.patch(cells, triangle_rule(1, 1)), 2 * space.cell_dofs.shape[1]
+    patch = space.patch(cells, triangle_rule(1, 1))
     inverse = patch.inverse_jacobian[:, 0]
     metric = np.einsum("e,eak,ebl->eklab", 2 * patch.area[:, 0], inverse, inverse).reshape(-1, 4, 4)
-    return ((C @ metric).reshape(-1, 16) @ _reference_products(space.order)).reshape(-1, size, size)
+    return ((C @ metric).reshape(-1, 4) @ _reference_products(space.order)).reshape(len(cells), 4, -1)
 
 
 @cache
 def _reference_products(order: int) -> NDArray:
-    """∫ ∂φ_i/∂ξ_a ∂φ_j/∂ξ_b on the reference triangle, as [(c, d, a, b), (i, c, j, d)]."""
+    """∫ ∂φ_i/∂ξ_a ∂φ_j/∂ξ_b on the reference triangle, as [(a, b), (i, j)]."""
     rule = triangle_rule(order, order)
-    products = (rule.gradients * rule.weights)[:, None] @ rule.gradients.swapaxes(1, 2)
-    return np.einsum("ck,dl,abij->cdabikjl", np.eye(2), np.eye(2), products).reshape(16, -1)
+    return ((rule.gradients * rule.weights)[:, None] @ rule.gradients.swapaxes(1, 2)).reshape(4, -1)

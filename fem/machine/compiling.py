@@ -15,10 +15,18 @@ from numba.extending import intrinsic, lower_builtin, register_jitable, type_cal
 from fem.machine import tiles
 from fem.machine.loading import FAILED
 
-OPTIONS = {"_nrt": False, "error_model": "numpy", "fastmath": {"contract", "reassoc"}, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+OPTIONS = {
+    "_nrt": False,
+    "error_model": "numpy",
+    "fastmath": {"contract", "reassoc"},
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+}
 C_LIBRARY = {"sqrt"}  # which Python itself has loaded
 
-type_callable(tiles.subtract_products)(lambda context: lambda block, row, first, last, left, right: types.none)
+type_callable(tiles.subtract_products)(
+    lambda context: lambda block, row, first, last, left, right: types.none
+)
 lower_builtin(tiles.subtract_products, types.Array, *[types.intp] * 5)(tiles.in_registers)
 
 
@@ -72,7 +80,9 @@ def _caller(loop: Callable, kinds: list[Any]) -> Callable:
             return array._getvalue()
 
         context.add_linking_libs([made.library])
-        status, result = context.call_internal_no_propagate(builder, made.fndesc, signature, [*map(value, kinds)])
+        status, result = context.call_internal_no_propagate(
+            builder, made.fndesc, signature, [*map(value, kinds)]
+        )
         return builder.select(status.is_error, result.type(FAILED), result)
 
     return intrinsic(lambda typing, words: (types.int64(words), generate))

@@ -28,7 +28,8 @@ def in_registers(context: Any, builder: Any, signature: Any, arguments: Any) -> 
     set.add(builder.function.attributes, '"min-legal-vector-width"="512"')
     block = context.make_array(signature.args[0])(context, builder, arguments[0])
     row, first, last, left, right = (
-        context.cast(builder, *each, signature.args[1]) for each in zip(arguments[1:], signature.args[1:], strict=True)
+        context.cast(builder, *each, signature.args[1])
+        for each in zip(arguments[1:], signature.args[1:], strict=True)
     )
     width = builder.extract_value(block.shape, 1)
 
@@ -50,9 +51,16 @@ def in_registers(context: Any, builder: Any, signature: Any, arguments: Any) -> 
             builder.store(vector(None), sums[place])
         with cgutils.for_range_slice(builder, first, last, whole(1)) as (p, _):
             for down, along in tile:
-                factors = repeated(builder.load(entry(p, row, 0, down))), builder.load(entries(p, column, 0, along), align=8)
-                builder.store(builder.call(fused, [*factors, builder.load(sums[down, along])]), sums[down, along])
+                factors = (
+                    repeated(builder.load(entry(p, row, 0, down))),
+                    builder.load(entries(p, column, 0, along), align=8),
+                )
+                builder.store(
+                    builder.call(fused, [*factors, builder.load(sums[down, along])]), sums[down, along]
+                )
         for place in tile:
             target = entries(row, column, *place)
-            builder.store(builder.fsub(builder.load(target, align=8), builder.load(sums[place])), target, align=8)
+            builder.store(
+                builder.fsub(builder.load(target, align=8), builder.load(sums[place])), target, align=8
+            )
     return context.get_dummy_value()
