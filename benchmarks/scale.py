@@ -13,6 +13,7 @@ import numpy as np
 import fem
 from fem.adaptive import one_thread
 from fem.constraints import pinned
+from fem.elimination import COUNT, INNER
 from fem.frames import tip_frames
 from fem.levels import with_rings
 from fem.model import prepare
@@ -65,7 +66,7 @@ def solid(order: int) -> SolidSolution:
 def multiplications(solution: Solution | SolidSolution) -> float:
     if isinstance(solution, SolidSolution):
         return plan_elimination(solution.space).operations / 2
-    sizes = [(len(front.functions), front.inner) for front in solution.space.fronts]
+    sizes = solution.space.fronts.table[:, [COUNT, INNER]].tolist()
     return sum(8 * (size**3 - (size - inner) ** 3) / 6 for size, inner in sizes)
 
 

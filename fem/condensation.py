@@ -1,6 +1,6 @@
 """Solves a positive definite system given by its element matrices, interior unknowns first."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
 
 import numpy as np
@@ -68,7 +68,7 @@ class CondensedSystem:
             skeleton += frame * (step := self.factor.solve(residual))
             if done and abs(step).max() <= SETTLED * abs(skeleton).max():
                 break
-        u[self.inner] = self._through_interiors(y, self._relative(skeleton), back=True)[0]
+        u[self.inner] = self._through_interiors(elimination.backwards, y, self._relative(skeleton))[0]
         return u
 
     def resistance(self, u: NDArray) -> NDArray:
@@ -86,7 +86,9 @@ class CondensedSystem:
         outer, inner = np.split(load, [self.space.skeleton_size])
         if not inner.any():
             return outer, np.zeros(self.inner.shape, dtype=complex)
-        y, handed = self._through_interiors(load[self.inner], np.zeros(self.outer.shape), back=False)
+        y, handed = self._through_interiors(
+            elimination.forwards, load[self.inner], np.zeros(self.outer.shape)
+        )
         return outer + self._assembled(handed), y
 
     def _relative(self, skeleton: NDArray) -> NDArray:
@@ -100,14 +102,14 @@ class CondensedSystem:
             local[:, : self.shapes.shape[1]] -= 1j * (local[:, 1:2] / self.shapes[:, 1:2]).imag * self.shapes
         return local
 
-    def _through_interiors(self, inner: NDArray, outer: NDArray, back: bool) -> tuple[NDArray, NDArray]:
+    def _through_interiors(self, sweep: Callable, inner: NDArray, outer: NDArray) -> tuple[NDArray, NDArray]:
         """Each triangle is a front of its own, on its own copy of the values."""
         local, i = np.concatenate([inner, outer], axis=1), inner.shape[1]
         table = np.column_stack(np.broadcast_arrays(
             np.arange(0, local.size, local.shape[1]), local.shape[1], i, self.kind * self.rows.shape[1]
         ))  # fmt: skip
         values, scratch = local.view(float).ravel(), np.empty(2 * local.shape[1])
-        elimination.substitute(table, np.arange(local.size), self.rows.ravel(), values, scratch, back)
+        sweep(table, np.arange(local.size), self.rows.ravel(), values, scratch)
         return local[:, :i], local[:, i:]
 
     def _assembled(self, forces: NDArray) -> NDArray:

@@ -28,14 +28,15 @@ class Multifrontal:
         self.fronts, self.rows = fronts, np.empty(fronts.rows_length)
         self.largest = 2 * fronts.table[:, elimination.COUNT].max()
         if not elimination.factorise(
-            fronts.table, fronts.functions, fronts.pieces, cell_functions, kind, matrices.reshape(len(matrices), -1),
-            np.where(is_fixed.ravel(), np.inf, 0), self.rows, np.empty(fronts.stack_length),
-            elimination.workspace(self.largest), np.empty(len(is_fixed) + self.largest, dtype=np.intp),
+            fronts.table, fronts.functions, fronts.pieces, cell_functions, kind,
+            matrices.reshape(len(matrices), -1), np.where(is_fixed.ravel(), np.inf, 0), self.rows,
+            np.empty(fronts.stack_length), elimination.workspace(self.largest),
+            np.empty(len(is_fixed), dtype=np.intp),
         ):  # fmt: skip
             raise SingularSystem
 
     def solve(self, forces: NDArray) -> NDArray:
         u, local, fronts = forces.copy(), np.empty(self.largest), self.fronts
-        for back in (False, True):
-            elimination.substitute(fronts.table, fronts.functions, self.rows, u.view(float), local, back)
+        for sweep in (elimination.forwards, elimination.backwards):
+            sweep(fronts.table, fronts.functions, self.rows, u.view(float), local)
         return u

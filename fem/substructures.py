@@ -12,7 +12,7 @@ SMALLEST_BLOCK = 40  # unknowns; fewer are not worth the gathering of a block
 
 
 def substructures(mesh: Mesh, unknowns_per_edge: int) -> tuple[list[list[int]], list[list[int]]]:
-    """The triangles that each takes in, and the earlier ones. Each branch of this tree is a run of numbers."""
+    """The triangles that each takes in, and the earlier ones. Each branch of the tree is a run of numbers."""
     found = _mergers(mesh, unknowns_per_edge)
     order, waiting = [], [len(found) - 1]
     while waiting:

@@ -1,1 +1,4 @@
-"""Loops in machine code. Numba compiles them once; later runs load them without it, ten times as fast."""
+"""Inner loops as machine code. They are plain Python, which LLVM compiles on first use.
+
+Numba would do the same, but takes five times as long to compile them, and half a second to load in every run.
+"""

@@ -24,20 +24,19 @@ IndexRows = Annotated[NDArray, np.intp, 2]
 
 Entry = CFUNCTYPE(c_int64, c_void_p)  # other threads run meanwhile
 
-FAILED = -(2**63)  # for which an exception in a loop is returned
-
 _loading = Lock()
 _in_use: list[object] = []  # the owners of the machine code
 
 
 class compiled:
-    """A loop that returns a whole number. It may neither allocate nor raise, and no index is checked."""
+    """A loop that returns nothing, or whether it got through. Its indices are not checked."""
 
-    def __init__(self, loop: Callable[..., int]) -> None:
+    def __init__(self, loop: Callable[..., bool | None]) -> None:
         update_wrapper(self, loop)
-        self.loop, self.entry = loop, None
+        self.loop = loop
+        self.entry: Any = None
 
-    def __call__(self, *arguments: Any) -> int:
+    def __call__(self, *arguments: Any) -> bool:
         words = array("q")
         for value, kind in zip(arguments, kinds_of(self.loop), strict=True):
             if not kind:
@@ -46,9 +45,7 @@ class compiled:
                 words.extend((value.ctypes.data, *value.shape, *value.strides))
             else:
                 raise TypeError(f"{self.loop.__name__} was given an array of another type or layout")
-        if (result := (self.entry or self.load())(words.buffer_info()[0])) == FAILED:
-            raise RuntimeError(f"{self.loop.__name__} failed")
-        return result
+        return bool((self.entry or self.load())(words.buffer_info()[0]))
 
     def load(self) -> Any:
         with _loading:
@@ -71,11 +68,7 @@ def _address(loop: Callable) -> int:
     if not (code := _kept(files, _sources(source))):
         from fem.machine.compiling import compile_loop
 
-        function, code = compile_loop(loop, kinds_of(loop), symbol, _target())
-        if not code:
-            _in_use.append(function)
-            return function.address
-        _keep(files, _sources(source), code)
+        _keep(files, _sources(source), code := compile_loop(loop, kinds_of(loop), symbol, _target()))
     _in_use.append(engine := llvm.create_mcjit_compiler(llvm.parse_assembly(""), _target()))
     engine.add_object_file(llvm.ObjectFileRef.from_data(code))
     engine.finalize_object()
@@ -83,9 +76,6 @@ def _address(loop: Callable) -> int:
 
 
 def _folders(source: Path) -> Iterator[Path]:
-    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
-        yield Path(chosen) / "cracktip"
-        return
     yield source.parent / "__pycache__"
     with suppress(RuntimeError):  # there is no home
         yield Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "cracktip"
@@ -127,6 +117,12 @@ def _processor() -> tuple[str, str]:
         return "generic", ""
 
 
+@cache
+def register_length() -> int:
+    """The numbers that the processor works on at once."""
+    return 8 if "+avx512f" in _processor()[1] else 4
+
+
 def _host() -> str:
     import llvmlite
 
@@ -134,7 +130,7 @@ def _host() -> str:
 
 
 def _target() -> Any:
-    """The choices are Numba's own. An engine takes its target for itself, so each needs a new one."""
+    """The choices are those of Numba. An engine takes its target for itself, so each needs a new one."""
     import llvmlite.binding as llvm
 
     processor, target = _processor(), llvm.Target.from_triple(llvm.get_process_triple())

@@ -4,13 +4,13 @@ They work in place on the lower triangles of arrays with contiguous rows, which 
 """
 
 from collections.abc import Callable
-from ctypes import CFUNCTYPE, byref, c_double, c_int, c_void_p
+from ctypes import CFUNCTYPE, PYFUNCTYPE, byref, c_char_p, c_double, c_int, c_void_p, py_object, pythonapi
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from numba.extending import get_cython_function_address
 from numpy.typing import NDArray
+from scipy.linalg import cython_blas, cython_lapack
 
 from fem.solid.threads import in_threads
 
@@ -18,9 +18,11 @@ NARROW = 64  # columns
 WORTH_SHARING = 3e7  # operations, which take longer than it does to wake a thread
 
 
-def _routine(library: str, name: str, arguments: int) -> Callable[..., None]:
+def _routine(library: Any, name: str, arguments: int) -> Callable[..., None]:
     """It takes a matrix for both its address and its leading dimension."""
-    address = get_cython_function_address(f"scipy.linalg.cython_{library}", name)
+    capsule = library.__pyx_capi__[name]
+    label = PYFUNCTYPE(c_char_p, py_object)(("PyCapsule_GetName", pythonapi))(capsule)
+    address = PYFUNCTYPE(c_void_p, py_object, c_char_p)(("PyCapsule_GetPointer", pythonapi))(capsule, label)
     routine = CFUNCTYPE(None, *[c_void_p] * arguments)(address)
 
     def call(*values: Any) -> None:
@@ -38,11 +40,11 @@ def _routine(library: str, name: str, arguments: int) -> Callable[..., None]:
 
 
 _C_TYPES: dict[type, Any] = {int: c_int, float: c_double}
-_potrf, _trtri = _routine("lapack", "dpotrf", 5), _routine("lapack", "dtrtri", 6)
+_potrf, _trtri = _routine(cython_lapack, "dpotrf", 5), _routine(cython_lapack, "dtrtri", 6)
 _trmm, _syrk, _gemm = (
-    _routine("blas", "dtrmm", 11),
-    _routine("blas", "dsyrk", 10),
-    _routine("blas", "dgemm", 13),
+    _routine(cython_blas, "dtrmm", 11),
+    _routine(cython_blas, "dsyrk", 10),
+    _routine(cython_blas, "dgemm", 13),
 )
 
 

@@ -32,20 +32,20 @@ class Factors:
         rests = [store[at:][: m * m].reshape(m, m) for at, (_, m) in zip(blocks, plan.sizes, strict=True)]
 
         def eliminate(numbers: list[int], threads: int = 1) -> None:
-            place = np.empty(len(plan.rank), dtype=np.uintp)
+            place = np.empty(len(plan.rank), dtype=np.intp)
             for number in numbers:
                 if is_over:
                     return
                 front, column, rest = plan.fronts[number], self.columns[number], rests[number]
                 place[front.start : front.stop] = np.arange(pivots := front.stop - front.start)
                 place[front.border] = np.arange(pivots, pivots + len(front.border))
-                in_threads(partial(loops.clear, rest, step=threads), range(threads), threads)
+                in_threads(partial(loops.clear, rest, threads), range(threads), threads)
                 for child in front.children:
                     add = partial(loops.add, column, rest, place[plan.fronts[child].border], rests[child])
-                    in_threads(partial(add, step=threads), range(threads), threads)
+                    in_threads(partial(add, threads), range(threads), threads)
                 for cell in front.cells:
                     places = place[plan.rank[cell_nodes[cell]]]
-                    loops.add(column, rest, places[order := places.argsort()], matrix(cell, order), 0, 1)
+                    loops.add(column, rest, places[order := places.argsort()], matrix(cell, order), 1, 0)
                 if pivots and not blas.cholesky(column, threads):
                     raise SingularSystem
                 if pivots and rest.size:

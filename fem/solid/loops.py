@@ -1,39 +1,23 @@
-"""The inner loops of a solid's assembly, compiled by Numba. Other threads run meanwhile.
+"""The inner loops of a solid's assembly.
 
 A matrix is made of 3 × 3 blocks, one for each pair of nodes, and only its lower triangle counts.
 """
 
-from collections.abc import Callable
-from typing import Any
-
-import numpy as np
-from numba import njit
-from numpy.typing import NDArray
+from fem.machine.loading import Indices, Matrices, Matrix, compiled
 
 
-def compiled(signature: str) -> Callable[[Callable], Any]:
-    def decorate(loop: Callable) -> Any:
-        try:
-            return njit(signature, nogil=True, cache=True)(loop)
-        except (RuntimeError, OSError):  # there is nowhere to keep the machine code
-            return njit(signature, nogil=True)(loop)
-
-    return decorate
-
-
-@compiled("void(f8[:, :, ::1], f8[:, :, ::1], intp[::1], f8[:, ::1])")
-def fill_gradients(inverse: NDArray, slopes: NDArray, order: NDArray, found: NDArray) -> None:
+@compiled
+def fill_gradients(inverse: Matrices, slopes: Matrices, order: Indices, found: Matrix) -> None:
     """found[p, 3i + k] = inverse[p, a, k] slopes[p, a, order[i]]"""
     for p in range(len(found)):
         for i in range(len(order)):
-            node = np.uintp(order[i])
-            a, b, c = slopes[p, 0, node], slopes[p, 1, node], slopes[p, 2, node]
+            a, b, c = slopes[p, 0, order[i]], slopes[p, 1, order[i]], slopes[p, 2, order[i]]
             for k in range(3):
                 found[p, 3 * i + k] = inverse[p, 0, k] * a + inverse[p, 1, k] * b + inverse[p, 2, k] * c
 
 
-@compiled("void(f8[:, ::1], f8[:, ::1])")
-def apply_moduli(K: NDArray, C: NDArray) -> None:
+@compiled
+def apply_moduli(K: Matrix, C: Matrix) -> None:
     """Each block G becomes C[3c + d, 3k + l] G[k, l]."""
     for i in range(0, len(K), 3):
         x, y, z = K[i], K[i + 1], K[i + 2]
@@ -47,8 +31,8 @@ def apply_moduli(K: NDArray, C: NDArray) -> None:
                 K[i + entry // 3, j + entry % 3] = total
 
 
-@compiled("void(f8[:, ::1], intp[::1], f8[:, :, ::1])")
-def cut_loose(K: NDArray, held: NDArray, free: NDArray) -> None:
+@compiled
+def cut_loose(K: Matrix, held: Indices, free: Matrices) -> None:
     """Project each held node's rows and columns on to its free directions; put springs in the others."""
     for number in range(len(held)):
         i, P = 3 * held[number], free[number]
@@ -65,28 +49,24 @@ def cut_loose(K: NDArray, held: NDArray, free: NDArray) -> None:
                     K[j, i + c] -= spring * P[j - i, c]
 
 
-@compiled("void(f8[:, ::1], intp, intp)")
-def clear(block: NDArray, first: int, step: int) -> None:
+@compiled
+def clear(block: Matrix, step: int, first: int) -> None:
     """Every `step`th row, from the `first`."""
     for i in range(first, len(block), step):
         for j in range(i + 1):
             block[i, j] = 0
 
 
-@compiled("void(f8[:, ::1], f8[:, ::1], uintp[::1], f8[:, ::1], intp, intp)")
-def add(column: NDArray, rest: NDArray, places: NDArray, block: NDArray, first: int, step: int) -> None:
+@compiled
+def add(column: Matrix, rest: Matrix, places: Indices, block: Matrix, step: int, first: int) -> None:
     """Add such rows of a block to a front, at its nodes' places, which rise."""
-    k, three, split = np.uintp(column.shape[1]), np.uintp(3), 0
-    while split < len(places) and three * places[split] < k:
-        split += 1
+    k, split = column.shape[1], 0
+    for node in range(len(places)):
+        split += 3 * places[node] < k
     for node in range(first, len(places), step):
         for c in range(3):
-            source, row = block[3 * node + c], 3 * np.intp(places[node]) + c
+            source, row = block[3 * node + c], 3 * places[node] + c
             for j in range(min(split, node + 1)):
-                for d in range(3):
-                    column[row, three * places[j] + np.uintp(d)] += source[3 * j + d]
-            if node >= split:
-                target = rest[row - np.intp(k)]
-                for j in range(split, node + 1):
-                    for d in range(3):
-                        target[three * places[j] - k + np.uintp(d)] += source[np.uintp(3 * j + d)]
+                column[row, 3 * places[j] :][:3] += source[3 * j :][:3]
+            for j in range(split, node + 1):
+                rest[row - k, 3 * places[j] - k :][:3] += source[3 * j :][:3]

@@ -17,7 +17,7 @@ _taken = ContextVar("threads taken from BLAS", default=0)
 
 @cache
 def _blas() -> ThreadpoolController:
-    import scipy.linalg  # noqa: F401, as it has a BLAS of its own
+    import scipy.linalg.blas  # noqa: F401, as it has a BLAS of its own
 
     return ThreadpoolController().select(user_api="blas")
 

@@ -10,6 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from verification.commands.options import Json, Plot, Report, Units
+from verification.commands.parsing import Command, Group
 from verification.commands.startup import hasten
 
 # Each is a module beside this one, whose `command` takes an `Output` and gives the result that it has shown.
@@ -28,7 +29,11 @@ COMMANDS = (
 )
 
 app = typer.Typer(
-    add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False
+    cls=Group,
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
 )
 
 
@@ -86,7 +91,9 @@ def _with_views(command: Callable[..., Any]) -> Callable[..., None]:
 
 for _name in COMMANDS:
     _command = import_module(f"verification.commands.{_name}").command
-    app.command(_name, short_help=_command.__doc__.partition(".")[0] + ".")(_with_views(_command))
+    app.command(_name, cls=Command, short_help=_command.__doc__.partition(".")[0] + ".")(
+        _with_views(_command)
+    )
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -10,6 +10,11 @@ from threading import RLock
 from types import ModuleType
 from typing import Any
 
+
+def _coo_matrix(*arguments: Any, **options: Any) -> Any:
+    return _run(sys.modules["scipy.sparse"]).coo_matrix(*arguments, **options)
+
+
 # Packages that libraries import whether or not they are wanted, and that take longer to load than all that a
 # solve needs. Each is run when it is first used. Beside it stand those of its modules that work without it.
 DEFERRED = {
@@ -18,8 +23,15 @@ DEFERRED = {
     "numpy.ma": "",
     "numpy.random": "",
     "numpy.testing": "",
+    "scipy": "sparse",
     "scipy.linalg": r"(_[cf])?(blas|lapack)(_64)?",
+    "scipy.sparse": "",
     "skfem": r"assembly|element|generic_utils|helpers|mapping|mesh|quadrature|refdom",
+}
+# What serves a package meanwhile, for a function of one of those: (package, module, function).
+MEANWHILE = {
+    ("skfem", "scipy.sparse", "coo_matrix"): _coo_matrix,
+    ("numpy", "numpy.ma", "is_masked"): lambda array: False,  # as there is no masked array yet
 }
 YOUNG_OBJECTS = 200_000  # imports make many objects and no garbage
 
@@ -58,10 +70,17 @@ class _Waiting(ModuleType):
     def __getattr__(self, name: str) -> Any:
         if re.fullmatch(DEFERRED[self.__name__], name):
             raise AttributeError(name)  # on which `from package import name` looks for a module
-        return getattr(_run(self), name)
+        return MEANWHILE.get((_importer(), self.__name__, name)) or getattr(_run(self), name)
 
     def __dir__(self) -> list[str]:
         return dir(_run(self))
+
+
+def _importer() -> str:
+    frame: Any = sys._getframe()
+    while (name := frame.f_globals.get("__name__", "")).startswith((__name__, "importlib")) and frame.f_back:
+        frame = frame.f_back
+    return name.partition(".")[0]
 
 
 def _is_waiting(module: ModuleType) -> bool:
