@@ -32,9 +32,7 @@ class PowerField:
 
     def stress(self, r: ArrayLike, theta: ArrayLike) -> NDArray:
         """σ_xx, σ_yy, σ_xy."""
-        log_z, phi_prime, omega_prime = self._potentials(r, theta)
-        on_y_plane = phi_prime.conj() + omega_prime + self._curvature_term(log_z, phi_prime)
-        return np.array([4 * phi_prime.real - on_y_plane.real, on_y_plane.real, on_y_plane.imag])
+        return _stress(*self._terms(r, theta))
 
     def displacement(self, r: ArrayLike, theta: ArrayLike, mu: float, kappa: float) -> NDArray:
         """u_x, u_y."""
@@ -49,13 +47,24 @@ class PowerField:
 
     def displacement_slope(self, r: ArrayLike, theta: ArrayLike, mu: float, kappa: float) -> NDArray:
         """∂u_x/∂x, ∂u_y/∂x."""
-        log_z, phi_prime, omega_prime = self._potentials(r, theta)
-        slope = (kappa * phi_prime - (self._curvature_term(log_z, phi_prime) + omega_prime).conj()) / (2 * mu)
-        return np.array([slope.real, slope.imag])
+        return self.stress_and_slope(r, theta, mu, kappa)[1]
 
-    def _curvature_term(self, log_z: NDArray, phi_prime: NDArray) -> NDArray:
-        """(z̄ − z) φ″."""
-        return (np.exp(-2j * log_z.imag) - 1) * np.conj(self.exponent) * phi_prime
+    def stress_and_slope(
+        self, r: ArrayLike, theta: ArrayLike, mu: float, kappa: float
+    ) -> tuple[NDArray, NDArray]:
+        phi_prime, rest = self._terms(r, theta)
+        slope = (kappa * phi_prime - rest.conj()) / (2 * mu)
+        return _stress(phi_prime, rest), np.array([slope.real, slope.imag])
+
+    def _terms(self, r: ArrayLike, theta: ArrayLike) -> tuple[NDArray, NDArray]:
+        """φ′, and Ω′ + (z̄ − z) φ″."""
+        log_z, phi_prime, omega_prime = self._potentials(r, theta)
+        return phi_prime, omega_prime + (np.exp(-2j * log_z.imag) - 1) * np.conj(self.exponent) * phi_prime
+
+
+def _stress(phi_prime: NDArray, rest: NDArray) -> NDArray:
+    on_y_plane = phi_prime.conj() + rest
+    return np.array([4 * phi_prime.real - on_y_plane.real, on_y_plane.real, on_y_plane.imag])
 
 
 def k_field(K: complex, epsilon: float = 0.0, above: bool = True) -> PowerField:

@@ -53,7 +53,7 @@ def draw(path: str) -> None:
 
 
 if __name__ == "__main__":
-    cracktip(f"{ELLIPSE} --tol 0.5")  # Numba compiles once
+    cracktip(f"{ELLIPSE} --tol 0.5")  # the first run compiles the loops
     ours, theirs = medians(
         partial(cracktip, ELLIPSE, threads=1), partial(python, "benchmarks/peer_ellipse.py", threads=1)
     )

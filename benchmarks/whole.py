@@ -35,6 +35,8 @@ def python(*arguments: str, threads: int | None = None, checkout: Path | str = H
         [sys.executable, *arguments], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, cwd=checkout,
         env=os.environ | limits,
     ) as child:  # fmt: skip
+        if threads and hasattr(os, "sched_setaffinity"):  # or gmsh's process would have a core to itself
+            os.sched_setaffinity(child.pid, sorted(os.sched_getaffinity(0))[-threads:])
         assert child.stdout
         output, usage = child.stdout.read(), os.wait4(child.pid, 0)[2]
     return Run(output, time.perf_counter() - began, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1e6)

@@ -13,6 +13,7 @@ from fem.materials import Material
 
 # From r, θ and a count of 0 or 1: σ′_ij and u′_i,1; or their slopes σ′_ij,1 and ε′_ij,1.
 Auxiliary = Callable[[NDArray, NDArray, int], tuple[NDArray, NDArray]]
+AS_TENSOR = np.array([[0, 2], [2, 1]])
 
 
 def singular_field(frame: TipFrame, K: NDArray) -> Auxiliary:
@@ -26,7 +27,7 @@ def singular_field(frame: TipFrame, K: NDArray) -> Auxiliary:
 
 def isotropic_field(K: complex, above: object, below: object, epsilon: float, plane: str) -> Auxiliary:
     upper, lower = (k_field(K, epsilon, above=side) for side in (True, False))
-    if above is below and not epsilon:
+    if above == below:
         return _isotropic(upper, above, plane)
     return _sided(_isotropic(upper, above, plane), _isotropic(lower, below, plane))
 
@@ -36,7 +37,7 @@ def anisotropic_field(K: NDArray, sides: Sequence[AnisotropicTip]) -> Auxiliary:
         stress, gradient = sides[side].field(K, r, theta, slopes)
         return stress, gradient if slopes else gradient[:, 0]
 
-    return _sided(partial(on_side, 0), partial(on_side, 1))
+    return partial(on_side, 0) if sides[0] is sides[1] else _sided(partial(on_side, 0), partial(on_side, 1))
 
 
 def force_on_tip(frame: TipFrame) -> Auxiliary:
@@ -49,9 +50,10 @@ def _isotropic(field: PowerField, material: object, plane: str) -> Auxiliary:
     slope = PowerField(field.A * np.conj(power), field.B * power, power - 1)
 
     def at(r: NDArray, theta: NDArray, slopes: int) -> tuple[NDArray, NDArray]:
-        stress = (slope if slopes else field).stress(r, theta)[[[0, 2], [2, 1]]]
         if not slopes:
-            return stress, field.displacement_slope(r, theta, mu, kappa)
+            stress, u_x = field.stress_and_slope(r, theta, mu, kappa)
+            return stress[AS_TENSOR], u_x
+        stress = slope.stress(r, theta)[AS_TENSOR]
         return stress, (stress - (3 - kappa) / 4 * np.multiply.outer(np.eye(2), np.trace(stress))) / (2 * mu)
 
     return at

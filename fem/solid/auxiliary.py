@@ -34,12 +34,12 @@ class FrontField:
         """In the plane and out of it; and σ_33 for a unit of σ_11, σ_22 and σ_12."""
         anywhere, found = np.zeros(1, dtype=complex), []
         R, axes = strain_rotation(np.array(self.turn))[:3, :3], _axes(self.turn)
-        for material in (self.above, self.below):
+        for material in dict.fromkeys((self.above, self.below)):
             C, G = material.stiffness(anywhere, "strain")[0], material.shear_stiffness(anywhere)[0]
             S = np.linalg.inv(C[:3, :3])
             fields = AnisotropicTip.in_plane(R @ S @ R.T), AnisotropicTip.out_of_plane(axes @ G @ axes.T)
             found.append((*fields, C[3, :3] @ S @ R.T))
-        return found
+        return [found[0], found[-1]]
 
     @cached_property
     def flexibility(self) -> NDArray:

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fem.domain import STEP
+from fem.solid import loops
 from fem.solid.auxiliary import FrontField
 from fem.solid.integrals import boundary_density, densities
 from fem.solid.model import STRAINING, Image
@@ -165,7 +166,9 @@ class _Points:
         """A vector or a tensor whose components come last."""
         if value.ndim == 3:
             return np.einsum("cpik,cpk->icp", self.frame, value)
-        return np.ascontiguousarray((self.frame @ value @ self.frame.swapaxes(-1, -2)).transpose(2, 3, 0, 1))
+        frames, tensors = (np.ascontiguousarray(each).reshape(-1, 3, 3) for each in (self.frame, value))
+        loops.turn(frames, tensors, found := np.empty((3, 3, len(frames))))
+        return found.reshape(3, 3, *self.t.shape)
 
     @cached_property
     def weight(self) -> dict[str, NDArray]:

@@ -1,9 +1,9 @@
-"""The inner loops of a solid's assembly.
+"""The inner loops of a solid's solve.
 
 A matrix is made of 3 × 3 blocks, one for each pair of nodes, and only its lower triangle counts.
 """
 
-from fem.machine.loading import Indices, Matrices, Matrix, compiled
+from fem.machine.loading import Indices, Matrices, Matrix, Vector, compiled
 
 
 @compiled
@@ -70,3 +70,28 @@ def add(column: Matrix, rest: Matrix, places: Indices, block: Matrix, step: int,
                 column[row, 3 * places[j] :][:3] += source[3 * j :][:3]
             for j in range(split, node + 1):
                 rest[row - k, 3 * places[j] - k :][:3] += source[3 * j :][:3]
+
+
+@compiled
+def spread(places: Indices, offsets: Vector, rows: Matrix, grid: Matrix) -> None:
+    """Share each sample among the three points of the grid from its place on, by quadratic interpolation."""
+    for k in range(len(places)):
+        x = offsets[k]
+        for row in range(len(rows)):
+            near = grid[row, places[k] :]
+            near[0] += rows[row, k] * (x * (x - 1) / 2)
+            near[1] += rows[row, k] * (1 - x * x)
+            near[2] += rows[row, k] * (x * (x + 1) / 2)
+
+
+@compiled
+def turn(frames: Matrices, tensors: Matrices, found: Matrices) -> None:
+    """found[i, j, p] = frames[p, i, k] tensors[p, k, l] frames[p, j, l]"""
+    for p in range(len(frames)):
+        R, T = frames[p], tensors[p]
+        for i in range(3):
+            x = R[i, 0] * T[0, 0] + R[i, 1] * T[1, 0] + R[i, 2] * T[2, 0]
+            y = R[i, 0] * T[0, 1] + R[i, 1] * T[1, 1] + R[i, 2] * T[2, 1]
+            z = R[i, 0] * T[0, 2] + R[i, 1] * T[1, 2] + R[i, 2] * T[2, 2]
+            for j in range(3):
+                found[i, j, p] = x * R[j, 0] + y * R[j, 1] + z * R[j, 2]

@@ -13,6 +13,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from fem.solid import loops
 from fem.solid.unfolding import WholeFront
 
 MOMENTS = 4  # the weight is exact for polynomials of twice this degree, plus one
@@ -111,8 +112,7 @@ class Smoother:
         nearest = np.rint(tau / step)
         x, places = tau / step - nearest, (nearest - nearest.min()).astype(int)
         gathered = np.zeros((len(rows), places.max() + 3))
-        for k, share in enumerate((x * (x - 1) / 2, 1 - x * x, x * (x + 1) / 2)):
-            gathered[:, k : k + places.max() + 1] += [np.bincount(places, share * row) for row in rows]
+        loops.spread(places, x, np.ascontiguousarray(rows), gathered)
         return (nearest.min() - 1 + np.arange(gathered.shape[1])) * step, gathered
 
     def _windows(self, t: NDArray) -> list[tuple[float, float]]:

@@ -74,20 +74,19 @@ class Ellipse:
     def foot(self, x: NDArray) -> NDArray:
         """t of the nearest point, by the iteration on the centre of curvature, which cannot overshoot."""
         p, _, q = np.moveaxis((x - self.centre) @ self.axes.T, -1, 0)
-        target, c, a = abs(p) + 1j * abs(q), self.c, self.a
+        wide, deep, c, a = abs(p), abs(q), self.c, self.a
         # From inside, start straight across the shorter axis.
-        cos, sin = np.minimum(abs(p) / c, 1), np.minimum(abs(q) / a, 1)
+        cos, sin = np.minimum(wide / c, 1), np.minimum(deep / a, 1)
         if c > a:
             sin = np.maximum(sin, np.sqrt(1 - cos**2))
         else:
             cos = np.maximum(cos, np.sqrt(1 - sin**2))
-        cos, sin = np.array([cos, sin]) / np.hypot(cos, sin)
         for _ in range(5):
-            pivot = (c * c - a * a) * (cos**3 / c - 1j * sin**3 / a)
-            ray = target - pivot + 1e-14 * (c + 1j * a)
-            z = pivot + ray * abs(c * cos + 1j * a * sin - pivot) / abs(ray)
-            cos, sin = (z.real / c).clip(0, 1), (z.imag / a).clip(0, 1)
-            cos, sin = np.array([cos, sin]) / np.hypot(cos, sin)
+            cos, sin = np.array([cos, sin]) / np.sqrt(cos**2 + sin**2)
+            pivot_p, pivot_q = (c * c - a * a) / c * cos**2 * cos, (a * a - c * c) / a * sin**2 * sin
+            ray_p, ray_q = wide - pivot_p + 1e-14 * c, deep - pivot_q + 1e-14 * a
+            share = np.sqrt(((c * cos - pivot_p) ** 2 + (a * sin - pivot_q) ** 2) / (ray_p**2 + ray_q**2))
+            cos, sin = ((pivot_p + share * ray_p) / c).clip(0, 1), ((pivot_q + share * ray_q) / a).clip(0, 1)
         return np.arctan2(np.copysign(sin, q), np.copysign(cos, p))
 
     def reflected(self, mirror: Mirror) -> "Ellipse":

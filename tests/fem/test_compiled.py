@@ -68,6 +68,8 @@ def test_condensing_leaves_the_schur_complement(inner):
         (loops.cut_loose, [(12, 12), [0, 2], (2, 3, 3)]),
         (loops.clear, [(7, 7), 2, 1]),
         (loops.add, [(15, 6), (9, 9), [1, 2, 4], (9, 9), 1, 0]),
+        (loops.spread, [[2, 0, 2, 1], (4,), (3, 4), (3, 5)]),
+        (loops.turn, [(5, 3, 3), (5, 3, 3), (3, 3, 5)]),
     ],
 )
 def test_a_solids_loops_do_what_python_does(loop, arguments):

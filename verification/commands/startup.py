@@ -24,7 +24,7 @@ DEFERRED = {
     "numpy.random": "",
     "numpy.testing": "",
     "scipy": "sparse",
-    "scipy.linalg": r"(_[cf])?(blas|lapack)(_64)?",
+    "scipy.linalg": r"(_[cf]|cython_)?(blas|lapack)(_64)?",
     "scipy.sparse": "",
     "skfem": r"assembly|element|generic_utils|helpers|mapping|mesh|quadrature|refdom",
 }
