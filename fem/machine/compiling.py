@@ -35,7 +35,7 @@ def compile_loop(loop: Callable, kinds: list[tuple], symbol: str, target: Any) -
         return Array(builder, address, item, (*shape,), (*strides, last if strided else ITEM))
 
     result = _inline(builder, loop, *[array(*kind) if kind else next(words) for kind in kinds])
-    builder.ret(result.widened(WHOLE) if result is not None else WHOLE(0))
+    builder.ret(number(builder, 0 if result is None else result).widened(WHOLE))
     entry.module.triple, entry.module.data_layout = target.triple, str(target.target_data)
     (module := llvm.parse_assembly(str(entry.module))).verify()
     passes = llvm.create_pass_builder(target, llvm.create_pipeline_tuning_options(speed_level=2))
@@ -50,7 +50,7 @@ def _inline(builder: ir.IRBuilder, function: Callable, *arguments: Any) -> Any:
     body.write(body.tree.body)
     builder.branch(body.end)
     builder.position_at_end(body.end)
-    return body["return"] if "return" in body.slots else None
+    return body["return"] if "return" in body.slots else body.fixed.get("return")
 
 
 class _Body:
@@ -63,7 +63,8 @@ class _Body:
         stores = Counter(n.id for n in nodes if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Store))
         stores.update(parameter.arg for parameter in self.tree.args.args)
         stores.subtract(n.target.id for n in nodes if isinstance(n, ast.For))  # type: ignore[attr-defined]
-        self.changing = {"return", *(name for name in stores if stores[name] > 1)}
+        stores["return"] = sum(isinstance(n, ast.Return) for n in nodes)
+        self.changing = {name for name in stores if stores[name] > 1}
         self.slots: dict[str, Any] = {}
         self.fixed: dict[str, Any] = dict(BUILT_IN)
 

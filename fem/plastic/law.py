@@ -11,6 +11,7 @@ A round body is as plane strain, but for its hoop strain ε_zz = u_x/x, of which
 mean stress is an unknown of its own.
 """
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -79,29 +80,37 @@ class Law:
         return self.plastic * (mises / self.sigma0) ** (self.n - 1)
 
     def respond(self, strain: NDArray) -> "Response":
-        """Newton's method on ln |s|, from above the root, where the equation is convex."""
         n, (c_0, c_1, _) = self.n, self.hooke + self.floor
         first, rest = strain[0] ** 2, strain[1] ** 2 + strain[2] ** 2
         rest += 1e-60 * rest.max() + 1e-290
-        size = np.sqrt(first + rest)
-        mises = self.sigma0 * (size / (self.plastic * self.sigma0)) ** (1 / n)
-        if c_1 > 0:
-            mises = np.minimum(mises, size / min(c_0, c_1))
-            for _ in range(50):
-                plastic = self.plastic_compliance(mises)
-                k_0, k_1 = 1 / (c_0 + plastic), 1 / (c_1 + plastic)
-                a, b = first * k_0**2, rest * k_1**2
-                squared = a + b
-                step = np.log(squared / mises**2) / (
-                    2 + 2 * (n - 1) * plastic * (a * k_0 + b * k_1) / squared
-                )
-                mises *= np.exp(step)
-                if not abs(step).max() > 1e-8:
-                    break
-        plastic = self.plastic_compliance(mises)
+        plastic = self._compliance_at(first.ravel(), rest.ravel()).reshape(first.shape)
+        mises = np.sqrt(first / (c_0 + plastic) ** 2 + rest / (c_1 + plastic) ** 2)
         secant = 1 / np.add.outer(self.hooke + self.floor, plastic)
         energy = n / (n + 1) * plastic * mises**2
         return Response(self, strain, secant * strain, secant, mises, plastic, (n - 1) * plastic, energy)
+
+    def _compliance_at(self, first: NDArray, rest: NDArray) -> NDArray:
+        """λ for these squares of e_0 and of the rest, by Newton's method on its logarithm.
+
+        That starts above the root, where the equation is convex, and leaves each point once it has settled.
+        """
+        n, (c_0, c_1, _), log_plastic = self.n, self.hooke + self.floor, math.log(self.plastic)
+        log_size = np.log(first + rest) / 2 - math.log(self.sigma0)
+        if not c_1 > 0:
+            return self.plastic_compliance(self.sigma0 * np.exp((log_size - log_plastic) / n))
+        log_mises = np.minimum((log_size - log_plastic) / n, log_size - math.log(min(c_0, c_1)))
+        y, left, settled = log_plastic + (n - 1) * log_mises, np.arange(len(first)), np.empty(len(first))
+        for _ in range(50):
+            plastic = np.exp(y)
+            k_0, k_1 = 1 / (c_0 + plastic), 1 / (c_1 + plastic)
+            a, b = first * k_0**2, rest * k_1**2
+            excess = y - log_plastic - (n - 1) / 2 * np.log((squared := a + b) / self.sigma0**2)
+            step = excess / (1 + (n - 1) * plastic * (a * k_0 + b * k_1) / squared)
+            settled[left] = plastic * (1 - step)
+            if not (moving := np.flatnonzero(abs(step) > 3e-8)).size:
+                break
+            y, first, rest, left = (each[moving] for each in (y - step, first, rest, left))
+        return settled
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,6 +14,7 @@ from fem.element import Rule, triangle_rule
 from fem.loading import load_vector
 from fem.model import Model
 from fem.plastic.law import HOOP, components
+from fem.plastic.loops import RUN, tangent_parts, unfold
 from fem.space import Space
 
 EXTRA_POINTS = 3  # as in the domain integral, which is then the exact derivative of the discrete energy
@@ -106,25 +107,18 @@ class Level:
 
     def matrices(self, secant: NDArray, v: NDArray, w: NDArray, bulk: NDArray) -> Iterator[NDArray]:
         """For the tangent diag(secant) − (v wᵀ + w vᵀ)/2 and each triangle's bulk modulus, in batches."""
-        size, (a, b) = max(1, BATCH_POINTS // len(self.rule.weights)), np.triu_indices(len(self.jets))
-        of_even, of_odd, places = _jet_products(self.space.order, self.is_round)
-        for batch in (slice(k, k + size) for k in range(0, len(self.cells), size)):
-            T, volume = self.to_strain[..., batch, :], self.volume[batch]
-            tangent = v[:, None, batch] * w[:, batch] * (volume / -2)
-            tangent = tangent + tangent.swapaxes(0, 1)
-            tangent[range(3), range(3)] += secant[:, batch] * volume
-            to_stress = np.einsum("ijeq,jdbeq->idbeq", tangent, T)
-            xx, xy, yy = (
-                np.einsum("iaeq,ibeq->abeq", T[:, c], to_stress[:, d]) for c, d in ((0, 0), (0, 1), (1, 1))
-            )
+        points, (of_even, of_odd) = len(self.rule.weights), _jet_products(self.space.order, self.is_round)
+        size, fields = max(1, BATCH_POINTS // points), [*map(np.ascontiguousarray, (secant, v, w))]
+        T = self.to_strain if self.to_strain.shape[-1] == points else self.to_strain.repeat(RUN, axis=-1)
+        for first in range(0, len(self.cells), size):
+            count = len(divergence := self.divergence[first : first + size])
             # Parts that are even or odd in a and b are so in the two functions too, which halves the work.
-            even = np.concatenate([xx[a, b], (xy[a, b] + xy[b, a]) / 2, yy[a, b]], axis=1)
-            odd = (xy[a, b] - xy[b, a])[a < b] / 2
-            xx, xy, yy = np.split(even.swapaxes(0, 1).reshape(even.shape[1], -1) @ of_even, 3)
-            skew = odd.swapaxes(0, 1).reshape(len(volume), -1) @ of_odd
-            K = np.hstack([xx, yy, xy + skew, xy - skew]).take(places, axis=1)
-            if (divergence := self.divergence[batch]).size:
-                K += divergence.swapaxes(1, 2) @ (bulk[batch, None, None] * divergence)
+            even = np.empty((count, 3, len(of_even) // points, points))
+            odd = np.empty((count, len(of_odd) // points, points))
+            tangent_parts(T, self.volume, *fields, first, even, odd)
+            K = divergence.swapaxes(1, 2) @ (bulk[first : first + size, None, None] * divergence)
+            integrals = (even.reshape(3 * count, -1) @ of_even).reshape(count, 3, -1)
+            unfold(integrals, odd.reshape(count, -1) @ of_odd, K)
             yield K
 
 
@@ -135,15 +129,11 @@ def _jets(order: int, with_values: bool) -> NDArray:
 
 
 @cache
-def _jet_products(order: int, with_values: bool) -> tuple[NDArray, NDArray, NDArray]:
-    """Their even and odd parts, as [(a ≤ b, point), i ≤ j]; and where each entry of a matrix is found among
-    the blocks xx, yy, xy and yx of such pairs."""
+def _jet_products(order: int, with_values: bool) -> tuple[NDArray, NDArray]:
+    """Their even and odd parts, as [(a ≤ b, point), i ≤ j]."""
     jets = _jets(order, with_values)
     (a, b), (i, j) = np.triu_indices(len(jets)), np.triu_indices(jets.shape[1])
     products = np.einsum("apq,bpq->abqp", jets[:, i], jets[:, j])
     even = products[a, b] + (a < b)[:, None, None] * products[b, a]
     odd = (products[a, b] - products[b, a])[a < b]
-    places = np.empty((2 * jets.shape[1],) * 2, dtype=np.intp)
-    for block, (c, d) in enumerate(((0, 0), (1, 1), (0, 1), (1, 0))):
-        places[2 * i + c, 2 * j + d] = places[2 * j + d, 2 * i + c] = block * len(i) + np.arange(len(i))
-    return even.reshape(-1, len(i)), odd.reshape(-1, len(i)), places
+    return even.reshape(-1, len(i)), odd.reshape(-1, len(i))

@@ -11,6 +11,7 @@ from fem.factorisation import Multifrontal, SingularSystem
 from fem.machine import compiling, loading
 from fem.machine.loading import Vector, compiled
 from fem.model import prepare
+from fem.plastic.loops import RUN, tangent_parts, unfold
 from fem.solid import loops
 from fem.solution import solve_linear
 from fem.space import Space
@@ -70,9 +71,12 @@ def test_condensing_leaves_the_schur_complement(inner):
         (loops.add, [(15, 6), (9, 9), [1, 2, 4], (9, 9), 1, 0]),
         (loops.spread, [[2, 0, 2, 1], (4,), (3, 4), (3, 5)]),
         (loops.turn, [(5, 3, 3), (5, 3, 3), (3, 3, 5)]),
+        (tangent_parts, [(3, 2, 3, 5, 9), (5, 9), *[(3, 5, 9)] * 3, 1, (4, 3, 6, 9), (4, 3, 9)]),
+        (tangent_parts, [(3, 2, 2, 5, RUN), (5, 9), *[(3, 5, 9)] * 3, 0, (4, 3, 3, 9), (4, 1, 9)]),
+        (unfold, [(2, 3, 6), (2, 6), (2, 6, 6)]),
     ],
 )
-def test_a_solids_loops_do_what_python_does(loop, arguments):
+def test_a_loop_does_what_python_does(loop, arguments):
     def made():
         makers = {tuple: np.random.default_rng(0).random, list: np.array, int: int}
         return [makers[type(each)](each) for each in arguments]

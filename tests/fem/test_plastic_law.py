@@ -40,8 +40,9 @@ def test_a_tensile_bar_follows_the_uniaxial_curve(law, n):
 
 
 @pytest.mark.parametrize("plane", ["stress", "strain"])
-def test_the_matrices_are_the_derivative_of_the_forces(plane):
-    level = Level(model(plane, [Circle((1.4, 1), 0.3)]), 4)
+@pytest.mark.parametrize("holes", [(), [Circle((1.4, 1), 0.3)]], ids=["straight", "curved"])
+def test_the_matrices_are_the_derivative_of_the_forces(plane, holes):
+    level = Level(model(plane, holes), 4)
     law = Law.of(level.model, Hardening(7, SIGMA0, ALPHA, "ramberg-osgood"))
     u, du = 1e-3 * np.random.default_rng(0).normal(size=(2, level.space.size, 2)).view(complex)[..., 0]
     response = law.respond(level.strain(u))
