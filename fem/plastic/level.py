@@ -18,7 +18,7 @@ from fem.plastic.loops import RUN, tangent_parts, unfold
 from fem.space import Space
 
 EXTRA_POINTS = 3  # as in the domain integral, which is then the exact derivative of the discrete energy
-BATCH_POINTS = 4000  # a batch stays in the processor's cache
+BATCH_POINTS = 6000  # a batch stays in the processor's cache
 
 
 def monomials(degree: int, points: NDArray) -> NDArray:
@@ -107,6 +107,7 @@ class Level:
 
     def matrices(self, secant: NDArray, v: NDArray, w: NDArray, bulk: NDArray) -> Iterator[NDArray]:
         """For the tangent diag(secant) − (v wᵀ + w vᵀ)/2 and each triangle's bulk modulus, in batches."""
+        assert self.space.order > 1  # or a matrix is narrower than a tile
         points, (of_even, of_odd) = len(self.rule.weights), _jet_products(self.space.order, self.is_round)
         size, fields = max(1, BATCH_POINTS // points), [*map(np.ascontiguousarray, (secant, v, w))]
         T = self.to_strain if self.to_strain.shape[-1] == points else self.to_strain.repeat(RUN, axis=-1)
@@ -116,9 +117,9 @@ class Level:
             even = np.empty((count, 3, len(of_even) // points, points))
             odd = np.empty((count, len(of_odd) // points, points))
             tangent_parts(T, self.volume, *fields, first, even, odd)
-            K = divergence.swapaxes(1, 2) @ (bulk[first : first + size, None, None] * divergence)
             integrals = (even.reshape(3 * count, -1) @ of_even).reshape(count, 3, -1)
-            unfold(integrals, odd.reshape(count, -1) @ of_odd, K)
+            K = np.empty((count, divergence.shape[2], divergence.shape[2]))
+            unfold(integrals, odd.reshape(count, -1) @ of_odd, divergence, bulk[first:], K)
             yield K
 
 

@@ -60,11 +60,27 @@ def tangent_parts(
                     pair += 1
 
 
+def fill_products(K: Matrix, D: Matrix, bulk: float) -> None:
+    """The upper triangle of bulk DᵀD, by tiles that stay in registers. The last ones overlap."""
+    size, n = len(K), 2 * RUN
+    for row in range(0, size, 4):
+        for column in range(row, size, n):
+            i, j = min(row, size - 4), min(column, size - n)
+            K[i, j:][:n] = 0
+            a = b = c = d = K[i, j:][:n]
+            for p in range(len(D)):
+                f, u = D[p, i:], D[p, j:][:n]
+                a, b, c, d = a + f[0] * u, b + f[1] * u, c + f[2] * u, d + f[3] * u
+            K[i, j:][:n], K[i + 1, j:][:n] = bulk * a, bulk * b
+            K[i + 2, j:][:n], K[i + 3, j:][:n] = bulk * c, bulk * d
+
+
 @compiled
-def unfold(even: Matrices, odd: Matrix, K: Matrices) -> None:
-    """Add the integrals of those parts, known for each pair of functions i ≤ j, to whole matrices."""
+def unfold(even: Matrices, odd: Matrix, divergence: Matrices, bulk: Vector, K: Matrices) -> None:
+    """Whole matrices, from the integrals of those parts for each pair of functions i ≤ j."""
     for cell in range(len(K)):
         xx, xy, yy, skew, own = even[cell, 0], even[cell, 1], even[cell, 2], odd[cell], K[cell]
+        fill_products(own, divergence[cell], bulk[cell])
         at = 0
         for x in range(0, len(own), 2):
             for y in range(x, len(own), 2):

@@ -73,7 +73,7 @@ def test_condensing_leaves_the_schur_complement(inner):
         (loops.turn, [(5, 3, 3), (5, 3, 3), (3, 3, 5)]),
         (tangent_parts, [(3, 2, 3, 5, 9), (5, 9), *[(3, 5, 9)] * 3, 1, (4, 3, 6, 9), (4, 3, 9)]),
         (tangent_parts, [(3, 2, 2, 5, RUN), (5, 9), *[(3, 5, 9)] * 3, 0, (4, 3, 3, 9), (4, 1, 9)]),
-        (unfold, [(2, 3, 6), (2, 6), (2, 6, 6)]),
+        (unfold, [(2, 3, 15), (2, 15), (2, 3, 10), (2,), (2, 10, 10)]),
     ],
 )
 def test_a_loop_does_what_python_does(loop, arguments):
