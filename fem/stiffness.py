@@ -16,6 +16,8 @@ from fem.physics.isotropic import lame_constants
 from fem.space import Space
 
 BATCH_ENTRIES = 60_000  # a batch of matrices stays in the processor's cache
+VOLUMETRIC = np.einsum("ck,dl->cdkl", np.eye(2), np.eye(2))
+SHEAR = VOLUMETRIC.swapaxes(1, 2) + VOLUMETRIC.swapaxes(2, 3)
 
 
 def similarity_classes(model: Model, space: Space) -> tuple[NDArray, NDArray]:
@@ -41,22 +43,16 @@ def element_matrices(model: Model, space: Space, cells: NDArray) -> Iterator[NDA
 
 
 def _isotropic_matrices(model: Model, space: Space, cells: NDArray) -> Iterator[NDArray]:
-    lame, mu = lame_constants(model)
-    delta = np.eye(2)
-    volumetric = np.einsum("ck,dl->cdkl", delta, delta)
-    shear = np.einsum("cd,kl->cdkl", delta, delta) + np.einsum("cl,dk->cdkl", delta, delta)
-    n = space.cell_dofs.shape[1]
+    # K[i, c, j, d] = C[c, d, k, l] ∫ ∂φ_i/∂x_k ∂φ_j/∂x_l
+    C = np.column_stack(lame_constants(model))[cells] @ np.reshape([VOLUMETRIC, SHEAR], (2, 16))
+    C, n = C.reshape(-1, 4, 4), space.cell_dofs.shape[1]
+    is_curved, on_reference = space.is_curved[cells], np.zeros_like(C)
+    on_reference[~is_curved] = C[~is_curved] @ _metric(space, cells[~is_curved])
     size = max(1, BATCH_ENTRIES // (2 * n) ** 2)
-    for batch in (cells[k : k + size] for k in range(0, len(cells), size)):
-        # K[i, c, j, d] = C[c, d, k, l] ∫ ∂φ_i/∂x_k ∂φ_j/∂x_l
-        C = lame[batch, None, None] * volumetric.reshape(4, 4) + mu[batch, None, None] * shear.reshape(4, 4)
-        if not (curved := space.is_curved[batch]).any():
-            K = _straight(space, batch, C)
-        else:
-            K = np.empty((len(batch), 4, n * n))
-            K[curved] = _curved(space, batch[curved], C[curved])
-            if not curved.all():
-                K[~curved] = _straight(space, batch[~curved], C[~curved])
+    for batch in (slice(k, k + size) for k in range(0, len(cells), size)):
+        K = (on_reference[batch].reshape(-1, 4) @ _reference_products(space.order)).reshape(-1, 4, n * n)
+        if (curved := is_curved[batch]).any():
+            K[curved] = _curved(space, cells[batch][curved], C[batch][curved])
         yield K.reshape(-1, 2, 2, n, n).transpose(0, 3, 1, 4, 2)
 
 
@@ -66,11 +62,11 @@ def _curved(space: Space, cells: NDArray, C: NDArray) -> NDArray:
     return C @ (g[:, :, None] @ g[:, None].swapaxes(-1, -2)).reshape(len(cells), 4, -1)
 
 
-def _straight(space: Space, cells: NDArray, C: NDArray) -> NDArray:
+def _metric(space: Space, cells: NDArray) -> NDArray:
+    """Of straight triangles: what turns integrals in ξ_a and ξ_b into those in x_k and x_l."""
     patch = space.patch(cells, triangle_rule(1, 1))
     inverse = patch.inverse_jacobian[:, 0]
-    metric = np.einsum("e,eak,ebl->eklab", 2 * patch.area[:, 0], inverse, inverse).reshape(-1, 4, 4)
-    return ((C @ metric).reshape(-1, 4) @ _reference_products(space.order)).reshape(len(cells), 4, -1)
+    return np.einsum("e,eak,ebl->eklab", 2 * patch.area[:, 0], inverse, inverse).reshape(-1, 4, 4)
 
 
 @cache

@@ -37,7 +37,7 @@ def tangent_parts(
 ) -> None:  # fmt: skip
     """The weighted tangent between ∂/∂ξ_a and ∂/∂ξ_b, for the triangles from `first` on.
 
-    Its part that is even in a and b is [triangle, xx xy yy, a ≤ b, point]. The odd part has xy and a < b only.
+    Its part that is even in a and b is [triangle, xx xy yy, a ≤ b, point]. The odd one has xy and a < b.
     """
     jets, points = T.shape[2], volume.shape[1]
     for row in range(len(even)):
