@@ -1,4 +1,4 @@
-"""Spares a plane solve the page faults that would else take a sixth of its time."""
+"""Spares a solve its page faults, which would take a sixth of a plane one's time."""
 
 from functools import cache
 

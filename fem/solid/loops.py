@@ -3,7 +3,27 @@
 A matrix is made of 3 × 3 blocks, one for each pair of nodes, and only its lower triangle counts.
 """
 
+from typing import Annotated
+
+import numpy as np
+from numpy.typing import NDArray
+
 from fem.machine.loading import Indices, Matrices, Matrix, Vector, compiled
+
+Jacobians = Annotated[NDArray, np.float64, 4, "strided"]  # [cell, point, 3, 3]
+
+
+@compiled
+def adjugate(jacobians: Jacobians, found: Jacobians, determinants: Matrix) -> None:
+    """Each row found is the cross product of the two other rows."""
+    for cell in range(len(found)):
+        for p in range(found.shape[1]):
+            J, A = jacobians[cell, p], found[cell, p]
+            for a in range(3):
+                for k in range(3):
+                    u, v, i, j = J[(a + 1) % 3], J[(a + 2) % 3], (k + 1) % 3, (k + 2) % 3
+                    A[a, k] = u[i] * v[j] - u[j] * v[i]
+            determinants[cell, p] = J[0, 0] * A[0, 0] + J[0, 1] * A[0, 1] + J[0, 2] * A[0, 2]
 
 
 @compiled

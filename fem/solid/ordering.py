@@ -1,20 +1,18 @@
 """An order of elimination for a solid's nodes, and what it will cost."""
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from itertools import accumulate, chain
 
 import numpy as np
-import pymetis
 from numpy.typing import NDArray
 
+from fem.solid.dissection import mergers_of
 from fem.solid.space import Space
-from meshes.solid.mesh import SolidMesh
 
-IMBALANCE = 400  # thousandths by which a half may be larger, for a smaller cut
 AN_ENTRY = 60  # operations that take as long as it does to gather one
 UNEVEN = 1.04  # the most work of a thread, over the mean
-FEWEST_PIVOTS = 24  # nodes; fewer are not worth the copying of a block
+FEWEST_PIVOTS = 16  # nodes; fewer are not worth the copying of a block
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +93,7 @@ class Plan:
 
 
 def plan_elimination(space: Space) -> Plan:
-    mergers, count = _mergers(space.mesh), len(space.mesh)
+    mergers, count = mergers_of(space.mesh), len(space.mesh)
     # Number the cells along the tree. A node goes at the last merger between its first cell and its last.
     size = [1] * count
     for a, b in mergers:
@@ -141,32 +139,3 @@ def plan_elimination(space: Space) -> Plan:
         )
         fronts.append(Front(start, start + own, met[own:], cells, children))
     return Plan(rank, fronts)
-
-
-@lru_cache(1)  # two orders in a row often share a mesh
-def _mergers(mesh: SolidMesh) -> list[tuple[int, int]]:
-    """METIS's nested dissection, as pairs of cells or of earlier mergers, numbered on from the cells."""
-    count, mergers = len(mesh), []
-    one, other, corners = np.vstack([mesh.neighbours, mesh.neighbours[:, [1, 0, 2]]]).T
-    order = np.argsort(one, kind="stable")
-    options = pymetis.Options(ufactor=IMBALANCE, ncuts=3, seed=1)
-
-    def dissected(cells: NDArray, one: NDArray, other: NDArray, areas: NDArray) -> int:
-        """The links between the cells go by their places in `cells`, sorted by the first."""
-        if len(cells) == 1:
-            return int(cells[0])
-        side = np.zeros(len(cells), dtype=bool)
-        if len(cells) > 2 and len(one):
-            links = pymetis.CSRAdjacency(one.searchsorted(np.arange(len(cells) + 1)), other)
-            side[:] = pymetis.part_graph(2, links, eweights=areas, options=options)[1]
-        if side.all() or not side.any():
-            side = np.arange(len(cells)) < len(cells) // 2
-        halves = []
-        for own in (side, ~side):
-            place, within = np.cumsum(own) - 1, own[one] & own[other]
-            halves.append(dissected(cells[own], place[one[within]], place[other[within]], areas[within]))
-        mergers.append((halves[0], halves[1]))
-        return count + len(mergers) - 1
-
-    dissected(np.arange(count), one[order], other[order], corners[order] - 2)
-    return mergers

@@ -2,16 +2,18 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import partial
 from importlib import import_module
 
 import numpy as np
 
 from fem.errors import ModelError
 from fem.factorisation import SingularSystem
+from fem.machine.heap import keep_heap
+from fem.machine.loading import compiled
 from fem.materials import Material, Orthotropic
 from fem.problem import BodyForce, Coupling, Problem
 from fem.results import Measure, warned
+from fem.solid import loops
 from fem.solid.bars import FLOOR, estimate, largest_change, safety_of
 from fem.solid.extruded import prepare_extruded
 from fem.solid.flawed import prepare_flawed
@@ -82,10 +84,8 @@ def _refinements(
 ) -> Iterator[SolidResult]:
     say = progress or (lambda text: None)
     say("meshing")
-    # The compiled loops are slow to load, so that is done while gmsh works.
-    statics = balanced(
-        prepare(problem, FINER if tol < 3e-4 else 1.0, partial(import_module, "fem.solid.linear"))
-    )
+    keep_heap()
+    statics = balanced(prepare(problem, FINER if tol < 3e-4 else 1.0, _load_libraries))
     from fem.solid.linear import solve_linear
 
     model = statics.model
@@ -108,6 +108,16 @@ def _refinements(
         elif statics.imbalance:  # what if pins had carried it instead?
             other = read(solve_linear(replace(model, relief=0 * model.relief), space, plan))
             doubt = 2 * max(map(largest_change, other.fronts, history[0].fronts)) + statics.imbalance
+
+
+def _load_libraries() -> None:
+    """While gmsh works. With a core to spare, also what only some meshes need."""
+    import_module("fem.solid.linear")
+    for loop in vars(loops).values():
+        if isinstance(loop, compiled):
+            loop.load()
+    if thread_count() > 1:
+        import_module("scipy.optimize")
 
 
 def prepare(

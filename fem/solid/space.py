@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fem.errors import ModelError
+from fem.solid.loops import adjugate
 from meshes.geometry import place
 from meshes.solid import cells as reference
 from meshes.solid.cells import SHAPE_ORDER, TETRAHEDRON, Kind, lobatto
@@ -202,9 +203,9 @@ class Space:
         face: int | None = None,
     ) -> Patch:
         shapes, own = self.shapes[block][cells], self.mesh.blocks[block]
-        x, (a, b, c) = table.values @ shapes, np.moveaxis(_along_axes(table, shapes), 2, 0)
-        inverse = np.stack([np.cross(b, c), np.cross(c, a), np.cross(a, b)], axis=2)
-        determinant = np.einsum("...k,...k", a, inverse[:, :, 0])
+        x = table.values @ shapes
+        inverse, determinant = np.empty((*x.shape, 3)), np.empty(x.shape[:2])
+        adjugate(_along_axes(table, shapes), inverse, determinant)
         if (folded := (determinant * determinant[:, :1] <= 0).any(axis=1)).any():
             raise Folded(f"the cell at {place(x[folded][0].mean(axis=0))} is flat or folded")
         inverse /= determinant[..., None, None]

@@ -65,6 +65,7 @@ def test_condensing_leaves_the_schur_complement(inner):
     ("loop", "arguments"),
     [
         (loops.fill_gradients, [(5, 3, 3), (5, 3, 4), [2, 0, 3, 1], (5, 12)]),
+        (loops.adjugate, [(2, 4, 3, 3), (2, 4, 3, 3), (2, 4)]),
         (loops.apply_moduli, [(12, 12), (9, 9)]),
         (loops.cut_loose, [(12, 12), [0, 2], (2, 3, 3)]),
         (loops.clear, [(7, 7), 2, 1]),

@@ -9,6 +9,7 @@ from skfem import Basis, ElementTetP2, ElementVector, MeshTet2
 
 from fem import Graded, Material, Orthotropic, Pressure, Problem
 from fem.physics.solid import SOLID
+from fem.solid.dissection import dissected, rotated
 from fem.solid.factorisation import Factors
 from fem.solid.kernel import Stiffness, whole
 from fem.solid.ordering import plan_elimination
@@ -117,3 +118,17 @@ def test_a_thin_pipe_meshes_to_its_volume(Ri, L):
     model = prepare(Problem(body, [Material(1, 0.3)], [Pressure("crack", 1)], plane="3d"))
     volume = len(model.images) * sum(patch.measure.sum() for patch in Space(model.mesh, 6).volumes())
     assert volume == pytest.approx(np.pi * ((Ri + 2) ** 2 - Ri**2) * L, rel=1e-6)
+
+
+def test_rotations_turn_a_poor_tree_into_the_best_one():
+    """In a chain of cells, merging the two ends first would carry both borders along."""
+    cells = [[*range(10 * k, 10 * k + 20)] for k in range(3)]
+    assert rotated([(0, 2), (3, 1)], cells) in ([(0, 1), (3, 2)], [(2, 1), (3, 0)])
+    assert rotated([], cells[:1]) == []
+
+
+def test_rotations_lessen_the_work_of_a_factorisation(monkeypatch):
+    space = Space(prepare(random_flaw(2)[1]).grade(4), 4)
+    operations = plan_elimination(space).operations
+    monkeypatch.setattr("fem.solid.ordering.mergers_of", dissected)
+    assert operations < 0.9 * plan_elimination(space).operations
