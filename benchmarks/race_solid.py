@@ -58,7 +58,7 @@ if __name__ == "__main__":
         partial(cracktip, ELLIPSE, threads=1), partial(python, "benchmarks/peer_ellipse.py", threads=1)
     )
     print(f"ellipse: {ours:.2f} s against NGSolve's {theirs:.2f} s: {ours / theirs:.2f} (target 0.33)")
-    for case in ("surface", "examples/cases/bracket.toml"):
+    for case in ("surface", "examples/cases/bracket.toml", "surface --tol 1e-4"):
         one, two = medians(*(partial(cracktip, f"solve {case}", threads=count) for count in (1, 2)))
         print(f"{case}: {one:.1f} s on one core, {one / two:.2f} times faster on two (target 1.5)")
     if sys.argv[1:]:

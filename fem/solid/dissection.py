@@ -1,6 +1,6 @@
 """A tree of mergers between a solid's cells: METIS's nested dissection, improved by rotations."""
 
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 import pymetis
@@ -57,12 +57,11 @@ def rotated(mergers: Mergers, cell_nodes: list[list[int]]) -> Mergers:
     parts, border = dict(enumerate(mergers, len(cell_nodes))), _borders(mergers, cell_nodes)
     above = {part: whole for whole, pair in parts.items() for part in pair}
 
-    def work(a: int, b: int, c: int, outside: set[int]) -> int:
+    def work(outside: set[int], order: tuple[int, int, int]) -> int:
         """Of (A + B) + C, less what is the same in any order."""
-        shared = border[a] & border[b]
-        first = len(border[a]) + len(border[b]) - len(shared)
-        gone = len(shared - border[c] - outside)
-        second = len(border[a] | border[b] | border[c]) - gone
+        A, B, C = (border[part] for part in order)
+        first, gone = len(A) + len(B) - len(shared := A & B), len(shared - C - outside)
+        second = len(A | B | C) - gone
         return first**2 * (first + GATHERING) - (first - gone) ** 3 + second**2 * (second + GATHERING)
 
     waiting = dict.fromkeys(sorted(above.keys() & parts.keys(), reverse=True))
@@ -72,7 +71,7 @@ def rotated(mergers: Mergers, cell_nodes: list[list[int]]) -> Mergers:
             continue
         (a, b), outer = parts[inner], above[inner]
         c = sum(parts[outer]) - inner
-        a, b, last = min((a, b, c), (a, c, b), (b, c, a), key=lambda order: work(*order, border[outer]))
+        a, b, last = min((a, b, c), (a, c, b), (b, c, a), key=partial(work, border[outer]))
         if last != c:
             border[inner] = (border[a] | border[b]) & (border[last] | border[outer])
             parts[inner], parts[outer] = (a, b), (inner, last)
