@@ -6,9 +6,13 @@ python benchmarks/race.py [PICTURE]
 import sys
 import time
 from collections.abc import Callable
+from contextlib import ExitStack
 from functools import partial
 from importlib.util import find_spec
+from pkgutil import resolve_name
 from statistics import median
+from timeit import timeit
+from unittest.mock import patch
 
 import peers
 from matplotlib.figure import Figure
@@ -19,6 +23,12 @@ from verification import solve
 EXACT = 3.540084663  # NGSolve 6.2 at order 8, good to 2e-9
 ROUNDS = 21
 OURS, PEER, DEFAULT = "cracktip, fixed settings", "NGSolve", "cracktip, whole solve with error bar and T"
+STAGES = {
+    "checking and meshing": "fem.solving.prepare",
+    "ordering": "fem.space.plan_fronts",
+    "compiled loops": "fem.machine.loading.compiled.__call__",
+    "reading K, J and T": "fem.adaptive.read",
+}
 
 Runner = Callable[[], float]
 
@@ -53,6 +63,25 @@ def race(field: dict[str, list[Runner]]) -> dict[str, list[tuple[float, float]]]
     return {name: [(median(times[run]), errors[run]) for run in runs] for name, runs in field.items()}
 
 
+def stages() -> dict[str, float]:
+    """The share of each in a whole default solve."""
+    spent = dict.fromkeys(STAGES, 0.0)
+
+    def timed(name: str, function: Callable) -> Callable:
+        def run(*arguments: object, **options: object) -> object:
+            start, found = time.perf_counter(), function(*arguments, **options)
+            spent[name] += time.perf_counter() - start
+            return found
+
+        return run
+
+    with ExitStack() as patches:
+        for name, path in STAGES.items():
+            patches.enter_context(patch(path, timed(name, resolve_name(path))))
+        whole = timeit(partial(whole_solve, 1e-6), number=100)
+    return {name: seconds / whole for name, seconds in spent.items()}
+
+
 def main() -> None:
     field = entrants()
     with threadpool_limits(1):
@@ -73,6 +102,7 @@ def main() -> None:
     axes.legend(loc="center right", fontsize="small")
     if len(sys.argv) > 1:
         figure.savefig(sys.argv[1], dpi=100)
+    print("of a whole default solve:", ", ".join(f"{name} {share:.0%}" for name, share in stages().items()))
     if PEER not in results:
         print('NGSolve is not installed, so there are no ratios: pip install ".[bench]"')
         return
