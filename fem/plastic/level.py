@@ -44,6 +44,7 @@ class Level:
         patch = self.space.patch(self.cells, self.rule)
         self.is_round = model.physics.is_round
         self.z, self.area, self.volume = patch.z, patch.area, patch.area * model.physics.depth(patch.z.real)
+        self._last_distance: tuple[complex | None, NDArray] = None, self.area
         self.jets = _jets(order, self.is_round)
         inverse = np.ascontiguousarray(patch.inverse_jacobian.transpose(2, 3, 0, 1))
         if self.is_round:  # that of straight triangles is kept at one point only
@@ -63,13 +64,32 @@ class Level:
         self.orthonormal = np.zeros((len(self.cells), count, count))
         self.divergence = np.zeros((len(self.cells), count, 2 * self.space.cell_dofs.shape[1]))
         if count:
-            basis = monomials(order - 1, self.rule.points)
-            mass = np.tensordot(self.volume, basis[:, :, None] * basis[:, None], 1)
-            self.orthonormal = np.linalg.inv(np.linalg.cholesky(mass))
-            products = np.einsum("qm,afq->aqmf", basis, self.jets)
-            for c in range(2):
-                moments = np.tensordot(to_dilatation[c] * self.volume, products, ([0, 2], [0, 1]))
-                self.divergence[..., c::2] = self.orthonormal @ moments
+            self._fill_divergence(to_dilatation)
+
+    def _fill_divergence(self, to_dilatation: NDArray) -> None:
+        basis = monomials(self.space.order - 1, self.rule.points)
+        squares, products = basis[:, :, None] * basis[:, None], np.einsum("qm,afq->aqmf", basis, self.jets)
+        is_affine = ~self.space.is_curved & (not self.is_round)
+        # On these the weights and the Jacobian are the reference triangle's, times constants.
+        root = np.sqrt(self.volume[is_affine, 0] / self.rule.weights[0])
+        reference = np.linalg.inv(np.linalg.cholesky(np.tensordot(self.rule.weights, squares, 1)))
+        moments = reference @ np.tensordot(self.rule.weights, products, (0, 1))
+        self.orthonormal[is_affine] = reference / root[:, None, None]
+        by_component = np.einsum("amf,cd->camfd", moments, np.eye(2)).reshape(2 * len(moments), -1)
+        factors = (to_dilatation[:, :, is_affine, 0] * root).reshape(len(by_component), -1)
+        self.divergence[is_affine] = (factors.T @ by_component).reshape(-1, *self.divergence.shape[1:])
+
+        volume = self.volume[rest := ~is_affine]
+        self.orthonormal[rest] = np.linalg.inv(np.linalg.cholesky(np.tensordot(volume, squares, 1)))
+        for c in range(2):
+            moments = np.tensordot(to_dilatation[c][:, rest] * volume, products, ([0, 2], [0, 1]))
+            self.divergence[rest, :, c::2] = self.orthonormal[rest] @ moments
+
+    def distance_from(self, origin: complex) -> NDArray:
+        """Of each point. The last is kept, as one tip is asked about again and again."""
+        if self._last_distance[0] != origin:
+            self._last_distance = origin, abs(self.z - origin)
+        return self._last_distance[1]
 
     def strain(self, u: NDArray) -> NDArray:
         local = self.space.local(u, self.cells)

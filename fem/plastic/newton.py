@@ -89,10 +89,14 @@ def minimise(
     weights: NDArray,
     tolerance: float,
     progress: Callable[[int], None],
+    response: Response | None = None,
 ) -> PlasticSolution:
-    """Step until the strain's change, as an energy times each triangle's weight, is below `tolerance`²."""
+    """Step until the strain's change, as an energy times each triangle's weight, is below `tolerance`².
+
+    `response` is that to the start, if it is known.
+    """
     u, mean, predicted = start
-    response = law.respond(level.strain(u))
+    response = response or law.respond(level.strain(u))
     for count in range(1, MAX_STEPS + 1):
         progress(count)
         tangent = Tangent(level, response, response.direction_of(predicted))

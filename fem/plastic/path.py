@@ -77,7 +77,7 @@ class Path:
         fronts = self.fronts(level)
         weights = np.full(len(level.cells), 1 / (energies.max() * fronts.min()))
         for k, (frame, energy) in enumerate(zip(self.frames, energies * fronts, strict=True)):
-            r = abs(level.z - frame.origin).mean(axis=1)
+            r = level.distance_from(frame.origin).mean(axis=1)
             finest = min(self.finest.get(k, np.inf), frame.radius)
             own = frame.radius / (energy * r.clip(finest, frame.radius))
             weights = np.maximum(weights, own * (r < frame.clearance))
@@ -100,11 +100,11 @@ class Path:
 
     def zones(self, level: Level) -> list[NDArray]:
         """Which quadrature points are about each tip."""
-        return [abs(level.z - frame.origin) < frame.radius for frame in self.frames]
+        return [level.distance_from(frame.origin) < frame.radius for frame in self.frames]
 
-    def _floors(self, level: Level, law: AnyLaw, strain: NDArray) -> NDArray:
+    def _floors(self, level: Level, bare: Response) -> NDArray:
         """Those to try, rising. Hooke's compliance usually makes them needless."""
-        compliances = self.compliances(level, replace(law, floor=0.0).respond(strain))
+        law, compliances = bare.law, self.compliances(level, bare)
         wanted = FLOOR_SHARE * self.tolerance / (law.n + 1) * compliances.min()
         floors = max(wanted, LEAST_FLOOR * compliances[0]) * np.array([1, 10, 1000])
         return np.unique(np.maximum(floors - law.hooke[1], 0))
@@ -126,17 +126,18 @@ class Path:
     ) -> PlasticSolution:  # fmt: skip
         load = "" if load_factor == 1 else f", {100 * load_factor:.0f} % of the load"
         stage = f"n = {law.n:.3g}{load}, order {level.space.order}, {2 * level.space.size} unknowns"
+        bare = replace(law, floor=0.0).respond(strain)
 
         def attempt(floor: float) -> PlasticSolution:
-            about = replace(law, floor=floor).respond(strain)
+            about = replace(law, floor=floor).respond(strain) if floor else bare
             return minimise(
                 level, about.law, start or linear_step(level, about), load_factor, self.weights(level, about),
-                tolerance, lambda step: self.progress(f"{stage}, Newton step {step}"),
+                tolerance, lambda step: self.progress(f"{stage}, Newton step {step}"), start and about,
             )  # fmt: skip
 
         # Rigid arms on a soft hinge can be too much for double precision. A higher floor cures that, and
         # the error bars count it.
-        *lower, highest = self._floors(level, law, strain)
+        *lower, highest = self._floors(level, bare)
         for floor in lower:
             with suppress(NewtonFailed):
                 return attempt(floor)

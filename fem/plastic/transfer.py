@@ -30,6 +30,8 @@ def carried(strain: NDArray, old: Level, new: Level, parents: NDArray) -> NDArra
     corners = new.model.mesh.points[new.model.mesh.triangles] - a
     in_parent = np.array([cross(corners, c - a), cross(b - a, corners)]) / cross(b - a, c - a)
     in_parent = in_parent.clip(0, 1)  # a child on an arc may reach beyond its parent's chord
-    return np.ascontiguousarray(
-        (monomials(degree, in_parent @ new.rule.values[:3]) @ coefficients).transpose(2, 0, 1)
-    )
+    # It is a polynomial on the child too, so its values on a lattice give those at all the points.
+    i, j = np.nonzero(np.add.outer(np.arange(degree + 1), np.arange(degree + 1)) <= degree)
+    lattice = np.array([degree - i - j, i, j]) / degree
+    values = (monomials(degree, in_parent @ lattice) @ coefficients).transpose(2, 0, 1)
+    return values @ np.linalg.solve(monomials(degree, lattice[1:]).T, monomials(degree, new.rule.points).T)
