@@ -60,6 +60,15 @@ def test_the_matrices_are_the_derivative_of_the_forces(plane, holes):
     assert abs(product - difference).max() < 1e-7 * abs(product).max()
 
 
+def test_the_dilatation_of_a_linear_field_is_its_divergence_on_straight_and_curved_triangles():
+    level = Level(model("strain", [Circle((1.4, 1), 0.3)]), 4)
+    assert 0 < level.space.is_curved.mean() < 1
+    mesh, z = level.model.mesh, np.zeros(level.space.size, dtype=complex)
+    z[: level.space.skeleton_size] = np.r_[mesh.points, mesh.edge_shapes[:, :3].ravel()]
+    dilatation = level.dilatation((2 * z.real + 5 * z.imag) + 1j * (z.imag - 7 * z.real))
+    assert level.mean_stress(dilatation, level.cells, level.rule) == approx(3, rel=1e-9)
+
+
 def test_a_polynomial_strain_is_carried_to_a_finer_mesh_exactly():
     coarse = Level(model("stress"), 4)
     finer, parents = with_parents(coarse.model, lambda mesh: refined(mesh, np.arange(5)))
