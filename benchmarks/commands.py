@@ -9,7 +9,7 @@ from collections.abc import Callable
 from functools import partial
 from statistics import median
 
-from whole import cracktip, python
+from whole import cracktip, medians, python
 
 from verification import solve
 from verification.cases import CATALOGUE
@@ -33,8 +33,7 @@ def start_up(other: str | None) -> None:
         "importing its libraries, and no more": partial(python, "-c", f"import {LIBRARIES}"),
         **({"the other checkout": partial(cracktip, "solve sent", checkout=other)} if other else {}),
     }
-    rounds = [[entrant(threads=1).seconds for entrant in entrants.values()] for _ in range(11)]
-    ours, *_ = times = [*map(median, zip(*rounds, strict=True))]
+    ours, *_ = times = medians(*(partial(entrant, threads=1) for entrant in entrants.values()), rounds=11)
     for name, each in zip(entrants, times, strict=True):
         print(f"{name}: {each:.2f} s; ours is {ours / each:.2f} of that")
 

@@ -4,9 +4,10 @@ python benchmarks/plastic.py [ANOTHER_CHECKOUT | campaign]
 """
 
 import sys
+from functools import partial
 
 import numpy as np
-from whole import cracktip
+from whole import cracktip, medians
 
 from verification import solve
 
@@ -24,10 +25,13 @@ CASES = ("sent", "cct", "dent", "ct", "sent-bending", "cylinder", "bar-ring", "b
 
 def times(other: str | None) -> None:
     for words in RUNS:
-        run, tight = (cracktip(f"solve {words} --json {tol}", threads=1) for tol in ("", "--tol 1e-3"))
-        before = other and cracktip(f"solve {words} --json", threads=1, checkout=other)
-        ratio = f", {run.processor / before.processor:.2f} of the other's" if before else ""
-        print(f"{words}: {run}{ratio}; 1e-3 is {'met' if tight.json['converged'] else 'MISSED'} in {tight}")
+        run = partial(cracktip, f"solve {words} --json", threads=1)
+        tight = cracktip(f"solve {words} --json --tol 1e-3", threads=1)
+        ours, *before = medians(run, *[partial(run, checkout=other)] * bool(other))
+        ratio = f", {ours / before[0]:.2f} of the other's (target 0.33)" if before else ""
+        print(
+            f"{words}: {ours:.1f} s{ratio}; 1e-3 is {'met' if tight.json['converged'] else 'MISSED'} in {tight}"
+        )
 
 
 def campaign(count: int = 32) -> bool:

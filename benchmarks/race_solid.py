@@ -5,15 +5,14 @@ Each run is a whole process. python benchmarks/race_solid.py [PICTURE]
 
 import sys
 from functools import partial
-from statistics import median
 
 import numpy as np
 from matplotlib.figure import Figure
-from whole import Run, cracktip, python
+from whole import Run, cracktip, medians, python
 
 from analytic import ellipse
 
-ELLIPSE, ROUNDS = "solve ellipse a=1 c=2.5 sigma=1 tau=0 --json", 3
+ELLIPSE = "solve ellipse a=1 c=2.5 sigma=1 tau=0 --json"
 EXACT = ellipse.tension(0.4, np.radians(np.arange(0, 360, 5)))
 
 
@@ -25,12 +24,6 @@ def errors(run: Run) -> tuple[float, float]:
     """Of the mean, and of the worst point."""
     F = np.array([point["K_I"]["value"] for point in run.json["fronts"][0]["points"]]) / np.sqrt(np.pi)
     return abs(rms(F) / rms(EXACT) - 1), abs(F - EXACT).max() / EXACT.max()
-
-
-def medians(*entrants: partial) -> list[float]:
-    """They take turns, so that a busy moment slows all alike."""
-    rounds = [[entrant().seconds for entrant in entrants] for _ in range(ROUNDS)]
-    return [*map(median, zip(*rounds, strict=True))]
 
 
 def draw(path: str) -> None:

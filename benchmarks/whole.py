@@ -5,8 +5,10 @@ import os
 import subprocess
 import sys
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 HERE = Path(__file__).parents[1]
@@ -44,3 +46,9 @@ def python(*arguments: str, threads: int | None = None, checkout: Path | str = H
 
 def cracktip(words: str, **where: Any) -> Run:
     return python("-m", "verification", *words.split(), **where)
+
+
+def medians(*entrants: Callable[[], Run], rounds: int = 5) -> list[float]:
+    """Of their seconds. They take turns, so that a busy moment slows all alike."""
+    times = [[entrant().seconds for entrant in entrants] for _ in range(rounds)]
+    return [*map(median, zip(*times, strict=True))]
