@@ -29,9 +29,8 @@ def times(other: str | None) -> None:
         tight = cracktip(f"solve {words} --json --tol 1e-3", threads=1)
         ours, *before = medians(run, *[partial(run, checkout=other)] * bool(other))
         ratio = f", {ours / before[0]:.2f} of the other's (target 0.33)" if before else ""
-        print(
-            f"{words}: {ours:.1f} s{ratio}; 1e-3 is {'met' if tight.json['converged'] else 'MISSED'} in {tight}"
-        )
+        verdict = "met" if tight.json["converged"] else "MISSED"
+        print(f"{words}: {ours:.1f} s{ratio}; 1e-3 is {verdict} in {tight}")
 
 
 def campaign(count: int = 32) -> bool:
