@@ -32,7 +32,7 @@ def plan_fronts(mesh: Mesh, order: int) -> Fronts:
     rank = np.empty_like(by_rank)
     rank[by_rank] = np.arange(len(rank))
     holders = np.concatenate([_holders(inners), _holders(borders)])
-    keys = holders * len(rank) + np.concatenate([rank[by_rank], rank[[*chain(*borders)]]])
+    keys = holders * len(rank) + np.concatenate([np.arange(len(rank)), rank[[*chain(*borders)]]])
     front, ranks = np.divmod(np.sort(keys), len(rank))
 
     widths, nodes = np.where(np.arange(len(rank)) < len(mesh.points), 1, order - 1), by_rank[ranks]

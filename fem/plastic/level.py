@@ -21,10 +21,15 @@ EXTRA_POINTS = 3  # as in the domain integral, which is then the exact derivativ
 BATCH_POINTS = 6000  # a batch stays in the processor's cache
 
 
+def exponents(degree: int) -> tuple[NDArray, ...]:
+    """Each i and j with i + j ≤ degree."""
+    return np.nonzero(np.add.outer(np.arange(degree + 1), np.arange(degree + 1)) <= degree)
+
+
 def monomials(degree: int, points: NDArray) -> NDArray:
     """A basis of the polynomials on the reference triangle, along a new last axis."""
     x, y = (np.polynomial.polynomial.polyvander(3 * coordinate - 1, degree) for coordinate in points)
-    i, j = np.nonzero(np.add.outer(np.arange(degree + 1), np.arange(degree + 1)) <= degree)
+    i, j = exponents(degree)
     return x[..., i] * y[..., j]
 
 
@@ -44,7 +49,6 @@ class Level:
         patch = self.space.patch(self.cells, self.rule)
         self.is_round = model.physics.is_round
         self.z, self.area, self.volume = patch.z, patch.area, patch.area * model.physics.depth(patch.z.real)
-        self._last_distance: tuple[complex | None, NDArray] = None, self.area
         self.jets = _jets(order, self.is_round)
         inverse = np.ascontiguousarray(patch.inverse_jacobian.transpose(2, 3, 0, 1))
         if self.is_round:  # that of straight triangles is kept at one point only
@@ -84,12 +88,6 @@ class Level:
         for c in range(2):
             moments = np.tensordot(to_dilatation[c][:, rest] * volume, products, ([0, 2], [0, 1]))
             self.divergence[rest, :, c::2] = self.orthonormal[rest] @ moments
-
-    def distance_from(self, origin: complex) -> NDArray:
-        """Of each point. The last is kept, as one tip is asked about again and again."""
-        if self._last_distance[0] != origin:
-            self._last_distance = origin, abs(self.z - origin)
-        return self._last_distance[1]
 
     def strain(self, u: NDArray) -> NDArray:
         local = self.space.local(u, self.cells)

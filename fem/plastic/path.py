@@ -77,7 +77,7 @@ class Path:
         fronts = self.fronts(level)
         weights = np.full(len(level.cells), 1 / (energies.max() * fronts.min()))
         for k, (frame, energy) in enumerate(zip(self.frames, energies * fronts, strict=True)):
-            r = level.distance_from(frame.origin).mean(axis=1)
+            r = abs(level.z - frame.origin).mean(axis=1)
             finest = min(self.finest.get(k, np.inf), frame.radius)
             own = frame.radius / (energy * r.clip(finest, frame.radius))
             weights = np.maximum(weights, own * (r < frame.clearance))
@@ -100,7 +100,7 @@ class Path:
 
     def zones(self, level: Level) -> list[NDArray]:
         """Which quadrature points are about each tip."""
-        return [level.distance_from(frame.origin) < frame.radius for frame in self.frames]
+        return [abs(level.z - frame.origin) < frame.radius for frame in self.frames]
 
     def _floors(self, level: Level, bare: Response) -> NDArray:
         """Those to try, rising. Hooke's compliance usually makes them needless."""

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fem.model import Model
-from fem.plastic.level import Level, monomials
+from fem.plastic.level import Level, exponents, monomials
 from meshes.curves import cross
 from meshes.mesh import Mesh
 
@@ -31,7 +31,7 @@ def carried(strain: NDArray, old: Level, new: Level, parents: NDArray) -> NDArra
     in_parent = np.array([cross(corners, c - a), cross(b - a, corners)]) / cross(b - a, c - a)
     in_parent = in_parent.clip(0, 1)  # a child on an arc may reach beyond its parent's chord
     # It is a polynomial on the child too, so its values on a lattice give those at all the points.
-    i, j = np.nonzero(np.add.outer(np.arange(degree + 1), np.arange(degree + 1)) <= degree)
+    i, j = exponents(degree)
     lattice = np.array([degree - i - j, i, j]) / degree
     values = (monomials(degree, in_parent @ lattice) @ coefficients).transpose(2, 0, 1)
     return values @ np.linalg.solve(monomials(degree, lattice[1:]).T, monomials(degree, new.rule.points).T)
