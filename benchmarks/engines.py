@@ -16,7 +16,8 @@ def seconds(case: str, engine: str) -> float:
 
 
 def main() -> None:
-    seconds("sent", "scikit-fem")  # the imports
+    for engine in ("fast", "scikit-fem"):
+        seconds("sent", engine)  # the imports, and the compiled loops
     for name in (name for name, case in CATALOGUE.items() if case.on_both_engines):
         fast, plain = (seconds(name, engine) for engine in ("fast", "scikit-fem"))
         print(f"{name}: fast {fast:.2f} s, scikit-fem {plain:.2f} s, {plain / fast:.0f} times as long")

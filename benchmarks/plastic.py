@@ -30,7 +30,7 @@ def times(other: str | None) -> None:
         ours, *before = medians(run, *[partial(run, checkout=other)] * bool(other))
         ratio = f", {ours / before[0]:.2f} of the other's (target 0.33)" if before else ""
         verdict = "met" if tight.json["converged"] else "MISSED"
-        print(f"{words}: {ours:.1f} s{ratio}; 1e-3 is {verdict} in {tight}")
+        print(f"{words}: {ours:.1f} s, {run().gigabytes:.2f} GB{ratio}; 1e-3 is {verdict} in {tight}")
 
 
 def campaign(count: int = 32) -> bool:
