@@ -16,10 +16,10 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "support"))
 from random_flaws import random_flaw
 
 import fem
-from fem.solid.linear import solve_linear
-from fem.solid.readings import read
-from fem.solid.solving import TooLarge, planned, prepare
-from fem.solid.statics import balanced
+from fem.analysis.solid_adaptivity import TooLarge, planned, prepare
+from fem.analysis.solid_linear import solve_linear
+from fem.analysis.solid_postprocess import read
+from fem.assembly.equilibrium import balanced
 from meshes import GeometryError
 
 

@@ -16,15 +16,15 @@ import numpy as np
 import fem
 import fem.plastic
 from fem import Material, Problem, Traction
-from fem.adaptive import converge, one_thread
-from fem.coarsening import coarsened
-from fem.constraints import pinned
-from fem.engines import engine_named
-from fem.model import prepare
+from fem.analysis.adaptivity import converge, one_thread
+from fem.analysis.coarsening import coarsened
+from fem.analysis.engines import engine_named
+from fem.assembly.constraints import pinned
+from fem.preprocess.plane import prepare
 from meshes import Geometry, rectangle
-from meshes.files.contents import Contents
-from meshes.files.reading import cracked_mesh
-from meshes.mesh import Mesh
+from meshes.io.contents import Contents
+from meshes.io.read import cracked_mesh
+from meshes.plane.mesh import TriangleMesh
 
 CRACK = [(0, 0), (0.5, 0)]
 PULL = [Traction([(0, 2), (1, 2)], (0, 100e6)), Traction([(0, -2), (1, -2)], (0, -100e6))]
@@ -38,7 +38,7 @@ def strip(across: int) -> Contents:
     return Contents(np.column_stack([x.ravel(), y.ravel()]), [("quad", cells)])
 
 
-def problem(body: Geometry | Mesh) -> Problem:
+def problem(body: Geometry | TriangleMesh) -> Problem:
     return Problem(body, [Material(200e9, 0.3)], PULL)
 
 

@@ -25,7 +25,7 @@ from fem import (
     solve,
 )
 from meshes import Geometry
-from meshes.geometry import rectangle
+from meshes.geometry.shapes import rectangle
 
 KINDS = ("plane", "axisymmetric", "heated", "spun", "mode III", "graded", "orthotropic")
 
@@ -49,10 +49,10 @@ def body(rng: np.random.Generator, kinds: set[str]) -> Problem:
     elif "graded" in kinds:
         material = Graded(lambda x, y: np.exp(k[4] * (x - left) + k[5] * y / 3), 0.3, 1, 1)
     held = Support(foot, uy=0, uz=0) if "mode III" in kinds else Support(foot, uy=0)
-    is_round = "axisymmetric" in kinds
-    supports = [held] if is_round else [replace(held, ux=0)]
+    is_axisymmetric = "axisymmetric" in kinds
+    supports = [held] if is_axisymmetric else [replace(held, ux=0)]
     section = Geometry(rectangle(left, -height, left + 1, height), [crack])
-    return Problem(section, [material], loads, supports, "axisymmetric" if is_round else "strain")
+    return Problem(section, [material], loads, supports, "axisymmetric" if is_axisymmetric else "strain")
 
 
 def error_over_bar(problem: Problem, tol: float) -> tuple[float, bool]:

@@ -11,21 +11,21 @@ from concurrent.futures import ProcessPoolExecutor
 import numpy as np
 
 import fem
-from fem.adaptive import one_thread
-from fem.constraints import pinned
-from fem.elimination import COUNT, INNER
-from fem.frames import tip_frames
-from fem.levels import with_rings
-from fem.model import prepare
-from fem.readings import read
-from fem.singularities import strengths
-from fem.solid import linear, readings, solving
-from fem.solid.ordering import plan_elimination
-from fem.solid.solution import SolidSolution
-from fem.solid.statics import balanced
+from fem.analysis import solid_adaptivity, solid_linear, solid_postprocess
+from fem.analysis.adaptivity import one_thread
+from fem.analysis.mesh_sequences import with_rings
+from fem.analysis.postprocess import read
+from fem.analysis.singularities import strengths
+from fem.analysis.solid_solution import SolidSolution
+from fem.assembly.constraints import pinned
+from fem.assembly.equilibrium import balanced
+from fem.fracture.front import tip_frames
+from fem.linalg.ordering import plan_elimination
+from fem.linalg.plane_kernels import COUNT, INNER
+from fem.preprocess.plane import prepare
 from fem.solution import Solution, solve_linear
 from meshes import Geometry, rectangle
-from meshes.skeleton import Sizing
+from meshes.plane.boundary_segments import Sizing
 from verification.cases import find_case
 
 
@@ -57,9 +57,11 @@ def cracked_plate(columns: int, rows: int) -> Solution:
 
 def solid(order: int) -> SolidSolution:
     """The surface crack at one order, from geometry to K."""
-    model = balanced(solving.prepare(find_case("surface").pose({}).problem)).model
+    model = balanced(solid_adaptivity.prepare(find_case("surface").pose({}).problem)).model
     with one_thread():
-        readings.read(solution := linear.solve_linear(model, *solving.planned(model, order)))
+        solid_postprocess.read(
+            solution := solid_linear.solve_linear(model, *solid_adaptivity.planned(model, order))
+        )
     return solution
 
 

@@ -14,11 +14,11 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from fem.solid.factorisation import Factors
-from fem.solid.kernel import Stiffness, whole
-from fem.solid.ordering import plan_elimination
-from fem.solid.solving import prepare
-from fem.solid.space import Space
+from fem.analysis.solid_adaptivity import prepare
+from fem.assembly.solid_stiffness import Stiffness, whole
+from fem.elements.solid_space import Space
+from fem.linalg.ordering import plan_elimination
+from fem.linalg.solid_cholesky import Factors
 from verification.cases import find_case
 
 

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from fem.materials import Graded, Orthotropic
+from fem.materials.elastic import Graded, Orthotropic
 from fem.measure import Measure
 from fem.problem import (
     BodyForce,
@@ -22,7 +22,7 @@ from fem.problem import (
 from fem.results import Result, TipResult
 
 if TYPE_CHECKING:
-    from fem.solving import solve
+    from fem.solver import solve
 
 __all__ = [
     "BodyForce",
@@ -50,7 +50,7 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     # Describing a problem should not cost the import of scikit-fem and SciPy.
     if name == "solve":
-        from fem.solving import solve
+        from fem.solver import solve
 
         return solve
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from skfem.assembly import Functional
 from skfem.helpers import ddot, dot, mul
 
-from fem.auxiliary import Auxiliary, force_on_tip, singular_field
-from fem.domain import Domain
+from fem.fracture.auxiliary_fields import Auxiliary, force_on_tip, singular_field
+from fem.fracture.domain import Domain
 
 
 @Functional

@@ -1,239 +1,153 @@
-"""Ties a problem to a mesh: finds the edges and vertices that each load and support acts on."""
+"""A problem tied to a mesh, and its materials and loads at any points of that."""
 
-from contextlib import suppress
-from dataclasses import replace
-from functools import reduce
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.coupled import coupling_restraints
-from fem.loading import point_equivalents
-from fem.meshed import Model as Model
-from fem.mirrors import Line, mirror_line, require_symmetric
-from fem.outlines import redrawn
-from fem.physics.antiplane import ANTIPLANE
-from fem.physics.axisymmetric import AXISYMMETRIC
+from fem.assembly.rigid_body import Restraint
+from fem.materials.elastic import AnyMaterial, Material
+from fem.physics.inertia import body_force
+from fem.physics.kind import Physics
 from fem.physics.plane import PLANE
-from fem.physics.torsion import TORSION
-from fem.places import Places
-from fem.problem import (
-    BodyForce,
-    Coupling,
-    Force,
-    ModelError,
-    Problem,
-    Spin,
-    Support,
-    Symmetry,
-    Temperature,
-    is_out_of_plane,
-)
-from fem.restraints import Restraint as Restraint
-from fem.restraints import with_idle_tips
-from fem.revolution import AXIS, on_axis, with_axis
-from meshes.curves import cross, dot
-from meshes.geometry import Geometry, GeometryError, Point, place
-from meshes.halves import missing_tips, overlooked_tips, with_half_cracks, with_notches_closed
-from meshes.ledger import Entry, set_entries
-from meshes.mesh import Mesh
-from meshes.mesher import generate
-from meshes.selection import corners, describe, edges_on, with_vertex_at
-from meshes.skeleton import Sizing
-from meshes.solid.shapes import Solid
+from fem.physics.thermal import free_strain
+from fem.problem import BodyForce, Problem, Spin, SurfaceLoad, Temperature
+from meshes.import_log import Entry
+from meshes.plane.mesh import TriangleMesh
 
 
-def prepare(problem: Problem, sizing: Sizing | None = None) -> Model:
-    """Mesh the body if need be, and find the place of each load, support and gauge."""
-    if problem.is_solid or isinstance(problem.body, Solid):
-        raise ModelError("this is done only on plane and round bodies, and the body is a solid (plane = 3d)")
-    problem = redrawn(problem)
-    body = problem.body
-    assert not isinstance(body, Solid)
-    if isinstance(body, Geometry):
-        return _tied(problem, generate(body, _marks(problem), sizing))
-    try:
-        return _tied(problem, _marked(problem, body))
-    except (GeometryError, ModelError):
-        # Of several loose parts, the body is the one that has the loads, the supports and a tip.
-        for rival in body.origin.rivals if body.origin else ():
-            with suppress(GeometryError, ModelError):
-                if (model := prepare(replace(problem, body=rival))).mesh.tips:
-                    return model
-        raise
+@dataclass(frozen=True, eq=False)
+class Model:
+    """Edge sets and vertex numbers survive refinement, so one model serves a whole family of meshes.
 
+    Displacements out of the plane are independent of those in it, and have a model of their own. Its forces
+    and displacements are the real parts of the complex numbers.
+    """
 
-def _tied(problem: Problem, mesh: Mesh) -> Model:
-    for number in np.setdiff1d(np.arange(1, len(problem.materials)), mesh.regions):
-        raise ModelError(f"region {number} covers no part of the body")
-    is_round = problem.plane == "axisymmetric"
-    mesh = with_axis(mesh) if is_round else mesh
-    assert not isinstance(problem.body, Solid)
-    places = Places(mesh, problem.body)
-    sets: dict[str, NDArray] = {}
+    problem: Problem
+    mesh: TriangleMesh
+    surface_loads: dict[str, SurfaceLoad]  # by edge set
+    forces: dict[int, complex]  # by vertex
+    restraints: tuple[Restraint, ...]
+    mirrors: tuple[tuple[complex, complex], ...]  # a point and the direction of each line of symmetry
+    gauges: dict[str, NDArray]  # the one or two vertices at which each opening is read
+    point_loads: dict[str, dict[int, complex]] = field(default_factory=dict)  # each load's part of `forces`
+    ledger: tuple[Entry, ...] = ()  # of an imported mesh
+    physics: Physics = PLANE
+    body_loads: dict[str, BodyForce | Spin] = field(default_factory=dict)
+    temperatures: tuple[Temperature, ...] = ()
+    out_of_plane: "Model | None" = None
+    is_idle: bool = False  # only the other part is loaded
+    splits: int = 5  # of a triangle's side, to integrate a field that has kinks
 
-    # Filled in below: the part in the plane, and the part out of it.
-    model, shear = (
-        Model(problem, mesh, {}, {}, (), (), {}, physics=physics)
-        for physics in ((AXISYMMETRIC, TORSION) if is_round else (PLANE, ANTIPLANE))
-    )
-    _add_loads(model, shear, places, sets)
-    restraints, held_in_z, mirrors = _restraints(problem, places, sets)
-    has_shear = bool(held_in_z or shear.surface_loads or shear.point_loads or shear.body_loads)
-    axis = [Restraint(1 + 0j, 0.0, AXIS)] if is_round and len(mesh.edge_sets[AXIS]) else []
+    @property
+    def parts(self) -> tuple["Model", ...]:
+        return (self,) if self.out_of_plane is None else (self, self.out_of_plane)
 
-    gauges = {
-        name: places.vertices(point, f"the opening {name!r}") for name, point in problem.openings.items()
-    }
-    for name, vertices in gauges.items():
-        if not np.isin(vertices, mesh.edge_sets["crack"]).all():
-            raise ModelError(f"the opening {name!r} is at {place(mesh.points[vertices[0]])}, on no crack")
+    def each_part(self, change: Callable[["Model"], "Model"]) -> "Model":
+        if self.out_of_plane is None:
+            return change(self)
+        return replace(change(replace(self, out_of_plane=None)), out_of_plane=change(self.out_of_plane))
 
-    ledger: tuple[Entry, ...] = ()
-    if (source := mesh.origin) is not None:
-        ledger = (*source.ledger, *set_entries(source.sets, [*source.uses, *places.uses]))
-        if source.plane not in (None, problem.plane):
-            meant, solved = (
-                "an axisymmetric body" if state == "axisymmetric" else f"plane {state}"
-                for state in (source.plane, problem.plane)
-            )
-            places.notes.append(
-                f"the file's elements are for {meant}, but it is solved {'as' if is_round else 'in'} {solved}"
-            )
-    lines = _distinct(mesh, list(mirrors.values()))
-    model = replace(
-        model,
-        restraints=(*restraints, *axis),
-        mirrors=lines,
-        gauges=gauges,
-        ledger=ledger,
-        temperatures=tuple(load for load in problem.loads if isinstance(load, Temperature)),
-        out_of_plane=replace(shear, restraints=(*held_in_z, *axis), mirrors=lines) if has_shear else None,
-    ).on(mesh.with_edge_sets(sets).noting(*places.notes))
-    for name, line in mirrors.items():
-        require_symmetric(model, line, name)
-    return model.each_part(_without_idle_supports)
+    def on(self, mesh: TriangleMesh) -> "Model":
+        """The same model on a refinement of its mesh."""
+        return self.each_part(lambda part: replace(part, mesh=mesh))
 
+    @property
+    def unloaded(self) -> "Model":
+        return replace(self, surface_loads={}, forces={}, body_loads={}, temperatures=(), out_of_plane=None)
 
-def _add_loads(model: Model, shear: Model, places: Places, sets: dict[str, NDArray]) -> None:
-    mesh = places.mesh
-    for k, load in enumerate(model.problem.loads, 1):
-        name = f"load {k}"
-        if isinstance(load, Temperature):
-            continue
-        if isinstance(load, BodyForce | Spin):
-            if getattr(load, "region", None) not in (None, *range(len(model.problem.materials))):
-                raise ModelError(f"{name} is in a region that the body does not have")
-            inside = mesh.points[mesh.triangles[:1]].mean(axis=1)
-            for part in (model, shear) if is_out_of_plane(load, inside) else (model,):
-                part.body_loads[name] = load
-        elif isinstance(load, Force):
-            for part, forces in zip((model, shear), places.forces(load, name), strict=False):
-                part.point_loads[name] = forces
-                part.forces.update({at: part.forces.get(at, 0j) + force for at, force in forces.items()})
-                on_the_axis = (at for at, force in forces.items() if force.real and not mesh.points[at].real)
-                for vertex in on_the_axis if model.physics.is_round else ():
-                    raise ModelError(
-                        f"{name} is on the axis, at {place(mesh.points[vertex])}, but not along it"
-                    )
-        else:
-            edges = places.boundary(load.on, name)
-            if model.physics.is_round and on_axis(mesh, edges).all():
-                raise ModelError(f"{name} is on the axis, which has no area to load")
-            sets[f"#{name}"] = mesh.edges[edges]
-            middle = mesh.along(edges[:1], np.array([0.5]))[0]
-            for part in (model, shear) if is_out_of_plane(load, middle) else (model,):
-                part.surface_loads[f"#{name}"] = load
+    def each_load(self) -> Iterator[tuple[str, "Model"]]:
+        """The name of each of the problem's loads, and this part under that load's forces alone."""
+        for name in (f"load {k}" for k in range(1, len(self.problem.loads) + 1)):
+            surface = {key: load for key, load in self.surface_loads.items() if key == f"#{name}"}
+            body = {key: load for key, load in self.body_loads.items() if key == name}
+            forces = self.point_loads.get(name, {})
+            yield name, replace(self.unloaded, surface_loads=surface, body_loads=body, forces=forces)
 
+    @cached_property
+    def is_isotropic(self) -> bool:
+        """Whether `fem.physics.isotropic` gives its stiffness."""
+        return self.physics is PLANE and all(isinstance(each, Material) for each in self.problem.materials)
 
-def _restraints(
-    problem: Problem, places: Places, sets: dict[str, NDArray]
-) -> tuple[list[Restraint], list[Restraint], dict[str, Line]]:
-    """Those in the plane and those out of it; and the lines of symmetry, by their description."""
-    mesh, mirrors = places.mesh, {}
-    in_plane: list[Restraint] = []
-    in_z: list[Restraint] = []
-    for k, support in enumerate(problem.supports, 1):
-        name = f"support {k}"
-        if isinstance(support, Coupling):
-            continue
-        edges, points = places.held(support, name)
-        sets |= {f"#{name}": mesh.edges[edges]} if edges.size else {}
-        if isinstance(support, Symmetry):
-            if problem.plane != "axisymmetric" or not on_axis(mesh, edges).all():  # the axis is held anyway
-                described = f"the symmetry on {describe(support.on)}"
-                mirrors[described] = mirror_line(mesh, mesh.edges[edges], described)
-                in_plane.append(Restraint(1j * mirrors[described][1], 0.0, f"#{name}"))
-            continue
-        held = (in_plane, 1 + 0j, support.ux), (in_plane, 1j, support.uy), (in_z, 1 + 0j, support.uz)
-        for restraints, axis, value in held:
-            if value is not None and edges.size:
-                restraints.append(Restraint(axis, value, f"#{name}", owner=name))
-            if value is not None and points.size:
-                restraints.append(Restraint(axis, value, vertices=points, owner=name))
-    plain = list(in_plane)
-    for k, support in enumerate(problem.supports, 1):
-        if isinstance(support, Coupling):
-            in_plane += coupling_restraints(support, f"support {k}", places, sets, plain)
-    return in_plane, in_z, mirrors
+    @cached_property
+    def beyond_classical(self) -> list[str]:
+        return self.problem.beyond_classical(has_shear=self.out_of_plane is not None)
 
+    @property
+    def has_volume_loads(self) -> bool:
+        return bool(self.body_loads or self.temperatures)
 
-def _distinct(mesh: Mesh, lines: list[Line]) -> tuple[Line, ...]:
-    kept: list[Line] = []
-    for origin, along in lines:
-        if not any(abs(cross(d, along)) + abs(cross(d, origin - z)) / mesh.size < 1e-6 for z, d in kept):
-            kept.append((origin, along))
-    return tuple(kept)
-
-
-def _without_idle_supports(part: Model) -> Model:
-    if not np.isin(part.point_actions, [tip.vertex for tip in part.mesh.tips]).any():
-        return part
-    idle = with_idle_tips(part.mesh, part.physics, part.restraints, *point_equivalents(part))
-    return replace(part, restraints=idle)
-
-
-def _marks(problem: Problem) -> list[Point]:
-    marks: list[Point] = [*problem.openings.values(), *problem.marks]
-    for item in (*problem.loads, *problem.supports):
-        on, at = getattr(item, "on", None), getattr(item, "at", None)
-        marks += [] if on is None else corners(on)
-        marks += [] if at is None or isinstance(at, str) else [at]
-    return marks
-
-
-def _marked(problem: Problem, given: Mesh) -> Mesh:
-    """A given mesh with a vertex at each mark, and with the cracks that only its supports reveal."""
-
-    def with_tips(mesh: Mesh) -> Mesh:
-        mesh = reduce(with_vertex_at, _marks(problem), mesh)
-        held = [edges_on(mesh, support.on) for support in _plain(problem) if support.on is not None]
-        return with_half_cracks(mesh, np.concatenate([np.empty(0, dtype=int), *held]))
-
-    mesh = with_tips(given)
-    if not mesh.tips or missing_tips(mesh).size:
-        mesh = with_tips(with_notches_closed(mesh, _sliding_edges(problem, mesh)))
-    for vertex in missing_tips(mesh):
-        raise GeometryError(
-            f"the named tip {place(mesh.points[vertex])} is no crack tip: no seam or thin slit ends there, "
-            "and no support on a line of symmetry does"
+    @cached_property
+    def loaded_edges(self) -> NDArray:
+        return np.unique(
+            np.concatenate([np.empty(0, dtype=int), *map(self.mesh.facet_set, self.surface_loads)])
         )
-    return mesh.noting(*overlooked_tips(mesh, _sliding_edges(problem, mesh)))
 
+    @cached_property
+    def material_of(self) -> NDArray:
+        """Of each triangle: the first region that has its material."""
+        materials = list(self.problem.materials)
+        return np.array([materials.index(material) for material in materials])[self.mesh.regions]
 
-def _plain(problem: Problem) -> list[Support | Symmetry]:
-    return [support for support in problem.supports if not isinstance(support, Coupling)]
+    @cached_property
+    def interfaces(self) -> NDArray:
+        """The edges between different materials."""
+        left, right = self.mesh.neighbours.T
+        return np.flatnonzero(
+            (left >= 0) & (right >= 0) & (self.material_of[left] != self.material_of[right])
+        )
 
+    @cached_property
+    def point_actions(self) -> NDArray:
+        """The vertices with a point force or a point support, in the plane or out of it."""
+        held = [r.vertices for r in self.restraints if r.vertices is not None and not r.is_pin]
+        others = [part.point_actions for part in self.parts[1:]]
+        return np.concatenate([np.array(list(self.forces), dtype=int), *held, *others])
 
-def _sliding_edges(problem: Problem, mesh: Mesh) -> NDArray:
-    """Those that are held as a line of symmetry is, only across themselves."""
-    found = [np.empty(0, dtype=int)]
-    for support in _plain(problem):
-        if isinstance(support, Symmetry) or (support.on and support.ux is None and support.uy is None):
-            assert support.on is not None
-            found.append(edges_on(mesh, support.on))
-        elif support.on is not None and (support.ux is None or support.uy is None):
-            edges = edges_on(mesh, support.on)
-            axis = 1 if support.uy is None else 1j
-            found.append(edges[abs(dot(mesh.chords(edges).direction(0), axis)) < 1e-4])
-    return np.concatenate(found)
+    def traction(self, edges: NDArray, z: NDArray, slope: NDArray) -> NDArray:
+        """The applied traction at points of boundary edges, as `TriangleMesh.along` gives them."""
+        mesh = self.mesh
+        normal = -1j * mesh.sense(edges)[:, None] * slope / abs(slope)
+        face = np.where(mesh.crack_side[edges] < 0, -1, 1)[:, None]
+        total = np.zeros(z.shape, dtype=complex)
+        for name, load in self.surface_loads.items():
+            member = np.zeros(len(mesh.edges), dtype=bool)
+            member[mesh.facet_set(name)] = True
+            if (on := member[edges]).any():
+                part = load.traction if self.physics.components == 2 else load.shear
+                total[on] += part(z[on], normal[on], face[on])
+        return total
+
+    def moduli(self, cells: NDArray, z: NDArray) -> NDArray:
+        """C at the points z, which have a row for each of these triangles. Its components come last."""
+        return self._by_material(cells, z, lambda m, z: self.physics.moduli(m, z, self.problem.plane))
+
+    def free_strain(self, cells: NDArray, z: NDArray) -> NDArray:
+        if not self.temperatures:
+            return np.zeros((*z.shape, 2 * self.physics.components))
+        return self._by_material(cells, z, lambda m, z: free_strain(self.temperatures, m, z))
+
+    def body_force(self, cells: NDArray, z: NDArray) -> NDArray:
+        total = np.zeros_like(z)
+        for load in self.body_loads.values():
+            force = self._by_material(cells, z, partial(body_force, load, physics=self.physics))
+            if isinstance(load, BodyForce) and load.region is not None:
+                force[self.mesh.regions[cells] != load.region] = 0
+            total += force
+        return total
+
+    def _by_material(
+        self, cells: NDArray, z: NDArray, field: Callable[[AnyMaterial, NDArray], NDArray]
+    ) -> NDArray:
+        own = self.material_of[cells]
+        pieces = {k: field(self.problem.materials[k], z[own == k]) for k in np.unique(own)}
+        first = next(iter(pieces.values()))
+        if len(pieces) == 1:
+            return first
+        values = np.empty((len(cells), *first.shape[1:]), dtype=first.dtype)
+        for k, piece in pieces.items():
+            values[own == k] = piece
+        return values

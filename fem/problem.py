@@ -15,19 +15,19 @@ from numpy.typing import NDArray
 
 from fem.errors import ModelError as ModelError
 from fem.errors import SolveFailed as SolveFailed
-from fem.materials import AnyMaterial, Orthotropic
-from fem.materials import Material as Material
-from fem.values import Components as Components
-from fem.values import Scalar as Scalar
-from fem.values import sample as sample
-from meshes.geometry import Arc, Geometry, Point
-from meshes.mesh import Mesh
-from meshes.selection import Stretch
-from meshes.smoothing import Redrawn
-from meshes.solid.shapes import Solid
+from fem.fields import Components as Components
+from fem.fields import Scalar as Scalar
+from fem.fields import sample as sample
+from fem.materials.elastic import AnyMaterial, Orthotropic
+from fem.materials.elastic import Material as Material
+from meshes.geometry.curve_fitting.fitting import Redrawn
+from meshes.geometry.shapes import Arc, Geometry, Point
+from meshes.geometry.solids import Solid
+from meshes.plane.mesh import TriangleMesh
+from meshes.plane.selection import BoundarySelector
 
 if TYPE_CHECKING:
-    from fem.native.elements import Native
+    from fem.elements.abaqus import Native
 
 State = Literal["strain", "stress", "axisymmetric", "3d"]
 
@@ -37,7 +37,7 @@ class Traction:
     """Force per area, (t_x, t_y) or (t_x, t_y, t_z). On a crack it acts on the face to the left of the
     crack's way, and its opposite on the other face."""
 
-    on: Stretch
+    on: BoundarySelector
     value: Components
 
     def traction(self, z: NDArray, normal: NDArray, face: NDArray) -> NDArray:
@@ -54,7 +54,7 @@ class Traction:
 class Pressure:
     """Positive when it pushes on the body, and so when it opens a crack."""
 
-    on: Stretch
+    on: BoundarySelector
     value: Scalar
 
     def traction(self, z: NDArray, normal: NDArray, face: NDArray) -> NDArray:
@@ -68,7 +68,7 @@ class Pressure:
 class Stress:
     """The traction σ·n of a stress (σ_xx, σ_yy, σ_xy) or (σ_xx, σ_yy, σ_xy, σ_xz, σ_yz)."""
 
-    on: Stretch
+    on: BoundarySelector
     value: Components
 
     def traction(self, z: NDArray, normal: NDArray, face: NDArray) -> NDArray:
@@ -118,7 +118,7 @@ class Spin:
 class Support:
     """Prescribed displacements `on` a stretch or `at` a point. Crack faces on the stretch stay free."""
 
-    on: Stretch | None = None
+    on: BoundarySelector | None = None
     at: Point | str | None = None
     ux: Scalar | None = None
     uy: Scalar | None = None
@@ -138,7 +138,7 @@ class Symmetry:
     Results are those of the whole body. A point force on the stretch is this side's share.
     """
 
-    on: Stretch
+    on: BoundarySelector
 
 
 @dataclass(frozen=True)
@@ -149,7 +149,7 @@ class Coupling:
     stays free to deform. `rotation` is in radians. To load the point, put the same force on the stretch.
     """
 
-    on: Stretch
+    on: BoundarySelector
     about: Point
     ux: float | None = None
     uy: float | None = None
@@ -186,7 +186,7 @@ class Problem:
     a crack at which a load has a kink. The mesh gets a vertex at each, and so converges sooner.
     """
 
-    body: Geometry | Mesh | Solid
+    body: Geometry | TriangleMesh | Solid
     materials: Sequence[AnyMaterial]
     loads: Sequence[Load] = ()
     supports: Sequence[Support | Symmetry | Coupling] = ()
@@ -228,7 +228,7 @@ class Problem:
         if isinstance(self.body, Geometry):
             has_arcs = any(isinstance(item, Arc) for crack in self.body.cracks for item in crack)
         else:
-            has_arcs = isinstance(self.body, Mesh) and any(tip.curvature for tip in self.body.tips)
+            has_arcs = isinstance(self.body, TriangleMesh) and any(tip.curvature for tip in self.body.tips)
         found = {
             "a solid body": self.is_solid,
             "an axisymmetric body": self.plane == "axisymmetric",

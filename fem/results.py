@@ -5,15 +5,15 @@ from __future__ import annotations
 import cmath
 import math
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any
 
 from fem.measure import Measure
 
 if TYPE_CHECKING:
-    from fem.solution import Solution
-    from meshes.ledger import Entry
+    from meshes.geometry.crack_front import Curve
+    from meshes.import_log import Entry
 
-PLANE_TOLERANCE, SOLID_TOLERANCE = 1e-6, 1e-3  # by default
+PLANE_TOLERANCE, SOLID_TOLERANCE, PLASTIC_TOLERANCE = 1e-6, 1e-3, 3e-3  # by default
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,8 @@ class TipResult:
     K_extrapolated: complex | None = None
     epsilon: float | None = None  # the oscillation index, on an interface
     K_III: Measure | None = field(default=None, kw_only=True)  # where a load or support is out of the plane
+    CTOD: Measure | None = field(default=None, kw_only=True)  # by the 90° construction, for Ramberg–Osgood
+    J_against_load: tuple[Measure, ...] = field(default=(), kw_only=True)  # at the result's `load_factors`
 
     def phase_angle(self, length: float) -> Measure | None:
         """arg(K length^(iε)) in degrees: the mix of shear and tension that far ahead of the tip."""
@@ -45,8 +47,50 @@ class TipResult:
 
 
 @dataclass(frozen=True)
+class FrontPoint:
+    """In a right-handed frame, with x along the extension, y the crack's normal and z along the front.
+
+    The three K are None where the material has no known field at the front.
+    """
+
+    x: float
+    y: float
+    z: float
+    position: float  # the length along the front up to here, over the whole
+    angle: float | None  # φ of an ellipse, in degrees
+    J: Measure
+    K_I: Measure | None
+    K_II: Measure | None
+    K_III: Measure | None
+    K_extrapolated: tuple[float, float, float] | None  # from the faces' displacements
+    is_bound: bool  # by the tolerance: a tenth of the front's length or more from a free surface
+
+
+@dataclass(frozen=True)
+class Front:
+    """It has no point where it meets a free surface, as K has no limit there."""
+
+    points: tuple[FrontPoint, ...]
+    mean: Measure  # J, over the front's length
+    K_mean: Measure | None  # the K_I that alone would give the mean J, in plane strain
+    length: float
+    curve: Curve = field(repr=False, compare=False)
+    span: tuple[float, float] = field(repr=False)  # of the curve's parameter
+    is_closed: bool = False
+    epsilon: float | None = None  # the oscillation index, on an interface
+
+    def at(self, angle: float) -> FrontPoint | None:
+        """Its point at an angle in degrees, if it has one."""
+        return next((p for p in self.points if p.angle is not None and (p.angle - angle) % 360 == 0), None)
+
+
+@dataclass(frozen=True)
 class Result:
-    """Of the whole body: `tips`, sorted by x and then y, includes their mirror images."""
+    """Of the whole body: `tips`, sorted by x and then y, includes their mirror images.
+
+    A solid has `fronts`. An extruded crack also has one of `tips` for each front, with J and the three K
+    averaged through the thickness, and so are its openings and its work. A flaw has no tips.
+    """
 
     tips: tuple[TipResult, ...]
     openings: dict[str, Measure]
@@ -55,7 +99,7 @@ class Result:
     tolerance: float
     reached: float  # the largest error bar, on the scale of the tolerance
     warnings: tuple[str, ...]
-    solution: Solution = field(repr=False, compare=False)  # the finest one; its layout may change
+    solution: Any = field(repr=False, compare=False)  # the finest one; its layout may change
     # For an imported mesh: the tips at its own order, unrefined. Their errors are the distance from `tips`.
     as_meshed: tuple[TipResult, ...] = ()
     # The force (x, y) per thickness of each support on the part that is modelled.
@@ -63,6 +107,12 @@ class Result:
     ledger: tuple[Entry, ...] = ()  # of an imported mesh
     # Likewise out of the plane: a force per thickness, or in a round body a torque.
     reactions_z: dict[str, Measure] = field(default_factory=dict, kw_only=True)
+    fronts: tuple[Front, ...] = field(default=(), kw_only=True)
+    # In a solid: the force (x, y, z) of each load on the body as it was described.
+    forces: dict[str, tuple[float, float, float]] = field(default_factory=dict, kw_only=True)
+    load_factors: tuple[float, ...] = field(default=(), kw_only=True)  # of a hardening body, rising to 1
+    # Under the power law J goes as this power of the forces, or of the prescribed displacements.
+    load_exponent: float | None = field(default=None, kw_only=True)
 
     @property
     def converged(self) -> bool:
@@ -71,12 +121,12 @@ class Result:
     @property
     def loads(self) -> dict[str, tuple[complex, float]]:
         """Of each load on the part that is modelled: its force and its moment about (0, 0), per thickness."""
-        return self.solution.resultants
+        return {} if self.fronts else self.solution.resultants
 
     @property
     def loads_z(self) -> dict[str, float]:
         """Of each load, if any is out of the plane: its force along z, or in a round body its torque."""
-        shear = self.solution.out_of_plane
+        shear = None if self.fronts else self.solution.out_of_plane
         return {name: force.real for name, (force, _) in shear.resultants.items()} if shear else {}
 
     @property
@@ -84,8 +134,5 @@ class Result:
         return self.solution.engine
 
 
-AnyResult = TypeVar("AnyResult", bound=Result)
-
-
-def warned(result: AnyResult, *warnings: str) -> AnyResult:
+def warned(result: Result, *warnings: str) -> Result:
     return replace(result, warnings=(*result.warnings, *warnings))

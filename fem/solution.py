@@ -7,16 +7,16 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.condensation import CondensedSystem
-from fem.constraints import constrain
-from fem.element import Rule
-from fem.loading import load_vector, resultants, thermal_vector
-from fem.model import Model, Restraint
+from fem.assembly.constraints import constrain
+from fem.assembly.isotropic_stiffness import element_matrices, similarity_classes
+from fem.assembly.load_vectors import load_vector, resultants, thermal_vector
+from fem.elements.hierarchical import Rule
+from fem.elements.plane_space import Patch, Space
+from fem.linalg.condensation import CondensedSystem
 from fem.physics.isotropic import lame_constants
-from fem.quadrature import cell_rules, composite_rule, rough_cells, tip_rule
-from fem.space import Patch, Space
-from fem.stiffness import element_matrices, similarity_classes
-from meshes.curves import dot
+from fem.preprocess.plane import Model, Restraint
+from fem.quadrature.rules import cell_rules, composite_rule, rough_cells, tip_rule
+from meshes.geometry.curves import dot
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +96,7 @@ class Solution:
         """σ_xx, σ_yy, σ_xy, σ_zz, σ_xz and σ_yz along the first axis. In a round body z is along the hoop."""
         sigma = np.zeros((6, *patch.z.shape))
         z, jet = patch.z, self.jet(patch)
-        if self.model.physics.is_round:  # on the axis u/x is the slope of u
+        if self.model.physics.is_axisymmetric:  # on the axis u/x is the slope of u
             on_axis = z.real <= 1e-9 * np.sqrt(abs(self.model.mesh.areas[patch.cells, None]))
             beside = np.where(on_axis, 1e-12 * self.model.mesh.size + 1j * z.imag, z)
             z, jet = beside, (np.where(on_axis, beside.real * jet[1][:, 0], jet[0]), jet[1])

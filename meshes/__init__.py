@@ -3,12 +3,12 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from meshes.geometry import Arc, Circle, Geometry, GeometryError, rectangle
-from meshes.solid.shapes import Extrusion, Flaw, Level, Near, Solid, Step
+from meshes.geometry.shapes import Arc, Circle, Geometry, GeometryError, rectangle
+from meshes.geometry.solids import Extrusion, Flaw, Level, Near, Solid, Step
 
 if TYPE_CHECKING:
-    from meshes.export import write_mesh
-    from meshes.files.reading import read_mesh
+    from meshes.io.read import read_mesh
+    from meshes.io.write import write_mesh
 
 __all__ = [
     "Arc", "Circle", "Extrusion", "Flaw", "Geometry", "GeometryError", "Level", "Near", "Solid", "Step",
@@ -16,7 +16,7 @@ __all__ = [
 ]  # fmt: skip
 
 # Most bodies come from no file, and need not wait for every format's reader.
-_HOME = {"read_mesh": "files.reading", "write_mesh": "export"}
+_HOME = {"read_mesh": "io.read", "write_mesh": "io.write"}
 
 
 def __getattr__(name: str) -> Any:

@@ -10,6 +10,10 @@ from contextlib import ExitStack, contextmanager
 SEARCH_PATHS = ("PATH", "PYTHONPATH")
 
 
+class MesherUnavailable(RuntimeError):
+    """gmsh does not load on this machine."""
+
+
 @contextmanager
 def environment_kept(**meanwhile: str) -> Iterator[None]:
     """Set some environment variables for a while, and then put back all of them as they were."""

@@ -10,8 +10,8 @@ from pathlib import Path
 from tempfile import TemporaryFile
 from typing import Any, TypeVar
 
-from meshes.geometry import GeometryError
-from meshes.triangulation import MesherUnavailable
+from meshes.geometry.shapes import GeometryError
+from meshes.host import MesherUnavailable
 
 PATIENCE = 8  # times as long on the clock, for a machine that is busy
 MEMORY = 4_000_000_000

@@ -1,211 +1,68 @@
-"""A cracked mesh of curved triangles."""
+"""A cracked mesh in two or three dimensions."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
-from meshes import bows
-from meshes.curves import Curves, cross
-from meshes.ledger import Entry, FileSet
-
-CRACK = "crack"
-NAMED_TIPS = "#tips"  # the set of vertices that the user of an imported mesh called tips
-SIDES = np.array([[0, 1], [1, 2], [0, 2]])  # a triangle's edges, in scikit-fem's order
-_OF_THE_TRIANGLES = ("_edge_table", "edges", "areas", "neighbours", "boundary", "boundary_links")
+from meshes.cells import Kind
 
 
-@dataclass(frozen=True)
-class Tip:
-    vertex: int
-    direction: complex  # unit vector along the extension
-    a: float  # the crack's length, halved if it has two tips
-    half: bool = False  # on the boundary: the mesh holds one side of the crack
-    radius: float | None = None  # of the regular fan about it, if the mesher made one
-    curvature: float = 0.0  # of an arc; positive if, going on past the tip, it would turn left
+@dataclass(frozen=True, eq=False)
+class Block:
+    """Cells of one kind. Indexing a block selects some of its cells."""
 
+    kind: Kind
+    vertices: NDArray  # (cells, vertices of a cell)
+    regions: NDArray  # (cells,): the region that each cell is in, which gives its material
 
-@dataclass(frozen=True)
-class Origin:
-    """What an imported mesh was like in its file."""
+    def __len__(self) -> int:
+        return len(self.vertices)
 
-    order: int
-    has_quarter_points: bool
-    ledger: tuple[Entry, ...] = ()  # of all but its sets, whose fate depends on the problem
-    plane: str | None = None  # "strain" or "stress", where the file's elements say which
-    sets: tuple[FileSet, ...] = ()
-    uses: tuple[tuple[str, str], ...] = ()  # the name of each set that is a crack, tip or region, and which
-    is_cut: bool = False  # a crack was cut through its cells, which leaves some badly shaped
-    # The boundary of the loose parts that were left out, as pairs of positions.
-    loose: NDArray = field(default_factory=lambda: np.empty((0, 2), dtype=complex), compare=False, repr=False)
-    # Loose parts that may just as well be the cracked body. Only the loads and supports can tell.
-    rivals: tuple["Mesh", ...] = field(default=(), compare=False, repr=False)
+    def __getitem__(self, cells: NDArray | np.bool) -> Self:
+        selected: dict[str, Any] = {name: values[cells] for name, values in self.arrays.items()}
+        return replace(self, **selected)
+
+    @property
+    def arrays(self) -> dict[str, NDArray]:
+        """The fields that have a row for each cell."""
+        values = {each.name: getattr(self, each.name) for each in fields(self)}
+        return {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
 
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
-    """Points are complex numbers x + iy. The two faces of a crack have their own vertices.
+    """Points, blocks of cells, and named sets. The two faces of a crack have their own vertices.
 
-    Each triangle lists its vertices in rising order, whichever way that turns. Neighbours then agree on the
-    direction of their common edge, which elements of order 3 and more rely on. Refinement keeps the numbers
-    of the vertices that were there.
+    A facet is an edge of a plane mesh, or a face of a solid one. Refinement keeps the sets, and the numbers
+    of the vertices that were there. `TriangleMesh` and `SolidMesh` add the topology and the curved shapes of
+    their own cells.
     """
 
-    points: NDArray
-    triangles: NDArray
-    regions: NDArray  # of each triangle
-    tips: tuple[Tip, ...] = ()
-    # Pairs of vertices. The set CRACK holds both faces of each crack, and its pairs run the crack's way.
-    edge_sets: Mapping[str, NDArray] = field(default_factory=dict)
-    vertex_sets: Mapping[str, NDArray] = field(default_factory=dict)
-    # Curved edges as rising pairs of vertices, and the coefficients of their shapes (see `bows`).
-    curved: NDArray = field(default_factory=lambda: np.empty((0, 2), dtype=int))
-    curve_shapes: NDArray = field(default_factory=lambda: np.empty((0, bows.TERMS), dtype=complex))
-    tolerance: float = 0.0  # how well the coordinates are known
-    origin: Origin | None = None
-    notes: tuple[str, ...] = ()  # how it differs from what the user gave
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "triangles", np.sort(self.triangles, axis=1))
-        object.__setattr__(self, "edge_sets", {CRACK: np.empty((0, 2), dtype=int), **self.edge_sets})
-
-    def with_edge_sets(self, sets: Mapping[str, NDArray]) -> "Mesh":
-        return self.relabelled(edge_sets={**self.edge_sets, **sets})
-
-    def relabelled(self, **changes: Any) -> "Mesh":
-        """`replace` for all but the points and triangles. It saves sorting a large mesh's edges again."""
-        mesh = replace(self, **changes)
-        mesh.__dict__.update(
-            {name: self.__dict__[name] for name in _OF_THE_TRIANGLES if name in self.__dict__}
-        )
-        return mesh
-
-    def noting(self, *notes: str) -> "Mesh":
-        return self.relabelled(notes=(*self.notes, *notes)) if notes else self
-
-    @cached_property
-    def _edge_table(self) -> tuple[NDArray, NDArray]:
-        keys, inverse = np.unique(self._keys(self.triangles[:, SIDES]).ravel(), return_inverse=True)
-        return keys, inverse.reshape(-1, 3)
-
-    def _keys(self, pairs: NDArray) -> NDArray:
-        a, b = pairs[..., 0].astype(np.int64), pairs[..., 1]
-        return np.minimum(a, b) * len(self.points) + np.maximum(a, b)
-
-    @cached_property
-    def edges(self) -> NDArray:
-        """Rising pairs of vertices, sorted. An edge's parameter t runs from the first to the second."""
-        return np.column_stack(np.divmod(self._edge_table[0], len(self.points)))
+    points: NDArray  # (vertices, dim), in metres
+    blocks: tuple[Block, ...]
+    facet_sets: Mapping[str, NDArray] = field(default_factory=dict, kw_only=True)
+    vertex_sets: Mapping[str, NDArray] = field(default_factory=dict, kw_only=True)
+    tolerance: float = field(default=0.0, kw_only=True)  # how well the coordinates are known, in metres
+    notes: tuple[str, ...] = field(default=(), kw_only=True)  # how it differs from what the user gave
 
     @property
-    def triangle_edges(self) -> NDArray:
-        return self._edge_table[1]
+    def dim(self) -> int:
+        return self.points.shape[1]
 
-    def edge_numbers(self, pairs: NDArray) -> NDArray:
-        return np.searchsorted(self._edge_table[0], self._keys(pairs))
-
-    def has_edges(self, pairs: NDArray) -> NDArray:
-        return self._edge_table[0].take(self.edge_numbers(pairs), mode="clip") == self._keys(pairs)
-
-    def edge_set(self, name: str) -> NDArray:
-        return self.edge_numbers(self.edge_sets[name])
+    @property
+    def cell_count(self) -> int:
+        return sum(map(len, self.blocks))
 
     @cached_property
-    def areas(self) -> NDArray:
-        """Of the straight triangles, positive where the vertices turn left."""
-        a, b, c = self.points[self.triangles].T
-        return cross(b - a, c - a) / 2
-
-    @cached_property
-    def neighbours(self) -> NDArray:
-        """The triangles to the left and to the right of each edge, or −1."""
-        sides = np.full((len(self.edges), 2), -1)
-        to_the_right = (self.areas < 0)[:, None] != np.array([False, False, True])
-        sides[self.triangle_edges, to_the_right.astype(int)] = np.arange(len(self.triangles))[:, None]
-        return sides
-
-    @cached_property
-    def boundary(self) -> NDArray:
-        """The edges with a triangle on one side only, crack faces included."""
-        return np.flatnonzero(self.neighbours.min(axis=1) < 0)
-
-    def sense(self, edges: NDArray) -> NDArray:
-        """+1 where the body lies to the left of a boundary edge, −1 where to the right."""
-        return np.where(self.neighbours[edges, 0] >= 0, 1, -1)
-
-    @cached_property
-    def boundary_links(self) -> tuple[NDArray, NDArray]:
-        """Each vertex's next and previous one along the boundary, with the body on the left; −1 inside."""
-        pairs = self.edges[self.boundary]
-        tail, head = np.where(self.sense(self.boundary)[:, None] > 0, pairs, pairs[:, ::-1]).T
-        ahead, behind = np.full((2, len(self.points)), -1)
-        ahead[tail], behind[head] = head, tail
-        return ahead, behind
-
-    @cached_property
-    def crack_side(self) -> NDArray:
-        """Of each edge: +1 on the face to the left of its crack's way, −1 on the other face, else 0."""
-        side = np.zeros(len(self.edges), dtype=int)
-        pairs, faces = self.edge_sets[CRACK], self.edge_set(CRACK)
-        side[faces] = self.sense(faces) * np.sign(pairs[:, 1] - pairs[:, 0])
-        return side
-
-    @cached_property
-    def edge_shapes(self) -> NDArray:
-        shapes = np.zeros((len(self.edges), bows.TERMS), dtype=complex)
-        shapes[self.edge_numbers(self.curved)] = self.curve_shapes
-        return shapes
-
-    @cached_property
-    def is_curved(self) -> NDArray:
-        """Of each edge."""
-        curved = np.zeros(len(self.edges), dtype=bool)
-        curved[self.edge_numbers(self.curved)] = True
-        return curved
-
-    def along(self, edges: NDArray, t: NDArray, order: int = bows.TERMS + 1) -> tuple[NDArray, NDArray]:
-        """z and dz/dt, of shape (edges, points), with the edges' shapes cut off at `order`.
-
-        `t` is shared by all edges, or has a row for each.
-        """
-        start, end = self.points[self.edges[edges]].T[:, :, None]
-        z = start + t * (end - start)
-        slope = (end - start) * np.ones_like(t)
-        if (bent := self.is_curved[edges]).any():
-            shapes = self.edge_shapes[edges[bent], : order - 1, None]
-            t = t if t.ndim == 1 else t[bent]
-            z[bent] += (bows.modes(t, shapes.shape[1]) @ shapes)[..., 0]
-            slope[bent] += (bows.mode_slopes(t, shapes.shape[1]) @ shapes)[..., 0]
-        return z, slope
-
-    def chords(self, edges: NDArray) -> Curves:
-        start, end = self.points[self.edges[edges]].T
-        return Curves(start, end, np.zeros(len(edges)), np.zeros_like(start))
+    def regions(self) -> NDArray:
+        """The region of each cell, counted through all blocks."""
+        return np.concatenate([block.regions for block in self.blocks])
 
     @cached_property
     def size(self) -> float:
-        return float(np.hypot(np.ptp(self.points.real), np.ptp(self.points.imag)))
-
-
-def components(count: int, links: NDArray) -> NDArray:
-    """The number of the connected part that each of `count` nodes is in. `links` has the shape (n, 2)."""
-    graph = coo_array((np.ones(len(links), dtype=bool), (links[:, 0], links[:, 1])), shape=(count, count))
-    return connected_components(graph, directed=False)[1].astype(int)
-
-
-def nearest_segments(segments: NDArray, z: NDArray) -> tuple[NDArray, NDArray]:
-    """For each point, the nearest of some pairs of positions, and its distance."""
-    which, distance = np.zeros(len(z), dtype=int), np.full(len(z), np.inf)
-    if len(segments):
-        start, along = segments[:, 0], segments[:, 1] - segments[:, 0]
-        batch = max(1, 500_000 // len(segments))
-        for part in (slice(k, k + batch) for k in range(0, len(z), batch)):
-            local = (z[part, None] - start) / along
-            gaps = abs((local - local.real.clip(0, 1)) * along)
-            which[part], distance[part] = gaps.argmin(axis=1), gaps.min(axis=1)
-    return which, distance
+        """The diagonal of the bounding box."""
+        return float(np.linalg.norm(np.ptp(self.points, axis=0)))

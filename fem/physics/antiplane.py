@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.materials import AnyMaterial
+from fem.materials.elastic import AnyMaterial
 from fem.physics.kind import Physics
 
 

@@ -19,4 +19,4 @@ def motions(z: NDArray, offset: NDArray, size: float) -> list[NDArray]:
     return [1j * np.ones_like(z)]
 
 
-AXISYMMETRIC = Physics(2, strain, moduli, motions, is_round=True, rigid=(False, True, False))
+AXISYMMETRIC = Physics(2, strain, moduli, motions, is_axisymmetric=True, rigid=(False, True, False))

@@ -3,11 +3,11 @@
 from numpy.typing import NDArray
 
 from fem.errors import ModelError
-from fem.materials import AnyMaterial
+from fem.fields import sample
+from fem.materials.elastic import AnyMaterial
 from fem.physics.kind import Physics
 from fem.problem import BodyForce, Spin
-from fem.values import sample
-from meshes.geometry import place
+from meshes.geometry.shapes import place
 
 
 def body_force(load: BodyForce | Spin, material: AnyMaterial, z: NDArray, physics: Physics) -> NDArray:
@@ -15,7 +15,7 @@ def body_force(load: BodyForce | Spin, material: AnyMaterial, z: NDArray, physic
     if isinstance(load, BodyForce):
         f = sample(load.value, z, "a body force", components=2, more=1)
         return f[0] + 1j * f[1] if physics.components == 2 else f[2] + 0j
-    return centrifugal(load, material, z) * (z.real + 0j if physics.is_round else z)
+    return centrifugal(load, material, z) * (z.real + 0j if physics.is_axisymmetric else z)
 
 
 def centrifugal(load: Spin, material: AnyMaterial, z: NDArray) -> NDArray:

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 from skfem.assembly import BilinearForm
 from skfem.helpers import ddot, div, sym_grad
 
-from fem.materials import Material
-from fem.meshed import Model
+from fem.materials.elastic import Material
+from fem.model import Model
 
 
 @BilinearForm

@@ -10,7 +10,7 @@ from skfem.assembly import BilinearForm, LinearForm
 from skfem.element import DiscreteField
 from skfem.helpers import dot, mul
 
-from fem.materials import AnyMaterial
+from fem.materials.elastic import AnyMaterial
 
 
 @dataclass(frozen=True)
@@ -20,13 +20,13 @@ class Physics:
     moduli: Callable[[AnyMaterial, NDArray, str], NDArray]  # C of σ = Cε, at points z and in a plane state
     # From the points z, the same from some point of the body, and its size: the motions with no strain.
     motions: Callable[[NDArray, NDArray, float], list[NDArray]]
-    is_round: bool = False
+    is_axisymmetric: bool = False
     # Which of the translations along x and y, and the rotation, leave an element's forces as they are.
     rigid: tuple[bool, bool, bool] = (True, True, True)
 
     def depth(self, x: NDArray) -> NDArray:
         """Of the body that a point of the plane stands for: a unit thickness, or a ring."""
-        return 2 * np.pi * x if self.is_round else np.ones_like(x)
+        return 2 * np.pi * x if self.is_axisymmetric else np.ones_like(x)
 
     @property
     def stiffness(self) -> BilinearForm:
@@ -54,7 +54,7 @@ class Physics:
     def operator(self, x: NDArray) -> NDArray:
         """B[..., s, c, a]: strain s for a unit of component c (a = 0), or of its slope along x or y."""
         n = self.components
-        x = x if self.is_round else np.ones((1,) * x.ndim)
+        x = x if self.is_axisymmetric else np.ones((1,) * x.ndim)
         units = np.eye(3 * n).reshape(n, 3, 3 * n, *(1,) * x.ndim) * np.ones(x.shape)
         B = self.strain(DiscreteField(units[:, 0], units[:, 1:]), x)
         return np.moveaxis(B, (0, 1), (-2, -1)).reshape(*x.shape, len(B), n, 3)

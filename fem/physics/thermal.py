@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 from skfem.assembly import LinearForm
 from skfem.helpers import dot, mul
 
-from fem.materials import AnyMaterial
+from fem.fields import sample
+from fem.materials.elastic import AnyMaterial
 from fem.physics.kind import Physics
 from fem.problem import Temperature
-from fem.values import sample
 
 
 def free_strain(loads: Iterable[Temperature], material: AnyMaterial, z: NDArray) -> NDArray:

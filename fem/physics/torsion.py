@@ -18,4 +18,4 @@ def motions(z: NDArray, offset: NDArray, size: float) -> list[NDArray]:
     return [z.real / (size + (z - offset).real) + 0j]
 
 
-TORSION = Physics(1, strain, moduli, motions, is_round=True, rigid=(False, False, False))
+TORSION = Physics(1, strain, moduli, motions, is_axisymmetric=True, rigid=(False, False, False))

@@ -3,19 +3,19 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from fem.plastic.hardening import Hardening
+from fem.materials.hardening import Hardening
 
 if TYPE_CHECKING:
-    from fem.plastic.adaptive import solve
-    from fem.plastic.collapse import limit_load_factor
+    from fem.analysis.limit_load import limit_load_factor
+    from fem.analysis.plastic_adaptivity import solve
 
 __all__ = ["Hardening", "limit_load_factor", "solve"]
 
 # Describing a material should not cost the import of scikit-fem and SciPy.
-_HOME = {"solve": "adaptive", "limit_load_factor": "collapse"}
+_HOME = {"solve": "plastic_adaptivity", "limit_load_factor": "limit_load"}
 
 
 def __getattr__(name: str) -> Any:
     if name not in _HOME:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"fem.plastic.{_HOME[name]}"), name)
+    return getattr(import_module(f"fem.analysis.{_HOME[name]}"), name)

@@ -11,8 +11,8 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from meshes import bows
-from meshes.solid.cells import SHAPE_ORDER, TETRAHEDRON, lobatto, nodes
+from meshes.cells import SHAPE_ORDER, TETRAHEDRON, lobatto, nodes
+from meshes.plane import edge_polynomials
 from meshes.solid.tetrahedra import EDGES
 
 ALONG = lobatto(SHAPE_ORDER)[1:-1]  # the inner nodes of an edge
@@ -51,11 +51,11 @@ def edge_blend() -> NDArray:
     """λ_a λ_b P(λ_b − λ_a) for each edge's offsets."""
     share, count = _barycentric(), len(ALONG)
     to_modes = np.linalg.inv(
-        np.transpose(ALONG * (1 - ALONG) * bows.scaled_jacobi(count, 1, 1, 2 * ALONG - 1))
+        np.transpose(ALONG * (1 - ALONG) * edge_polynomials.scaled_jacobi(count, 1, 1, 2 * ALONG - 1))
     )
     columns = []
     for a, b in EDGES:
-        P = bows.scaled_jacobi(count, 1, 1, share[:, b] - share[:, a])
+        P = edge_polynomials.scaled_jacobi(count, 1, 1, share[:, b] - share[:, a])
         columns.append((share[:, a] * share[:, b])[:, None] * np.column_stack(P) @ to_modes)
     return np.hstack(columns)
 

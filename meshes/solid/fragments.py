@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import gmsh
 import numpy as np
 
-from meshes.geometry import GeometryError
-from meshes.solid.building import Body, add_flaw, add_plane, occ, points_on, tags
+from meshes.geometry.shapes import GeometryError
+from meshes.solid.cad import Body, add_flaw, add_plane, occ, points_on, tags
 from meshes.solid.mesh import Surfaces
 
 ON_THE_RIM = 1e-4  # of the flaw's size

@@ -10,8 +10,8 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from meshes.solid.cells import SHAPE_ORDER, Kind, nodes, values
-from meshes.solid.mesh import INSIDE, Block, SolidMesh, merged
+from meshes.cells import SHAPE_ORDER, Kind, nodes, values
+from meshes.solid.mesh import INSIDE, CurvedBlock, SolidMesh, merged
 
 CORNER_RATIO = 0.2
 DOMAIN_RATIO = 0.35  # the first cut about a front; within it lies the integration domain
@@ -67,7 +67,7 @@ def collapsed(mesh: SolidMesh, marked: NDArray) -> SolidMesh:
     return replace(mesh, blocks=merged(blocks))
 
 
-def divided(mesh: SolidMesh, jobs: list[tuple[Block, tuple[Child, ...]]], ratio: float) -> SolidMesh:
+def divided(mesh: SolidMesh, jobs: list[tuple[CurvedBlock, tuple[Child, ...]]], ratio: float) -> SolidMesh:
     """The mesh of these blocks' children. A block with none stays whole."""
     count = len(mesh.points)
     ends = [block.vertices[:, np.array(child[1])] for block, children in jobs for child in children]
@@ -99,7 +99,7 @@ def _key(pairs: NDArray, count: int) -> NDArray:
     return pairs.min(axis=-1).astype(np.int64) * count + pairs.max(axis=-1)
 
 
-def child_of(parents: Block, child: Child, ratio: float, vertices: NDArray) -> Block:
+def child_of(parents: CurvedBlock, child: Child, ratio: float, vertices: NDArray) -> CurvedBlock:
     shaping, faces = _inheritance(parents.kind, child, ratio)
     labels = np.where(faces == INSIDE, INSIDE, parents.labels[:, faces])
     return replace(parents, kind=child[0], vertices=vertices, shapes=shaping @ parents.shapes, labels=labels)

@@ -1,53 +1,40 @@
 """A cracked mesh of curved tetrahedra, prisms and hexahedra."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from meshes.solid.cells import Kind
-from meshes.solid.fronts import Curve, Mirror
+from meshes.cells import Kind
+from meshes.geometry.crack_front import Curve, Mirror
+from meshes.mesh import Block, Mesh
 
 INSIDE = -1  # the label of a face between two cells; and the curve of a cell or an edge that is at no front
 
 
 @dataclass(frozen=True, eq=False)
-class Block:
-    """Cells of one kind. In `collapsed` ones the last factor runs out from a singular edge or point."""
+class CurvedBlock(Block):
+    """Curved cells. In `collapsed` ones the last factor runs out from a singular edge or point."""
 
-    kind: Kind
-    vertices: NDArray
     shapes: NDArray  # (cells, nodes, 3): the positions of the nodes of SHAPE_ORDER
     labels: NDArray  # (cells, faces)
-    regions: NDArray
     curves: NDArray  # the front whose integration domain each cell is in
     collapsed: bool = field(default=False, kw_only=True)
 
-    def __len__(self) -> int:
-        return len(self.vertices)
 
-    def __getitem__(self, cells: NDArray | np.bool) -> "Block":
-        return replace(self, **{name: getattr(self, name)[cells] for name in _ARRAYS})
-
-
-_ARRAYS = [each.name for each in fields(Block) if each.name not in ("kind", "collapsed")]
-
-
-def merged(blocks: Iterable[Block]) -> tuple[Block, ...]:
+def merged(blocks: Iterable[CurvedBlock]) -> tuple[CurvedBlock, ...]:
     """One block for each kind of cell."""
-    alike: dict[tuple[Kind, bool], list[Block]] = {}
+    alike: dict[tuple[Kind, bool], list[CurvedBlock]] = {}
     for block in filter(len, blocks):
         alike.setdefault((block.kind, block.collapsed), []).append(block)
-    return tuple(
-        Block(
-            kind,
-            *(np.concatenate([getattr(b, name) for b in group]) for name in _ARRAYS),
-            collapsed=collapsed,
-        )
-        for (kind, collapsed), group in alike.items()
-    )
+    return tuple(_concatenated(group) for group in alike.values())
+
+
+def _concatenated(blocks: list[CurvedBlock]) -> CurvedBlock:
+    arrays = {name: np.concatenate([block.arrays[name] for block in blocks]) for name in blocks[0].arrays}
+    return CurvedBlock(blocks[0].kind, **arrays, collapsed=blocks[0].collapsed)
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,11 +67,10 @@ class Surfaces:
 
 
 @dataclass(frozen=True, eq=False)
-class SolidMesh:
-    """The two faces of a crack have their own vertices. Refinement keeps the vertices' numbers."""
+class SolidMesh(Mesh):
+    """Each face on the boundary has a label, and a set of facets is an array of labels."""
 
-    blocks: tuple[Block, ...]
-    points: NDArray
+    blocks: tuple[CurvedBlock, ...]
     surfaces: Surfaces
     curves: tuple[Curve, ...]
     pieces: tuple[Piece, ...]
@@ -93,13 +79,6 @@ class SolidMesh:
     corners: NDArray  # the singular vertices, where a front ends
     weights: NDArray | None = None  # of each vertex: 1 on a front, and 0 at the rim of its domain
     columns: NDArray | None = None  # of an extruded mesh: the vertices that each of the plane's became
-
-    @cached_property
-    def size(self) -> float:
-        return float(np.linalg.norm(np.ptp(self.points, axis=0)))
-
-    def __len__(self) -> int:
-        return sum(map(len, self.blocks))
 
     @cached_property
     def names(self) -> NDArray:

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 
 from numpy.typing import NDArray
 
-from meshes.geometry import Point
-from meshes.selection import Stretch
+from meshes.geometry.shapes import Point
+from meshes.geometry.solids import Level, Near, Solid
+from meshes.plane.selection import BoundarySelector
 from meshes.solid.mesh import SolidMesh
-from meshes.solid.shapes import Level, Near, Solid
 
 
 @dataclass(frozen=True, eq=False)
 class Request:
     solid: Solid
-    faces: Mapping[str, Near | Level | Stretch]  # by the name of the load or support that is on them
+    faces: Mapping[str, Near | Level | BoundarySelector]  # by the name of the load or support that is on them
     held: Sequence[tuple[str, NDArray | None]]  # a name, and a direction or None for across the faces
     materials: list[int]  # of each region: the first that has its material
     marks: Sequence[Point] = ()

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from meshes.geometry import GeometryError
-from meshes.solid.building import Body, points_on
+from meshes.geometry.crack_front import Ellipse
+from meshes.geometry.shapes import GeometryError
+from meshes.solid.cad import Body, points_on
 from meshes.solid.fragments import Fragments
-from meshes.solid.fronts import Ellipse
 from meshes.solid.mesh import Surfaces
 
 TURN = 0.6  # radians, of one edge of a front

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from meshes.solid.building import Body, occ
-from meshes.solid.fronts import Mirror
+from meshes.geometry.crack_front import Mirror
+from meshes.solid.cad import Body, occ
 from meshes.solid.mesh import Surfaces
 
 ALIKE = 1e-7  # relative: of the moments of a face and its image

@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from meshes.geometry import GeometryError
-from meshes.mesh import components
-from meshes.solid.cells import TETRAHEDRON
-from meshes.solid.fronts import nearest_turn
+from meshes.cells import TETRAHEDRON
+from meshes.geometry.crack_front import nearest_turn
+from meshes.geometry.shapes import GeometryError
+from meshes.plane.mesh import components
 from meshes.solid.grading import Child, child_of, divided
-from meshes.solid.mesh import INSIDE, Block, Piece, SolidMesh, merged, twins
+from meshes.solid.mesh import INSIDE, CurvedBlock, Piece, SolidMesh, merged, twins
 
 EDGES = np.array(list(itertools.combinations(range(4), 2)))
 ROUNDS = 8
@@ -19,7 +19,7 @@ ALONG = 0.3  # a front is taken to curve away within the flaw's size over this
 FADING = 0.1  # of the field, for each size of the flaw away from it, up to four
 
 
-def turned_right(block: Block, points: NDArray) -> Block:
+def turned_right(block: CurvedBlock, points: NDArray) -> CurvedBlock:
     """With a positive volume in each straight cell, which bisection keeps."""
     corners = points[block.vertices]
     is_left = np.linalg.det(corners[:, 1:] - corners[:, :1]) < 0

@@ -9,9 +9,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from meshes.solid.cells import SHAPE_ORDER, TETRAHEDRON, nodes, values
+from meshes.cells import SHAPE_ORDER, TETRAHEDRON, nodes, values
 from meshes.solid.mesh import INSIDE, SolidMesh, twins
-from meshes.solid.soundness import distortion, plumpness, regular_slopes
+from meshes.solid.quality import distortion, plumpness, regular_slopes
 from meshes.solid.tetrahedra import EDGES, bisected
 
 SOUND = 0.3  # the least Jacobian of a cell over its largest

@@ -12,7 +12,7 @@ import fem
 import fem.plastic
 from fem import Pressure, Problem, Stress, Symmetry
 from meshes import Arc, Circle, Geometry, rectangle
-from meshes.files.reading import cracked_mesh
+from meshes.io.read import cracked_mesh
 
 FAR = Circle((0, 0), 1e5)  # so that its own effect, of order (1/1e5)², is below every error bar
 

@@ -5,16 +5,16 @@ import pytest
 from bodies import STEEL
 from numpy.testing import assert_allclose
 
-from fem import Problem, Stress, elimination
-from fem.constraints import pinned
-from fem.factorisation import Multifrontal, SingularSystem
-from fem.machine import compiling, loading
-from fem.machine.loading import Vector, compiled
-from fem.model import prepare
-from fem.plastic.loops import RUN, tangent_parts, unfold
-from fem.solid import loops
+from fem import Problem, Stress
+from fem.assembly.constraints import pinned
+from fem.assembly.tangent_kernels import RUN, tangent_parts, unfold
+from fem.elements.plane_space import Space
+from fem.linalg import plane_kernels, solid_kernels
+from fem.linalg.jit import cache, compiler
+from fem.linalg.jit.cache import Vector, compiled
+from fem.linalg.plane_cholesky import Multifrontal, SingularSystem
+from fem.preprocess.plane import prepare
 from fem.solution import solve_linear
-from fem.space import Space
 from meshes import Circle, Geometry
 
 RIM = Circle((0, 0), 1)
@@ -55,23 +55,23 @@ def test_the_fronts_solve_as_a_dense_matrix_does(order):
 def test_condensing_leaves_the_schur_complement(inner):
     size, outer = 2 * (inner + 3), 6
     root = np.random.default_rng(inner).normal(size=(size, 2 * size))
-    K, rows = root @ root.T, np.empty((1, elimination.rows_length(size, 2 * inner)))
+    K, rows = root @ root.T, np.empty((1, plane_kernels.rows_length(size, 2 * inner)))
     shaped, found = K.reshape(1, inner + 3, 2, inner + 3, 2), np.empty((1, outer, outer))
-    assert elimination.condense(shaped, rows, found, elimination.workspace(size))
+    assert plane_kernels.condense(shaped, rows, found, plane_kernels.workspace(size))
     assert_allclose(found[0], np.linalg.inv(np.linalg.inv(K)[:outer, :outer]), atol=1e-10 * size)
 
 
 @pytest.mark.parametrize(
     ("loop", "arguments"),
     [
-        (loops.fill_gradients, [(5, 3, 3), (5, 3, 4), [2, 0, 3, 1], (5, 12)]),
-        (loops.adjugate, [(2, 4, 3, 3), (2, 4, 3, 3), (2, 4)]),
-        (loops.apply_moduli, [(12, 12), (9, 9)]),
-        (loops.cut_loose, [(12, 12), [0, 2], (2, 3, 3)]),
-        (loops.clear, [(7, 7), 2, 1]),
-        (loops.add, [(15, 6), (9, 9), [1, 2, 4], (9, 9), 1, 0]),
-        (loops.spread, [[2, 0, 2, 1], (4,), (3, 4), (3, 5)]),
-        (loops.turn, [(5, 3, 3), (5, 3, 3), (3, 3, 5)]),
+        (solid_kernels.fill_gradients, [(5, 3, 3), (5, 3, 4), [2, 0, 3, 1], (5, 12)]),
+        (solid_kernels.adjugate, [(2, 4, 3, 3), (2, 4, 3, 3), (2, 4)]),
+        (solid_kernels.apply_moduli, [(12, 12), (9, 9)]),
+        (solid_kernels.cut_loose, [(12, 12), [0, 2], (2, 3, 3)]),
+        (solid_kernels.clear, [(7, 7), 2, 1]),
+        (solid_kernels.add, [(15, 6), (9, 9), [1, 2, 4], (9, 9), 1, 0]),
+        (solid_kernels.spread, [[2, 0, 2, 1], (4,), (3, 4), (3, 5)]),
+        (solid_kernels.turn, [(5, 3, 3), (5, 3, 3), (3, 3, 5)]),
         (tangent_parts, [(3, 2, 3, 5, 9), (5, 9), *[(3, 5, 9)] * 3, 1, (4, 3, 6, 9), (4, 3, 9)]),
         (tangent_parts, [(3, 2, 2, 5, RUN), (5, 9), *[(3, 5, 9)] * 3, 0, (4, 3, 3, 9), (4, 1, 9)]),
         (unfold, [(2, 3, 15), (2, 15), (2, 3, 10), (2,), (2, 10, 10)]),
@@ -100,14 +100,14 @@ def doubles():
 
 def test_machine_code_is_kept_where_it_can_be_and_a_damaged_file_is_replaced(monkeypatch, tmp_path):
     (unwritable := tmp_path / "a file").touch()
-    monkeypatch.setattr(loading, "_folders", lambda source: [unwritable])
+    monkeypatch.setattr(cache, "_folders", lambda source: [unwritable])
     assert doubles()
-    monkeypatch.setattr(loading, "_folders", lambda source: [unwritable, tmp_path / "cache"])
+    monkeypatch.setattr(cache, "_folders", lambda source: [unwritable, tmp_path / "cache"])
     assert doubles()
     (file,) = (tmp_path / "cache").iterdir()
     file.write_bytes(damaged := file.read_bytes()[:-100])
     assert doubles() and file.read_bytes() != damaged
-    monkeypatch.setattr(compiling, "compile_loop", None)
+    monkeypatch.setattr(compiler, "compile_loop", None)
     assert doubles()
 
 

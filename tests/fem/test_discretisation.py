@@ -7,13 +7,13 @@ from bodies import STEEL
 from numpy.testing import assert_allclose
 
 from fem import Material, Problem, Stress, Support, Traction
-from fem.constraints import pinned
-from fem.element import MAX_ORDER, ElementTriHierarchical, triangle_rule
-from fem.model import prepare
+from fem.assembly.constraints import pinned
+from fem.elements.hierarchical import MAX_ORDER, ElementTriHierarchical, triangle_rule
 from fem.physics.isotropic import lame_constants, stiffness
+from fem.preprocess.plane import prepare
 from fem.solution import solve_linear
 from meshes import Circle, Geometry, rectangle
-from meshes.refinement import graded
+from meshes.plane.refinement import graded
 
 
 @pytest.mark.parametrize("order", [1, 2, 3, 5])
@@ -23,7 +23,7 @@ def test_the_fast_path_equals_plain_scikit_fem(order):
     model = pinned(prepare(Problem(body, [Material(1, 0.3), Material(5, 0.1)], loads, [foot])))
     model = model.on(graded(model.mesh, {model.mesh.tips[0].vertex: 3}, 0.3))
 
-    z, rule = model.mesh.points, triangle_rule(order, order)
+    z, rule = model.mesh.z, triangle_rule(order, order)
     mesh = skfem.MeshTri(np.array([z.real, z.imag]), model.mesh.triangles.T.copy())
     element = skfem.ElementVector(ElementTriHierarchical(order))
     basis = skfem.Basis(mesh, element, quadrature=(rule.points, rule.weights))

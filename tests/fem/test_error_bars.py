@@ -40,7 +40,7 @@ def test_they_hold_where_K_is_small_beside_the_stress():
 def test_far_from_the_origin_the_answer_is_the_same():
     near, far = (fem.solve(edge_crack(0.4, shift), 1e-8) for shift in (0, FAR))
     assert far.converged and K_of(far.tips[0]) == pytest.approx(K_of(near.tips[0]), rel=1e-8)
-    assert abs(far.solution.model.mesh.points - FAR).max() < 2
+    assert abs(far.solution.model.mesh.z - FAR).max() < 2
 
 
 def test_and_so_is_the_plastic_one():

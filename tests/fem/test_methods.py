@@ -1,24 +1,22 @@
 """The eight methods, against the exact field imposed on a disc and other exact solutions."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
-from fem.constraints import pinned
-from fem.domain import weight
-from fem.frames import tip_frames
-from fem.levels import with_rings
-from fem.methods import METHODS, NotApplicable
-from fem.methods.closure import _nodal_forces
-from fem.methods.correlation import tip_edge_length
-from fem.methods.probes import probe
-from fem.model import prepare
-from fem.opening import separation
-from fem.singularities import strengths
+from fem.analysis.mesh_sequences import with_rings
+from fem.analysis.singularities import strengths
+from fem.assembly.constraints import pinned
+from fem.fracture.domain import weight
+from fem.fracture.extrapolation import separation
+from fem.fracture.front import tip_frames
+from fem.fracture.methods import METHODS, NotApplicable
+from fem.fracture.methods.correlation import tip_edge_length
+from fem.fracture.methods.probes import probe
+from fem.fracture.methods.vcct import _nodal_forces
+from fem.preprocess.plane import prepare
 from fem.solution import solve_linear
-from meshes.classical import has_quarter_points, quarter_point, spokes_of, uniform
-from meshes.skeleton import Sizing
+from meshes.plane.boundary_segments import Sizing
+from meshes.plane.quarter_point import has_quarter_points, quarter_point, spokes_of, uniform
 from verification import handbook
 from verification.cases import find_case
 
@@ -125,8 +123,7 @@ def test_the_energy_method_equals_two_whole_solves():
     mesh, da = solution.model.mesh, 1e-3 * frame.radius
     q = weight(frame, frame.radius / 2, frame.radius)
     shorter, longer = (
-        solve_linear(solution.model.on(replace(mesh, points=mesh.points + step * q)), 2).work / 2
-        for step in (-da, da)
+        solve_linear(solution.model.on(mesh.moved(mesh.z + step * q)), 2).work / 2 for step in (-da, da)
     )
     assert abs(METHODS["energy"](solution, frame).J / ((longer - shorter) / (2 * da)) - 1) < 1e-5
 

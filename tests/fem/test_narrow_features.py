@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from fem.intervals import Interval, lattice
-from fem.narrow_features import Pieces, narrow_spots
-from verification.cases.files.scope import Scope, UnitSystem
+from fem.quadrature.intervals import Interval, lattice
+from fem.quadrature.narrow_features import Pieces, narrow_spots
+from verification.cases.case_file.scope import Scope, UnitSystem
 from verification.inputs.expressions import FUNCTIONS, FUNCTIONS_OF_TWO
 
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from fem.elements.interpolation import NodalField
 from fem.errors import ModelError
-from fem.nodal import NodalField
 
 
 def layered(heights, values, turn):

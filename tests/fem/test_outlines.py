@@ -12,12 +12,12 @@ from pytest import approx
 
 import fem
 from fem import Force, ModelError, Pressure, Problem, Stress, Support, Symmetry, Traction, plastic
-from fem.model import prepare
-from fem.outlines import redrawn
+from fem.preprocess.outlines import redrawn
+from fem.preprocess.plane import prepare
 from meshes import Arc, Circle, Geometry, GeometryError, rectangle
-from meshes.geometry import Computed, Typed
-from meshes.mesher import generate
-from meshes.smoothing import Redrawn
+from meshes.geometry.curve_fitting.fitting import Redrawn
+from meshes.geometry.shapes import Computed, Typed
+from meshes.plane.generate import generate
 from verification import solve
 
 FAULTS = Path(__file__).parents[1] / "faults"
@@ -131,7 +131,7 @@ def test_a_mouth_on_the_curve_stays_where_it_is(mouth):
     assert [tip.K_I.value for tip in result.tips] == approx(
         [fem.solve(pulled(DISC, cracks)).tips[0].K_I.value], rel=1e-5
     )
-    assert (result.solution.model.mesh.points == complex(*cracks[0][0])).sum() == 2
+    assert (result.solution.model.mesh.z == complex(*cracks[0][0])).sum() == 2
 
 
 def test_a_rounded_quarter_with_its_lines_of_symmetry():
@@ -144,7 +144,7 @@ def test_a_rounded_quarter_with_its_lines_of_symmetry():
 def test_marks_and_a_shared_border_survive():
     rim = points(1.5 * circle(2000).real + 1j * circle(2000).imag)
     mesh = generate(Geometry(rim, CENTRE_CRACK, regions=[rim[200:801]]), marks=[rim[77], rim[1234]])
-    assert np.isin([complex(*rim[k]) for k in (77, 200, 800, 1234)], mesh.points).all()
+    assert np.isin([complex(*rim[k]) for k in (77, 200, 800, 1234)], mesh.z).all()
     assert len(mesh.triangles) < 2000 and set(mesh.regions) == {0, 1}
 
 
@@ -185,7 +185,7 @@ def test_an_end_moves_only_by_the_rounding_of_its_digits(end, tips):
     assert len(mesh.tips) == tips and len(mesh.notes) == 2 - tips
     assert all("To keep the gap" in note for note in mesh.notes)
     if isinstance(end[0], Computed):
-        assert end[0] in mesh.points.real
+        assert end[0] in mesh.z.real
 
 
 def test_the_wedge_of_the_outline_is_a_crack():

@@ -8,11 +8,14 @@ import pytest
 from pytest import approx
 
 import fem
+import fem.analysis.plastic_adaptivity
+import fem.analysis.plastic_refinement
 from analytic import RambergOsgood, hrr_field
 from fem import Force, Material, ModelError, Pressure, Problem, Support, Symmetry, Traction
-from fem.plastic import Hardening, adaptive, limit_load_factor, newton, refinement, solve
+from fem.analysis import newton
+from fem.plastic import Hardening, limit_load_factor, solve
 from fem.problem import SolveFailed
-from meshes.geometry import Geometry, rectangle
+from meshes.geometry.shapes import Geometry, rectangle
 
 E, SIGMA0 = 200e9, 400e6
 TOP, BOTTOM = [(0, 2), (1, 2)], [(0, 0), (1, 0)]
@@ -104,7 +107,7 @@ def test_ramberg_osgood_at_low_load_has_the_elastic_J_and_the_ctod_of_shih(plane
 def test_the_ctod_does_not_depend_on_how_far_in_the_rings_reach(monkeypatch):
     # The tip's vertex does: its advance converges as the ninth root of the innermost ring.
     usual = solve(panel(0.2 * SIGMA0), ramberg_osgood(8)).tips[0].CTOD
-    monkeypatch.setattr(adaptive, "INSIDE_THE_OPENING", 1e-6)
+    monkeypatch.setattr(fem.analysis.plastic_adaptivity, "INSIDE_THE_OPENING", 1e-6)
     deeper = solve(panel(0.2 * SIGMA0), ramberg_osgood(8)).tips[0].CTOD
     assert agree(usual, deeper.value)
     assert usual.value == approx(deeper.value, rel=1e-3)
@@ -189,7 +192,7 @@ def test_newton_that_fails_says_where(monkeypatch):
 
 
 def test_a_tolerance_out_of_reach_is_reported(monkeypatch):
-    monkeypatch.setattr(refinement, "MAX_UNKNOWNS", 8000)
+    monkeypatch.setattr(fem.analysis.plastic_refinement, "MAX_UNKNOWNS", 8000)
     result = solve(panel(1e8), power(3), 1e-5)
     assert not result.converged
     assert any("refinement stopped" in warning for warning in result.warnings)

@@ -5,14 +5,14 @@ import pytest
 from pytest import approx
 
 from fem import Material, ModelError, Problem, Support, Traction
-from fem.model import prepare
+from fem.analysis.newton import Tangent
+from fem.analysis.transfer import carried, with_parents
+from fem.assembly.mixed import Level
+from fem.materials.plasticity import Law, components
 from fem.plastic import Hardening
-from fem.plastic.law import Law, components
-from fem.plastic.level import Level
-from fem.plastic.newton import Tangent
-from fem.plastic.transfer import carried, with_parents
-from meshes.geometry import Circle, Geometry, rectangle
-from meshes.refinement import refined
+from fem.preprocess.plane import prepare
+from meshes.geometry.shapes import Circle, Geometry, rectangle
+from meshes.plane.refinement import refined
 
 E, NU, SIGMA0, ALPHA = 200e9, 0.25, 400e6, 0.6
 
@@ -64,7 +64,7 @@ def test_the_dilatation_of_a_linear_field_is_its_divergence_on_straight_and_curv
     level = Level(model("strain", [Circle((1.4, 1), 0.3)]), 4)
     assert 0 < level.space.is_curved.mean() < 1
     mesh, z = level.model.mesh, np.zeros(level.space.size, dtype=complex)
-    z[: level.space.skeleton_size] = np.r_[mesh.points, mesh.edge_shapes[:, :3].ravel()]
+    z[: level.space.skeleton_size] = np.r_[mesh.z, mesh.edge_shapes[:, :3].ravel()]
     dilatation = level.dilatation((2 * z.real + 5 * z.imag) + 1j * (z.imag - 7 * z.real))
     assert level.mean_stress(dilatation, level.cells, level.rule) == approx(3, rel=1e-9)
 

@@ -10,6 +10,7 @@ from pytest import approx
 from skfem.helpers import ddot, sym_grad, trace
 
 import fem
+import fem.analysis.plastic_refinement
 from fem import (
     BodyForce,
     Graded,
@@ -24,12 +25,12 @@ from fem import (
     Temperature,
     Traction,
 )
-from fem.domain import sample_domain
-from fem.element import Rule
-from fem.frames import tip_frames
+from fem.elements.hierarchical import Rule
+from fem.fracture.domain import sample_domain
+from fem.fracture.front import tip_frames
 from fem.integrals import j_terms
-from fem.plastic import Hardening, limit_load_factor, refinement, solve
-from meshes.geometry import Geometry, rectangle
+from fem.plastic import Hardening, limit_load_factor, solve
+from meshes.geometry.shapes import Geometry, rectangle
 
 E, SIGMA0 = 200e9, 400e6
 
@@ -172,7 +173,7 @@ def test_the_stress_far_from_the_crack_is_the_tension_even_on_the_axis():
     ],
 )
 def test_other_physics_is_refused_by_name_before_meshing(change, named, monkeypatch):
-    monkeypatch.delattr(refinement, "prepare")
+    monkeypatch.delattr(fem.analysis.plastic_refinement, "prepare")
     problem = replace(bar(1), **change)
     for refused in (lambda: solve(problem, Hardening(5, SIGMA0)), lambda: limit_load_factor(problem, SIGMA0)):
         with pytest.raises(ModelError, match=f"plasticity .* cannot be combined with .*{named}"):

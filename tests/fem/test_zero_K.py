@@ -5,7 +5,7 @@ import pytest
 
 from fem import Material, Pressure, Problem, Stress, Support, Temperature, solve
 from meshes import Geometry
-from meshes.geometry import rectangle
+from meshes.geometry.shapes import rectangle
 
 UNIT = Material(1.0, 0.3, expansion=1.0)
 PLATE = Geometry(rectangle(1, -1, 2, 1), [[(1, 0), (1.3, 0)]])

@@ -7,19 +7,19 @@ from grids import finely_meshed
 from pytest import approx
 
 from fem import Force, Material, Pressure, Problem, Symmetry, Traction
-from fem.levels import with_rings
-from fem.model import prepare
-from fem.singularities import strengths
-from fem.space import Space
+from fem.analysis.mesh_sequences import with_rings
+from fem.analysis.singularities import strengths
+from fem.elements.plane_space import Space
+from fem.preprocess.plane import prepare
 from meshes import Arc, Circle, Geometry, GeometryError, rectangle
-from meshes.classical import first_level, quarter_point, uniform
-from meshes.files.contents import Contents
-from meshes.files.reading import cracked_mesh
-from meshes.geometry import Computed
-from meshes.mesher import generate
-from meshes.refinement import graded, refined, split_edges
-from meshes.remeshing import remeshed
-from meshes.skeleton import Sizing
+from meshes.geometry.shapes import Computed
+from meshes.io.contents import Contents
+from meshes.io.read import cracked_mesh
+from meshes.plane.boundary_segments import Sizing
+from meshes.plane.generate import generate
+from meshes.plane.quarter_point import first_level, quarter_point, uniform
+from meshes.plane.refinement import graded, refined, split_edges
+from meshes.plane.remesh import remeshed
 
 PLATE, DISC = rectangle(-3, -3, 3, 3), Circle((0, 0), 1)
 
@@ -38,7 +38,7 @@ def length(mesh, edges):
 
 
 def off_the_circle(mesh):
-    return abs(abs(mesh.along(mesh.edge_set("crack"), np.linspace(0, 1, 7))[0]) - 1).max()
+    return abs(abs(mesh.along(mesh.facet_set("crack"), np.linspace(0, 1, 7))[0]) - 1).max()
 
 
 def assert_tips_on_the_circle(mesh, first, last, tolerance=1e-12):
@@ -46,7 +46,7 @@ def assert_tips_on_the_circle(mesh, first, last, tolerance=1e-12):
     sense = np.sign(last - first)
     assert len(mesh.tips) == 2
     for tip in mesh.tips:
-        z = mesh.points[tip.vertex]
+        z = mesh.z[tip.vertex]
         turn = sense if abs(z - complex(*on_circle(last))) < 1e-3 else -sense
         expected = 1j * turn * z, turn, np.radians(abs(last - first)) / 2
         assert (tip.direction, tip.curvature, tip.a) == approx(expected, abs=tolerance)
@@ -54,8 +54,8 @@ def assert_tips_on_the_circle(mesh, first, last, tolerance=1e-12):
 
 def read_back(mesh):
     """From six-node triangles."""
-    z = np.r_[mesh.points, mesh.along(np.arange(len(mesh.edges)), np.array([0.5]))[0][:, 0]]
-    cells = np.hstack([mesh.triangles, len(mesh.points) + mesh.triangle_edges])
+    z = np.r_[mesh.z, mesh.along(np.arange(len(mesh.edges)), np.array([0.5]))[0][:, 0]]
+    cells = np.hstack([mesh.triangles, len(mesh.z) + mesh.triangle_edges])
     return cracked_mesh(Contents(np.column_stack([z.real, z.imag]), [("triangle6", cells)]))
 
 
@@ -86,7 +86,7 @@ def test_the_fan_of_a_curved_tip_is_regular(sectors):
     mesh = generate(Geometry(PLATE, [arc(0, 180)]), sizing=Sizing(sectors=sectors))
     for tip in mesh.tips:
         fan = mesh.triangles[(mesh.triangles == tip.vertex).any(axis=1)]
-        spokes = mesh.points[fan[fan != tip.vertex].reshape(-1, 2)] - mesh.points[tip.vertex]
+        spokes = mesh.z[fan[fan != tip.vertex].reshape(-1, 2)] - mesh.z[tip.vertex]
         assert abs(spokes) == approx(tip.radius, rel=1e-12)
         assert abs(np.angle(spokes[:, 0] / spokes[:, 1])) == approx(2 * np.pi / sectors, rel=0.26)
 
@@ -109,14 +109,14 @@ def test_loads_and_openings_find_the_faces_of_half_an_arc():
     assert len(model.gauges["gauge"]) == 2
     mesh = with_rings(model, strengths(model), 6).mesh
     for name, degrees in (("#load 1", 80), ("#load 2", 30)):
-        assert length(mesh, mesh.edge_set(name)) == approx(2 * np.radians(degrees), rel=1e-12)
+        assert length(mesh, mesh.facet_set(name)) == approx(2 * np.radians(degrees), rel=1e-12)
 
 
 def test_a_rounded_mouth_is_put_on_the_boundary_and_the_arc_stays_an_arc():
     mesh = generate(Geometry(PLATE, [[(0.8660, 0.5), Arc((1.5, 0.5)), (2, 1)]], [DISC]))
     (tip,) = mesh.tips
-    centre = mesh.points[tip.vertex] + 1j * tip.direction / tip.curvature
-    z = mesh.along(mesh.edge_set("crack"), np.linspace(0, 1, 5))[0]
+    centre = mesh.z[tip.vertex] + 1j * tip.direction / tip.curvature
+    z = mesh.along(mesh.facet_set("crack"), np.linspace(0, 1, 5))[0]
     assert abs(z - centre) == approx(1 / abs(tip.curvature), rel=1e-12)
     assert abs(z).min() == approx(1, abs=1e-12) and "moved" in mesh.notes[0]
 
@@ -176,11 +176,11 @@ def test_curved_faces_need_not_have_their_nodes_in_the_same_places(seed):
     rng, last = np.random.default_rng(seed), (100, 300)[seed % 2]
     mesh = generate(Geometry(PLATE, [arc(10, last)]))
     for _ in range(2):
-        edges = rng.choice(faces := mesh.edge_set("crack"), len(faces) // 2, replace=False)
+        edges = rng.choice(faces := mesh.facet_set("crack"), len(faces) // 2, replace=False)
         mesh = split_edges(mesh, edges, rng.uniform(0.3, 0.7, len(edges)))
     read = read_back(mesh)
     assert_tips_on_the_circle(read, 10, last, 1e-11)
-    assert length(read, read.edge_set("crack")) == approx(2 * np.radians(last - 10), rel=1e-12)
+    assert length(read, read.facet_set("crack")) == approx(2 * np.radians(last - 10), rel=1e-12)
     assert off_the_circle(read) < 1e-12 and not read.notes
 
 

@@ -72,13 +72,13 @@ def test_an_abaqus_instance_is_put_in_its_place(tmp_path):
     placed = "part=Plate\n2, 0, 0\n0, 0, 0, 0, 0, 1, 90\n"
     (path := tmp_path / "a.inp").write_text(abaqus_text(*cracked_square()).replace("part=Plate\n", placed))
     mesh = read_mesh(path, scale=1e-3)
-    assert (mesh.points[mesh.tips[0].vertex], mesh.tips[0].direction) == pytest.approx((-5e-4 + 25e-4j, 1j))
+    assert (mesh.z[mesh.tips[0].vertex], mesh.tips[0].direction) == pytest.approx((-5e-4 + 25e-4j, 1j))
 
 
 @pytest.mark.parametrize("merged", [True, False])
 def test_collapsed_quarter_point_elements(tmp_path, merged):
     mesh = read_mesh(write(tmp_path / "fan.vtu", *collapsed_fan(merged)))
-    mesh = mesh.with_edge_sets({"rim": mesh.edges[mesh.boundary[mesh.is_curved[mesh.boundary]]]})
+    mesh = mesh.with_facet_sets({"rim": mesh.edges[mesh.boundary[mesh.is_curved[mesh.boundary]]]})
     loads = [Stress("rim", lambda x, y: k_field(2 + 1j).stress(np.hypot(x, y), np.arctan2(y, x)))]
     result = solve(mesh, loads)
     assert K_of(result.tips[0]) == pytest.approx(2 + 1j, rel=1e-4)

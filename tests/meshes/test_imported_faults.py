@@ -15,7 +15,7 @@ from grids import finely_meshed, grid, together
 import fem
 from fem import Force, ModelError, Pressure, Problem, Stress, Support, Symmetry, Traction
 from meshes import Arc, Circle, Geometry, GeometryError, read_mesh, rectangle
-from meshes.files.reading import cracked_mesh
+from meshes.io.read import cracked_mesh
 
 FAULTS = Path(__file__).parents[1] / "faults"
 F_STRIP = 35.4008e6 / (100e6 * np.sqrt(np.pi * 5e-3))

@@ -9,12 +9,12 @@ from grids import cracked_square, finely_meshed, grid
 
 import fem
 from fem import Force, ModelError, Pressure, Problem, Support, Traction
-from fem.model import prepare
-from fem.plastic.refinement import base_model
+from fem.analysis.plastic_refinement import base_model
+from fem.preprocess.plane import prepare
 from meshes import Arc, Circle, Geometry, GeometryError, rectangle
-from meshes.files.contents import Contents
-from meshes.files.reading import cracked_mesh
-from meshes.ledger import Entry
+from meshes.import_log import Entry
+from meshes.io.contents import Contents
+from meshes.io.read import cracked_mesh
 
 PULL, LIGAMENT = Traction("top", (0, 1)), Support("LIG", uy=0)
 
@@ -35,7 +35,7 @@ def half_plate():
         plate,
         points=np.vstack([plate.points, [9, 9]]),
         node_sets=plate.node_sets | {name: np.array(members) for name, members in nodes.items()},
-        edge_sets={name: np.array(members) for name, members in edges.items()},
+        facet_sets={name: np.array(members) for name, members in edges.items()},
         face_sets={"CAP": np.arange(4, 8), "VOID": np.array([])},
     )
 
@@ -55,7 +55,7 @@ def test_every_set_and_cell_is_in_the_ledger():
         "FACE": "crack",
         "CAP": "region 1",
     }
-    names = {*contents.node_sets, *contents.edge_sets, *contents.face_sets}
+    names = {*contents.node_sets, *contents.facet_sets, *contents.face_sets}
     unused = {entry.what for entry in ledger if entry.note.startswith("nothing names it") and not entry.used}
     assert unused == {f"the set {name}" for name in names - set(used)}
     assert base_model(problem).ledger == ledger

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from meshes import Arc, Circle, Geometry, GeometryError, rectangle
-from meshes.mesher import generate
-from meshes.refinement import graded, refined
-from meshes.skeleton import Sizing
+from meshes.plane.boundary_segments import Sizing
+from meshes.plane.generate import generate
+from meshes.plane.refinement import graded, refined
 
 PLATE = rectangle(0, 0, 4, 3)
 BUSY = Geometry(
@@ -46,16 +46,16 @@ def test_every_refinement_keeps_areas_regions_and_both_crack_faces():
 
 def test_tips_know_their_direction_and_length():
     mesh = generate(BUSY)
-    found = {complex(mesh.points[tip.vertex]): (tip.direction, tip.a) for tip in mesh.tips}
+    found = {complex(mesh.z[tip.vertex]): (tip.direction, tip.a) for tip in mesh.tips}
     assert found.keys() == {2.5 + 1.5j, 1 + 2.2j, 3 + 2.2j}
     assert found[2.5 + 1.5j] == pytest.approx((1j**0.5, 0.5 + 0.5**0.5))
     assert found[1 + 2.2j] == pytest.approx((-1, 1))
-    assert [(mesh.points == z).sum() for z in (2.5 + 1.5j, 2 + 1j, 1.5 + 1j)] == [1, 2, 2]
+    assert [(mesh.z == z).sum() for z in (2.5 + 1.5j, 2 + 1j, 1.5 + 1j)] == [1, 2, 2]
 
 
 def test_a_tiny_crack_in_a_huge_plate_leaves_no_slivers():
     mesh = generate(Geometry(rectangle(-1e6, -1e6, 1e6, 1e6), [[(-1, 0), (1, 0)]]))
-    z = mesh.points[mesh.triangles]
+    z = mesh.z[mesh.triangles]
     assert abs(np.angle((np.roll(z, 1, 1) - z) / (np.roll(z, -1, 1) - z))).min() > np.radians(10)
 
 
@@ -66,10 +66,10 @@ def test_the_largest_edge_is_kept_to():
 
 def test_meshing_works_in_threads_and_leaves_ctrl_c_alone():
     handler = signal.getsignal(signal.SIGINT)
-    expected = generate(BUSY).points
+    expected = generate(BUSY).z
     assert signal.getsignal(signal.SIGINT) is handler
     with ThreadPoolExecutor(2) as pool:
-        assert all(np.array_equal(mesh.points, expected) for mesh in pool.map(generate, [BUSY] * 3))
+        assert all(np.array_equal(mesh.z, expected) for mesh in pool.map(generate, [BUSY] * 3))
 
 
 @pytest.mark.parametrize(

@@ -8,12 +8,12 @@ from bodies import STEEL, K_of, xy
 from grids import finely_meshed, grid
 
 import fem
-import fem.coarsening
+import fem.analysis.coarsening
 import fem.plastic
 from fem import Force, Material, Pressure, Problem, Stress, Support, Symmetry, Traction
-from fem.model import prepare
+from fem.preprocess.plane import prepare
 from meshes import Circle, Geometry, rectangle
-from meshes.files.reading import cracked_mesh
+from meshes.io.read import cracked_mesh
 
 ALLOY = Material(70e9, 0.33)
 TOP, BOTTOM = [(0, 1), (1, 1)], [(0, 0), (1, 0)]
@@ -40,7 +40,7 @@ def assert_agree(result, expected):
 def both_ways(monkeypatch):
     def solve(problem, tol):
         result = fem.solve(problem, tol)
-        monkeypatch.setattr(fem.coarsening, "FEW_TRIANGLES", np.inf)
+        monkeypatch.setattr(fem.analysis.coarsening, "FEW_TRIANGLES", np.inf)
         given = fem.solve(problem, tol)
         assert_agree(result, given)
         assert [tip.J.value for tip in result.as_meshed] == [tip.J.value for tip in given.as_meshed]
@@ -71,7 +71,7 @@ def test_sets_points_regions_and_openings_carry_over():
     for name, (force, moment) in expected.loads.items():
         assert result.loads[name] == pytest.approx((force, moment), abs=1e-7)
     mesh = result.solution.model.mesh
-    assert {"PART", "BORE", "FOOT"} <= set(mesh.edge_sets) and set(mesh.regions) == {0, 1, 2}
+    assert {"PART", "BORE", "FOOT"} <= set(mesh.facet_sets) and set(mesh.regions) == {0, 1, 2}
 
 
 def test_one_face_of_a_crack_on_an_interface(both_ways):
@@ -80,8 +80,8 @@ def test_one_face_of_a_crack_on_an_interface(both_ways):
         cracks=[[(0.25, 0.5), (0.75, 0.5)]],
         regions=[rectangle(0, 0, 1, 0.5)],
     )
-    upper = mesh.edges[(mesh.crack_side > 0) & (mesh.points[mesh.edges].real.max(axis=1) < 0.6)]
-    mesh = mesh.with_edge_sets({"UPPER": upper})
+    upper = mesh.edges[(mesh.crack_side > 0) & (mesh.z[mesh.edges].real.max(axis=1) < 0.6)]
+    mesh = mesh.with_facet_sets({"UPPER": upper})
     both_ways(Problem(mesh, [STEEL, ALLOY], [Pressure("UPPER", 1)], [Support("BOTTOM", ux=0, uy=0)]), 1e-4)
 
 

@@ -3,8 +3,8 @@
 from writers import face_shapes
 
 from meshes import GeometryError
-from meshes.files.formats import read_contents
-from meshes.files.reading import cracked_mesh
+from meshes.io.formats import read_contents
+from meshes.io.read import cracked_mesh
 
 HARMS = ("cut", "shuffled", "dropped", "doubled", "flipped")
 

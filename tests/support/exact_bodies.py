@@ -14,8 +14,8 @@ from numpy.polynomial import Polynomial
 
 from fem import Material, Problem, Stress, Symmetry
 from meshes import Arc, Circle, Geometry, rectangle
-from meshes.curves import trace
-from meshes.geometry import Computed
+from meshes.geometry.curves import trace
+from meshes.geometry.shapes import Computed
 
 
 @dataclass(frozen=True)

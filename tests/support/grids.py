@@ -3,10 +3,10 @@
 import meshio
 import numpy as np
 
-from meshes.files.contents import Contents
-from meshes.mesher import generate
-from meshes.selection import edges_on
-from meshes.skeleton import Sizing
+from meshes.io.contents import Contents
+from meshes.plane.boundary_segments import Sizing
+from meshes.plane.generate import generate
+from meshes.plane.selection import edges_on
 
 
 def cracked_square(kind="quad", n=8, gap=0.0, square_end=False, half=False, clockwise=False):
@@ -85,14 +85,14 @@ def together(first, second):
 def finely_meshed(geometry, size, order=1, stretches=None, marks=(), arc=0.1):
     """As another program would mesh it, with these named sets of edges and the sets "region 1" and so on."""
     mesh = generate(geometry, marks, Sizing(largest=size, arc=arc))
-    z, cells = mesh.points, mesh.triangles
+    z, cells = mesh.z, mesh.triangles
     if order == 2:
         z = np.r_[z, mesh.along(np.arange(len(mesh.edges)), np.array([0.5]))[0][:, 0]]
-        cells = np.hstack([cells, len(mesh.points) + mesh.triangle_edges])
+        cells = np.hstack([cells, len(mesh.z) + mesh.triangle_edges])
     return Contents(
         np.column_stack([z.real, z.imag]),
         [("triangle6" if order == 2 else "triangle", cells)],
-        edge_sets={name: mesh.edges[edges_on(mesh, path)] for name, path in (stretches or {}).items()},
+        facet_sets={name: mesh.edges[edges_on(mesh, path)] for name, path in (stretches or {}).items()},
         face_sets={
             f"region {k}": np.flatnonzero(mesh.regions == k) for k in range(1, mesh.regions.max() + 1)
         },

@@ -12,7 +12,7 @@ from scipy.special import erf
 
 from fem import Material, Pressure, Problem, Stress, Temperature
 from meshes import Circle, Geometry
-from meshes.geometry import rectangle
+from meshes.geometry.shapes import rectangle
 
 KINDS = ("band", "hat", "skin", "ring", "bore", "spot")
 UNIT = Material(1.0, 0.3, expansion=1.0)

@@ -10,7 +10,7 @@ import numpy as np
 
 from fem import Force, Orthotropic, Pressure, Problem, Stress, Support, Temperature, Traction
 from meshes import Arc, Circle, Geometry
-from meshes.geometry import rectangle
+from meshes.geometry.shapes import rectangle
 
 KINDS = ("exact", "edge", "clamped", "hole", "sheared", "round", "arc")
 

@@ -8,8 +8,8 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from fem import Material, Pressure, Problem, Support, Traction
-from meshes.solid.shapes import Flaw, Near, Solid, Step
-from meshes.triangulation import session
+from meshes.geometry.solids import Flaw, Near, Solid, Step
+from meshes.plane.triangulation import session
 
 occ = gmsh.model.occ
 
@@ -54,11 +54,11 @@ def cylinder(rng):
 
 def shoulder(rng):
     """A stepped shaft or bar, with the flaw at its fillet."""
-    R, step, is_round = rng.uniform(7, 10), rng.uniform(4, 7), rng.random() < 0.5
+    R, step, is_axisymmetric = rng.uniform(7, 10), rng.uniform(4, 7), rng.random() < 0.5
     r, angle = rng.uniform(0.4, 0.8) * step, rng.uniform(0, 0.6)
 
     def build():
-        if is_round:
+        if is_axisymmetric:
             parts = occ.addCylinder(0, 0, 0, 0, 25, 0, R + step), occ.addCylinder(0, 25, 0, 0, 35, 0, R)
         else:
             parts = occ.addBox(-R, 0, -R, 2 * R, 25, 2 * R + step), occ.addBox(-R, 25, -R, 2 * R, 35, 2 * R)

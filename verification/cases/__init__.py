@@ -26,16 +26,16 @@ def find_case(case: AnyCase, units: System | None = None) -> Case:
     if name.lower() in CATALOGUE:
         return CATALOGUE[name.lower()]
     if path.suffix.lower() == ".inp":
-        from verification.cases.decks.opening import open_deck
+        from verification.cases.abaqus.opening import open_deck
 
         return open_deck(path, units)
     if path.suffix.lower() == ".toml":
-        from verification.cases.files.loading import load_case
+        from verification.cases.case_file.loading import load_case
 
         return load_case(path)
-    from meshes.files.ansys import refuse_ansys_file
-    from meshes.files.formats import FORMATS
-    from meshes.files.reading import naming
+    from meshes.io.ansys import refuse_ansys_file
+    from meshes.io.formats import FORMATS
+    from meshes.io.read import naming
 
     with naming(path):
         refuse_ansys_file(path)

@@ -7,11 +7,11 @@ from functools import cached_property
 from typing import Any
 
 from analytic.formula import Basis
+from fem.materials.hardening import AnyHardening
 from fem.measure import Measure
-from fem.plastic.hardening import AnyHardening
 from fem.problem import Problem
 from fem.results import SOLID_TOLERANCE, Result
-from meshes.geometry import Point
+from meshes.geometry.shapes import Point
 from verification.cases.hardening import hardening_of, with_nonlinear
 from verification.cases.scaling import Scaling
 from verification.inputs.errors import InputError

@@ -6,7 +6,7 @@ from typing import Any
 
 from analytic.errors import POSITIVE, Range
 from analytic.hardening import RambergOsgood
-from fem.plastic.hardening import LARGEST_EXPONENT, LAWS, AnyHardening, Hardening
+from fem.materials.hardening import LARGEST_EXPONENT, LAWS, AnyHardening, Hardening
 from verification.inputs.errors import InputError
 from verification.inputs.parameters import Parameter, Values
 from verification.inputs.units import STRESS

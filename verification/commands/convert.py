@@ -22,7 +22,7 @@ def command(
 
     It gives the same answer, and can be swept or grown. --units declares the deck's units.
     """
-    from meshes.export import write_mesh
+    from meshes.io.write import write_mesh
     from verification.inputs.errors import InputError
     from verification.studies.converting import convert
     from verification.views.saving import check_target, replacing

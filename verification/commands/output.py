@@ -12,6 +12,7 @@ from typing import Any, NoReturn
 import typer
 
 from fem.problem import SolveFailed
+from meshes.messages import Message, joined
 from verification.inputs.errors import refusals
 from verification.inputs.parameters import Parameter, assignments
 from verification.inputs.systems import System, system_named
@@ -71,7 +72,7 @@ class Output:
         """Bad input exits with 2, and a sound problem with no answer with 1. Our own fault is raised."""
         if not isinstance(error, (SolveFailed, *refusals())):
             raise error
-        message = ". ".join([str(error), *(f"Note: {doubt}" for doubt in self.usage.doubts)])
+        message = joined(". ", [error, *(Message("Note: {}", doubt) for doubt in self.usage.doubts)])
         print(f"error: {(self.units or self.usage.units).restate(message)}", file=sys.stderr)
         raise typer.Exit(1 if isinstance(error, SolveFailed) else 2)
 

@@ -23,7 +23,7 @@ def refusals() -> tuple[type[Exception], ...]:
     """The exceptions that mean bad input or a missing library, and whose message says it all."""
     from analytic.errors import RangeError
     from fem.problem import ModelError
-    from meshes.geometry import GeometryError
-    from meshes.triangulation import MesherUnavailable
+    from meshes.geometry.shapes import GeometryError
+    from meshes.host import MesherUnavailable
 
     return InputError, RangeError, ModelError, GeometryError, MesherUnavailable

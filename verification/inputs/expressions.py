@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.intervals import Interval
+from fem.quadrature.intervals import Interval
 from verification.inputs.errors import InputError, unknown
 from verification.inputs.profiles import Profile
 from verification.inputs.quantities import Quantity, set_aside

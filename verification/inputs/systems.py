@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fem.measure import Measure
+from meshes.messages import Message, Quantity
 from verification.inputs.errors import unknown
 from verification.inputs.units import (
     ANGLE,
@@ -91,11 +92,20 @@ class System:
         shown = (each * factor * (abs(each) > 1e-12 * math.hypot(*x)) + 0 for each in x)
         return f"({', '.join(f'{each:.{digits}g}' for each in shown)}) {unit}"
 
+    def word(self, quantity: Quantity, digits: int = 6) -> str:
+        """A message's quantity in this system, with at most so many digits."""
+        digits = min(digits, quantity.digits)
+        if isinstance(quantity.value, tuple):
+            return self.point(quantity.value, digits, quantity.unit)
+        return self.show(quantity.value, quantity.unit, digits=digits)
+
     def restate(self, text: str, digits: int = 6) -> str:
         """A sentence whose positions and quantities are in plain SI, as `stated` writes them, in this system.
 
         Messages cross processes and journals as text, so they are converted last, here.
         """
+        if isinstance(text, Message):
+            return text.worded(lambda quantity: self.word(quantity, digits))
 
         def restated(found: re.Match[str]) -> str:
             if found["unit"]:

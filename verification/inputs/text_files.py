@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from meshes.files.encoding import decode
+from meshes.io.encoding import decode
 from verification.inputs.errors import InputError
 
 MAX_BYTES = 5_000_000

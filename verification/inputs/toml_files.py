@@ -4,7 +4,7 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from meshes.geometry import Typed
+from meshes.geometry.shapes import Typed
 from verification.inputs.errors import InputError
 from verification.inputs.quantities import rounding_of
 from verification.inputs.text_files import read_text

@@ -9,10 +9,9 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import NDArray
 
 from fem.measure import Measure
-from fem.plastic.results import PlasticResult
 from fem.problem import Temperature
 from fem.results import Result, TipResult
-from meshes.ledger import Entry
+from meshes.import_log import Entry
 from verification.cases.case import Case, Posed
 from verification.inputs.errors import InputError
 from verification.inputs.parameters import Values
@@ -70,13 +69,13 @@ class Answer(StudyResult):
         return self.case.displacements(self.parameters, self.result)
 
     @property
-    def is_round(self) -> bool:
+    def is_axisymmetric(self) -> bool:
         return self.posed.problem.plane == "axisymmetric"
 
     @property
     def third_component(self) -> str:
         """The key in `loads` and `reactions` of what acts out of the plane."""
-        return "torque" if self.is_round else "z"
+        return "torque" if self.is_axisymmetric else "z"
 
     @property
     def loads(self) -> dict[str, dict[str, float]]:
@@ -86,7 +85,7 @@ class Answer(StudyResult):
             if not isinstance(load, Temperature):
                 force, moment = in_plane.get(name := f"load {k}", (0j, 0.0))
                 found[name] = {"x": force.real, "y": force.imag} | (
-                    {} if self.is_round else {"moment": moment}
+                    {} if self.is_axisymmetric else {"moment": moment}
                 )
                 found[name] |= {self.third_component: out.get(name, 0.0)} if self._shears else {}
         return found
@@ -113,7 +112,7 @@ class Answer(StudyResult):
     @cached_property
     def basis(self) -> Basis:
         """scikit-fem's vector elements on the body as it is modelled, in metres."""
-        from fem.scikit.basis import basis_of
+        from fem.assembly.skfem_backend.basis import basis_of
 
         return basis_of(self.result.solution)
 
@@ -130,7 +129,7 @@ class Answer(StudyResult):
             parameters=self.parameters,
             engine=result.engine,
             plane=self.posed.problem.plane,
-            thickness=None if self.is_round else self.posed.thickness,
+            thickness=None if self.is_axisymmetric else self.posed.thickness,
             dofs=result.dofs,
             tips=[_tip_json(tip) for tip in self.tips],
             normalised=_measures_json(self.normalised),
@@ -147,7 +146,7 @@ class Answer(StudyResult):
 
 @dataclass(frozen=True)
 class PlasticAnswer(Answer):
-    result: PlasticResult
+    result: Result
 
     @property
     def normalised(self) -> dict[str, Measure]:
@@ -158,7 +157,7 @@ class PlasticAnswer(Answer):
     def displacements(self) -> dict[str, Measure]:
         """Openings, and where the load is a force the displacement that it works through."""
         _, unit, load = self.posed.load
-        extent = 1.0 if self.is_round else self.posed.thickness  # a ring's work is that of all of it
+        extent = 1.0 if self.is_axisymmetric else self.posed.thickness  # a ring's work is that of all of it
         if unit != FORCE or self.result.work is None or extent is None:
             return self.result.openings
         return self.result.openings | {"load_point_displacement": self.result.work * (extent / load)}
@@ -191,7 +190,7 @@ def tip_measures(tip: TipResult) -> dict[str, Measure]:
 
 def by_extrapolation(answer: Answer) -> Answer:
     """The same answer with K_I and K_II, and all that follows from them, from displacement extrapolation."""
-    from fem.frames import tip_frames
+    from fem.fracture.front import tip_frames
     from verification.studies.images import image_at
 
     frames = tip_frames(answer.result.solution.model)

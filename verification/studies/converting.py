@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from meshes.files.ansys import refuse_ansys_file
-from meshes.files.reading import naming
-from meshes.ledger import Entry
-from meshes.mesh import Mesh
-from verification.cases.decks.conversion import converted
-from verification.cases.decks.opening import OpenDeck
+from meshes.import_log import Entry
+from meshes.io.ansys import refuse_ansys_file
+from meshes.io.read import naming
+from meshes.plane.mesh import TriangleMesh
+from verification.cases.abaqus.conversion import converted
+from verification.cases.abaqus.opening import OpenDeck
 from verification.inputs.errors import InputError
 from verification.inputs.parameters import resolve
 from verification.inputs.systems import OWN, System
@@ -27,7 +27,7 @@ class Conversion(StudyResult):
     text: str = field(repr=False)
     plane: str
     parameters: tuple[str, ...]
-    mesh: Mesh | None = field(repr=False)  # that the text names
+    mesh: TriangleMesh | None = field(repr=False)  # that the text names
     ledger: tuple[Entry, ...]
     warnings: tuple[str, ...]
 

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from fem.frames import TipFrame
-from fem.mirrors import reverses_shear
+from fem.fracture.front import TipFrame
+from fem.preprocess.symmetry import reverses_shear
 from fem.results import TipResult
 
 

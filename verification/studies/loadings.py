@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from fem.problem import Load, Problem, Spin
-from meshes.selection import names_in, spelling
+from meshes.plane.selection import names_in, spelling
 from verification.inputs.errors import InputError
 
 

@@ -4,8 +4,8 @@ import cmath
 
 import numpy as np
 
-from meshes.curves import Curves, cross, dot, joined, trace
-from meshes.geometry import Geometry, place
+from meshes.geometry.curves import Curves, cross, dot, joined, trace
+from meshes.geometry.shapes import Geometry, place
 
 PARTS = 16  # of an arc, one end of which may lie behind a tip and the other ahead
 

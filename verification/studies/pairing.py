@@ -5,7 +5,7 @@ from math import hypot, pi, sqrt
 from typing import NamedTuple
 
 from fem.measure import Measure
-from fem.solid.results import Front
+from fem.results import Front
 from verification.cases.case import Reference
 from verification.inputs.errors import InputError
 from verification.studies.answer import Answer, by_extrapolation, tip_measures

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from fem.solid.memory import CEILING, available
+from fem.linalg.memory import CEILING, available
 
 A_SOLID = 3e9  # bytes: a worker with less could not finish an ordinary solve
 BEFORE_A_PAUSE = 0.75  # of a Dask worker's own limit

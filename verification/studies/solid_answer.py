@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 import fem
 from fem.measure import Measure
 from fem.problem import ModelError, SolveFailed
-from fem.solid.results import Front, FrontPoint, SolidResult
-from meshes.geometry import GeometryError
-from meshes.ledger import Entry
+from fem.results import Front, FrontPoint, Result
+from meshes.geometry.shapes import GeometryError
+from meshes.import_log import Entry
 from verification.cases.case import Posed
 from verification.inputs.errors import InputError
 from verification.studies.answer import Answer
@@ -29,7 +29,7 @@ PLANES = ("strain", "stress")
 class SolidAnswer(Answer):
     """A crack through the thickness also has `tips`, with the means along each front. A flaw has none."""
 
-    result: SolidResult
+    result: Result
 
     @property
     def fronts(self) -> tuple[Front, ...]:

@@ -6,7 +6,6 @@ from typing import Any
 
 import fem
 from fem.results import warned
-from fem.solid.results import SolidResult
 from verification.cases import AnyCase, find_case
 from verification.cases.case import Posed
 from verification.inputs.errors import InputError, unknown
@@ -63,7 +62,7 @@ def answer_to(
         posed.problem, tol, engine=engine or "fast", model_error=model_error, progress=progress
     )
     posed.case.validate(posed.values, result)
-    return SolidAnswer(posed, result) if isinstance(result, SolidResult) else Answer(posed, result)
+    return SolidAnswer(posed, result) if result.fronts else Answer(posed, result)
 
 
 def check_engine(engine: str | None, posed: Posed | None = None) -> None:

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from analytic.formula import Basis
 from fem.measure import Measure
-from fem.plastic.results import TOLERANCE as PLASTIC_TOLERANCE
+from fem.results import PLASTIC_TOLERANCE
 from verification.cases import CATALOGUE, AnyCase, find_case
 from verification.cases.case import Case, Check
 from verification.cases.reference import look_up

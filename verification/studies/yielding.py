@@ -4,10 +4,9 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import fem.plastic
-from fem.plastic.hardening import Hardening
-from fem.plastic.results import TOLERANCE, PlasticResult
+from fem.materials.hardening import Hardening
 from fem.problem import SolveFailed
-from fem.results import warned
+from fem.results import PLASTIC_TOLERANCE, Result, warned
 from verification.cases.case import Case, Posed
 from verification.studies.answer import PlasticAnswer
 
@@ -28,7 +27,7 @@ def solve_plastic(
     result = fem.plastic.solve(
         posed.problem,
         posed.hardening,
-        TOLERANCE if tol is None else tol,
+        PLASTIC_TOLERANCE if tol is None else tol,
         load_steps=1 if posed.is_power_law else load_steps,  # there J is just a power of the load
         uncracked_work=uncracked_work,
         progress=progress,
@@ -48,7 +47,7 @@ def with_limit_load(answer: PlasticAnswer, progress: Callable[[str], None] | Non
     return replace(answer, limit_load_factor=factor)
 
 
-def _finite_plate(case: Case, result: PlasticResult) -> list[str]:
+def _finite_plate(case: Case, result: Result) -> list[str]:
     """An incompressible plate has to make room for a pressurised crack, and does so out to its edges."""
     solution = result.solution
     if not case.model_error or any(

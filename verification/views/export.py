@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from fem.problem import Temperature
 from fem.results import warned
 from fem.solution import Solution
-from verification.cases.decks.whole_deck import Unwritable, whole_deck
+from verification.cases.abaqus.whole_deck import Unwritable, whole_deck
 from verification.inputs.systems import OWN
 from verification.studies.answer import Answer
 from verification.studies.solid_answer import SolidAnswer
@@ -49,7 +49,7 @@ def export_solution(solution: Solution, path: Path) -> None:
     suffix = path.suffix.lower()
     with replacing(path) as scratch:
         if suffix in MESH_SUFFIXES:
-            from meshes.export import write_mesh
+            from meshes.io.write import write_mesh
 
             write_mesh(solution.model.mesh, scratch, solution.model.problem.plane)
         else:

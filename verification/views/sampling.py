@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from fem import values
-from fem.element import Rule
-from fem.model import Model
+from fem import fields
+from fem.elements.hierarchical import Rule
+from fem.elements.plane_space import Patch, Space
+from fem.preprocess.plane import Model
 from fem.problem import Temperature
 from fem.solution import Solution
-from fem.space import Patch, Space
 
 CURVED = 4  # an order at which an arc looks like one
 
@@ -55,7 +55,7 @@ def positions(model: Model, n: int) -> NDArray:
 
 def temperature(model: Model, z: NDArray) -> NDArray:
     heats = (load.value for load in model.problem.loads if isinstance(load, Temperature))
-    return sum((values.sample(heat, z, "a temperature")[0] for heat in heats), np.zeros(z.shape))
+    return sum((fields.sample(heat, z, "a temperature")[0] for heat in heats), np.zeros(z.shape))
 
 
 def sample(solution: Solution, n: int) -> Fields:

@@ -5,9 +5,9 @@ from pathlib import Path
 import meshio
 import numpy as np
 
-from fem.solid.results import SolidResult
-from fem.solid.sampling import sampled
-from meshes.solid.cells import HEXAHEDRON, PRISM, TETRAHEDRON
+from fem.analysis.solid_sampling import sampled
+from fem.results import Result
+from meshes.cells import HEXAHEDRON, PRISM, TETRAHEDRON
 from verification.inputs.errors import InputError
 from verification.studies.solid_answer import point_measures
 from verification.views.saving import replacing
@@ -29,13 +29,13 @@ def check_solid_target(path: Path | None) -> None:
         )
 
 
-def export_solid(result: SolidResult, path: Path) -> None:
+def export_solid(result: Result, path: Path) -> None:
     check_solid_target(path)
     with replacing(path) as scratch:
         meshio.write(scratch, with_fronts(result), path.suffix[1:].lower())
 
 
-def with_fronts(result: SolidResult) -> "meshio.Mesh":
+def with_fronts(result: Result) -> "meshio.Mesh":
     """A front is a line through its own points, with the fields of the nearest in the body.
 
     The cells' `front` is its number, and 0 in the body. J and K are 0 there too.

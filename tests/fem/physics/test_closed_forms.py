@@ -19,13 +19,13 @@ from fem import (
     Traction,
     solve,
 )
-from fem.levels import with_rings
-from fem.model import prepare
-from fem.quadrature import rough_cells
-from fem.resolution import resolved
-from fem.singularities import strengths
+from fem.analysis.mesh_sequences import with_rings
+from fem.analysis.singularities import strengths
+from fem.preprocess.plane import prepare
+from fem.quadrature.resolution import resolved
+from fem.quadrature.rules import rough_cells
 from meshes import Arc, Circle, Geometry
-from meshes.geometry import rectangle
+from meshes.geometry.shapes import rectangle
 
 E, NU, ALPHA = 200.0, 0.3, 0.01
 STEEL = Material(E, NU, expansion=ALPHA, density=2.0)

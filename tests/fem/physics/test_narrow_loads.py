@@ -22,7 +22,7 @@ from fem import (
     solve,
 )
 from meshes import Circle, Geometry
-from meshes.geometry import rectangle
+from meshes.geometry.shapes import rectangle
 
 UNIT = Material(1.0, 0.3, expansion=1.0)
 PLATE = Geometry(rectangle(0, -1, 1, 1), [[(0, 0), (0.3, 0)]])

@@ -19,7 +19,7 @@ from fem import (
     solve,
 )
 from meshes import Arc, Circle, Geometry
-from meshes.geometry import rectangle
+from meshes.geometry.shapes import rectangle
 
 PLAIN, WOOD = Material(1, 0.3, 1, 1), Orthotropic(10, 1, 0.7, 0.3)
 STRIP = Geometry(rectangle(0, -1, 1, 1), [[(1, 0), (0.5, 0)]])

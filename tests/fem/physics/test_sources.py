@@ -18,13 +18,13 @@ from fem import (
     Traction,
     solve,
 )
-from fem.domain import sample_domain
-from fem.frames import tip_frames
+from fem.assembly.load_vectors import thermal_vector
+from fem.fracture.domain import sample_domain
+from fem.fracture.front import tip_frames
 from fem.integrals import SOURCES, j_terms, stress_intensity
-from fem.loading import thermal_vector
 from meshes import Arc, Geometry
-from meshes.curves import dot
-from meshes.geometry import rectangle
+from meshes.geometry.curves import dot
+from meshes.geometry.shapes import rectangle
 
 PLAIN = Material(1.0, 0.3, expansion=1.0, density=1.0)
 GRADED = Graded(lambda x, y: np.exp(x - y / 2), lambda x, y: 0.1 + 0.1 * x, lambda x, y: 2 - x / 2, 1.0)

@@ -8,19 +8,19 @@ from random_flaws import random_flaw
 from skfem import Basis, ElementTetP2, ElementVector, MeshTet2
 
 from fem import Graded, Material, Orthotropic, Pressure, Problem
+from fem.analysis.solid_adaptivity import prepare
+from fem.assembly.solid_stiffness import Stiffness, whole
+from fem.elements.solid_space import Space
+from fem.fields import in_space
+from fem.linalg.dissection import dissected, rotated, spectral_bisection
+from fem.linalg.ordering import plan_elimination
+from fem.linalg.solid_cholesky import Factors
 from fem.physics.solid import SOLID
-from fem.solid.dissection import dissected, rotated, spectral_bisection
-from fem.solid.factorisation import Factors
-from fem.solid.kernel import Stiffness, whole
-from fem.solid.ordering import plan_elimination
-from fem.solid.solving import prepare
-from fem.solid.space import Space
-from fem.values import in_space
 from meshes import Circle, Geometry
-from meshes.solid.cells import TETRAHEDRON, rule
-from meshes.solid.fronts import Ellipse
+from meshes.cells import TETRAHEDRON, rule
+from meshes.geometry.crack_front import Ellipse
+from meshes.geometry.solids import Extrusion, Flaw, Solid
 from meshes.solid.mesh import INSIDE
-from meshes.solid.shapes import Extrusion, Flaw, Solid
 
 FIBRES = Orthotropic(4, 2, 1, 0.2, 25, 3, 0.1, 0.3, 0.8, 0.7)
 
@@ -147,5 +147,5 @@ def test_rotations_turn_a_poor_tree_into_the_best_one():
 def test_rotations_lessen_the_work_of_a_factorisation(monkeypatch):
     space = Space(prepare(random_flaw(2)[1]).grade(4), 4)
     operations = plan_elimination(space).operations
-    monkeypatch.setattr("fem.solid.ordering.mergers_of", dissected)
+    monkeypatch.setattr("fem.linalg.ordering.mergers_of", dissected)
     assert operations < 0.9 * plan_elimination(space).operations

@@ -23,7 +23,7 @@ from fem import (
     Traction,
 )
 from meshes import Arc, Geometry, rectangle
-from meshes.solid.shapes import Level, Near
+from meshes.geometry.solids import Level, Near
 
 SQUARE, TOP, FOOT = rectangle(0, -1, 2, 1), [(0, 1), (2, 1)], [(0, -1), (2, -1)]
 EDGE = Geometry(SQUARE, [[(0, 0), (0.8, 0)]])

@@ -23,14 +23,14 @@ from fem import (
     Temperature,
     Traction,
 )
-from fem.solid.bars import errors_of
-from fem.solid.linear import solve_linear
-from fem.solid.readings import read
-from fem.solid.solving import planned, prepare
-from fem.solid.statics import balanced
+from fem.analysis.error_estimate import errors_of
+from fem.analysis.solid_adaptivity import planned, prepare
+from fem.analysis.solid_linear import solve_linear
+from fem.analysis.solid_postprocess import read
+from fem.assembly.equilibrium import balanced
 from meshes import Circle, Geometry, GeometryError, rectangle
+from meshes.geometry.solids import Extrusion, Flaw, Level, Near, Solid, Step
 from meshes.solid.grading import graded
-from meshes.solid.shapes import Extrusion, Flaw, Level, Near, Solid, Step
 
 STEEL, X, Y, Z = [Material(1, 0.3)], (1, 0, 0), (0, 1, 0), (0, 0, 1)
 PLATE = Extrusion(Geometry(rectangle(-12.5, -12.5, 12.5, 12.5)), 2)

@@ -9,7 +9,7 @@ import pytest
 import fem
 from fem import Material, ModelError, Problem, Stress, Support, Temperature, Traction
 from meshes import Geometry, rectangle
-from meshes.solid.shapes import Extrusion, Flaw, Level, Solid
+from meshes.geometry.solids import Extrusion, Flaw, Level, Solid
 
 FAULTS = Path(__file__).parents[2] / "faults"
 STEEL = [Material(2e5, 0.3, 1e-5)]

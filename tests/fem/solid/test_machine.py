@@ -9,11 +9,12 @@ import pytest
 from threadpoolctl import ThreadpoolController, threadpool_info, threadpool_limits
 
 import fem
-from fem import Material, ModelError, Pressure, Problem, thread_pools
-from fem.solid.memory import CEILING, SHARE, available
-from fem.solid.threads import serial_blas, thread_count
+from fem import Material, ModelError, Pressure, Problem
+from fem.linalg import thread_pools
+from fem.linalg.memory import CEILING, SHARE, available
+from fem.linalg.threads import serial_blas, thread_count
 from meshes import Geometry, rectangle
-from meshes.solid.shapes import Extrusion, Flaw, Solid
+from meshes.geometry.solids import Extrusion, Flaw, Solid
 
 
 @pytest.mark.parametrize(("asked", "count"), [("", 6), ("1", 1), ("4,2", 4), ("64", 8), ("many", 6)])
@@ -56,7 +57,7 @@ def test_a_solve_leaves_the_thread_limits_the_environment_and_the_resource_limit
 
 OVERLAPPING = """
 from threading import Event, Thread
-from fem.solid.threads import serial_blas, thread_count
+from fem.linalg.threads import serial_blas, thread_count
 
 first_began, second_began, first_ended = Event(), Event(), Event()
 

@@ -8,12 +8,12 @@ import pytest
 
 import fem
 from fem import BodyForce, Material, ModelError, Orthotropic, Pressure, Problem, Stress, Temperature, Traction
-from fem.solid.loading import spread_forces
-from fem.solid.narrow_loads import Quadrature, with_narrow_loads
-from fem.solid.solving import prepare
-from fem.solid.space import Space
+from fem.analysis.solid_adaptivity import prepare
+from fem.assembly.solid_load_vectors import spread_forces
+from fem.elements.solid_space import Space
+from fem.quadrature.narrow_loads import Quadrature, with_narrow_loads
 from meshes import Geometry, rectangle
-from meshes.solid.shapes import Extrusion, Flaw, Level, Solid
+from meshes.geometry.solids import Extrusion, Flaw, Level, Solid
 from verification.cases import find_case
 
 FAULTS = Path(__file__).parents[2] / "faults"

@@ -6,10 +6,10 @@ from decks import STEEL, deck, step, strip
 from pytest import approx
 
 from fem import Material, Problem
-from fem.model import prepare
-from fem.plastic.hardening import ByRegion, FlowCurve
-from fem.plastic.law import components
-from fem.plastic.mixture import Mixture
+from fem.materials.hardening import ByRegion, FlowCurve
+from fem.materials.plasticity import components
+from fem.materials.regions import Mixture
+from fem.preprocess.plane import prepare
 from meshes import Geometry, rectangle
 from verification import solve
 from verification.cases import find_case

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
-from fem.plastic import newton
+from fem.analysis import newton
 from verification import handbook, solve, verify
 from verification.cases import CATALOGUE
 

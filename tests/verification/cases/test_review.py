@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from meshes.geometry import Computed, Typed
+from meshes.geometry.shapes import Computed, Typed
 from verification import InputError
 from verification.cases import find_case
 from verification.inputs.errors import refusals

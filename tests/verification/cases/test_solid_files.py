@@ -10,8 +10,8 @@ from parts import EDGE_CRACK, EXAMPLES, FLAW, PLATE, PULL, SOLID, STEP, part, th
 from strips import save
 
 import fem
-from fem.values import takes_z
-from meshes.solid.shapes import Level, Near
+from fem.fields import takes_z
+from meshes.geometry.solids import Level, Near
 from verification.cases import find_case
 from verification.inputs.systems import MILLIMETRES
 

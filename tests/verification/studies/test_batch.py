@@ -15,7 +15,7 @@ import cloudpickle
 import pytest
 import tasks
 
-from fem.solid.memory import available
+from fem.linalg.memory import available
 from verification import InputError, sweep
 from verification.cases import find_case
 from verification.studies import batch

@@ -10,7 +10,7 @@ from pytest import approx
 
 from analytic import ellipse
 from cracktip import converge, solve, sweep
-from fem.solid.memory import CEILING, available
+from fem.linalg.memory import CEILING, available
 from verification.cases import CATALOGUE
 from verification.studies import sharing
 from verification.studies.convergence import orders

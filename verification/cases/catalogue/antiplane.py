@@ -8,7 +8,7 @@ from analytic.exact_cracks import collinear_row, sheared_layer
 from fem.measure import Measure
 from fem.problem import Problem, Stress, Support
 from fem.results import Result
-from meshes.geometry import Geometry, Point, rectangle
+from meshes.geometry.shapes import Geometry, Point, rectangle
 from verification.cases.case import Case, Check, Reference
 from verification.cases.catalogue.common import MODULI, crack_length, material, nonzero, torn_tip
 from verification.inputs.errors import InputError

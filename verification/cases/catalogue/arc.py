@@ -5,7 +5,7 @@ from math import cos, radians, sin
 from analytic.errors import POSITIVE, Range
 from analytic.exact_cracks import circular_arc
 from fem.problem import Problem, Stress
-from meshes.geometry import Arc, Geometry
+from meshes.geometry.shapes import Arc, Geometry
 from verification.cases.case import Case, Check, Reference
 from verification.cases.catalogue.common import (
     ELASTIC,

@@ -5,7 +5,7 @@ from math import sqrt
 from analytic import coupons
 from analytic.errors import POSITIVE, Range
 from fem.problem import Force, Problem
-from meshes.geometry import Geometry
+from meshes.geometry.shapes import Geometry
 from verification.cases.case import Check
 from verification.cases.catalogue.common import material, nonzero
 from verification.cases.catalogue.pins import halves

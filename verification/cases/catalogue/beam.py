@@ -3,7 +3,7 @@
 from analytic.beams import Section, TwoBeams, equal_layer_intensities
 from analytic.errors import POSITIVE
 from fem.problem import Problem, Stress
-from meshes.geometry import Geometry, rectangle
+from meshes.geometry.shapes import Geometry, rectangle
 from verification.cases.case import Case, Check, Reference
 from verification.cases.catalogue.common import EXTRUDABLE, E_prime, material, two_materials
 from verification.cases.catalogue.quoting import ASSUMED_ACCURACY

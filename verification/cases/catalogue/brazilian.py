@@ -10,7 +10,7 @@ from analytic.errors import POSITIVE
 from fem.measure import Measure
 from fem.problem import Force, Problem, Symmetry
 from fem.results import Result
-from meshes.geometry import Arc, Circle, Geometry
+from meshes.geometry.shapes import Arc, Circle, Geometry
 from verification.cases.case import Case, Check, Reference
 from verification.cases.catalogue.common import (
     EXTRUDABLE,

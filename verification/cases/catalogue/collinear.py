@@ -7,7 +7,7 @@ from analytic.exact_cracks import collinear_pair, collinear_row
 from fem.measure import Measure
 from fem.problem import Problem, Stress, Support, Symmetry
 from fem.results import Result
-from meshes.geometry import Geometry, rectangle
+from meshes.geometry.shapes import Geometry, rectangle
 from verification.cases.case import Case, Check, Reference
 from verification.cases.catalogue.common import (
     ELASTIC,

@@ -5,7 +5,7 @@ from typing import Any
 from analytic.elasticity import plane_modulus, shear_modulus
 from analytic.errors import FRACTION, POISSON, POSITIVE
 from fem.problem import Material
-from meshes.geometry import Point, rectangle
+from meshes.geometry.shapes import Point, rectangle
 from verification.inputs.errors import InputError
 from verification.inputs.parameters import Parameter, Values
 from verification.inputs.units import LENGTH, STRESS

@@ -1,7 +1,7 @@
 """Compact tension. x runs from the load line."""
 
 from fem.problem import Problem
-from meshes.geometry import Path
+from meshes.geometry.shapes import Path
 from verification.cases.catalogue.pins import PIN_MODEL, pinned_specimen
 from verification.cases.catalogue.specimen import specimen
 from verification.inputs.parameters import Values

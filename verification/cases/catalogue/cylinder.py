@@ -7,7 +7,7 @@ from analytic.errors import FRACTION, POSITIVE
 from fem.measure import Measure
 from fem.problem import Pressure, Problem, Symmetry
 from fem.results import Result
-from meshes.geometry import Arc, Circle, Geometry, Loop
+from meshes.geometry.shapes import Arc, Circle, Geometry, Loop
 from verification.cases.case import Case, Check, Reference
 from verification.cases.catalogue.common import EXTRUDABLE, SYMMETRY, E_prime, material, nonzero, tip
 from verification.cases.catalogue.quoting import ASSUMED_ACCURACY

@@ -4,7 +4,7 @@ from math import sqrt
 
 from analytic.coupons import DISC_COMPACT
 from fem.problem import Problem
-from meshes.geometry import Arc, Path
+from meshes.geometry.shapes import Arc, Path
 from verification.cases.catalogue.pins import PIN_MODEL, pinned_specimen
 from verification.cases.catalogue.specimen import specimen
 from verification.inputs.parameters import Values

@@ -36,7 +36,7 @@ def load_line_deflection(v: Values, result: Result) -> Measure:
 def _travel(solution: Solution, v: Values, radius: float) -> float:
     """By Betti's theorem with Flamant's field, on the ring of triangles at this radius from the load."""
     space = solution.space
-    inside = (abs(space.mesh.points - v["W"]) < radius)[space.mesh.triangles]
+    inside = (abs(space.mesh.z - v["W"]) < radius)[space.mesh.triangles]
     cells = np.flatnonzero(inside.any(axis=1) & ~inside.all(axis=1))
     patch = space.patch(cells, space.rule(extra=12))
     # In Flamant's frame, which is turned round: from the load, with x along it.
@@ -55,11 +55,11 @@ def _travel(solution: Solution, v: Values, radius: float) -> float:
 
 def _sway(solution: Solution, z: complex) -> tuple[float, float]:
     """u_x at a point of a straight-sided mesh, and the most that the highest order adds in its triangle."""
-    from fem.element import Rule
-    from meshes.curves import cross
+    from fem.elements.hierarchical import Rule
+    from meshes.geometry.curves import cross
 
     space = solution.space
-    first, second, third = (space.mesh.points[space.mesh.triangles] - z).T
+    first, second, third = (space.mesh.z[space.mesh.triangles] - z).T
     weights = np.array([cross(second, third), cross(third, first), cross(first, second)])
     weights /= weights.sum(axis=0)
     cell = weights.min(axis=0).argmax()

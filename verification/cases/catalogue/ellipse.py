@@ -10,9 +10,8 @@ from analytic.errors import POSITIVE
 from fem.measure import Measure
 from fem.problem import Problem, Stress
 from fem.results import Result
-from fem.solid.results import SolidResult
-from meshes.geometry import Geometry, rectangle
-from meshes.solid.shapes import Extrusion, Solid
+from meshes.geometry.shapes import Geometry, rectangle
+from meshes.geometry.solids import Extrusion, Solid
 from verification.cases.case import Case, Check, Reference
 from verification.cases.catalogue import flaws
 from verification.cases.catalogue.common import MODULI, material
@@ -46,7 +45,6 @@ def problem(v: Values) -> Problem:
 
 
 def normalised(v: Values, result: Result) -> dict[str, Measure]:
-    assert isinstance(result, SolidResult)
     front, unit = result.fronts[0], stress(v) * sqrt(pi * v["a"])
     sheared = {name: getattr(front.at(angle), K) / unit for name, (K, angle) in SHEARED.items()}
     return flaws.factors(flaws.WHOLE, stress)(v, result) | sheared

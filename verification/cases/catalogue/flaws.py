@@ -13,9 +13,8 @@ from analytic.newman_raju import Q, Source
 from fem.measure import Measure
 from fem.problem import Problem, Traction
 from fem.results import Result
-from fem.solid.results import SolidResult
-from meshes.geometry import Circle, Geometry, rectangle
-from meshes.solid.shapes import Extrusion, Flaw, Level, Solid
+from meshes.geometry.shapes import Circle, Geometry, rectangle
+from meshes.geometry.solids import Extrusion, Flaw, Level, Solid
 from verification.cases.case import Reference
 from verification.cases.catalogue.common import E_prime, material
 from verification.cases.catalogue.quoting import UNCHECKED_COPY
@@ -125,7 +124,6 @@ def factors(
     """F = K_I/(σ√(πa)) at the named angles, and that of the mean J."""
 
     def normalised(v: Values, result: Result) -> dict[str, Measure]:
-        assert isinstance(result, SolidResult)
         front, unit = result.fronts[0], stress(v) * sqrt(pi * v["a"])
         points = {f"F{angle}": front.at(angle) for angle in NAMED[angles]}
         found = {name: point.K_I / unit for name, point in points.items() if point and point.K_I}

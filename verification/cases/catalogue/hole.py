@@ -7,7 +7,7 @@ from analytic.holes import HOLE_FORMS
 from fem.measure import Measure
 from fem.problem import Problem, Stress, Symmetry
 from fem.results import Result
-from meshes.geometry import Arc, Circle, Geometry, Path, rectangle
+from meshes.geometry.shapes import Arc, Circle, Geometry, Path, rectangle
 from verification.cases.case import Case, Check, Reference
 from verification.cases.catalogue.common import (
     ELASTIC,

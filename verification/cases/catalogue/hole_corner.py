@@ -5,8 +5,8 @@ from numpy.typing import NDArray
 from analytic import newman_raju
 from analytic.errors import POSITIVE
 from fem.problem import Problem
-from meshes.geometry import Circle
-from meshes.solid.shapes import Flaw
+from meshes.geometry.shapes import Circle
+from meshes.geometry.solids import Flaw
 from verification.cases.case import Case, Check, Reference
 from verification.cases.catalogue import flaws
 from verification.cases.catalogue.common import MODULI

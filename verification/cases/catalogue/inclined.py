@@ -6,7 +6,7 @@ from math import cos, radians
 from analytic.errors import POSITIVE
 from analytic.inclined import stress_intensities
 from fem.problem import Problem, Stress
-from meshes.geometry import Geometry
+from meshes.geometry.shapes import Geometry
 from verification.cases.case import Case, Check, Reference
 from verification.cases.catalogue.common import (
     ELASTIC,

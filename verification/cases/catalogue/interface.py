@@ -9,7 +9,7 @@ from analytic.elasticity import oscillation_index
 from analytic.errors import POSITIVE
 from analytic.interface import energy_release_rate, remote_sigma_xx_below, rice_sih
 from fem.problem import Problem, Stress
-from meshes.geometry import Geometry, rectangle
+from meshes.geometry.shapes import Geometry, rectangle
 from verification.cases.case import Case, Check, Reference
 from verification.cases.catalogue.common import (
     ELASTIC,

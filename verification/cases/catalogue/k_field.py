@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from analytic.errors import POSITIVE
 from analytic.potentials import k_field, t_field
 from fem.problem import Problem, Stress
-from meshes.geometry import Circle, Geometry
+from meshes.geometry.shapes import Circle, Geometry
 from verification.cases.case import Case, Reference
 from verification.cases.catalogue.common import ELASTIC, E_prime, material, tip
 from verification.inputs.parameters import Parameter, Values

@@ -3,7 +3,7 @@
 from math import pi
 
 from fem.problem import Pressure, Problem, Symmetry
-from meshes.geometry import Arc, Circle, Geometry, Path, Point
+from meshes.geometry.shapes import Arc, Circle, Geometry, Path, Point
 from verification.cases.catalogue.common import material, nonzero
 from verification.inputs.parameters import Values
 

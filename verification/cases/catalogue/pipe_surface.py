@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 from analytic import newman_raju
 from analytic.errors import POSITIVE
 from fem.problem import Pressure, Problem
-from meshes.geometry import Circle, Geometry
-from meshes.solid.shapes import Extrusion, Flaw, Solid
+from meshes.geometry.shapes import Circle, Geometry
+from meshes.geometry.solids import Extrusion, Flaw, Solid
 from verification.cases.case import Case, Check, Reference
 from verification.cases.catalogue import flaws
 from verification.cases.catalogue.common import MODULI, material, nonzero

@@ -5,7 +5,7 @@ import numpy as np
 from analytic.errors import POSITIVE
 from analytic.weight_function import exponential
 from fem.problem import Pressure, Problem, Symmetry
-from meshes.geometry import Geometry, rectangle
+from meshes.geometry.shapes import Geometry, rectangle
 from verification.cases.case import Case, Check, Reference
 from verification.cases.catalogue.common import (
     ELASTIC,

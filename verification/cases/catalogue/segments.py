@@ -3,7 +3,7 @@
 from cmath import phase, rect
 
 from analytic.errors import FRACTION, POSITIVE
-from meshes.geometry import Arc, Path, Point
+from meshes.geometry.shapes import Arc, Path, Point
 from verification.inputs.errors import InputError
 from verification.inputs.parameters import Parameter, Values
 from verification.inputs.units import LENGTH

@@ -2,7 +2,7 @@
 
 from analytic.errors import POSITIVE
 from fem.problem import Force, Problem, Symmetry, Traction
-from meshes.geometry import Geometry, rectangle
+from meshes.geometry.shapes import Geometry, rectangle
 from verification.cases.catalogue.common import material, nonzero
 from verification.cases.catalogue.deflection import load_line_deflection
 from verification.cases.catalogue.specimen import specimen

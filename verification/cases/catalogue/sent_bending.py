@@ -8,7 +8,7 @@ from analytic.errors import POSITIVE
 from fem.measure import Measure
 from fem.problem import Problem, Stress
 from fem.results import Result
-from meshes.geometry import Geometry
+from meshes.geometry.shapes import Geometry
 from verification.cases.case import Case, Check, Reference
 from verification.cases.catalogue.common import (
     EXTRUDABLE,

@@ -7,7 +7,7 @@ from analytic.coupons import CLAMPED, CLAMPED_LENGTH
 from analytic.errors import RangeWarning
 from analytic.formula import Formula
 from fem.problem import Material, Problem, Support, Traction
-from meshes.geometry import Geometry, rectangle
+from meshes.geometry.shapes import Geometry, rectangle
 from verification.cases.catalogue.common import material
 from verification.cases.catalogue.pins import halves
 from verification.cases.catalogue.specimen import end_stress, length, specimen

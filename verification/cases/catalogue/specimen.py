@@ -12,8 +12,7 @@ from analytic.specimens import SPECIMENS, STANDARD_SPAN, span_factor
 from fem.measure import Measure
 from fem.problem import Problem, Symmetry, Traction
 from fem.results import Result
-from fem.solid.results import SolidResult
-from meshes.geometry import Geometry, Point, rectangle
+from meshes.geometry.shapes import Geometry, Point, rectangle
 from verification.cases.case import Case, Check, Reference
 from verification.cases.catalogue.common import (
     EXTRUDABLE,
@@ -87,7 +86,7 @@ def specimen(
             found["compliance"] = found["load_line_opening"] / v["P"]
         elif result.work is not None:
             found["compliance"] = result.work * (v["B"] / v["P"] ** 2)
-        elif deflection and not isinstance(result, SolidResult):
+        elif deflection and not result.fronts:
             found["compliance"] = deflection(v, result) / v["P"]
         return found
 

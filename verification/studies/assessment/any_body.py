@@ -5,7 +5,7 @@ from math import pi
 
 import numpy as np
 
-from fem.materials import Material
+from fem.materials.elastic import Material
 from fem.measure import Measure
 from fem.problem import ModelError, SolveFailed
 from verification.inputs.errors import InputError

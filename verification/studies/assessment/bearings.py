@@ -9,9 +9,9 @@ import numpy as np
 
 import fem
 from fem.problem import Force, ModelError, Problem, Symmetry, Traction
-from meshes.curves import Curves, cross, joined, trace
-from meshes.geometry import Arc, Computed, Geometry, Path, Point, place
-from meshes.selection import names_in
+from meshes.geometry.curves import Curves, cross, joined, trace
+from meshes.geometry.shapes import Arc, Computed, Geometry, Path, Point, place
+from meshes.plane.selection import names_in
 
 IDLE = 1e-6  # of all the loads
 GAUSS = np.polynomial.legendre.leggauss(8)

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 import fem.plastic
 from analytic.errors import FRACTION
 from analytic.formula import Formula
-from fem.plastic.results import PlasticResult
 from fem.problem import Problem
+from fem.results import Result
 from verification.cases.case import Case, Posed
 from verification.inputs.parameters import Values
 from verification.studies.answer import Answer, PlasticAnswer
@@ -50,7 +50,7 @@ class FiniteElements:
         self.warnings += answer.result.warnings * counts
         return answer
 
-    def solve_hardening(self, problem: Problem, posed: Posed, load_steps: int) -> PlasticResult:
+    def solve_hardening(self, problem: Problem, posed: Posed, load_steps: int) -> Result:
         """A problem in the material of `posed`, at the nonlinear solver's own tolerance."""
         assert posed.hardening
         result = fem.plastic.solve(problem, posed.hardening, load_steps=load_steps, progress=self.progress)

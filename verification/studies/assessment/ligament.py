@@ -11,8 +11,8 @@ from scipy.optimize import brentq
 import fem.plastic
 from fem.measure import Measure
 from fem.problem import Material, Problem, Temperature
-from meshes.curves import trace
-from meshes.geometry import Geometry
+from meshes.geometry.curves import trace
+from meshes.geometry.shapes import Geometry
 from verification.studies.assessment.bearings import point_forces, spread
 from verification.studies.loadings import under
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from analytic.errors import NON_NEGATIVE, POSITIVE
 from analytic.hardening import PROOF_STRAIN
-from fem.plastic.hardening import AnyHardening, FlowCurve
+from fem.materials.hardening import AnyHardening, FlowCurve
 from verification.cases import CATALOGUE
 from verification.cases.case import Case
 from verification.cases.hardening import NONLINEAR

@@ -8,8 +8,7 @@ import numpy as np
 
 from fem.measure import Measure
 from fem.results import Result
-from fem.solid.results import SolidResult
-from meshes.geometry import Geometry
+from meshes.geometry.shapes import Geometry
 from verification.cases import CATALOGUE
 from verification.cases.case import Posed
 from verification.inputs.errors import InputError
@@ -24,9 +23,9 @@ def effective(K_I: float, K_II: float, K_III: float, nu: float) -> float:
 
 def material_of(posed: Posed, result: Result) -> Any:
     """At the first tip."""
-    if isinstance(result, SolidResult):
+    if result.fronts:
         return posed.problem.materials[0]
-    from fem.frames import tip_frames
+    from fem.fracture.front import tip_frames
 
     return tip_frames(result.solution.model)[0].above
 
@@ -34,7 +33,7 @@ def material_of(posed: Posed, result: Result) -> Any:
 def reading_of(posed: Posed, result: Result, size: float) -> Reading:
     nu = getattr(material_of(posed, result), "nu", None)
     nu = nu if isinstance(nu, float | int) else 0.3
-    if isinstance(result, SolidResult):
+    if result.fronts:
         K = _worst((point for front in result.fronts for point in front.points), nu)
         return Reading(K, size, _depth_left(posed))
     return Reading(_worst(result.tips, nu), sum(tip.a for tip in result.tips), _room(result))
@@ -55,7 +54,7 @@ def _room(result: Result) -> float:
     model = result.solution.model
     if not isinstance(body := model.problem.body, Geometry):
         return inf
-    points = model.mesh.points
+    points = model.mesh.z
     return min(ahead_of(body, points[t.vertex], np.angle(t.direction), False)[0] for t in model.mesh.tips)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 
-from meshes.files.draft import listed
+from meshes.io.mesh_builder import listed
 from verification.inputs.errors import InputError
 from verification.inputs.parameters import Values
 from verification.studies.assessment.any_body import NoOpening

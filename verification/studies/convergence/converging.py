@@ -6,17 +6,17 @@ from dataclasses import replace
 from time import perf_counter
 from typing import Any
 
-from fem.adaptive import one_thread
-from fem.constraints import has_redundant_points, pinned
-from fem.engines import ENGINES
-from fem.frames import tip_frames
+from fem.analysis.adaptivity import one_thread
+from fem.analysis.engines import ENGINES
+from fem.assembly.constraints import has_redundant_points, pinned
+from fem.fracture.front import tip_frames
+from fem.fracture.methods import METHODS, NotApplicable
 from fem.measure import Measure
-from fem.methods import METHODS, NotApplicable
-from fem.model import Model, prepare
+from fem.preprocess.plane import Model, prepare
 from fem.problem import Problem
-from meshes.classical import first_level
-from meshes.geometry import Geometry
-from meshes.skeleton import Sizing
+from meshes.geometry.shapes import Geometry
+from meshes.plane.boundary_segments import Sizing
+from meshes.plane.quarter_point import first_level
 from verification.cases import AnyCase, find_case
 from verification.inputs.errors import InputError, unknown
 from verification.inputs.parameters import Parameter

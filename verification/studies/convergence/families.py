@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from fem.element import MAX_ORDER
-from fem.engines import ENGINES
-from fem.levels import with_rings
-from fem.model import Model
-from fem.singularities import strengths
-from meshes.classical import quarter_point, uniform
+from fem.analysis.engines import ENGINES
+from fem.analysis.mesh_sequences import with_rings
+from fem.analysis.singularities import strengths
+from fem.elements.hierarchical import MAX_ORDER
+from fem.preprocess.plane import Model
+from meshes.plane.quarter_point import quarter_point, uniform
 from verification.inputs.errors import InputError, unknown
 
 MESHES = ("uniform", "quarter-point", "graded")

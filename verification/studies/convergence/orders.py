@@ -10,12 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 from skfem import Basis
 
-from fem.adaptive import check_tolerance
+from fem.analysis.adaptivity import check_tolerance
+from fem.analysis.solid_adaptivity import refinements
+from fem.analysis.solid_solution import SolidSolution
+from fem.elements.solid_space import MAX_ORDER
 from fem.measure import Measure
-from fem.solid.results import Front, FrontPoint, SolidResult
-from fem.solid.solution import SolidSolution
-from fem.solid.solving import refinements
-from fem.solid.space import MAX_ORDER
+from fem.results import Front, FrontPoint, Result
 from verification.cases.case import Posed
 from verification.inputs.errors import InputError
 from verification.inputs.usage import Usage
@@ -108,10 +108,10 @@ def converge_solid(
     )  # fmt: skip
 
 
-def _levels(results: Sequence[SolidResult], seconds: Sequence[float]) -> tuple[Level, ...]:
+def _levels(results: Sequence[Result], seconds: Sequence[float]) -> tuple[Level, ...]:
     """The seconds run from the start: each level needs those before it for its error bar."""
     return tuple(
-        Level((results[0].dofs / each.dofs) ** (1 / 3), space.order, len(space.mesh), each.dofs, time)
+        Level((results[0].dofs / each.dofs) ** (1 / 3), space.order, space.mesh.cell_count, each.dofs, time)
         for each, time in zip(results, seconds, strict=True)
         for space in [each.solution.space]
     )

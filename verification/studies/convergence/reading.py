@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass, replace
 
-from fem.frames import TipFrame
+from fem.fracture.front import TipFrame
+from fem.fracture.methods import METHODS, NotApplicable
 from fem.measure import Measure
-from fem.methods import METHODS, NotApplicable
 from fem.results import TipResult
 from fem.solution import Solution
 from verification.inputs.errors import InputError

@@ -7,8 +7,8 @@ from typing import Any
 from numpy.typing import NDArray
 from skfem import Basis
 
+from fem.assembly.skfem_backend.basis import basis_of
 from fem.measure import Measure
-from fem.scikit.basis import basis_of
 from fem.solution import Solution
 from verification.inputs.systems import SI
 from verification.inputs.units import ENERGY_RATE, INTENSITY

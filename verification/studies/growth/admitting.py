@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from fem.materials import Orthotropic
-from fem.mirrors import Line
+from fem.materials.elastic import Orthotropic
+from fem.preprocess.symmetry import Line
 from fem.problem import Problem
 from fem.results import Result
-from meshes.curves import trace
-from meshes.geometry import Geometry, place
-from meshes.selection import corners, names_in
+from meshes.geometry.curves import trace
+from meshes.geometry.shapes import Geometry, place
+from meshes.plane.selection import corners, names_in
 from verification.inputs.errors import InputError
 
 End = tuple[int, int]  # a crack's number, and 0 or −1 for its first or last point

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 from analytic.tip_fields import kink_angle
 from fem.problem import Problem
 from fem.results import Result, TipResult
-from meshes.curves import trace
-from meshes.geometry import Geometry
-from meshes.graph import SMALLEST_FEATURE
+from meshes.geometry.curves import trace
+from meshes.geometry.planar_graph import SMALLEST_FEATURE
+from meshes.geometry.shapes import Geometry
 from verification.studies.growth.admitting import End, ends_of, images, require_growable
 from verification.studies.growth.cycling import Cycling
 from verification.studies.growth.history import Sample

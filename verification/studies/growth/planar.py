@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 
 import fem
 from analytic.fad import OptionOne
-from fem.mirrors import Line
+from fem.preprocess.symmetry import Line
 from fem.problem import Material, Pressure, Problem
 from fem.results import Result
-from meshes.geometry import Geometry, place
-from meshes.selection import corners
+from meshes.geometry.shapes import Geometry, place
+from meshes.plane.selection import corners
 from verification.cases import CATALOGUE
 from verification.cases.case import Posed
 from verification.inputs.errors import InputError

@@ -12,7 +12,7 @@ import fem
 from analytic.errors import RangeError
 from fem.measure import Measure
 from fem.problem import Pressure, Problem
-from fem.solid.results import SolidResult
+from fem.results import Result
 from verification.cases import CATALOGUE
 from verification.cases.case import Posed
 from verification.cases.reference import look_up
@@ -95,9 +95,8 @@ def grow_flaw(posed: Posed, demand: Demand, tol: float | None, solved: Callable[
         return replace(found, notes=(*found.notes, f"The handbook has no answer: {error}."))
 
 
-def _solve(problem: Problem, tol: float) -> SolidResult:
+def _solve(problem: Problem, tol: float) -> Result:
     result = fem.solve(problem, tol)
-    assert isinstance(result, SolidResult)
     return result
 
 

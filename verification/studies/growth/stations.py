@@ -5,7 +5,7 @@ from math import degrees
 from typing import Any
 
 from fem.results import TipResult
-from meshes.geometry import Geometry
+from meshes.geometry.shapes import Geometry
 from verification.studies.answer import tip_measures
 
 

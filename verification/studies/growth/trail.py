@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from meshes.geometry import Arc, Computed, Point
+from meshes.geometry.shapes import Arc, Computed, Point
 
 FLAT = 1e-5  # an arc that turns less is drawn as its chord
 SLIVER = 0.05  # of a piece: less of it than this is drawn by lengthening the piece before

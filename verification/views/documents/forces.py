@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from fem.fields import in_space, sample
 from fem.measure import Measure
 from fem.problem import BodyForce, Spin, Temperature
-from fem.values import in_space, sample
 from verification.inputs.systems import System
 from verification.inputs.units import FORCE, LENGTH, MOMENT, SPEED, TEMPERATURE
 from verification.studies.answer import Answer
@@ -19,7 +19,7 @@ KINDS = {BodyForce: " (body force)", Spin: " (spin)"}
 
 def forces(answer: Answer, units: System) -> list[str | Table]:
     problem, stated = answer.posed.problem, answer.posed.thickness
-    if answer.is_round:
+    if answer.is_axisymmetric:
         extent, headers = 1.0, ["", "radial", "axial", "torque"]
         caption = "Axisymmetric about the y axis; sums round the whole ring"
     else:
@@ -35,7 +35,7 @@ def forces(answer: Answer, units: System) -> list[str | Table]:
             force = force.value * (abs(force.value) > force.error)
         return "" if force is None else units.show(extent * force, unit, digits=6)
 
-    rows, third = [], MOMENT if answer.is_round else FORCE
+    rows, third = [], MOMENT if answer.is_axisymmetric else FORCE
     kinds = {f"load {k}": KINDS.get(type(load), "") for k, load in enumerate(problem.loads, 1)}
     for name, parts in answer.loads.items():
         out = cell(parts.get(answer.third_component), third)
@@ -45,7 +45,7 @@ def forces(answer: Answer, units: System) -> list[str | Table]:
     for name, held in answer.reactions.items():
         out = cell(held.get(answer.third_component), third)
         rows.append([f"reaction of {name}", cell(held["x"]), cell(held["y"]), out, ""])
-    used = [0, 1, 2, *[3] * any(row[3] for row in rows), *[4] * (not answer.is_round)]
+    used = [0, 1, 2, *[3] * any(row[3] for row in rows), *[4] * (not answer.is_axisymmetric)]
     shown = [headers[k] for k in used]
     table = Table(shown, [[row[k] for k in used] for row in rows], shown[1:], caption)
     mesh = answer.result.solution.model.mesh
@@ -73,7 +73,13 @@ def _throughout(answer: Answer, z: NDArray, units: System) -> Iterator[str]:
     """What a resultant does not tell. z are points all over the body."""
     for k, load in enumerate(answer.posed.problem.loads, 1):
         if isinstance(load, Spin):
-            axis = "the y axis" if answer.is_round else "the z axis" if answer.posed.is_solid else "(0, 0)"
+            axis = (
+                "the y axis"
+                if answer.is_axisymmetric
+                else "the z axis"
+                if answer.posed.is_solid
+                else "(0, 0)"
+            )
             yield f"Load {k} is a spin of {units.show(load.speed, SPEED, digits=6)} about {axis}."
         elif isinstance(load, Temperature):
             values = sample(load.value, z, "a temperature")

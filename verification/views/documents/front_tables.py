@@ -6,7 +6,7 @@ from math import floor, log10
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fem.solid.results import Front, FrontPoint
+from fem.results import Front, FrontPoint
 from verification.inputs.systems import System
 from verification.inputs.units import ENERGY_RATE, INTENSITY, LENGTH
 from verification.studies.solid_answer import MODES

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from fem.materials import Orthotropic
-from meshes.ledger import Entry
+from fem.materials.elastic import Orthotropic
+from meshes.import_log import Entry
 from verification.cases.case import Case, Posed, Reference
 from verification.inputs.parameters import Values, describe
 from verification.inputs.systems import System
@@ -59,13 +59,13 @@ def ledger_section(ledger: Sequence[Entry], units: System) -> Section:
 
 def sketch(posed: Posed, units: System) -> Picture:
     def draw(axes: object) -> None:
-        from fem.model import prepare
+        from fem.preprocess.plane import prepare
         from verification.views.plots.sketch import draw_sketch
 
         draw_sketch(prepare(posed.problem), units, axes)
 
     def draw_solid(axes: object) -> None:
-        from fem.solid.solving import prepare
+        from fem.analysis.solid_adaptivity import prepare
         from verification.views.plots.cutaways import draw_model
 
         draw_model(prepare(posed.problem), units, axes)

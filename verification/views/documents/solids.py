@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fem.measure import Measure
-from fem.solid.results import Front, FrontPoint
+from fem.results import Front, FrontPoint
 from verification.cases.case import Reference, quantity_unit
 from verification.cases.reference import reference_if_any
 from verification.inputs.systems import System
@@ -92,7 +92,7 @@ def _pictures(scene: Scene, front: Front, beside: Beside, title: str, units: Sys
 def _facts(answer: SolidAnswer) -> dict[str, str]:
     space = answer.result.solution.space
     part = ("all", "a half", "a quarter", "an eighth")[len(space.mesh.surfaces.mirrors)]
-    mesh = f"{len(space.mesh)} cells of order {space.order}, in {part} of the body as it is described."
+    mesh = f"{space.mesh.cell_count} cells of order {space.order}, in {part} of the body as it is described."
     return model_facts(answer.posed) | {"Mesh": mesh}
 
 

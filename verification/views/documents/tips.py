@@ -5,9 +5,9 @@ from dataclasses import replace
 from functools import partial
 from math import copysign, floor, hypot, log10
 
-from fem.frames import tip_frames
+from fem.fracture.front import tip_frames
+from fem.materials.hardening import ByRegion
 from fem.measure import Measure
-from fem.plastic.hardening import ByRegion
 from fem.results import TipResult
 from verification.cases.case import Reference, quantity_unit
 from verification.cases.reference import reference_if_any
@@ -35,7 +35,7 @@ def elastic(answer: Answer, units: System) -> Document:
         panels.draw_rings: "The mesh about the tip of the largest J.",
         panels.draw_stress: "Von Mises stress on the deformed body.",
     }
-    if answer.is_round:
+    if answer.is_axisymmetric:
         captions[fields.draw_hoop_stress] = "The hoop stress."
     if solution.out_of_plane:
         captions[fields.draw_shear] = "The size of the shear stress out of the plane."

@@ -3,12 +3,12 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.materials import Orthotropic
-from fem.mirrors import reverses_shear
-from fem.model import Model
+from fem.fields import sample
+from fem.materials.elastic import Orthotropic
+from fem.preprocess.plane import Model
+from fem.preprocess.symmetry import reverses_shear
 from fem.problem import BodyForce, Spin, Temperature
-from fem.values import sample
-from meshes.curves import xy
+from meshes.geometry.curves import xy
 from verification.inputs.systems import System
 from verification.inputs.units import SPEED, TEMPERATURE
 from verification.views.plots.canvas import BLUE, Axes, draw_lines, extent, spread
@@ -110,7 +110,7 @@ def out_of_plane(model: Model) -> tuple[NDArray, NDArray, NDArray]:
     shown = abs(traction) > 0.1 * abs(traction).max(initial=0)
     # There is no room between a crack's faces, so those marks stand on the body.
     beside = np.where(model.mesh.crack_side[shear.loaded_edges, None], -outward, outward)
-    at, forces = model.mesh.points[list(shear.forces)], list(shear.forces.values())
+    at, forces = model.mesh.z[list(shear.forces)], list(shear.forces.values())
     return np.r_[z[shown], at], np.r_[beside[shown], 0 * at], np.sign(np.r_[traction[shown], forces].real)
 
 

@@ -3,12 +3,12 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.solid.model import SolidModel
-from fem.solid.narrow_loads import Quadrature
-from fem.solid.results import Front
-from fem.solid.solution import SolidSolution
-from fem.solid.space import Space
-from meshes.solid.fronts import Ellipse
+from fem.analysis.solid_model import SolidModel
+from fem.analysis.solid_solution import SolidSolution
+from fem.elements.solid_space import Space
+from fem.quadrature.narrow_loads import Quadrature
+from fem.results import Front
+from meshes.geometry.crack_front import Ellipse
 from verification.inputs.systems import System
 from verification.inputs.units import LENGTH
 from verification.views.plots.canvas import INK, RED, Axes, draw_lines, tidy_ticks

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.domain import sample_domain
-from fem.frames import TipFrame
+from fem.fracture.domain import sample_domain
+from fem.fracture.extrapolation import apparent_intensity, extrapolation_radii, separation
+from fem.fracture.front import TipFrame
+from fem.fracture.tip_values import has_own_J
 from fem.integrals import j_integral, stress_intensity
-from fem.opening import apparent_intensity, extrapolation_radii, separation
 from fem.problem import ModelError
 from fem.solution import Solution
-from fem.tips import has_own_J
-from meshes.curves import dot
+from meshes.geometry.curves import dot
 from verification.inputs.systems import System
 from verification.inputs.units import ENERGY_RATE, INTENSITY, LENGTH, STRESS
 from verification.views.plots.canvas import (
@@ -41,7 +41,7 @@ def draw_rings(solution: Solution, frame: TipFrame, units: System, axes: Axes) -
     z = factor * (mesh.along(np.arange(len(mesh.edges)), np.linspace(0, 1, 7))[0] - frame.origin)
     draw_lines(axes, z, GREY, 0.5)
     draw_lines(axes, z[np.r_[mesh.boundary, solution.model.interfaces]], INK, 1)
-    draw_lines(axes, z[mesh.edge_set("crack")], RED, 1.8)
+    draw_lines(axes, z[mesh.facet_set("crack")], RED, 1.8)
     look_at(axes, z[abs(z) < 1.01 * factor * frame.radius], 0.12)
     from_the_tip(
         axes, unit, f"Rings about the tip at {units.position(frame.origin.real, frame.origin.imag, 4)}"

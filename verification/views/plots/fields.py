@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.frames import TipFrame
+from fem.fracture.front import TipFrame
 from fem.solution import Solution
 from verification.inputs.systems import System
 from verification.inputs.units import LENGTH, STRESS

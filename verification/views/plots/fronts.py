@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.solid.results import Front
+from fem.results import Front
 from verification.cases.case import quantity_unit
 from verification.inputs.systems import System
 from verification.views.plots.canvas import BLUE, GREEN, GREY, INK, RED, Axes, chart, scaled

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from meshes.curves import cross, trace
-from meshes.geometry import Loop
+from meshes.geometry.curves import cross, trace
+from meshes.geometry.shapes import Loop
 from verification.inputs.systems import System
 from verification.inputs.units import INTENSITY, LENGTH
 from verification.studies.growth.admitting import images

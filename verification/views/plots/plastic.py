@@ -3,8 +3,8 @@
 import numpy as np
 
 from analytic.errors import RangeError
-from fem.element import Rule
-from fem.plastic.results import PlasticTip
+from fem.elements.hierarchical import Rule
+from fem.results import TipResult
 from verification.cases.reference import epri_estimate
 from verification.inputs.systems import System
 from verification.inputs.units import ENERGY_RATE, LENGTH
@@ -17,7 +17,7 @@ DIVISIONS = 5  # of each edge, for drawing
 TABLES = {False: (RED, "--", "printed"), True: (GREEN, "-.", "recomputed")}
 
 
-def draw_yielding(answer: PlasticAnswer, tip: PlasticTip, units: System, axes: Axes) -> None:
+def draw_yielding(answer: PlasticAnswer, tip: TipResult, units: System, axes: Axes) -> None:
     """The power law has no elastic region, so there the strain shows where the flow gathers."""
     solution, is_power = answer.result.solution, answer.posed.is_power_law
     mesh = solution.model.mesh
@@ -51,7 +51,7 @@ def draw_yielding(answer: PlasticAnswer, tip: PlasticTip, units: System, axes: A
     filled = axes.tricontourf(*grid, values, levels, cmap="YlOrRd", extend="both" if is_power else "max")
     if not is_power and values.min() < 1 < values.max():
         axes.tricontour(*grid, values, [1], colors="k", linewidths=1)
-    faces = np.vstack(mirrored(solution.model, mesh.along(mesh.edge_set("crack"), np.linspace(0, 1, 9))[0]))
+    faces = np.vstack(mirrored(solution.model, mesh.along(mesh.facet_set("crack"), np.linspace(0, 1, 9))[0]))
     draw_lines(axes, (faces - origin) * per_m, BLUE, 2)
     axes.figure.colorbar(filled, ax=axes, label=label)
     limits = [(max(x.min(), -reach * per_m), min(x.max(), reach * per_m)) for x in (z.real, z.imag)]
@@ -59,7 +59,7 @@ def draw_yielding(answer: PlasticAnswer, tip: PlasticTip, units: System, axes: A
     axes.set(xlabel=f"x from the tip ({unit})", ylabel=f"y from the tip ({unit})")
 
 
-def draw_J_against_load(answer: PlasticAnswer, tip: PlasticTip, units: System, axes: Axes) -> None:
+def draw_J_against_load(answer: PlasticAnswer, tip: TipResult, units: System, axes: Axes) -> None:
     (name, unit, load), result, scaling = answer.posed.load, answer.result, answer.posed.scaling
     (per_load, x_label), (per_J, y_label) = (
         scaled(units, name, load, unit),

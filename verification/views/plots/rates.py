@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fem.methods import METHODS
+from fem.fracture.methods import METHODS
 from verification.studies.convergence.orders import SolidStudy
 from verification.studies.convergence.series import Study
 from verification.views.plots.canvas import GREY, INK, Axes, chart

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.solid.sampling import Sampled, sampled, simplices
-from fem.solid.solution import SolidSolution
+from fem.analysis.solid_sampling import Sampled, sampled, simplices
+from fem.analysis.solid_solution import SolidSolution
 from verification.inputs.systems import System
 from verification.inputs.units import STRESS
 from verification.views.plots.canvas import INK, RED, Axes

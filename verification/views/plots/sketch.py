@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.materials import Orthotropic
-from fem.model import Model
-from meshes.curves import cross, dot
+from fem.materials.elastic import Orthotropic
+from fem.preprocess.plane import Model
+from meshes.geometry.curves import cross, dot
 from verification.inputs.systems import System, stated
 from verification.inputs.units import LENGTH
 from verification.views.plots import actions
@@ -100,17 +100,17 @@ def _detail(model: Model, body: NDArray) -> tuple[complex, float, str] | None:
     mesh = model.mesh
     tip = max(mesh.tips, key=lambda tip: tip.a)
     if tip.a < TOO_SMALL * extent(body):
-        centre = mesh.points[tip.vertex] - tip.a * tip.direction * (1 if len(mesh.tips) > 1 else 0.5)
+        centre = mesh.z[tip.vertex] - tip.a * tip.direction * (1 if len(mesh.tips) > 1 else 0.5)
         reach = 2.2 * tip.a
-        cracks = np.concatenate(mirrored(model, mesh.points[mesh.edges[mesh.edge_set("crack")]].ravel()))
+        cracks = np.concatenate(mirrored(model, mesh.z[mesh.edges[mesh.facet_set("crack")]].ravel()))
         if extent(cracks) < min(NEIGHBOURS * tip.a, TOO_SMALL * extent(body)):
             centre = complex(cracks.real.min() + cracks.real.max(), cracks.imag.min() + cracks.imag.max()) / 2
             reach = max(reach, 0.65 * extent(cracks))
         return centre, reach, f"detail: a = {stated(tip.a, LENGTH)}"
     depth = min(np.ptp(body.real), np.ptp(body.imag))
     if depth < SLENDER * extent(body) and model.loaded_edges.size:
-        loaded = mesh.points[mesh.edges[model.loaded_edges]].ravel()
-        nearest = loaded[abs(loaded - mesh.points[tip.vertex]).argmin()]
+        loaded = mesh.z[mesh.edges[model.loaded_edges]].ravel()
+        nearest = loaded[abs(loaded - mesh.z[tip.vertex]).argmin()]
         return nearest, 0.9 * depth, "detail: the nearest load"
     return None
 
@@ -138,7 +138,7 @@ def _draw_view(axes: Axes, model: Model, view: NDArray, spacing: float, with_mes
     for image in mirrored(model, z):
         draw_lines(axes, image[mesh.boundary[~on_mirror[mesh.boundary]]], INK, 1.1)
         draw_lines(axes, image[model.interfaces], GREY, 0.8)
-        draw_lines(axes, image[mesh.edge_set("crack")], RED, 2.2)
+        draw_lines(axes, image[mesh.facet_set("crack")], RED, 2.2)
 
     held = _held(model)
     held = np.concatenate(mirrored(model, held[spread(held, spacing * size)]))
@@ -175,7 +175,7 @@ def _draw_loads(axes: Axes, model: Model, view: NDArray, spacing: float) -> NDAr
     tails = (z - arrows * ~starts_there + 0.015 * size * outward * shear)[drawn]
     arrows = (arrows * np.where(shear, 0.35, 1))[drawn]
 
-    points, forces = mesh.points[list(model.forces)], np.array(list(model.forces.values()), dtype=complex)
+    points, forces = mesh.z[list(model.forces)], np.array(list(model.forces.values()), dtype=complex)
     seen = (forces != 0) & (abs(points - view.mean()) < size)
     pushes = 1.5 * ARROW * size * forces[seen] / abs(forces[seen])
     tails = np.concatenate(mirrored(model, np.r_[tails, points[seen] - pushes]))
@@ -193,8 +193,8 @@ def _held(model: Model) -> NDArray:
     """Points on the supports, other than lines of symmetry."""
     mesh, points = model.mesh, [np.empty(0, dtype=complex)]
     for restraint in (restraint for part in model.parts for restraint in part.restraints if restraint.owner):
-        if restraint.edge_set is None:
-            points.append(mesh.points[restraint.vertices])
+        if restraint.facet_set is None:
+            points.append(mesh.z[restraint.vertices])
         else:
-            points.append(mesh.along(mesh.edge_set(restraint.edge_set), np.linspace(0, 1, 24))[0].ravel())
+            points.append(mesh.along(mesh.facet_set(restraint.facet_set), np.linspace(0, 1, 24))[0].ravel())
     return np.concatenate(points)

@@ -1,0 +1,1 @@
+"""Linear and nonlinear solves, adaptive refinement and error estimates."""

@@ -1,0 +1,62 @@
+"""The limit load of a perfectly plastic body, as the limit of the power law for large n."""
+
+import itertools
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from fem.analysis.adaptivity import one_thread
+from fem.analysis.continuation import Path
+from fem.analysis.plastic_refinement import base_model, first_level, pairs
+from fem.analysis.plastic_solution import PlasticSolution
+from fem.analysis.postprocess import SAFETY
+from fem.fracture.front import tip_frames
+from fem.materials.hardening import Hardening
+from fem.materials.plasticity import Law
+from fem.measure import Measure
+from fem.problem import Problem
+
+EXPONENT = 50
+TOLERANCE = 2e-3  # of the mesh
+MOST_PAIRS = 3
+NEWTON_TOLERANCE = 0.2  # the bound holds for any flow, and is stationary at the best one
+
+
+def upper_bound(solution: PlasticSolution, sigma0: float) -> float:
+    """The kinematic theorem: no body bears more than σ₀∫ε_e dV / ∫t·u dS times its loads, for any flow u."""
+    dissipation = sigma0 * (np.linalg.norm(solution.response.strain, axis=0) * solution.level.volume).sum()
+    return float(dissipation / np.vdot(solution.level.load, solution.u).real)
+
+
+def limit_load_factor(
+    problem: Problem, sigma0: float, progress: Callable[[str], None] | None = None
+) -> Measure | None:
+    """The factor on the loads at which a von Mises body of yield stress σ₀ collapses.
+
+    The bound from the flow at an exponent n exceeds it by about 1/n, so two bounds extrapolate to it and a
+    third gives the error. None where displacements are prescribed, as there is then no load to raise.
+    """
+    with one_thread():
+        model = base_model(problem)
+        law, level = Law.of(model, Hardening(1, sigma0)), first_level(model)
+        if level.constraints.is_moved:
+            return None
+        path = Path(tip_frames(model), NEWTON_TOLERANCE, progress or (lambda text: None))
+
+        def at(n: float, solution: PlasticSolution, is_rough: bool = False) -> PlasticSolution:
+            # A material that is just about to collapse keeps the strains within range at any n.
+            return path.changed(
+                solution, replace(law, n=n, sigma0=1 / upper_bound(solution, 1)), 1.0, is_rough
+            )
+
+        coarse = path.from_rest(level, law)
+        for halvings in range(4, -1, -1):
+            coarse = at(EXPONENT / 2**halvings, coarse, is_rough=halvings > 0)
+        for pair in itertools.islice(pairs(path, coarse, coarse.response.law), MOST_PAIRS):
+            rough, middle = (upper_bound(solution, sigma0) for solution in (pair.coarse, pair.fine))
+            if abs(rough - middle) < TOLERANCE * middle:
+                break
+        low_n, high_n = (upper_bound(at(EXPONENT * ratio, pair.fine), sigma0) for ratio in (0.5, 2))
+    estimate, earlier = 2 * high_n - middle, 2 * middle - low_n
+    return Measure(estimate, SAFETY * (abs(estimate - earlier) + abs(rough - middle)))

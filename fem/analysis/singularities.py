@@ -1,0 +1,104 @@
+"""Finds the vertices, other than tips, at which the field is singular, and says how strongly.
+
+A field that goes as r^λ loses energy r^(2λ) in its innermost ring, so it needs 1/(2λ) of the rings of a
+crack tip. That share is its strength. Estimates of λ are rough: they set the cost, never the error bar.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fem.preprocess.plane import Model
+from meshes.geometry.curves import dot
+
+CLAMPED_CORNER, INTERFACE_END, LOAD_JUMP, POINT, LOAD_KINK = 0.75, 0.8, 0.45, 0.25, 0.15
+ANY_CORNER, SUPPORT_END = 0.3, 0.9
+FLAT, SHARP = 1e-4, 0.5  # radians
+
+
+def strengths(model: Model, at_all_corners: bool = False) -> NDArray:
+    """Of each vertex, from 0 (smooth) to 1 (like a tip).
+
+    `at_all_corners` is for a strongly anisotropic material or a thin layer, where a right angle matters too.
+    """
+    mesh = model.mesh
+    strength = np.zeros(len(mesh.z))
+    for part in (part for part in model.parts if not part.is_idle):
+        np.maximum.at(strength, *_boundary_corners(part, at_all_corners))
+
+    edges = model.interfaces
+    if edges.size:
+        _, slope = mesh.along(edges, np.array([0.0, 1.0]))
+        bend = np.zeros(len(mesh.z), dtype=complex)
+        np.add.at(bend, mesh.edges[edges], slope / abs(slope) * [1, -1])
+        degree = np.bincount(mesh.edges[edges].ravel(), minlength=len(bend))
+        strength = np.maximum(strength, INTERFACE_END * ((abs(bend) > FLAT) | (degree > 2)))
+
+    points = np.concatenate([model.point_actions, *model.gauges.values()])
+    strength[points] = np.maximum(strength[points], POINT)
+    strength[[tip.vertex for tip in mesh.tips]] = 1
+    return strength
+
+
+def _boundary_corners(model: Model, at_all_corners: bool) -> tuple[NDArray, NDArray]:
+    mesh = model.mesh
+    edges = mesh.boundary
+    z, slope = mesh.along(edges, np.array([1e-9, 1 - 1e-9]))
+    traction = model.traction(edges, z, slope)
+    sense = mesh.sense(edges)
+    tangent = sense[:, None] * slope / abs(slope)  # with the body on its left
+
+    # Pair the edge that arrives at each vertex with the one that leaves it.
+    head = (sense > 0).astype(int)
+    row = np.arange(len(edges))
+    arriving, leaving = np.argsort(mesh.edges[edges, head]), np.argsort(mesh.edges[edges, 1 - head])
+    before, after = (row[arriving], head[arriving]), (row[leaving], 1 - head[leaving])
+    angle = np.pi - np.angle(tangent[after] / tangent[before])
+    angle[angle < 1e-9] = 2 * np.pi
+
+    sliding, clamped = np.zeros((2, len(mesh.edges)), dtype=bool)
+    for restraint in model.restraints:
+        if restraint.facet_set is not None:
+            held = mesh.facet_set(restraint.facet_set)
+            normal = abs(dot(mesh.chords(held).direction(0), restraint.direction)) < FLAT
+            normal |= model.physics.components == 1  # to hold u_z is to mirror it, with its sign changed
+            (sliding if not callable(restraint.value) else clamped)[held[normal]] = True
+            clamped[held[~normal]] = True
+    kind = np.where(clamped, 2, sliding)[edges]
+    first, second = kind[arriving], kind[leaving]
+
+    # A sliding edge is a mirror: the corner is half of one that is twice as wide.
+    flat = abs(angle - np.pi) < FLAT
+    square = abs(angle - np.pi / 2) < FLAT
+    mirrored = ((first == 1) | (second == 1)) & ~(flat & (first == second))
+    strength = _free_corner(np.where(mirrored, 2 * angle, angle))
+
+    if at_all_corners:
+        at_corner = np.where(first == second, ANY_CORNER, SUPPORT_END)
+        strength = np.maximum(strength, at_corner * (abs(angle - np.pi) > SHARP))
+
+    # Tractions that no single stress can supply make the stress logarithmic.
+    t1, t2 = traction[before], traction[after]
+    mismatch = np.where(flat, abs(t1 - t2), abs(dot(1j * tangent[after], t1) - dot(1j * tangent[before], t2)))
+    jumps = mismatch > 1e-6 * abs(traction).max()
+    loaded = np.zeros(len(mesh.edges))
+    for k, name in enumerate(model.surface_loads):
+        loaded[mesh.facet_set(name)] += np.sqrt(2 + k)
+    curvature = np.angle(slope[:, 1] / slope[:, 0]) * sense / abs(z[:, 1] - z[:, 0])
+    changes = (loaded[edges][arriving] != loaded[edges][leaving]) & ~square
+    changes |= flat & (
+        abs(curvature[arriving] - curvature[leaving]) > 0.3 * abs(curvature[arriving]) + 1e-3 / mesh.size
+    )
+    strength = np.maximum.reduce([strength, LOAD_JUMP * jumps, LOAD_KINK * changes])
+
+    at_clamp = (np.maximum(first, second) == 2) & ~(flat & (first == second))
+    strength = np.where(at_clamp, np.where(angle < 0.6 * np.pi, CLAMPED_CORNER, 1), strength)
+    return mesh.edges[edges, head][arriving], strength
+
+
+def _free_corner(angle: NDArray) -> NDArray:
+    """From Williams' λ: 0.5 at a crack, 0.54 at 270°, 1 on a flat edge, and about 3 at a right angle."""
+    excess = angle - np.pi
+    exponent = np.where(excess > 0, 0.5 + 0.5 * np.exp(-1.4 * excess), 2 * np.pi / angle - 1)
+    strength = np.where(excess > 0, 0.5 / exponent, 0.75 / exponent - 0.26)
+    # The singular term fades out as the corner flattens.
+    return np.clip(strength, 0, 1) * np.clip(1 + np.log10(np.maximum(abs(excess), FLAT)) / 4, 0, 1)

@@ -1,0 +1,36 @@
+"""Refines a model's mesh, and carries a strain field over to it."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fem.assembly.mixed import Level, exponents, monomials
+from fem.preprocess.plane import Model
+from meshes.geometry.curves import cross
+from meshes.plane.mesh import TriangleMesh
+
+
+def with_parents(model: Model, refine: Callable[[TriangleMesh], TriangleMesh]) -> tuple[Model, NDArray]:
+    """The refined model, and the triangle that each new one was cut from."""
+    mesh = model.mesh
+    finer = refine(mesh.with_regions(np.arange(len(mesh.triangles))))  # children inherit their region
+    return model.on(finer.with_regions(mesh.regions[finer.regions])), finer.regions
+
+
+def carried(strain: NDArray, old: Level, new: Level, parents: NDArray) -> NDArray:
+    """The strain at the new level's points: exact on straight triangles, and close on curved ones."""
+    degree = old.space.order - 1 + old.is_axisymmetric  # a hoop strain holds u itself
+    root = np.sqrt(old.rule.weights)
+    fit = np.linalg.pinv(monomials(degree, old.rule.points) * root[:, None]) * root
+    coefficients = (strain @ fit.T).transpose(1, 2, 0)[parents]
+
+    a, b, c = old.model.mesh.z[old.model.mesh.triangles[parents]].T[..., None]
+    corners = new.model.mesh.z[new.model.mesh.triangles] - a
+    in_parent = np.array([cross(corners, c - a), cross(b - a, corners)]) / cross(b - a, c - a)
+    in_parent = in_parent.clip(0, 1)  # a child on an arc may reach beyond its parent's chord
+    # It is a polynomial on the child too, so its values on a lattice give those at all the points.
+    i, j = exponents(degree)
+    lattice = np.array([degree - i - j, i, j]) / degree
+    values = (monomials(degree, in_parent @ lattice) @ coefficients).transpose(2, 0, 1)
+    return values @ np.linalg.solve(monomials(degree, lattice[1:]).T, monomials(degree, new.rule.points).T)

@@ -1,0 +1,1 @@
+"""Stiffness matrices, load vectors and constraints."""

@@ -1,0 +1,127 @@
+"""Stretches of boundary that follow a reference point: rigidly, or in the mean.
+
+A motion is (u_x, u_y, θ) of the reference point. The body is solved with each coupled stretch held, and the
+few motions and forces that are still unknown follow from a small system of their own.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fem.elements.hierarchical import line_rule
+from fem.physics.kind import Physics
+from meshes.geometry.curves import dot
+from meshes.plane.mesh import TriangleMesh
+
+SLIGHT = 1e-5  # of a motion: less than this is the rounding of coordinates
+
+
+def motion_fields(z: NDArray, about: complex) -> NDArray:
+    """The displacement at z for a unit of each of the three motions, along a new last axis."""
+    return np.stack([np.ones_like(z), 1j * np.ones_like(z), 1j * (z - about)], axis=-1)
+
+
+def carried_along(
+    direction: complex, about: complex, motion: NDArray
+) -> Callable[[NDArray, NDArray], NDArray]:
+    """One component of a motion's displacement, as a function of x and y."""
+    return partial(_carried, direction, about, motion)
+
+
+def _carried(direction: complex, about: complex, motion: NDArray, x: NDArray, y: NDArray) -> NDArray:
+    return dot(direction, motion_fields(x + 1j * y, about) @ motion)
+
+
+def spreading(z: NDArray, area: NDArray, about: complex, is_axisymmetric: bool) -> NDArray:
+    """Column k is the motion whose field, taken as a traction, is a unit of force or moment k at `about`.
+
+    That is the bolt pattern's rule. A ring needs no lever to balance a force, so there it is spread evenly.
+    """
+    centre = np.average(z, weights=area)
+    total, inertia, arm = area.sum(), (area * abs(z - centre) ** 2).sum(), about - centre
+    levers = np.array([0, 0, 1]) if is_axisymmetric else np.array([-arm.imag, arm.real, 1])
+    turn = np.outer([-arm.imag, arm.real, 1], levers) / inertia
+    return turn + np.diag([1, 1, 0]) / total
+
+
+@dataclass(frozen=True, eq=False)
+class Follower:
+    """What makes a restraint part of a coupling. Its direction is zero where it holds a mean rotation."""
+
+    about: complex
+    is_rigid: bool
+    free: NDArray  # the motions that are left to a rigid one, as rows
+
+
+def mean_traction(
+    mesh: TriangleMesh, physics: Physics, edges: NDArray, about: complex, direction: complex, order: int
+) -> tuple[NDArray, NDArray, NDArray]:
+    """Points t, their positions, and the forces at them whose work is the mean motion along `direction`."""
+    t, weights = line_rule(order + 6)
+    z, slope = mesh.along(edges, t, order)
+    area = abs(slope) * weights * physics.depth(z.real)
+    motion = spreading(z, area, about, physics.is_axisymmetric) @ [
+        direction.real,
+        direction.imag,
+        not direction,
+    ]
+    return t, z, motion_fields(z, about) @ motion * area
+
+
+def motions_left(moved: NDArray, conditions: NDArray, values: NDArray) -> tuple[NDArray, NDArray] | None:
+    """A motion that meets the conditions, and those that may be added to it; None if there is none.
+
+    `moved` has the coupled displacements for a unit of each motion. Those that move nothing are left out.
+    """
+    scale = np.array([1, 1, 1 / max(abs(moved[:, 2]).max(), 1e-300)])
+    rows = np.vstack([conditions * scale, np.zeros((3, 3))])
+    sizes = np.linalg.norm(rows, axis=1, keepdims=True).clip(1e-300)
+    rows, values = rows / sizes, np.r_[values, 0, 0, 0] / sizes[:, 0]
+    motion = np.linalg.lstsq(rows, values, rcond=SLIGHT)[0]
+    if abs(rows @ motion - values).max() > SLIGHT * abs(values).max():
+        return None
+    _, strength, axes = np.linalg.svd(rows, full_matrices=False)
+    free = axes[strength < SLIGHT]
+    _, strength, axes = np.linalg.svd(moved * scale @ free.T, full_matrices=False)
+    return motion * scale, axes[strength > SLIGHT * np.sqrt(len(moved))] @ free * scale
+
+
+@dataclass(frozen=True, eq=False)
+class Coupler:
+    """Adds free `modes` of held functions, and `means` whose work is prescribed, to any linear solver.
+
+    Both are vectors of the vertex and edge functions. `solve` takes a load and the held displacements.
+    """
+
+    modes: Sequence[NDArray]
+    means: Sequence[NDArray]
+    size: int
+    solve: Callable[[NDArray, NDArray], NDArray]
+    reactions: Callable[[NDArray, NDArray], NDArray]
+
+    def __call__(self, load: NDArray, displacement: NDArray, targets: NDArray) -> NDArray:
+        u = self.solve(load, displacement)
+        if not self.modes:
+            return u
+        fields, matrix, scale = self._responses()
+        wanted = np.r_[np.zeros(len(self.modes)), targets] - self._measured(u, load)
+        return u + scale * np.linalg.lstsq(matrix, scale * wanted, rcond=1e-13)[0] @ fields
+
+    def _measured(self, u: NDArray, load: NDArray) -> NDArray:
+        """The force on each mode, and each mean."""
+        forces = self.reactions(u, load)
+        on_modes = [dot(mode, forces).sum() for mode in self.modes]
+        return np.array([*on_modes, *(dot(mean, u[: len(mean)]).sum() for mean in self.means)])
+
+    def _responses(self) -> tuple[NDArray, NDArray, NDArray]:
+        none = np.zeros(self.size, dtype=complex)
+        cases = [(none, mode) for mode in self.modes]
+        cases += [(np.pad(mean, (0, self.size - len(mean))), 0 * mean) for mean in self.means]
+        fields = np.array([self.solve(*case) for case in cases])
+        matrix = np.transpose([self._measured(u, load) for u, (load, _) in zip(fields, cases, strict=True)])
+        root = np.sqrt(abs(matrix.diagonal()[: len(self.modes)]).max())
+        scale = np.array([*[1 / root] * len(self.modes), *(root / abs(mean).sum() for mean in self.means)])
+        return fields, matrix * np.outer(scale, scale), scale

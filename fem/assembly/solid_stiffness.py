@@ -1,0 +1,38 @@
+"""The form `SOLID.stiffness`, one cell at a time. A matrix is indexed by 3·node + component."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fem.analysis.solid_model import STRAINING, SolidModel
+from fem.elements.solid_space import Space
+from fem.linalg import blas, solid_kernels
+
+
+class Stiffness:
+    """Cells are counted through all blocks."""
+
+    def __init__(self, model: SolidModel, space: Space) -> None:
+        self.cells = []
+        for patch in space.volumes(extra=int(model.is_graded)):
+            moduli = model.moduli(space.mesh.blocks[patch.block].regions[patch.cells], patch.x)
+            scaled = np.ascontiguousarray(patch.inverse * np.sqrt(patch.measure)[..., None, None])
+            slopes = np.ascontiguousarray(patch.table.slopes)
+            self.cells += [(slopes, *each) for each in zip(scaled, moduli, strict=True)]
+
+    def __call__(self, cell: int, order: NDArray) -> NDArray:
+        """With the cell's nodes in this order. Only the blocks on and below the diagonal are filled in."""
+        (slopes, scaled, C), n = self.cells[cell], len(order)
+        solid_kernels.fill_gradients(scaled, slopes, order, g := np.empty((len(scaled), 3 * n)))
+        # C[c, d, k, l] takes ∂u_d/∂x_l to σ_ck, and K[i, c, j, d] = ∫ C[c, d, k, l] ∂φ_i/∂x_k ∂φ_j/∂x_l.
+        C = (STRAINING.reshape(6, 9).T @ C @ STRAINING.reshape(6, 9)).reshape(-1, 3, 3, 3, 3).swapaxes(2, 3)
+        if len(C) == 1:
+            solid_kernels.apply_moduli(K := blas.gram(g), C.reshape(9, 9))
+            return K
+        g, K = np.ascontiguousarray(g.reshape(-1, n, 3).swapaxes(1, 2)), np.empty((n, 3, n, 3))
+        for c, d in np.ndindex(3, 3):
+            K[:, c, :, d] = g.reshape(-1, n).T @ (C[:, c, d] @ g).reshape(-1, n)
+        return K.reshape(3 * n, 3 * n)
+
+
+def whole(K: NDArray) -> NDArray:
+    return np.where(np.tri(len(K), dtype=bool), K, K.T)

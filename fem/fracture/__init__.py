@@ -1,0 +1,1 @@
+"""J, K, T and the crack's opening, from a solution."""

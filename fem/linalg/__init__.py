@@ -1,0 +1,1 @@
+"""Sparse Cholesky factorisations, straight from the element matrices."""

@@ -1,0 +1,138 @@
+"""The decorator `compiled`, and the files in which machine code is kept."""
+
+import os
+import sys
+from array import array
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from ctypes import CFUNCTYPE, c_int64, c_void_p
+from functools import cache, update_wrapper
+from importlib.util import source_hash
+from pathlib import Path
+from threading import Lock
+from typing import Annotated, Any, get_args, get_type_hints
+
+import numpy as np
+from numpy.typing import NDArray
+
+# A loop's arguments are whole numbers, or arrays of these types. A fourth item allows any strides.
+Vector = Annotated[NDArray, np.float64, 1]
+Matrix = Annotated[NDArray, np.float64, 2]
+Matrices = Annotated[NDArray, np.float64, 3]
+Indices = Annotated[NDArray, np.intp, 1]
+IndexRows = Annotated[NDArray, np.intp, 2]
+
+Entry = CFUNCTYPE(c_int64, c_void_p)  # other threads run meanwhile
+
+_loading = Lock()
+_in_use: list[object] = []  # the owners of the machine code
+
+
+class compiled:
+    """A loop that returns nothing, or whether it got through. Its indices are not checked."""
+
+    def __init__(self, loop: Callable[..., bool | None]) -> None:
+        update_wrapper(self, loop)
+        self.loop = loop
+        self.entry: Any = None
+
+    def __call__(self, *arguments: Any) -> bool:
+        words = array("q")
+        for value, kind in zip(arguments, kinds_of(self.loop), strict=True):
+            if not kind:
+                words.append(value)
+            elif (value.dtype, value.ndim) == kind[:2] and (kind[2:] or value.flags.c_contiguous):
+                words.extend((value.ctypes.data, *value.shape, *value.strides))
+            else:
+                raise TypeError(f"{self.loop.__name__} was given an array of another type or layout")
+        return bool((self.entry or self.load())(words.buffer_info()[0]))
+
+    def load(self) -> Any:
+        with _loading:
+            self.entry = self.entry or Entry(_address(self.loop))
+        return self.entry
+
+
+@cache
+def kinds_of(loop: Callable) -> list[tuple]:
+    """Of each argument: its type and dimensions, or nothing for a number."""
+    hints = get_type_hints(loop, include_extras=True)
+    return [get_args(hint)[1:] for name, hint in hints.items() if name != "return"]
+
+
+def _address(loop: Callable) -> int:
+    import llvmlite.binding as llvm
+
+    symbol, source = f"{loop.__module__}.{loop.__name__}", Path(loop.__code__.co_filename)
+    files = [folder / f"{symbol}-{source_hash(_host().encode()).hex()}.bin" for folder in _folders(source)]
+    if not (code := _kept(files, _sources(source))):
+        from fem.linalg.jit.compiler import compile_loop
+
+        _keep(files, _sources(source), code := compile_loop(loop, kinds_of(loop), symbol, _target()))
+    _in_use.append(engine := llvm.create_mcjit_compiler(llvm.parse_assembly(""), _target()))
+    engine.add_object_file(llvm.ObjectFileRef.from_data(code))
+    engine.finalize_object()
+    return engine.get_function_address(symbol)
+
+
+def _folders(source: Path) -> Iterator[Path]:
+    yield source.parent / "__pycache__"
+    with suppress(RuntimeError):  # there is no home
+        yield Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "cracktip"
+
+
+def _kept(files: list[Path], sources: bytes) -> bytes:
+    """A file starts with a hash of its sources and its code, so that no stale or damaged one is run."""
+    for file in files:
+        with suppress(OSError):
+            content = file.read_bytes()
+            if content[:8] == source_hash(sources + content[8:]):
+                return content[8:]
+    return b""
+
+
+def _keep(files: list[Path], sources: bytes, code: bytes) -> None:
+    for file in files:
+        with suppress(OSError):
+            file.parent.mkdir(parents=True, exist_ok=True)
+            (scratch := file.with_suffix(f".{os.getpid()}")).write_bytes(source_hash(sources + code) + code)
+            scratch.replace(file)
+            return
+
+
+@cache
+def _sources(source: Path) -> bytes:
+    return b"".join(each.read_bytes() for each in (source, *sorted(Path(__file__).parent.glob("*.py"))))
+
+
+@cache
+def _processor() -> tuple[str, str]:
+    import llvmlite.binding as llvm
+
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    try:
+        return llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
+    except RuntimeError:  # not every system tells
+        return "generic", ""
+
+
+@cache
+def register_length() -> int:
+    """The numbers that the processor works on at once."""
+    return 8 if "+avx512f" in _processor()[1] else 4
+
+
+def _host() -> str:
+    import llvmlite
+
+    return " ".join([sys.platform, llvmlite.__version__, *_processor()])
+
+
+def _target() -> Any:
+    """The choices are those of Numba. An engine takes its target for itself, so each needs a new one."""
+    import llvmlite.binding as llvm
+
+    processor, target = _processor(), llvm.Target.from_triple(llvm.get_process_triple())
+    relocation = {"x86": "static", "ppc": "pic"}.get(target.name[:3], "default")
+    return target.create_target_machine(*processor, reloc=relocation, codemodel="jitdefault", jit=True)

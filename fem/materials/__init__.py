@@ -1,0 +1,1 @@
+"""Material laws: the stress and the tangent moduli that belong to a strain."""

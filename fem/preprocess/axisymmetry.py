@@ -1,0 +1,34 @@
+"""What a body of revolution asks of its section: no negative radius, and an axis that stays in place."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fem.errors import ModelError
+from meshes.geometry.shapes import place
+from meshes.plane.mesh import TriangleMesh
+
+AXIS = "#axis"
+
+
+def with_axis(mesh: TriangleMesh) -> TriangleMesh:
+    """With the edge set AXIS, which may be empty."""
+    z, _ = mesh.along(mesh.boundary, np.linspace(0, 1, 33))
+    if (least := z.ravel()[z.real.argmin()]).real < -_slack(mesh):
+        raise ModelError(
+            f"the point {place(least)} is at a negative radius: in an axisymmetric body x is the radius, and "
+            "the section lies to the right of the y axis"
+        )
+    if (near := (abs(mesh.z.real) <= _slack(mesh)) & (mesh.z.real != 0)).any():
+        mesh = mesh.moved(np.where(near, 1j * mesh.z.imag, mesh.z))
+    for tip in mesh.tips:
+        if not mesh.z[tip.vertex].real:
+            raise ModelError(f"the crack tip at {place(mesh.z[tip.vertex])} is on the axis")
+    return mesh.with_facet_sets({AXIS: mesh.edges[mesh.boundary[on_axis(mesh, mesh.boundary)]]})
+
+
+def on_axis(mesh: TriangleMesh, edges: NDArray) -> NDArray:
+    return np.asarray((abs(mesh.along(edges, np.linspace(0, 1, 3))[0].real) <= _slack(mesh)).all(axis=1))
+
+
+def _slack(mesh: TriangleMesh) -> float:
+    return max(mesh.tolerance, 1e-12 * mesh.size)

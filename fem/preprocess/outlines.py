@@ -1,0 +1,102 @@
+"""A problem as it is meshed: thin wedges become cracks and many short sides become curves.
+
+Its loads and supports follow the boundary that they were put on.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fem.problem import ModelError, Pressure, Problem, Stress, Support, Symmetry
+from meshes.geometry.curve_fitting.fitting import Redrawn, smoothed
+from meshes.geometry.curve_fitting.polygons import points_of, without_repeats
+from meshes.geometry.curves import trace
+from meshes.geometry.notches import Wedge, closed_wedges
+from meshes.geometry.shapes import Circle, Geometry, place
+from meshes.plane.selection import corners, loops_of, names_in, spelling
+
+
+def redrawn(problem: Problem) -> Problem:
+    """The problem itself if there is nothing to change, or if it has been redrawn already."""
+    if not isinstance(problem.body, Geometry) or isinstance(problem.body, Redrawn):
+        return problem
+    items: list[Any] = [*problem.loads, *problem.supports]
+    mirrors: list[Any] = [item.on for item in items if isinstance(item, Symmetry) and not names_in(item.on)]
+    body, wedges = closed_wedges(problem.body, mirrors)
+    openings = problem.openings
+    if wedges:
+        items = [_on_its_loop(problem.body, item) for item in items]
+    mouths_are_loaded = any(_touches(wedge, load) for wedge in wedges for load in items[: len(problem.loads)])
+    for wedge in wedges:
+        items = [_beside(wedge, item) for item in items]
+        openings = {name: wedge.closed(point) for name, point in openings.items()}
+
+    on_paths = [k for k, item in enumerate(items) if _is_place(item, "on")]
+    marks = [*(item.at for item in items if _is_place(item, "at")), *openings.values()]
+    body, paths = smoothed(body, marks, [items[k].on for k in on_paths])
+    if body is problem.body:
+        return problem
+    for k, path in zip(on_paths, paths, strict=True):
+        items[k] = replace(items[k], on=path)
+    if wedges:
+        body = (
+            body
+            if isinstance(body, Redrawn)
+            else Redrawn(body.outline, body.cracks, body.holes, body.regions)
+        )
+        # A load beside a wedge now covers its mouth too.
+        slip = sum(wedge.width / wedge.crack.length.sum() for wedge in wedges) * mouths_are_loaded
+        body = replace(body, notes=(*map(_note, wedges), *body.notes), slip=body.slip + slip)
+    count = len(problem.loads)
+    return replace(problem, body=body, loads=items[:count], supports=items[count:], openings=openings)
+
+
+def _is_place(item: Any, key: str) -> bool:
+    return (where := getattr(item, key, None)) is not None and not names_in(where)
+
+
+def _on_its_loop(body: Geometry, item: Any) -> Any:
+    """With a path in place of a loop's name, which would not cover the flanks of a closed wedge."""
+    if (on := getattr(item, "on", None)) is None:
+        return item
+    loops, names = loops_of(body), set(map(spelling, names_in(on)))
+    if not names & set(loops):
+        return item
+    if len(names) > 1:
+        raise ModelError("on a body with a thin wedge, give each loop a load or support of its own")
+    loop = loops[names.pop()]
+    return replace(item, on=loop if isinstance(loop, Circle) or loop[-1] == loop[0] else [*loop, loop[0]])
+
+
+def _touches(wedge: Wedge, item: Any) -> bool:
+    return _is_place(item, "on") and bool(wedge.holds(points_of(corners(item.on), "a stretch")).any())
+
+
+def _beside(wedge: Wedge, item: Any) -> Any:
+    """A load or support once the wedge is closed. One that tells its flanks apart no longer can."""
+    if _is_place(item, "at"):
+        is_lost = wedge.holds(points_of([item.at], "a position"))[0] and not getattr(item, "paired", False)
+        item = replace(item, at=wedge.closed(item.at))
+    elif _is_place(item, "on") and not isinstance(item.on, Circle):
+        path = trace(
+            without_repeats(item.on, "a stretch", closed=False), "a stretch of boundary", closed=False
+        )
+        on_path = path.closest(wedge.flanks.at(np.array([[0.01], [0.5], [0.99]])).ravel(), wedge.blur)[0] >= 0
+        is_lost = on_path.any() and not (on_path.all() and isinstance(item, Pressure | Stress))
+        item = replace(item, on=wedge.closed_path(item.on))
+    else:
+        return item
+    if is_lost and (not wedge.is_half or (isinstance(item, Support) and item.on is not None)):
+        raise ModelError(
+            f"a load or support is on a flank of the thin wedge that ends at {place(wedge.crack.end[-1])}, "
+            'which is solved as a crack; load its faces with `on = "crack"`, and put supports elsewhere'
+        )
+    return item
+
+
+def _note(wedge: Wedge) -> str:
+    return (
+        f"the wedge or slot from {place(wedge.crack.start[0])} to {place(wedge.crack.end[-1])}, up to "
+        f"{wedge.width:.3g} m wide, was closed to a sharp crack; the answer is that crack's"
+    )

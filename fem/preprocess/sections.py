@@ -1,0 +1,94 @@
+"""The plane problem that is the middle section of an extruded one. It places the loads and supports."""
+
+from dataclasses import fields, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from fem.errors import ModelError
+from fem.fields import takes_z
+from fem.problem import BodyForce, Problem, Symmetry
+from meshes.geometry.curves import TURN, joined, trace
+from meshes.geometry.shapes import Arc, Circle, Geometry, Loop
+from meshes.geometry.solids import Level, Near
+from meshes.plane.mesh import TriangleMesh
+from meshes.plane.selection import loops_of
+
+SLACK = 1e-9  # of the thickness
+
+
+def section_of(problem: Problem, thickness: float) -> tuple[Problem, dict[str, int]]:
+    """And the free face, 0 at z = 0 or 1 at the thickness, of each load or support that is on one."""
+    on_caps: dict[str, int] = {}
+
+    def flattened(item: Any, name: str) -> Any:
+        item = _at_height(item, thickness / 2)
+        if not isinstance(on := getattr(item, "on", None), Near | Level):
+            return item
+        if not isinstance(where := _place(problem.body, on, thickness, name), int):
+            return replace(item, on=where)
+        if isinstance(item, Symmetry):
+            raise ModelError(f"{name} is a symmetry on a free face; give the whole thickness instead")
+        on_caps[name] = where
+        return None
+
+    # Something that changes nothing stands in for those, so that the others keep their numbers.
+    loads = [flattened(load, f"load {k}") or BodyForce((0, 0)) for k, load in enumerate(problem.loads, 1)]
+    supports = [flattened(support, f"support {k}") for k, support in enumerate(problem.supports, 1)]
+    if others := list(filter(None, supports)):
+        others = [support or others[0] for support in supports]
+    materials = [_at_height(material, thickness / 2) for material in problem.materials]
+    section = replace(problem, plane="strain", materials=materials, loads=loads, supports=others)
+    if isinstance(body := problem.body, TriangleMesh) and body.origin and body.origin.plane == "stress":
+        # A solid is in neither state, so the file's is not contradicted.
+        section = replace(section, body=replace(body, origin=replace(body.origin, plane=None)))
+    return section, on_caps
+
+
+def varying_along_z(item: Any) -> list[str]:
+    """The names of its fields that do."""
+    return [each.name for each in fields(item) if callable(f := getattr(item, each.name)) and takes_z(f)]
+
+
+def _at_height(item: Any, z: float) -> Any:
+    def at_height(function: Any, x: Any, y: Any) -> Any:
+        return function(x, y, np.full(np.shape(x), z))
+
+    return replace(item, **{name: partial(at_height, getattr(item, name)) for name in varying_along_z(item)})
+
+
+def _place(body: Any, on: Near | Level, thickness: float, name: str) -> Loop | int:
+    """A path in the plane, or a free face."""
+    if isinstance(on, Level) and on.axis == "z":
+        if min(abs(on.value), abs(on.value - thickness)) > SLACK * thickness:
+            raise ModelError(f"{name} is on {on}, but the body's faces are at z = 0 and {thickness:.6g} m")
+        return int(on.value > thickness / 2)
+    if isinstance(body, Geometry):
+        sides = joined([trace(loop, title, closed=True) for title, loop in loops_of(body).items()])
+    if isinstance(on, Level):
+        z = body.z if isinstance(body, TriangleMesh) else np.r_[sides.start, sides.end]
+        if on.axis == "x":
+            return [(on.value, z.imag.min()), (on.value, z.imag.max())]
+        return [(z.real.min(), on.value), (z.real.max(), on.value)]
+    if isinstance(body, TriangleMesh):
+        raise ModelError(f"{name} is on {on}, but a mesh has no faces; name a set, or give a path or a plane")
+
+    x, y, height = on.point
+    gaps = sides.nearest(np.array([complex(x, y)]))[1][0]
+    loops = [trace(loop, title, closed=True) for title, loop in loops_of(body).items()]
+    is_over = sum(loop.encloses(np.array([complex(x, y)]))[0] for loop in loops) == 1
+    beyond = max(-height, height - thickness, 0)
+    to_caps = np.hypot([height, height - thickness], 0 if is_over else gaps.min())
+    distances = np.r_[to_caps, np.hypot(gaps, beyond)]
+    if np.ptp(np.sort(distances)[:2]) < SLACK * thickness:
+        raise ModelError(f"{name} is on {on}, but two faces are as near; move the point on to one")
+    if (k := int(distances.argmin())) < 2:
+        return k
+    side = sides[k - 2 : k - 1]
+    start, middle, end, centre = (
+        (z[0].real, z[0].imag) for z in (side.start, side.at(0.5), side.end, side.centre)
+    )
+    if abs(side.sweep[0]) == TURN:
+        return Circle(centre, float(side.radius[0]))
+    return [start, Arc(middle), end] if side.sweep[0] else [start, end]

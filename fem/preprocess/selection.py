@@ -1,0 +1,171 @@
+"""Finds the edges and vertices that a load or a support names. Nothing is shortened in silence."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fem.problem import Force, ModelError, Support, Symmetry, sample
+from meshes.geometry.shapes import Geometry, Point, place
+from meshes.plane.mesh import CRACK, TriangleMesh
+from meshes.plane.selection import (
+    BoundarySelector,
+    describe,
+    edges_nearly_on,
+    edges_on,
+    loop_edges,
+    loops_of,
+    names_in,
+    off_the_edges,
+    runs_along,
+    set_of,
+    spelling,
+    vertices_at,
+)
+
+
+@dataclass(eq=False)
+class Places:
+    """Each method takes the name of the load or support that asks, such as "load 2"."""
+
+    mesh: TriangleMesh
+    body: Geometry | TriangleMesh
+    uses: list[tuple[str, str]] = field(default_factory=list)  # a set's name, and who named it
+    notes: list[str] = field(default_factory=list)
+
+    def boundary(self, stretch: BoundarySelector, name: str, is_load: bool = True) -> NDArray:
+        """Edges that make up all of a stretch."""
+        edges, points = self._on(stretch, name, is_load)
+        if not edges.size:
+            raise ModelError(f"{name} is on {describe(stretch)}, where the body has no boundary")
+        for vertex in points:
+            raise ModelError(
+                f"{name} is on {describe(stretch)}, whose node {place(self.mesh.z[vertex])} is on none "
+                "of the set's boundary edges"
+            )
+        for each in names_in(stretch) if isinstance(self.body, TriangleMesh) else ():
+            own, kind = set_of(self.mesh, each, "edges")
+            for edge in np.setdiff1d(self.mesh.facet_set(own), edges) if kind == "edges" else ():
+                middle = place(self.mesh.z[self.mesh.edges[edge]].mean())
+                raise ModelError(f"{name} is on {own!r}, whose edge at {middle} is inside the body")
+        return edges
+
+    def held(self, support: Support | Symmetry, name: str) -> tuple[NDArray, NDArray]:
+        """The edges that a support holds, and the single vertices."""
+        none = np.empty(0, dtype=int)
+        if support.on is None:
+            assert isinstance(support, Support) and support.at is not None
+            return none, self.vertices(support.at, name)
+        if isinstance(support, Support) and names_in(support.on):
+            edges, points = self._on(support.on, name, is_load=False)
+        else:
+            edges, points = self.boundary(support.on, name, is_load=False), none
+        edges = edges[self.mesh.crack_side[edges] == 0]
+        if not edges.size and not points.size:
+            raise ModelError(f"{name} is on {describe(support.on)}, a crack, whose faces cannot be held")
+        return edges, points
+
+    def coupled(self, stretch: BoundarySelector, name: str) -> tuple[NDArray, NDArray]:
+        """The edges of a coupling, and the single vertices. A mesh's set may have edges inside the body."""
+        edges, points = self._on(stretch, name, is_load=False)
+        if isinstance(self.body, TriangleMesh):
+            edges = np.union1d(edges, inner_edges_on(self.mesh, stretch))
+            points = np.setdiff1d(points, self.mesh.edges[edges])
+        if not (edges.size or points.size):
+            raise ModelError(f"{name} is on {describe(stretch)}, where the body has no boundary")
+        if self.mesh.crack_side[edges].any():
+            raise ModelError(f"{name} is on {describe(stretch)}, and a crack's faces cannot be coupled")
+        return edges, points
+
+    def vertices(self, where: Point | str, name: str, is_load: bool = False) -> NDArray:
+        if isinstance(where, str) and isinstance(self.body, Geometry):
+            raise ModelError(f"{name} is at {where!r}, but `at` takes a point, or a set of an imported mesh")
+        if isinstance(where, str):
+            self._enter(where, "nodes", name, is_load)
+        vertices = vertices_at(self.mesh, where)
+        if not vertices.size:
+            raise ModelError(f"{name} is at {describe(where)}, outside the body or at no node of its mesh")
+        if isinstance(where, str) and isinstance(self.body, TriangleMesh):
+            # Splitting an edge of the set, to put a node under something else, must not add a force.
+            own = np.isin(self.mesh.z[vertices], self.body.z)
+            vertices = vertices[own | (vertices < len(self.body.z))]
+        return vertices
+
+    def forces(self, load: Force, name: str) -> list[dict[int, complex]]:
+        """At each vertex, in the plane; and then out of it, if the force has that component."""
+        mesh, vertices = self.mesh, self.vertices(load.at, name, is_load=True)
+        x, y, *z = sample(load.value, mesh.z[vertices[:1]], name, components=2, more=1)[:, 0]
+        parts = [complex(x, y), *map(complex, z)]
+        if load.paired:
+            face = np.zeros(len(mesh.z))
+            np.add.at(face, mesh.edges, mesh.crack_side[:, None])
+            if not face[vertices].all():
+                raise ModelError(
+                    f"{name} is a pair of forces at {describe(load.at)}, which is on no crack face"
+                )
+            return [{int(at): force if face[at] > 0 else -force for at in vertices} for force in parts]
+        if len(np.unique(mesh.z[vertices])) < len(vertices):
+            raise ModelError(
+                f"{name} is at {describe(load.at)}, on both faces of a crack; for a pair of opposite forces "
+                'add `on = "crack"` in a case file, or `paired=True` in Python'
+            )
+        return [dict.fromkeys(vertices.tolist(), force) for force in parts]
+
+    def _on(self, stretch: BoundarySelector, name: str, is_load: bool) -> tuple[NDArray, NDArray]:
+        """The boundary edges of a stretch, and the vertices of its sets that are on none of them."""
+        mesh, names = self.mesh, names_in(stretch)
+        if isinstance(self.body, Geometry) and names:
+            parts = [_edges_named(mesh, self.body, each, name) for each in names]
+            return np.unique(np.concatenate(parts)), np.empty(0, dtype=int)
+        for each in names:
+            self._enter(each, "edges", name, is_load)
+        edges = edges_on(mesh, stretch)
+        if mesh.origin and not names:
+            for edge in edges_nearly_on(mesh, stretch):
+                raise ModelError(
+                    f"{name} is on a path that does not follow the mesh's edge at "
+                    f"{place(mesh.z[mesh.edges[edge]].mean())} from node to node; name a set instead"
+                )
+            for z in runs_along(stretch, mesh.origin.loose, mesh.tolerance) if is_load else ():
+                raise ModelError(f"{name} is on a loose part at {place(z)}, which is no part of the body")
+        return edges, off_the_edges(mesh, stretch, edges)
+
+    def _enter(self, given: str, wanted: str, name: str, is_load: bool) -> None:
+        """Note the use of a set. A load needs all of it on the body; a support, some."""
+        own, kind = set_of(self.mesh, given, wanted)
+        self.uses.append((own, name))
+        start = f"{name} is {'on' if wanted == 'edges' else 'at'} {own!r}, which"
+        if own == CRACK and len(self.mesh.facet_sets[CRACK]):
+            return
+        for each in self.mesh.origin.sets if self.mesh.origin else ():
+            if (each.name, each.kind) != (own, kind):
+                continue
+            fault = each.shortfall()
+            if each.off_body == each.size:
+                raise ModelError(f"{start} {fault}")
+            if each.off_body + each.middles == each.size:
+                raise ModelError(f"{start} holds no corner node of the body")
+            if is_load and wanted == "nodes" and each.middles:
+                fault = f"holds {each.middles} mid-side node(s), where no force can act; use a traction"
+            elif each.lone_middles and not fault:
+                fault = f"holds {each.lone_middles} mid-side node(s) without both ends of their edge"
+            if fault and is_load:
+                raise ModelError(f"{start} {fault}")
+            self.notes += [f"{start} {fault}; it holds the rest"] if fault else []
+
+
+def inner_edges_on(mesh: TriangleMesh, stretch: BoundarySelector) -> NDArray:
+    """Those of named sets of edges that are not on the boundary."""
+    sets = (set_of(mesh, name, "edges") for name in names_in(stretch))
+    edges = [mesh.facet_set(own) for own, kind in sets if kind == "edges"]
+    return np.setdiff1d(np.concatenate([np.empty(0, dtype=int), *edges]), mesh.boundary)
+
+
+def _edges_named(mesh: TriangleMesh, body: Geometry, given: str, name: str) -> NDArray:
+    own, loops = spelling(given), loops_of(body)
+    known = [CRACK, *loops]
+    if own not in known:
+        raise ModelError(f"{name} on = {given!r} is not a path, nor one of: {', '.join(known)}")
+    if own == CRACK:
+        return mesh.facet_set(CRACK)
+    return loop_edges(mesh, list(loops.values()))[known.index(own) - 1]

@@ -1,1 +1,0 @@
-"""Linear elastic solids, and J and K along the fronts of their cracks."""

@@ -1,9 +1,0 @@
-"""Abaqus input files.
-
-`lexer` gives keyword blocks, `deck` sorts them into scopes, `model` numbers all instances as one, and
-`contents` hands on the mesh.
-"""
-
-from meshes.files.abaqus.contents import read_abaqus
-
-__all__ = ["read_abaqus"]

@@ -1,0 +1,171 @@
+"""The curves that fronts follow, each with a parameter t and a right-handed frame.
+
+The frame's rows are the direction of extension, the crack's normal, and the tangent towards rising t.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from meshes.cells import simplex_rule
+from meshes.geometry.solids import Flaw
+
+SAME = 1e-7  # of a curve's size
+
+
+@dataclass(frozen=True)
+class Tip:
+    vertex: int
+    direction: complex  # unit vector along the extension
+    a: float  # the crack's length, halved if it has two tips
+    half: bool = False  # on the boundary: the mesh holds one side of the crack
+    radius: float | None = None  # of the regular fan about it, if the mesher made one
+    curvature: float = 0.0  # of an arc; positive if, going on past the tip, it would turn left
+
+
+@dataclass(frozen=True, eq=False)
+class Mirror:
+    origin: NDArray
+    normal: NDArray
+
+    @property
+    def matrix(self) -> NDArray:
+        return np.eye(3) - 2 * np.outer(self.normal, self.normal)
+
+    def height(self, x: NDArray) -> NDArray:
+        return (x - self.origin) @ self.normal
+
+    def is_same(self, other: "Mirror", size: float) -> bool:
+        return bool(
+            np.linalg.norm(np.cross(self.normal, other.normal)) + abs(self.height(other.origin)) / size < 1e-6
+        )
+
+    def __call__(self, x: NDArray) -> NDArray:
+        return x - 2 * self.height(x)[..., None] * self.normal
+
+
+@dataclass(frozen=True, eq=False)
+class Ellipse:
+    """t is the parametric angle φ, in radians. `axes` is the frame at φ = 0."""
+
+    centre: NDArray
+    axes: NDArray
+    c: float
+    a: float
+
+    @classmethod
+    def of(cls, flaw: Flaw) -> "Ellipse":
+        normal = np.array(flaw.normal) / np.linalg.norm(flaw.normal)
+        along = flaw.along - normal * (normal @ flaw.along)
+        along /= np.linalg.norm(along)
+        axes = np.array([along, normal, np.cross(along, normal)])
+        return cls(np.array(flaw.centre, dtype=float), axes, flaw.c, flaw.a)
+
+    @property
+    def size(self) -> float:
+        return min(self.a, self.c)
+
+    def at(self, t: NDArray) -> NDArray:
+        t = np.asarray(t)[..., None]
+        return self.centre + self.c * np.cos(t) * self.axes[0] + self.a * np.sin(t) * self.axes[2]
+
+    def speed(self, t: NDArray) -> NDArray:
+        return np.sqrt(self.a**2 + (self.c**2 - self.a**2) * np.sin(t) ** 2)
+
+    def curvature(self, t: NDArray) -> NDArray:
+        return self.a * self.c / self.speed(t) ** 3
+
+    def frame(self, t: NDArray) -> NDArray:
+        cos, sin = (np.array([self.a * np.cos(t), self.c * np.sin(t)]) / self.speed(t))[..., None]
+        along, normal, across = self.axes
+        return np.stack([cos * along + sin * across, 0 * cos + normal, cos * across - sin * along], axis=-2)
+
+    def foot(self, x: NDArray) -> NDArray:
+        """t of the nearest point, by the iteration on the centre of curvature, which cannot overshoot."""
+        p, _, q = np.moveaxis((x - self.centre) @ self.axes.T, -1, 0)
+        wide, deep, c, a = abs(p), abs(q), self.c, self.a
+        # From inside, start straight across the shorter axis.
+        cos, sin = np.minimum(wide / c, 1), np.minimum(deep / a, 1)
+        if c > a:
+            sin = np.maximum(sin, np.sqrt(1 - cos**2))
+        else:
+            cos = np.maximum(cos, np.sqrt(1 - sin**2))
+        for _ in range(5):
+            cos, sin = np.array([cos, sin]) / np.sqrt(cos**2 + sin**2)
+            pivot_p, pivot_q = (c * c - a * a) / c * cos**2 * cos, (a * a - c * c) / a * sin**2 * sin
+            ray_p, ray_q = wide - pivot_p + 1e-14 * c, deep - pivot_q + 1e-14 * a
+            share = np.sqrt(((c * cos - pivot_p) ** 2 + (a * sin - pivot_q) ** 2) / (ray_p**2 + ray_q**2))
+            cos, sin = ((pivot_p + share * ray_p) / c).clip(0, 1), ((pivot_q + share * ray_q) / a).clip(0, 1)
+        return np.arctan2(np.copysign(sin, q), np.copysign(cos, p))
+
+    def reflected(self, mirror: Mirror) -> "Ellipse":
+        """Its t is the same at a point and its image, so its normal is turned over."""
+        return replace(self, centre=mirror(self.centre), axes=self.axes @ mirror.matrix * [[1], [-1], [1]])
+
+    def is_same(self, other: "Curve") -> bool:
+        """As a set of points."""
+        if not isinstance(other, Ellipse) or np.linalg.norm(self.centre - other.centre) > SAME * self.size:
+            return False
+        one, two = (e.axes.T * np.square([e.c, 0, e.a]) @ e.axes for e in (self, other))
+        return bool(abs(one - two).max() < SAME * abs(one).max())
+
+
+@dataclass(frozen=True, eq=False)
+class Straight:
+    """Through the thickness of an extruded body, from t = 0 to 1. `size` is the crack's a."""
+
+    start: NDArray
+    axes: NDArray
+    length: float
+    size: float
+
+    def at(self, t: NDArray) -> NDArray:
+        return self.start + np.asarray(t)[..., None] * self.length * self.axes[2]
+
+    def speed(self, t: NDArray) -> NDArray:
+        return np.full(np.shape(t), self.length)
+
+    def curvature(self, t: NDArray) -> NDArray:
+        return np.zeros(np.shape(t))
+
+    def frame(self, t: NDArray) -> NDArray:
+        return np.broadcast_to(self.axes, (*np.shape(t), 3, 3))
+
+    def foot(self, x: NDArray) -> NDArray:
+        return (x - self.start) @ self.axes[2] / self.length
+
+    def reflected(self, mirror: Mirror) -> "Straight":
+        return replace(self, start=mirror(self.start), axes=self.axes @ mirror.matrix * [[1], [-1], [1]])
+
+    def is_same(self, other: "Curve") -> bool:
+        ends = np.array([0.5])
+        return bool(np.linalg.norm(self.at(ends) - other.at(ends)) < SAME * min(self.size, self.length))
+
+
+Curve = Ellipse | Straight
+
+
+def length_to(curve: Curve, start: float, t: NDArray) -> NDArray:
+    """Along the curve, from one parameter to others."""
+    (shares, weights), reach = simplex_rule(1, 200), np.asarray(t) - start
+    return curve.speed(start + reach[..., None] * shares[:, 1]) @ weights * reach
+
+
+def nearest_turn(curve: Curve, t: NDArray, near: NDArray | float) -> NDArray:
+    """The same points, with their angles within half a turn of another."""
+    return t - 2 * np.pi * np.round((t - near) / (2 * np.pi)) if isinstance(curve, Ellipse) else t
+
+
+def joined_spans(spans: list[tuple[float, float]]) -> list[tuple[float, float]]:
+    """The stretches of an ellipse that these cover together. Each starts in 0 ≤ t < 2π."""
+    turn, slack = 2 * np.pi, 1e-6
+    joined: list[tuple[float, float]] = []
+    for start, end in sorted(np.subtract(span, (span[0] + slack) // turn * turn).tolist() for span in spans):
+        if joined and start <= joined[-1][1] + slack:
+            start, end = joined[-1][0], max(end, joined.pop()[1])
+        joined.append((float(start), float(end)))
+    while len(joined) > 1 and joined[-1][1] + slack >= joined[0][0] + turn:
+        joined[-1] = joined[-1][0], max(joined[-1][1], joined[0][1] + turn)
+        joined.pop(0)
+    return [(0.0, turn)] if joined[-1][1] - joined[-1][0] > turn - slack else joined

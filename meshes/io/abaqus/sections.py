@@ -1,0 +1,67 @@
+"""What a deck's elements and sections say of the plane state and the thickness."""
+
+import numpy as np
+
+from meshes.geometry.shapes import GeometryError
+from meshes.io.abaqus.lexer import Block, real
+from meshes.io.abaqus.model import Model
+from meshes.io.abaqus.scopes import ELSET
+from meshes.io.contents import FACES
+from meshes.io.mesh_builder import listed
+
+SECTIONS = ("SOLID SECTION", "SHELL SECTION", "MEMBRANE SECTION", "BEAM SECTION", "BEAM GENERAL SECTION")
+PLANES = {"CPE": "strain", "CPS": "stress", **dict.fromkeys(("CAX", "CGA", "DCA"), "axisymmetric")}
+
+
+def plane_state(model: Model, warnings: list[str]) -> str | None:
+    names = [name for name, kind in model.kinds.items() if kind in FACES and name[:3] in PLANES]
+    planes = {PLANES[name[:3]] for name in names}
+    if len(planes) > 1 and "axisymmetric" in planes:
+        raise GeometryError(f"the elements {listed(names)} mix a plane body and an axisymmetric one")
+    if len(planes) > 1:
+        warnings.append(
+            f"the elements {listed(names)} mix plane strain and plane stress; the whole body is solved in one"
+        )
+    if generalised := [name for name in names if name.startswith("CPEG")]:
+        warnings.append(
+            f"the elements {listed(generalised)} are taken as plane strain, with no axial stretch"
+        )
+    return planes.pop() if len(planes) == 1 else None
+
+
+class Sections:
+    def __init__(self, model: Model, warnings: list[str]) -> None:
+        self.has_section = np.zeros(len(model.labels), dtype=bool)
+        self.used: list[Block] = []
+        stated: list[float | None] = []
+        for owner, scope in model.scopes.items():
+            for block in (each for each in scope.blocks if each.keyword in SECTIONS):
+                with block.naming_the_line():
+                    rows = model.named(ELSET, owner, block.required("ELSET"))
+                self.has_section[rows] = True
+                if model.corners[rows].any():
+                    stated.append(_thickness(block, warnings))
+                    self.used += [block] * (stated[-1] is not None)
+        values = sorted({value or 1.0 for value in stated})  # Abaqus's default
+        self.thickness = values[0] if len(values) == 1 and self.used else None
+        if len(values) > 1:
+            self.used = []
+            warnings.append(
+                f"the sections have different thicknesses ({listed(f'{value:g}' for value in values)}), "
+                "and none is used: the whole body has the one that the case gives it"
+            )
+
+
+def _thickness(block: Block, warnings: list[str]) -> float | None:
+    if not (item := next((row[0] for row in block.rows()), "")):
+        return None
+    try:
+        thickness = real(item)
+    except ValueError:
+        thickness = None
+    if thickness is None or "COMPOSITE" in block.options or "NODAL THICKNESS" in block.options:
+        warnings.append(f"the thickness of {block} is not one plain number, and is not used")
+        return None
+    if not 0 <= thickness < np.inf:
+        raise GeometryError(f"{block} has the thickness {item}")
+    return thickness or None

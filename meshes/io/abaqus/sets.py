@@ -1,0 +1,60 @@
+"""The keywords that define sets and surfaces."""
+
+from meshes.io.abaqus.lexer import Block
+from meshes.io.abaqus.scopes import ELSET, NSET, Run, Scope, Surface
+from meshes.io.mesh_builder import limited
+
+EVERYTHING = range(2**31)
+
+
+def label_set(block: Block, scope: Scope) -> None:
+    kind, name = block.keyword, block.required(block.keyword)
+    owner = scope.owner(block.required("INSTANCE")) if "INSTANCE" in block.options else ""
+    runs: list[Run] = []
+    block.option("INTERNAL")  # it only hides the set in a viewer
+    if kind == NSET and "ELSET" in block.options:
+        nodes: dict[str, list[int]] = {}
+        for inside, label in scope.members(ELSET, scope.runs(ELSET, block.required("ELSET"), owner)):
+            for other, node in scope.defined(ELSET, inside)[label].nodes:
+                nodes.setdefault(other or inside, []).append(node)
+        runs += nodes.items()
+    labels: list[int] = []
+    for items in block.rows():
+        if block.option("GENERATE") is not None and any(items):
+            first, last, step, *rest = [*items, "", ""]
+            if any(rest) or (stride := int(step or 1)) < 1 or int(last or first) < int(first):
+                raise ValueError
+            runs.append((owner, range(int(first), int(last or first) + 1, stride)))
+            continue
+        for item in filter(None, items):
+            if item.isdecimal():
+                labels.append(int(item))
+            else:
+                runs += [(owner, labels)] * bool(labels) + list(scope.runs(kind, item, owner))
+                labels = []
+    scope.add(kind, name, runs + [(owner, labels)] * bool(labels), block.option("UNSORTED") is None)
+
+
+def surface(block: Block, scope: Scope) -> None:
+    """One that is analytical, cropped or cut has no members here, so nothing can act on it."""
+    name = block.required("NAME")
+    block.option("INTERNAL")
+    kinds = "ELEMENT", "NODE", "SEGMENTS", "CYLINDER", "REVOLUTION", "CUTTING SURFACE", "USER"
+    kind, old = block.choice("TYPE", *kinds), scope.surfaces.get(name.upper(), Surface(name))
+    sides, nodes = list(old.sides), list(old.nodes)
+    if "COMBINE" in block.options:
+        if block.choice("COMBINE", "UNION", "INTERSECTION", "DIFFERENCE") == "UNION":
+            parts = [scope.surface(item) for items in block.rows() for item in items if item]
+            if all(part.sides or part.nodes for part in parts):
+                sides += [side for part in parts for side in part.sides]
+                nodes += [run for part in parts for run in part.nodes]
+                limited(len(sides) + len(nodes), "faces of a surface")
+    elif kind in ("ELEMENT", "NODE") and "CROP" not in block.options:
+        for items in block.rows():
+            item, face = [*items, ""][:2]
+            if kind == "NODE":
+                nodes += scope.runs(NSET, item) if item else ()
+            else:
+                whole = tuple((owner, EVERYTHING) for owner in ("", *scope.instances))
+                sides.append((scope.runs(ELSET, item) if item else whole, face.upper()))
+    scope.surfaces[name.upper()] = Surface(old.name, tuple(sides), tuple(nodes))

@@ -1,0 +1,250 @@
+"""Reads gmsh's .msh files, versions 1 to 4.1.
+
+gmsh itself is not asked. It runs a file that it does not recognise as a script, passes over damage, and gives
+a version 2 group every cell of an entity, which is wrong for files from other writers.
+"""
+
+from collections import defaultdict
+
+import numpy as np
+from numpy.typing import NDArray
+
+from meshes.geometry.shapes import GeometryError
+from meshes.io.contents import Contents
+from meshes.io.encoding import decode_name
+from meshes.io.gmsh_cells import CELLS, node_count, require_readable
+from meshes.io.mesh_builder import Damaged, MeshBuilder, limited, listed
+from meshes.io.stream import Stream, as_utf8, parsed
+
+VERSIONS = (2.0, 2.1, 2.2, 3.0, 4.0, 4.1)
+
+
+def read_msh(data: bytes) -> Contents:
+    return MshFile(as_utf8(data)).contents()
+
+
+class MshFile(Stream):
+    def __init__(self, data: bytes) -> None:
+        super().__init__(data)
+        self.version, self.size = 1.0, "u8"
+        self.names: dict[tuple[int, int], str] = {}  # of groups, by dimension and number; −1 is any dimension
+        self.groups: dict[tuple[int, int], list[int]] = {}  # of entities, likewise
+        self.partitions: dict[tuple[int, int], list[int]] = {}  # of the surfaces, likewise
+        self.partition_count = 0
+        self.meshed: set[int] = set()  # the partitions that have cells
+        self.labels: list[int] = []
+        self.points: list[NDArray] = []
+        # Cells by their type and their group, or from version 3 on their entity.
+        self.cells = defaultdict[tuple[int, int], list[list[int]]](list)
+        self.skipped: list[str] = []
+        readers = {
+            b"$MeshFormat": self._format,
+            b"$PhysicalNames": self._names,
+            b"$Entities": self._entities,
+            b"$PartitionedEntities": self._partitions,
+            b"$ParametricNodes": lambda: self._listed_nodes(is_parametric=True),
+            **dict.fromkeys([b"$Nodes", b"$NOD"], self._nodes),
+            **dict.fromkeys([b"$Elements", b"$ELM"], self._elements),
+        }
+        while section := self.line():
+            name = decode_name(section[:30])
+            if not section.startswith(b"$") or section.lower().startswith(b"$end"):
+                raise Damaged(f"{name!r} stands where a section should start")
+            end = (b"$END" if section in (b"$NOD", b"$ELM") else b"$End") + section[1:]
+            try:
+                readers[section]() if section in readers else self._skip(name, end)
+                if self.line() != end:
+                    raise Damaged("it does not end where its counts say")
+            except Damaged as error:
+                raise Damaged(f"in {name!r}, {error}") from None
+        if not self.points or not self.cells:
+            raise Damaged(f"it has no {'elements' if self.points else 'nodes'}")
+
+    def contents(self) -> Contents:
+        require_readable([(number, len(listing)) for (number, _), listing in self.cells.items()])
+        self.meshed |= {
+            k for number, tag in self.cells for k in self.partitions.get((CELLS[number][2], tag), [])[:1]
+        }
+        if len(self.meshed) == 1 < self.partition_count:
+            raise GeometryError(f"it holds one of {self.partition_count} partitions; save them in one file")
+        draft = MeshBuilder(np.vstack(self.points))
+        if len(self.meshed - {0}) == 1 and self.version < 4:  # which does not count them
+            draft.warnings.append("all cells are in one partition, so the file may hold only part of a mesh")
+        labels, rows = np.unique(self.labels, return_index=True)
+        if len(labels) < len(self.labels):
+            raise Damaged("two nodes have one number")
+        found = set()
+        for (number, owner), listing in self.cells.items():
+            name, kind, dimension, _ = CELLS[number]
+            nodes = np.array(listing, dtype=int)
+            at = np.searchsorted(labels, nodes).clip(max=len(labels) - 1)
+            cells = draft.add_cells(kind, name, np.where(labels[at] == nodes, rows[at], -1))
+            if self.version >= 3 and self.groups and (dimension, owner) not in self.groups:
+                raise Damaged(f"{name} cells lie on the entity {owner}, which is not defined")
+            # A group's number is negative on a curve that runs against it.
+            for group in map(abs, self.groups.get((dimension, owner), ()) if self.version >= 3 else [owner]):
+                if group:
+                    known = self.names.get((dimension, group)) or self.names.get((-1, group)) or str(group)
+                    draft.name_cells(known, cells)
+                    found.add(known)
+        if lost := [name for name in self.names.values() if name and name not in found]:
+            for name in lost:
+                draft.name_cells(name, [])
+            draft.warnings.append(
+                f"the file names {listed(map(repr, lost))}, but puts no cell there; with Mesh.SaveAll, "
+                "gmsh keeps groups only from version 4 on"
+            )
+        draft.leave_out("section", self.skipped)
+        draft.leave_out("partition", range(1, self.partition_count + 1), "their cells make one mesh")
+        return draft.contents()
+
+    def _skip(self, name: str, end: bytes) -> None:
+        if (position := self.data.find(end, self.position)) < 0:
+            raise Damaged("it ends before the section does")
+        if name.endswith("Data") and self.line() and (title := self.line()).startswith(b'"'):
+            name += " " + decode_name(title)
+        self.skipped.append(name)
+        self.position = position
+
+    def _format(self) -> None:
+        version, mode, size = parsed(self.words(3), np.dtype(float)).tolist()
+        if version not in VERSIONS:
+            raise GeometryError(f"it has version {version:g} of the gmsh format; 1 to 4.1 are read")
+        self.version, self.is_binary = version, mode == 1
+        self.size = "u4" if size == 4 and version == 4.1 else "u8"
+        if self.is_binary:
+            self.byte_order = "<" if self.take(4) == b"\1\0\0\0" else ">"
+
+    def _count(self, what: str) -> int:
+        """On a line of text, even in a binary file."""
+        return limited(int(parsed([self.line()], np.dtype(int))[0]), what)
+
+    def _counted_integers(self, code: str) -> list[int]:
+        return self.integers(self.integers(1, code)[0])
+
+    def _names(self) -> None:
+        for _ in range(self._count("groups")):
+            numbers, _, name = self.line().partition(b'"')
+            dimension, group = [-1, *parsed(numbers.split(), np.dtype(int)).tolist()][-2:]
+            if (dimension, abs(group)) in self.names or not name.endswith(b'"'):
+                raise Damaged("a group is named twice, or not in quotes")
+            self.names[dimension, abs(group)] = decode_name(name[:-1])
+
+    def _entities(self, are_partitions: bool = False) -> None:
+        was_binary, self.is_binary = self.is_binary, self.is_binary and self.version >= 4
+        for dimension, count in enumerate(self.integers(4, self.size)):
+            for _ in range(limited(count, "entities")):
+                (tag,), parent = self.integers(1), dimension
+                if are_partitions:
+                    parent, _ = self.integers(2)
+                    self.partitions[dimension, tag] = self._counted_integers(self.size) * (dimension == 2)
+                if self.version >= 4:
+                    self.numbers(3 if self.version > 4 and not dimension else 6, "f8")  # its box
+                lists = [self._counted_integers(self.size) for _ in range(2 if dimension else 1)]
+                groups = lists[0 if self.version >= 4 else -1]  # the other is its boundary
+                # The border between two partitions may carry the groups of the surface that it crosses.
+                self.groups[dimension, tag] = groups if parent == dimension else []
+        self.is_binary = was_binary
+
+    def _partitions(self) -> None:
+        self.partition_count, ghosts = (limited(n, "partitions") for n in self.integers(2, self.size))
+        for tag in self.integers(2 * ghosts)[::2]:
+            self.groups[2, tag] = []
+        self._entities(are_partitions=True)
+
+    def _nodes(self) -> None:
+        if self.version < 4:
+            return self._listed_nodes(is_parametric=False)
+        blocks, total, *_ = self.integers(4 if self.version > 4 else 2, self.size)
+        expected = len(self.labels) + limited(total, "nodes")
+        for _ in range(limited(blocks, "blocks")):
+            dimension, _, is_parametric, count = self._block()
+            width = 3 + dimension * bool(is_parametric)
+            if self.version > 4:
+                self.labels += self.integers(count, self.size)
+                self.points.append(self.numbers(count * width, "f8").reshape(count, width)[:, :3])
+            else:
+                self._node_rows(count, width)
+        if len(self.labels) != expected:
+            raise Damaged(f"it counts {total} nodes, but holds another number")
+
+    def _listed_nodes(self, is_parametric: bool) -> None:
+        count = self._count("nodes")
+        is_parametric |= self.version == 1 and len(self.peek().split()) > 4
+        if self.version < 3 and not is_parametric:
+            return self._node_rows(count, 3)
+        for _ in range(count):
+            self._node_rows(1, 3)
+            (first,) = self.integers(1)  # version 2 gives a dimension and an entity; version 3 the reverse
+            second = self.integers(1)[0] if first or is_parametric else 0
+            dimension = first if is_parametric else second
+            self.numbers(dimension if dimension < 3 else 0, "f8")
+
+    def _node_rows(self, count: int, width: int) -> None:
+        if self.is_binary:
+            row = np.dtype([("label", self.byte_order + "i4"), ("x", self.byte_order + "f8", width)])
+            rows = np.frombuffer(self.take(count * row.itemsize), row)
+            labels, points = rows["label"], rows["x"].astype(float)
+        else:
+            words = self.words(count * (1 + width))
+            labels = parsed(words[:: 1 + width], np.dtype(int))
+            points = parsed(words, np.dtype(float)).reshape(count, 1 + width)[:, 1:]
+        self.labels += labels.tolist()
+        self.points.append(points[:, :3])
+
+    def _block(self) -> tuple[int, int, int, int]:
+        """Its entity's dimension and tag, a type or a flag, and a count."""
+        first, second, kind = self.integers(3)
+        dimension, tag = (first, second) if self.version > 4 else (second, first)
+        if not 0 <= dimension <= 3:
+            raise Damaged(f"a block has the dimension {dimension}")
+        return dimension, tag, kind, limited(self.integers(1, self.size)[0], "nodes or cells")
+
+    def _elements(self) -> None:
+        if self.version < 4:
+            left = self._count("cells")
+            while left > 0:
+                left -= self._binary_run() if self.is_binary and self.version < 3 else self._listed_element()
+        else:
+            blocks, left, *_ = self.integers(4 if self.version > 4 else 2, self.size)
+            for _ in range(limited(blocks, "blocks")):
+                _, tag, number, count = self._block()
+                width = 1 + node_count(number)
+                rows = self.numbers(count * width, self.size if self.version > 4 else "i4")
+                if count:
+                    self.cells[number, tag] += rows.reshape(count, width)[:, 1:].tolist()
+                left -= count
+        if left:
+            raise Damaged("it holds another number of cells than it counts")
+
+    def _binary_run(self) -> int:
+        number, count, tags = self.integers(3)
+        if count < 1 or tags < 0:
+            raise Damaged("a run of cells is empty")
+        width = 1 + tags + node_count(number)
+        for row in self.numbers(count * width, "i4").reshape(count, width).tolist():
+            self.cells[number, row[1] if tags else 0].append(row[1 + tags :])
+            self.meshed.update(row[4 : 1 + tags][:1])
+        return count
+
+    def _listed_element(self) -> int:
+        if self.is_binary:
+            row = self.integers(4)
+            row += self.integers(row[3])
+        else:
+            row = parsed(self.line().split(), np.dtype(int)).tolist()
+        if len(row) < 4:
+            raise Damaged("a cell is cut short")
+        width = node_count(row[1])
+        if self.version == 1:
+            owner, nodes = row[2], row[5:]
+        elif self.version < 3:
+            owner, nodes = row[3] if row[2] else 0, row[3 + row[2] :]
+            self.meshed.update(row[6 : 3 + row[2]][:1])
+        else:
+            owner, nodes = row[2], row[4 : 4 + width]
+            self.meshed.update(row[5 + width :][:1])
+        if len(nodes) != width:
+            raise Damaged(f"the cell {row[0]} has {len(nodes)} nodes, not {width}")
+        self.cells[row[1], owner].append(nodes)
+        return 1

@@ -1,0 +1,77 @@
+"""A cursor over a file that mixes lines of words with runs of numbers, in text or in binary."""
+
+import re
+
+import numpy as np
+from numpy.typing import NDArray
+
+from meshes.io.encoding import decode
+from meshes.io.mesh_builder import Damaged
+
+BLANKS = re.compile(rb"\s*")
+
+
+def as_utf8(data: bytes) -> bytes:
+    """A text file in UTF-8 with plain blanks and line ends, or a binary file as it is."""
+    text = decode(data)
+    return data if text is None else text.replace("\xa0", " ").encode()
+
+
+def parsed(words: list[bytes], dtype: np.dtype) -> NDArray:
+    parse = float if dtype.kind == "f" else int
+    try:
+        return np.array(list(map(parse, words)), dtype=parse)
+    except ValueError as error:
+        word = str(error).rpartition(": b")[2][:30]
+        raise Damaged(f"{word} stands where {'a' if parse is float else 'a whole'} number should") from None
+
+
+class Stream:
+    def __init__(self, data: bytes) -> None:
+        self.data, self.position = data, 0
+        self.is_binary, self.byte_order = False, "<"
+
+    def rest_of_line(self) -> bytes:
+        start, end = self.position, self.data.find(b"\n", self.position)
+        self.position = len(self.data) if end < 0 else end + 1
+        return self.data[start : self.position].strip()
+
+    def line(self) -> bytes:
+        """The next line that is not blank; empty at the file's end."""
+        blanks = BLANKS.match(self.data, self.position)
+        self.position = blanks.end() if blanks else self.position
+        return self.rest_of_line()
+
+    def peek(self) -> bytes:
+        position, line = self.position, self.line()
+        self.position = position
+        return line
+
+    def take(self, size: int) -> bytes:
+        if not 0 <= size <= len(self.data) - self.position:
+            raise Damaged("it ends before its counts are met")
+        self.position += size
+        return self.data[self.position - size : self.position]
+
+    def words(self, count: int) -> list[bytes]:
+        size = 24 * count + 32
+        while 0 <= count <= len(self.data):
+            window = self.data[self.position : self.position + size]
+            words = window.split(None, count)
+            if len(words) > count or (len(words) == count and len(window) < size):
+                self.position += len(window) - sum(map(len, words[count:]))
+                return words[:count]
+            if len(window) < size:
+                break
+            size *= 4
+        raise Damaged("it ends before its counts are met")
+
+    def numbers(self, count: int, code: str) -> NDArray:
+        """Whole numbers or reals. `code` is NumPy's for how a binary file stores them."""
+        dtype = np.dtype(self.byte_order + code)
+        if not self.is_binary:
+            return parsed(self.words(count), dtype)
+        return np.frombuffer(self.take(count * dtype.itemsize), dtype).astype(float if "f" in code else int)
+
+    def integers(self, count: int, code: str = "i4") -> list[int]:
+        return self.numbers(count, code).tolist()

@@ -1,0 +1,138 @@
+"""Reads .vtu files: text, base64 or raw, inline or appended, and compressed in any of VTK's ways."""
+
+import base64
+import lzma
+import re
+import zlib
+from itertools import pairwise
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
+
+import lz4.block
+import numpy as np
+from numpy.typing import NDArray
+
+from meshes.geometry.shapes import GeometryError
+from meshes.io.contents import MAX_BYTES, Contents
+from meshes.io.encoding import decode
+from meshes.io.mesh_builder import Damaged, limited
+from meshes.io.stream import as_utf8, parsed
+from meshes.io.vtk_grid import Grid
+
+TYPES = {
+    f"{name}{8 * size}": f"{code}{size}"
+    for name, code in (("Int", "i"), ("UInt", "u"), ("Float", "f"))
+    for size in ((4, 8) if code == "f" else (1, 2, 4, 8))
+}
+
+
+def read_vtu(data: bytes) -> Contents:
+    return VtuFile(data).grid().contents()
+
+
+class VtuFile:
+    def __init__(self, data: bytes) -> None:
+        if b"<VTKFile" not in data:
+            data = as_utf8(data)
+        appended, self.is_raw = b"", False
+        if start := re.search(rb"<AppendedData([^>]*)>\s*_", data):  # raw data are no XML
+            if (end := data.rfind(b"</AppendedData>")) < start.end():
+                raise Damaged("its appended data do not end")
+            appended, self.is_raw = data[start.end() : end], b"raw" in start[1]
+            data = data[: start.start()] + b"</VTKFile>"
+        text = decode(data) or ""
+        if "<!ENTITY" in text:
+            raise Damaged("it defines XML entities")
+        try:
+            self.root = ElementTree.fromstring(text.lstrip())
+        except ElementTree.ParseError as error:
+            raise Damaged(str(error)) from None
+        self.byte_order = ">" if self.root.get("byte_order") == "BigEndian" else "<"
+        self.header = np.dtype(self.byte_order + TYPES[self.root.get("header_type", "UInt32")])
+        offsets = {int(each.attrib["offset"]) for each in self.root.iter() if "offset" in each.attrib}
+        self.appended = {start: appended[start:end] for start, end in pairwise([*sorted(offsets), None])}
+
+    def grid(self) -> Grid:
+        if self.root.get("type") != "UnstructuredGrid":
+            raise GeometryError(f"it holds a VTK {self.root.get('type')}, not an UnstructuredGrid")
+        pieces = [piece for piece in self.root.iter("Piece") if int(piece.attrib["NumberOfCells"])]
+        grids = [self._piece(piece) for piece in pieces] or [Grid()]
+        first = grids[0]
+        # A source that cannot be divided is written whole into each piece.
+        for other in grids[1:]:
+            if not (
+                np.array_equal(first.points, other.points)
+                and np.array_equal(first.connectivity, other.connectivity)
+            ):
+                raise GeometryError(
+                    f"it holds {len(grids)} pieces, which share no nodes; save it as one piece"
+                )
+        first.fields += [(each.get("Name", ""), False, None) for each in self.root.iterfind("*/FieldData/*")]
+        return first
+
+    def _piece(self, piece: Element) -> Grid:
+        points = limited(int(piece.attrib["NumberOfPoints"]), "points")
+        cells = limited(int(piece.attrib["NumberOfCells"]), "cells")
+
+        def required(path: str, count: int) -> NDArray:
+            if (element := piece.find(path)) is None or len(values := self._values(element, count)) != count:
+                raise Damaged(f"{path} is missing, or does not hold {count} numbers")
+            return values
+
+        def of_cells(name: str, count: int) -> NDArray:
+            return required(f"Cells/DataArray[@Name='{name}']", count).astype(int)
+
+        offsets = of_cells("offsets", cells)
+        grid = Grid(
+            required("Points/DataArray", 3 * points).reshape(points, 3),
+            of_cells("types", cells),
+            np.diff(offsets, prepend=0),
+            of_cells("connectivity", int(offsets[-1])),
+        )
+        for place in ("PointData", "CellData"):
+            for each in piece.iterfind(f"{place}/*"):
+                makes_sets = "Int" in each.get("type", "") and int(each.get("NumberOfComponents") or 1) == 1
+                values = self._values(each, cells if place == "CellData" else points) if makes_sets else None
+                grid.fields.append((each.get("Name", ""), place == "CellData", values))
+        return grid
+
+    def _values(self, element: Element, count: int) -> NDArray:
+        dtype = np.dtype(self.byte_order + TYPES[element.attrib["type"]])
+        text = " ".join([element.text or "", *(child.tail or "" for child in element)]).encode()
+        form = element.get("format", "ascii")
+        if form == "ascii":
+            return parsed(text.split(), dtype)
+        data = self.appended[int(element.attrib["offset"])] if form == "appended" else text
+        if form != "appended" or not self.is_raw:  # the header may be encoded apart from the numbers
+            runs = re.findall(rb"[^=]+=*", b"".join(data.split()))
+            data = b"".join(base64.b64decode(run, validate=True) for run in runs)
+        data = self._unpacked(data, count * dtype.itemsize)
+        return np.frombuffer(data, dtype).astype(float if dtype.kind == "f" else int)
+
+    def _unpacked(self, data: bytes, needed: int) -> bytes:
+        (count,), word = np.frombuffer(data, self.header, 1).tolist(), self.header.itemsize
+        if not (compressor := self.root.get("compressor")):
+            # Salome leaves rubbish in the header of raw data, and VTK lets that pass.
+            return data[word : word + (min(count, needed) if self.is_raw else count)]
+        if (3 + count) * word > len(data):
+            raise Damaged("an array ends early")
+        _, whole, last, *sizes = np.frombuffer(data, self.header, 3 + count).tolist()
+        if whole * (count - 1) + (last or whole) > 2 * MAX_BYTES:
+            raise GeometryError(f"an array unpacks to more than the limit of {2 * MAX_BYTES // 1_000_000} MB")
+        position, blocks = (3 + count) * word, []
+        for k, size in enumerate(sizes, 1):
+            expected = last if k == count and last else whole
+            blocks.append(_decompressed(compressor, data[position : (position := position + size)], expected))
+            if len(blocks[-1]) != expected:
+                raise Damaged("a compressed block has the wrong size")
+        return b"".join(blocks)
+
+
+def _decompressed(compressor: str, data: bytes, size: int) -> bytes:
+    if compressor == "vtkLZ4DataCompressor":
+        return lz4.block.decompress(data, uncompressed_size=size)
+    if compressor not in ("vtkZLibDataCompressor", "vtkLZMADataCompressor"):
+        raise GeometryError(f"its compressor {compressor!r} is unknown")
+    unpacker = zlib.decompressobj() if "ZLib" in compressor else lzma.LZMADecompressor(memlimit=MAX_BYTES)
+    block = unpacker.decompress(data, size + 1)
+    return block if unpacker.eof else b""  # only its end holds the checksum

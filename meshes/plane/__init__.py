@@ -1,0 +1,1 @@
+"""Plane bodies: a geometry in, a cracked mesh of curved triangles out."""

@@ -1,0 +1,164 @@
+"""Finer meshes from coarser ones. Curved edges keep their shape, and sets follow their edges."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import NDArray
+
+from meshes.plane import edge_polynomials
+from meshes.plane.mesh import TriangleMesh
+
+FINEST = 1e-14  # the smallest ring over its distance from the origin: some fifty rounding errors
+
+
+def refined(mesh: TriangleMesh, triangles: NDArray | None = None) -> TriangleMesh:
+    """Halve every edge, or the edges of some triangles and as many more as keep the shapes good."""
+    cut = np.zeros(len(mesh.edges), dtype=bool)
+    cut[mesh.triangle_edges if triangles is None else mesh.triangle_edges[triangles]] = True
+    lengths = mesh.chords(np.arange(len(cut))).length[mesh.triangle_edges]
+    longest = mesh.triangle_edges[np.arange(len(lengths)), lengths.argmax(axis=1)]
+    while (missing := cut[mesh.triangle_edges].any(axis=1) & ~cut[longest]).any():
+        cut[longest[missing]] = True
+    edges = np.flatnonzero(cut)
+    return split_edges(mesh, edges, np.full(len(edges), 0.5))
+
+
+def split_edges(mesh: TriangleMesh, edges: NDArray, t: NDArray) -> TriangleMesh:
+    """Put a new vertex at t on each of these distinct edges."""
+    if not len(edges):
+        return mesh
+    new = len(mesh.points) + np.arange(len(edges))
+    points = np.concatenate([mesh.z, mesh.along(edges, t[:, None])[0][:, 0]])
+    vertex_on = np.full(len(mesh.edges), -1)
+    vertex_on[edges] = new
+
+    # Turn each triangle (a, b, c) until ab is cut and, unless all are, ca is not.
+    cuts = vertex_on[mesh.triangle_edges]
+    count = (cuts >= 0).sum(axis=1)
+    turn = (((cuts >= 0) & (np.roll(cuts, 1, axis=1) < 0)).argmax(axis=1)[:, None] + np.arange(3)) % 3
+    a, b, c = np.take_along_axis(mesh.triangles, turn, axis=1).T
+    ab, bc, ca = np.take_along_axis(cuts, turn, axis=1).T
+    from_a = abs(points[a] - points[bc]) < abs(points[c] - points[ab])
+    patterns = [
+        (count == 0, [(a, b, c)]),
+        (count == 1, [(a, ab, c), (ab, b, c)]),
+        ((count == 2) & from_a, [(ab, b, bc), (a, ab, bc), (a, bc, c)]),
+        ((count == 2) & ~from_a, [(ab, b, bc), (ab, bc, c), (a, ab, c)]),
+        (count == 3, [(a, ab, ca), (ab, b, bc), (ca, bc, c), (ab, bc, ca)]),
+    ]
+    triangles = np.vstack([np.column_stack(child)[use] for use, children in patterns for child in children])
+    regions = np.concatenate([mesh.regions[use] for use, children in patterns for _ in children])
+
+    start, end = mesh.edges[edges].T
+    pairs = np.column_stack([np.r_[start, new], np.r_[new, end]])
+    spans = np.column_stack([np.r_[np.zeros_like(t), t], np.r_[t, np.ones_like(t)]])
+    return _rebuilt(mesh, points, triangles, regions, np.tile(edges, 2), pairs, spans)
+
+
+def graded(
+    mesh: TriangleMesh, rings: Mapping[int, int], ratio: float, first_ratio: float | None = None
+) -> TriangleMesh:
+    """Cut the triangles about each given vertex into so many rings, each `ratio` times the one outside it.
+
+    Rings that rounding error would blur are left out.
+    """
+    depth = np.zeros(len(mesh.points), dtype=int)
+    depth[list(rings)] = list(rings.values())
+    if (shared := np.flatnonzero((depth[mesh.edges] > 0).all(axis=1))).size:
+        mesh = split_edges(mesh, shared, np.full(len(shared), 0.5))
+        depth = np.r_[depth, np.zeros(len(shared), dtype=int)]
+    scales = np.r_[1, (first_ratio or ratio) * ratio ** np.arange(depth.max())]
+
+    spokes = np.flatnonzero((depth[mesh.edges] > 0).any(axis=1))
+    outwards = depth[mesh.edges[spokes, 0]] > 0
+    centre, rim = np.where(outwards[:, None], mesh.edges[spokes], mesh.edges[spokes, ::-1]).T
+    length = abs(mesh.z[rim] - mesh.z[centre])
+    resolved = length[:, None] * scales[1:] > FINEST * abs(mesh.z[centre])[:, None]
+    np.minimum.at(depth, centre, np.maximum(resolved.sum(axis=1), 1))
+
+    # chain[s, k] is the k-th vertex of spoke s, from its rim (k = 0) to its centre (k = depth + 1).
+    level = np.arange(len(scales) + 1)
+    inner = (level > 0) & (level <= depth[centre, None])
+    chain = np.where(level == 0, rim[:, None], centre[:, None])
+    chain[inner] = len(mesh.points) + np.arange(inner.sum())
+    fraction = np.where(level <= depth[centre, None], np.r_[scales, 0], 0)
+    t = np.where(outwards[:, None], fraction, 1 - fraction)
+    points = np.concatenate([mesh.z, mesh.along(spokes, t)[0][inner]])
+
+    spoke_of = np.full(len(mesh.edges), -1)
+    spoke_of[spokes] = np.arange(len(spokes))
+    sides = np.sort(spoke_of[mesh.triangle_edges], axis=1)
+    in_fan = sides[:, 2] >= 0
+    short, long = sides[in_fan, 1:].T
+    # A ring's diagonal meets the short spoke at a sharp angle, which its bend might use up.
+    spoke = mesh.z[rim] - mesh.z[centre]
+    bend, width = abs((mesh.edge_shapes[spokes, 0] / spoke).imag), abs(np.angle(spoke[short] / spoke[long]))
+    one, other = (length[s] * np.where(bend[s] > width / 10, 2, 1) for s in (short, long))
+    swap = one > other * (1 + 1e-6)
+    short, long = np.where(swap, long, short), np.where(swap, short, long)
+    sector, k = np.nonzero(level <= depth[centre[short], None])
+    a, b, a_in, b_in = (chain[s[sector], j] for j in (k, k + 1) for s in (short, long))
+    trapezium = a_in != b_in
+    triangles = [mesh.triangles[~in_fan], np.c_[a, b, b_in], np.c_[a, b_in, a_in][trapezium]]
+    fan_regions = mesh.regions[in_fan][sector]
+    regions = np.concatenate([mesh.regions[~in_fan], fan_regions, fan_regions[trapezium]])
+
+    s, k = np.nonzero(level <= depth[centre, None])
+    rising = np.where(outwards[s, None], np.c_[k + 1, k], np.c_[k, k + 1])
+    pairs, spans = chain[s[:, None], rising], t[s[:, None], rising]
+    return _rebuilt(mesh, points, np.vstack(triangles), regions, spokes[s], pairs, spans)
+
+
+def narrowed(mesh: TriangleMesh, vertices: NDArray, widest: float) -> TriangleMesh:
+    """Bisect the angles at these vertices that exceed `widest`, so that rings about them are well shaped."""
+    for _ in range(3):
+        triangle, corner = np.nonzero(np.isin(mesh.triangles, vertices))
+        edges = mesh.triangle_edges[triangle, (corner + 1) % 3]
+        first, second = mesh.z[mesh.edges[edges]].T - mesh.z[mesh.triangles[triangle, corner]]
+        wide = abs(np.angle(second / first)) > widest
+        if not wide.any():
+            break
+        edges, once = np.unique(edges[wide], return_index=True)
+        mesh = split_edges(mesh, edges, (abs(first) / (abs(first) + abs(second)))[wide][once])
+    return mesh
+
+
+def _rebuilt(
+    mesh: TriangleMesh,
+    points: NDArray,
+    triangles: NDArray,
+    regions: NDArray,
+    parents: NDArray,
+    pairs: NDArray,
+    spans: NDArray,
+) -> TriangleMesh:
+    """The finer mesh, in which each of `pairs` covers a span of t on its parent edge."""
+    is_split = np.zeros(len(mesh.edges), dtype=bool)
+    is_split[parents] = True
+
+    def inherited(members: NDArray) -> NDArray:
+        edges = mesh.edge_numbers(members)
+        sense = np.zeros(len(mesh.edges), dtype=int)
+        sense[edges] = np.sign(members[:, 1] - members[:, 0])
+        return np.vstack(
+            [members[~is_split[edges]], pairs[sense[parents] > 0], pairs[sense[parents] < 0, ::-1]]
+        )
+
+    curved, shapes = mesh.curved, mesh.curve_shapes
+    if (bent := mesh.is_curved[parents]).any():
+        t0, t1 = np.where((pairs[bent, 0] < pairs[bent, 1])[:, None], spans[bent], spans[bent, ::-1]).T
+        t = t0[:, None] + (t1 - t0)[:, None] * edge_polynomials.SAMPLES
+        offsets = (edge_polynomials.modes(t) @ mesh.edge_shapes[parents[bent], :, None])[..., 0]
+        whole = ~is_split[mesh.edge_numbers(curved)]
+        curved = np.vstack([curved[whole], np.sort(pairs[bent], axis=1)])
+        shapes = np.vstack([shapes[whole], edge_polynomials.fit(offsets)])
+    facet_sets = {name: inherited(members) for name, members in mesh.facet_sets.items()}
+    # A set of vertices that covers a stretch of boundary goes on covering it.
+    vertex_sets = {}
+    for name, members in mesh.vertex_sets.items():
+        covered = np.isin(mesh.edges[parents], members).all(axis=1) & np.isin(parents, mesh.boundary)
+        vertex_sets[name] = np.union1d(members, pairs[covered])
+    return mesh.with_triangles(
+        points, triangles, regions, facet_sets=facet_sets, curved=curved,
+        curve_shapes=shapes, vertex_sets=vertex_sets,
+    )  # fmt: skip

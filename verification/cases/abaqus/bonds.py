@@ -1,0 +1,207 @@
+"""A deck's constraints: nodes that are welded, nodes that follow a reference node, and other equations."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from meshes.geometry.shapes import GeometryError
+from meshes.io.abaqus.constraints import Constraints
+from meshes.io.abaqus.lexer import Block
+from meshes.io.abaqus.scopes import NSET, Surface
+from meshes.plane.mesh import components
+from verification.cases.abaqus.job import Job, Source, number
+from verification.cases.abaqus.vocabulary import refused
+
+Dof = tuple[int, int]  # a node, and 1, 2 or 6
+
+
+@dataclass(frozen=True, eq=False)
+class Link:
+    """Nodes that follow a reference node: rigidly in the directions `dofs`, or in the mean."""
+
+    source: Source
+    reference: int
+    nodes: NDArray
+    dofs: tuple[int, ...] = (1, 2)
+    is_rigid: bool = True
+    turns: bool = True  # with the reference node
+
+
+@dataclass(frozen=True, eq=False)
+class Equation:
+    block: Block
+    terms: dict[Dof, float]
+
+
+class Bonds(Constraints):
+    """`node` gives, for each node, the one that stands for it. Links and equations are in terms of those."""
+
+    def __init__(self, job: Job) -> None:
+        self.job, self.equations = job, list[Equation]()
+        self.links = [self._rigid_body(*each) for each in job.blocks("RIGID BODY")]
+        super().__init__(job.model)
+        blocks = list(job.blocks())
+        for (owner, block), (_, after) in zip(blocks, [*blocks[1:], blocks[0]], strict=True):
+            with block.naming_the_line():
+                if block.keyword == "COUPLING":
+                    self._coupling(owner, block, after)
+                elif block.keyword == "KINEMATIC COUPLING":
+                    self._kinematic_coupling(owner, block)
+        self.node = self._same_nodes()
+        self.links = self._by_reference()
+        self.equations = [each for each in map(self._renumbered, self.equations) if each.terms]
+
+    def _reference(self, owner: str, block: Block) -> int:
+        nodes = self.job.nodes(owner, block.required("REF NODE"))
+        if len(nodes) != 1:
+            raise GeometryError(f"the REF NODE of {block.title} must be one node, not {len(nodes)}")
+        return int(nodes[0])
+
+    def _rigid_body(self, owner: str, block: Block) -> Link:
+        job = self.job
+        with block.naming_the_line():
+            block.choice("POSITION", "INPUT")
+            names = [name for key in ("PIN NSET", "TIE NSET") if (name := block.option(key))]
+            nodes = [node for name in names for node in job.nodes(owner, name).tolist()]
+            if elements := block.option("ELSET"):
+                nodes += [
+                    node for row in job.elements(owner, elements).tolist() for node in job.model.nodes[row]
+                ]
+            source = Source(block, [*names, elements or "the rigid body"][0])
+            return Link(source, self._reference(owner, block), np.unique(nodes).astype(int))
+
+    def _coupling(self, owner: str, block: Block, kind: Block) -> None:
+        if kind.keyword not in ("KINEMATIC", "DISTRIBUTING"):
+            raise GeometryError(f"{block.title} must be followed by *Kinematic or *Distributing")
+        name, reference = block.required("SURFACE"), self._reference(owner, block)
+        nodes = self._nodes_of(owner, self.job.model.scopes[owner].surface(name))
+        if radius := block.option("INFLUENCE RADIUS"):
+            nodes = nodes[abs(self.job.z[nodes] - self.job.z[reference]) <= number(radius)]
+        with kind.naming_the_line():
+            dofs = {dof for row in kind.rows() for dof in _dofs(row)} or {1, 2, 6}
+        link = Link(Source(block, name), reference, nodes)
+        if kind.keyword == "KINEMATIC":
+            self.links.append(self._in_directions(link, dofs))
+            return
+        self.links.append(replace(link, is_rigid=False, turns=6 in dofs))
+        if kind.choice("WEIGHTING METHOD", "UNIFORM", "LINEAR", "QUADRATIC", "CUBIC") != "UNIFORM":
+            self.job.warnings.append(
+                f"the weights of {kind} are taken as uniform, which gives the same resultant"
+            )
+
+    def _kinematic_coupling(self, owner: str, block: Block) -> None:
+        reference, tied = self._reference(owner, block), dict[int, set[int]]()
+        for item, *row in block.rows():
+            for node in self.job.nodes(owner, item).tolist():
+                tied.setdefault(node, set()).update(_dofs(row))
+        for dofs in {frozenset(each) for each in tied.values()}:
+            nodes = np.array([node for node, own in tied.items() if own == dofs])
+            self.links.append(self._in_directions(Link(Source(block, item), reference, nodes), set(dofs)))
+
+    def _in_directions(self, link: Link, dofs: set[int]) -> Link:
+        if not {1, 2} & dofs or ("ORIENTATION" in link.source.block.options and not {1, 2} <= dofs):
+            raise GeometryError(
+                "a kinematic coupling must tie x, y or both; local directions are not supported"
+            )
+        return replace(link, dofs=tuple(sorted({1, 2} & dofs)))
+
+    def _nodes_of(self, owner: str, surface: Surface) -> NDArray:
+        """With those midway along its faces."""
+        model = self.job.model
+        pairs = model.surface(owner, surface)
+        nodes = {*model.rows(NSET, owner, surface.nodes).tolist(), *pairs[pairs >= 0].tolist()}
+        sides = set(map(frozenset, pairs.tolist()))
+        for row in np.flatnonzero(np.isin(model.sides[..., 0], pairs).any(axis=1)).tolist():
+            count = model.corners[row]
+            middles = zip(model.sides[row, :count].tolist(), model.nodes[row][count:], strict=False)
+            nodes |= {middle for ends, middle in middles if frozenset(ends) in sides}
+        return np.array(sorted(nodes), dtype=int)
+
+    def _is_tied_to_a_tool(self, block: Block, owner: str, surfaces: list[Surface]) -> bool:
+        """The body's nodes that are tied to a rigid body become part of that."""
+        sides = [self._nodes_of(owner, each) for each in surfaces]
+        if all(self.model.on_body[nodes].any() for nodes in sides):
+            return False
+        own = int(self.model.on_body[sides[1]].any())
+        nodes, tool, z = sides[own], sides[1 - own], self.job.z
+        for k, link in enumerate(self.links):
+            drawn = link.source.block.options.get("ANALYTICAL SURFACE", "").upper().rpartition(".")[2]
+            if np.isin(tool, link.nodes).any() or drawn == surfaces[1 - own].name.upper():
+                if len(tool) > 1:  # those beyond its end stay free
+                    spacing = np.sort(abs(z[tool, None] - z[tool]))[:, 1].max()
+                    nodes = nodes[abs(z[nodes, None] - z[tool]).min(axis=1) <= 0.6 * spacing]
+                self.links[k] = replace(link, nodes=np.union1d(link.nodes, nodes))
+                return True
+        raise GeometryError(f"{block.title} joins the body to something that is no rigid body")
+
+    def _mpc(self, block: Block, owner: str) -> None:
+        for kind, *items in block.rows():
+            if kind.upper() not in ("TIE", "PIN", "BEAM") or "USER" in block.options:
+                raise GeometryError(f"{block.title} of the type {kind[:20]} is not supported")
+            first, second = (item for item in items if item.strip("0"))
+            for a, b in np.array(list(self._abreast(owner, [first, second]))).tolist():
+                if kind.upper() == "BEAM":
+                    self.links.append(Link(Source(block, first), b, np.array([a])))
+                elif a != b:
+                    self.equations += [Equation(block, {(a, dof): 1, (b, dof): -1}) for dof in (1, 2)]
+
+    def _equation(self, block: Block, owner: str) -> None:
+        for nodes, dofs, factors in self._equations(block, owner):
+            terms: dict[Dof, float] = {}
+            for node, dof, factor in zip(nodes.tolist(), dofs, factors, strict=True):
+                if dof in (1, 2) or not self.model.on_body[node]:
+                    terms[node, dof] = terms.get((node, dof), 0) + number(str(factor))
+            self.equations.append(Equation(block, terms))
+
+    def _same_nodes(self) -> NDArray:
+        """Those that are tied in one place, and those of a side that is collapsed to a point."""
+        model, z = self.model, self.job.z
+        equal: dict[int, list[tuple[int, int]]] = {1: [(0, 0)], 2: [(0, 0)]}
+        for equation in (each for each in self.equations if len(each.terms) == 2):
+            ((a, dof), one), ((b, other_dof), other) = equation.terms.items()
+            is_weld = dof == other_dof and one == -other and abs(z[a] - z[b]) <= self.tolerance
+            if is_weld and model.on_body[[a, b]].all():
+                equal[dof].append((a, b))
+        both = np.column_stack([components(len(z), np.array(pairs)) for pairs in equal.values()])
+        _, first, same = np.unique(both, axis=0, return_index=True, return_inverse=True)
+        pairs = [np.column_stack([np.arange(len(z)), each]) for each in (self.merged(), first[same.ravel()])]
+
+        lengths = np.where(model.sides[..., 0] < 0, np.nan, abs(np.diff(z[model.sides])[..., 0]))
+        longest = np.nan_to_num(lengths).max(axis=1, keepdims=True)
+        for row, side in np.argwhere((lengths <= 1e-6 * longest) & self.job.is_cell[:, None]).tolist():
+            start, end = model.sides[row, side]
+            middle = model.nodes[row][model.corners[row] + side :][:1]
+            pairs.append(np.array([(start, other) for other in (end, *middle)]))
+        same = components(len(z), np.vstack(pairs))
+        return np.unique(same, return_index=True)[1][same]
+
+    def _by_reference(self) -> list[Link]:
+        groups: dict[int, list[Link]] = {}
+        for link in self.links:
+            groups.setdefault(int(self.node[link.reference]), []).append(link)
+        links = []
+        for reference, (first, *others) in groups.items():
+            for other in others:
+                if other.dofs != first.dofs or not (first.is_rigid and other.is_rigid):
+                    raise refused(
+                        other.source.block,
+                        f"shares its reference node with {first.source}, which is not supported",
+                    )
+            nodes = np.concatenate([[reference], first.nodes, *(other.nodes for other in others)])
+            links.append(
+                replace(first, reference=reference, nodes=np.unique(self.node[nodes[not first.is_rigid :]]))
+            )
+        return links
+
+    def _renumbered(self, equation: Equation) -> Equation:
+        terms: dict[Dof, float] = {}
+        for (node, dof), factor in equation.terms.items():
+            key = int(self.node[node]), dof
+            terms[key] = terms.get(key, 0) + factor
+        return Equation(equation.block, {key: factor for key, factor in terms.items() if factor})
+
+
+def _dofs(row: list[str]) -> range:
+    first, last = [*row, "", ""][:2]
+    return range(int(first), int(last or first) + 1) if first else range(1, 7)

@@ -1,0 +1,87 @@
+"""Local axes: *Orientation for materials and tractions, and *Transform for nodes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from meshes.geometry.shapes import GeometryError
+from meshes.io.abaqus.transforms import turn, unit
+from verification.cases.abaqus.job import Job, number, numbers
+
+ASKEW = 1e-6
+
+
+@dataclass(frozen=True)
+class Axes:
+    """Axis 1 lies `angle` degrees from x, or from the radius about a `centre`. Axis 3 is `sense` times z."""
+
+    angle: float = 0.0
+    sense: int = 1
+    centre: complex | None = None
+
+    def directions(self, z: NDArray) -> NDArray:
+        """Of axes 1 and 2 at some points."""
+        radial = np.ones_like(z) if self.centre is None else np.exp(1j * np.angle(z - self.centre))
+        first = radial * np.round(np.exp(1j * np.radians(self.angle)), 15)
+        return np.array([first, 1j * self.sense * first])
+
+
+def orientation(job: Job, owner: str, name: str) -> Axes:
+    """One that is defined in a part turns with each instance."""
+    found = [
+        (inside, block)
+        for inside, block in job.blocks("ORIENTATION")
+        if name.upper() in (own := block.options.get("NAME", "").upper(), f"{inside}.{own}")
+    ]
+    if not found:
+        raise GeometryError(f"the orientation {name[:40]!r} is not defined")
+    inside, block = min(found, key=lambda each: (each[0] != owner, each[0] != ""))
+    with block.naming_the_line():
+        first, second = [*block.rows(), []][:2]
+        if block.choice("DEFINITION", "COORDINATES", "NODES") == "NODES":
+            nodes = [job.nodes(inside, item)[0] for item in first if item]
+            origin = job.model.scopes[inside].position.origin
+            points = np.vstack([job.model.points[nodes], origin])[:3]
+        else:
+            points = job.model.scopes[inside].position(numbers(first, 9))
+        axis, degrees = int([*second, ""][0] or 1), number([*second, "", ""][1])
+        if block.choice("SYSTEM", "RECTANGULAR", "CYLINDRICAL") == "RECTANGULAR":
+            return _rectangular(points[0] - points[2], points[1] - points[2], axis, degrees)
+        if degrees and axis != 3:
+            raise _out_of_the_plane()
+        return _cylindrical(points[0], points[1], degrees)
+
+
+def node_axes(job: Job) -> NDArray:
+    """The directions of each node's degrees of freedom 1 and 2."""
+    directions = Axes().directions(job.z)
+    for owner, block in job.blocks("TRANSFORM"):
+        with block.naming_the_line():
+            nodes, position = job.nodes(owner, block.required("NSET")), job.model.scopes[owner].position
+            a, b = numbers(next(block.rows(), []), 6).reshape(2, 3)
+            if block.choice("TYPE", "RECTANGULAR", "CYLINDRICAL") == "RECTANGULAR":
+                axes = _rectangular(a @ position.axes, b @ position.axes, 3, 0)
+            else:
+                axes = _cylindrical(position(a)[0], position(b)[0], 0)
+            directions[:, nodes] = axes.directions(job.z[nodes])
+    return directions
+
+
+def _rectangular(a: NDArray, b: NDArray, axis: int, degrees: float) -> Axes:
+    third = unit(np.cross(a, b))
+    axes = np.array([unit(a), np.cross(third, unit(a)), third])
+    first, _, third = turn(np.zeros(3), axes[(1, 2, 3).index(axis)], degrees)(axes)
+    if abs(third[:2]).max() > ASKEW:
+        raise _out_of_the_plane()
+    return Axes(float(np.degrees(np.arctan2(first[1], first[0]))), int(np.sign(third[2])))
+
+
+def _cylindrical(a: NDArray, b: NDArray, degrees: float) -> Axes:
+    if abs((axis := unit(b - a))[:2]).max() > ASKEW:
+        raise _out_of_the_plane()
+    return Axes(degrees * float(np.sign(axis[2])), int(np.sign(axis[2])), complex(a[0], a[1]))
+
+
+def _out_of_the_plane() -> GeometryError:
+    return GeometryError("its axes 1 and 2 must lie in the plane of the model")

@@ -1,0 +1,111 @@
+"""A deck as it is read: its nodes, the elements that deform, and the blocks that act on them."""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from meshes.geometry.shapes import GeometryError
+from meshes.import_log import Entry
+from meshes.io.abaqus.account import parameter_warnings, signs_of_loss
+from meshes.io.abaqus.deck import Deck
+from meshes.io.abaqus.lexer import Block, real
+from meshes.io.abaqus.model import Model
+from meshes.io.abaqus.scopes import ELSET, NSET
+from meshes.io.contents import MAX_CELLS
+from verification.cases.abaqus.vocabulary import check_keywords, last_line, refused
+
+CONTINUUM = re.compile(r"(CPE|CPS|CAX)[3468][RIMH]*")
+PLANES = {"CPE": "strain", "CPS": "stress", "CAX": "axisymmetric"}
+# Without a section these have no stiffness: rigid facets, and the lines by which gmsh marks its sets.
+INERT = re.compile(r"R2D2|RAX2|RB2D2|T[23]D[23]|ROTARYI")
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """Where a load or support was given."""
+
+    block: Block
+    name: str  # of its set or surface, or its label
+
+    def __str__(self) -> str:
+        return str(self.block)
+
+
+def number(item: str, default: float = 0.0) -> float:
+    if not math.isfinite(value := real(item, default)):
+        raise ValueError
+    return value
+
+
+def numbers(items: list[str], count: int) -> NDArray:
+    """The first so many; those that are blank or left off are zero."""
+    return np.array([number(item) for item in [*items, *[""] * count][:count]])
+
+
+class Job:
+    """Elements are the rows of `model`. `cells` are the plane ones that no rigid body holds."""
+
+    def __init__(self, path: Path) -> None:
+        self.deck = deck = Deck(path)
+        if not deck.blocks:
+            raise GeometryError("it holds no keyword; is it an Abaqus deck?")
+        check_keywords(deck)
+        self.model = model = Model(deck)
+        self.z = model.points[:, 0] + 1j * model.points[:, 1]
+        self.types = np.repeat(list(model.of_type), [len(rows) for rows in model.of_type.values()])
+        self.is_cell = np.isin(self.types, [name for name in model.of_type if CONTINUUM.fullmatch(name)])
+        for owner, block in self.blocks("RIGID BODY"):
+            with block.naming_the_line():
+                self.is_cell[self.elements(owner, name) if (name := block.option("ELSET")) else []] = False
+        self._check_elements()
+        model.on_body[:] = False
+        model.on_body[
+            [node for row in np.flatnonzero(self.is_cell).tolist() for node in model.nodes[row]]
+        ] = True
+
+        signs = list(signs_of_loss(deck, model))
+        self.ledger = [sign for sign in signs if isinstance(sign, Entry)]
+        self.warnings = [*(sign for sign in signs if isinstance(sign, str)), *parameter_warnings(deck)]
+        if deck.blocks[-1].keyword != "END STEP":
+            self.warnings.append(f"what follows the last step, up to {last_line(deck)}, may be cut short")
+
+    @property
+    def is_axisymmetric(self) -> bool:
+        return bool(self.types[self.is_cell.argmax()].startswith("CAX"))
+
+    def blocks(self, *keywords: str) -> Iterator[tuple[str, Block]]:
+        """Each with the scope in which its names are meant. Those of one scope keep their order."""
+        for owner, scope in self.model.scopes.items():
+            yield from ((owner, block) for block in scope.blocks if not keywords or block.keyword in keywords)
+
+    def nodes(self, owner: str, item: str) -> NDArray:
+        if not len(rows := self.model.named(NSET, owner, item)):
+            raise GeometryError(f"the node set {item[:40]!r} is empty")
+        return rows
+
+    def elements(self, owner: str, item: str) -> NDArray:
+        if not len(rows := self.model.named(ELSET, owner, item)):
+            raise GeometryError(f"the element set {item[:40]!r} is empty")
+        return rows
+
+    def label(self, node: int) -> str:
+        owner, label = self.model.node_labels[node]
+        is_plain = not owner or sum(bool(scope.nodes) for scope in self.model.scopes.values()) == 1
+        return f"node {label}" if is_plain else f"node {self.model.scopes[owner].name}.{label}"
+
+    def _check_elements(self) -> None:
+        for block in (block for block in self.deck.blocks if block.keyword == "ELEMENT" and block.lines):
+            name = block.required("TYPE").upper().replace(" ", "")
+            if name in self.model.of_type and not (CONTINUUM.fullmatch(name) or INERT.fullmatch(name)):
+                raise refused(block, f"has the type {name[:20]}; only CPE, CPS and CAX elements are solved")
+        if not (count := int(self.is_cell.sum())):
+            raise GeometryError("it has no CPE, CPS or CAX element that can deform")
+        if count > MAX_CELLS:
+            raise GeometryError(f"it has {count} elements; the limit is {MAX_CELLS}")
+        if len({name.startswith("CAX") for name in np.unique(self.types[self.is_cell])}) > 1:
+            raise GeometryError("its elements mix a plane body and an axisymmetric one")

@@ -1,0 +1,192 @@
+"""The path of a deck's loads through its steps: whether it is proportional, and where its extremes are."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from meshes.io.abaqus.lexer import Block
+from verification.cases.abaqus.amplitudes import Amplitude
+from verification.cases.abaqus.data_lines import Action, VolumeForce
+from verification.cases.abaqus.step_history import History, LoadState, Step
+from verification.cases.abaqus.vocabulary import LOADS, refused
+
+IN_PROPORTION = 1e-3  # of the largest load of a kind
+ROUNDING = 1e-9
+SMOOTH_SAMPLES = 8  # between two rows of a smooth amplitude
+MOST_DIMENSIONS = 5  # of a convex hull
+
+
+@dataclass(frozen=True)
+class Instant:
+    step: Step
+    time: float  # total
+
+    @property
+    def fields(self) -> NDArray:
+        return self.step.fields.at(self.time)
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        timing = self.step.timing
+        return {"step": self.step.number} | (
+            {"time": self.time - timing.start} if self.time < timing.end else {}
+        )
+
+    @property
+    def description(self) -> str:
+        step, time = self.step, self.parameters.get("time")
+        kind = [step.name, "a perturbation, by itself" * step.is_perturbation]
+        words = f"step {step.number}" + f" ({'; '.join(filter(None, kind))})" * any(kind)
+        return words if time is None else f"{words} at time {time:.9g}"
+
+
+class LoadPath:
+    """The loads of some steps as vectors. Each kind of load is scaled by its largest value."""
+
+    def __init__(self, history: History, steps: list[Step]) -> None:
+        self.history, columns = history, dict[Any, int]()
+        entries = {step: list(_entries(step, columns)) for step in steps}
+        self.amplitudes = {step: list(dict.fromkeys(row[0] for row in entries[step])) for step in steps}
+        self._shapes = {}  # for each step, the loads under a unit of each amplitude
+        for step, amplitudes in self.amplitudes.items():
+            self._shapes[step] = shapes = np.zeros((len(amplitudes), len(columns)))
+            row_of = {amplitude: row for row, amplitude in enumerate(amplitudes)}
+            for amplitude, column, size in entries[step]:
+                shapes[row_of[amplitude], column] += size
+        kinds, largest = np.array([kind for kind, _ in columns]), np.zeros(len(columns))
+        for step in steps:
+            for time in _times(step, self.amplitudes[step]):
+                largest = np.maximum(largest, abs(self.at(Instant(step, time))))
+        for kind in np.unique(kinds):
+            for shapes in self._shapes.values():
+                shapes[:, kinds == kind] /= largest[kinds == kind].max() or 1
+
+    def at(self, instant: Instant) -> NDArray:
+        factors = [amplitude.at(instant.time) for amplitude in self.amplitudes[instant.step]]
+        return np.array(factors) @ self._shapes[instant.step]
+
+
+def proportional_shares(history: History, state: LoadState, plastic: Block) -> dict[Instant, float]:
+    """The share of the state's loads at each instant up to it. A path that does not just rise is refused."""
+    steps, end = [*state.step.earlier, state.step], Instant(state.step, state.time)
+    path, instants = LoadPath(history, steps), []
+    for step in steps:
+        times = _times(step, [*path.amplitudes[step], *step.fields.parts])
+        instants += [Instant(step, time) for time in times if step is not state.step or time < state.time]
+
+    instants = [each for each in instants if not _is_continued(path, each)]
+    shares, direction, last = dict[Instant, float](), None, instants[0] if instants else end
+    for instant in (*instants, end):
+        loads, peak, fault = path.at(instant), max(shares.values(), default=0.0), ""
+        if direction is None and abs(loads).max(initial=0) > IN_PROPORTION:
+            direction = loads / abs(loads).max()
+        share = 0.0 if direction is None else float(loads @ direction / (direction @ direction))
+        if direction is not None and abs(loads - share * direction).max() > IN_PROPORTION:
+            fault = "the load changes its mix"
+        elif share < peak - IN_PROPORTION:
+            fault = "the load turns back"
+        elif peak and history.supports(instant.step) != history.supports(last.step):
+            fault = "the supports change under load"
+        if fault:
+            raise not_proportional(plastic, fault, instant, last if peak else None)
+        shares[instant], last = share, instant
+    return {instant: share / shares[end] for instant, share in shares.items() if share > 0}
+
+
+def not_proportional(plastic: Block, fault: str, instant: Instant, last: Instant | None) -> Exception:
+    """`last` is the last instant that can be solved."""
+    given = " ".join(f"{name}={value:.9g}" for name, value in last.parameters.items()) if last else ""
+    return refused(
+        plastic,
+        f"is solved as deformation theory, which holds only while the loads rise in proportion; but "
+        f"{fault} in step {instant.step.number} ({instant.step.block})"
+        + f". It can be solved up to {given}"
+        * bool(last),
+    )
+
+
+def extremes(history: History) -> list[Instant]:
+    """The instants among which a body is at its worst: the steps' ends, and the peaks of their amplitudes.
+
+    One is left out if another has the same loads or a multiple of them, with the same fields and supports.
+    """
+    path = LoadPath(history, history.steps)
+    instants = [Instant(step, step.timing.end) for step in history.steps]
+    for step in (step for step in history.steps if not step.is_perturbation):
+        amplitudes = [*path.amplitudes[step], *step.fields.parts]
+        times = _times(step, amplitudes)
+        factors = np.array([[amplitude.at(time) for amplitude in amplitudes] for time in times])
+        # At its start a step is in the state of the last one, unless an amplitude jumps.
+        instants += [Instant(step, times[k]) for k in _hull(factors) if times[k] < step.timing.end]
+
+    def covers(larger: Instant, smaller: Instant) -> bool:
+        if larger.step.is_perturbation or smaller.step.is_perturbation:
+            return False
+        a, b = path.at(larger), path.at(smaller)
+        share = a @ b / (a @ a) if a.any() else 0.0
+        is_multiple = 0 <= share <= 1 + ROUNDING and abs(b - share * a).max(initial=0) <= ROUNDING
+        return (
+            is_multiple
+            and history.supports(larger.step) == history.supports(smaller.step)
+            and np.allclose(larger.fields, smaller.fields, ROUNDING, 0)
+        )
+
+    kept: list[Instant] = []
+    for instant in (each for each in instants if not _is_continued(path, each)):
+        if not any(covers(other, instant) for other in kept):
+            kept = [*(other for other in kept if not covers(instant, other)), instant]
+    return sorted(kept, key=lambda instant: (instant.step.number, instant.time))
+
+
+def _is_continued(path: LoadPath, instant: Instant) -> bool:
+    """Whether it is the start of a step, with the loads and fields that the last step left."""
+    base = instant.step.base
+    if base is None or instant.time > instant.step.timing.start:
+        return False
+    if path.history.changes_supports_under_load(instant.step):
+        return True
+    has_same_loads = np.allclose(path.at(instant), path.at(Instant(base, instant.time)), 0, ROUNDING)
+    return has_same_loads and np.allclose(instant.fields, base.fields.at(instant.time))
+
+
+def _entries(step: Step, columns: dict[Any, int]) -> Iterator[tuple[Amplitude, int, float]]:
+    """Each term's amplitude, column and size. `columns` grows by the loads that are new."""
+    for keyword in LOADS:
+        for target, term in step.every_term(keyword):
+            if term.action.size:
+                key = _kind(keyword, target, term.action), (target, term.action.detail)
+                yield term.amplitude, columns.setdefault(key, len(columns)), term.action.size
+
+
+def _kind(keyword: str, target: Any, action: Action) -> str:
+    """Loads of one kind have one unit."""
+    if keyword in ("BOUNDARY", "CLOAD"):
+        return keyword + " rotation" * (target[1] == 6)
+    return action.kind if isinstance(action.detail, VolumeForce) else "traction"
+
+
+def _times(step: Step, amplitudes: list[Amplitude]) -> list[float]:
+    """The total times in a step between which all of these amplitudes are straight, or nearly so."""
+    start, end = step.timing.start, step.timing.end
+    times = [np.array([start, end])]
+    for each in amplitudes:
+        count = SMOOTH_SAMPLES if each.is_smooth else 1
+        own = np.linspace(each.times[:-1], each.times[1:], count + 1).ravel()
+        times.append(own[(own > start) & (own < min(end, each.until) * (1 - ROUNDING))])
+    return list(np.unique(np.concatenate(times)).tolist())
+
+
+def _hull(points: NDArray) -> list[int]:
+    """The rows at which a convex function of the points may be largest."""
+    from scipy.spatial import ConvexHull
+
+    coordinates, strength, _ = np.linalg.svd(points - points.mean(axis=0), full_matrices=False)
+    coordinates = coordinates[:, strength > ROUNDING * abs(points).max()]
+    if coordinates.shape[1] > MOST_DIMENSIONS:
+        return list(range(len(points)))
+    if coordinates.shape[1] > 1:
+        return sorted(ConvexHull(coordinates).vertices.tolist())
+    return sorted({int(pick(column)) for column in coordinates.T for pick in (np.argmin, np.argmax)})

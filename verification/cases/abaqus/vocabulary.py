@@ -1,0 +1,85 @@
+"""Each of a deck's keywords is used, listed as left out, passed over as output, or refused."""
+
+import difflib
+from collections.abc import Iterator
+
+from meshes.geometry.shapes import GeometryError
+from meshes.import_log import Entry
+from meshes.io.abaqus.account import file_entries, titles
+from meshes.io.abaqus.deck import BUILDERS, STRUCTURE, Deck
+from meshes.io.abaqus.keywords import IDLE, KEYWORDS, OPTIONS, OTHER_LAWS, REQUESTS
+from meshes.io.abaqus.lexer import Block, place_of
+
+PROPERTIES = ("ELASTIC", "PLASTIC", "DEFORMATION PLASTICITY", "DENSITY", "EXPANSION")
+LOADS = ("BOUNDARY", "CLOAD", "DLOAD", "DSLOAD")
+FIELDS = ("TEMPERATURE", "FIELD")
+USES = {
+    "the mesh and its sets": (*BUILDERS, *STRUCTURE, "PARAMETER"),
+    "the materials and the thickness": ("SOLID SECTION", "MATERIAL", *PROPERTIES, "ORIENTATION"),
+    "the constraints": (
+        *("TIE", "CONTACT PAIR", "MPC", "EQUATION", "RIGID BODY"),
+        *("COUPLING", "KINEMATIC", "DISTRIBUTING", "KINEMATIC COUPLING"),
+    ),
+    "the steps": ("STEP", "STATIC", "END STEP", "AMPLITUDE", "INITIAL CONDITIONS"),
+    "the loads and supports": (*LOADS, *FIELDS, "TRANSFORM"),
+    "the tips": ("CONTOUR INTEGRAL",),
+}
+USED = {keyword for keywords in USES.values() for keyword in keywords}
+# Options of the keywords above that steer only Abaqus's own solver.
+STEERING = ("STABILIZE", "CONTROLS", "ADJUST")
+
+
+def refused(block: Block, why: str) -> GeometryError:
+    return GeometryError(f"{block} {why}")
+
+
+def check_keywords(deck: Deck) -> None:
+    """A material's other laws and options are refused once it turns out to be in use."""
+    for block in deck.blocks:
+        is_contact = block.keyword == "CONTACT PAIR" and "TIED" not in block.options
+        if block.keyword in USED and not is_contact:
+            if block.keyword not in PROPERTIES:
+                check_options(block)
+        elif block.keyword not in KEYWORDS:
+            close = difflib.get_close_matches(block.keyword, KEYWORDS, n=1, cutoff=0.75)
+            hint = f"; did you mean *{close[0].title()}?" if close else ", or one that is not supported"
+            raise refused(block, f"is an unknown keyword{hint}")
+        elif block.keyword not in (*REQUESTS, *IDLE, *OTHER_LAWS) or "READ" in block.options:
+            raise refused(block, "would change the answer, and is not supported")
+    if deck.opened:
+        raise refused(deck.opened[-1][0], f"never ends; is the deck cut short after {last_line(deck)}?")
+    if not any(block.keyword == "STEP" for block in deck.blocks):
+        raise GeometryError(
+            f"it ends at {last_line(deck)} with no *Step, so it is cut short or is a mesh alone; name a mesh "
+            'as `mesh = "..."` in a .toml case file that gives the loads'
+        )
+
+
+def check_options(block: Block) -> None:
+    for name in (name for name in block.options if name not in OPTIONS[block.keyword]):
+        raise refused(block, f"has the option {name[:40]}, which is unknown or not supported")
+
+
+def last_line(deck: Deck) -> str:
+    last = deck.blocks[-1]
+    return place_of(last.lines[-1] if last.lines else last.start)
+
+
+def keyword_ledger(deck: Deck, idle: list[Block]) -> Iterator[Entry]:
+    """`idle` are the blocks of materials that nothing uses."""
+    used = [block for block in deck.blocks if not any(block is each for each in idle)]
+    for use, keywords in USES.items():
+        if blocks := [block for block in used if block.keyword in keywords]:
+            yield Entry(titles(blocks), True, use)
+    steering = [f"{name} of {block.title}" for block in used for name in block.options if name in STEERING]
+    if steering:
+        yield Entry(", ".join(dict.fromkeys(steering)), False, "it steers only Abaqus's solver")
+    for keywords, why in (
+        (IDLE, "a static solve does not feel it"),
+        (REQUESTS, "output and solver controls"),
+    ):
+        if blocks := [block for block in used if block.keyword in keywords]:
+            yield Entry(titles(blocks), False, why)
+    for block in (block for block in idle if block.keyword == "MATERIAL"):
+        yield Entry(f"the material {block.options['NAME']}", False, "no part of the body has it")
+    yield from file_entries(deck)

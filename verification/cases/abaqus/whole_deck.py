@@ -1,0 +1,190 @@
+"""A case as an Abaqus deck: a classical mesh, materials, supports, loads and contour integrals."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fem.assembly.constraints import pinned
+from fem.assembly.rigid_body import Restraint
+from fem.elements.hierarchical import line_rule
+from fem.fields import sample
+from fem.materials.elastic import AnyMaterial, Orthotropic
+from fem.materials.hardening import AnyHardening, ByRegion, FlowCurve, Hardening
+from fem.preprocess.plane import Model, prepare
+from fem.problem import BodyForce, Pressure, Problem, Spin, Symmetry, Traction
+from meshes.io.write import AbaqusMesh, data_line, data_lines, set_name
+from meshes.plane.boundary_segments import Sizing
+from meshes.plane.refinement import graded, refined
+
+CONTOURS = 5
+SECTORS, RING_RATIO = 16, 0.6
+TRIANGLES = 2000  # a mesh with fewer has its edges halved
+
+
+class Unwritable(ValueError):
+    """Something that a deck cannot state without a subroutine."""
+
+
+def whole_deck(problem: Problem, hardening: AnyHardening | None, title: str) -> str:
+    model = _classical(pinned(prepare(problem, Sizing(sectors=SECTORS))))
+    if model.out_of_plane:
+        raise Unwritable("a load or support out of the plane")
+    deck = AbaqusMesh(model.mesh, problem.plane, CONTOURS)
+    laws = hardening.laws if isinstance(hardening, ByRegion) else [hardening] * len(problem.materials)
+    lines = ["*Heading", " ".join(title.split())[-80:].lstrip("* "), *deck.lines()]
+    for k in np.unique(model.mesh.regions).tolist():
+        lines += _material(k, problem.materials[k], laws[k], problem.plane)
+    lines += ["*Step", "*Static", *([data_line(0.05, 1.0, 1e-6, 0.1)] if hardening else [])]
+    lines += ["*Boundary", *_supports(model, deck), *_edge_loads(model, deck), *_volume_loads(model, deck)]
+    for k, tip in enumerate(model.mesh.tips, 1):
+        for kind in ("J", "K FACTORS")[: 1 if hardening else 2]:
+            options = f"crack name=tip_{k}_{kind[0]}, contours={CONTOURS}, type={kind}{', symm' * tip.half}"
+            lines += [
+                f"*Contour Integral, {options}",
+                data_line(f"tip_{k}", tip.direction.real, tip.direction.imag),
+            ]
+    return "\n".join([*lines, "*End Step", ""])
+
+
+def _classical(model: Model) -> Model:
+    """Rings at the tips. An imported mesh is fine enough as it is."""
+    mesh = model.mesh
+    if mesh.origin is None:
+        mesh = graded(mesh, {tip.vertex: CONTOURS + 1 for tip in mesh.tips}, RING_RATIO)
+        while len(mesh.triangles) < TRIANGLES:
+            mesh = refined(mesh)
+    return model.on(mesh)
+
+
+def _material(k: int, material: AnyMaterial, law: Hardening | FlowCurve | None, plane: str) -> Iterator[str]:
+    if material.varies or any(
+        map(callable, np.ravel([material.density, *np.ravel(np.array(material.expansion))]))
+    ):
+        raise Unwritable("a material that varies with position")
+    section = f"*Solid Section, elset=region_{k}, material=material_{k}"
+    if isinstance(material, Orthotropic):
+        if material.eta1 or material.eta2 or material.eta3:
+            raise Unwritable("a monoclinic material")
+        angle = np.radians(material.angle)  # type: ignore[arg-type]
+        yield from (
+            f"*Orientation, name=axes_{k}",
+            data_line(np.cos(angle), np.sin(angle), 0.0, -np.sin(angle), np.cos(angle), 0.0),
+        )
+        section += f", orientation=axes_{k}"
+    yield from (section, "1.,", f"*Material, name=material_{k}")
+    if isinstance(law, Hardening) and law.law == "power":
+        raise Unwritable("the power law, which has no elastic strain")
+    if isinstance(m := material, Orthotropic):
+        shears = m.G12, m.G13 or m.G12, m.G23 or m.G12  # those out of the plane play no part
+        is_lamina = plane == "stress"
+        yield f"*Elastic, type={'LAMINA' if is_lamina else 'ENGINEERING CONSTANTS'}"
+        yield from data_lines(
+            [m.E1, m.E2, *([m.nu12] if is_lamina else [m.E3, m.nu12, m.nu13, m.nu23]), *shears], 8
+        )
+    elif isinstance(law, Hardening):
+        yield from ("*Deformation Plasticity", data_line(m.E, m.nu, law.sigma0, law.n, law.alpha))
+    else:
+        yield from ("*Elastic", data_line(m.E, m.nu))
+    if isinstance(law, FlowCurve):
+        yield from ("*Plastic", *map(data_line, law.stress, law.plastic_strain))
+    if isinstance(m.expansion, Sequence):
+        yield from ("*Expansion, type=ORTHO", data_line(*m.expansion))
+    elif m.expansion:
+        yield from ("*Expansion", data_line(m.expansion))
+    yield from ("*Density", data_line(m.density)) if m.density else ()
+
+
+def _supports(model: Model, deck: AbaqusMesh) -> list[str]:
+    """The lines of *Boundary."""
+    rows: list[str] = []
+    mirrors = [
+        f"#support {k}" for k, each in enumerate(model.problem.supports, 1) if isinstance(each, Symmetry)
+    ]
+    for r in model.restraints:
+        if r.follower or abs(r.direction.real * r.direction.imag) > 1e-9:
+            raise Unwritable("a coupling" if r.follower else "a line of symmetry on a slope")
+        dof, name = 1 + (abs(r.direction.imag) > 0.5), r.facet_set and set_name(r.facet_set)
+        if r.facet_set in mirrors:
+            rows.append(data_line(name, "XY"[dof - 1] + "SYMM"))
+        elif name and not callable(r.value):
+            rows.append(data_line(name, dof, dof, float(r.value)))
+        else:
+            nodes, z = _held_nodes(model, deck, r)
+            rows += (
+                data_line(node + 1, dof, dof, value)
+                for node, value in zip(nodes.tolist(), sample(r.value, z, "a displacement")[0], strict=True)
+            )
+    return rows
+
+
+def _held_nodes(model: Model, deck: AbaqusMesh, restraint: Restraint) -> tuple[NDArray, NDArray]:
+    """And points just inside their edges, so that a field is read on the right face of a crack."""
+    if restraint.facet_set is None:
+        return (nodes := restraint.held_vertices(model.mesh)), deck.z[nodes]
+    edges = model.mesh.facet_set(restraint.facet_set)
+    nodes, first = np.unique(deck.edge_nodes(edges), return_index=True)
+    return nodes, deck.mesh.along(edges, np.array([1e-10, 0.5, 1 - 1e-10]))[0].ravel()[first]
+
+
+def _edge_loads(model: Model, deck: AbaqusMesh) -> Iterator[str]:
+    """One that varies is nodal forces; on a crack, where Abaqus's J ignores those, each face's mean."""
+    mesh, (t, weights) = deck.mesh, line_rule(8)
+    functions = np.column_stack([(1 - t) * (1 - 2 * t), 4 * t * (1 - t), t * (2 * t - 1)])
+    forces, faces = np.zeros(len(deck.z), dtype=complex), []
+    forces[list(model.forces)] = list(model.forces.values())
+    for name, load in model.surface_loads.items():
+        edges = mesh.facet_set(name)
+        on_crack, is_even = mesh.crack_side[edges] != 0, not callable(load.value)
+        if is_even and isinstance(load, Pressure):
+            yield from ("*Dsload", data_line(set_name(name), "P", load.value))
+            continue
+        if is_even and isinstance(load, Traction) and not on_crack.any():
+            yield from (
+                "*Dsload, follower=NO",
+                _vector(set_name(name), "TRVEC", complex(*np.array(load.value)[:2])),
+            )
+            continue
+        z, slope = mesh.along(edges, t, 2)
+        normal = -1j * mesh.sense(edges)[:, None] * slope / abs(slope)
+        traction = load.traction(z, normal, np.where(mesh.crack_side[edges] < 0, -1, 1)[:, None])
+        area = abs(slope) * weights * model.physics.depth(z.real)
+        np.add.at(forces, deck.edge_nodes(edges[~on_crack]), (traction * area)[~on_crack] @ functions)
+        means = (traction / normal * area).sum(axis=1) / area.sum(axis=1)
+        for (cell, side), mean, chord in zip(
+            deck.faces(edges[on_crack]), means[on_crack], normal[on_crack].mean(axis=1), strict=True
+        ):
+            faces += [data_line(cell, f"P{side}", -mean.real)] * bool(abs(mean.real) > 1e-12 * abs(mean))
+            faces += [_vector(cell, f"TRSHR{side}", 1j * mean.imag * chord / abs(chord))] * bool(
+                abs(mean.imag) > 1e-12 * abs(mean)
+            )
+    yield from ("*Dload", *faces) if faces else ()
+    parts = forces.view(float)
+    if (loaded := np.flatnonzero(abs(parts) > 1e-13 * abs(parts).max())).size:
+        yield from ("*Cload", *(data_line(k // 2 + 1, k % 2 + 1, parts[k]) for k in loaded.tolist()))
+
+
+def _volume_loads(model: Model, deck: AbaqusMesh) -> Iterator[str]:
+    regions = [f"region_{k}" for k in np.unique(model.mesh.regions)]
+    for load in model.body_loads.values():
+        yield "*Dload"
+        if isinstance(load, Spin):
+            axis = (0.0, 1.0, 0.0) if model.physics.is_axisymmetric else (0.0, 0.0, 1.0)
+            yield from (data_line(name, "CENTRIF", load.speed**2, 0.0, 0.0, 0.0, *axis) for name in regions)
+            continue
+        assert isinstance(load, BodyForce)
+        if callable(load.value):
+            raise Unwritable("a body force that varies with position")
+        labels = ("BR", "BZ") if model.physics.is_axisymmetric else ("BX", "BY")
+        for name in regions if load.region is None else [f"region_{load.region}"]:
+            yield from (
+                data_line(name, label, float(size)) for label, size in zip(labels, load.value, strict=False)
+            )
+    if model.temperatures:
+        change = sum(sample(load.value, deck.inset, "a temperature")[0] for load in model.temperatures)
+        yield from ("*Temperature", *(data_line(k, value) for k, value in enumerate(np.array(change), 1)))
+
+
+def _vector(where: object, label: str, vector: complex) -> str:
+    way = vector / abs(vector) if vector else 1
+    return data_line(where, label, abs(vector), float(way.real), float(way.imag), 0.0)
