@@ -9,7 +9,7 @@ import numpy as np
 from scipy.stats import qmc
 
 from analytic.surface_table import ACCURACY, AXES, LOADS, surface_table
-from verification.studies.surface_cells import solve_front
+from verification.studies.tables.surface_cells import solve_front
 
 if __name__ == "__main__":
     count, worst = int(sys.argv[1]) if sys.argv[1:] else 16, 0.0

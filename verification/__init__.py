@@ -6,27 +6,27 @@ from typing import TYPE_CHECKING, Any
 from verification.inputs.errors import InputError
 
 if TYPE_CHECKING:
-    from verification.studies.assessment.assessing import assess
-    from verification.studies.convergence.converging import converge
-    from verification.studies.formulas.auditing import audit
-    from verification.studies.formulas.sweeping import sweep
-    from verification.studies.growth.growing import grow
-    from verification.studies.looking_up import handbook
-    from verification.studies.solving import solve
-    from verification.studies.verifying import verify
+    from verification.studies.assess.assessing import assess
+    from verification.studies.audit.study import audit
+    from verification.studies.converge.study import converge
+    from verification.studies.grow.growing import grow
+    from verification.studies.handbook import handbook
+    from verification.studies.solve.study import solve
+    from verification.studies.sweep.study import sweep
+    from verification.studies.verify.study import verify
 
 __all__ = ["InputError", "assess", "audit", "converge", "grow", "handbook", "solve", "sweep", "verify"]
 
 # Imported on first use, so that `cracktip --help` need not wait for NumPy.
 _HOME = {
-    "assess": "assessment.assessing",
-    "audit": "formulas.auditing",
-    "converge": "convergence.converging",
-    "grow": "growth.growing",
-    "handbook": "looking_up",
-    "solve": "solving",
-    "sweep": "formulas.sweeping",
-    "verify": "verifying",
+    "assess": "assess.assessing",
+    "audit": "audit.study",
+    "converge": "converge.study",
+    "grow": "grow.growing",
+    "handbook": "handbook",
+    "solve": "solve.study",
+    "sweep": "sweep.study",
+    "verify": "verify.study",
 }
 
 

@@ -34,7 +34,7 @@ def command(
     cracktip assess cct W=250mm B=4mm a=50mm K_Ic="70 MPa*m^0.5" sigma_ys=350MPa P=300kN
     """
     from verification.inputs.parameters import assignments
-    from verification.studies.assessment.assessing import assess, find_subject
+    from verification.studies.assess.assessing import assess, find_subject
 
     subject = find_subject(case, assignments(parameters), output.units)
     given = output.read(parameters, subject.parameters, subject.units)

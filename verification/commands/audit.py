@@ -49,9 +49,9 @@ def command(
     The exit status is 0 only if the claimed accuracy holds everywhere.
     """
     from verification.cases import find_case
-    from verification.studies.formulas.along import with_angle
-    from verification.studies.formulas.auditing import audit
-    from verification.studies.formulas.points import journal_for
+    from verification.studies.audit.study import audit
+    from verification.studies.sweep.front_angle import with_angle
+    from verification.studies.sweep.points import journal_for
 
     found = with_angle(find_case(case, output.units))
     given = output.read(parameters, found.parameters, found.units)

@@ -69,7 +69,7 @@ def command(
 ) -> "StudyResult":
     """A mesh-convergence study, with eight methods side by side; three, in a solid."""
     from verification.cases import find_case
-    from verification.studies.convergence.converging import OPTIONS, converge
+    from verification.studies.converge.study import OPTIONS, converge
 
     found, methods = (
         find_case(case, output.units),

@@ -24,7 +24,7 @@ def command(
     """
     from meshes.io.write import write_mesh
     from verification.inputs.errors import InputError
-    from verification.studies.converting import convert
+    from verification.studies.convert import convert
     from verification.views.saving import check_target, replacing
 
     check_target(case, [".toml"])

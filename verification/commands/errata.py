@@ -23,7 +23,7 @@ def command(
 
     The exit status is 1 if the evidence does not bear an entry out.
     """
-    from verification.studies.errata.gathering import errata
+    from verification.studies.errata.study import errata
 
     with progress_bar("computing the evidence") as progress:
         found = errata(*names or (), jobs=jobs, progress=progress)

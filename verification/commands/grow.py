@@ -62,7 +62,7 @@ def command(
     cracktip grow hole a=0.25mm --until failure --toughness "33 MPa√m" --paris-c 1e-10 --paris-m 3
     """
     from verification.cases import find_case
-    from verification.studies.growth.growing import grow
+    from verification.studies.grow.growing import grow
 
     found = find_case(case, output.units)
     given = output.read(parameters, found.parameters, found.units)

@@ -20,7 +20,7 @@ def command(
 ) -> "StudyResult":
     """Closed forms only. Alone, it lists the cases and their parameters."""
     from verification.cases import find_case
-    from verification.studies.looking_up import Catalogue, handbook
+    from verification.studies.handbook import Catalogue, handbook
 
     if case is None:
         return output.show(Catalogue())

@@ -32,7 +32,7 @@ def command(
 ) -> "StudyResult":
     """One finite-element answer, with its error bar."""
     from verification.cases import find_case
-    from verification.studies.solving import solve
+    from verification.studies.solve.study import solve
     from verification.views.saving import FIELD_SUFFIXES, MESH_SUFFIXES, check_target
 
     check_target(export, FIELD_SUFFIXES + MESH_SUFFIXES)

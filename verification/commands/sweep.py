@@ -41,9 +41,9 @@ def command(
     """
     from verification.cases import find_case
     from verification.commands.output import warn
-    from verification.studies.formulas.along import with_angle
-    from verification.studies.formulas.points import journal_for
-    from verification.studies.formulas.sweeping import sweep
+    from verification.studies.sweep.front_angle import with_angle
+    from verification.studies.sweep.points import journal_for
+    from verification.studies.sweep.study import sweep
 
     found = with_angle(find_case(case, output.units))
     given = output.read(parameters, found.parameters, found.units)

@@ -43,7 +43,7 @@ def command(
     from verification.commands.output import warn
     from verification.inputs.errors import InputError
     from verification.inputs.parameters import assignments
-    from verification.studies.recomputing import journal_in, recompute, select
+    from verification.studies.tables.study import journal_in, recompute, select
     from verification.views.epri_files import write_tables
 
     only = assignments(each for each in choice or () if "=" in each)

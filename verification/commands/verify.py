@@ -27,7 +27,7 @@ def command(
 
     The exit status is 1 for a missed exact solution, a missed tolerance or a new disagreement.
     """
-    from verification.studies.verifying import verify
+    from verification.studies.verify.study import verify
 
     with progress_bar("verifying") as progress:
         verification = verify(*cases or (), tol=tol, engine=engine, jobs=jobs, progress=progress)

@@ -13,7 +13,7 @@ from typing import Any, Generic, TypeVar
 from meshes.host import environment_kept
 from verification.inputs.errors import InputError, refusals
 from verification.studies.journal import Journal
-from verification.studies.sharing import within_a_cluster, within_memory
+from verification.studies.worker_memory import within_a_cluster, within_memory
 
 Point = TypeVar("Point")
 Value = TypeVar("Value")

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
 
-from verification.studies.recomputing import Row
+from verification.studies.tables.study import Row
 from verification.views.saving import replacing
 
 

@@ -12,8 +12,8 @@ from fem.results import warned
 from fem.solution import Solution
 from verification.cases.abaqus.whole_deck import Unwritable, whole_deck
 from verification.inputs.systems import OWN
-from verification.studies.answer import Answer
-from verification.studies.solid_answer import SolidAnswer
+from verification.studies.solve.answer import Answer
+from verification.studies.solve.solid_answer import SolidAnswer
 from verification.views.sampling import lattice, sample, subtriangles, temperature
 from verification.views.saving import FIELD_SUFFIXES, MESH_SUFFIXES, check_target, replacing
 

@@ -9,7 +9,7 @@ from fem.analysis.solid_sampling import sampled
 from fem.results import Result
 from meshes.cells import HEXAHEDRON, PRISM, TETRAHEDRON
 from verification.inputs.errors import InputError
-from verification.studies.solid_answer import point_measures
+from verification.studies.solve.solid_answer import point_measures
 from verification.views.saving import replacing
 
 SUFFIXES = (".vtu", ".vtk")

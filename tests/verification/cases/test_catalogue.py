@@ -9,7 +9,7 @@ from independent import ELASTIC
 import fem
 from verification import handbook, solve
 from verification.cases import CATALOGUE
-from verification.studies.answer import tip_measures
+from verification.studies.solve.answer import tip_measures
 
 SPECIMENS = ["sent", "senb", "cct", "dent", "ct"]
 

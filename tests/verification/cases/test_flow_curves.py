@@ -13,7 +13,7 @@ from fem.preprocess.plane import prepare
 from meshes import Geometry, rectangle
 from verification import solve
 from verification.cases import find_case
-from verification.studies.yielding import solve_plastic
+from verification.studies.solve.plastic import solve_plastic
 
 STRIP = """plane = "{plane}"
 units = {{length = "mm", stress = "MPa"}}

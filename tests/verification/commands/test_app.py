@@ -9,7 +9,7 @@ from independent import ELASTIC
 from fem.physics import isotropic
 from verification.cases import CATALOGUE
 from verification.cases.case import Check
-from verification.studies.verifying import verdict
+from verification.studies.verify.study import verdict
 
 
 def test_verify_passes_and_shows_its_findings(cracktip):

@@ -12,8 +12,8 @@ from pint import Quantity
 from verification import InputError
 from verification.cases import find_case
 from verification.inputs.table_files import read_table
-from verification.studies.formulas.columns import Choice, vocabulary
-from verification.studies.formulas.tabulated import tabulated
+from verification.studies.audit.columns import Choice, vocabulary
+from verification.studies.audit.table import tabulated
 
 CT = find_case("ct")
 NAMES = [parameter.name for parameter in CT.parameters]

@@ -11,7 +11,7 @@ from scipy.optimize import brentq
 from analytic.fad import OptionOne
 from cracktip import Force, Geometry, Material, Problem, Support, rectangle
 from verification import assess, solve
-from verification.studies.assessment.bearings import point_forces, spread
+from verification.studies.assess.bearings import point_forces, spread
 
 CASES = Path(__file__).parents[3] / "examples" / "cases"
 PANEL = """

@@ -20,9 +20,9 @@ from verification import InputError, sweep
 from verification.cases import find_case
 from verification.studies import batch
 from verification.studies.batch import run_batch
-from verification.studies.formulas.points import journal_for
 from verification.studies.journal import Journal
-from verification.studies.sharing import A_SOLID
+from verification.studies.sweep.points import journal_for
+from verification.studies.worker_memory import A_SOLID
 
 MISHAPS = {2: "raises", 4: "dies once", 7: "dies"}
 FAULTS = Path(__file__).parents[2] / "faults"

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from verification import InputError, converge
-from verification.studies.convergence.richardson import trend
+from verification.studies.converge.richardson import trend
 
 CASES = Path(__file__).parents[3] / "examples" / "cases"
 K_SENT = 3.540084663 * 10e3 / (0.025 * np.sqrt(0.05))  # f from NGSolve 6.2, at the default P, B and W

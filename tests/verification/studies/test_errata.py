@@ -5,12 +5,12 @@ from pytest import approx
 
 from fem.measure import Measure
 from verification.commands.app import main
-from verification.studies.errata import gathering
+from verification.studies.errata import study
 from verification.studies.errata.erratum import Erratum, Evidence
-from verification.studies.errata.gathering import errata
+from verification.studies.errata.study import errata
 
 # Each of the others takes the same path as the one that is kept, and several more solves.
-QUICK = [name for name in gathering.ENTRIES if not name.endswith("-accuracy") or name == "dent-accuracy"]
+QUICK = [name for name in study.ENTRIES if not name.endswith("-accuracy") or name == "dent-accuracy"]
 
 
 @pytest.fixture(scope="module")
@@ -63,7 +63,7 @@ def test_the_command_prints_text_and_json(capsys):
 
 
 def test_an_entry_that_is_not_borne_out_fails_the_run(capsys, monkeypatch):
-    monkeypatch.setitem(gathering.ENTRIES, "kolosov", lambda: erratum(1, 1))
+    monkeypatch.setitem(study.ENTRIES, "kolosov", lambda: erratum(1, 1))
     assert run(capsys, "kolosov")[0] == 1
 
 

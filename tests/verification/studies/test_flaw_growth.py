@@ -11,9 +11,9 @@ from analytic import newman_raju
 from analytic.fatigue import Walker
 from fem.measure import Measure
 from verification import grow
-from verification.studies.growth.cycling import Block, Cycling
-from verification.studies.growth.ellipses import SECTIONS, EllipticalFlaw
-from verification.studies.growth.forecast import survey
+from verification.studies.grow.cycling import Block, Cycling
+from verification.studies.grow.ellipses import SECTIONS, EllipticalFlaw
+from verification.studies.grow.forecast import survey
 
 
 def K(a, c, degrees, bending=0):

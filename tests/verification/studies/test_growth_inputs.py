@@ -12,10 +12,10 @@ from scipy.integrate import quad
 from verification import InputError, grow
 from verification.cases import CATALOGUE
 from verification.inputs.systems import INCHES, MILLIMETRES, SI
-from verification.studies.growth.blocks import read_block
-from verification.studies.growth.law_units import Surroundings
-from verification.studies.growth.laws import stated_law
-from verification.studies.growth.rate_tables import read_rates
+from verification.studies.grow.blocks import read_block
+from verification.studies.grow.law_units import Surroundings
+from verification.studies.grow.laws import stated_law
+from verification.studies.grow.rate_tables import read_rates
 
 FAULTS = Path(__file__).parents[2] / "faults"
 IN_INCHES = 3.6e-10 * 0.0254 / 1.098843**3

@@ -7,8 +7,8 @@ from pytest import approx
 from analytic.tables import PRINTED, parse_table, printed_table, recomputed_table
 from fem.problem import SolveFailed
 from verification import assess, solve
-from verification.studies import recomputing as tables
-from verification.studies.errata.gathering import errata
+from verification.studies.errata.study import errata
+from verification.studies.tables import study as tables
 
 # NGSolve 6.2, good to 0.3 %: h1 and h2 at n = 1, 3, 5 and 10.
 INDEPENDENT = {

@@ -12,11 +12,11 @@ from analytic import ellipse
 from cracktip import converge, solve, sweep
 from fem.linalg.memory import CEILING, available
 from verification.cases import CATALOGUE
-from verification.studies import sharing
-from verification.studies.convergence import orders
-from verification.studies.formulas import points
-from verification.studies.formulas.along import answer_at
-from verification.studies.verifying import compare
+from verification.studies import worker_memory
+from verification.studies.converge import orders
+from verification.studies.sweep import points
+from verification.studies.sweep.front_angle import answer_at
+from verification.studies.verify.study import compare
 
 ROUGH = 5e-2
 
@@ -94,15 +94,15 @@ def test_a_sweep_has_the_means_and_peaks_of_a_front(solves, sheared):
 
 
 def test_workers_together_stay_within_the_memory(monkeypatch):
-    monkeypatch.setattr(sharing, "A_SOLID", 1e8)
+    monkeypatch.setattr(worker_memory, "A_SOLID", 1e8)
     monkeypatch.setenv(CEILING, "0.35")
-    task, workers = sharing.within_memory(available, 16)
+    task, workers = worker_memory.within_memory(available, 16)
     assert workers == 3 and workers * task() == approx(0.35e9)
     assert os.environ[CEILING] == "0.35"
 
 
 def test_a_solid_converges_towards_an_independent_solvers_answer(monkeypatch):
-    monkeypatch.setattr("verification.studies.convergence.families.FEWEST_LEVELS", 1)
+    monkeypatch.setattr("verification.studies.converge.families.FEWEST_LEVELS", 1)
     study = converge("corner", a=1, c=1, t=2, W=8, L=20, sigma=1, levels=1, tol=ROUGH)
     F = study.converged.normalised["F_mean"]
     assert F.value == approx(0.77756, abs=F.error)  # NGSolve

@@ -7,7 +7,7 @@ from pytest import approx
 from analytic.errors import RangeError
 from analytic.surface_table import ACCURACY, ANGLES, surface_table
 from verification import audit, handbook
-from verification.studies.surface_cells import solve_front
+from verification.studies.tables.surface_cells import solve_front
 
 
 @pytest.mark.parametrize(("load", "F45", "F90"), [("sigma", 1.01405, 1.12606), ("sigma_b", 0.56095, 0.46757)])

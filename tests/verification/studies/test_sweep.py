@@ -9,8 +9,8 @@ from verification import sweep
 from verification.cases import find_case
 from verification.inputs.expressions import parse
 from verification.inputs.grid import grid_of
-from verification.studies.formulas import points
-from verification.studies.formulas.fitting import end_behaviour, fitted_formula
+from verification.studies.sweep import points
+from verification.studies.sweep.fitting import end_behaviour, fitted_formula
 from verification.views.document import Sheet
 from verification.views.renderers.spreadsheet import write_csv
 

@@ -4,8 +4,8 @@ from analytic.specimens import SPECIMENS
 from verification.cases import CATALOGUE
 from verification.inputs.units import INTENSITY
 from verification.studies.errata.erratum import FINITE_ELEMENTS, TOLERANCE, Erratum, Evidence
-from verification.studies.solving import solve
-from verification.studies.verifying import SURVEY_TOLERANCE, Row, compare
+from verification.studies.solve.study import solve
+from verification.studies.verify.study import SURVEY_TOLERANCE, Row, compare
 
 
 def overstated(name: str) -> Erratum:

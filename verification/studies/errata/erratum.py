@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from fem.measure import Measure
-from verification.studies.answer import Answer
-from verification.studies.solving import solve
-from verification.studies.verifying import verdict
+from verification.studies.solve.answer import Answer
+from verification.studies.solve.study import solve
+from verification.studies.verify.study import verdict
 
 Status = Literal["confirmed", "not confirmed", "undecided"]
 FINITE_ELEMENTS = "finite elements"

@@ -12,7 +12,6 @@ from analytic.hardening import RambergOsgood
 from analytic.specimens import BROWN, CCT_FORMS, SPECIMENS, ranked_fracture_loads, shape_factor
 from fem.measure import Measure
 from verification.inputs.units import FORCE, INTENSITY, LENGTH
-from verification.studies.answer import tip_measures
 from verification.studies.errata.erratum import (
     FINITE_ELEMENTS,
     Erratum,
@@ -22,6 +21,7 @@ from verification.studies.errata.erratum import (
     shifted,
     solved,
 )
+from verification.studies.solve.answer import tip_measures
 
 EXACT = 1e-4  # what an exact formula may differ by from a solve
 FITTED = 0.02  # and a fitted one, whatever it claims

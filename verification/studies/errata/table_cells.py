@@ -8,7 +8,7 @@ from analytic.hardening import RambergOsgood
 from analytic.tables import printed_table, recomputed_table
 from fem.measure import Measure
 from verification.studies.errata.erratum import FINITE_ELEMENTS, Erratum, Evidence, shifted, solved
-from verification.studies.recomputing import Cell, solve_cell
+from verification.studies.tables.study import Cell, solve_cell
 
 E = 210e9
 TABLE_ACCURACY = 0.01

@@ -5,10 +5,10 @@ from functools import partial
 
 from verification.inputs.systems import System
 from verification.inputs.units import INTENSITY, LENGTH
-from verification.studies.growth.spatial import FlawGrowth
+from verification.studies.grow.spatial import FlawGrowth
 from verification.views.document import Document, Picture, Table, percent
-from verification.views.documents.steps import LIFE, cycles_at, life_document
-from verification.views.plots.paths import draw_fronts
+from verification.views.documents.grow import LIFE, cycles_at, life_document
+from verification.views.plots.grow import draw_fronts
 
 ELLIPSE = (
     "The flaw stays an ellipse. a and c grow by the finite-element K at their ends, or 5° from an end that "

@@ -10,8 +10,8 @@ from fem.measure import Measure
 from fem.problem import BodyForce, Spin, Temperature
 from verification.inputs.systems import System
 from verification.inputs.units import FORCE, LENGTH, MOMENT, SPEED, TEMPERATURE
-from verification.studies.answer import Answer
-from verification.studies.solid_answer import SolidAnswer
+from verification.studies.solve.answer import Answer
+from verification.studies.solve.solid_answer import SolidAnswer
 from verification.views.document import Table
 
 KINDS = {BodyForce: " (body force)", Spin: " (spin)"}

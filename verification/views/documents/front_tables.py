@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from fem.results import Front, FrontPoint
 from verification.inputs.systems import System
 from verification.inputs.units import ENERGY_RATE, INTENSITY, LENGTH
-from verification.studies.solid_answer import MODES
+from verification.studies.solve.solid_answer import MODES
 from verification.views.document import Table, deviation
 from verification.views.plots.fronts import Beside, along
 

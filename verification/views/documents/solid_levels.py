@@ -3,11 +3,11 @@
 from functools import partial
 
 from verification.inputs.systems import System
-from verification.studies.convergence.orders import SolidStudy
+from verification.studies.converge.orders import SolidStudy
 from verification.views.document import Document, Picture, Section, Sheet, Table, Text
-from verification.views.documents.levels import missed_reference
+from verification.views.documents.converge import missed_reference
 from verification.views.documents.parts import SOLID_SOLVES, heading, model_facts, sketch
-from verification.views.plots.rates import draw_front_errors
+from verification.views.plots.converge import draw_front_errors
 
 ERRORS = (
     "Errors are measured from a higher order than that of any level, as fractions of the value where J is "

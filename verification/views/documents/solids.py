@@ -13,8 +13,8 @@ from verification.cases.case import Reference, quantity_unit
 from verification.cases.reference import reference_if_any
 from verification.inputs.systems import System
 from verification.inputs.units import ENERGY_RATE, INTENSITY, LENGTH
-from verification.studies.answer import tip_measures
-from verification.studies.solid_answer import MODES, SolidAnswer, point_measures
+from verification.studies.solve.answer import tip_measures
+from verification.studies.solve.solid_answer import MODES, SolidAnswer, point_measures
 from verification.views.document import Document, Picture, Section, Sheet, Table, Text, deviation
 from verification.views.documents.forces import solid_forces
 from verification.views.documents.front_tables import (
@@ -27,7 +27,7 @@ from verification.views.documents.front_tables import (
     worst,
 )
 from verification.views.documents.parts import SOLID_SOLVES, model_facts
-from verification.views.documents.tips import concluded, with_errors
+from verification.views.documents.solve import concluded, with_errors
 from verification.views.plots.cutaways import draw_face, draw_opened, draw_whole
 from verification.views.plots.fronts import Beside, draw_front
 from verification.views.plots.scene import Scene

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from verification.cases.case import Case, quantity_unit
 from verification.inputs.expressions import parse
 from verification.inputs.systems import System
-from verification.studies.formulas.findings import Audit
-from verification.studies.formulas.sweeping import Sweep
-from verification.studies.verifying import Row
+from verification.studies.audit.findings import Audit
+from verification.studies.sweep.study import Sweep
+from verification.studies.verify.study import Row
 from verification.views.document import percent
 from verification.views.plots.canvas import BLUE, GREEN, INK, RED, Axes, chart, literal, scaled
 

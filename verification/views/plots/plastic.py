@@ -8,7 +8,7 @@ from fem.results import TipResult
 from verification.cases.reference import epri_estimate
 from verification.inputs.systems import System
 from verification.inputs.units import ENERGY_RATE, LENGTH
-from verification.studies.answer import PlasticAnswer
+from verification.studies.solve.answer import PlasticAnswer
 from verification.views.plots.canvas import BLUE, GREEN, GREY, RED, Axes, chart, draw_lines, scaled
 from verification.views.sampling import lattice, mirrored, subtriangles
 

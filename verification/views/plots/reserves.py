@@ -6,8 +6,8 @@ from numpy.typing import NDArray
 from analytic.fad import OptionOne
 from verification.inputs.systems import System
 from verification.inputs.units import INTENSITY
-from verification.studies.assessment.diagrams import AgainstSize, OnJCurve, OnOptionOne
-from verification.studies.growth.outcome import Locus
+from verification.studies.assess.diagrams import AgainstSize, OnJCurve, OnOptionOne
+from verification.studies.grow.outcome import Locus
 from verification.views.plots.canvas import GREEN, RED, Axes, chart, scaled
 
 

@@ -11,7 +11,7 @@ from analytic.load_stepping import LoadSteps
 from analytic.tip_fields import plastic_zone
 from verification.inputs.systems import System
 from verification.inputs.units import INTENSITY, LENGTH, STRESS
-from verification.studies.assessment.diagrams import PlasticZones
+from verification.studies.assess.diagrams import PlasticZones
 from verification.views.document import Picture
 from verification.views.plots.canvas import Axes, chart, scaled
 

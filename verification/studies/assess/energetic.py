@@ -1,0 +1,181 @@
+"""Assessment by G = G_c of the beam and the infinite plates. All the given loads rise in proportion."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from math import degrees, hypot, inf, radians, sqrt
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analytic import inclined, interface, tip_fields
+from analytic.beams import Section
+from analytic.criteria import Criterion
+from analytic.errors import Range
+from verification.cases import CATALOGUE
+from verification.cases.case import Case
+from verification.cases.catalogue.common import E_prime
+from verification.inputs.errors import InputError
+from verification.inputs.parameters import Values
+from verification.inputs.units import ANGLE, ENERGY_RATE, LENGTH
+from verification.studies.assess import diagrams, material, plasticity, reserve
+from verification.studies.assess.finite_elements import FiniteElements
+from verification.studies.assess.limits import fracture_or_collapse, lefm_validity
+from verification.studies.assess.report import Finding, Report, assumptions
+from verification.studies.assess.subject import Subject
+from verification.studies.solve.answer import tip_measures
+
+LONG_ARMS = Range(2)
+
+
+@dataclass(frozen=True)
+class Body:
+    """What sets one of these cases apart. `more` gets the values, the worst tip and G/G_c."""
+
+    name: str
+    loads: tuple[str, ...]
+    size: Callable[[Values], float]  # what must dwarf the plastic zone
+    opening: Callable[[Values], float]  # negative where the load presses the crack shut
+    more: Callable[[Values, dict[str, float], float], Report]
+    collapse_factor: Callable[[Values], float] | None = None
+
+
+def _modulus(v: Values) -> float:
+    """|K|²/G."""
+    if "E1" not in v:
+        return E_prime(v)
+    return 1 / float(interface.energy_release_rate(1, v["E1"], v["nu1"], v["E2"], v["nu2"], v["plane"]))
+
+
+def _evaluate(body: Body, v: Values, fe: FiniteElements | None) -> Report:
+    case = CATALOGUE[body.name]
+    if body.opening(v) < 0:
+        raise InputError(
+            f"with this {' and '.join(body.loads)} the crack is pressed shut; contact is not modelled"
+        )
+    assert case.handbook
+    tips = case.handbook(v).tips
+    G_c = v["K_Ic"] ** 2 / _modulus(v)
+    if max(tip["J"] for tip in tips) <= 1e-24 * G_c:
+        raise InputError(f"with this {' and '.join(body.loads)} nothing drives the crack")
+    if fe:
+        tips = [{name: m.value for name, m in tip_measures(tip).items()} for tip in fe.solve(case, v).tips]
+    tip = max(tips, key=lambda tip: tip["J"])
+
+    factor = sqrt(G_c / tip["J"])
+    name = max(body.loads, key=lambda name: abs(v[name]))
+    fracture = factor * v[name]
+    collapse = body.collapse_factor(v) * v[name] if body.collapse_factor else None
+    findings = (
+        Finding("G", "G at the given load", tip["J"], ENERGY_RATE),
+        Finding("G_c", "G_c", G_c, ENERGY_RATE),
+        Finding("load_factor", "factor on the given load, to fracture", factor),
+    )
+    return (
+        fracture_or_collapse(fracture, collapse, case.parameter(name).unit, name)
+        + Report(findings=findings)
+        + lefm_validity(v, body.size(v), fracture, collapse)
+        + body.more(v, tip, tip["J"] / G_c)
+        + _option_one(case, v, name, fracture, collapse)
+    )
+
+
+def _option_one(case: Case, v: Values, load: str, fracture: float, collapse: float | None) -> Report:
+    """At another a, G is the closed form's, in proportion. The collapse load does not depend on a."""
+
+    def G(a: float) -> float:
+        assert case.handbook
+        return max(tip["J"] for tip in case.handbook(v | {"a": a}).tips)
+
+    def loads_at(a: NDArray) -> tuple[NDArray, NDArray]:
+        return fracture * np.sqrt(G(v.get("a", 1.0)) / np.vectorize(G)(a)), np.full(a.shape, collapse or inf)
+
+    sizes = (v["a"] / 1e3, v["a"] * 1e3) if "a" in v else None
+    E, amount = min(v["E1"], v["E2"]) if "E1" in v else v["E"], (load, case.parameter(load).unit, v[load])
+    notes = () if collapse else ("With no collapse load, L_r is taken as 0.",)
+    return reserve.by_formulas(v, E, amount, loads_at, sizes, {}) + Report(notes=notes)
+
+
+def _one_material(v: Values, tip: dict[str, float], G_ratio: float) -> Report:
+    K_I, K_II = max(tip["K_I"], 0), tip["K_II"]  # a K_I of zero may be rounded to either side
+    kink = Finding("kink_angle", "kink angle", degrees(tip_fields.kink_angle(K_I, K_II)), ANGLE)
+    zones = diagrams.PlasticZones(K_I, K_II, v["sigma_ys"], v["nu"])
+    # The models of the tip's opening are for mode I.
+    opening = plasticity.tip_opening(v, K_I) if abs(K_II) <= 1e-5 * hypot(K_I, K_II) else Report()
+    return Report(findings=(kink,), diagrams=(zones,)) + opening
+
+
+def _inclined(v: Values, tip: dict[str, float], G_ratio: float) -> Report:
+    stresses, G_c = (v["sigma1"], v["sigma2"]), tip["J"] / G_ratio
+    worst = float(inclined.worst_angle(*stresses))
+    shortest = inclined.initiation_length(G_c, worst, *stresses, E_prime(v))
+    findings = (
+        Finding("initiation_length", "a that starts to run at this load", v["a"] / G_ratio, LENGTH),
+        Finding("worst_angle", "worst beta", degrees(worst), ANGLE),
+        Finding("shortest_initiation_length", "a that starts to run at that beta", shortest, LENGTH),
+    )
+    lengths = diagrams.InitiationLengths(v, G_c, E_prime(v))
+    return Report(diagrams=(lengths,)) + _one_material(v, tip, G_ratio) + Report(findings=findings)
+
+
+def _inclined_opening(v: Values) -> float:
+    K_I, _ = inclined.stress_intensities(1, radians(v["beta"]), v["sigma1"], v["sigma2"])
+    return float(K_I) + 1e-12 * hypot(v["sigma1"], v["sigma2"])  # cos 90° is not quite zero
+
+
+def _remote_yield_factor(v: Values) -> float:
+    principal = tip_fields.principal_stresses([v["sigma2"], v["sigma1"], 0], v["nu"], v["plane"])
+    equivalent = float(tip_fields.von_mises(principal))
+    if not equivalent:
+        raise InputError("sigma1 = sigma2 with nu = 0.5 in plane strain never yields; use nu < 0.5")
+    return v["sigma_ys"] / equivalent
+
+
+def _beam(v: Values, tip: dict[str, float], G_ratio: float) -> Report:
+    summary = "Once it starts, the crack runs on under fixed moments, and is stable under a fixed rotation."
+    arms = Criterion("a/max(h1, h2)", v["a"] / max(v["h1"], v["h2"]), LONG_ARMS)
+    growth, G_c = np.linspace(1, 3, 100), tip["J"] / G_ratio
+    curves = {"moments fixed": G_c * growth**0, "rotation fixed": G_c / growth**2}
+    after = diagrams.DrivingForce("After the crack starts", v["a"] * growth, curves, G_c)
+    return Report((summary,), assumptions=assumptions("beam theory", [arms]), diagrams=(after,))
+
+
+def _beam_opening(v: Values) -> float:
+    """The arms' curvatures, which part them where the sum is positive."""
+    return sum(v[f"M{k}"] / float(Section.rectangle(E_prime(v, k), v[f"h{k}"], v["b"]).EI) for k in "12")
+
+
+def _hinge_factor(v: Values) -> float:
+    """At which an arm, or the bonded part, becomes a plastic hinge: M = σ_ys bh²/4."""
+    parts = (v["M1"], v["h1"]), (v["M2"], v["h2"]), (v["M1"] - v["M2"], v["h1"] + v["h2"])
+    return min(v["sigma_ys"] * v["b"] * h**2 / (4 * abs(M)) if M else inf for M, h in parts)
+
+
+def _interface(v: Values, tip: dict[str, float], G_ratio: float) -> Report:
+    note = "An interface's toughness depends on the phase angle: give the one measured at this mix of modes."
+    a = np.linspace(0, 1.3 * v["a"] * max(1, 1 / G_ratio), 100)
+    curves = {"at the given load": tip["J"] * a / v["a"]}
+    diagram = diagrams.DrivingForce("G against half length", a, curves, tip["J"] / G_ratio)
+    return Report(notes=(note,), diagrams=(diagram,))
+
+
+BODIES = (
+    Body("beam", ("M1", "M2"), lambda v: min(v["h1"], v["h2"], v["a"]), _beam_opening, _beam, _hinge_factor),
+    Body(
+        "inclined", ("sigma1", "sigma2"), lambda v: v["a"], _inclined_opening, _inclined, _remote_yield_factor
+    ),
+    Body("pressurised", ("p0",), lambda v: min(v["a"], v["decay"]), lambda v: v["p0"], _one_material),
+    Body("interface", ("sigma", "tau"), lambda v: v["a"], lambda v: v["sigma"], _interface),
+    Body("k-field", ("K_I", "K_II"), lambda v: v["R"], lambda v: v["K_I"], _one_material),
+)
+
+
+def _subject(body: Body) -> Subject:
+    case = CATALOGUE[body.name]
+    parameters = material.extended(
+        case, *material.toughness("G_c", _modulus), material.YIELD, material.TENSILE, material.PLATEAU
+    )
+    return Subject(case.name, case.title, parameters, partial(_evaluate, body))
+
+
+SUBJECTS = tuple(map(_subject, BODIES))

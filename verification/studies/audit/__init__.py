@@ -1,0 +1,1 @@
+"""A formula or a table, checked against finite elements."""

@@ -1,0 +1,87 @@
+"""What an audit finds."""
+
+from dataclasses import asdict, dataclass
+from itertools import groupby
+from typing import Any
+
+from fem.measure import Measure
+from verification.cases.case import Case
+from verification.inputs.parameters import Values
+from verification.inputs.systems import SI
+from verification.studies.result import StudyResult, stamped
+from verification.studies.verify.study import Verdict
+
+
+@dataclass(frozen=True)
+class Comparison:
+    x: float
+    given: float
+    fe: Measure
+    deviation: float  # the given value less the finite-element one, as a fraction of it
+    error: float  # our error bar on the same scale
+    verdict: Verdict
+    converged: bool
+
+
+@dataclass(frozen=True)
+class Audit(StudyResult):
+    case: Case
+    fixed: Values
+    parameter: str
+    quantity: str
+    subject: str  # the formula, or the table's file name
+    is_table: bool
+    claimed: float
+    points: tuple[Comparison, ...]  # in rising x
+    failures: tuple[str, ...]
+    notes: tuple[str, ...]
+    engine: str
+
+    @property
+    def kind(self) -> str:
+        return "table" if self.is_table else "formula"
+
+    @property
+    def worst(self) -> Comparison:
+        return max(self.points, key=lambda point: abs(point.deviation))
+
+    @property
+    def max_deviation(self) -> float:
+        return abs(self.worst.deviation)
+
+    @property
+    def verdict(self) -> Verdict:
+        verdicts = {point.verdict for point in self.points}
+        if "outside" in verdicts:
+            return "outside"
+        return "undecided" if "undecided" in verdicts or self.failures else "agrees"
+
+    @property
+    def passed(self) -> bool:
+        return self.verdict == "agrees" and all(point.converged for point in self.points)
+
+    @property
+    def holds(self) -> list[tuple[float, float]]:
+        """The ranges of x over which the claim holds. Each starts and ends at a point that was solved."""
+        runs = (list(run) for agrees, run in groupby(self.points, lambda p: p.verdict == "agrees") if agrees)
+        return [(run[0].x, run[-1].x) for run in runs]
+
+    def to_json(self) -> dict[str, Any]:
+        return stamped(
+            case=self.case.name,
+            parameters=self.fixed,
+            engine=self.engine,
+            parameter=self.parameter,
+            quantity=self.quantity,
+            **{self.kind: self.subject},
+            claimed=self.claimed,
+            verdict=self.verdict,
+            max_deviation=self.max_deviation,
+            at=self.worst.x,
+            deviation=self.worst.deviation,
+            range=[self.points[0].x, self.points[-1].x],
+            holds=self.holds,
+            rows=[asdict(point) for point in self.points],
+            failures=[SI.restate(text) for text in self.failures],
+            notes=[*self.usage.doubts, *map(SI.restate, self.notes)],
+        )

@@ -1,0 +1,1 @@
+"""One case, solved by finite elements."""

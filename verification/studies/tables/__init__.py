@@ -1,0 +1,1 @@
+"""Printed tables, recomputed by finite elements."""

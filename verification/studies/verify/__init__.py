@@ -1,0 +1,1 @@
+"""Finite elements compared with the handbook."""

@@ -1,0 +1,155 @@
+"""The diagrams of an assessment."""
+
+from functools import partial
+
+import numpy as np
+
+from analytic import fad, inclined
+from analytic.errors import RangeError
+from analytic.load_stepping import LoadSteps
+from verification.inputs.systems import System
+from verification.inputs.units import ENERGY_RATE, FORCE, LENGTH, STRESS
+from verification.studies.assess import diagrams
+from verification.views.document import Picture
+from verification.views.plots import reserves
+from verification.views.plots.canvas import Axes, chart, scaled
+from verification.views.plots.tip_fields import draw_zones, load_step_pictures
+
+CORRECTIONS = {True: ("-", "printed h1, with a_eff"), False: ("--", "printed h1, without")}
+
+
+def pictures_of(diagram: diagrams.Diagram, units: System) -> list[Picture]:
+    if isinstance(diagram, LoadSteps):
+        return load_step_pictures(diagram, units)
+    return [Picture(partial(draw, diagram, units), caption) for draw, caption in _PANELS[type(diagram)]]
+
+
+def _limit_loads(d: diagrams.LimitLoads, units: System, axes: Axes) -> None:
+    specimen, a = d.specimen, np.linspace(*d.specimen.crack_range, 400)[1:-1]
+    fracture, collapse = specimen.fracture_load(d.K_Ic, a), specimen.collapse_load(d.sigma_ys, a)
+    top = 1.2 * min(collapse.max(), fracture.max())
+    (per_N, force), (per_m, length) = scaled(units, "P", top, FORCE), scaled(units, "a", specimen.W, LENGTH)
+    axes.plot(a * per_m, fracture * per_N, label="fracture (LEFM)")
+    axes.plot(a * per_m, collapse * per_N, label="collapse")
+    axes.fill_between(a * per_m, np.minimum(fracture, collapse) * per_N, color="C2", alpha=0.12)
+    if (crossovers := specimen.crossover_lengths(d.K_Ic, d.sigma_ys)).size:
+        loads = specimen.collapse_load(d.sigma_ys, crossovers)
+        axes.plot(crossovers * per_m, loads * per_N, "kx", label="crossover")
+    axes.axvline(d.a * per_m, color="grey", linestyle=":", label="this crack")
+    axes.set(xlim=(0, np.multiply(specimen.W, per_m)), ylim=(0, top * per_N))
+    chart(axes, length, force, "Fracture or collapse")
+
+
+def _strip_yield(d: diagrams.StripYield, units: System, axes: Axes) -> None:
+    S_r = np.concatenate([np.linspace(0, 0.98, 100), 1 - np.geomspace(0.02, 1e-15, 40), [1]])
+    axes.plot(S_r, fad.strip_yield_curve(S_r), label="strip yield")
+    axes.fill_between(S_r, fad.strip_yield_curve(S_r), color="C2", alpha=0.12)
+    _load_path(axes, d.fracture, d.collapse, d.load, reach=1.15)
+    chart(axes, "S_r", "K_r", "Strip-yield failure assessment diagram")
+
+
+def _j_on_load(d: diagrams.JBased, units: System, axes: Axes) -> None:
+    _j_curves(axes, d, dict.fromkeys(CORRECTIONS, d.printed.reference_load))
+    chart(axes, "load/limit load", "K_r", f"J-based diagram, n = {d.printed.material.n:g}")
+
+
+def _j_on_L_r(d: diagrams.JBased, units: System, axes: Axes) -> None:
+    try:
+        yield_loads = {
+            corrected: fad.yield_load(d.printed, d.sigma_ys, corrected) for corrected in CORRECTIONS
+        }
+    except RangeError as error:
+        axes.text(0.5, 0.5, str(error).replace(", ", ",\n").replace(": ", ":\n"), ha="center", va="center")
+        axes.set_axis_off()
+        return
+    _j_curves(axes, d, yield_loads)
+    chart(axes, "L_r (the load path is for the corrected curve)", "K_r", "The same against L_r")
+
+
+def _j_curves(axes: Axes, d: diagrams.JBased, unit_loads: dict[bool, float]) -> None:
+    """`unit_loads` gives the load at 1 on the horizontal axis, with and without the correction."""
+    curves = [(d.printed, corrected, "C0", *style) for corrected, style in CORRECTIONS.items()]
+    for body, corrected, colour, style, label in (*curves, (d.recomputed, True, "C2", "-", "recomputed h1")):
+        end = min(2 * unit_loads[corrected], body.largest_corrected_load if corrected else np.inf)
+        loads = np.linspace(0, end, 200)
+        K_r = fad.j_curve(body, loads / body.reference_load, corrected)
+        axes.plot(loads / unit_loads[corrected], K_r, style, color=colour, label=label)
+    if d.solved:
+        loads, J = d.solved
+        axes.plot(
+            loads / unit_loads[True], np.sqrt(d.printed.elastic_J(loads) / J), "k.", label="finite elements"
+        )
+    _load_path(axes, d.K_Ic / float(d.printed.K(1.0, d.printed.a)), unit_loads[True], d.load, reach=2)
+
+
+def _load_path(axes: Axes, fracture: float, unit_load: float, load: float | None, reach: float) -> None:
+    """The straight line along which the point moves as the load rises."""
+    axes.axline((0, 0), slope=unit_load / fracture, color="grey", linestyle=":", label="load path")
+    x, y = (load or 0) / unit_load, (load or 0) / fracture
+    if load:
+        axes.plot(x, y, "o", color="C3", label="the given load")
+    axes.set(xlim=(0, max(reach, 1.1 * x)), ylim=(0, max(1.15, 1.1 * y)))
+
+
+def _three_theories(d: diagrams.ThreeTheories, units: System, axes: Axes) -> None:
+    body, top = d.printed, 1.1 * float(d.printed.elastic_critical_load(d.J_c))
+    (per_Pa, stress), (per_J, energy) = (
+        scaled(units, "p", top, STRESS),
+        scaled(units, "J", d.J_c, ENERGY_RATE),
+    )
+    p, corrected = np.linspace(0, top, 400), np.linspace(0, min(top, body.largest_corrected_load), 400)
+    axes.plot(p * per_Pa, body.elastic_J(p) * per_J, label="A: LEFM")
+    axes.plot(corrected * per_Pa, body.elastic_J(corrected, True) * per_J, label="B: small-scale yielding")
+    axes.plot(corrected * per_Pa, body.J(corrected) * per_J, label="D: total J")
+    p = np.linspace(0, min(top, d.recomputed.largest_corrected_load), 400)
+    axes.plot(p * per_Pa, d.recomputed.J(p) * per_J, "--", color="C2", label="D, recomputed tables")
+    axes.axhline(d.J_c * per_J, color="k", linestyle="--", label="J_c")
+    axes.axvline(body.reference_load * per_Pa, color="grey", linestyle=":", label="limit pressure")
+    axes.set(xlim=(0, top * per_Pa), ylim=(0, 1.5 * d.J_c * per_J))
+    chart(axes, stress, energy, "Critical pressure by three theories", below=True)
+
+
+def _ranking(d: diagrams.Ranking, units: System, axes: Axes) -> None:
+    per_N, force = scaled(units, "P", [list(each.values()) for each in d.loads.values()], FORCE)
+    place = np.arange(len(d.loads))
+    for shift, mode in ((-0.2, "fracture"), (0.2, "collapse")):
+        axes.bar(place + shift, [each[mode] * per_N for each in d.loads.values()], 0.4, label=mode, zorder=2)
+    axes.set_xticks(place, list(d.loads))
+    chart(axes, "", force, "Failure loads")
+
+
+def _initiation_lengths(d: diagrams.InitiationLengths, units: System, axes: Axes) -> None:
+    v, beta = d.values, np.radians(np.arange(0.25, 90, 0.5))
+    beta = beta[inclined.stress_intensities(1, beta, v["sigma1"], v["sigma2"])[0] > 0]
+    per_m, length = scaled(units, "a", v["a"], LENGTH)
+    lengths = inclined.initiation_length(d.G_c, beta, v["sigma1"], v["sigma2"], d.E_prime)
+    axes.semilogy(np.degrees(beta), lengths * per_m, label="G = G_c, for open cracks")
+    axes.plot(abs((v["beta"] + 90) % 180 - 90), v["a"] * per_m, "o", color="C3", label="this crack")
+    axes.set_xlim(0, 90)
+    chart(axes, "β (°)", length, "The half length that starts to run")
+
+
+def _driving_force(d: diagrams.DrivingForce, units: System, axes: Axes) -> None:
+    (per_m, length), (per_G, energy) = scaled(units, "a", d.a, LENGTH), scaled(units, "G", d.G_c, ENERGY_RATE)
+    for label, G in d.G.items():
+        axes.plot(d.a * per_m, G * per_G, label=label, linewidth=2.5)
+    axes.axhline(d.G_c * per_G, color="k", linestyle="--", linewidth=1, label="G_c")
+    axes.set_ylim(bottom=0)
+    chart(axes, length, energy, d.title)
+
+
+_PANELS: dict[type, list] = {
+    diagrams.LimitLoads: [
+        (_limit_loads, "The loads of fracture and of collapse, against the crack's length.")
+    ],
+    diagrams.StripYield: [(_strip_yield, "The strip-yield diagram. The shaded part is safe.")],
+    diagrams.JBased: [(_j_on_load, "The J-based diagram."), (_j_on_L_r, "The J-based diagram against L_r.")],
+    diagrams.ThreeTheories: [(_three_theories, "J against pressure, by three theories.")],
+    diagrams.Ranking: [(_ranking, "The failure loads of the five specimens.")],
+    diagrams.InitiationLengths: [(_initiation_lengths, "The length that starts to run, against the angle.")],
+    diagrams.DrivingForce: [(_driving_force, "The energy release rate against the crack's length.")],
+    diagrams.OnOptionOne: [(reserves.draw_point, "The Option 1 diagram. The shaded part is acceptable.")],
+    diagrams.OnJCurve: [(reserves.draw_j_curve, "The J-based diagram of this body, by finite elements.")],
+    diagrams.AgainstSize: [(reserves.draw_against_size, "K against the flaw's size, at the given loads.")],
+    diagrams.PlasticZones: [(draw_zones, "The plastic zone, in plane stress and plane strain.")],
+}

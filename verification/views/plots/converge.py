@@ -1,0 +1,68 @@
+"""Errors against cost, on logarithmic axes."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fem.fracture.methods import METHODS
+from verification.studies.converge.orders import SolidStudy
+from verification.studies.converge.series import Study
+from verification.views.plots.canvas import GREY, INK, Axes, chart
+
+MARKERS = "osD^vPX+"
+
+
+def draw_errors(studies: Sequence[Study], cost: str, axes: Axes) -> None:
+    """Against "unknowns" or "seconds". A colour is a method, or where there are several meshes a mesh."""
+    floor, is_one = studies[0].reference.error / studies[0].scale, len(studies) == 1
+    for number, study in enumerate(studies):
+        for place, (name, series) in enumerate(study.methods.items()):
+            k, mesh = list(METHODS).index(name), study.family.short_name
+            x = np.array(series.seconds if cost == "seconds" else [level.dofs for level in study.levels])
+            errors = np.maximum(np.abs(series.errors), floor / 10 or 1e-16)
+            style = MARKERS[k] + (":" if name == "energy" else "-")  # it lies on domain-j
+            label = name if is_one else mesh if len(study.methods) == 1 else f"{mesh}, {name}"
+            colour = f"C{k if is_one else number}"
+            axes.loglog(x, errors, style, color=colour, markersize=5, linewidth=1.2, label=label)
+            if cost == "unknowns" and place == 0:
+                _mark_slope(
+                    axes, x[errors > floor], errors[errors > floor], colour, study.family.is_exponential
+                )
+    _finish(axes, studies[0], cost)
+
+
+def draw_front_errors(study: SolidStudy, cost: str, axes: Axes) -> None:
+    """Against "order" or "unknowns"."""
+    x = [level.order if cost == "order" else level.dofs for level in study.levels]
+    for name, errors in study.along_front.items():
+        k = list(METHODS).index(name)
+        axes.plot(x, errors, MARKERS[k] + "-", color=f"C{k}", markersize=5, linewidth=1.2, label=name)
+    of_mean = np.abs(study.of_mean) / (1 if study.quantity == "J" else 2)
+    axes.plot(x, of_mean, "x:", color=INK, linewidth=1.2, label="from the mean J")
+    axes.set(xscale="linear" if cost == "order" else "log", yscale="log")
+    axes.set_xticks(x, [str(each) for each in x])
+    _finish(axes, study, cost)
+
+
+def _finish(axes: Axes, study: Study, cost: str) -> None:
+    if (bottom := axes.get_ylim()[0]) < (floor := study.reference.error / study.scale):
+        axes.axhspan(bottom, floor, color=GREY, alpha=0.2, linewidth=0, label="reference's error bar")
+        axes.set_ylim(bottom=bottom)
+    axes.xaxis.set_minor_formatter("")
+    chart(axes, cost, f"relative error in {study.quantity}", below=True)
+
+
+def _mark_slope(
+    axes: Axes, unknowns: np.ndarray, errors: np.ndarray, colour: str, is_exponential: bool
+) -> None:
+    """The rate measured between the last two levels. As N ∝ h⁻², a slope of −½ is an error that goes as h."""
+    if len(errors) < 2:
+        return
+    (left, right), (top, bottom) = unknowns[-2:], 0.6 * errors[-2:]
+    slope = np.log(bottom / top) / np.log(right / left)
+    axes.fill([left, right, left], [top, bottom, bottom], fill=False, color=colour, linewidth=0.8)
+    rate = "" if is_exponential else f", $h^{{{-2 * slope:.1f}}}$"
+    axes.annotate(
+        f"slope {slope:.2f}".replace("-", "−") + rate, (left, min(top, bottom)), (-3, 0),
+        textcoords="offset points", ha="right", va="bottom", color=colour, fontsize="small",
+    )  # fmt: skip
