@@ -20,14 +20,33 @@ MARGIN = 1e-12
 
 @dataclass(frozen=True)
 class Specimen:
-    """One of the five specimens, for any crack length. For `cct` and `dent`, W is the half width."""
+    """One of the five standard specimens, with its fracture and collapse loads at any crack length.
+
+    The methods take the crack length a in m, σ_ys in Pa and K_Ic in Pa√m, as numbers or arrays.
+
+    Args:
+        name: "sent", "senb", "cct", "dent" or "ct".
+        W: The width in m. For `cct` and `dent` it is the half width.
+        B: The thickness in m, above 0.
+        S: The span of `senb` in m, 4W by default.
+        held: Whether the ends of `sent` are held against bending. It affects only collapse.
+        formula: A shape factor f(a/W) in place of the handbook's. For `senb` it is that of S = 4W.
+
+    Raises:
+        RangeError: If a size is not positive, or an option belongs to another specimen.
+
+    Example:
+        >>> panel = Specimen("cct", W=0.25, B=0.004)
+        >>> print(panel.collapse_load(350e6, a=0.05).round(), panel.governs(70e6, 350e6, a=0.05))
+        560000.0 fracture
+    """
 
     name: str
     W: ArrayLike
     B: ArrayLike
-    S: ArrayLike | None = None  # the span of `senb`, 4W unless given
-    held: bool = False  # `sent` only: for collapse, the ends are held against bending
-    formula: Formula | None = None  # f(a/W) in place of the handbook's (for `senb`, at S = 4W)
+    S: ArrayLike | None = None
+    held: bool = False
+    formula: Formula | None = None
 
     def __post_init__(self) -> None:
         one_of("specimen", self.name, tuple(SPECIMENS))
@@ -38,37 +57,41 @@ class Specimen:
 
     @property
     def f(self) -> Formula:
+        """The shape factor f(a/W) that is in use."""
         return self.formula or SPECIMENS[self.name]
 
     def K(self, P: ArrayLike, a: ArrayLike) -> NDArray:
+        """Return K = P f(a/W)/(B√W) in Pa√m, under the load P in N."""
         (P,) = finite(P=P)
         return P * self._span / STANDARD_SPAN * self.f(np.divide(a, self.W)) / (self.B * np.sqrt(self.W))
 
     def fracture_load(self, K_Ic: ArrayLike, a: ArrayLike) -> NDArray:
+        """Return the load in N at which K reaches K_Ic."""
         (K_Ic,) = positive(K_Ic=K_Ic)
         return K_Ic / self.K(1.0, a)
 
     def collapse_load(self, sigma_ys: ArrayLike, a: ArrayLike) -> NDArray:
-        """The load at which the whole ligament has yielded: in bending, a plastic hinge."""
+        """Return the load in N at which the whole ligament has yielded: in bending, a plastic hinge."""
         (sigma_ys,) = positive(sigma_ys=sigma_ys)
         b, force, moment = self._net_section(a)
         return sigma_ys * self.B * b**2 / (2 * moment + np.hypot(2 * moment, force * b))
 
     def first_yield_load(self, sigma_ys: ArrayLike, a: ArrayLike) -> NDArray:
-        """The load at which the nominal stress first reaches σ_ys at an edge of the ligament."""
+        """Return the load in N at which the nominal stress reaches σ_ys at an edge of the ligament."""
         (sigma_ys,) = positive(sigma_ys=sigma_ys)
         b, force, moment = self._net_section(a)
         return sigma_ys * self.B / (force / b + 6 * moment / b**2)
 
     def governs(self, K_Ic: ArrayLike, sigma_ys: ArrayLike, a: ArrayLike) -> NDArray:
-        """`fracture` or `collapse`."""
+        """Return "fracture" or "collapse", whichever comes at the lower load."""
         breaks_first = self.fracture_load(K_Ic, a) < self.collapse_load(sigma_ys, a)
         return np.where(breaks_first, "fracture", "collapse")[()]
 
     def crossover_lengths(self, K_Ic: float, sigma_ys: float) -> NDArray:
-        """Each a in the formula's range at which the two loads are equal, ascending, for one specimen.
+        """Return each a (m) in the formula's range at which the two loads are equal, in ascending order.
 
         Collapse governs very short and very deep cracks, so there are usually two, or none in a tough plate.
+        This method takes no arrays.
         """
         shortest, longest = self.crack_range
         if np.broadcast(K_Ic, sigma_ys, self.W, self.B, self._span).ndim:
@@ -87,7 +110,7 @@ class Specimen:
         return np.multiply(low, self.W), np.multiply(high, self.W)
 
     def _net_section(self, a: ArrayLike) -> tuple[NDArray, float, NDArray]:
-        """One ligament's length, and the force and the moment on it under a unit load."""
+        """Return one ligament's length, and the force and the moment on it under a unit load."""
         a, W = np.asarray(a, dtype=float), np.asarray(self.W, dtype=float)
         FRACTION.check("a/W", a / W)
         b, none = W - a, np.zeros(())

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from analytic.coupons import E399, E647
 from analytic.errors import FRACTION, POSITIVE, Range
-from analytic.formula import Formula, unconfirmed
+from analytic.formula import Formula, unconfirmed_formula
 from analytic.specimens import STANDARD_SPAN
 
 E1820 = "ASTM E1820"
@@ -40,11 +40,11 @@ def _senb_mouth(x: NDArray) -> NDArray:
 COMPLIANCES = {
     "ct": {
         "c_LL": Formula("C(T) load line", _ct_load_line, "Saxena and Hudak", COMPACT, None),
-        "c_mouth": unconfirmed("C(T) front face", _ct_mouth, E399, COMPACT, None),
+        "c_mouth": unconfirmed_formula("C(T) front face", _ct_mouth, E399, COMPACT, None),
     },
     "senb": {
-        "c_LL": unconfirmed("SE(B) load line", _senb_load_line, E1820, FRACTION, None),
-        "c_mouth": unconfirmed("SE(B) mouth", _senb_mouth, E1820, FRACTION, None),
+        "c_LL": unconfirmed_formula("SE(B) load line", _senb_load_line, E1820, FRACTION, None),
+        "c_mouth": unconfirmed_formula("SE(B) mouth", _senb_mouth, E1820, FRACTION, None),
     },
 }
 
@@ -52,7 +52,7 @@ COMPLIANCES = {
 def _inverse(
     name: str, source: str, lengths: Range, coefficients: Sequence[float], copy_confirmed: bool = False
 ) -> Formula:
-    """The formula for a/W of c. It refuses a c whose crack is not among the `lengths` that it fits."""
+    """Return the formula for a/W of c. It refuses a c whose crack lies outside the fitted `lengths`."""
 
     def length(c: NDArray) -> NDArray:
         x = polyval(1 / (1 + sqrt(c)), coefficients)

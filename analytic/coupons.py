@@ -7,7 +7,7 @@ from numpy.polynomial.polynomial import polyval
 from numpy.typing import NDArray
 
 from analytic.errors import FRACTION, Range, RangeError
-from analytic.formula import Formula, unconfirmed
+from analytic.formula import Formula, unconfirmed_formula
 
 E399, E647 = "ASTM E399", "ASTM E647"
 
@@ -34,8 +34,8 @@ def _bending_brown(x: NDArray) -> NDArray:
     return polyval(x, (1.122, -1.40, 7.33, -13.08, 14.0))
 
 
-DISC_COMPACT = unconfirmed("DC(T)", _disc_compact, E399, Range(0.2, 1, "[)"), 0.003)
-ECCENTRIC = unconfirmed("ESE(T)", _eccentric, E647, FRACTION, 0.01)
+DISC_COMPACT = unconfirmed_formula("DC(T)", _disc_compact, E399, Range(0.2, 1, "[)"), 0.003)
+ECCENTRIC = unconfirmed_formula("ESE(T)", _eccentric, E647, FRACTION, 0.01)
 CLAMPED = Formula("clamped SE(T)", _clamped, "Shen, Gianetto and Tyson", Range(0.05, 0.95), None)
 CLAMPED_LENGTH = 10.0  # between the grips, over W
 
@@ -47,7 +47,14 @@ BENDING = {
 
 
 def arc_tension(X_over_W: float, r1_over_r2: float, narrow: bool = False) -> Formula:
-    """A(T), with its load line X from the inner face. The standard claims more for a `narrow` range."""
+    """Return f(a/W) of the arc-shaped tension specimen A(T) of ASTM E399.
+
+    Args:
+        X_over_W: The distance of the load line from the inner face, over W, from 0 to 1.
+        r1_over_r2: The inner over the outer radius, from 0 to 1.
+        narrow: Whether to take the range 0.45 ≤ a/W ≤ 0.55, for which 1 % is stated. X/W must then be 0 or
+            0.5.
+    """
     Range(0, 1).check("X/W", X_over_W, "the A(T) formula")
     Range(0, 1).check("r1/r2", r1_over_r2, "the A(T) formula")
     if narrow and not any(isclose(X_over_W, standard, abs_tol=1e-9) for standard in (0, 0.5)):
@@ -58,13 +65,18 @@ def arc_tension(X_over_W: float, r1_over_r2: float, narrow: bool = False) -> For
         shape = sqrt(x) * polyval(x, (3.74, -6.30, 6.32, -2.43)) / (1 - x) ** 1.5
         return (3 * X_over_W + 1.9 + 1.1 * x) * curvature * shape
 
-    return unconfirmed(
-        "A(T)", f, E399, *((Range(0.45, 0.55), 0.01) if narrow else (Range(0.3, 1, "[)"), 0.03))
-    )
+    if narrow:
+        return unconfirmed_formula("A(T)", f, E399, Range(0.45, 0.55), 0.01)
+    return unconfirmed_formula("A(T)", f, E399, Range(0.3, 1, "[)"), 0.03)
 
 
 def arc_bend(S_over_W: float, r1_over_r2: float) -> Formula:
-    """A(B), on a span of 3W or 4W."""
+    """Return f(a/W) of the arc-shaped bend specimen A(B) of ASTM E399.
+
+    Args:
+        S_over_W: The span over W, which is 3 or 4.
+        r1_over_r2: The inner over the outer radius: from 0.4 to 1 for S = 3W, and from 0.6 to 1 for S = 4W.
+    """
     h: tuple[float, ...]
     if isclose(S_over_W, 4):
         thickest, accuracy, h, shape = 0.6, 0.01, (0.29, -0.66, 0.37), (0.677, 1.078, -1.43, 0.669)
@@ -77,4 +89,4 @@ def arc_bend(S_over_W: float, r1_over_r2: float) -> Formula:
     def f(x: NDArray) -> NDArray:
         return S_over_W * (1 + (1 - r1_over_r2) * polyval(x, h)) * polyval(x, shape) / (1 - x) ** 1.5
 
-    return unconfirmed("A(B)", f, E399, Range(0.2, 1, "[)"), accuracy)
+    return unconfirmed_formula("A(B)", f, E399, Range(0.2, 1, "[)"), accuracy)

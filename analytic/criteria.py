@@ -12,7 +12,7 @@ SLACK = 2e-5  # so that a size which just meets a condition still does when it i
 
 @dataclass(frozen=True)
 class Criterion:
-    """`value`, a pure number called `name`, should lie in `range`."""
+    """A condition of validity: `value`, a pure number called `name`, should lie in `range`."""
 
     name: str
     value: ArrayLike

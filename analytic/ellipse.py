@@ -10,17 +10,17 @@ from analytic.errors import POISSON, POSITIVE
 
 
 def tension(a_over_c: ArrayLike, phi: ArrayLike) -> NDArray:
-    """K_I (Irwin 1962)."""
+    """Return K_I/(σ√(πa)) under tension across the crack (Irwin 1962), for a/c > 0 and φ in radians."""
     x = POSITIVE.check("a/c", a_over_c)
     along, across = _integrals(x)
     return np.sqrt(speed(x, phi)) / (x**2 * along + across)
 
 
 def shear(a_over_c: ArrayLike, phi: ArrayLike, nu: float) -> tuple[NDArray, NDArray]:
-    """K_II and K_III under shear along c (Kassir and Sih 1966).
+    """Return K_II and K_III over τ√(πa), under shear along c (Kassir and Sih 1966).
 
-    The frame is right-handed, with x along the extension and y along the normal, and φ runs from c towards
-    c × normal.
+    The frame is right-handed, with x along the extension and y along the normal. φ, in radians, runs from c
+    towards c × normal.
     """
     x, nu = POSITIVE.check("a/c", a_over_c), float(POISSON.check("nu", nu))
     along, across = _integrals(x)
@@ -29,7 +29,7 @@ def shear(a_over_c: ArrayLike, phi: ArrayLike, nu: float) -> tuple[NDArray, NDAr
 
 
 def speed(a_over_c: ArrayLike, phi: ArrayLike) -> NDArray:
-    """The length of the front for each radian of φ, over c."""
+    """Return ds/dφ over c, where s is the length along the front."""
     return np.hypot(np.sin(phi), np.multiply(a_over_c, np.cos(phi)))
 
 

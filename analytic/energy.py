@@ -14,7 +14,17 @@ DEEP_BENDING_ETA = 2.0
 
 
 def g_from_compliance_slope(P: ArrayLike, dC_da: ArrayLike, B: ArrayLike) -> NDArray:
-    """G = (P²/2B) dC/da."""
+    """Return G = (P²/2B) dC/da, in J/m².
+
+    Args:
+        P: The load in N.
+        dC_da: The slope of the compliance with the crack length in 1/N, 0 or more.
+        B: The thickness in m, above 0.
+
+    Example:
+        >>> print(g_from_compliance_slope(1000, 2e-6, 0.01).round(1))
+        100.0
+    """
     (P,), (dC_da,), (B,) = finite(P=P), non_negative(dC_da=dC_da), positive(B=B)
     return P**2 / (2 * B) * dC_da
 
@@ -22,13 +32,27 @@ def g_from_compliance_slope(P: ArrayLike, dC_da: ArrayLike, B: ArrayLike) -> NDA
 def g_from_compliances(
     P: ArrayLike, a: ArrayLike, lengths: ArrayLike, compliances: ArrayLike, B: ArrayLike
 ) -> NDArray:
-    """G at a, from the compliances measured at several crack lengths."""
+    """Return G in J/m² from measured compliances, through a cubic spline of their logarithms.
+
+    Args:
+        P: The load in N.
+        a: The crack length in m, within `lengths`.
+        lengths: Two or more crack lengths in m, ascending.
+        compliances: The compliance at each of them in m/N, above 0.
+        B: The thickness in m, above 0.
+    """
     (compliances,) = positive(compliances=compliances)
     return g_from_compliance_slope(P, _slope_with_length(a, lengths, compliances), B)
 
 
 def work(displacement: ArrayLike, load: ArrayLike, up_to: ArrayLike | None = None) -> NDArray:
-    """U = ∫P dΔ under one record, to its end or `up_to` a displacement, by the trapezoidal rule."""
+    """Return U = ∫P dΔ under one record, in J, by the trapezoidal rule.
+
+    Args:
+        displacement: Two or more displacements in m, which rise from 0.
+        load: The load at each, in N.
+        up_to: The displacement in m at which to stop; the record's last by default.
+    """
     delta, P = finite(displacement=displacement, load=load)
     if (
         delta.ndim != 1
@@ -47,9 +71,13 @@ def work(displacement: ArrayLike, load: ArrayLike, up_to: ArrayLike | None = Non
 def g_from_records(
     displacement: ArrayLike, a: ArrayLike, records: dict[float, tuple[ArrayLike, ArrayLike]], B: ArrayLike
 ) -> NDArray:
-    """−(1/B) dU/da at a fixed displacement: G, or J where the records curve.
+    """Return −(1/B) dU/da at a fixed displacement, in J/m²: G, or J where the records curve.
 
-    `records` maps each crack length to the displacements and loads measured with it.
+    Args:
+        displacement: The displacement in m, above 0 and within every record.
+        a: The crack length in m, within those of the records.
+        records: For each crack length, the displacements and the loads that were measured with it.
+        B: The thickness in m, above 0.
     """
     (displacement,), (B,) = positive(displacement=displacement), positive(B=B)
     lengths = sorted(records)
@@ -64,7 +92,15 @@ def g_from_records(
 def single_specimen_J(
     U: ArrayLike, a: ArrayLike, W: ArrayLike, B: ArrayLike, eta: ArrayLike = DEEP_BENDING_ETA
 ) -> NDArray:
-    """Rice's J = ηU/(B(W − a))."""
+    """Return Rice's J = ηU/(B(W − a)), in J/m².
+
+    Args:
+        U: The work under the record in J, 0 or more.
+        a: The crack length in m, with 0 < a < W.
+        W: The width in m.
+        B: The thickness in m, above 0.
+        eta: The factor η, which is 2 for a deep crack in bending.
+    """
     (U,) = non_negative(U=U)
     a, W, B, eta = positive(a=a, W=W, B=B, eta=eta)
     FRACTION.check("a/W", a / W)
@@ -72,7 +108,14 @@ def single_specimen_J(
 
 
 def crack_compliance(specimen: str, a_over_W: ArrayLike, B: ArrayLike, E_prime: ArrayLike) -> NDArray:
-    """The compliance that the crack adds: G = K²/E′ integrated to 2/(BE′) ∫f² d(a/W) for each tip."""
+    """Return the compliance that the crack adds, 2/(BE′) ∫f² d(a/W) for each tip, in m/N.
+
+    Args:
+        specimen: "sent", "senb", "cct" or "dent".
+        a_over_W: The relative crack length, between 0 and 1.
+        B: The thickness in m, above 0.
+        E_prime: The plane modulus E′ in Pa, above 0.
+    """
     one_of("specimen", specimen, ("sent", "senb", "cct", "dent"))  # the ct formula does not reach a = 0
     B, E_prime = positive(B=B, E_prime=E_prime)
     x = FRACTION.check("a/W", a_over_W)
@@ -86,7 +129,7 @@ def crack_compliance(specimen: str, a_over_W: ArrayLike, B: ArrayLike, E_prime: 
 
 
 def _slope_with_length(a: ArrayLike, lengths: ArrayLike, values: NDArray) -> NDArray:
-    """d(values)/da from a spline through their logarithms, which vary far more gently than they do."""
+    """Return d(values)/da from a spline through their logarithms, which vary more gently than they do."""
     from scipy.interpolate import CubicSpline
 
     (lengths,) = non_negative(lengths=lengths)

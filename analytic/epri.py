@@ -28,7 +28,11 @@ from analytic.tables import Table, printed_table
 
 @dataclass(frozen=True, kw_only=True)
 class Estimate(ABC):
-    """What the panels and the cylinder share. A `load` is a force on a panel and a pressure in a cylinder."""
+    """What the panels and the cylinder share.
+
+    A `load` is a force in N on a panel, and a pressure in Pa in a cylinder. Lengths are in m, and J is in
+    J/m².
+    """
 
     a: float
     material: RambergOsgood
@@ -49,14 +53,15 @@ class Estimate(ABC):
     @property
     @abstractmethod
     def reference_load(self) -> float:
-        """P₀, or p₀."""
+        """The limit load P₀, or the limit pressure p₀, at the stress σ₀."""
 
     @abstractmethod
-    def K(self, load: ArrayLike, a: ArrayLike) -> NDArray: ...
+    def K(self, load: ArrayLike, a: ArrayLike) -> NDArray:
+        """Return the elastic K in Pa√m, at any crack length a."""
 
     @abstractmethod
     def h(self, function: str) -> float:
-        """`h1`, `h2` or `h3` of this body."""
+        """Return the tabulated "h1", "h2" or "h3" of this body."""
 
     @property
     def ligament(self) -> float:
@@ -67,40 +72,42 @@ class Estimate(ABC):
         return plane_modulus(self.material.E, self.material.nu, self.plane)
 
     def effective_length(self, load: ArrayLike) -> NDArray:
+        """Return a_eff = a + r_p/(1 + (P/P₀)²), the crack length corrected for the plastic zone."""
         return self.a + self._zone_radius(load) / (1 + self._load_ratio(load) ** 2)
 
     def elastic_J(self, load: ArrayLike, corrected: bool = False) -> NDArray:
-        """K²/E′, at a or, if `corrected` for the plastic zone, at a_eff."""
+        """Return K²/E′ at a or, if `corrected` for the plastic zone, at a_eff."""
         (load,) = non_negative(load=load)
         a = self.effective_length(load) if corrected else np.asarray(self.a)
         self.depths.check("a_eff/width" if corrected else "a/width", a / self.width, "the elastic K")
         return self.K(load, a) ** 2 / self.E_prime
 
     def plastic_J(self, load: ArrayLike) -> NDArray:
-        """J_p = αε₀σ₀ (ligament · a/width) h₁ (P/P₀)^(n+1)."""
+        """Return J_p = αε₀σ₀ (ligament · a/width) h₁ (P/P₀)^(n+1)."""
         length = self.ligament * self.a / self.width
         return (
             self._plastic_strain(load) * self.material.sigma0 * self._load_ratio(load) * length * self.h("h1")
         )
 
     def J(self, load: ArrayLike, corrected: bool = True) -> NDArray:
+        """Return the sum of `elastic_J` and `plastic_J`."""
         return self.elastic_J(load, corrected) + self.plastic_J(load)
 
     def plastic_mouth_opening(self, load: ArrayLike) -> NDArray:
-        """αε₀ a h₂ (P/P₀)ⁿ."""
+        """Return the plastic opening of the mouth, αε₀ a h₂ (P/P₀)ⁿ."""
         return self._plastic_strain(load) * self.a * self.h("h2")
 
     def elastic_critical_load(self, J_c: ArrayLike) -> NDArray:
-        """The load at which K(a)²/E′ reaches J_c."""
+        """Return the load at which K(a)²/E′ reaches J_c."""
         (J_c,) = positive(J_c=J_c)
         return np.sqrt(J_c / self.elastic_J(1.0))
 
     def small_scale_critical_load(self, J_c: ArrayLike) -> NDArray:
-        """The load at which K(a_eff)²/E′ reaches J_c."""
+        """Return the load at which K(a_eff)²/E′ reaches J_c."""
         return self._load_at(J_c, lambda load: self.elastic_J(load, corrected=True))
 
     def critical_load(self, J_c: ArrayLike) -> NDArray:
-        """The load at which the total J reaches J_c."""
+        """Return the load at which the total J reaches J_c."""
         return self._load_at(J_c, self.J)
 
     @property
@@ -135,7 +142,23 @@ class Estimate(ABC):
 
 @dataclass(frozen=True)
 class PanelEstimate(Estimate):
-    """A `cct` (W is its half width) or `sent` panel in plane stress."""
+    """The EPRI estimate of J for a cracked panel in plane stress (Kumar, German and Shih 1981).
+
+    Args:
+        name: "cct" or "sent".
+        W: The width in m. For `cct` it is the half width.
+        B: The thickness in m, above 0.
+        a: The crack length in m. The printed tables cover 0.125 ≤ a/W ≤ 0.875, and n ≤ 20.
+        material: The hardening material.
+        table: A table of h₁, h₂ and h₃ in place of the printed one.
+        formula: A shape factor f(a/W) in place of the handbook's.
+
+    Example:
+        >>> steel = RambergOsgood(E=207e9, nu=0.3, sigma0=414e6, n=10)
+        >>> panel = PanelEstimate("cct", W=0.5, B=0.025, a=0.125, material=steel)
+        >>> print(panel.J(5e6).round(-2))
+        90700.0
+    """
 
     name: str
     W: float
@@ -175,21 +198,22 @@ class PanelEstimate(Estimate):
         return float(table(function, self.a / self.W, self.material.n))
 
     def remote_stress(self, load: ArrayLike) -> NDArray:
+        """Return the load over the gross section, in Pa."""
         return non_negative(load=load)[0] / (self.B * self.W * (2 if self.name == "cct" else 1))
 
     def elastic_crack_displacement(self, load: ArrayLike) -> NDArray:
-        """The elastic load-line displacement due to the crack, from the handbook's f at a."""
+        """Return the elastic load-line displacement due to the crack, from the handbook's f at a."""
         return non_negative(load=load)[0] * crack_compliance(self.name, self.a / self.W, self.B, self.E_prime)
 
     def plastic_crack_displacement(self, load: ArrayLike) -> NDArray:
-        """Δ_c = αε₀ a h₃ (P/P₀)ⁿ, the plastic load-line displacement due to the crack.
+        """Return Δ_c = αε₀ a h₃ (P/P₀)ⁿ, the plastic load-line displacement due to the crack.
 
         The printed h₃ of `sent` is not due to the crack alone: at n = 1 it includes the stretch of 4W.
         """
         return self._plastic_strain(load) * self.a * self.h("h3")
 
     def plastic_uncracked_displacement(self, load: ArrayLike, L: ArrayLike) -> NDArray:
-        """Δ_nc = αε₀ L (σ/σ₀)ⁿ, the plastic stretch of a panel of length L without the crack."""
+        """Return Δ_nc = αε₀ L (σ/σ₀)ⁿ, the plastic stretch of a panel of length L without the crack."""
         (L,), material = positive(L=L), self.material
         return (
             material.alpha
@@ -201,7 +225,23 @@ class PanelEstimate(Estimate):
 
 @dataclass(frozen=True)
 class CylinderEstimate(Estimate):
-    """The axially cracked cylinder. `elastic_table` replaces the printed F and V₁."""
+    """The EPRI estimate of J for a cylinder with an internal axial crack (Kumar, German and Shih 1981).
+
+    Args:
+        Ri: The inner radius in m.
+        Ro: The outer radius in m. With the wall b = Ro − Ri, the printed tables cover 0.05 ≤ b/Ri ≤ 0.2.
+        a: The crack's depth in m. The printed tables cover 0.125 ≤ a/b ≤ 0.75, and n ≤ 10.
+        material: The hardening material.
+        table: A table of h₁ and h₂ in place of the printed one.
+        elastic_table: A table of F and V₁ in place of the printed one.
+        formula: A shape factor F(a/b) in place of the table's.
+
+    Example:
+        >>> steel = RambergOsgood(E=207e9, nu=0.3, sigma0=414e6, n=10)
+        >>> pipe = CylinderEstimate(Ri=1.0, Ro=1.1, a=0.025, material=steel)
+        >>> round(pipe.reference_load / 1e6, 1)
+        35.0
+    """
 
     Ri: float
     Ro: float
@@ -236,7 +276,7 @@ class CylinderEstimate(Estimate):
         return float(table(function, *cylinder.proportions(self.a, self.Ri, self.Ro), self.material.n))
 
     def elastic_mouth_opening(self, load: ArrayLike, corrected: bool = False) -> NDArray:
-        """At a or, if `corrected` for the plastic zone, at a_eff."""
+        """Return the elastic opening of the mouth at a or, if `corrected` for the plastic zone, at a_eff."""
         (load,) = non_negative(load=load)
         a = self.effective_length(load) if corrected else self.a
         return cylinder.mouth_opening(load, a, self.Ri, self.Ro, self.E_prime, self.elastic_table)

@@ -1,4 +1,4 @@
-"""How `analytic` refuses: every input is checked against a named range, never extrapolated."""
+"""Ranges of validity. Every input of `analytic` is checked against one, and nothing is extrapolated."""
 
 from dataclasses import dataclass
 
@@ -10,11 +10,17 @@ ROUNDING = 1e-12
 
 
 class RangeError(ValueError):
-    """An input lies outside the range in which a formula or table holds."""
+    """An input lies outside the range in which a formula or table holds. The message names the range.
+
+    Example:
+        >>> FRACTION.check("a/W", 1.5)
+        Traceback (most recent call last):
+        analytic.errors.RangeError: a/W = 1.5 is out of range: the formula needs 0 < a/W < 1
+    """
 
 
 class RangeWarning(UserWarning):
-    """A formula still applies, but its stated accuracy does not."""
+    """A formula still applies, but its stated accuracy does not, as for `senb` with S ≠ 4W."""
 
 
 @dataclass(frozen=True)
@@ -26,13 +32,14 @@ class Range:
     ends: str = "[]"
 
     def contains(self, value: ArrayLike) -> NDArray:
+        """Return whether each value lies in the range."""
         x = np.asarray(value, dtype=float)
         above = x >= self.low - ROUNDING * abs(self.low) if self.ends[0] == "[" else x > self.low
         below = x <= self.high + ROUNDING * abs(self.high) if self.ends[1] == "]" else x < self.high
         return np.isfinite(x) & above & below
 
     def describe(self, name: str) -> str:
-        """The range as an inequality, such as `0.2 ≤ a/W < 1`."""
+        """Return the range as an inequality, such as `0.2 ≤ a/W < 1`."""
         lower, upper = ("≤" if end in "[]" else "<" for end in self.ends)
         if np.isinf(self.low):
             return f"a finite {name}" if np.isinf(self.high) else f"{name} {upper} {self.high:g}"
@@ -41,7 +48,7 @@ class Range:
         return f"{self.low:g} {lower} {name} {upper} {self.high:g}"
 
     def check(self, name: str, value: ArrayLike, owner: str = "the formula") -> NDArray:
-        """`value` as an array of floats, or a RangeError that names the range."""
+        """Return `value` as an array of floats, or raise a RangeError that names the range and `owner`."""
         x = np.asarray(value, dtype=float)
         inside = self.contains(x)
         if not inside.all():
@@ -60,7 +67,7 @@ HARDENING = Range(1)
 
 
 def positive(**values: ArrayLike) -> list[NDArray]:
-    """The values as arrays, in order, each checked to be finite and above zero."""
+    """Return the values as arrays, in order, each checked to be finite and above zero."""
     return [POSITIVE.check(name, value) for name, value in values.items()]
 
 

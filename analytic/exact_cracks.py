@@ -8,9 +8,10 @@ from analytic.errors import FRACTION, Range, finite, positive
 
 
 def circular_arc(R: ArrayLike, A: ArrayLike, xx: ArrayLike, yy: ArrayLike, xy: ArrayLike) -> NDArray:
-    """K_I + iK_II at the tip on the +x side (Sih, Paris and Erdogan; Cotterell and Rice).
+    """Return K_I + iK_II in Pa√m at an arc's tip on the +x side (Sih, Paris and Erdogan; Cotterell and Rice).
 
-    The arc has the half angle A. Its chord lies along x, and it bulges towards −y. The stresses are remote.
+    The arc has the radius R in m and the half angle 0 < A < π. Its chord lies along x, and it bulges towards
+    −y. `xx`, `yy` and `xy` are the remote stresses, in Pa.
     """
     (R,), (xx, yy, xy) = positive(R=R), finite(xx=xx, yy=yy, xy=xy)
     h = Range(0, pi, "()").check("A", A) / 2
@@ -22,7 +23,7 @@ def circular_arc(R: ArrayLike, A: ArrayLike, xx: ArrayLike, yy: ArrayLike, xy: A
 
 
 def collinear_pair(a_over_d: ArrayLike) -> tuple[NDArray, NDArray]:
-    """K/(σ√(πa)) at the inner and outer tips of two cracks 2a, with centres 2d apart (Willmore)."""
+    """Return K/(σ√(πa)) at the inner and outer tips of two cracks 2a, with centres 2d apart (Willmore)."""
     from scipy.special import elliprd, elliprf
 
     x = FRACTION.check("a/d", a_over_d)
@@ -33,7 +34,7 @@ def collinear_pair(a_over_d: ArrayLike) -> tuple[NDArray, NDArray]:
 
 
 def collinear_row(a_over_d: ArrayLike) -> NDArray:
-    """K/(σ√(πa)) in an endless row of cracks 2a, with centres 2d apart (Westergaard).
+    """Return K/(σ√(πa)) in an endless row of cracks 2a, with centres 2d > 2a apart (Westergaard).
 
     It is also K_III/(τ√(πa)) across a strip: a centre crack or two edge cracks in the width 2d, or one in d.
     """
@@ -42,12 +43,15 @@ def collinear_row(a_over_d: ArrayLike) -> NDArray:
 
 
 def sheared_layer(a_over_h: ArrayLike) -> NDArray:
-    """K_III/(τ√(πa)) of a crack 2a along the middle of a layer 2h, whose edges are moved by ±τh/μ."""
+    """Return K_III/(τ√(πa)) of a crack 2a along the middle of a layer 2h, whose edges move by ±τh/μ."""
     angle = pi / 2 * positive(**{"a/h": a_over_h})[0]
     return sqrt(tanh(angle) / angle)
 
 
 def penny(a: ArrayLike, sigma: ArrayLike = 0, tau: ArrayLike = 0) -> tuple[NDArray, NDArray]:
-    """K_I under the tension σ (Sneddon), and K_III under a torsion whose shear is τ at the radius a."""
+    """Return K_I = 2σ√(a/π) (Sneddon) and K_III = (4/3)τ√(a/π) of a penny crack, in Pa√m.
+
+    The radius a is in m. σ is the remote tension, and τ the shear of a torsion at the radius a, in Pa.
+    """
     root = sqrt(positive(a=a)[0] / pi)
     return 2 * np.multiply(sigma, root), 4 / 3 * np.multiply(tau, root)

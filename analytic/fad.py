@@ -16,7 +16,12 @@ from analytic.roots import bisect
 
 
 def flow_stress(sigma_ys: ArrayLike, sigma_ts: ArrayLike) -> NDArray:
-    """The mean of the yield and the tensile strength."""
+    """Return the mean of the yield and the tensile strength, in Pa.
+
+    Args:
+        sigma_ys: The yield strength in Pa, above 0.
+        sigma_ts: The tensile strength in Pa, at least σ_ys.
+    """
     sigma_ys, sigma_ts = positive(sigma_ys=sigma_ys, sigma_ts=sigma_ts)
     Range(1).check("sigma_ts/sigma_ys", sigma_ts / sigma_ys, "the flow stress")
     return (sigma_ys + sigma_ts) / 2
@@ -26,7 +31,22 @@ def flow_stress(sigma_ys: ArrayLike, sigma_ts: ArrayLike) -> NDArray:
 class OptionOne:
     """The Option 1 diagram of BS 7910:2013, clause 7.3, and R6 revision 4, copied from one source.
 
-    It is a lower bound with no stated accuracy. L_r is the load over the limit load at σ_ys, in Pa.
+    It is a lower bound with no stated accuracy. Without a yield plateau, and for L_r ≤ 1,
+
+        f(L_r) = (1 + L_r²/2)^−½ (0.3 + 0.7 exp(−μL_r⁶)),    μ = min(0.001E/σ_ys, 0.6).
+
+    Beyond that, f = f(1) L_r^((N − 1)/2N) with N = 0.3(1 − σ_ys/σ_ts), up to the cut-off `L_max`.
+
+    Args:
+        sigma_ys: The yield strength in Pa, above 0.
+        sigma_ts: The tensile strength in Pa, at least σ_ys.
+        E: Young's modulus in Pa, above 0.
+        has_plateau: Whether the material has a yield plateau. σ_ys must then be below 1000 MPa.
+
+    Example:
+        >>> curve = OptionOne(400e6, 550e6, 200e9)
+        >>> print(curve([0, 0.5, 1]).round(3), curve.L_max)
+        [1.    0.938 0.592] 1.1875
     """
 
     sigma_ys: float
@@ -42,32 +62,48 @@ class OptionOne:
 
     @property
     def L_max(self) -> float:
+        """The cut-off at plastic collapse: the flow stress over σ_ys."""
         return float(flow_stress(self.sigma_ys, self.sigma_ts)) / self.sigma_ys
 
     def __call__(self, L_r: ArrayLike) -> NDArray:
-        """f(L_r), the largest acceptable K_r. It is zero from L_max on."""
+        """Return f(L_r), the largest acceptable K_r. It is zero from L_max on."""
         (L_r,) = non_negative(L_r=L_r)
         below = np.minimum(L_r, 1)
         f = (1 + below**2 / 2) ** -0.5
         if self.has_plateau:
-            stretch = 1 + self.E * 0.0375 * (1 - self.sigma_ys / 1e9) / self.sigma_ys
-            f = np.where(L_r < 1, f, (stretch + 1 / (2 * stretch)) ** -0.5)
+            luders = 1 + self.E * 0.0375 * (1 - self.sigma_ys / 1e9) / self.sigma_ys
+            f = np.where(L_r < 1, f, (luders + 1 / (2 * luders)) ** -0.5)
         else:
             f = f * (0.3 + 0.7 * np.exp(-min(0.001 * self.E / self.sigma_ys, 0.6) * below**6))
-        if N := 0.3 * (1 - self.sigma_ys / self.sigma_ts):
+        N = 0.3 * (1 - self.sigma_ys / self.sigma_ts)
+        if N > 0:
             f = f * np.maximum(L_r, 1) ** ((N - 1) / (2 * N))
         return np.where(L_r < self.L_max, f, 0.0)[()]
 
 
 def reserve_factor(curve: Callable[[NDArray], NDArray], L_r: ArrayLike, K_r: ArrayLike) -> NDArray:
-    """The factor on the loads that takes a point to a diagram's curve, along its ray from the origin."""
+    """Return the factor on the loads that takes a point to a diagram's curve, along its ray from the origin.
+
+    Args:
+        curve: The largest acceptable K_r as a function of L_r, such as an `OptionOne`.
+        L_r: The load over the limit load at σ_ys, 0 or more.
+        K_r: K over the toughness, 0 or more.
+    """
     L_r, K_r = non_negative(L_r=L_r, K_r=K_r)
     unit = 1 / np.maximum(np.hypot(L_r, K_r), 1e-100)
     return bisect(lambda factor: factor * K_r >= curve(factor * L_r), 1e-3 * unit, 1e3 * unit)
 
 
 def strip_yield_curve(S_r: ArrayLike) -> NDArray:
-    """K_r = S_r [8/π² · ln sec(πS_r/2)]^−½, from 1 at S_r = 0 to 0 at S_r = 1."""
+    """Return K_r = S_r [8/π² · ln sec(πS_r/2)]^−½, which falls from 1 at S_r = 0 to 0 at S_r = 1.
+
+    Args:
+        S_r: The load over the collapse load at the flow stress, from 0 to 1.
+
+    Example:
+        >>> print(strip_yield_curve(0.5).round(4))
+        0.9434
+    """
     S_r = Range(0, 1).check("S_r", S_r, "the strip-yield diagram")
     inner = np.maximum(S_r, 1e-100)  # the formula is 0/0 at the origin
     return np.where(S_r < 1, inner / np.sqrt(8 / pi**2 * log_sec(pi * inner / 2)), 0.0)[()]
@@ -76,19 +112,32 @@ def strip_yield_curve(S_r: ArrayLike) -> NDArray:
 def assessment_point(
     specimen: Specimen, P: ArrayLike, a: ArrayLike, K_mat: ArrayLike, sigma_flow: ArrayLike
 ) -> tuple[NDArray, NDArray]:
-    """S_r and K_r."""
+    """Return S_r and K_r, a specimen's point on the strip-yield diagram.
+
+    Args:
+        specimen: The specimen.
+        P: The load in N.
+        a: The crack length in m, with 0 < a < W.
+        K_mat: The fracture toughness in Pa√m, above 0.
+        sigma_flow: The flow stress in Pa, above 0.
+    """
     (P,) = non_negative(P=P)
     return P / specimen.collapse_load(sigma_flow, a), P / specimen.fracture_load(K_mat, a)
 
 
 def is_safe(S_r: ArrayLike, K_r: ArrayLike) -> NDArray:
-    """Whether a point lies inside the strip-yield curve."""
+    """Return whether the point (S_r, K_r) lies inside the strip-yield curve. Both must be 0 or more."""
     S_r, K_r = non_negative(S_r=S_r, K_r=K_r)
     return K_r < strip_yield_curve(np.minimum(S_r, 1))
 
 
 def strip_yield_load(fracture_load: ArrayLike, collapse_load: ArrayLike) -> NDArray:
-    """The load at which the point meets the curve: the curve solved for S_r, with K_r/S_r fixed."""
+    """Return the load at which the point meets the strip-yield curve, as K_r and S_r rise in proportion.
+
+    Args:
+        fracture_load: The load at which K reaches the toughness, in any unit.
+        collapse_load: The collapse load at the flow stress, in the same unit.
+    """
     fracture_load, collapse_load = positive(fracture_load=fracture_load, collapse_load=collapse_load)
     log_secant = pi**2 / 8 * (fracture_load / collapse_load) ** 2
     angle = np.arctan2(np.sqrt(-np.expm1(-2 * log_secant)), np.exp(-log_secant))
@@ -96,7 +145,17 @@ def strip_yield_load(fracture_load: ArrayLike, collapse_load: ArrayLike) -> NDAr
 
 
 def critical_flaw(specimen: Specimen, P: ArrayLike, K_mat: ArrayLike, sigma_flow: ArrayLike) -> NDArray:
-    """The a at which the point meets the strip-yield curve under the load P."""
+    """Return the crack length in m at which a specimen's point meets the strip-yield curve.
+
+    Args:
+        specimen: The specimen.
+        P: The load in N.
+        K_mat: The fracture toughness in Pa√m, above 0.
+        sigma_flow: The flow stress in Pa, above 0.
+
+    Raises:
+        RangeError: If the load fails every crack in the formula's range, or none.
+    """
     (P,) = positive(P=P)
     covered = specimen.f.range.describe("a/W")
     return crossing_length(
@@ -107,7 +166,14 @@ def critical_flaw(specimen: Specimen, P: ArrayLike, K_mat: ArrayLike, sigma_flow
 def crossing_length(
     point: Callable[[NDArray], tuple[NDArray, NDArray]], shortest: ArrayLike, longest: ArrayLike, covered: str
 ) -> NDArray:
-    """The same for any body: `point` gives S_r and K_r of a crack length, and `covered` names its range."""
+    """Return the crack length in m at which any body's point meets the strip-yield curve.
+
+    Args:
+        point: A function that gives S_r and K_r of a crack length.
+        shortest: The shortest crack to search, in m.
+        longest: The longest one.
+        covered: That range in words, for the message of a RangeError.
+    """
     if not np.all(is_safe(*point(np.asarray(shortest)))):
         raise RangeError(f"this load fails even the shortest crack in {covered}")
     if np.any(is_safe(*point(np.asarray(longest)))):
@@ -116,16 +182,25 @@ def crossing_length(
 
 
 def j_curve(body: Estimate, load_ratio: ArrayLike, corrected: bool = True) -> NDArray:
-    """K_r = √(J_e/J) against P/P₀, with or without the plastic-zone correction in J."""
+    """Return K_r = √(J_e/J), the J-based diagram, against P/P₀.
+
+    Args:
+        body: The EPRI estimate of the cracked body.
+        load_ratio: The load over the reference load, 0 or more.
+        corrected: Whether J has the plastic-zone correction.
+    """
     (load_ratio,) = non_negative(load_ratio=load_ratio)
     load = np.maximum(load_ratio, 1e-100) * body.reference_load  # the formula is 0/0 at the origin
     return np.sqrt(body.elastic_J(load) / body.J(load, corrected))
 
 
 def yield_load(body: Estimate, sigma_ys: float | None = None, corrected: bool = True) -> float:
-    """The load at L_r = 1, where J/J_e = 1 + q + 1/(2(1+q)) and q = 0.002E/σ_ys.
+    """Return the load at L_r = 1, where J/J_e = 1 + q + 1/(2(1 + q)) and q = 0.002E/σ_ys.
 
-    σ_ys is the material's 0.2 % proof stress unless given.
+    Args:
+        body: The EPRI estimate of the cracked body, with n > 1.
+        sigma_ys: The yield strength in Pa; the material's 0.2 % proof stress by default.
+        corrected: Whether J has the plastic-zone correction.
     """
     (strength,) = positive(sigma_ys=body.material.proof_stress if sigma_ys is None else sigma_ys)
     q = PROOF_STRAIN * body.material.E / strength
@@ -144,6 +219,6 @@ def yield_load(body: Estimate, sigma_ys: float | None = None, corrected: bool = 
 def j_curve_on_L_r(
     body: Estimate, L_r: ArrayLike, sigma_ys: float | None = None, corrected: bool = True
 ) -> NDArray:
-    """K_r = √(J_e/J) against L_r = σ_ref/σ_ys."""
+    """Return K_r = √(J_e/J) against L_r = σ_ref/σ_ys. The other arguments are those of `yield_load`."""
     (L_r,) = non_negative(L_r=L_r)
     return j_curve(body, L_r * yield_load(body, sigma_ys, corrected) / body.reference_load, corrected)

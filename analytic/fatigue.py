@@ -18,7 +18,7 @@ NEARLY_ZERO_R = -1e-3  # down to here, Cth− changes the threshold by less than
 
 
 def walker_range(K_max: ArrayLike, K_min: ArrayLike, gamma: float) -> NDArray:
-    """ΔK/(1 − R)^(1 − γ), the range at R = 0 that does the same harm (Walker 1970).
+    """Return ΔK/(1 − R)^(1 − γ), the range at R = 0 that does the same harm (Walker 1970).
 
     Codes differ for R < 0. Here the part of a cycle below K = 0 does not count, as in ASTM E647.
     """
@@ -27,10 +27,11 @@ def walker_range(K_max: ArrayLike, K_min: ArrayLike, gamma: float) -> NDArray:
 
 
 def opening_ratio(R: ArrayLike, alpha: float, stress_ratio: float) -> NDArray:
-    """f = K_open/K_max (Newman, Int. J. Fract. 24, 1984; two sources agree for R ≥ 0).
+    """Return f = K_open/K_max at the load ratio R (Newman, Int. J. Fract. 24, 1984).
 
     α is the constraint, from 1 in plane stress to 3 in plane strain, and `stress_ratio` the peak stress over
-    the flow stress. Copies differ for R < 0; this one is linear down to −2 and constant below.
+    the flow stress. Two sources agree for R ≥ 0. Copies differ for R < 0; this one is linear down to −2 and
+    constant below.
     """
     A0 = (0.825 - 0.34 * alpha + 0.05 * alpha**2) * np.cos(np.pi * stress_ratio / 2) ** (1 / alpha)
     A1 = (0.415 - 0.071 * alpha) * stress_ratio
@@ -52,19 +53,33 @@ class _OfWalkerRange:
         non_negative(threshold=self.threshold)
 
     def curve(self, delta_K: NDArray) -> NDArray:
+        """Return da/dN at Walker's range, as if there were no threshold."""
         raise NotImplementedError
 
     def excess(self, K_max: ArrayLike, K_min: ArrayLike, a: ArrayLike) -> NDArray:
+        """Return by how much the range exceeds the threshold, in Pa√m. It is negative at a closed tip."""
         return walker_range(K_max, K_min, self.gamma) - self.threshold + np.minimum(K_max, 0)
 
     def rate(self, K_max: ArrayLike, K_min: ArrayLike, a: ArrayLike) -> NDArray:
+        """Return da/dN in m/cycle."""
         delta_K = walker_range(K_max, K_min, self.gamma)
         return np.where(delta_K > self.threshold, self.curve(delta_K), 0.0)
 
 
 @dataclass(frozen=True)
 class Walker(_OfWalkerRange):
-    """da/dN = C [ΔK/(1 − R)^(1 − γ)]^m. With γ = 1 it is the law of Paris and Erdogan (1963)."""
+    """Walker's law, da/dN = C [ΔK/(1 − R)^(1 − γ)]^m. With γ = 1 it is that of Paris and Erdogan (1963).
+
+    Args:
+        C: The coefficient in m/cycle for ΔK in MPa√m, above 0.
+        m: The exponent, with 0 < m ≤ 20.
+        gamma: Walker's exponent, with 0 < γ ≤ 1.
+        threshold: The ΔK in Pa√m up to which the crack does not grow.
+
+    Example:
+        >>> print(f"{Walker(1e-11, 3).rate(K_max=10e6, K_min=0, a=0.01):.1e}")
+        1.0e-08
+    """
 
     C: float
     m: float
@@ -80,7 +95,14 @@ class Walker(_OfWalkerRange):
 
 @dataclass(frozen=True, eq=False)
 class RateTable(_OfWalkerRange):
-    """Measured rates, joined by straight lines in log–log axes. The first and the last line go on."""
+    """Measured rates, joined by straight lines in log–log axes. The first and the last line go on.
+
+    Args:
+        delta_K: Two or more ranges of K in Pa√m, rising.
+        rates: da/dN at each in m/cycle, rising.
+        gamma: Walker's exponent, with 0 < γ ≤ 1.
+        threshold: The ΔK in Pa√m up to which the crack does not grow.
+    """
 
     delta_K: NDArray
     rates: NDArray
@@ -99,9 +121,21 @@ class RateTable(_OfWalkerRange):
 
 @dataclass(frozen=True)
 class Nasgro:
-    """da/dN = C [(1 − f) ΔK/(1 − R)]^m (1 − ΔK_th/ΔK)^p/(1 − K_max/K_c)^q.
+    """The NASGRO law, da/dN = C [(1 − f) ΔK/(1 − R)]^m (1 − ΔK_th/ΔK)^p/(1 − K_max/K_c)^q.
 
-    After Forman and Mettu (1992). ΔK is the whole range, as f allows for closure.
+    After Forman and Mettu (1992). ΔK is the whole range, as Newman's f allows for closure.
+
+    Args:
+        C: The coefficient in m/cycle for ΔK in MPa√m, above 0.
+        m: The exponent, with 0 < m ≤ 20.
+        p: The exponent near the threshold, from 0 to 5.
+        q: The exponent near fracture, from 0 to 5.
+        alpha: The constraint of f, from 1 in plane stress to 3 in plane strain.
+        stress_ratio: The peak stress over the flow stress, from 0 to below 1.
+        threshold: ΔK_th in Pa√m. With `C_th` it is ΔK₀, that of a long crack at R = 0.
+        K_c: The toughness in Pa√m.
+        C_th: The threshold's constant for R ≥ 0, from −10 to 10.
+        C_th_minus: The same for R < 0.
     """
 
     C: float
@@ -112,8 +146,8 @@ class Nasgro:
     stress_ratio: float
     threshold: float = 0.0
     K_c: float = np.inf
-    C_th: float | None = None  # for R ≥ 0. With it, `threshold` is ΔK₀, that of a long crack at R = 0
-    C_th_minus: float | None = None  # for R < 0
+    C_th: float | None = None
+    C_th_minus: float | None = None
 
     def __post_init__(self) -> None:
         positive(C=self.C)
@@ -130,7 +164,7 @@ class Nasgro:
             allowed.check(name, value, "the NASGRO law")
 
     def threshold_at(self, R: ArrayLike, a: ArrayLike) -> NDArray:
-        """ΔK₀ √(a/(a + a₀)) [(1 − f)/((1 − A₀)(1 − R))]^−(1 + C_th R), the threshold of NASGRO 3.
+        """Return ΔK₀ √(a/(a + a₀)) [(1 − f)/((1 − A₀)(1 − R))]^−(1 + C_th R), the threshold of NASGRO 3.
 
         C_th is fitted separately for R ≥ 0 and for R < 0. The later form with ΔK₁ has other constants.
         """
@@ -150,9 +184,11 @@ class Nasgro:
         return self.threshold * np.sqrt(a / np.add(a, INTRINSIC_LENGTH)) * closure * compression
 
     def excess(self, K_max: ArrayLike, K_min: ArrayLike, a: ArrayLike) -> NDArray:
+        """Return by how much ΔK exceeds the threshold, in Pa√m. It is negative at a closed tip."""
         return np.minimum(K_max, np.subtract(K_max, K_min) - self.threshold_at(_load_ratio(K_max, K_min), a))
 
     def rate(self, K_max: ArrayLike, K_min: ArrayLike, a: ArrayLike) -> NDArray:
+        """Return da/dN in m/cycle."""
         R, top = _load_ratio(K_max, K_min), np.maximum(K_max, 0)
         effective = (1 - opening_ratio(R, self.alpha, self.stress_ratio)) * top
         onset = 1 - self.threshold_at(R, a) / np.maximum(np.subtract(K_max, K_min), 1e-30)

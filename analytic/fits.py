@@ -19,9 +19,9 @@ FILE = files("analytic") / "data" / "fits.csv"
 
 
 def _fit(row: Mapping[str, str]) -> Formula:
-    """x^α (1 − x)^β (c₀ + c₁x + …)."""
+    """Return the formula x^α (1 − x)^β (c₀ + c₁x + …) of one row of the file."""
     low, high, alpha, beta = (float(row[name]) for name in ("low", "high", "alpha", "beta"))
-    coefficients = [float(each) for each in row["coefficients"].split()]
+    coefficients = [float(word) for word in row["coefficients"].split()]
 
     def f(x: NDArray) -> NDArray:
         return x**alpha * (1 - x) ** beta * polyval(x, coefficients)

@@ -39,27 +39,27 @@ class HRRField:
     _state: Callable[[NDArray], NDArray] = field(repr=False)  # σ̃_θθ, σ̃_rθ, ũ_r, ũ_θ for 0 ≤ θ ≤ π
 
     def angular_stress(self, theta: ArrayLike) -> NDArray:
-        """σ̃_rr, σ̃_θθ, σ̃_rθ."""
+        """Return σ̃_rr, σ̃_θθ and σ̃_rθ, for −π ≤ θ ≤ π."""
         hoop, shear, u_r, _ = self._mirrored(theta)
         radial, _ = np.vectorize(_radial_stress, otypes="dd")(hoop, shear, u_r, self.n, self.plane)
         return np.array([radial, hoop, shear])
 
     def angular_equivalent_stress(self, theta: ArrayLike) -> NDArray:
-        """σ̃_e, after von Mises."""
+        """Return the von Mises stress σ̃_e, whose largest value is 1."""
         hoop, shear, u_r, _ = self._mirrored(theta)
         return np.vectorize(_radial_stress, otypes="dd")(hoop, shear, u_r, self.n, self.plane)[1]
 
     def angular_displacement(self, theta: ArrayLike) -> NDArray:
-        """ũ_r, ũ_θ."""
+        """Return ũ_r and ũ_θ."""
         return self._mirrored(theta)[2:]
 
     def stress(self, J: ArrayLike, r: ArrayLike, theta: ArrayLike, material: RambergOsgood) -> NDArray:
-        """σ_rr, σ_θθ, σ_rθ."""
+        """Return σ_rr, σ_θθ and σ_rθ in Pa, for J in J/m² and r in m."""
         amplitude = material.sigma0 * self._intensity(J, r, material) ** (1 / (self.n + 1))
         return np.array([amplitude * component for component in self.angular_stress(theta)])
 
     def displacement(self, J: ArrayLike, r: ArrayLike, theta: ArrayLike, material: RambergOsgood) -> NDArray:
-        """u_r, u_θ."""
+        """Return u_r and u_θ in m, for J in J/m² and r in m."""
         strain = (
             material.alpha * material.epsilon0 * self._intensity(J, r, material) ** (self.n / (self.n + 1))
         )
@@ -68,7 +68,7 @@ class HRRField:
         )
 
     def d_n(self, alpha_epsilon0: ArrayLike) -> NDArray:
-        """δσ₀/J, with δ the opening where two lines at 90° from the tip meet the faces (Shih)."""
+        """Return Shih's δσ₀/J, with δ the opening where two lines at 90° from the tip meet the faces."""
         (alpha_epsilon0,) = positive(alpha_epsilon0=alpha_epsilon0)
         u_x, u_y = -self.angular_displacement(pi)
         return 2 * u_y * (alpha_epsilon0 * (u_x + u_y)) ** (1 / self.n) / self.I_n
@@ -87,7 +87,19 @@ class HRRField:
 
 @lru_cache(maxsize=128)
 def hrr_field(n: float, plane: Plane) -> HRRField:
-    """Solve the angular problem."""
+    """Solve for the angular functions of the HRR field (Hutchinson; Rice and Rosengren).
+
+    Args:
+        n: The hardening exponent, from 1 to 1000.
+        plane: "strain" or "stress".
+
+    Returns:
+        The field, with its integral `I_n`, its `stress` and `displacement`, and Shih's `d_n`.
+
+    Example:
+        >>> round(hrr_field(5, "strain").I_n, 3)
+        5.024
+    """
     from scipy.integrate import solve_ivp
     from scipy.optimize import brentq, minimize_scalar
 
@@ -119,7 +131,7 @@ def hrr_field(n: float, plane: Plane) -> HRRField:
 
 
 def _slopes(theta: float, state: NDArray, n: float, plane: Plane) -> list[float]:
-    """d/dθ of σ̃_θθ, σ̃_rθ, ũ_r, ũ_θ and of the integral I_n."""
+    """Return d/dθ of σ̃_θθ, σ̃_rθ, ũ_r, ũ_θ and of the integral I_n."""
     hoop, shear, u_r, u_theta, _ = state.tolist()
     m = 1 / (n + 1)
     radial, equivalent = _radial_stress(hoop, shear, u_r, n, plane)
@@ -136,7 +148,7 @@ def _slopes(theta: float, state: NDArray, n: float, plane: Plane) -> list[float]
 
 
 def _radial_stress(hoop: float, shear: float, u_r: float, n: float, plane: Plane) -> tuple[float, float]:
-    """σ̃_rr and σ̃_e, from ε̃_rr = k σ̃_e^(n−1) d, where d = k(σ̃_rr − neutral) and σ̃_e² = d² + rest."""
+    """Return σ̃_rr and σ̃_e from ε̃_rr = k σ̃_e^(n−1) d, where d = k(σ̃_rr − neutral), σ̃_e² = d² + rest."""
     if plane == "stress":
         k, neutral, rest = 1.0, hoop / 2, 0.75 * hoop**2 + 3 * shear**2
     else:
@@ -145,7 +157,7 @@ def _radial_stress(hoop: float, shear: float, u_r: float, n: float, plane: Plane
     if abs(strain) < 1e-150:
         return neutral, math.sqrt(rest)
 
-    # In ln d the equation is convex and the start lies above the root, so Newton's method cannot stray.
+    # In ln d the equation is convex and the start lies above the root, so Newton's method cannot diverge.
     log_strain = math.log(abs(strain))
     log_d, step = log_strain / n, math.inf
     while step > 1e-9:

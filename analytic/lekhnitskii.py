@@ -17,13 +17,18 @@ from numpy.typing import NDArray
 
 @dataclass(frozen=True, eq=False)
 class AnisotropicTip:
+    """Lekhnitskii's roots in the upper half plane, and the matrices P and D of the tip field."""
+
     roots: NDArray
     P: NDArray
     D: NDArray
 
     @classmethod
     def in_plane(cls, b: NDArray) -> "AnisotropicTip":
-        """From the compliance that takes (σ_xx, σ_yy, σ_xy) to (ε_xx, ε_yy, γ_xy)."""
+        """Build it from the compliance b, shape (3, 3), that takes (σ_xx, σ_yy, σ_xy) to the strains.
+
+        The shear strain is the engineering one, γ_xy.
+        """
         roots = np.roots([b[0, 0], -2 * b[0, 2], 2 * b[0, 1] + b[2, 2], -2 * b[1, 2], b[1, 1]])
         roots = roots[roots.imag > 0]
         s, m = roots.sum(), roots.prod()
@@ -35,18 +40,18 @@ class AnisotropicTip:
 
     @classmethod
     def out_of_plane(cls, G: NDArray) -> "AnisotropicTip":
-        """From the stiffness that takes (γ_xz, γ_yz) to (σ_xz, σ_yz)."""
+        """Build it from the stiffness G, shape (2, 2), that takes (γ_xz, γ_yz) to (σ_xz, σ_yz)."""
         mu = np.sqrt(np.linalg.det(G))
         root = (-G[0, 1] + 1j * mu) / G[1, 1]
         return cls(np.array([root]), np.array([[root]]), np.array([[-1j / mu]]))
 
     @property
     def flexibility(self) -> NDArray:
-        """F of J = K·FK, with K = (K_I, K_II) or (K_III,)."""
+        """The matrix F of J = K·FK, with K = (K_I, K_II) or (K_III,)."""
         return np.asarray((1j * self.D).real[::-1, ::-1] / 2)
 
     def field(self, K: NDArray, r: NDArray, theta: NDArray, slopes: int = 0) -> tuple[NDArray, NDArray]:
-        """σ_ij and u_i,j with their components first; or, with one of `slopes`, their derivatives along x."""
+        """Return σ_ij and u_i,j with their components first, or with `slopes=1` their derivatives along x."""
         ray = np.cos(theta)[..., None] + self.roots * np.sin(theta)[..., None]
         # Each root's argument follows θ, so that the two faces stay apart.
         w = np.exp(0.5j * theta)[..., None] * np.sqrt(ray * np.exp(-1j * theta)[..., None])

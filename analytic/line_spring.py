@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from analytic.coupons import BENDING
 from analytic.errors import POISSON, Range
-from analytic.formula import Formula, unconfirmed
+from analytic.formula import Formula, unconfirmed_formula
 from analytic.specimens import SPECIMENS
 
 Shapes = Callable[[NDArray], NDArray]
@@ -19,12 +19,12 @@ SOURCE = "a line spring on Tada's edge crack"
 
 
 def tada(x: NDArray) -> NDArray:
-    """F_t and F_b."""
+    """Return Tada's F_t and F_b of an edge crack of depth x = a/W, shape (2, ...)."""
     return np.array([SPECIMENS["sent"].expression(x) / np.sqrt(np.pi * x), BENDING["tada"].expression(x)])
 
 
 def flexibility(x: float, shapes: Shapes = tada) -> NDArray:
-    """π∫x F_i F_j dx, for tension and bending."""
+    """Return π∫x F_i F_j dx up to the depth x = a/W, for tension and bending, shape (2, 2)."""
     nodes, weights = np.polynomial.legendre.leggauss(40)
     depths = x * (nodes + 1) / 2
     F = shapes(depths)
@@ -32,7 +32,10 @@ def flexibility(x: float, shapes: Shapes = tada) -> NDArray:
 
 
 def pipe_ring(b_over_Ri: float, nu: float) -> Formula:
-    """F = K/(σ√(πa)) of a/b, for a crack all round a thin pipe in tension. The shell resists the rotation."""
+    """Return F = K/(σ√(πa)) of a/b ≤ 0.9, for a crack all round a thin pipe in tension.
+
+    The wall b must be at most 0.2 Ri. The shell resists the rotation of the cracked section.
+    """
     wall = Range(0, 0.2, "(]").check("b/Ri", b_over_Ri, "the thin pipe formula")
     beta_b = (3 * (1 - POISSON.check("nu", nu) ** 2)) ** 0.25 * np.sqrt(wall / (1 + wall / 2))
 
@@ -44,7 +47,10 @@ def pipe_ring(b_over_Ri: float, nu: float) -> Formula:
 
 
 def held_strip(L_over_W: float, shapes: Shapes = tada) -> Formula:
-    """F = K/(σ√(πa)) in a strip whose ends are held, and which before it cracked had the bending stress σ."""
+    """Return F = K/(σ√(πa)) of a/W ≤ 0.6, in a strip of length L ≥ 2W whose ends are held.
+
+    σ is the bending stress that the strip had before it cracked.
+    """
     length = float(Range(2).check("L/W", L_over_W, "the held strip formula"))
     strip = np.diag([length / 2, length / 6])
 
@@ -56,4 +62,6 @@ def held_strip(L_over_W: float, shapes: Shapes = tada) -> Formula:
 
 
 # The same F as it is quoted for their benchmark, in which L = 4W.
-WILSON_YU = unconfirmed("Wilson and Yu", lambda x: 0.517 + 0 * x, "Wilson and Yu 1979", Range(0.5, 0.5), None)
+WILSON_YU = unconfirmed_formula(
+    "Wilson and Yu", lambda x: 0.517 + 0 * x, "Wilson and Yu 1979", Range(0.5, 0.5), None
+)

@@ -19,7 +19,7 @@ from analytic.specimens import BROWN
 
 @dataclass(frozen=True)
 class LoadSteps:
-    """The remote stress, half length and stress intensities at each step."""
+    """The remote stress (Pa), half length (m) and stress intensities (Pa√m) at each step, shape (steps,)."""
 
     sigma: NDArray
     a: NDArray
@@ -31,7 +31,7 @@ class LoadSteps:
     plane: Plane
 
     def surfaces(self, r: ArrayLike, theta: ArrayLike, step: int = -1) -> dict[str, NDArray]:
-        """The displacements and the Cartesian, principal and equivalent stresses at one step, by name."""
+        """Return the displacements and the Cartesian, principal and equivalent stresses of a step."""
         K_I, K_II = self.K_I[step], self.K_II[step]
         u = tip_fields.displacement(K_I, K_II, r, theta, self.E, self.nu, self.plane)
         stress = tip_fields.stress(K_I, K_II, r, theta)
@@ -53,7 +53,25 @@ def step_load(
     probe: float | None = None,
     plane: Plane = "stress",
 ) -> LoadSteps:
-    """`width` is the full one. A step adds `increment` of the first stress; `probe` is a/10 unless given."""
+    """Raise the stress on a centre-cracked plate in steps, from first yield at the radius `probe`.
+
+    Args:
+        a: The half length in m, at most 0.35 of the width.
+        width: The full width in m.
+        E: Young's modulus in Pa, above 0.
+        nu: Poisson's ratio, with −1 < ν ≤ 0.5.
+        sigma_ys: The yield strength in Pa, above 0.
+        K_II_over_K_I: The mix of modes.
+        steps: The number of steps, 1 or more.
+        increment: The share of the first stress that each step adds, 0 or more.
+        probe: The radius in m at which the fields are read; a/10 by default.
+        plane: "strain" or "stress".
+
+    Example:
+        >>> steps = step_load(0.002, 0.02, 70e9, 0.33, 17.5e6, K_II_over_K_I=0.75)
+        >>> print((steps.sigma[-1] / steps.sigma[0]).round(2))
+        1.96
+    """
     probe = a / 10 if probe is None else probe
     positive(a=a, width=width, probe=probe)
     finite(K_II_over_K_I=K_II_over_K_I)

@@ -1,7 +1,8 @@
 """Newman and Raju's equations for elliptical flaws: K = (σ + H σ_b) √(πa/Q) F, all fitted at ν = 0.3.
 
-The front is (c cos φ, a sin φ), with a through the thickness. t is the whole thickness, and W half the width
-but for the corner crack. Each equation is stated to hold for a/t ≤ 0.8, and warns beyond that.
+The front is (c cos φ, a sin φ), with φ in radians and a through the thickness. t is the whole thickness, and
+W half the width but for the corner crack. Only φ may be an array. Each equation is stated to hold for a/t ≤
+0.8, and warns beyond that.
 """
 
 import warnings
@@ -21,6 +22,8 @@ UP_TO_TWO = Range(0.2, 2)
 
 @dataclass(frozen=True)
 class Source:
+    """Where an equation is published, and the accuracy that is stated for it."""
+
     name: str
     accuracy: float  # as stated, a fraction of the largest K on the front
     copy_confirmed: bool = True  # False where the coefficients were not seen in two sources
@@ -33,24 +36,32 @@ PIPE = Source("Newman and Raju 1980", 0.05, copy_confirmed=False)
 
 
 def Q(a_over_c: float) -> float:
-    """The square of the ellipse's elliptic integral; its root is within 0.13 % of that."""
+    """Return the flaw shape parameter 1 + 1.464 (a/c)^1.65, with c/a for a > c.
+
+    Its root is within 0.13 % of the ellipse's elliptic integral.
+    """
     return 1 + 1.464 * min(a_over_c, 1 / a_over_c) ** 1.65
 
 
 def surface(a_over_c: float, a_over_t: float, c_over_W: float, phi: ArrayLike) -> NDArray:
-    """F of half an ellipse in a plate."""
+    """Return F of half an ellipse in a plate, for a/c ≤ 2 and c/W ≤ 0.5.
+
+    Example:
+        >>> print(surface(a_over_c=1, a_over_t=0.2, c_over_W=0.1, phi=pi / 2).round(3))
+        1.049
+    """
     x, u = _checked("surface crack", a_over_c, Range(0, 2, "(]"), a_over_t)
     NARROW.check("c/W", c_over_W, "the surface crack formula")
     return _half_ellipse(x, u, phi) * width_factor(u, c_over_W)
 
 
 def surface_bending(a_over_c: float, a_over_t: float, phi: ArrayLike) -> NDArray:
-    """Its H."""
+    """Return the bending factor H of the surface crack."""
     return _bending(*_checked("surface crack", a_over_c, Range(0, 2, "(]"), a_over_t), phi, 0.55)
 
 
 def embedded(a_over_c: float, a_over_t: float, c_over_W: float, phi: ArrayLike) -> NDArray:
-    """F of an ellipse in the middle of a plate."""
+    """Return F of an ellipse in the middle of a plate, for any a/c, 2a < t and c/W ≤ 0.5."""
     x, u = _checked("embedded crack", a_over_c, POSITIVE, 2 * a_over_t, "2a/t")
     NARROW.check("c/W", c_over_W, "the embedded crack formula")
     M = min(1, x**-0.5) + 0.05 / (0.11 + x**1.5) * u**2 + 0.29 / (0.23 + x**1.5) * u**4
@@ -59,7 +70,7 @@ def embedded(a_over_c: float, a_over_t: float, c_over_W: float, phi: ArrayLike) 
 
 
 def corner(a_over_c: float, a_over_t: float, c_over_W: float, phi: ArrayLike) -> NDArray:
-    """F of a quarter of an ellipse at the edge of a plate whose whole width is W."""
+    """Return F of a quarter ellipse at the edge of a plate of whole width W ≥ 2c, for 0.2 ≤ a/c ≤ 2."""
     x, u = _checked("corner crack", a_over_c, UP_TO_TWO, a_over_t)
     NARROW.check("c/W", c_over_W, "the corner crack formula")
     if x <= 1:
@@ -73,14 +84,17 @@ def corner(a_over_c: float, a_over_t: float, c_over_W: float, phi: ArrayLike) ->
 
 
 def corner_bending(a_over_c: float, a_over_t: float, phi: ArrayLike) -> NDArray:
-    """Its H."""
+    """Return the bending factor H of the corner crack."""
     return _bending(*_checked("corner crack", a_over_c, UP_TO_TWO, a_over_t), phi, 0.64)
 
 
 def hole_corner(
     a_over_c: float, a_over_t: float, c_over_W: float, R_over_t: float, cracks: int, phi: ArrayLike
 ) -> NDArray:
-    """F of one or two corner cracks at a central hole, with σ the gross stress. a runs along the bore."""
+    """Return F of one or two corner cracks at a central hole of radius R, with σ the gross stress.
+
+    a runs along the bore. The equation needs 0.2 ≤ a/c ≤ 2, 0.5 ≤ R/t ≤ 2 and R + c ≤ W/2.
+    """
     x, u = _checked("hole crack", a_over_c, UP_TO_TWO, a_over_t)
     if cracks not in (1, 2):
         raise RangeError(f"a hole has 1 or 2 cracks, not {cracks}")
@@ -100,7 +114,10 @@ def hole_corner(
 
 
 def pipe_surface(a_over_c: float, a_over_t: float, t_over_Ri: float, phi: ArrayLike) -> NDArray:
-    """F of an axial flaw in a pipe's bore, with σ = p Ri/t. The pressure acts on its faces too."""
+    """Return F of an axial flaw in a pipe's bore, with σ = p Ri/t. The pressure acts on its faces too.
+
+    The equation needs 0.2 ≤ a/c ≤ 1, a/t ≤ 0.8 and 0.1 ≤ t/Ri ≤ 0.25.
+    """
     x = float(Range(0.2, 1).check("a/c", a_over_c, "the pipe crack formula"))
     u = float(Range(0, 0.8, "(]").check("a/t", a_over_t, "the pipe crack formula"))
     outer = 1 + Range(0.1, 0.25).check("t/Ri", t_over_Ri, "the pipe crack formula")
@@ -109,6 +126,7 @@ def pipe_surface(a_over_c: float, a_over_t: float, t_over_Ri: float, phi: ArrayL
 
 
 def width_factor(a_over_t: float, c_over_W: float) -> float:
+    """Return the correction for a finite width, f_w = √sec(πc√(a/t)/2W)."""
     return cos(pi / 2 * c_over_W * sqrt(a_over_t)) ** -0.5
 
 
@@ -126,7 +144,7 @@ def _f_phi(x: float, phi: ArrayLike) -> NDArray:
 
 
 def _bending(x: float, u: float, phi: ArrayLike, G22: float) -> NDArray:
-    """`G22` is the first term of that coefficient."""
+    """Return H at x = a/c and u = a/t. `G22` is the first term of the coefficient G₂₂."""
     y = min(x, 1 / x)
     if x <= 1:
         H1 = 1 - 0.34 * u - 0.11 * x * u

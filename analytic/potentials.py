@@ -31,11 +31,11 @@ class PowerField:
         return log_z, self.A * mirrored, self.B * power
 
     def stress(self, r: ArrayLike, theta: ArrayLike) -> NDArray:
-        """σ_xx, σ_yy, σ_xy."""
+        """Return σ_xx, σ_yy and σ_xy."""
         return _stress(*self._terms(r, theta))
 
     def displacement(self, r: ArrayLike, theta: ArrayLike, mu: float, kappa: float) -> NDArray:
-        """u_x, u_y."""
+        """Return u_x and u_y, for the shear modulus μ and Kolosov's κ."""
         log_z, phi_prime, omega_prime = self._potentials(r, theta)
         z = np.exp(log_z)
         if self.exponent == -1:
@@ -46,18 +46,19 @@ class PowerField:
         return np.array([u.real, u.imag])
 
     def displacement_slope(self, r: ArrayLike, theta: ArrayLike, mu: float, kappa: float) -> NDArray:
-        """∂u_x/∂x, ∂u_y/∂x."""
+        """Return ∂u_x/∂x and ∂u_y/∂x."""
         return self.stress_and_slope(r, theta, mu, kappa)[1]
 
     def stress_and_slope(
         self, r: ArrayLike, theta: ArrayLike, mu: float, kappa: float
     ) -> tuple[NDArray, NDArray]:
+        """Return `stress` and `displacement_slope` from one evaluation of the potentials."""
         phi_prime, rest = self._terms(r, theta)
         slope = (kappa * phi_prime - rest.conj()) / (2 * mu)
         return _stress(phi_prime, rest), np.array([slope.real, slope.imag])
 
     def _terms(self, r: ArrayLike, theta: ArrayLike) -> tuple[NDArray, NDArray]:
-        """φ′, and Ω′ + (z̄ − z) φ″."""
+        """Return φ′, and Ω′ + (z̄ − z) φ″."""
         log_z, phi_prime, omega_prime = self._potentials(r, theta)
         return phi_prime, omega_prime + (np.exp(-2j * log_z.imag) - 1) * np.conj(self.exponent) * phi_prime
 
@@ -68,7 +69,7 @@ def _stress(phi_prime: NDArray, rest: NDArray) -> NDArray:
 
 
 def k_field(K: complex, epsilon: float = 0.0, above: bool = True) -> PowerField:
-    """The singular field with σ_yy + iσ_xy = K r^(iε)/√(2πr) ahead of the tip, K = K_I + iK_II.
+    """Return the singular field with σ_yy + iσ_xy = K r^(iε)/√(2πr) ahead of the tip, K = K_I + iK_II.
 
     On an interface (ε ≠ 0) the field differs between the material `above` and the one below.
     """
@@ -78,10 +79,10 @@ def k_field(K: complex, epsilon: float = 0.0, above: bool = True) -> PowerField:
 
 
 def t_field(T: float) -> PowerField:
-    """Uniform σ_xx = T."""
+    """Return the uniform field σ_xx = T."""
     return PowerField(T / 4, -T / 4, 0)
 
 
 def tip_force_field(force: float) -> PowerField:
-    """Michell's field of a force along x on the tip: σ_rr = −force cos θ/(πr)."""
+    """Return Michell's field of a force along x on the tip: σ_rr = −force cos θ/(πr)."""
     return PowerField(-force / (4 * np.pi), force / (4 * np.pi), -1)

@@ -7,9 +7,10 @@ from numpy.typing import ArrayLike, NDArray
 
 
 def bisect(is_above: Callable[[NDArray], NDArray], low: ArrayLike, high: ArrayLike) -> NDArray:
-    """Where `is_above` changes from False at `low` to True at `high`, both positive, to rounding error.
+    """Return where `is_above` changes from False at `low` to True at `high`, to rounding error.
 
-    Each step takes the geometric mean, so the bracket may span many powers of ten.
+    Both ends must be positive. Each step takes the geometric mean, so the bracket may span many powers of
+    ten.
     """
     low, high = np.asarray(low, dtype=float), np.asarray(high, dtype=float)
     for _ in range(60):

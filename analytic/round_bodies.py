@@ -10,14 +10,14 @@ from numpy.polynomial.polynomial import polyval
 from numpy.typing import NDArray
 
 from analytic.errors import FRACTION, Range
-from analytic.formula import Formula, unconfirmed
+from analytic.formula import Formula, unconfirmed_formula
 
 
 def _bar(name: str, limit: float, *coefficients: float) -> Formula:
     def Y(x: NDArray) -> NDArray:
         return sqrt(1 - x) * limit * polyval(x, (1, 1 / 2, *coefficients))
 
-    return unconfirmed(name, Y, "Benthem and Koiter", FRACTION, 0.01, "r/b")
+    return unconfirmed_formula(name, Y, "Benthem and Koiter", FRACTION, 0.01, "r/b")
 
 
 BARS = {
@@ -33,13 +33,19 @@ BARS = {
 
 
 def net_stresses(crack: str, r: float, b: float, force: float, torque: float) -> tuple[float, float]:
-    """The mean tension on the ligament, and the shear at the front that the ligament alone would have."""
+    """Return the mean tension on the ligament, and the shear at the front of the ligament alone, in Pa.
+
+    `crack` is "ring" or "penny". The radii are in m, the force in N and the torque in N·m.
+    """
     area, polar = (r**2, r**4) if crack == "ring" else (b**2 - r**2, b**4 - r**4)
     return force / (pi * area), 2 * torque * r / (pi * polar)
 
 
 def pipe_inner(b_over_Ri: float) -> Formula:
-    """F = K/(σ√(πa)) of a/b, for a crack from the bore of a pipe with the wall b, in tension."""
+    """Return Zahoor's F = K/(σ√(πa)) of a/b ≤ 0.8, for a crack from the bore of a pipe in tension.
+
+    The wall b must be from 0.05 to 0.2 of Ri.
+    """
     slenderness = 1 / Range(0.05, 0.2).check("b/Ri", b_over_Ri, "the inner ring formula")
     A = (0.125 * slenderness - 0.25 if slenderness <= 10 else 0.4 * slenderness - 3) ** 0.25
 

@@ -62,7 +62,7 @@ SECANT = Formula("secant", _secant, "the secant form", Range(0, 0.5, "[)"), None
 
 
 def _as_cct(form: Formula) -> Formula:
-    """A full-width form as an f(a/W) of `cct`, where W is the half width."""
+    """Convert a form in the full width to an f(a/W) of `cct`, whose W is the half width."""
     span = Range(0, 2 * form.range.high, "(" + form.range.ends[1])
     return replace(form, expression=lambda x: sqrt(pi * x) / 2 * form.expression(x / 2), range=span)
 
@@ -71,13 +71,26 @@ CCT_FORMS = {"tada": SPECIMENS["cct"], "secant": _as_cct(SECANT), "brown": _as_c
 
 
 def shape_factor(specimen: str, a_over_W: ArrayLike, S_over_W: ArrayLike | None = None) -> NDArray:
-    """f = K B√W/P. Only `senb` has a span; one other than 4W gives a RangeWarning."""
+    """Return f = K B√W/P of a standard specimen (Tada, Paris and Irwin, as in Anderson's Table 2.4).
+
+    Args:
+        specimen: "sent", "senb", "cct", "dent" or "ct".
+        a_over_W: The relative crack length, between 0 and 1, and at least 0.2 for `ct`.
+        S_over_W: The span of `senb` over W. One other than 4 gives a RangeWarning.
+
+    Raises:
+        RangeError: If an input is out of range.
+
+    Example:
+        >>> print(shape_factor("ct", [0.3, 0.5]).round(3))
+        [5.621 9.659]
+    """
     one_of("specimen", specimen, tuple(SPECIMENS))
     return SPECIMENS[specimen](a_over_W) * span_factor(specimen, S_over_W)
 
 
 def span_factor(specimen: str, S_over_W: ArrayLike | None) -> NDArray:
-    """S/4W, by which the bending moment of `senb` differs from the standard one."""
+    """Return S/4W, by which the bending moment of `senb` differs from the standard one."""
     if S_over_W is None:
         return np.ones(())
     if specimen != "senb":
@@ -92,7 +105,23 @@ def span_factor(specimen: str, S_over_W: ArrayLike | None) -> NDArray:
 def stress_intensity(
     specimen: str, P: ArrayLike, a: ArrayLike, W: ArrayLike, B: ArrayLike, S: ArrayLike | None = None
 ) -> NDArray:
-    """K_I of a specimen under the load P."""
+    """Return K_I = P f(a/W)/(B√W) of a standard specimen, in Pa√m.
+
+    Args:
+        specimen: "sent", "senb", "cct", "dent" or "ct".
+        P: The load in N.
+        a: The crack length in m, with 0 < a < W.
+        W: The width in m. For `cct` and `dent` it is the half width.
+        B: The thickness in m, above 0.
+        S: The span of `senb` in m, 4W by default.
+
+    Raises:
+        RangeError: If an input is out of range.
+
+    Example:
+        >>> print(stress_intensity("ct", P=10e3, a=0.025, W=0.05, B=0.025).round(-4))
+        17280000.0
+    """
     (P,) = finite(P=P)
     a, W, B = positive(a=a, W=W, B=B)
     return P * shape_factor(specimen, a / W, None if S is None else np.divide(S, W)) / (B * sqrt(W))
@@ -101,12 +130,28 @@ def stress_intensity(
 def fracture_load(
     specimen: str, K_Ic: ArrayLike, a: ArrayLike, W: ArrayLike, B: ArrayLike, S: ArrayLike | None = None
 ) -> NDArray:
-    """The load at which K_I reaches K_Ic."""
+    """Return the load in N at which a standard specimen's K_I reaches K_Ic: P = K_Ic B√W/f(a/W).
+
+    Args:
+        specimen: "sent", "senb", "cct", "dent" or "ct".
+        K_Ic: The fracture toughness in Pa√m, above 0.
+        a: The crack length in m, with 0 < a < W.
+        W: The width in m. For `cct` and `dent` it is the half width.
+        B: The thickness in m, above 0.
+        S: The span of `senb` in m, 4W by default.
+
+    Raises:
+        RangeError: If an input is out of range.
+
+    Example:
+        >>> print(fracture_load("ct", K_Ic=50e6, a=0.025, W=0.05, B=0.025).round())
+        28937.0
+    """
     (K_Ic,) = positive(K_Ic=K_Ic)
     return K_Ic / stress_intensity(specimen, 1.0, a, W, B, S)
 
 
 def ranked_fracture_loads(K_Ic: float, a: float, W: float, B: float) -> dict[str, float]:
-    """The fracture load of each specimen of these dimensions, weakest first."""
+    """Return the `fracture_load` of each of the five specimens by name, weakest first."""
     loads = {specimen: float(fracture_load(specimen, K_Ic, a, W, B)) for specimen in SPECIMENS}
     return dict(sorted(loads.items(), key=lambda item: item[1]))

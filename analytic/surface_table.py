@@ -28,7 +28,7 @@ Point = tuple[float, ...]
 
 @dataclass(frozen=True, eq=False)
 class SurfaceTable:
-    """`F` and its `error` have a dimension for each axis and one for the angles, and NaN in a gap."""
+    """F under one load. `F` and its `error` have the shape (a/c, a/t, c/W, angles), with NaN in a gap."""
 
     load: str
     axes: Mapping[str, NDArray]
@@ -37,15 +37,15 @@ class SurfaceTable:
 
     @classmethod
     def of(cls, load: str, cells: Iterable[tuple[Point, list[float], list[float]]]) -> "SurfaceTable":
-        """From each cell's point, its F and their errors."""
-        found = {point: (F, error) for point, F, error in cells}
-        axes = dict(zip(AXES, map(np.unique, zip(*found, strict=True)), strict=True))
+        """Build a table from cells, each of which has its point, its F at `ANGLES` and their errors."""
+        by_point = {point: (F, error) for point, F, error in cells}
+        axes = dict(zip(AXES, map(np.unique, zip(*by_point, strict=True)), strict=True))
         gap = np.full((2, len(ANGLES)), np.nan)
-        both = np.array([found.get(point, gap) for point in itertools.product(*axes.values())])
+        both = np.array([by_point.get(point, gap) for point in itertools.product(*axes.values())])
         return cls(load, axes, *both.swapaxes(0, 1).reshape(2, *map(len, axes.values()), len(ANGLES)))
 
     def __call__(self, a_over_c: float, a_over_t: float, c_over_W: float) -> NDArray:
-        """F at `ANGLES`. Cubic splines follow its ratio to the exact F of the whole ellipse."""
+        """Return F at `ANGLES`. Cubic splines follow its ratio to the exact F of the whole ellipse."""
         from scipy.interpolate import CubicSpline
 
         shapes, depths, widths = self.axes.values()
@@ -62,18 +62,18 @@ class SurfaceTable:
 
     @cached_property
     def printed(self) -> NDArray:
-        """F by the equation, and NaN beyond its range."""
+        """F by Newman and Raju's equation at the same cells, and NaN beyond its range."""
         points = itertools.product(*self.axes.values())
         return np.reshape([by_equation(self.load, point) for point in points], self.F.shape)
 
     @property
     def largest(self) -> NDArray:
-        """|F| on each front: the equation's accuracy is stated as a fraction of it."""
+        """The largest |F| on each front. The equation's accuracy is stated as a fraction of it."""
         return abs(self.F).max(axis=-1, keepdims=True)
 
 
 def by_equation(load: str, point: Point) -> NDArray:
-    """Newman and Raju's F at `ANGLES`, on the table's scale, or NaN beyond their range."""
+    """Return Newman and Raju's F at `ANGLES`, on the table's scale, or NaN beyond their range."""
     (x, u, w), phi = point, np.radians(ANGLES)
     with suppress(RangeError), warnings.catch_warnings(action="ignore", category=RangeWarning):
         H = newman_raju.surface_bending(x, u, phi) if load == "bending" else 1
@@ -83,6 +83,7 @@ def by_equation(load: str, point: Point) -> NDArray:
 
 @cache
 def surface_table(load: str) -> SurfaceTable:
+    """Return the shipped table for "tension" or "bending"."""
     one_of("load", load, LOADS)
     text = (files("analytic") / "data" / f"surface_{load}_recomputed.csv").read_text(encoding="utf-8")
     return SurfaceTable.of(

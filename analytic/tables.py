@@ -35,10 +35,11 @@ class Table:
             POSITIVE.check(function, cells[~np.isnan(cells)], f"the {self.name} table")
 
     def range(self, axis: str) -> Range:
+        """Return the range that an axis covers."""
         return Range(self.axes[axis][0], self.axes[axis][-1])
 
     def __call__(self, function: str, *point: ArrayLike) -> NDArray:
-        """The value of `function` at a point given in the order of `axes`."""
+        """Return the value of `function` at a point that is given in the order of `axes`."""
         one_of("function", function, tuple(self.values))
         owner = f"the {self.name} table"
         checked = (self.range(axis).check(axis, x, owner) for axis, x in zip(self.axes, point, strict=True))
@@ -104,9 +105,10 @@ def _interpolate_last_axis(nodes: NDArray, values: NDArray, x: NDArray) -> NDArr
 
 
 def parse_table(name: str, source: str, text: str) -> Table:
-    """A table from CSV. Its first columns, such as `a_over_W`, are axes; an empty cell is a gap.
+    """Read a table from the text of a CSV file. `name` and `source` label it.
 
-    Then comes either a column for each function, or a `function` column and columns `n=1`, `n=2`, ...
+    Its first columns, such as `a_over_W`, are the axes. Then comes either a column for each function, or a
+    `function` column and the columns `n=1`, `n=2` and so on. An empty cell is a gap.
     """
     rows = list(csv.DictReader(text.splitlines()))
     ratios = [column for column in rows[0] if "_over_" in column]
@@ -135,13 +137,18 @@ def parse_table(name: str, source: str, text: str) -> Table:
 
 @cache
 def printed_table(name: str) -> Table:
-    """One of the `PRINTED` tables, exactly as printed: misprints and gaps included."""
+    """Return one of the `PRINTED` EPRI tables, exactly as printed: misprints and gaps included.
+
+    Example:
+        >>> print(printed_table("cylinder_elastic")("F", 0.1, 0.25).round(2))
+        1.44
+    """
     return parse_table(name.replace("_", " "), EPRI, _shipped(name, ""))
 
 
 @cache
 def recomputed_table(name: str) -> Table:
-    """The same by finite elements, as `cracktip tables` writes it. The cylinder has more rows.
+    """Return one of the `PRINTED` tables as `cracktip tables` recomputes it. The cylinder has more rows.
 
     `h1_error` bounds the error of `h1` at the cells; between them the interpolation adds its own.
     """

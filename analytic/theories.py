@@ -20,7 +20,7 @@ NEARLY_ELASTIC_J = Range(high=1.1)  # the total J against J_c, at a load found w
 
 
 @dataclass(frozen=True)
-class Answer:
+class CriticalLoad:
     """One theory's critical load and the conditions that it rests on."""
 
     theory: str
@@ -34,29 +34,66 @@ class Answer:
 
 @dataclass(frozen=True)
 class CriticalLoads:
-    lefm: Answer  # A
-    small_scale: Answer  # B
-    J_at_small_scale: float  # C: the total J at the load of B
-    elastic_plastic: Answer  # D
+    """The critical load by each of three theories.
+
+    Attributes:
+        lefm: A, by linear elastic fracture mechanics.
+        small_scale: B, with the plastic-zone correction.
+        J_at_small_scale: C, the total J at the load of B, in J/m².
+        elastic_plastic: D, by the total J.
+    """
+
+    lefm: CriticalLoad
+    small_scale: CriticalLoad
+    J_at_small_scale: float
+    elastic_plastic: CriticalLoad
 
     @property
-    def simplest_valid(self) -> Answer | None:
-        """E. None where even the elastic-plastic answer is beyond the limit load or J does not dominate."""
+    def simplest_valid(self) -> CriticalLoad | None:
+        """E, the simplest theory whose conditions hold.
+
+        It is None where even the elastic-plastic load is beyond the limit load, or J does not dominate.
+        """
         return next(
             (answer for answer in (self.lefm, self.small_scale, self.elastic_plastic) if answer.valid), None
         )
 
 
 def lefm_criteria(size: float, K_Ic: float, strength: float, load_ratio: float | None) -> list[Criterion]:
-    """`size` is the least of the crack and its ligament; `load_ratio` the fracture over the limit load."""
+    """Return the conditions under which LEFM holds.
+
+    Args:
+        size: The lesser of the crack and its ligament, in m.
+        K_Ic: The fracture toughness in Pa√m, above 0.
+        strength: The yield strength in Pa.
+        load_ratio: The fracture load over the limit load; None if there is no limit load.
+    """
     criteria = [Criterion("size/(K_Ic/σ_y)²", size * (strength / K_Ic) ** 2, LEFM_SIZE)]
-    return criteria + (
-        [] if load_ratio is None else [Criterion("load/limit load", load_ratio, CONTAINED_LOAD)]
-    )
+    if load_ratio is not None:
+        criteria.append(Criterion("load/limit load", load_ratio, CONTAINED_LOAD))
+    return criteria
 
 
 def critical_loads(body: Estimate, J_c: float) -> CriticalLoads:
-    """A to E for the toughness J_c = K_Ic²/E′."""
+    """Find a body's critical load by LEFM, small-scale yielding and the total J, and judge each theory.
+
+    Args:
+        body: The EPRI estimate of the cracked body.
+        J_c: The toughness K_Ic²/E′ in J/m², above 0.
+
+    Returns:
+        The assessment A to E, with loads in N for a panel and in Pa for a cylinder.
+
+    Raises:
+        RangeError: If the plastic zone takes a_eff out of the range of K before J_c is reached.
+
+    Example:
+        >>> from analytic import PanelEstimate, RambergOsgood
+        >>> steel = RambergOsgood(E=207e9, nu=0.3, sigma0=414e6, n=10)
+        >>> panel = PanelEstimate("cct", W=0.5, B=0.025, a=0.125, material=steel)
+        >>> critical_loads(panel, J_c=20e3).simplest_valid.theory
+        'LEFM'
+    """
     A = float(body.elastic_critical_load(J_c))
     B = float(body.small_scale_critical_load(J_c))
     C = float(body.J(B))
@@ -79,8 +116,8 @@ def critical_loads(body: Estimate, J_c: float) -> CriticalLoads:
         Criterion("load/limit load", D / limit, BELOW_LIMIT_LOAD),
     ]
     return CriticalLoads(
-        Answer("LEFM", A, for_lefm),
-        Answer("small-scale yielding", B, for_small_scale),
+        CriticalLoad("LEFM", A, for_lefm),
+        CriticalLoad("small-scale yielding", B, for_small_scale),
         C,
-        Answer("elastic-plastic J", D, for_elastic_plastic),
+        CriticalLoad("elastic-plastic J", D, for_elastic_plastic),
     )

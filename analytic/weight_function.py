@@ -19,7 +19,17 @@ from analytic.errors import FINITE, ROUNDING, RangeError, finite, positive
 def from_function(
     pressure: Callable[[float], float], a: ArrayLike, breaks: Sequence[float] = ()
 ) -> tuple[NDArray, NDArray]:
-    """By adaptive quadrature. List in `breaks` each x where p jumps, or a narrow patch may be missed."""
+    """Return K at the left and the right tip in Pa√m, by adaptive quadrature to 1e-10.
+
+    Args:
+        pressure: A bounded function that gives p in Pa at x in m.
+        a: The half length in m, above 0.
+        breaks: Each x at which p jumps. Without them a narrow patch may be missed.
+
+    Example:
+        >>> print(np.round(from_function(lambda x: 100, a=1 / pi)))
+        [100. 100.]
+    """
     (a,) = positive(a=a)
     (edges,) = finite(breaks=breaks)
     K = np.array([_integrate(pressure, length, edges) for length in a.ravel()]).reshape(*a.shape, 2)
@@ -46,7 +56,13 @@ def _integrate(pressure: Callable[[float], float], a: float, breaks: NDArray) ->
 
 
 def from_table(x: ArrayLike, pressure: ArrayLike, a: ArrayLike) -> tuple[NDArray, NDArray]:
-    """Exactly, for a pressure that is linear between the points of a table. A repeated x makes a jump."""
+    """Return K at the left and the right tip in Pa√m, exactly, for a pressure that is linear between points.
+
+    Args:
+        x: The points in m, ascending, which must cover 0 ≤ x ≤ 2a. A repeated one makes a jump.
+        pressure: The pressure at each, in Pa.
+        a: The half length in m, above 0.
+    """
     x, p = finite(x=x, pressure=pressure)
     (a,) = positive(a=a)
     if x.ndim != 1 or x.shape != p.shape or x.size < 2 or np.any(np.diff(x) < 0):
@@ -70,7 +86,13 @@ def from_table(x: ArrayLike, pressure: ArrayLike, a: ArrayLike) -> tuple[NDArray
 
 
 def exponential(p0: ArrayLike, decay: ArrayLike, a: ArrayLike) -> tuple[NDArray, NDArray]:
-    """For p = p₀ exp(−x/decay): K = p₀√(πa) e^−z (I₀(z) ± I₁(z)), z = a/decay."""
+    """Return K = p₀√(πa) e^−z (I₀(z) ± I₁(z)) in Pa√m, with z = a/decay, at the left and the right tip.
+
+    Args:
+        p0: The pressure at the left tip, in Pa.
+        decay: The length in m over which the pressure p₀ exp(−x/decay) falls by a factor e, above 0.
+        a: The half length in m, above 0.
+    """
     from scipy.special import i0e, i1e
 
     (p0,) = finite(p0=p0)
@@ -80,5 +102,5 @@ def exponential(p0: ArrayLike, decay: ArrayLike, a: ArrayLike) -> tuple[NDArray,
 
 
 def _angle(x: NDArray, a: float | NDArray) -> NDArray:
-    """φ of the point x; points beyond the crack fall on its tips."""
+    """Return φ of the point x. Points beyond the crack fall on its tips."""
     return 2 * np.arcsin(sqrt(np.clip(x / (2 * a), 0, 1)))

@@ -1,6 +1,7 @@
-"""The manual's examples run, and its links lead somewhere."""
+"""The examples of the manual and of the docstrings run, and the manual's links lead somewhere."""
 
 import doctest
+import importlib
 import re
 from pathlib import Path
 
@@ -8,6 +9,11 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 PAGES = [*ROOT.glob("*.md"), ROOT / "lessons" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+SOURCES = sorted(
+    path
+    for package in ("analytic", "meshes", "fem", "verification")
+    for path in (ROOT / package).rglob("*.py")
+)
 
 
 def text(page):
@@ -17,6 +23,16 @@ def text(page):
 @pytest.mark.parametrize("page", [page for page in PAGES if ">>>" in text(page)], ids=lambda page: page.name)
 def test_examples(page):
     failed, attempted = doctest.testfile(str(page), module_relative=False, encoding="utf-8")
+    assert attempted and not failed
+
+
+def module_name(path):
+    return ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+
+
+@pytest.mark.parametrize("name", [module_name(path) for path in SOURCES if ">>>" in text(path)])
+def test_docstring_examples(name):
+    failed, attempted = doctest.testmod(importlib.import_module(name))
     assert attempted and not failed
 
 
