@@ -26,7 +26,7 @@ def find_case(case: AnyCase, units: System | None = None) -> Case:
     if name.lower() in CATALOGUE:
         return CATALOGUE[name.lower()]
     if path.suffix.lower() == ".inp":
-        from verification.cases.abaqus.opening import open_deck
+        from verification.cases.abaqus.case import open_deck
 
         return open_deck(path, units)
     if path.suffix.lower() == ".toml":

@@ -9,8 +9,9 @@ from meshes.import_log import Entry
 from meshes.io.ansys import refuse_ansys_file
 from meshes.io.read import naming
 from meshes.plane.mesh import TriangleMesh
-from verification.cases.abaqus.conversion import converted
-from verification.cases.abaqus.opening import OpenDeck
+from verification.cases.abaqus.case import DeckCase
+from verification.cases.abaqus.conversion import case_file_of
+from verification.cases.abaqus.units import DECLARED
 from verification.inputs.errors import InputError
 from verification.inputs.parameters import resolve
 from verification.inputs.systems import OWN, System
@@ -22,12 +23,14 @@ from verification.studies.result import StudyResult, stamped
 
 @dataclass(frozen=True)
 class Conversion(StudyResult):
+    """The text of a case file, the mesh that it names if any, and the log of how its deck was read."""
+
     deck: Path
     target: Path
     text: str = field(repr=False)
     plane: str
     parameters: tuple[str, ...]
-    mesh: TriangleMesh | None = field(repr=False)  # that the text names
+    mesh: TriangleMesh | None = field(repr=False)
     ledger: tuple[Entry, ...]
     warnings: tuple[str, ...]
 
@@ -41,40 +44,54 @@ class Conversion(StudyResult):
             case=str(self.target),
             mesh=str(self.mesh_path) if self.mesh else None,
             warnings=[OWN.restate(text) for text in self.warnings],
-            ledger=[vars(entry) for entry in self.ledger],
+            ledger=[vars(entry) | {"note": OWN.restate(entry.note)} for entry in self.ledger],
         )
 
 
 def convert(path: Path, target: Path, given: Mapping[str, Any], units: System | None = None) -> Conversion:
-    """It writes nothing. `units` declares those of the deck, and `given` may choose its step."""
+    """Print one step of a deck as a case file. Nothing is written to disk.
+
+    Args:
+        path: The deck.
+        target: Where the case file is to go. A mesh that it needs is named after it.
+        given: The `step` and the `time`, if they are not the last.
+        units: The units of the deck's numbers, if they are declared.
+
+    Raises:
+        InputError: If the file is no deck, or its case file could not be written or read back.
+        GeometryError: If the deck is refused.
+    """
     if path.suffix.lower() != ".inp":
         with naming(path):
             refuse_ansys_file(path)
         raise InputError(f"{path} is no Abaqus deck: its name must end in .inp")
-    deck = OpenDeck(path, None)
+    deck = DeckCase(path, None)
     values = resolve(deck.parameters, given, str(path))
     deck.require_small_rotations(values)
-    found, step = converted(deck, values, units, _mesh_path(target).name), deck.step(values)
-    if len((text := toml_text(found.tables)).encode()) > MAX_BYTES:
+    step, declared = deck.step(values), DECLARED[units.name] if units else None
+    contents = case_file_of(step, f"converted from {path.name}", declared, _mesh_path(target).name)
+    text = toml_text(contents.tables)
+    if len(text.encode()) > MAX_BYTES:
         raise InputError(
             f"{path}: its case file would be larger than the limit of {MAX_BYTES // 1_000_000} MB"
         )
-    if found.mesh and _mesh_path(target).resolve() == path.resolve():
+    if contents.mesh and _mesh_path(target).resolve() == path.resolve():
         raise InputError(f"cannot write {target}: its mesh would replace the deck; choose another name")
-    undeclared = [
-        "the deck's numbers are written as they are, which a case file takes as SI; --units declares others"
-    ]
-    warnings = (*step.tables.warnings, *found.notes, *undeclared * (units is None))
-    names = tuple(found.tables["parameters"])
+    warnings = [*step.builder.warnings, *contents.warnings]
+    if units is None:
+        warnings.append(
+            "the deck's numbers are written as they are, which a case file takes as SI; --units "
+            "declares others"
+        )
     return Conversion(
-        path,
-        target,
-        text,
-        step.regions.plane,
-        names,
-        found.mesh,
-        tuple(step.tables.ledger),
-        warnings,
+        deck=path,
+        target=target,
+        text=text,
+        plane=step.problem.plane,
+        parameters=tuple(contents.tables["parameters"]),
+        mesh=contents.mesh,
+        ledger=tuple(step.builder.ledger),
+        warnings=tuple(warnings),
         usage=Usage(OWN),
     )
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from fem.problem import Temperature
 from fem.results import warned
 from fem.solution import Solution
-from verification.cases.abaqus.whole_deck import Unwritable, whole_deck
+from verification.cases.abaqus.export import Unwritable, whole_deck
 from verification.inputs.systems import OWN
 from verification.studies.solve.answer import Answer
 from verification.studies.solve.solid_answer import SolidAnswer

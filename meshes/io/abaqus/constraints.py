@@ -34,7 +34,7 @@ class Constraints:
                 if block.keyword == "CONTACT PAIR" and block.option("TIED") is None:
                     self.left_out.append(block)
                 elif block.keyword in readers:
-                    with block.naming_the_line():
+                    with block.locate_errors():
                         readers[block.keyword](block, owner)
 
     def merged(self) -> NDArray:

@@ -41,7 +41,7 @@ class Deck:
         for block in self.blocks:
             if block.keyword in ("END PART", "END INSTANCE") and self.opened:
                 self._build_surfaces(self.opened[-1][1])
-            with block.naming_the_line():
+            with block.locate_errors():
                 self._take(block)
         for block, _ in self.opened:
             if block.keyword != "STEP":
@@ -60,7 +60,7 @@ class Deck:
     def _build_surfaces(self, ending: Scope) -> None:
         """Unlike a set, a surface may name sets that are defined, or grow, further down."""
         for block in (block for block, scope in self._surfaces if scope is ending):
-            with block.naming_the_line():
+            with block.locate_errors():
                 BUILDERS[block.keyword](block, ending)
 
     def _take(self, block: Block) -> None:

@@ -91,7 +91,7 @@ REQUESTS = (
     *("TIME POINTS", "FILTER", "CONTROLS", "SOLVER CONTROLS", "CONSTRAINT CONTROLS", "UNIT SYSTEM"),
 )
 # A static solve of stress does not feel these, unless it has a keyword that it cannot take.
-IDLE = (
+NO_STATIC_EFFECT = (
     *(
         "CONDUCTIVITY",
         "SPECIFIC HEAT",
@@ -140,7 +140,9 @@ OTHERS = (
     *("DASHPOT", "GAP", "CONNECTOR SECTION", "CONNECTOR BEHAVIOR", "COHESIVE SECTION", "COHESIVE BEHAVIOR"),
     *("CONTACT INCLUSIONS", "CONTACT PROPERTY ASSIGNMENT", "CONTACT CONTROLS", "FRACTURE CRITERION"),
 )
-KEYWORDS = tuple(dict.fromkeys((*OPTIONS, *UNSUPPORTED, *RESTRAINTS, *REQUESTS, *IDLE, *OTHER_LAWS, *OTHERS)))
+KEYWORDS = tuple(
+    dict.fromkeys((*OPTIONS, *UNSUPPORTED, *RESTRAINTS, *REQUESTS, *NO_STATIC_EFFECT, *OTHER_LAWS, *OTHERS))
+)
 
 
 def spelt_out(word: str, known: Collection[str]) -> str:

@@ -80,7 +80,7 @@ class Block:
         self.current = None
 
     @contextmanager
-    def naming_the_line(self) -> Iterator[None]:
+    def locate_errors(self) -> Iterator[None]:
         try:
             yield
         except GeometryError as error:
@@ -133,7 +133,7 @@ class Lexer:
             if not line[2].startswith("*"):
                 yield line
                 continue
-            with Block("", {}, line).naming_the_line():
+            with Block("", {}, line).locate_errors():
                 block = _keyword_block(line, lines)
                 has_file = "INPUT" in OPTIONS.get(block.keyword, ()) and "INPUT" in block.options
                 if has_file or block.keyword == "INCLUDE":

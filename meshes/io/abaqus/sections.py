@@ -36,7 +36,7 @@ class Sections:
         stated: list[float | None] = []
         for owner, scope in model.scopes.items():
             for block in (each for each in scope.blocks if each.keyword in SECTIONS):
-                with block.naming_the_line():
+                with block.locate_errors():
                     rows = model.named(ELSET, owner, block.required("ELSET"))
                 self.has_section[rows] = True
                 if model.corners[rows].any():

@@ -1,5 +1,9 @@
 """Abaqus decks as cases.
 
-`job` reads one, `step_history` follows its steps, and `translation` turns a step into the tables of a case
-file. `opening` makes a case of those, and `conversion` writes them out. `whole_deck` goes the other way.
+`job` reads a deck, `steps` follows its load history, and `step_problem` builds the `Problem` of one instant.
+`case` makes a case of those problems, and `conversion` prints one of them as a case file. `export` goes the
+other way, and writes a problem as a deck.
+
+Points and vectors in the plane are complex numbers, x + iy. All is in the deck's own numbers until `units`
+converts the finished problem to SI.
 """

@@ -38,7 +38,7 @@ class Timing:
     def __init__(self, job: Job, step: Block, start: float, end: float) -> None:
         self.job, self.start, self.end = job, start, end
         self.is_perturbation = "PERTURBATION" in step.options
-        with step.naming_the_line():
+        with step.locate_errors():
             self.is_sudden = step.choice("AMPLITUDE", "RAMP", "STEP") == "STEP"
         self._named: dict[str, Amplitude] = {}
 
@@ -73,7 +73,7 @@ class Timing:
         for _, block in self.job.blocks("AMPLITUDE"):
             if block.options.get("NAME", "").upper() != name.upper():
                 continue
-            with block.naming_the_line():
+            with block.locate_errors():
                 is_smooth = block.choice("DEFINITION", "TABULAR", "SMOOTH STEP") == "SMOOTH STEP"
                 items = [item for row in block.rows() for item in (row if row[-1] else row[:-1])]
                 times, values = numbers(items, len(items)).reshape(-1, 2).T

@@ -1,7 +1,7 @@
-"""The case file that gives a deck's answer: with an outline where one is true to it, or else with a mesh."""
+"""Prints a deck's problem as a case file: with an outline where one is true to it, or else with a mesh."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,176 +10,216 @@ from fem.analysis.imported_mesh import on_native_elements
 from fem.assembly.constraints import free_motions, has_redundant_points, pinned
 from fem.preprocess.plane import Model, prepare
 from fem.preprocess.selection import inner_edges_on
+from fem.problem import BodyForce, Coupling, Force, Support, Symmetry
 from meshes.geometry.shapes import GeometryError
-from meshes.io.read import naming
+from meshes.messages import Message
 from meshes.plane.crack_faces import facing_edges
 from meshes.plane.mesh import TriangleMesh
 from meshes.plane.selection import edges_on, names_in, vertices_at
-from verification.cases.abaqus.fits import rounded
-from verification.cases.abaqus.opening import DECLARED, OpenDeck
-from verification.cases.abaqus.outlining import PARAMETER, Outline
-from verification.cases.abaqus.translation import Translation
-from verification.inputs.parameters import Values
-from verification.inputs.systems import System
+from verification.cases.abaqus.case_tables import LOAD_FACTOR, Table, action_table, material_tables
+from verification.cases.abaqus.outline import EXTENSION, Outline
+from verification.cases.abaqus.step_problem import StepProblem
+from verification.cases.abaqus.units import DeckUnits
 
-FACTOR = "load_factor"
-EVEN = 1e-4  # of the loads on a crack: how nearly opposite those on its two faces must be
-SIZES = ("traction", "pressure", "force", "body", "temperature", "ux", "uy", "rotation")
+FACE_IMBALANCE = 1e-4  # of the loads on a crack: how nearly opposite those on its two faces must be
 
 
 @dataclass(frozen=True)
-class Converted:
-    tables: dict[str, Any]
+class CaseFileContents:
+    tables: Table
     mesh: TriangleMesh | None  # that the tables name, in the deck's own numbers
-    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
 
 
-def converted(deck: OpenDeck, values: Values, units: System | None, mesh_name: str) -> Converted:
-    """`deck` is open in its own numbers, and `units` says what those are."""
-    step = deck.step(values)
-    file, notes, model = step.file, [], pinned(prepare(step.problem))
-    entries = {key: [dict(entry) for entry in file[key]] for key in ("support", "load")}
+class Located(NamedTuple):
+    """A load or support with its place in the mesh. One on the volume has neither vertices nor edges."""
+
+    action: Any
+    vertices: NDArray | None = None
+    edges: NDArray | None = None  # of the boundary; None for an action at a point
+
+    @property
+    def is_at_point(self) -> bool:
+        return self.vertices is not None and self.edges is None
+
+    @property
+    def heading(self) -> str:
+        return "support" if isinstance(self.action, Support | Symmetry | Coupling) else "load"
+
+
+def case_file_of(step: StepProblem, title: str, units: DeckUnits | None, mesh_name: str) -> CaseFileContents:
+    """Print a problem that is in its deck's own numbers. `units` says what those numbers are."""
+    problem, thickness, warnings = step.problem, step.regions.thickness, []
+    model = pinned(prepare(problem))
     if has_redundant_points(model):
-        entries = _with_reactions(step, entries)
-        notes.append(
+        actions = _with_reactions(step, model.mesh)
+        warnings.append(
             "redundant point supports are written as the forces that they have on the deck's own mesh"
         )
-    mesh = None
-    with naming(deck.path):
-        try:
-            body = _outlined(model, [file["material"], *file["region"]], entries)
-        except GeometryError as error:
-            notes.append(
-                f"the case names the mesh {mesh_name}, so it cannot grow; it has no outline because {error}"
-            )
-            mesh, body = _meshed(model, file, entries, mesh_name)
-    for entry in (*body["support"], *body["load"]):
-        entry |= {key: _times_factor(entry[key]) for key in SIZES if key in entry}
-    head: dict[str, Any] = {"title": f"converted from {deck.path.name}"}
-    head |= {key: file[key] for key in ("plane", "thickness") if key in file}
-    head |= {"units": DECLARED[units.name].model_dump(exclude_none=True)} if units else {}
-    head["parameters"] = {FACTOR: 1}
-    if PARAMETER in str(body["geometry"].get("cracks")):
-        head["parameters"][PARAMETER] = f"0 {DECLARED[units.name].length if units else 'm'}"
-    return Converted(head | body, mesh, tuple(notes))
+    else:
+        actions = [_locate(action, model.mesh) for action in (*problem.supports, *problem.loads)]
+    materials = material_tables(problem.materials, [region.hardening for region in step.regions.regions])
+    try:
+        mesh, body = None, _with_outline(model, materials, actions, thickness)
+    except GeometryError as error:
+        template = "the case names the mesh {}, so it cannot grow; it has no outline because {}"
+        warnings.append(Message(template, mesh_name, error))
+        mesh, body = _with_mesh(model.mesh, mesh_name, materials, actions, thickness)
+
+    head: Table = {"title": title, "plane": problem.plane}
+    if problem.plane != "axisymmetric":
+        head["thickness"] = thickness
+    if units:
+        names = {"length": units.length_name, "force": units.force_name}
+        head["units"] = {key: name for key, name in names.items() if name}
+    head["parameters"] = {LOAD_FACTOR: 1}
+    if EXTENSION in str(body["geometry"].get("cracks")):
+        head["parameters"][EXTENSION] = f"0 {(units or DeckUnits()).length_name}"
+    return CaseFileContents(head | body, mesh, tuple(warnings))
 
 
-def _with_reactions(step: Translation, entries: dict[str, list[Any]]) -> dict[str, list[Any]]:
-    """Point supports stay, at rest, only where they stop a rigid motion. Statics gives their forces."""
-    model, law = step.prepared(step.problem)
-    after, mesh = on_native_elements(model, law).model.forces, model.mesh
-    forces = {vertex: force - model.forces.get(vertex, 0) for vertex, force in after.items()}
-    kept, supports = [r for r in model.restraints if r.facet_set], []
-    for r in (r for r in model.restraints if r.vertices is not None and r.owner and r.direction in (1, 1j)):
-        for vertex in r.held_vertices(mesh).tolist():
-            single = replace(r, vertices=np.array([vertex]), follower=None)
-            if len(free_motions(model, [*kept, single])) < len(free_motions(model, kept)):
-                kept.append(single)
-                supports.append({"at": vertex, "ux" if r.direction == 1 else "uy": 0.0})
-                forces[vertex] = 1j * forces[vertex].imag if r.direction == 1 else forces[vertex].real
-    for entry in entries["support"]:
-        if on := [name for name in names_in(entry.get("on", [])) if step.tables.sets[name][0] != "nodes"]:
-            supports.append(entry | {"on": on})
-    thickness = step.file.get("thickness", 1)
-    least = 1e-9 * max(map(abs, after.values()))
-    loads = [
-        {
-            "at": vertex,
-            "force": [rounded(part * thickness) * (abs(part) > least) for part in (force.real, force.imag)],
-        }
-        for vertex, force in forces.items()
-        if abs(force) > least
-    ]
-    return {"support": supports, "load": [*entries["load"], *loads]}
+def _locate(action: Any, mesh: TriangleMesh) -> Located:
+    if getattr(action, "at", None) is not None:
+        return Located(action, vertices_at(mesh, action.at))
+    if getattr(action, "on", None) is not None:
+        vertices = np.concatenate([vertices_at(mesh, name) for name in names_in(action.on)])
+        return Located(action, vertices, edges_on(mesh, action.on))
+    return Located(action)
 
 
-def _vertices(mesh: TriangleMesh, at: Any) -> NDArray:
-    return np.array([at]) if isinstance(at, int) else vertices_at(mesh, at)
+def _with_reactions(step: StepProblem, mesh: TriangleMesh) -> list[Located]:
+    """Replace the point supports by their reactions on the deck's own mesh.
 
+    They stay, at rest, only where they stop a rigid-body mode. Statics gives their forces there.
+    """
+    model, law = step.model_and_law()
+    with_reactions = on_native_elements(model, law).model.forces
+    reactions = {vertex: force - model.forces.get(vertex, 0) for vertex, force in with_reactions.items()}
 
-def _outlined(model: Model, materials: list[dict[str, Any]], entries: dict[str, list[Any]]) -> dict[str, Any]:
-    mesh = model.mesh
-    points = [_vertices(mesh, entry["at"]) for each in entries.values() for entry in each if "at" in entry]
-    outline = Outline(model, np.concatenate([[], *points]))
-    main, patches = outline.regions()
-    numbers = [main, *(number for number, _ in patches)]
-    found: dict[str, list[Any]] = {"support": [], "load": []}
-    for key, each in entries.items():
-        for entry in _without_second_faces(model, each):
-            if "at" in entry:
-                found[key].append(entry | {"at": outline.point(outline.z[_vertices(mesh, entry["at"])[0]])})
-            elif "on" in entry:
-                if inner_edges_on(mesh, entry["on"]).size:
-                    raise GeometryError("a coupling is inside the body")
-                paths = list(outline.paths(edges := edges_on(mesh, entry["on"])))
-                nodes = np.concatenate([vertices_at(mesh, name) for name in names_in(entry["on"])])
-                if "coupling" in entry and (len(paths) != 1 or np.setdiff1d(nodes, mesh.edges[edges]).size):
-                    raise GeometryError("a coupling is on more than one stretch")
-                found[key] += [entry | {"on": path} for path in paths]
-            elif "region" in entry:
-                found[key] += [
-                    entry | {"region": k} for k, own in enumerate(numbers) if own == entry["region"]
-                ]
+    def point(vertex: int) -> tuple[float, float]:
+        return mesh.z[vertex].real, mesh.z[vertex].imag
+
+    kept, actions = [restraint for restraint in model.restraints if restraint.facet_set], []
+    for restraint in model.restraints:
+        if restraint.vertices is None or not restraint.owner or restraint.direction not in (1, 1j):
+            continue
+        for vertex in restraint.held_vertices(model.mesh).tolist():
+            single = replace(restraint, vertices=np.array([vertex]), follower=None)
+            if len(free_motions(model, [*kept, single])) == len(free_motions(model, kept)):
+                continue
+            kept.append(single)
+            if restraint.direction == 1:
+                support, reactions[vertex] = Support(at=point(vertex), ux=0.0), 1j * reactions[vertex].imag
             else:
-                found[key].append(entry)
-    plain = [{key: value for key, value in each.items() if key != "set"} for each in materials]
-    regions = [{"outline": path, **plain[number]} for number, path in patches]
-    return {"material": plain[main], "geometry": outline.geometry(), "region": regions, **found}
+                support, reactions[vertex] = Support(at=point(vertex), uy=0.0), reactions[vertex].real
+            actions.append(Located(support, np.array([vertex])))
+    for held in step.problem.supports:
+        edge_sets = [name for name in names_in(held.on or []) if step.builder.sets[name].kind != "nodes"]
+        if edge_sets:
+            actions.append(_locate(replace(held, on=edge_sets), mesh))
+    actions += [_locate(load, mesh) for load in step.problem.loads]
+    roundoff = 1e-9 * max(map(abs, with_reactions.values()))
+    for vertex, force in reactions.items():
+        if abs(force) > roundoff:
+            fx, fy = (part if abs(part) > roundoff else 0.0 for part in (force.real, force.imag))
+            actions.append(Located(Force(point(vertex), (fx, fy)), np.array([vertex])))
+    return actions
 
 
-def _without_second_faces(model: Model, entries: list[dict[str, Any]]) -> list[dict[str, Any]]:
+def _with_outline(model: Model, materials: list[Table], actions: list[Located], thickness: float) -> Table:
+    """Return the tables of the body with an outline, or raise a GeometryError that says why it has none."""
+    mesh = model.mesh
+    outline = Outline(mesh, np.concatenate([[], *(item.vertices for item in actions if item.is_at_point)]))
+    main, *patches = outline.region_numbers
+    tables: Table = {
+        "material": materials[main],
+        "geometry": outline.geometry_table(),
+        "region": [
+            {"outline": loop, **materials[k]}
+            for loop, k in zip(outline.region_outlines(), patches, strict=True)
+        ],
+        "support": [],
+        "load": [],
+    }
+    for item in _without_second_faces(model, actions):
+        keys = action_table(item.action, thickness)
+        tables[item.heading] += [where | keys for where in _places_on_outline(item, outline)]
+    return tables
+
+
+def _places_on_outline(item: Located, outline: Outline) -> list[Table]:
+    action, vertices, edges = item
+    if vertices is None:
+        if isinstance(action, BodyForce) and action.region is not None:
+            return [
+                {"region": k} for k, number in enumerate(outline.region_numbers) if number == action.region
+            ]
+        return [{}]
+    if edges is None:
+        at = {"at": outline.point(outline.z[vertices[0]])}
+        return [{**at, "on": "crack"} if isinstance(action, Force) and action.paired else at]
+    if inner_edges_on(outline.mesh, action.on).size:
+        raise GeometryError("a coupling is inside the body")
+    paths = list(outline.paths(edges))
+    has_lone_vertices = np.setdiff1d(vertices, outline.mesh.edges[edges]).size
+    if isinstance(action, Coupling) and (len(paths) != 1 or has_lone_vertices):
+        raise GeometryError("a coupling is on more than one stretch")
+    return [{"on": path} for path in paths]
+
+
+def _without_second_faces(model: Model, actions: list[Located]) -> list[Located]:
     """What is on an outline's crack is on both of its faces, so the deck must have opposites on them."""
     mesh, facing = model.mesh, facing_edges(model.mesh)
-    faces = np.flatnonzero(facing >= 0)
-    z, slope = mesh.along(faces, np.array([0.5]))
-    there = mesh.along(facing[faces], np.array([0.5]))[1]
-    own, other = model.traction(faces, z, slope), model.traction(facing[faces], z, there)
-    is_even = abs(own + other).max(initial=0) <= EVEN * abs(own).max(initial=0)
+    faces, middle = np.flatnonzero(facing >= 0), np.array([0.5])
+    z, slope = mesh.along(faces, middle)
+    traction = model.traction(faces, z, slope)
+    opposite = model.traction(facing[faces], z, mesh.along(facing[faces], middle)[1])
+    is_balanced = abs(traction + opposite).max(initial=0) <= FACE_IMBALANCE * abs(traction).max(initial=0)
 
-    sides = np.zeros(len(mesh.z), dtype=int)
-    np.add.at(sides, mesh.edges[faces], mesh.crack_side[faces, None])
-    kept, wedges = list[dict[str, Any]](), dict[complex, list[complex]]()
-    for entry in entries:
-        if "at" in entry and sides[vertex := _vertices(mesh, entry["at"])[0]]:
-            wedges.setdefault(mesh.z[vertex], []).append(complex(*entry.get("force", [np.nan])))
-            kept += [entry | {"on": "crack"}] * bool(sides[vertex] > 0)
-        elif "on" not in entry or (mesh.crack_side * (facing >= 0))[edges_on(mesh, entry["on"])].sum() >= 0:
-            kept.append(entry)
-    if not (is_even and all(abs(sum(pair)) <= EVEN * abs(pair[0]) for pair in wedges.values())):
+    edge_side, vertex_side = mesh.crack_side * (facing >= 0), np.zeros(len(mesh.z), dtype=int)
+    np.add.at(vertex_side, mesh.edges[faces], mesh.crack_side[faces, None])
+    kept, wedges = list[Located](), dict[complex, list[complex]]()
+    for item in actions:
+        action, vertices, edges = item
+        if vertices is not None and edges is None and vertex_side[vertices[0]]:
+            if not isinstance(action, Force):
+                is_balanced = False
+                continue
+            wedges.setdefault(mesh.z[vertices[0]], []).append(complex(*action.value[:2]))
+            if vertex_side[vertices[0]] > 0:
+                kept.append(item._replace(action=replace(action, paired=True)))
+        elif edges is None or edge_side[edges].sum() >= 0:
+            kept.append(item)
+    if not (is_balanced and all(abs(sum(pair)) <= FACE_IMBALANCE * abs(pair[0]) for pair in wedges.values())):
         raise GeometryError("the two faces of a crack are loaded or held differently")
     return kept
 
 
-def _meshed(
-    model: Model, file: dict[str, Any], entries: dict[str, list[Any]], name: str
-) -> tuple[TriangleMesh, dict[str, Any]]:
-    """Each place becomes a set of the mesh's file, named after its load or support."""
-    mesh, facet_sets, vertex_sets = model.mesh, {"crack": model.mesh.facet_sets["crack"]}, {}
-    for key, each in entries.items():
-        for k, entry in enumerate(each, 1):
-            own = f"{key}_{k}"
-            if "at" in entry:
-                vertex_sets[own], entry["at"] = _vertices(mesh, entry["at"]), own
-            elif "on" in entry:
-                edges = np.union1d(edges_on(mesh, entry["on"]), inner_edges_on(mesh, entry["on"]))
-                nodes = np.concatenate([vertices_at(mesh, name) for name in names_in(entry["on"])])
-                facet_sets[own], vertex_sets[f"{own}_nodes"] = (
-                    mesh.edges[edges],
-                    np.setdiff1d(nodes, mesh.edges[edges]),
-                )
-                entry["on"] = [own] * bool(edges.size) + [f"{own}_nodes"] * bool(
-                    vertex_sets[f"{own}_nodes"].size
-                )
-    regions = [region | {"set": f"region_{k}"} for k, region in enumerate(file["region"], 1)]
-    tables = {"material": file["material"], "geometry": {"mesh": name, "tips": ["tips"]}, "region": regions}
-    return mesh.relabelled(facet_sets=facet_sets, vertex_sets=vertex_sets), tables | entries
-
-
-def _times_factor(value: Any) -> Any:
-    if isinstance(value, list):
-        return [*map(_times_factor, value)]
-    if isinstance(value, dict):
-        return value | {"times": FACTOR}
-    if not value:
-        return value
-    return f"{FACTOR} * ({value})" if isinstance(value, str) else f"{value!r} * {FACTOR}"
+def _with_mesh(
+    mesh: TriangleMesh, mesh_name: str, materials: list[Table], actions: list[Located], thickness: float
+) -> tuple[TriangleMesh, Table]:
+    """Return the mesh with a set for each load and support, and the tables that name those sets."""
+    tables: Table = {
+        "material": materials[0],
+        "geometry": {"mesh": mesh_name, "tips": ["tips"]},
+        "region": [{"set": f"region_{k}", **table} for k, table in enumerate(materials[1:], 1)],
+        "support": [],
+        "load": [],
+    }
+    facet_sets, vertex_sets = {"crack": mesh.facet_sets["crack"]}, {}
+    for item in actions:
+        action, vertices, edges = item
+        name, where = f"{item.heading}_{len(tables[item.heading]) + 1}", Table()
+        if vertices is None:
+            if isinstance(action, BodyForce) and action.region is not None:
+                where["region"] = action.region
+        elif edges is None:
+            vertex_sets[name], where["at"] = vertices, name
+        else:
+            pairs = mesh.edges[np.union1d(edges, inner_edges_on(mesh, action.on))]
+            lone_vertices = np.setdiff1d(vertices, pairs)
+            facet_sets[name], vertex_sets[f"{name}_nodes"] = pairs, lone_vertices
+            sizes = {name: pairs.size, f"{name}_nodes": lone_vertices.size}
+            where["on"] = [set_name for set_name, size in sizes.items() if size]
+        tables[item.heading].append(where | action_table(action, thickness))
+    return mesh.relabelled(facet_sets=facet_sets, vertex_sets=vertex_sets), tables

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from fem.problem import State
 from meshes.geometry.shapes import GeometryError
 from meshes.import_log import Entry
 from meshes.io.abaqus.account import parameter_warnings, signs_of_loss
@@ -17,10 +18,10 @@ from meshes.io.abaqus.lexer import Block, real
 from meshes.io.abaqus.model import Model
 from meshes.io.abaqus.scopes import ELSET, NSET
 from meshes.io.contents import MAX_CELLS
-from verification.cases.abaqus.vocabulary import check_keywords, last_line, refused
+from verification.cases.abaqus.keywords import check_keywords, last_line, refusal
 
 CONTINUUM = re.compile(r"(CPE|CPS|CAX)[3468][RIMH]*")
-PLANES = {"CPE": "strain", "CPS": "stress", "CAX": "axisymmetric"}
+PLANES: dict[str, State] = {"CPE": "strain", "CPS": "stress", "CAX": "axisymmetric"}
 # Without a section these have no stiffness: rigid facets, and the lines by which gmsh marks its sets.
 INERT = re.compile(r"R2D2|RAX2|RB2D2|T[23]D[23]|ROTARYI")
 
@@ -60,7 +61,7 @@ class Job:
         self.types = np.repeat(list(model.of_type), [len(rows) for rows in model.of_type.values()])
         self.is_cell = np.isin(self.types, [name for name in model.of_type if CONTINUUM.fullmatch(name)])
         for owner, block in self.blocks("RIGID BODY"):
-            with block.naming_the_line():
+            with block.locate_errors():
                 self.is_cell[self.elements(owner, name) if (name := block.option("ELSET")) else []] = False
         self._check_elements()
         model.on_body[:] = False
@@ -102,7 +103,7 @@ class Job:
         for block in (block for block in self.deck.blocks if block.keyword == "ELEMENT" and block.lines):
             name = block.required("TYPE").upper().replace(" ", "")
             if name in self.model.of_type and not (CONTINUUM.fullmatch(name) or INERT.fullmatch(name)):
-                raise refused(block, f"has the type {name[:20]}; only CPE, CPS and CAX elements are solved")
+                raise refusal(block, f"has the type {name[:20]}; only CPE, CPS and CAX elements are solved")
         if not (count := int(self.is_cell.sum())):
             raise GeometryError("it has no CPE, CPS or CAX element that can deform")
         if count > MAX_CELLS:

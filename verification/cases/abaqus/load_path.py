@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from meshes.io.abaqus.lexer import Block
+from verification.cases.abaqus.actions import Action, VolumeForce
 from verification.cases.abaqus.amplitudes import Amplitude
-from verification.cases.abaqus.data_lines import Action, VolumeForce
-from verification.cases.abaqus.step_history import History, LoadState, Step
-from verification.cases.abaqus.vocabulary import LOADS, refused
+from verification.cases.abaqus.keywords import LOADS, refusal
+from verification.cases.abaqus.steps import History, LoadState, Step
 
-IN_PROPORTION = 1e-3  # of the largest load of a kind
+PROPORTION_ERROR = 1e-3  # of the largest load of a kind
 ROUNDING = 1e-9
 SMOOTH_SAMPLES = 8  # between two rows of a smooth amplitude
 MOST_DIMENSIONS = 5  # of a convex hull
@@ -81,12 +81,12 @@ def proportional_shares(history: History, state: LoadState, plastic: Block) -> d
     shares, direction, last = dict[Instant, float](), None, instants[0] if instants else end
     for instant in (*instants, end):
         loads, peak, fault = path.at(instant), max(shares.values(), default=0.0), ""
-        if direction is None and abs(loads).max(initial=0) > IN_PROPORTION:
+        if direction is None and abs(loads).max(initial=0) > PROPORTION_ERROR:
             direction = loads / abs(loads).max()
         share = 0.0 if direction is None else float(loads @ direction / (direction @ direction))
-        if direction is not None and abs(loads - share * direction).max() > IN_PROPORTION:
+        if direction is not None and abs(loads - share * direction).max() > PROPORTION_ERROR:
             fault = "the load changes its mix"
-        elif share < peak - IN_PROPORTION:
+        elif share < peak - PROPORTION_ERROR:
             fault = "the load turns back"
         elif peak and history.supports(instant.step) != history.supports(last.step):
             fault = "the supports change under load"
@@ -99,7 +99,7 @@ def proportional_shares(history: History, state: LoadState, plastic: Block) -> d
 def not_proportional(plastic: Block, fault: str, instant: Instant, last: Instant | None) -> Exception:
     """`last` is the last instant that can be solved."""
     given = " ".join(f"{name}={value:.9g}" for name, value in last.parameters.items()) if last else ""
-    return refused(
+    return refusal(
         plastic,
         f"is solved as deformation theory, which holds only while the loads rise in proportion; but "
         f"{fault} in step {instant.step.number} ({instant.step.block})"

@@ -4,130 +4,160 @@ A node under a force sinks in further on each finer mesh. In an elastic body the
 can stand in for its displacement. Near collapse J is far too sensitive to the force for that.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fem.assembly.couplings import motion_fields
+from fem.problem import Coupling, Support
 from meshes.geometry.curves import dot
-from verification.cases.abaqus.body import MOST_POINTS, Body, Tables
-from verification.cases.abaqus.fits import rounded
-from verification.cases.abaqus.holding import KEYS, Holding, askew, point_of
+from verification.cases.abaqus.boundary import Boundary
+from verification.cases.abaqus.boundary_conditions import (
+    DISPLACEMENTS,
+    BoundaryConditions,
+    HeldPoints,
+    as_point,
+    inclined_roller,
+)
+from verification.cases.abaqus.fields import round_off
 from verification.cases.abaqus.job import Source
-from verification.cases.abaqus.literal import mean_motion
-from verification.cases.abaqus.nodal import Grip, Hold
-from verification.cases.abaqus.rim import Rim
-from verification.cases.abaqus.vocabulary import refused
-from verification.cases.abaqus.volumes import Regions
-
-Points = dict[int, dict[complex, Hold]]  # by node and direction
+from verification.cases.abaqus.keywords import refusal
+from verification.cases.abaqus.native import mean_motion
+from verification.cases.abaqus.nodal_conditions import CoupledNodes, Dirichlet
+from verification.cases.abaqus.problem_builder import MOST_POINTS, ProblemBuilder
+from verification.cases.abaqus.regions import Regions
 
 
 @dataclass(frozen=True, eq=False)
-class Pad:
-    """Sides that are held in the mean, in place of a node whose force statics does not give."""
+class MeanSupport:
+    """Sides that are held in the mean, in place of a node whose reaction statics does not give."""
 
-    entry: dict[str, Any]  # the support
-    rim: Rim
+    index: int  # among the builder's supports
+    boundary: Boundary
     sides: NDArray
 
-    def follow(self, u: NDArray) -> None:
-        """Prescribe their mean under the deck's own displacements, which leaves out the node's sinking."""
-        about = complex(*self.entry["about"])
-        for key in self.entry.keys() & KEYS.values():
-            self.entry[key] = rounded(mean_motion(self.rim, self.sides, about, key) @ u.view(float))
+    def prescribe(self, builder: ProblemBuilder, u: NDArray) -> None:
+        """Prescribe their mean under the nodal displacements u, which leaves out the node's sinking."""
+        support = builder.supports[self.index]
+        assert isinstance(support, Coupling)
+        about = complex(*support.about)
+        means: dict[str, Any] = {
+            name: round_off(mean_motion(self.boundary, self.sides, about, name) @ u.view(float))
+            for name in DISPLACEMENTS.values()
+            if getattr(support, name) is not None
+        }
+        builder.supports[self.index] = replace(support, **means)
 
 
 def add_point_supports(
-    tables: Tables, holding: Holding, grips: list[Grip], regions: Regions, tips: NDArray, is_free: NDArray
-) -> list[Pad]:
-    """`is_free` marks the sides of the boundary that may serve as a pad."""
-    body, points, pads = tables.body, holding.points(), []
+    builder: ProblemBuilder,
+    conditions: BoundaryConditions,
+    couplings: list[CoupledNodes],
+    regions: Regions,
+    tips: NDArray,
+    is_free: NDArray,
+) -> list[MeanSupport]:
+    """Add the supports at single nodes, and return those whose displacement is yet to be prescribed.
+
+    `is_free` marks the sides of the boundary over which a support may be spread.
+    """
+    body, points, pending = builder.body, conditions.held_points(), []
     if len(points) > MOST_POINTS:
-        first = next(iter(next(iter(points.values())).values()))
-        raise refused(
-            first.source.block,
+        raise refusal(
+            _source_of(next(iter(points.values()))).block,
             f"and the rest hold {len(points)} nodes that make up no edge; the limit is {MOST_POINTS}",
         )
-    redundant = _redundant(holding, grips, points) if regions.hardens.any() else set()
-    yields, is_tip, is_ringed = regions.yields, body.mask(tips), np.zeros(len(body.is_cell), dtype=bool)
-    for node, holds in points.items():
-        source, label = next(iter(holds.values())).source, body.job.label(node)
-        _add_askew(tables, source, node, holds)
-        if not (values := {KEYS[way]: hold.value for way, hold in holds.items() if way in KEYS}):
+    redundant = _redundant_nodes(conditions, couplings, points) if regions.is_plastic else set()
+    can_yield, is_tip, is_in_a_ring = regions.can_yield, body.mask(tips), np.zeros_like(body.is_cell)
+    for node, held in points.items():
+        source, label = _source_of(held), body.job.label(node)
+        _add_inclined_rollers(builder, node, held)
+        u: dict[str, Any] = {DISPLACEMENTS[way]: held[way].value for way in held if way in DISPLACEMENTS}
+        if not u:
             continue
-        sides = body.rim.sides_at(node, is_free)
-        if is_tip[node] or not (node in redundant or (yields[node] and sides.size)):
-            tables.support.append({"at": tables.place(source, node), **values})
+        boundary, sides = body.boundary, body.boundary.sides_at(node, is_free)
+        would_sink = node in redundant or (can_yield[node] and sides.size)
+        if is_tip[node] or not would_sink:
+            builder.supports.append(Support(at=builder.point_at(node, source), **u))
             continue
-        entry = {"coupling": "mean", "about": point_of(body.job.z[node]), **values}
         # Most of the sinking is within the node's own elements, so a ring about them is the truer place.
-        cells = body.around(body.mask([node]))
-        if node in redundant and not (is_ringed[cells].any() or body.nodes_of(cells)[tips].any()):
-            is_ringed[cells] = True
+        cells = body.cells_around(body.mask([node]))
+        if node in redundant and not (is_in_a_ring[cells].any() or body.nodes_of(cells)[tips].any()):
+            is_in_a_ring[cells] = True
             regions.set_apart(cells)
-            rim, sides = _ring(body, cells)
-            on, over = tables.name(source.name, "inner", rim.nodes[sides, ::2]), "the ring of sides about it"
+            boundary = Boundary(body.job.z, body.blocks_of(cells), body.job.is_axisymmetric)
+            sides = np.flatnonzero(body.boundary.sides_between(boundary.nodes[:, ::2]) < 0)
+            on = builder.add_set(source.name, "inner sides", boundary.nodes[sides, ::2])
+            where = "the ring of sides about it"
         elif sides.size:
-            rim, on, over = body.rim, tables.name(source.name, "sides", sides), "the sides there"
+            on, where = builder.add_set(source.name, "sides", sides), "the sides there"
         else:
-            raise refused(
+            raise refusal(
                 source.block,
                 f"holds the single {label} of a body that yields, within an element of a tip or of another "
                 "such node, which is not supported; hold an edge, or use a *Coupling",
             )
-        tables.support.append({"on": on, **entry})
         if node in redundant:
-            pads.append(Pad(tables.support[-1], rim, sides))
-            over += ", as the deck's own elements give it"
-        tables.read(f"{source}, at {label}", f"a point would sink in, so the mean is held over {over}")
-        if node in redundant and any(values.values()):
-            tables.warnings.append(
+            pending.append(MeanSupport(len(builder.supports), boundary, sides))
+            where += ", as the deck's own elements give it"
+        builder.supports.append(Coupling(on, as_point(body.job.z[node]), **u, rigid=False))
+        builder.log(f"{source}, at {label}", f"a point would sink in, so the mean is held over {where}")
+        if node in redundant and any(u.values()):
+            builder.warnings.append(
                 f"{source} moves the single {label}, which sinks in further on each finer mesh; what is held "
-                f"here is the mean displacement of {over}"
+                f"here is the mean displacement of {where}"
             )
-    return pads
+    return pending
 
 
-def _add_askew(tables: Tables, source: Source, node: int, holds: dict[complex, Hold]) -> None:
-    for direction in [way for way in holds if way not in KEYS]:
-        if not tables.body.is_corner[node]:
-            raise refused(source.block, "holds an edge in a direction that turns, which is not supported")
-        name = tables.name(source.name, "nodes", [node])
-        tables.support.append(askew(name, direction, holds[direction].value, source))
+def _source_of(held: dict[complex, Dirichlet]) -> Source:
+    return next(iter(held.values())).source
 
 
-def _ring(body: Body, cells: NDArray) -> tuple[Rim, NDArray]:
-    """The outline of these elements, and those of its sides that are inside the body."""
-    rim = Rim(body.job.z, body.cells_of(cells), body.job.is_axisymmetric)
-    return rim, np.flatnonzero(body.rim.sides_between(rim.nodes[:, ::2]) < 0)
+def _add_inclined_rollers(builder: ProblemBuilder, node: int, held: dict[complex, Dirichlet]) -> None:
+    source = _source_of(held)
+    for direction, condition in held.items():
+        if direction in DISPLACEMENTS:
+            continue
+        if not builder.body.is_corner[node]:
+            raise refusal(source.block, "holds an edge in a direction that turns, which is not supported")
+        name = builder.add_set(source.name, "nodes", [node])
+        builder.supports.append(inclined_roller(name, direction, condition.value, source))
 
 
-def _redundant(holding: Holding, grips: list[Grip], points: Points) -> set[int]:
-    """The nodes of those point supports that stop no rigid-body motion which the others leave free."""
-    rim, is_axisymmetric = holding.body.rim, holding.body.job.is_axisymmetric
+def _redundant_nodes(
+    conditions: BoundaryConditions, couplings: list[CoupledNodes], points: HeldPoints
+) -> set[int]:
+    """Return the nodes whose point supports stop no rigid-body mode that the other supports leave free."""
+    boundary = conditions.body.boundary
+    z, is_axisymmetric = boundary.z, boundary.is_axisymmetric
 
-    def stopped(z: complex, direction: complex) -> NDArray:
-        """Its share of each rigid-body motion. A round body has only that along its axis."""
-        row = dot(direction, motion_fields(np.array((z - rim.z[rim.start[0]]) / rim.size), 0j))
+    def modes_along(direction: complex, point: complex) -> NDArray:
+        """Return each rigid-body mode's component. An axisymmetric body has only that along its axis."""
+        row = dot(direction, motion_fields(np.array((point - z[boundary.start[0]]) / boundary.size), 0j))
         return row * [0, 1, 0] if is_axisymmetric else row
 
-    rows = [np.zeros(3)]
-    for direction, is_held in holding.edges.items():
-        rows += [stopped(z, direction) for z in rim.z[rim.nodes[is_held, ::2].ravel()]]
-    for grip in grips:
-        rows += [stopped(grip.about, way) for way, key in KEYS.items() if key in grip.held]
-        if "rotation" in grip.held and not is_axisymmetric:
-            rows.append(np.array([0, 0, 1]))
-    single = [
+    others = [np.zeros(3)]
+    for direction, sides in conditions.held_sides.items():
+        others += [modes_along(direction, point) for point in z[boundary.nodes[sides, ::2].ravel()]]
+    for coupling in couplings:
+        for direction, name in DISPLACEMENTS.items():
+            if name in coupling.prescribed:
+                others.append(modes_along(direction, coupling.about))
+        if "rotation" in coupling.prescribed and not is_axisymmetric:
+            others.append(np.array([0, 0, 1]))
+    supports = [
         (node, direction)
-        for node, holds in points.items()
-        for direction in holds
-        if not (is_axisymmetric and direction == 1 and rim.z[node].real == 0)  # the axis is held anyway
+        for node, held in points.items()
+        for direction in held
+        if not (is_axisymmetric and direction == 1 and z[node].real == 0)  # the axis is held anyway
     ]
-    held = np.array([*(stopped(rim.z[node], direction) for node, direction in single), *rows])
-    ranks = [np.linalg.matrix_rank(np.delete(held, k, axis=0), 1e-5) for k in range(len(single))]
-    whole = np.linalg.matrix_rank(held, 1e-5)
-    return {node for (node, _), rank in zip(single, ranks, strict=True) if rank == whole}
+    rows = np.array([*(modes_along(direction, z[node]) for node, direction in supports), *others])
+    rank = np.linalg.matrix_rank(rows, 1e-5)
+    return {
+        node
+        for k, (node, _) in enumerate(supports)
+        if np.linalg.matrix_rank(np.delete(rows, k, axis=0), 1e-5) == rank
+    }

@@ -1,239 +1,291 @@
 """Reads a deck's loads on faces, on nodes and through reference nodes as pressures, tractions and forces."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fem.assembly.couplings import motion_fields, spreading
+from fem.problem import Force, Pressure, Traction
 from meshes.geometry.curves import dot, xy
 from meshes.io.mesh_builder import counted, listed
-from verification.cases.abaqus.body import MOST_POINTS, Tables
-from verification.cases.abaqus.data_lines import Action
-from verification.cases.abaqus.fits import Value, projected, rounded, shifted, total
-from verification.cases.abaqus.holding import Holding, grip_places
+from verification.cases.abaqus.actions import Action
+from verification.cases.abaqus.boundary_conditions import (
+    BoundaryConditions,
+    as_point,
+    coupled_sides_and_corners,
+)
+from verification.cases.abaqus.fields import ScalarField, components_of, linear_vector, vector
+from verification.cases.abaqus.fitting import fit_load
 from verification.cases.abaqus.job import Source
-from verification.cases.abaqus.nodal import Grip, Nodal
-from verification.cases.abaqus.rows import even_runs, loaded_sides, smooth_load, traction_of
-from verification.cases.abaqus.step_history import LoadState
-from verification.cases.abaqus.vocabulary import refused
+from verification.cases.abaqus.keywords import refusal
+from verification.cases.abaqus.nodal_conditions import CoupledNodes, NodalConditions
+from verification.cases.abaqus.problem_builder import MOST_POINTS, ProblemBuilder
+from verification.cases.abaqus.regions import Regions
+from verification.cases.abaqus.steps import LoadState
+from verification.cases.abaqus.traction_recovery import (
+    loaded_runs,
+    loaded_sides,
+    recover_traction,
+    smooth_load,
+)
 
-EVEN = 1e-4  # of a load: what its polynomial may miss
+LOAD_ERROR = 1e-4  # of a load: what its polynomial may miss
+
+
+class PointForce(NamedTuple):
+    node: int
+    force: complex  # for a unit thickness
+    source: Source
 
 
 class Tractions:
-    """`forces` gathers the same loads at the nodes, as the deck's own elements feel them."""
+    """Adds loads to a builder. `nodal_forces` gathers the same loads as the deck's own elements feel them."""
 
-    def __init__(self, tables: Tables, faces: NDArray, tips: NDArray, thickness: float) -> None:
-        """`faces` is each side's `Mesh.crack_side`, and `tips` are nodes."""
-        self.tables, self.body, self.rim = tables, tables.body, tables.body.rim
-        self.faces, self.tips, self.thickness = faces, tips, thickness
-        self.true, self.own = self.rim.points(), self.rim.points(is_true=False)
-        self.forces = np.zeros(len(self.rim.z), dtype=complex)
-        self._entries: dict[tuple[str, bytes], dict[str, Any]] = {}
+    def __init__(
+        self, builder: ProblemBuilder, crack_sides: NDArray, tips: NDArray, regions: Regions
+    ) -> None:
+        """`crack_sides` has `TriangleMesh.crack_side` for each side, and `tips` are nodes."""
+        self.builder, self.body, self.boundary = builder, builder.body, builder.body.boundary
+        self.crack_sides, self.tips = crack_sides, tips
+        self.thickness, self.thicknesses = regions.thickness, regions.thicknesses
+        self.can_yield = regions.can_yield & ~self.body.mask(tips)
+        self.nodal_forces = np.zeros(len(self.boundary.z), dtype=complex)
+        self._last_traction: dict[bytes, int] = {}  # by piece of boundary, its index among the loads
 
-    def add_faces(self, state: LoadState, thicknesses: NDArray) -> None:
-        """`thicknesses` are those of the elements."""
-        body, rim = self.body, self.rim
-        given = [
-            (key[:2], action)
-            for keyword in ("DLOAD", "DSLOAD")
-            for key, action in state.each(keyword)
-            if len(key) == 3
-        ]
-        pairs = body.node[np.array([pair for pair, _ in given], dtype=int).reshape(-1, 2)]
-        # By the geometry, true or as meshed; and then the pressure, or the traction.
-        fields, sources = np.zeros((2, 2, *self.true[0].shape), dtype=complex), {}
-        for (_, action), (a, b), side in zip(given, pairs, rim.sides_between(pairs).tolist(), strict=True):
-            if a == b or not action.size:
-                continue
-            if side < 0:
-                raise refused(
-                    action.source.block,
-                    f"loads {action.source.name!r}, which is not all on the cracked body's boundary",
-                )
-            sources[side] = action.source
-            for own, (z, normal, _) in zip(fields, (self.true, self.own), strict=True):
-                own[int(action.kind.startswith("TR")), side] += _on_a_face(action, z[side], normal[side])
-        fields *= (thicknesses[rim.cells] / self.thickness)[:, None]
-        (pressure, traction), (own_pressure, own_traction) = fields
-        self.forces += rim.consistent((own_traction - own_pressure * self.own[1]) * self.own[2])
-        for key, values in (("pressure", pressure.real), ("x", traction.real), ("y", traction.imag)):
-            for run in even_runs(rim, values):
-                what, smooth = (
-                    f"the faces' own values in {sources[run[0]]}",
-                    smooth_load(rim, run, values[run]),
-                )
+    def add_face_loads(self, state: LoadState) -> None:
+        """Add *Dload and *Dsload on faces."""
+        boundary, loads = self.boundary, self._face_loads(state)
+
+        def pressure_and_traction(z: NDArray, normal: NDArray) -> NDArray:
+            values = np.zeros((2, *z.shape), dtype=complex)
+            for side, action in loads:
+                is_traction = action.kind.startswith("TR")
+                values[int(is_traction), side] += _face_load(action, z[side], normal[side])
+            return values * (self.thicknesses[boundary.cells] / self.thickness)[:, None]
+
+        z, normal, area = boundary.element_points
+        pressure, traction = pressure_and_traction(z, normal)
+        self.nodal_forces += boundary.consistent_forces((traction - pressure * normal) * area)
+
+        z, normal, _ = boundary.true_points
+        pressure, traction = pressure_and_traction(z, normal)
+        sources = {side: action.source for side, action in loads}
+        for component, values in (("pressure", pressure.real), ("x", traction.real), ("y", traction.imag)):
+            for run in loaded_runs(boundary, values):
+                what = f"the faces' own values in {sources[run[0]]}"
+                smooth = smooth_load(boundary, run, values[run])
                 if smooth is not None:
                     values[run] = smooth
-                    self.tables.read(what, "samples of a load that varies smoothly, read as that")
-                if not self._add(sources[run[0]], key, run, values):
-                    self.tables.read(what, "read as a smooth load with the same resultant and moments")
+                    self.builder.log(what, "samples of a load that varies smoothly, read as that")
+                if not self._add_run(sources[run[0]], component, run, values):
+                    self.builder.log(what, "read as a smooth load with the same resultant and moments")
 
-    def add_nodes(self, nodal: Nodal, holding: Holding, yields: NDArray, pads: NDArray) -> None:
-        body, rim, forces = self.body, self.rim, np.zeros_like(self.forces)
+    def add_nodal_loads(
+        self, nodal: NodalConditions, conditions: BoundaryConditions, is_free: NDArray
+    ) -> None:
+        """Add *Cload: rows of forces as tractions, and the rest as point forces.
+
+        A force at a node that can yield is spread over those of its sides that `is_free` marks.
+        """
+        body, boundary, sources = self.body, self.boundary, nodal.force_sources
+        forces = np.zeros_like(self.nodal_forces)
         forces[list(nodal.forces)] = np.array(list(nodal.forces.values())) / self.thickness
-        for node in np.flatnonzero((forces != 0) & body.is_loose)[:1].tolist():
-            raise refused(
-                nodal.sources[node].block,
-                f"loads {body.job.label(node)}, which is on no part of the cracked body",
-            )
-        self.forces += (forces := forces * body.has)
+        loose = np.flatnonzero((forces != 0) & body.is_loose)
+        if loose.size:
+            why = f"loads {body.job.label(loose[0])}, which is on no part of the cracked body"
+            raise refusal(sources[loose[0]].block, why)
+        forces *= body.has
+        self.nodal_forces += forces
         forces *= abs(forces) > 1e-12 * abs(forces).max()
-        for key, axis in (("x", 1), ("y", 1j)):
+        remaining = np.zeros_like(forces)
+        for component, axis in (("x", 1), ("y", 1j)):
             part = dot(axis, forces) * (abs(dot(axis, forces)) > 1e-12 * abs(forces))
-            is_held = body.mask(holding.held.get(axis, ()))
-            for chain in rim.chains(loaded_sides(rim, part != 0, self.tips)):
-                nodes = np.setdiff1d(rim.nodes[chain], [-1])
+            is_held = body.mask(conditions.held_nodes.get(axis, ()))
+            for chain in boundary.chains(loaded_sides(boundary, part != 0, self.tips)):
+                nodes = boundary.nodes_of(chain)
                 if not is_held[nodes].all():
-                    self._add_row(key, chain, part, is_held, nodal.sources[nodes[abs(part[nodes]).argmax()]])
+                    self._add_row(sources[nodes[abs(part[nodes]).argmax()]], component, chain, part, is_held)
                 part[nodes] = 0
-            forces += axis * (part * ~is_held - dot(axis, forces))
-        self._add_points(
-            {node: (forces[node], nodal.sources[node]) for node in np.flatnonzero(forces).tolist()},
-            yields,
-            pads,
-        )
+            remaining += axis * part * ~is_held
 
-    def add_grip(self, grip: Grip) -> None:
-        if not (grip.force or grip.moment):
-            return
-        sides, points = grip_places(self.body, grip)
-        if sides.size and (grip.is_rigid or not points.size):
-            self.forces += self._spread(grip, sides)
-            return
-        nodes = np.flatnonzero(self.body.mask(grip.nodes) & self.body.is_corner)
-        z = self.rim.z[nodes]
-        forces = self._field(grip, z, self._motion(grip, z, np.ones(len(z))))
-        self.forces[nodes] += forces
-        nowhere = np.zeros(len(self.forces), dtype=bool)
-        self._add_points(
-            {node: (f, grip.source) for node, f in zip(nodes.tolist(), forces, strict=True)}, nowhere, nowhere
-        )
+        points = [PointForce(k, remaining[k], sources[k]) for k in np.flatnonzero(remaining).tolist()]
+        self._add_point_forces(points, is_free)
 
-    def _add_row(self, key: str, chain: NDArray, forces: NDArray, is_held: NDArray, source: Source) -> None:
-        runs = list(self.rim.runs(np.isin(np.arange(len(self.rim)), chain)))
-        values = traction_of(self.rim, runs, forces, is_held) * self.own[2] / np.maximum(self.true[2], 1e-300)
-        is_smooth = all([self._add(source, key, run, values) for run in runs])  # noqa: C419
-        how = (
-            "the traction that gives them"
-            if is_smooth
-            else "a smooth traction with the same resultant and moments"
+    def add_coupling_load(self, coupling: CoupledNodes) -> None:
+        """Add the force and the moment at a reference node."""
+        if not (coupling.force or coupling.moment):
+            return
+        sides, corners = coupled_sides_and_corners(self.body, coupling)
+        if sides.size and (coupling.is_rigid or not corners.size):
+            self._spread(coupling, sides)
+            z, _, area = self.boundary.element_points
+            motion = self._equivalent_motion(coupling, z[sides].ravel(), area[sides].ravel())
+            forces = np.zeros_like(z)
+            forces[sides] = _motion_at(coupling, z[sides], motion) * area[sides]
+            self.nodal_forces += self.boundary.consistent_forces(forces)
+            return
+        nodes = np.flatnonzero(self.body.mask(coupling.nodes) & self.body.is_corner)
+        z = self.boundary.z[nodes]
+        forces = _motion_at(coupling, z, self._equivalent_motion(coupling, z, np.ones(len(z))))
+        self.nodal_forces[nodes] += forces
+        points = [
+            PointForce(node, f, coupling.source) for node, f in zip(nodes.tolist(), forces, strict=True)
+        ]
+        self._add_point_forces(points)
+
+    def _face_loads(self, state: LoadState) -> list[tuple[int, Action]]:
+        """Return each load on a face with its side of the boundary."""
+        on_faces = [item for item in (*state.actions["DLOAD"], *state.actions["DSLOAD"]) if len(item[0]) == 3]
+        pairs = np.array([target[:2] for target, _ in on_faces], dtype=int).reshape(-1, 2)
+        pairs = self.body.merged_node[pairs]
+        sides, loads = self.boundary.sides_between(pairs).tolist(), []
+        for (_, action), (start, end), side in zip(on_faces, pairs, sides, strict=True):
+            if start == end or not action.size:
+                continue
+            if side < 0:
+                why = f"loads {action.source.name!r}, which is not all on the cracked body's boundary"
+                raise refusal(action.source.block, why)
+            loads.append((side, action))
+        return loads
+
+    def _add_row(
+        self, source: Source, component: str, chain: NDArray, forces: NDArray, is_held: NDArray
+    ) -> None:
+        boundary = self.boundary
+        runs = list(boundary.runs(np.isin(np.arange(len(boundary)), chain)))
+        at_points = recover_traction(boundary, runs, forces, is_held) * boundary.element_points.area
+        traction = at_points / np.maximum(boundary.true_points.area, 1e-300)
+        is_exact = [self._add_run(source, component, run, traction) for run in runs]
+        interpretation = "the traction that gives them"
+        if not all(is_exact):
+            interpretation = "a smooth traction with the same resultant and moments"
+        self.builder.log(
+            f"the forces along {component} on {counted(len(chain), 'side')}, from {source}",
+            f"a row of nodal forces, read as {interpretation}",
         )
-        self.tables.read(
-            f"the forces along {key} on {counted(len(chain), 'side')}, from {source}",
-            f"a row of nodal forces, read as {how}",
-        )
-        if self.faces[chain].any():
-            self.tables.warnings.append(
+        if self.crack_sides[chain].any():
+            self.builder.warnings.append(
                 f"{source} loads a crack's faces by nodal forces. They count here, but Abaqus leaves them "
                 "out of its contour integral; use *Dsload"
             )
 
-    def _add_points(self, forces: dict[int, tuple[complex, Source]], yields: NDArray, pads: NDArray) -> None:
-        job, single = self.body.job, []
-        for node, (force, source) in forces.items():
-            if len(forces) > MOST_POINTS:
-                raise refused(
-                    source.block,
-                    f"and the rest load {len(forces)} nodes that make up no edge; the limit is {MOST_POINTS}",
-                )
-            if yields[node] and (sides := self.rim.sides_at(node, pads)).size:
-                self._spread(Grip(source, sides[:0], job.z[node], False, force=force * self.thickness), sides)
-                self.tables.warnings.append(
+    def _add_point_forces(self, points: list[PointForce], is_spread: NDArray | None = None) -> None:
+        """`is_spread` marks the sides over which a force at a node that can yield is spread."""
+        job, builder, concentrated = self.body.job, self.builder, []
+        if len(points) > MOST_POINTS:
+            raise refusal(
+                points[0].source.block,
+                f"and the rest load {len(points)} nodes that make up no edge; the limit is {MOST_POINTS}",
+            )
+        for point in points:
+            node, force, source = point
+            sides = np.empty(0, dtype=int)
+            if is_spread is not None and self.can_yield[node]:
+                sides = self.boundary.sides_at(node, is_spread)
+            if sides.size:
+                whole = force * self.thickness
+                self._spread(CoupledNodes(source, sides[:0], job.z[node], is_rigid=False, force=whole), sides)
+                builder.warnings.append(
                     f"{source} acts on the single {job.label(node)}, which would sink into a material that "
                     "yields; it is spread over the element sides there, so the answer depends on their length"
                 )
-                continue
-            value = [rounded(part * self.thickness) for part in (force.real, force.imag)]
-            self.tables.load.append({"at": self.tables.place(source, node), "force": value})
-            single.append((source, job.label(node)))
-        if single:
-            self.tables.warnings.append(
-                f"{listed((source for source, _ in single), 3)} puts a point force on "
-                f"{listed((label for _, label in single), 3)}. "
-                "The displacement and the stress there depend on the mesh, and so does any contour that "
-                "reaches it; K and J converge"
+            else:
+                builder.loads.append(Force(builder.point_at(node, source), as_point(force)))
+                concentrated.append(point)
+        if concentrated:
+            builder.warnings.append(
+                f"{listed((point.source for point in concentrated), 3)} puts a point force on "
+                f"{listed((job.label(point.node) for point in concentrated), 3)}. The displacement and the "
+                "stress there depend on the mesh, and so does any contour that reaches it; K and J converge"
             )
 
-    def _spread(self, grip: Grip, sides: NDArray) -> NDArray:
-        """Adds the traction, and gives its nodal forces."""
-        (z, _, area), (own_z, _, own_area) = self.true, self.own
-        ux, uy, turn = self._motion(grip, z[sides].ravel(), area[sides].ravel())
-        along, centre = grip.along, complex(np.average(z[sides], weights=area[sides]))
-        middle = complex(ux, uy) + 1j * turn * (centre - grip.about)
-        parts = np.array([middle, 1j * turn, -turn])  # for 1, x and y from the centre
-        parts = parts if along is None else along * dot(along, parts)
-        reach = np.array([1, *[abs(z[sides] - centre).max()] * 2])
-        terms = ["", shifted("x", centre.real), shifted("y", centre.imag)]
-        value = [
-            total(each * (abs(each) * reach > 1e-11 * abs(parts * reach).max()), terms) for each in xy(parts)
-        ]
-        self.tables.load.append({"on": self.tables.name(grip.source.name, "sides", sides), "traction": value})
-        forces = np.zeros_like(own_z)
-        motion = self._motion(grip, own_z[sides].ravel(), own_area[sides].ravel())
-        forces[sides] = self._field(grip, own_z[sides], motion) * own_area[sides]
-        return self.rim.consistent(forces)
+    def _spread(self, coupling: CoupledNodes, sides: NDArray) -> None:
+        """Add the linear traction on these sides that has a coupling's force and moment."""
+        z, _, area = (array[sides].ravel() for array in self.boundary.true_points)
+        ux, uy, turn = self._equivalent_motion(coupling, z, area)
+        centre = complex(np.average(z, weights=area))
+        at_centre = complex(ux, uy) + 1j * turn * (centre - coupling.about)
+        terms = np.array([at_centre, 1j * turn, -turn])  # of 1, x − x₀ and y − y₀
+        if coupling.along is not None:
+            terms = coupling.along * dot(coupling.along, terms)
+        reach = abs(z - centre).max() ** np.array([0, 1, 1])
+        x, y = xy(terms) * (abs(xy(terms)) * reach > 1e-11 * abs(terms * reach).max())
+        on = self.builder.add_set(coupling.source.name, "sides", sides)
+        self.builder.loads.append(Traction(on, linear_vector(x + 1j * y, centre)))
 
-    def _motion(self, grip: Grip, z: NDArray, area: NDArray) -> NDArray:
-        """The one whose field, as a traction, has the grip's force and moment."""
-        wanted = np.array([grip.force.real, grip.force.imag, grip.moment]) / self.thickness
-        if not grip.is_rigid and np.ptp(z):
-            return spreading(z, area, grip.about, self.rim.is_axisymmetric) @ wanted
-        scale = np.array([1, 1, 1 / self.rim.size])
-        fields = np.transpose([self._field(grip, z, unit) for unit in np.diag(scale)])
-        work = (fields.conj().T * area @ fields).real
-        motion = np.linalg.lstsq(work, scale * wanted, rcond=1e-12)[0]
-        if abs(work @ motion - scale * wanted).max() > 1e-6 * abs(scale * wanted).max():
-            raise refused(grip.source.block, "cannot pass its reference node's moment on to the body")
+    def _equivalent_motion(self, coupling: CoupledNodes, z: NDArray, area: NDArray) -> NDArray:
+        """Return the rigid-body motion whose field, as a traction, has the coupling's force and moment."""
+        resultants = np.array([coupling.force.real, coupling.force.imag, coupling.moment]) / self.thickness
+        if not coupling.is_rigid and np.ptp(z):
+            return spreading(z, area, coupling.about, self.boundary.is_axisymmetric) @ resultants
+        scale = np.array([1, 1, 1 / self.boundary.size])
+        modes = np.transpose([_motion_at(coupling, z, unit) for unit in np.diag(scale)])
+        work = (modes.conj().T * area @ modes).real
+        motion = np.linalg.lstsq(work, scale * resultants, rcond=1e-12)[0]
+        if abs(work @ motion - scale * resultants).max() > 1e-6 * abs(scale * resultants).max():
+            raise refusal(coupling.source.block, "cannot pass its reference node's moment on to the body")
         return motion * scale
 
-    @staticmethod
-    def _field(grip: Grip, z: NDArray, motion: NDArray) -> NDArray:
-        field = motion_fields(z, grip.about) @ motion
-        return field if grip.along is None else grip.along * dot(grip.along, field)
-
-    def _add(self, source: Source, key: str, run: NDArray, values: NDArray) -> bool:
-        """Whether polynomials give the values. A case file's traction is reversed on a second face."""
-        sign = -1 if key != "pressure" and self.faces[run[0]] < 0 else 1
-        pieces = list(self._pieces(run, sign * values, EVEN * abs(values[run]).max()))
+    def _add_run(self, source: Source, component: str, run: NDArray, values: NDArray) -> bool:
+        """Add a "pressure", or a traction along "x" or "y". Return whether polynomials give its values."""
+        if component != "pressure" and self.crack_sides[run[0]] < 0:
+            values = -values  # the solver reverses a `Traction` on a crack's second face
+        pieces = list(self._pieces(run, values, LOAD_ERROR * abs(values[run]).max()))
         for piece, value, _ in pieces:
-            kind = "pressure" if key == "pressure" else "traction"
-            entry = self._entries.get((kind, piece.tobytes()))
-            if entry is None or entry[kind]["xy".index(key)]:
-                entry = {"on": self.tables.name(source.name, "sides", piece), kind: [0.0, 0.0]}
-                self._entries[kind, piece.tobytes()] = entry
-                self.tables.load.append(entry)
-            if kind == "pressure":
-                entry[kind] = value
+            if component == "pressure":
+                self.builder.loads.append(Pressure(self.builder.add_set(source.name, "sides", piece), value))
             else:
-                entry[kind]["xy".index(key)] = value
-        return all(is_within for _, _, is_within in pieces)
+                self._add_component(source, piece, "xy".index(component), value)
+        return all(is_exact for _, _, is_exact in pieces)
+
+    def _add_component(self, source: Source, piece: NDArray, axis: int, value: ScalarField) -> None:
+        """Fill in a component of the piece's last traction if it lacks that, or else start a new traction."""
+        loads = self.builder.loads
+        k = self._last_traction.get(piece.tobytes())
+        last = None if k is None else loads[k]
+        if k is None or not isinstance(last, Traction) or components_of(last.value)[axis]:
+            k = self._last_traction[piece.tobytes()] = len(loads)
+            last = Traction(self.builder.add_set(source.name, "sides", piece), (0.0, 0.0))
+            loads.append(last)
+        components = list(components_of(last.value))
+        components[axis] = value
+        loads[k] = Traction(last.on, vector(*components))
 
     def _pieces(
         self, run: NDArray, values: NDArray, tolerance: float
-    ) -> Iterator[tuple[NDArray, Value, bool]]:
-        """What a polynomial misses has no resultant, and fades within the length of its piece."""
-        z, _, area = (each[run].ravel() for each in self.true)
-        value, is_within = projected(z, area, values[run].ravel(), tolerance)
-        chords = self.rim.chords[run]
-        is_remote = abs(chords).sum() <= abs(z[:, None] - self.rim.z[self.tips]).min()
-        if is_within or len(run) == 1 or (is_remote and abs(np.angle(chords / chords[0])).max() < 2):
-            yield run, value, is_within
-        else:
-            for half in np.array_split(run, 2):
-                yield from self._pieces(half, values, tolerance)
+    ) -> Iterator[tuple[NDArray, ScalarField, bool]]:
+        """Halve a run until a polynomial gives each piece's load, or the piece is far from the tips.
+
+        What a polynomial misses has no resultant, and so fades within the length of its piece.
+        """
+        boundary = self.boundary
+        z, _, area = (array[run].ravel() for array in boundary.true_points)
+        value, is_exact = fit_load(z, area, values[run].ravel(), tolerance)
+        is_remote = abs(boundary.chords[run]).sum() <= abs(z[:, None] - boundary.z[self.tips]).min()
+        if is_exact or len(run) == 1 or (is_remote and boundary.is_open_curve(run)):
+            yield run, value, is_exact
+            return
+        for half in np.array_split(run, 2):
+            yield from self._pieces(half, values, tolerance)
 
 
-def _on_a_face(action: Action, z: NDArray, normal: NDArray) -> NDArray:
+def _motion_at(coupling: CoupledNodes, z: NDArray, motion: NDArray) -> NDArray:
+    field = motion_fields(z, coupling.about) @ motion
+    return field if coupling.along is None else coupling.along * dot(coupling.along, field)
+
+
+def _face_load(action: Action, z: NDArray, normal: NDArray) -> NDArray:
+    """Return the pressure, or the traction vector, at a face's Gauss points."""
     if action.kind == "P":
         return np.full(z.shape, action.size)
     if action.kind == "HP":
-        zero, slope = action.detail
-        return action.size * np.maximum((z.imag - zero) * slope, 0)
-    vector, axes = action.detail
-    direction = xy(np.array(vector)) @ axes.directions(z)
+        zero_level, slope = action.detail
+        return action.size * np.maximum((z.imag - zero_level) * slope, 0)
+    local_direction, axes = action.detail
+    direction = xy(np.array(local_direction)) @ axes.directions(z)
     if action.kind == "TRSHR":
-        direction = 1j * normal * np.sign(dot(1j * normal, direction).round(9))
+        tangent = 1j * normal
+        direction = tangent * np.sign(dot(tangent, direction).round(9))
     return action.size * direction

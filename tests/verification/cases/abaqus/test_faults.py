@@ -10,7 +10,7 @@ from pytest import approx
 from meshes.io.abaqus.keywords import KEYWORDS
 from meshes.io.abaqus.parameters import Parameters
 from verification.cases import find_case
-from verification.cases.abaqus.vocabulary import USED
+from verification.cases.abaqus.keywords import USED
 
 PULL = "*Dsload\nTOP, P, -100."
 

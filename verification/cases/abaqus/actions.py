@@ -12,8 +12,8 @@ from meshes.geometry.shapes import GeometryError
 from meshes.io.abaqus.lexer import Block
 from meshes.io.abaqus.scopes import ELSET, Surface
 from meshes.io.abaqus.transforms import unit
-from verification.cases.abaqus.frames import Axes, orientation
 from verification.cases.abaqus.job import Job, Source, number, numbers
+from verification.cases.abaqus.local_axes import Axes, orientation
 
 NAMED = {
     "ENCASTRE": (1, 2, 6),
@@ -44,8 +44,8 @@ class VolumeForce:
 
     cells: tuple[int, ...]
     constant: complex = 0j
-    a: complex = 0j
-    b: complex = 0j
+    per_x: complex = 0j
+    per_y: complex = 0j
     centre: complex = 0j
 
 
@@ -123,7 +123,7 @@ def _volume(job: Job, label: str, items: list[str], rows: NDArray) -> VolumeForc
     if label == "GRAV":
         return VolumeForce(cells, _in_plane(unit(numbers(items, 3))))
     if job.is_axisymmetric:
-        return VolumeForce(cells, a=1)
+        return VolumeForce(cells, per_x=1)
     point, axis = numbers(items, 6).reshape(2, 3)
     across = np.eye(3) - np.outer(unit(axis), unit(axis))
     _in_plane(across[0]), _in_plane(across[1]), _in_plane(across @ [0, 0, point[2] * (abs(axis[2]) < 1e-6)])

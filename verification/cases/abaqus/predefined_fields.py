@@ -10,7 +10,7 @@ from meshes.geometry.shapes import GeometryError
 from meshes.io.abaqus.lexer import Block
 from verification.cases.abaqus.amplitudes import CONSTANT, Amplitude, Timing
 from verification.cases.abaqus.job import Job, number
-from verification.cases.abaqus.vocabulary import FIELDS
+from verification.cases.abaqus.keywords import FIELDS
 
 MOST_VARIABLES = 20
 
@@ -32,13 +32,13 @@ class Fields:
         target, driver = initial.copy(), np.full(initial.shape, -1)  # its amplitude, by number
         amplitudes, heating = [ramp_in], list(self.blocks)
         for block in blocks:
-            with block.naming_the_line():
+            with block.locate_errors():
                 if block.choice("OP", "MOD", "NEW") == "NEW":
                     _require_one_meaning(block, blocks, before, initial)
                     driver[_variable(block)] = 0
                     heating = [] if block.keyword == "TEMPERATURE" else heating
         for block in blocks:
-            with block.naming_the_line():
+            with block.locate_errors():
                 amplitude, variable = timing.named(block) or ramp_in, _variable(block)
                 if amplitude not in amplitudes:
                     amplitudes.append(amplitude)
@@ -63,11 +63,11 @@ def initial_fields(job: Job) -> NDArray:
     """Shape (variables, nodes). A value that is not given is zero."""
     count = 1
     for _, block in job.blocks("INITIAL CONDITIONS", "FIELD"):
-        with block.naming_the_line():
+        with block.locate_errors():
             count = max(count, 1 + _variable(block))
     initial = np.zeros((count, len(job.z)))
     for owner, block in job.blocks("INITIAL CONDITIONS"):
-        with block.naming_the_line():
+        with block.locate_errors():
             for nodes, value in _rows(job, owner, block):
                 initial[_variable(block), nodes] = value
     return initial

@@ -7,7 +7,7 @@ from meshes.geometry.shapes import GeometryError
 from meshes.import_log import Entry
 from meshes.io.abaqus.account import file_entries, titles
 from meshes.io.abaqus.deck import BUILDERS, STRUCTURE, Deck
-from meshes.io.abaqus.keywords import IDLE, KEYWORDS, OPTIONS, OTHER_LAWS, REQUESTS
+from meshes.io.abaqus.keywords import KEYWORDS, NO_STATIC_EFFECT, OPTIONS, OTHER_LAWS, REQUESTS
 from meshes.io.abaqus.lexer import Block, place_of
 
 PROPERTIES = ("ELASTIC", "PLASTIC", "DEFORMATION PLASTICITY", "DENSITY", "EXPANSION")
@@ -29,7 +29,7 @@ USED = {keyword for keywords in USES.values() for keyword in keywords}
 STEERING = ("STABILIZE", "CONTROLS", "ADJUST")
 
 
-def refused(block: Block, why: str) -> GeometryError:
+def refusal(block: Block, why: str) -> GeometryError:
     return GeometryError(f"{block} {why}")
 
 
@@ -43,11 +43,11 @@ def check_keywords(deck: Deck) -> None:
         elif block.keyword not in KEYWORDS:
             close = difflib.get_close_matches(block.keyword, KEYWORDS, n=1, cutoff=0.75)
             hint = f"; did you mean *{close[0].title()}?" if close else ", or one that is not supported"
-            raise refused(block, f"is an unknown keyword{hint}")
-        elif block.keyword not in (*REQUESTS, *IDLE, *OTHER_LAWS) or "READ" in block.options:
-            raise refused(block, "would change the answer, and is not supported")
+            raise refusal(block, f"is an unknown keyword{hint}")
+        elif block.keyword not in (*REQUESTS, *NO_STATIC_EFFECT, *OTHER_LAWS) or "READ" in block.options:
+            raise refusal(block, "would change the answer, and is not supported")
     if deck.opened:
-        raise refused(deck.opened[-1][0], f"never ends; is the deck cut short after {last_line(deck)}?")
+        raise refusal(deck.opened[-1][0], f"never ends; is the deck cut short after {last_line(deck)}?")
     if not any(block.keyword == "STEP" for block in deck.blocks):
         raise GeometryError(
             f"it ends at {last_line(deck)} with no *Step, so it is cut short or is a mesh alone; name a mesh "
@@ -57,7 +57,7 @@ def check_keywords(deck: Deck) -> None:
 
 def check_options(block: Block) -> None:
     for name in (name for name in block.options if name not in OPTIONS[block.keyword]):
-        raise refused(block, f"has the option {name[:40]}, which is unknown or not supported")
+        raise refusal(block, f"has the option {name[:40]}, which is unknown or not supported")
 
 
 def last_line(deck: Deck) -> str:
@@ -75,7 +75,7 @@ def keyword_ledger(deck: Deck, idle: list[Block]) -> Iterator[Entry]:
     if steering:
         yield Entry(", ".join(dict.fromkeys(steering)), False, "it steers only Abaqus's solver")
     for keywords, why in (
-        (IDLE, "a static solve does not feel it"),
+        (NO_STATIC_EFFECT, "a static solve does not feel it"),
         (REQUESTS, "output and solver controls"),
     ):
         if blocks := [block for block in used if block.keyword in keywords]:

@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 
 from meshes.geometry.shapes import GeometryError
 from meshes.io.abaqus.lexer import Block
+from verification.cases.abaqus.actions import READERS, Action, VolumeForce
 from verification.cases.abaqus.amplitudes import CONSTANT, Amplitude, Timing
-from verification.cases.abaqus.data_lines import READERS, Action, VolumeForce
 from verification.cases.abaqus.job import Job, number
-from verification.cases.abaqus.predefined import Fields, initial_fields
-from verification.cases.abaqus.vocabulary import FIELDS, LOADS, refused
+from verification.cases.abaqus.keywords import FIELDS, LOADS, refusal
+from verification.cases.abaqus.predefined_fields import Fields, initial_fields
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,10 +52,10 @@ class Step:
         return self.timing.is_perturbation
 
     @property
-    def is_large(self) -> bool:
+    def has_nlgeom(self) -> bool:
         """Whether it, or the state that it perturbs, is geometrically nonlinear. NLGEOM stays on."""
         asks = self.block.options.get("NLGEOM", "NO").upper() in ("", "Y", "YE", "YES")
-        return (asks and not self.is_perturbation) or any(step.is_large for step in self.earlier[-1:])
+        return (asks and not self.is_perturbation) or any(step.has_nlgeom for step in self.earlier[-1:])
 
     @property
     def earlier(self) -> list["Step"]:
@@ -80,7 +80,7 @@ class LoadState:
     actions: dict[str, list[tuple[Any, Action]]] = field(repr=False)  # by keyword, each with its target
     stress_free: NDArray  # the fields from which the thermal strain counts
     fields: NDArray  # those that set the material's properties
-    warming: NDArray
+    temperature_change: NDArray
 
     def each(self, keyword: str) -> list[tuple[Any, Action]]:
         return self.actions[keyword]
@@ -115,7 +115,7 @@ class History:
         time = step.timing.end if time is None else time
         _require_one_reading(step, time)
         if time < step.timing.end and self.changes_supports_under_load(step):
-            raise refused(
+            raise refusal(
                 step.block,
                 "adds or removes supports under load, so only its end can be solved, and no time or peak of "
                 f"an amplitude within it; give step={step.number}",
@@ -152,8 +152,8 @@ class History:
 
     def _held_from_the_start(self, owner: str, block: Block) -> Terms:
         if block.keyword != "BOUNDARY":
-            raise refused(block, "stands outside any step")
-        with block.naming_the_line():
+            raise refusal(block, "stands outside any step")
+        with block.locate_errors():
             found = list(READERS["BOUNDARY"](self.job, owner, block))
         if any(action.size for _, action in found):
             self.job.warnings.append(
@@ -169,7 +169,7 @@ class History:
         is_support, (ramp_in, ramp_out) = keyword == "BOUNDARY", step.timing.defaults(keyword)
         new, is_cleared = Terms(), False
         for block in blocks:
-            with block.naming_the_line():
+            with block.locate_errors():
                 is_cleared |= block.choice("OP", "MOD", "NEW") == "NEW"
                 amplitude = step.timing.named(block) or ramp_in
                 for target, action in READERS[keyword](self.job, "", block):
@@ -215,7 +215,7 @@ def _overlap(first: Action, second: Action) -> bool:
 
 
 def _ambiguous(old: Action, new: Action) -> GeometryError:
-    return refused(
+    return refusal(
         new.source.block,
         f"is ambiguous: it loads {new.source.name[:40]!r}, which an earlier step's {old.source} has loaded "
         f"as {old.source.name[:40]!r}. It may add to that load or replace it. To add, give both loads in the "
@@ -237,12 +237,12 @@ def _blocks_by_step(job: Job) -> tuple[list[list[Block]], list[tuple[str, Block]
     for owner, block in job.blocks():
         if block.keyword == "STEP":
             if is_open:
-                raise refused(steps[-1][0], "never ends")
+                raise refusal(steps[-1][0], "never ends")
             steps.append([block])
             is_open = True
         elif block.keyword == "END STEP":
             if not is_open:
-                raise refused(block, "ends no step")
+                raise refusal(block, "ends no step")
             is_open = False
         elif is_open:
             steps[-1].append(block)
@@ -254,8 +254,8 @@ def _blocks_by_step(job: Job) -> tuple[list[list[Block]], list[tuple[str, Block]
 def _period(head: Block, blocks: list[Block]) -> float:
     static = [block for block in blocks if block.keyword == "STATIC"]
     if len(static) != 1:
-        raise refused(head, "needs one *Static")
-    with static[0].naming_the_line():
+        raise refusal(head, "needs one *Static")
+    with static[0].locate_errors():
         if (period := number([*next(static[0].rows(), []), "", ""][1])) < 0:
             raise ValueError
         return period or 1.0

@@ -11,7 +11,7 @@ from meshes.io.abaqus.lexer import Block
 from meshes.io.abaqus.scopes import NSET, Surface
 from meshes.plane.mesh import components
 from verification.cases.abaqus.job import Job, Source, number
-from verification.cases.abaqus.vocabulary import refused
+from verification.cases.abaqus.keywords import refusal
 
 Dof = tuple[int, int]  # a node, and 1, 2 or 6
 
@@ -34,7 +34,7 @@ class Equation:
     terms: dict[Dof, float]
 
 
-class Bonds(Constraints):
+class DeckConstraints(Constraints):
     """`node` gives, for each node, the one that stands for it. Links and equations are in terms of those."""
 
     def __init__(self, job: Job) -> None:
@@ -43,12 +43,12 @@ class Bonds(Constraints):
         super().__init__(job.model)
         blocks = list(job.blocks())
         for (owner, block), (_, after) in zip(blocks, [*blocks[1:], blocks[0]], strict=True):
-            with block.naming_the_line():
+            with block.locate_errors():
                 if block.keyword == "COUPLING":
                     self._coupling(owner, block, after)
                 elif block.keyword == "KINEMATIC COUPLING":
                     self._kinematic_coupling(owner, block)
-        self.node = self._same_nodes()
+        self.merged_node = self._same_nodes()
         self.links = self._by_reference()
         self.equations = [each for each in map(self._renumbered, self.equations) if each.terms]
 
@@ -60,7 +60,7 @@ class Bonds(Constraints):
 
     def _rigid_body(self, owner: str, block: Block) -> Link:
         job = self.job
-        with block.naming_the_line():
+        with block.locate_errors():
             block.choice("POSITION", "INPUT")
             names = [name for key in ("PIN NSET", "TIE NSET") if (name := block.option(key))]
             nodes = [node for name in names for node in job.nodes(owner, name).tolist()]
@@ -78,7 +78,7 @@ class Bonds(Constraints):
         nodes = self._nodes_of(owner, self.job.model.scopes[owner].surface(name))
         if radius := block.option("INFLUENCE RADIUS"):
             nodes = nodes[abs(self.job.z[nodes] - self.job.z[reference]) <= number(radius)]
-        with kind.naming_the_line():
+        with kind.locate_errors():
             dofs = {dof for row in kind.rows() for dof in _dofs(row)} or {1, 2, 6}
         link = Link(Source(block, name), reference, nodes)
         if kind.keyword == "KINEMATIC":
@@ -179,25 +179,27 @@ class Bonds(Constraints):
     def _by_reference(self) -> list[Link]:
         groups: dict[int, list[Link]] = {}
         for link in self.links:
-            groups.setdefault(int(self.node[link.reference]), []).append(link)
+            groups.setdefault(int(self.merged_node[link.reference]), []).append(link)
         links = []
         for reference, (first, *others) in groups.items():
             for other in others:
                 if other.dofs != first.dofs or not (first.is_rigid and other.is_rigid):
-                    raise refused(
+                    raise refusal(
                         other.source.block,
                         f"shares its reference node with {first.source}, which is not supported",
                     )
             nodes = np.concatenate([[reference], first.nodes, *(other.nodes for other in others)])
             links.append(
-                replace(first, reference=reference, nodes=np.unique(self.node[nodes[not first.is_rigid :]]))
+                replace(
+                    first, reference=reference, nodes=np.unique(self.merged_node[nodes[not first.is_rigid :]])
+                )
             )
         return links
 
     def _renumbered(self, equation: Equation) -> Equation:
         terms: dict[Dof, float] = {}
         for (node, dof), factor in equation.terms.items():
-            key = int(self.node[node]), dof
+            key = int(self.merged_node[node]), dof
             terms[key] = terms.get(key, 0) + factor
         return Equation(equation.block, {key: factor for key, factor in terms.items() if factor})
 

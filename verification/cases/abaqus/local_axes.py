@@ -37,7 +37,7 @@ def orientation(job: Job, owner: str, name: str) -> Axes:
     if not found:
         raise GeometryError(f"the orientation {name[:40]!r} is not defined")
     inside, block = min(found, key=lambda each: (each[0] != owner, each[0] != ""))
-    with block.naming_the_line():
+    with block.locate_errors():
         first, second = [*block.rows(), []][:2]
         if block.choice("DEFINITION", "COORDINATES", "NODES") == "NODES":
             nodes = [job.nodes(inside, item)[0] for item in first if item]
@@ -57,7 +57,7 @@ def node_axes(job: Job) -> NDArray:
     """The directions of each node's degrees of freedom 1 and 2."""
     directions = Axes().directions(job.z)
     for owner, block in job.blocks("TRANSFORM"):
-        with block.naming_the_line():
+        with block.locate_errors():
             nodes, position = job.nodes(owner, block.required("NSET")), job.model.scopes[owner].position
             a, b = numbers(next(block.rows(), []), 6).reshape(2, 3)
             if block.choice("TYPE", "RECTANGULAR", "CYLINDRICAL") == "RECTANGULAR":

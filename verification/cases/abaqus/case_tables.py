@@ -1,0 +1,104 @@
+"""Prints the materials, loads and supports of a deck's problem in the keys of a case file."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from fem.materials.elastic import AnyMaterial
+from fem.materials.hardening import FlowCurve, Hardening
+from fem.problem import BodyForce, Coupling, Force, Pressure, Support, Symmetry, Temperature, Traction
+from verification.cases.abaqus.fields import (
+    Coordinate,
+    PolarAngle,
+    Polynomial,
+    TriangleField,
+    VectorField,
+    round_off,
+)
+from verification.cases.abaqus.units import Law
+
+LOAD_FACTOR = "load_factor"  # the parameter that multiplies every load and displacement
+
+Table = dict[str, Any]
+
+
+def material_tables(materials: Sequence[AnyMaterial], laws: Sequence[Law]) -> list[Table]:
+    # A region inherits what it does not state, so a shear coupling that any material has is stated by all.
+    unused = [eta for eta in ("eta1", "eta2", "eta3") if not any(getattr(m, eta, 0) for m in materials)]
+    tables = []
+    for material, law in zip(materials, laws, strict=True):
+        table = {
+            name: _value(value)
+            for name, value in vars(material).items()
+            if value is not None and name not in unused
+        }
+        if isinstance(law, Hardening):
+            table["hardening"] = {"n": law.n, "sigma0": law.sigma0, "alpha": law.alpha}
+        elif isinstance(law, FlowCurve):
+            table["hardening"] = [list(row) for row in zip(law.stress, law.plastic_strain, strict=True)]
+        tables.append(table)
+    return tables
+
+
+def action_table(action: Any, thickness: float) -> Table:
+    """Return the keys of a load or support, but for those of its place."""
+    match action:
+        case Pressure():
+            return _times_factor(pressure=action.value)
+        case Traction():
+            return _times_factor(traction=action.value)
+        case BodyForce():
+            return _times_factor(body=action.value)
+        case Temperature():
+            return _times_factor(temperature=action.value)
+        case Force():  # that of a case file is on the whole thickness
+            return _times_factor(force=tuple(round_off(part * thickness) for part in action.value))
+        case Support():
+            return _times_factor(ux=action.ux, uy=action.uy)
+        case Coupling():
+            table = {"coupling": "rigid" if action.rigid else "mean", "about": list(action.about)}
+            if action.along:
+                table["along"] = list(action.along)
+            degrees = None if action.rotation is None else round_off(math.degrees(action.rotation))
+            return table | _times_factor(ux=action.ux, uy=action.uy, rotation=degrees)
+    assert isinstance(action, Symmetry)
+    return {"symmetry": True}
+
+
+def _times_factor(**values: Any) -> Table:
+    return {key: _value(value, LOAD_FACTOR) for key, value in values.items() if value is not None}
+
+
+def _value(value: Any, factor: str | None = None) -> Any:
+    """Return a number, a field or a tuple of those as a case file has it, perhaps times a parameter."""
+    match value:
+        case tuple(parts) | VectorField(parts):
+            return [_value(part, factor) for part in parts]
+        case TriangleField(rows):
+            table = {"triangles": [[float(f"{number:.10g}") for number in row] for row in rows.tolist()]}
+            return {**table, "times": factor} if factor else table
+        case PolarAngle(centre, offset):
+            x, y = Coordinate(-centre.real, per_x=1), Coordinate(-centre.imag, per_y=1)
+            return f"atan2({_coordinate(y)}, {_coordinate(x)}) + ({offset!r} deg)"
+        case Polynomial(coordinates, coefficients):
+            formula = _horner(coefficients, list(map(_coordinate, coordinates))).replace("+ -", "- ")
+            return f"{factor} * ({formula})" if factor else formula
+    return f"{value!r} * {factor}" if factor and value else value
+
+
+def _coordinate(coordinate: Coordinate) -> str:
+    slopes = {"x": coordinate.per_x, "y": coordinate.per_y, "hypot(x, y)": coordinate.per_radius}
+    terms = [name if slope == 1 else f"{slope!r}*{name}" for name, slope in slopes.items() if slope]
+    if coordinate.offset:
+        terms.append(repr(round_off(coordinate.offset)))
+    return terms[0] if len(terms) == 1 else f"({' + '.join(terms)})".replace("+ -", "- ")
+
+
+def _horner(coefficients: Any, variables: list[str]) -> str:
+    if not variables:
+        return repr(coefficients)
+    *lower, formula = (_horner(row, variables[1:]) for row in coefficients)
+    for term in reversed(lower):
+        product = f"({formula})*{variables[0]}" if " " in formula else f"{formula}*{variables[0]}"
+        formula = product if term == "0.0" else f"{term} + {product}"
+    return formula

@@ -1,0 +1,244 @@
+"""Builds the `Problem` of one instant of a deck's step."""
+
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fem.analysis.deck_elements import solve_native
+from fem.analysis.plastic_validation import with_laws
+from fem.assembly.constraints import pinned
+from fem.errors import ModelError
+from fem.materials.elastic import Material
+from fem.materials.hardening import AnyHardening, ByRegion, FlowCurve, Hardening
+from fem.materials.regions import AnyLaw, law_of
+from fem.preprocess.plane import Model, prepare
+from fem.problem import Problem
+from meshes.geometry.shapes import GeometryError
+from meshes.io.abaqus.lexer import Block
+from meshes.io.circles import with_arcs
+from meshes.io.mesh_builder import counted
+from meshes.messages import Message, length, position
+from meshes.plane.mesh import TriangleMesh
+from verification.cases.abaqus.body import Body
+from verification.cases.abaqus.boundary_conditions import BoundaryConditions, add_coupling
+from verification.cases.abaqus.constraints import DeckConstraints
+from verification.cases.abaqus.contours import contour_warnings, read_contours
+from verification.cases.abaqus.job import Job
+from verification.cases.abaqus.keywords import keyword_ledger, refusal
+from verification.cases.abaqus.load_path import PROPORTION_ERROR, not_proportional, proportional_shares
+from verification.cases.abaqus.material_cards import flow_curve
+from verification.cases.abaqus.materials import Materials
+from verification.cases.abaqus.native import native_model, substitute_types
+from verification.cases.abaqus.nodal_conditions import NodalConditions
+from verification.cases.abaqus.point_supports import add_point_supports
+from verification.cases.abaqus.problem_builder import ProblemBuilder
+from verification.cases.abaqus.regions import Regions
+from verification.cases.abaqus.steps import History, LoadState
+from verification.cases.abaqus.tractions import Tractions
+from verification.cases.abaqus.units import DeckUnits, stronger
+
+
+class Analysis:
+    """The parts of a deck that all its steps share."""
+
+    def __init__(self, path: Path) -> None:
+        self.job = Job(path)
+        self.materials = Materials(self.job)
+        self.history = History(self.job)
+        self.constraints = DeckConstraints(self.job)
+        self.contours = read_contours(self.job, self.constraints.merged_node)
+
+
+class StepProblem:
+    """One instant of a deck, read for its meaning. `problem` and `hardening` are in SI."""
+
+    def __init__(self, analysis: Analysis, state: LoadState, units: DeckUnits) -> None:
+        self.analysis, self.state, self.units = analysis, state, units
+        job, named_tips = analysis.job, [contour.tip for contour in analysis.contours]
+        self.nodal = nodal = NodalConditions(job, analysis.constraints, state)
+        self.body = body = Body(job, analysis.constraints.merged_node, nodal, named_tips)
+        self.conditions = conditions = BoundaryConditions(body, nodal)
+        self.builder = builder = ProblemBuilder(body, ledger=list(job.ledger), warnings=list(job.warnings))
+
+        mesh, boundary = self._find_cracks(), body.boundary
+        crack_sides = boundary.crack_sides(mesh)
+        is_face = crack_sides != 0
+        tips = boundary.start[abs(job.z[boundary.start, None] - _tip_positions(mesh)).argmin(axis=0)]
+        self.regions = regions = Regions(body, analysis.materials, state, tips)
+        self._require_proportional_loading()
+        held_faces = boundary.start[conditions.is_held & is_face]
+        if held_faces.size:
+            source = nodal.dirichlet[held_faces[0]][0].source
+            raise refusal(source.block, "holds an edge of a crack's face, which is not supported")
+
+        has_area = boundary.true_points.area.any(axis=1)  # the axis of an axisymmetric body has none
+        is_free = ~is_face & ~conditions.is_held & has_area
+        conditions.add_edges(builder, self._possible_mirrors(mesh, is_face))
+        mean_supports = add_point_supports(builder, conditions, nodal.couplings, regions, tips, is_free)
+        regions.add_materials(builder)
+        tractions = Tractions(builder, crack_sides, tips, regions)
+        tractions.add_face_loads(state)
+        tractions.add_nodal_loads(nodal, conditions, is_free)
+        for coupling in nodal.couplings:
+            add_coupling(builder, coupling, is_face)
+            tractions.add_coupling_load(coupling)
+        regions.add_body_forces(builder)
+        regions.add_temperature(builder)
+        self._log_interpretation()
+        self._add_warnings(mesh, is_face)
+
+        self.problem = self._build(tractions.nodal_forces)
+        if mean_supports:
+            u = solve_native(*self.model_and_law()).u / units.length
+            for support in mean_supports:
+                support.prescribe(builder, u)
+            self.problem = self._build(tractions.nodal_forces)
+
+    @property
+    def is_loaded(self) -> bool:
+        supports, names = self.problem.supports, ("ux", "uy", "rotation")
+        return bool(self.problem.loads) or any(getattr(s, name, None) for s in supports for name in names)
+
+    @cached_property
+    def hardening(self) -> AnyHardening | None:
+        laws = tuple(stronger(region.hardening, self.units.stress) for region in self.regions.regions)
+        if len(laws) == 1 and isinstance(laws[0], Hardening):
+            return laws[0]
+        return ByRegion(laws) if any(laws) else None
+
+    def model_and_law(self) -> tuple[Model, AnyLaw | None]:
+        """Return what a solve on the deck's own elements takes."""
+        hardening = self.hardening
+        problem = with_laws(self.problem, hardening) if isinstance(hardening, ByRegion) else self.problem
+        model = pinned(prepare(problem))
+        return model, law_of(model, hardening) if hardening else None
+
+    def _build(self, nodal_forces: NDArray) -> Problem:
+        """Return the builder's problem, with its boundary's circles and the deck's own elements."""
+        problem, boundary = self.builder.problem(self.regions.plane, self.units), self.body.boundary
+        assert isinstance(problem.body, TriangleMesh)
+        arcs = np.flatnonzero(boundary.sweeps)
+        ends = map(tuple, (boundary.z[boundary.nodes[arcs, ::2]] * self.units.length).tolist())
+        return replace(
+            problem,
+            body=with_arcs(problem.body, dict(zip(ends, boundary.sweeps[arcs].tolist(), strict=True))),
+            native=native_model(
+                self.regions, self.conditions, self.nodal.couplings, nodal_forces, self.units
+            ),
+        )
+
+    def _find_cracks(self) -> TriangleMesh:
+        """Return the mesh with its tips, in the deck's numbers. Warn of a named node that is no tip."""
+        named = {contour.tip: contour for contour in self.analysis.contours if contour.names_its_tip}
+        try:
+            mesh = self._mesh_with_tips(list(named))
+        except (GeometryError, ModelError):
+            if not named:
+                raise
+        else:
+            self.builder.add_tips(list(named))
+            return mesh
+        mesh, job = self._mesh_with_tips([]), self.body.job
+        for node, contour in named.items():
+            if abs(_tip_positions(mesh) - job.z[node]).min() > 4 * mesh.tolerance:
+                self.builder.warnings.append(
+                    f"{contour.block} names {job.label(node)}, which is no crack tip; the tips that the mesh "
+                    "has are solved"
+                )
+        return mesh
+
+    def _mesh_with_tips(self, nodes: list[int]) -> TriangleMesh:
+        """Prepare the body with its held edges, as in a half model only those show the crack."""
+        builder = ProblemBuilder(self.body, materials=[Material(1.0, 0.0)])
+        builder.add_tips(nodes)
+        self.conditions.add_edges(builder)
+        mesh = prepare(builder.problem("strain", self.units)).mesh
+        if not mesh.tips:
+            raise GeometryError(
+                "it has no crack tip: no seam or thin slit ends inside the body, and no line of symmetry "
+                "ends on a straight edge"
+            )
+        return mesh.moved(mesh.z / self.units.length, tolerance=mesh.tolerance / self.units.length)
+
+    def _flow_cards(self) -> dict[int, Block]:
+        """Return the *Plastic of each region that has one, by the region's number."""
+        return {
+            k: self.regions.card(region, "PLASTIC")
+            for k, region in enumerate(self.regions.regions)
+            if isinstance(region.hardening, FlowCurve)
+        }
+
+    def _require_proportional_loading(self) -> None:
+        """*Plastic is flow theory. Deformation theory stands in for it only where no point unloads."""
+        cards = self._flow_cards()
+        if not cards:
+            return
+        shares = proportional_shares(self.analysis.history, self.state, next(iter(cards.values())))
+        for k, card in cards.items():
+            nodes = self.body.nodes_of(np.flatnonzero(self.regions.region_of == k))
+            peak_ratio, last = 0.0, None
+            for instant, share in shares.items():
+                with card.locate_errors():
+                    ratio = share / flow_curve(card, instant.fields[:, nodes]).stress[0]
+                if ratio < peak_ratio * (1 - PROPORTION_ERROR):
+                    raise not_proportional(card, "the yield stress rises faster than the load", instant, last)
+                peak_ratio, last = max(peak_ratio, ratio), instant
+
+    def _possible_mirrors(self, mesh: TriangleMesh, is_face: NDArray) -> NDArray:
+        """Mark the sides on which XSYMM or YSYMM is meant as a mirror. Elsewhere it is as often a roller."""
+        boundary, may_mirror = self.body.boundary, np.zeros_like(is_face)
+        for region in self.regions.regions:
+            is_aligned = region.properties.get("angle", 0) in (0, 90, -90, 180, -180)
+            if not is_aligned or any(name.startswith("eta") for name in region.properties):
+                return may_mirror
+        for run in boundary.runs(self.conditions.is_held):
+            meets_a_crack = is_face[[boundary.previous[run[0]], boundary.next[run[-1]]]].any()
+            may_mirror[run] = meets_a_crack or any(tip.half for tip in mesh.tips)
+        return may_mirror
+
+    def _log_interpretation(self) -> None:
+        analysis, builder, step = self.analysis, self.builder, self.state.step
+        unused = analysis.materials.unused_cards(self.body.is_cell)
+        builder.ledger[:0] = keyword_ledger(analysis.job.deck, unused)
+        count = len(analysis.history.steps)
+        if count > 1:
+            name = f"step {step.number} of {count}" + (f", {step.name}" if step.name else "")
+            when = "end" if self.state.time == step.timing.end else "state at the given time"
+            how = "a perturbation, by itself" if step.is_perturbation else "with what earlier steps leave"
+            builder.log(name, f"its {when} is solved, {how}; step=N chooses another")
+        boundary, metres = self.body.boundary, self.units.length
+        for run in boundary.runs((boundary.sweeps != 0) & boundary.is_straight):
+            centre = boundary.arc_centres(run[0])
+            radius = abs(boundary.z[boundary.start[run[0]]] - centre)
+            centre = np.round(centre / boundary.size, 6) * boundary.size
+            template = "read as that circle, of radius {} about {}"
+            builder.log(
+                f"{counted(len(run), 'straight side')} with their nodes on a circle",
+                Message(template, length(radius * metres, digits=5), position(centre * metres)),
+            )
+        for name, substitute in substitute_types(self.body).items():
+            builder.log(
+                f"the type {name}", f"{substitute} stands in for it, in the answer on the mesh as given"
+            )
+
+    def _add_warnings(self, mesh: TriangleMesh, is_face: NDArray) -> None:
+        body, builder = self.body, self.builder
+        if self._flow_cards():
+            builder.warnings.append(
+                "*Plastic is solved as deformation theory, which is close to Abaqus's flow theory as the "
+                "loads rise in proportion"
+            )
+        # On the boundary a point force or support stops no contour that the boundary itself does not stop.
+        on_boundary = body.mask(body.boundary.nodes_of(slice(None)))
+        inner_points = body.mask([*self.nodal.dirichlet, *self.nodal.forces]) & ~on_boundary
+        on_interface = self.regions.on_interface
+        for contour in self.analysis.contours:
+            builder.warnings += contour_warnings(contour, body, mesh, is_face, on_interface, inner_points)
+        builder.warnings = list(dict.fromkeys(builder.warnings))
+
+
+def _tip_positions(mesh: TriangleMesh) -> NDArray:
+    return mesh.z[[tip.vertex for tip in mesh.tips]]
