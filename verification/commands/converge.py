@@ -69,13 +69,13 @@ def command(
 ) -> "StudyResult":
     """A mesh-convergence study, with eight methods side by side; three, in a solid."""
     from verification.cases import find_case
-    from verification.studies.converge.study import OPTIONS, converge
+    from verification.studies.converge.study import SIZE, converge
 
     found, methods = (
         find_case(case, output.units),
         [name.strip() for names in method or () for name in names.split(",")],
     )
-    given = output.read(parameters, (*found.parameters, *OPTIONS), found.units, {"--size": size})
+    given = output.read(parameters, (*found.parameters, SIZE), found.units, {"--size": size})
     with status("converging") as progress:
         study = converge(
             found, given, mesh=mesh, refine=refine, order=order, levels=levels, size=size, methods=methods,

@@ -103,4 +103,4 @@ class Output:
 
 
 def warn(text: str) -> None:
-    print_line([Text(f"warning: {text}", "doubt")], stderr=True)
+    print_line([Text(f"warning: {text}", "warning")], stderr=True)

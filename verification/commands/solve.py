@@ -33,22 +33,19 @@ def command(
     """One finite-element answer, with its error bar."""
     from verification.cases import find_case
     from verification.studies.solve.study import solve
-    from verification.views.saving import FIELD_SUFFIXES, MESH_SUFFIXES, check_target
 
-    check_target(export, FIELD_SUFFIXES + MESH_SUFFIXES)
     found = find_case(case, output.units)
     given = output.read(parameters, found.parameters, found.units)
     is_solid = found.pose(given).is_solid
-    if is_solid:
-        from verification.views.solid_export import check_solid_target
+    if export:
+        from verification.views.export import check_export, exported
 
-        check_solid_target(export)
+        check_export(export, is_solid)
+    if is_solid:
         # A part has its own unit, so a forgotten one in the case file shows first as some other fault.
         output.usage = replace(output.usage, doubts=(*output.usage.doubts, *found.warnings))
     with stage_bar("solving", SOLID_STAGES) if is_solid else status("solving") as progress:
         answer = solve(found, given, tol=tol, engine=engine, progress=progress)
     if export:
-        from verification.views.export import exported
-
         answer = exported(answer, export)
     return output.show(answer)

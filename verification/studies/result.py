@@ -1,10 +1,13 @@
-"""What the results of all studies share: their stamp in JSON, and the one hook from here up to the views."""
+"""The base class of every study's result, and the parts that their JSON shares."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, field
 from functools import cache
 from types import ModuleType
 from typing import Any
 
+from fem.measure import Measure
+from verification.inputs.systems import OWN, SI, System
 from verification.inputs.usage import Usage
 
 SCHEMA = 1
@@ -12,7 +15,7 @@ SCHEMA = 1
 
 @dataclass(frozen=True)
 class StudyResult:
-    """It prints as text, shows as tables in a notebook, and draws itself, in the units that were typed."""
+    """A result prints as text, shows as tables in a notebook and draws itself, in the units as typed."""
 
     usage: Usage = field(default=Usage(), kw_only=True, repr=False, compare=False)
 
@@ -22,10 +25,11 @@ class StudyResult:
         return True
 
     def to_json(self) -> dict[str, Any]:
+        """Return the object that the command prints with `--json`. Its numbers are in SI."""
         raise NotImplementedError
 
     def figure(self) -> Any:
-        """Its picture, as a Matplotlib figure."""
+        """Return the result's picture as a Matplotlib figure."""
         return _views().figure(self)
 
     def __str__(self) -> str:
@@ -36,7 +40,18 @@ class StudyResult:
 
 
 def stamped(**content: Any) -> dict[str, Any]:
+    """Return a JSON object that opens with the schema's number and cracktip's version."""
     return {"schema": SCHEMA, "version": version(), **content}
+
+
+def measures_json(measures: Mapping[str, Measure]) -> dict[str, Any]:
+    return {name: asdict(measure) for name, measure in measures.items()}
+
+
+def messages_json(messages: Iterable[str], case_units: System | None) -> list[str]:
+    """Word messages for JSON: in SI, except those of a deck whose units are not declared."""
+    units = OWN if case_units == OWN else SI
+    return [units.restate(message) for message in messages]
 
 
 @cache
@@ -50,6 +65,7 @@ def version() -> str:
 
 
 def _views() -> ModuleType:
+    """This is the one import that runs upwards, from the studies to the views."""
     from verification.views import showing
 
     return showing

@@ -6,17 +6,19 @@ from typing import Any, Literal
 
 from fem.measure import Measure
 
-Tone = Literal["", "strong", "good", "bad", "doubt"]
+Tone = Literal["", "strong", "good", "bad", "warning"]
 
 
 @dataclass(frozen=True)
 class Text:
+    """Words with a tone, which a renderer shows by colour or weight."""
+
     text: str
     tone: Tone = ""
 
     @classmethod
-    def of(cls, given: "str | Text") -> "Text":
-        return given if isinstance(given, Text) else cls(given)
+    def of(cls, content: "str | Text") -> "Text":
+        return content if isinstance(content, Text) else cls(content)
 
 
 Rows = list[list[str | Text]]
@@ -24,6 +26,8 @@ Rows = list[list[str | Text]]
 
 @dataclass(frozen=True)
 class Table:
+    """Rows of cells under their headers."""
+
     headers: Sequence[str]
     rows: Sequence[Sequence[str | Text]]
     numbers: Sequence[str] = ()  # the columns that are set flush right
@@ -31,7 +35,7 @@ class Table:
     grouped: bool = False  # the first cell names a group of rows, and is empty in the rest of them
 
     def trimmed(self) -> "Table":
-        """Without its empty columns."""
+        """Return the table without its empty columns."""
         used = [k for k in range(len(self.headers)) if any(row[k] for row in self.rows)]
         rows = [[row[k] for k in used] for row in self.rows]
         return replace(
@@ -50,7 +54,7 @@ class Picture:
 
 @dataclass(frozen=True)
 class Section:
-    """Only a report has room for the facts and pictures."""
+    """A part of a document. Only a report has room for the facts and pictures."""
 
     title: str = ""
     blocks: Sequence[str | Text | Table] = ()
@@ -68,6 +72,8 @@ class Sheet:
 
 @dataclass(frozen=True)
 class Document:
+    """Everything that a reader is told about one result. Only its warnings still await their wording."""
+
     title: str
     inputs: str
     sections: Sequence[Section]
@@ -79,19 +85,19 @@ class Document:
 
 
 def percent(fraction: float, sign: str = "") -> str:
-    """To three digits. `sign` is "+" for a signed figure."""
+    """Write a fraction in per cent, to three digits. `sign` is "+" for a signed figure."""
     return f"{100 * fraction:{sign}.{3 if abs(fraction) < 9.99 else 4}g} %"
 
 
 def off_by(fraction: float) -> str:
-    """A deviation to two decimals, which line up in a column."""
+    """Write a deviation in per cent, to two decimals, which line up in a column."""
     return f"{100 * fraction:+z.2f} %"
 
 
 def deviation(handbook: float | None, ours: Measure, scale: float | None = None) -> str:
-    """How far a handbook's value is from ours, as a share of ours or of `scale`.
+    """Write how far a handbook's value is from ours, as a fraction of ours or of `scale`.
 
-    It is empty where there is no such value, or nothing but zero to divide by.
+    The text is empty if there is no such value, or nothing but zero to divide by.
     """
     scale = ours.value if scale is None else scale
     if handbook is None or abs(scale) <= 10 * ours.error:
@@ -101,3 +107,11 @@ def deviation(handbook: float | None, ours: Measure, scale: float | None = None)
 
 def failed(texts: Sequence[str]) -> list[Text]:
     return [Text(f"FAILED {text}", "bad") for text in texts]
+
+
+def with_errors(measures: Mapping[str, Measure]) -> dict[str, float]:
+    """Give each measure two columns of a sheet: `name` and `name_error`."""
+    columns: dict[str, float] = {}
+    for name, measure in measures.items():
+        columns |= {name: measure.value, f"{name}_error": measure.error}
+    return columns

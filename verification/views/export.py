@@ -1,102 +1,92 @@
-"""Writes a solution's mesh and fields through meshio, in SI."""
+"""Writes an answer's fields or its mesh, in SI, or its case as an Abaqus deck."""
 
-from dataclasses import replace
+from collections.abc import Sequence
 from pathlib import Path
 
 import meshio
 import numpy as np
-from numpy.typing import NDArray
+from scipy.spatial import KDTree
 
-from fem.problem import Temperature
-from fem.results import warned
-from fem.solution import Solution
+from fem.results import Front, Result
+from meshes.io.write import write_mesh
+from meshes.messages import Message
 from verification.cases.abaqus.export import Unwritable, whole_deck
+from verification.inputs.errors import InputError
 from verification.inputs.systems import OWN
-from verification.studies.solve.answer import Answer
-from verification.studies.solve.solid_answer import SolidAnswer
-from verification.views.sampling import lattice, sample, subtriangles, temperature
-from verification.views.saving import FIELD_SUFFIXES, MESH_SUFFIXES, check_target, replacing
+from verification.studies.solve.answer import Answer, tip_measures
+from verification.views.document import with_errors
+from verification.views.sampling import NodalFields, plane_nodal_fields, solid_nodal_fields
+from verification.views.saving import check_target, replacing
+
+VTK_SUFFIXES = (".vtu", ".vtk")
+FIELD_SUFFIXES = (*VTK_SUFFIXES, ".xdmf")
+MESH_SUFFIXES = (".msh", ".inp")
+
+
+def check_export(path: Path, is_solid: bool) -> None:
+    """Refuse a file that this kind of body cannot be exported to."""
+    check_target(path, FIELD_SUFFIXES + MESH_SUFFIXES)
+    if is_solid and path.suffix.lower() not in VTK_SUFFIXES:
+        raise InputError(
+            f"cannot write {path}: a solid is exported as {' or '.join(VTK_SUFFIXES)}, not {path.suffix}"
+        )
 
 
 def exported(answer: Answer, path: Path) -> Answer:
-    """Writes its fields, its mesh, or its case as a deck. The answer says if a deck holds only the mesh."""
-    if isinstance(answer, SolidAnswer):
-        from verification.views.solid_export import export_solid
-
-        export_solid(answer.result, path)
-        return answer
-    if path.suffix.lower() == ".inp":
-        title = f"{answer.case.name}, by cracktip{', in m, N and Pa' * (answer.case.units != OWN)}"
-        try:
-            text = whole_deck(answer.posed.problem, answer.posed.hardening, title)
-        except Unwritable as what:
-            note = f"{path.name} holds only the mesh, as a deck is not written for {what}"
-            answer = replace(answer, result=warned(answer.result, note))
-        else:
-            with replacing(path) as scratch:
-                scratch.write_text(text, encoding="utf-8", errors="replace")
+    """Write the file that the suffix asks for, and return the answer with any warning about that file."""
+    check_export(path, answer.posed.is_solid)
+    suffix, problem = path.suffix.lower(), answer.posed.problem
+    with replacing(path) as scratch:
+        if suffix in FIELD_SUFFIXES:
+            options = {"data_format": "XML"} if suffix == ".xdmf" else {}  # else it writes a second file
+            meshio.write(scratch, field_mesh(answer.result, curved=suffix == ".vtu"), suffix[1:], **options)
             return answer
-    export_solution(answer.result.solution, path)
+        if suffix == ".inp":
+            title = f"{answer.case.name}, by cracktip"
+            if answer.case.units != OWN:
+                title += ", in m, N and Pa"
+            try:
+                deck = whole_deck(problem, answer.posed.hardening, title)
+            except Unwritable as feature:
+                answer = answer.with_warning(
+                    Message("{} holds only the mesh, as a deck is not written for {}", path.name, feature)
+                )
+            else:
+                scratch.write_text(deck, encoding="utf-8", errors="replace")
+                return answer
+        write_mesh(answer.result.solution.model.mesh, scratch, problem.plane)
     return answer
 
 
-def export_solution(solution: Solution, path: Path) -> None:
-    """A .vtu file has Lagrange triangles of the solution's own order, which hold its displacement exactly.
+def field_mesh(result: Result, curved: bool) -> meshio.Mesh:
+    """Return the displacement and the stresses on a mesh. Only a plane body's cells can be `curved`."""
+    if result.fronts:
+        return _with_fronts(solid_nodal_fields(result.solution), result.fronts)
+    body = plane_nodal_fields(result.solution, curved)
+    return meshio.Mesh(body.points, body.cells, body.values, {"region": body.regions})
 
-    In .vtk and .xdmf each is cut into flat triangles through the same nodes. .msh and .inp hold no fields.
+
+def _with_fronts(body: NodalFields, fronts: Sequence[Front]) -> meshio.Mesh:
+    """Add each front as a line through its points, which take the fields of the nearest node of the body.
+
+    The cell field `front` is the front's number. In the body it is zero, and so are J and K.
     """
-    check_target(path, FIELD_SUFFIXES + MESH_SUFFIXES)
-    suffix = path.suffix.lower()
-    with replacing(path) as scratch:
-        if suffix in MESH_SUFFIXES:
-            from meshes.io.write import write_mesh
+    points = [point for front in fronts for point in front.points]
+    x = np.array([(point.x, point.y, point.z) for point in points])
+    first = len(body.points)
+    nodes = np.r_[np.arange(first), KDTree(body.points, balanced_tree=False).query(x)[1]]
+    values = {name: field[nodes] for name, field in body.values.items()}
+    for k, point in enumerate(points, first):
+        for name, value in with_errors(tip_measures(point)).items():
+            values.setdefault(name, np.zeros(len(nodes)))[k] = value
 
-            write_mesh(solution.model.mesh, scratch, solution.model.problem.plane)
-        else:
-            # XDMF would otherwise put its numbers in a second file.
-            options = {"data_format": "XML"} if suffix == ".xdmf" else {}
-            meshio.write(scratch, with_fields(solution, curved=suffix == ".vtu"), suffix[1:], **options)
-
-
-def with_fields(solution: Solution, curved: bool) -> meshio.Mesh:
-    """Neighbours share their nodes and average their stresses, except across a crack or an interface."""
-    model, n = solution.model, solution.space.order
-    fields, nodes = sample(solution, n), _nodes(solution)
-    count = np.bincount(nodes.ravel())
-
-    def at_nodes(*components: NDArray | float) -> NDArray:
-        columns = (np.broadcast_to(each, nodes.shape).ravel() for each in components)
-        return np.column_stack([np.bincount(nodes.ravel(), column) / count for column in columns])
-
-    scalars = {
-        f"stress_{name}": fields.stress[name]
-        for name in ("xx", "yy", "zz", "xy", *(("xz", "yz") if solution.out_of_plane else ()))
-    }
-    scalars["von_mises"] = fields.von_mises
-    if any(isinstance(load, Temperature) for load in model.problem.loads):
-        scalars["temperature"] = temperature(model, fields.z)
-
-    # Exchanging ξ and η turns a triangle over, so that all of them face +z.
-    turned = [lattice(n).index((j, i)) for i, j in lattice(n)]
-    cells = np.where(model.mesh.areas[:, None] > 0, nodes, nodes[:, turned])
-    cells = cells if curved else cells[:, subtriangles(n)].reshape(-1, 3)
-    return meshio.Mesh(
-        at_nodes(fields.z.real, fields.z.imag, 0),
-        [("VTK_LAGRANGE_TRIANGLE" if curved else "triangle", cells)],
-        point_data={
-            "displacement": at_nodes(fields.u.real, fields.u.imag, fields.u_z),
-            **{name: at_nodes(values)[:, 0] for name, values in scalars.items()},
-        },
-        cell_data={"region": [np.repeat(model.mesh.regions, 1 if curved else n**2)]},
-    )
-
-
-def _nodes(solution: Solution) -> NDArray:
-    """A lattice has one node for each of the element's functions, so it can borrow their numbering."""
-    n = solution.space.order
-    along = range(1, n)
-    edges = [(k, 0) for k in along] + [(n - k, k) for k in along] + [(0, k) for k in along]
-    as_functions = [*lattice(n)[:3], *edges, *lattice(n)[3 * n :]]
-    numbers = solution.space.cell_dofs[:, [as_functions.index(place) for place in lattice(n)]]
-    keys = numbers + solution.space.size * solution.model.material_of[:, None]
-    return np.unique(keys, return_inverse=True)[1].reshape(numbers.shape)
+    cells, regions = list(body.cells), list(body.regions)
+    numbers = [np.zeros_like(block) for block in regions]
+    for number, front in enumerate(fronts, 1):
+        line = first + np.arange(len(front.points) + front.is_closed) % len(front.points)
+        if len(line) > 1:
+            cells.append(("line", np.c_[line[:-1], line[1:]]))
+            regions.append(np.zeros(len(line) - 1, dtype=int))
+            numbers.append(np.full(len(line) - 1, number))
+        first += len(front.points)
+    return meshio.Mesh(np.vstack([body.points, x]), cells, values, {"region": regions, "front": numbers})

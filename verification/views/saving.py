@@ -1,4 +1,4 @@
-"""Files that are written whole or not at all."""
+"""Writes files whole or not at all."""
 
 import os
 import shutil
@@ -11,8 +11,6 @@ from verification.inputs.errors import InputError
 
 PICTURE_SUFFIXES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 REPORT_SUFFIXES = (".html", ".htm")
-FIELD_SUFFIXES = (".vtu", ".vtk", ".xdmf")
-MESH_SUFFIXES = (".msh", ".inp")
 
 
 def check_target(path: Path | None, suffixes: Sequence[str] = ()) -> None:
@@ -29,12 +27,13 @@ def check_target(path: Path | None, suffixes: Sequence[str] = ()) -> None:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A scratch path of the same name, which replaces `path` only if the block succeeds."""
+    """Yield a scratch path of the same name, which replaces `path` only if the block succeeds."""
     check_target(path)
     target = path.resolve()
     try:
         with tempfile.TemporaryDirectory(dir=target.parent, prefix=".cracktip-") as folder:
-            yield (scratch := Path(folder, path.name))
+            scratch = Path(folder, path.name)
+            yield scratch
             if target.exists() and not target.is_file():  # a device or a pipe is written to, never replaced
                 target.write_bytes(scratch.read_bytes())
                 return

@@ -1,4 +1,4 @@
-"""From any result to its document, and on to text, a notebook's cell or a figure."""
+"""Turns any result into its document, and that into text, a notebook's cell or a figure."""
 
 from dataclasses import replace
 from importlib import import_module
@@ -8,37 +8,36 @@ from verification.inputs.systems import OWN, System
 from verification.studies.result import StudyResult
 from verification.views.document import Document
 
-# For each kind of result, its module in `documents` and the function there. One is imported at a time, so
-# that the handbook need not wait for the solver's libraries.
-DOCUMENTS = {
-    "Answer": "solve.elastic",
-    "PlasticAnswer": "solve.plastic",
-    "SolidAnswer": "solids.solid",
+# The results whose documents are not built by a function `document` in the module of their feature.
+OTHER_BUILDERS = {
     "HandbookAnswer": "handbook.handbook",
     "Catalogue": "handbook.catalogue",
     "Verification": "verify.verification",
-    "Study": "converge.study",
-    "Studies": "converge.studies",
-    "SolidStudy": "solid_levels.solid_study",
     "SurfaceAudit": "audit.surface_audit",
     "Sweep": "sweep.sweep",
     "Audit": "sweep.audit",
+    "Errata": "errata.errata",
+    "Recomputation": "tables.recomputation",
     "Assessment": "assess.assessment",
     "Growth": "grow.growth",
     "FlawGrowth": "flaw_steps.flaw_growth",
     "Conversion": "convert.conversion",
-    "Errata": "errata.errata",
-    "Recomputation": "tables.recomputation",
 }
 
 
 def document(result: StudyResult, units: System | None = None) -> Document:
-    """In the units that were typed, unless others are asked for."""
-    module, function = DOCUMENTS[type(result).__name__].split(".")
-    units = units if units and result.usage.units != OWN else result.usage.units
-    found = getattr(import_module(f"verification.views.documents.{module}"), function)(result, units)
-    warnings = dict.fromkeys((*result.usage.doubts, *found.warnings))
-    return replace(found, warnings=[units.restate(warning) for warning in warnings])
+    """Build a result's document, in the units that were typed unless others are asked for.
+
+    A result of `studies.X` is described by `views.documents.X.document`. Only that module is imported, so the
+    handbook need not wait for the solver's libraries.
+    """
+    if units is None or result.usage.units == OWN:  # a deck's undeclared units cannot be converted
+        units = result.usage.units
+    feature = type(result).__module__.split(".")[2]
+    module, function = OTHER_BUILDERS.get(type(result).__name__, f"{feature}.document").split(".")
+    draft = getattr(import_module(f"verification.views.documents.{module}"), function)(result, units)
+    warnings = dict.fromkeys((*result.usage.doubts, *draft.warnings))
+    return replace(draft, warnings=[units.restate(warning) for warning in warnings])
 
 
 def text(result: StudyResult) -> str:
@@ -56,5 +55,5 @@ def notebook_cell(result: StudyResult) -> str:
 def figure(result: StudyResult) -> Any:
     from verification.views.renderers.figures import as_figure
 
-    found = document(result)
-    return as_figure(found.panels, found.title)
+    content = document(result)
+    return as_figure(content.panels, content.title)

@@ -10,7 +10,7 @@ from grids import cracked_square, write
 from strips import FIBRES, HELD_IN_Z, MIRROR, STEEL, bar, save, strip
 
 from verification import converge, solve
-from verification.studies.solve.answer import by_extrapolation
+from verification.studies.solve.mirror_images import by_extrapolation
 from verification.views.sampling import sample
 
 PULL, TEAR = "traction = [0, 1]", "traction = [0, 0, 1]"

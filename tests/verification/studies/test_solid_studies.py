@@ -13,7 +13,7 @@ from cracktip import converge, solve, sweep
 from fem.linalg.memory import CEILING, available
 from verification.cases import CATALOGUE
 from verification.studies import worker_memory
-from verification.studies.converge import orders
+from verification.studies.converge.levels import SOLID_METHODS
 from verification.studies.sweep import points
 from verification.studies.sweep.front_angle import answer_at
 from verification.studies.verify.study import compare
@@ -107,7 +107,7 @@ def test_a_solid_converges_towards_an_independent_solvers_answer(monkeypatch):
     F = study.converged.normalised["F_mean"]
     assert F.value == approx(0.77756, abs=F.error)  # NGSolve
     found = study.to_json()
-    assert tuple(found["methods"]) == orders.SOLID_METHODS and found["levels"][0]["order"] == 3
+    assert tuple(found["methods"]) == SOLID_METHODS and found["levels"][0]["order"] == 3
     for method in found["methods"].values():
         assert 0 < abs(method["errors"][0]) <= method["along_front"][0] < 0.1
     assert "along the front" in str(study) and study.figure()

@@ -13,7 +13,7 @@ import pytest
 
 from analytic import tip_fields
 from verification import audit, converge, solve, sweep, verify
-from verification.views.export import with_fields
+from verification.views.export import field_mesh
 from verification.views.sampling import lattice
 
 CASES = Path(__file__).parents[3] / "examples" / "cases"
@@ -73,8 +73,9 @@ def test_each_export_is_one_file(cracktip, tmp_path, suffix):
 
 def test_exported_nodes_are_in_the_order_of_vtk_and_hold_the_exact_field():
     assert lattice(3) == [(0, 0), (3, 0), (0, 3), (1, 0), (2, 0), (2, 1), (1, 2), (0, 2), (0, 1), (1, 1)]
-    solution = disc().result.solution
-    mesh, n = with_fields(solution, curved=True), solution.space.order
+    result = disc().result
+    solution = result.solution
+    mesh, n = field_mesh(result, curved=True), solution.space.order
     z = mesh.points[:, 0] + 1j * mesh.points[:, 1]
     nodes = z[mesh.cells[0].data][~solution.space.is_curved]
     a, b, c = nodes[:, :3].T[:, :, None]

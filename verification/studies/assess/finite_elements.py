@@ -15,7 +15,7 @@ from verification.cases.case import Case, Posed
 from verification.inputs.parameters import Values
 from verification.studies.assess.material import NONLINEAR
 from verification.studies.assess.report import Report
-from verification.studies.solve.answer import Answer, PlasticAnswer
+from verification.studies.solve.answer import Answer
 from verification.studies.solve.plastic import solve_plastic
 from verification.studies.solve.study import answer_to
 
@@ -57,7 +57,7 @@ class FiniteElements:
         self.converged &= result.converged
         return result
 
-    def solve_plastic(self, case: Case, values: Values, load_steps: int = 1) -> PlasticAnswer:
+    def solve_plastic(self, case: Case, values: Values, load_steps: int = 1) -> Answer:
         """At its own default tolerance. The load is not the user's, so warnings about it are dropped."""
         answer = solve_plastic(case.pose(given_to(case, values)), None, self.progress, load_steps)
         self.converged &= answer.converged

@@ -1,6 +1,6 @@
 """The families of meshes and orders that a study runs through."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from fem.analysis.engines import ENGINES
@@ -20,8 +20,10 @@ HALVINGS_FOR_P = 2  # so that the extrapolations start clear of the elements at 
 
 @dataclass(frozen=True)
 class Family:
-    """`order` is that of the first level. `refine` halves the edges (h), raises the order (p), or raises
-    the order and adds rings (hp)."""
+    """A sequence of meshes and orders. `order` is that of the first level.
+
+    `refine` halves the edges (h), raises the order (p), or raises the order and adds rings (hp).
+    """
 
     mesh: str
     refine: str
@@ -50,7 +52,7 @@ class Family:
 
     @property
     def is_exponential(self) -> bool:
-        """In theory: the error then follows no power of h."""
+        """Whether theory promises exponential convergence, in which the error follows no power of h."""
         return self.mesh == "graded" and self.refine != "h"
 
     @property
@@ -66,19 +68,21 @@ class Family:
         return f"graded meshes, {orders}, with two more rings at each level"
 
     def on(self, coarse: Model) -> Iterator[tuple[Model, int]]:
-        """Each level's model and order."""
+        """Yield each level's model and order, starting from a coarse model."""
         return (self._level(coarse, k) for k in range(self.levels))
 
     def engine_for(self, coarse: Model, wanted: str | None) -> str:
-        """By default scikit-fem on the classical meshes, while they are small enough for it.
+        """Choose the engine: by default scikit-fem on the classical meshes, if they are small enough.
 
-        A family that would outgrow its engine is refused at once.
+        A family that would outgrow its engine is refused.
         """
         last = self.levels - 1
         triangles = len(self._before_halving(coarse, last).mesh.triangles) * 4 ** self._halvings(last)
         unknowns = triangles * self.last_order**2
-        for name in [wanted] if wanted else ["fast"] if self.mesh == "graded" else ["scikit-fem", "fast"]:
-            if unknowns <= (limit := ENGINES[name].max_unknowns(self.last_order)):
+        defaults = ["fast"] if self.mesh == "graded" else ["scikit-fem", "fast"]
+        for name in [wanted] if wanted else defaults:
+            limit = ENGINES[name].max_unknowns(self.last_order)
+            if unknowns <= limit:
                 return name
         raise InputError(
             f"the last of {self.levels} levels needs about {unknowns:.2g} unknowns, and the limit of the "
@@ -91,7 +95,9 @@ class Family:
         return coarse.on(quarter_point(mesh) if self.mesh == "quarter-point" else mesh), order
 
     def _halvings(self, k: int) -> int:
-        return k if self.refine == "h" else 0 if self.mesh == "graded" else HALVINGS_FOR_P
+        if self.refine == "h":
+            return k
+        return 0 if self.mesh == "graded" else HALVINGS_FOR_P
 
     def _before_halving(self, coarse: Model, k: int) -> Model:
         if self.mesh != "graded":
@@ -103,3 +109,19 @@ class Family:
             "h": min(self.order * self.levels + 1, MOST_RINGS),
         }
         return with_rings(coarse, strengths(coarse), rings[self.refine])
+
+
+def families_of(
+    mesh: str | Sequence[str] | None, refine: str | None, order: int | None, levels: int | None
+) -> list[Family]:
+    """Return a family for each kind of mesh that `converge` is asked for, with the defaults filled in."""
+    kinds = "uniform" if mesh is None else mesh
+    if isinstance(kinds, str):
+        kinds = MESHES if kinds == "all" else kinds.split(",")
+    kinds = ["graded" if kind.strip() == "hp" else kind.strip() for kind in kinds or [""]]
+    order = 2 if order is None else order
+    levels = 5 if levels is None else levels
+    return [
+        Family(kind, refine or ("hp" if kind == "graded" else "h"), order, levels)
+        for kind in dict.fromkeys(kinds)
+    ]

@@ -16,7 +16,7 @@ LOWEST_ORDER, HIGHEST_ORDER = 0.05, 200.0
 
 @dataclass(frozen=True)
 class Trend:
-    """The numbers are None where the last three values fit no positive order."""
+    """What a sequence shows by itself. The numbers are None if its last values fit no positive order."""
 
     observed_order: float | None
     extrapolated: float | None
@@ -26,7 +26,7 @@ class Trend:
 
 
 def observed_order(h: Sequence[float], values: Sequence[float]) -> float | None:
-    """The p of three levels: (v₂ − v₁)/(v₃ − v₂) = (h₁^p − h₂^p)/(h₂^p − h₃^p)."""
+    """Solve (v₂ − v₁)/(v₃ − v₂) = (h₁^p − h₂^p)/(h₂^p − h₃^p) for the order p of three levels."""
     (h1, h2, h3), (v1, v2, v3) = h, values
 
     def misfit(p: float) -> float:
@@ -38,7 +38,7 @@ def observed_order(h: Sequence[float], values: Sequence[float]) -> float | None:
 
 
 def trend(h: Sequence[float], values: Sequence[float], scale: float) -> Trend:
-    """Of three or more levels, coarsest first. `scale` is the size of the quantity."""
+    """Extrapolate three or more levels, coarsest first. `scale` is the size of the quantity."""
     before, last = values[-2] - values[-3], values[-1] - values[-2]
     if max(abs(before), abs(last)) <= ROUNDING * scale:
         return Trend(

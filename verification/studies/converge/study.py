@@ -3,36 +3,37 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from time import perf_counter
 from typing import Any
 
-from fem.analysis.adaptivity import one_thread
-from fem.analysis.engines import ENGINES
-from fem.assembly.constraints import has_redundant_points, pinned
-from fem.fracture.front import tip_frames
-from fem.fracture.methods import METHODS, NotApplicable
+import numpy as np
+
+from fem.fracture.methods import METHODS
 from fem.measure import Measure
-from fem.preprocess.plane import Model, prepare
-from fem.problem import Problem
-from meshes.geometry.shapes import Geometry
-from meshes.plane.boundary_segments import Sizing
-from meshes.plane.quarter_point import first_level
+from fem.results import FrontPoint
 from verification.cases import AnyCase, find_case
 from verification.inputs.errors import InputError, unknown
 from verification.inputs.parameters import Parameter
-from verification.inputs.units import LENGTH, to_si
-from verification.inputs.usage import usage_of
-from verification.studies.converge.families import MESHES, Family
-from verification.studies.converge.orders import FIRST_ORDER, LEVELS, SOLID_METHODS, converge_solid
-from verification.studies.converge.reading import Reader, reference_of
-from verification.studies.converge.richardson import trend
-from verification.studies.converge.series import QUANTITIES, Level, Series, Studies, Study
-from verification.studies.solve.answer import Answer
-from verification.studies.solve.mirror_images import image_at
+from verification.inputs.units import LENGTH
+from verification.inputs.usage import Usage, usage_of
+from verification.studies.converge.families import families_of
+from verification.studies.converge.levels import (
+    SOLID_FIRST_ORDER,
+    SOLID_METHODS,
+    Options,
+    Refinement,
+    coarse_models,
+    quantity_at,
+    refine_plane,
+    refine_solid,
+)
+from verification.studies.converge.results import QUANTITIES, Series, Studies, Study
+from verification.studies.converge.richardson import Trend, trend
 from verification.studies.solve.study import answer_to, check_engine
 
 REFERENCE_TOLERANCE = 1e-7
-OPTIONS = (Parameter("--size", None, LENGTH, ""),)
+SOLID_LEVELS = 3
+SIZE = Parameter("--size", None, LENGTH, "")
+NO_POWER = Trend(None, None, None, False, "order and grading rise together, so no power of h fits")
 
 
 def converge(
@@ -53,146 +54,140 @@ def converge(
     progress: Callable[[str], None] | None = None,
     **more: Any,
 ) -> Study | Studies:
-    """Solve a case on ever finer meshes, and read one tip by each method.
+    """Solve a linear elastic case on ever finer meshes, and evaluate one tip or front by several methods.
 
-    `mesh` may be several kinds, or "all", to set them side by side. `refine` is by default hp for the graded
-    mesh and h for the others. `size` is the longest edge of the coarse mesh. `quantity` is K (that is |K|),
-    J, K_I, K_II or K_III. `tip` counts from 1 and is by default the one with the largest J. `tol` is that of
-    the solve from which errors are measured, and `engine` that of the levels.
+    A solid is always studied on its own graded meshes, from order 3.
 
-    By default there are five levels of uniform meshes, of order 2. A solid has three of its own graded
-    meshes, from order 3, and `tip` counts its fronts.
+    Args:
+        case: A name from the catalogue, the path of a case file or an Abaqus deck, or a `Problem`.
+        parameters: The case's parameters by name, as for `solve`.
+        mesh: "uniform" (the default), "quarter-point" or "graded"; several of these, or "all", to compare.
+        refine: "h", "p" or "hp". By default it is "hp" for the graded mesh and "h" for the others.
+        order: The order of the elements on the first level; 2 by default.
+        levels: The number of levels; 5 by default, and 3 for a solid.
+        size: The longest edge of the coarsest mesh.
+        methods: The names of the methods. By default all are used, or one where meshes are compared.
+        quantity: "K" (that is |K|), "J", "K_I", "K_II" or "K_III".
+        tip: The number of the tip or the front, from 1. By default it is that of the largest J.
+        tol: The tolerance of the solve from which errors are measured; 1e-7, or 1e-3 for a solid.
+        engine: The engine that solves the levels. By default it is "scikit-fem" on uniform and quarter-point
+            meshes that are small enough for it, and otherwise "fast".
+        progress: A function that is called with a description of each stage.
+        **more: Parameters as keywords.
+
+    Returns:
+        A `Study`, or for several kinds of mesh a `Studies` that holds one for each.
+
+    Raises:
+        InputError: The case is nonlinear, no method applies, or a name or value cannot be used.
+
+    Example:
+        >>> study = converge("sent", order=1, levels=3, methods=["domain-j"], tol=1e-4)
+        >>> [level.h for level in study.levels]
+        [1.0, 0.5, 0.25]
+        >>> errors = study.methods["domain-j"].errors
+        >>> abs(errors[-1]) < abs(errors[0])
+        True
     """
-    case, given = find_case(case), {**(parameters or {}), **more}
-    usage = usage_of((*case.parameters, *OPTIONS), given | {"--size": size}, case.units)
-    posed = case.pose(given)
+    case, typed = find_case(case), {**(parameters or {}), **more}
+    usage = usage_of((*case.parameters, SIZE), typed | {SIZE.name: size}, case.units)
+    posed = case.pose(typed)
     if posed.hardening:
         raise InputError("converge studies linear elastic cases, and n makes this one nonlinear")
     check_engine(engine, posed)
     if quantity not in QUANTITIES:
         raise unknown("quantity", quantity, QUANTITIES)
-    for name in set(methods or ()) - set(METHODS):
-        raise unknown("method", name, METHODS)
-    report = progress or (lambda text: None)
+    methods = list(dict.fromkeys(methods or ()))
+    for name in methods:
+        if name not in METHODS:
+            raise unknown("method", name, METHODS)
+    report = progress or (lambda stage: None)
+
     if posed.is_solid:
-        _only_graded({"mesh": mesh, "refine": refine, "order": order, "size": size})
-        methods, levels = list(dict.fromkeys(methods or SOLID_METHODS)), LEVELS if levels is None else levels
-        return converge_solid(posed, levels, methods, quantity, tip, tol, usage, report)
+        _check_solid_options(mesh=mesh, refine=refine, order=order, size=size)
+        options = Options(quantity, methods or SOLID_METHODS, tip, report)
+        count = SOLID_LEVELS if levels is None else levels
+        refinement = refine_solid(posed, count, posed.tolerance if tol is None else tol, options)
+        return _study(refinement, quantity, usage)
 
-    mesh = "uniform" if mesh is None else mesh
-    order, levels = 2 if order is None else order, 5 if levels is None else levels
-    kinds = MESHES if mesh == "all" else mesh.split(",") if isinstance(mesh, str) else mesh
-    kinds = list(dict.fromkeys({"hp": "graded"}.get(kind.strip(), kind.strip()) for kind in kinds or [""]))
-    families = [Family(kind, refine or ("hp" if kind == "graded" else "h"), order, levels) for kind in kinds]
-    # Meshes are compared by one method, unless more are asked for.
-    one = ["domain-j" if quantity in ("K", "J") else "interaction"]
-    methods = methods or (one if len(families) > 1 else list(METHODS))
-
-    coarse = pinned(prepare(posed.problem, _sizing(posed.problem, size)))
-    if has_redundant_points(coarse):
-        raise InputError(
-            "a redundant point support lets go as the mesh is refined, so there is no limit to converge to; "
-            "hold a stretch of boundary, or apply a force"
-        )
-    is_halved = isinstance(posed.problem.body, Geometry) and size is None
-    classical = coarse.on(first_level(coarse.mesh)) if is_halved else coarse
-    starts = {family: coarse if family.mesh == "graded" else classical for family in families}
-    engines = {family: family.engine_for(start, engine) for family, start in starts.items()}
-
+    families = families_of(mesh, refine, order, levels)
+    if not methods and len(families) > 1:
+        methods = ["domain-j" if quantity in ("K", "J") else "interaction"]
+    options = Options(quantity, methods or list(METHODS), tip, report)
+    # A family that is too large for its engine is refused before anything is solved.
+    models = coarse_models(posed.problem, families, size)
+    engines = {family: family.engine_for(model, engine) for family, model in models.items()}
     report("the converged answer")
-    answer = replace(answer_to(posed, REFERENCE_TOLERANCE if tol is None else tol), usage=usage)
-    tip = _chosen_tip(answer, tip)
+    answer = answer_to(posed, REFERENCE_TOLERANCE if tol is None else tol)
     studies = {
-        family.mesh: _study(answer, family, start, engines[family], methods, quantity, tip, report)
-        for family, start in starts.items()
+        family.mesh: _study(refine_plane(answer, family, model, engines[family], options), quantity, usage)
+        for family, model in models.items()
     }
-    return Studies(studies, usage=usage) if len(studies) > 1 else studies[kinds[0]]
+    return Studies(studies, usage=usage) if len(studies) > 1 else studies[families[0].mesh]
 
 
-def _only_graded(options: Mapping[str, Any]) -> None:
-    own = {"mesh": ("graded", "hp"), "refine": ("hp",), "order": (FIRST_ORDER,)}
+def _check_solid_options(**options: Any) -> None:
+    allowed = {"mesh": ("graded", "hp"), "refine": ("hp",), "order": (SOLID_FIRST_ORDER,)}
     for name, value in options.items():
-        if value is not None and value not in own.get(name, ()):
+        if value is not None and value not in allowed.get(name, ()):
             raise InputError(
-                f"a solid is studied on its own graded meshes, from order {FIRST_ORDER}; "
+                f"a solid is studied on its own graded meshes, from order {SOLID_FIRST_ORDER}; "
                 f"leave out --{name} {value}"
             )
 
 
-def _study(
-    answer: Answer, family: Family, coarse: Model, engine: str, methods: Sequence[str], quantity: str,
-    tip: int, report: Callable[[str], None],
-) -> Study:  # fmt: skip
-    converged = answer.tips[tip - 1]
-    reference, scale = reference_of(quantity, converged)
-    read = Reader(quantity, converged, image_at(converged, tip_frames(coarse)))
-    levels: list[Level] = []
-    readings: dict[str, list[tuple[float, float]]] = {name: [] for name in methods}
-    not_applicable = {}
-    with one_thread():
-        for k, (model, p) in enumerate(family.on(coarse)):
-            report(f"{family.mesh}, level {k + 1} of {family.levels}")
-            solution, seconds = _timed(ENGINES[engine].solve, model, p)
-            h = 0.5**k if family.refine == "h" or not k else math.sqrt(levels[0].dofs / solution.dofs)
-            levels.append(Level(h, p, len(model.mesh.triangles), solution.dofs, seconds))
-            for name in list(readings):
-                try:
-                    value, extra = _timed(read, name, solution)
-                    readings[name].append((value, seconds + extra))
-                except NotApplicable as reason:
-                    not_applicable[name] = str(reason)
-                    del readings[name]
-            if not readings:
-                reasons = "; ".join(f"{name}: {reason}" for name, reason in not_applicable.items())
-                raise InputError(f"none of these methods applies on the {family.mesh} mesh. {reasons}")
-    series = {name: _series(each, levels, family, reference, scale) for name, each in readings.items()}
+def _study(refinement: Refinement, quantity: str, usage: Usage) -> Study:
+    """Measure each method's errors from the converged answer, at the point of the largest J."""
+    worst = int(np.argmax([point.J.value for point in refinement.points]))
+    point = refinement.points[worst]
+    reference = quantity_at(quantity, point)
+    scale = quantity_at("J" if quantity == "J" else "K", point).value
+    converged = [quantity_at(quantity, point).value for point in refinement.points]
+    methods = {}
+    for name, by_level in refinement.values.items():
+        values = np.array(by_level)
+        errors = (values - converged) / scale
+        series = Series(
+            values=tuple(values[:, worst].tolist()),
+            errors=tuple(errors[:, worst].tolist()),
+            seconds=tuple(refinement.seconds[name]),
+            trend=NO_POWER,
+        )
+        if isinstance(point, FrontPoint):
+            methods[name] = replace(series, along_front=tuple(abs(errors).max(axis=1).tolist()))
+        else:
+            methods[name] = _with_trend(series, refinement, reference, scale)
     return Study(
-        answer, family, tip, quantity, reference, scale, tuple(levels), series, not_applicable, solution,
-        usage=answer.usage,
-    )  # fmt: skip
+        converged=replace(refinement.converged, usage=usage),
+        family=refinement.family,
+        tip=refinement.tip,
+        quantity=quantity,
+        reference=reference,
+        scale=scale,
+        levels=tuple(refinement.levels),
+        methods=methods,
+        not_applicable=refinement.not_applicable,
+        finest=refinement.finest,
+        point=point if isinstance(point, FrontPoint) else None,
+        mean_errors=refinement.mean_errors,
+        usage=usage,
+    )
 
 
-def _sizing(problem: Problem, size: float | str | None) -> Sizing | None:
-    if size is None:
-        return None
-    if not isinstance(problem.body, Geometry):
-        raise InputError("the size cannot be set for an imported mesh, which is itself the first level")
-    if (largest := to_si("size", size, LENGTH)) <= 0:
-        raise InputError(f"size = {size} must be positive")
-    return Sizing(largest=largest)
-
-
-def _chosen_tip(answer: Answer, tip: int | None) -> int:
-    count = len(answer.tips)
-    if tip is None:
-        largest = max(each.J.value - each.J.error for each in answer.tips)
-        return max(k for k, each in enumerate(answer.tips, 1) if each.J.value + each.J.error >= largest)
-    if not 1 <= tip <= count:
-        raise InputError(f"there is no tip {tip}: {answer.case.name} has {count}, counted from 1")
-    return tip
-
-
-def _timed(function: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
-    start = perf_counter()
-    return function(*arguments), perf_counter() - start
-
-
-def _series(
-    readings: list[tuple[float, float]], levels: list[Level], family: Family, reference: Measure, scale: float
-) -> Series:
-    values, seconds = zip(*readings, strict=True)
-    errors = tuple((value - reference.value) / scale for value in values)
-    found = trend([level.h for level in levels], values, scale)
-
-    # What follows only the converged answer can tell.
+def _with_trend(series: Series, refinement: Refinement, reference: Measure, scale: float) -> Series:
+    """Add Richardson's extrapolation, and what only the converged answer can tell about it."""
+    observed = trend([level.h for level in refinement.levels], series.values, scale)
     floor = reference.error / scale
-    first, last = (max(abs(error), floor) for error in (errors[0], errors[-1]))
-    gain = math.log10(first / last) / (len(errors) - 1) if last else 0
-    if family.is_exponential and gain > 0.5 and last < 1e-3:
-        statement = f"exponential, {gain:.1f} digits a level: no power of h fits, so trust the finest level"
-        return Series(values, errors, seconds, replace(found, asymptotic=False, statement=statement))
-    if found.gci is not None and found.extrapolated is not None and last > found.gci + floor:
-        bias = (found.extrapolated - reference.value) / scale
-        statement = f"{found.statement}; its limit is off by {bias:+.1e}, beyond its GCI"
-        return Series(values, errors, seconds, replace(found, statement=statement), bias)
-    return Series(values, errors, seconds, found)
+    first, last = (max(abs(error), floor) for error in (series.errors[0], series.errors[-1]))
+    digits_per_level = math.log10(first / last) / (len(series.errors) - 1) if last else 0
+    if refinement.family.is_exponential and digits_per_level > 0.5 and last < 1e-3:
+        statement = (
+            f"exponential, {digits_per_level:.1f} digits a level: no power of h fits, "
+            "so trust the finest level"
+        )
+        return replace(series, trend=replace(observed, asymptotic=False, statement=statement))
+    if observed.gci is not None and observed.extrapolated is not None and last > observed.gci + floor:
+        bias = (observed.extrapolated - reference.value) / scale
+        statement = f"{observed.statement}; its limit is off by {bias:+.1e}, beyond its GCI"
+        return replace(series, trend=replace(observed, statement=statement), bias=bias)
+    return replace(series, trend=observed)

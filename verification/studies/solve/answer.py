@@ -1,35 +1,45 @@
-"""A finite-element answer."""
+"""The finite-element answer to one case."""
 
 from __future__ import annotations
 
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
+from math import hypot
 from typing import TYPE_CHECKING, Any
 
 from numpy.typing import NDArray
 
+import fem
 from fem.measure import Measure
-from fem.problem import Temperature
-from fem.results import Result, TipResult
+from fem.problem import ModelError, SolveFailed, Temperature
+from fem.results import Front, FrontPoint, Result, TipResult, warned
+from meshes.geometry.shapes import GeometryError
 from meshes.import_log import Entry
 from verification.cases.case import Case, Posed
 from verification.inputs.errors import InputError
 from verification.inputs.parameters import Values
-from verification.inputs.systems import OWN, SI
 from verification.inputs.units import FORCE
-from verification.studies.result import StudyResult, stamped
+from verification.studies.result import StudyResult, measures_json, messages_json, stamped
 
 if TYPE_CHECKING:
     from skfem import Basis
 
+MODES = ("K_I", "K_II", "K_III")
+
 
 @dataclass(frozen=True)
 class Answer(StudyResult):
-    """In SI."""
+    """What `solve` returns for any body and material. Numbers are in SI.
+
+    Attributes:
+        posed: The case with the values of its parameters.
+        result: The finite-element result, as `fem.solve` returns it.
+        limit_load_factor: The multiple of the loads at which a hardening body collapses, if it was computed.
+    """
 
     posed: Posed
     result: Result
-    limit_load_factor: Measure | None = None  # of a hardening body: it collapses at this many times the loads
+    limit_load_factor: Measure | None = None
 
     @property
     def case(self) -> Case:
@@ -37,94 +47,144 @@ class Answer(StudyResult):
 
     @property
     def parameters(self) -> Values:
+        """Every parameter's value, the defaults included."""
         return self.posed.values
 
     @property
     def tips(self) -> tuple[TipResult, ...]:
+        """The tips, sorted by x and then y. A through crack in a solid has its fronts' means here."""
         return self.result.tips
 
     @property
+    def fronts(self) -> tuple[Front, ...]:
+        """The crack fronts of a solid. Other bodies have none."""
+        return self.result.fronts
+
+    @property
     def converged(self) -> bool:
+        """Whether the error bars are within the tolerance."""
         return self.result.converged
 
     @property
     def passed(self) -> bool:
         return self.converged
 
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return (*self.usage.doubts, *self.case.warnings, *self.result.warnings, *self._review)
-
     @cached_property
-    def _review(self) -> tuple[str, ...]:
-        return self.case.review(self.parameters, self.result)
+    def warnings(self) -> tuple[str, ...]:
+        """The warnings about the typed values, the case file and the solve."""
+        review = self.case.review(self.parameters, self.result)
+        return (*self.usage.doubts, *self.case.warnings, *self.result.warnings, *review)
 
     @property
     def normalised(self) -> dict[str, Measure]:
-        return self.case.normalised(self.parameters, self.result)
+        """The case's dimensionless quantities, such as the shape factor f or the EPRI functions h."""
+        quantities = self.case.normalised(self.parameters, self.result)
+        if self.posed.is_power_law and self.posed.scaling:
+            return quantities | self.posed.scaling.h(self.result)
+        return quantities
 
     @property
     def displacements(self) -> dict[str, Measure]:
-        """Openings and compliances."""
-        return self.case.displacements(self.parameters, self.result)
+        """The openings and compliances. A hardening body has the load-point displacement in their place."""
+        if not self.posed.hardening:
+            return self.case.displacements(self.parameters, self.result)
+        _, unit, load = self.posed.load
+        thickness = 1.0 if self.is_axisymmetric else self.posed.thickness  # a ring's work is already whole
+        if unit != FORCE or self.result.work is None or thickness is None:
+            return self.result.openings
+        return self.result.openings | {"load_point_displacement": self.result.work * (thickness / load)}
 
     @property
     def is_axisymmetric(self) -> bool:
         return self.posed.problem.plane == "axisymmetric"
 
     @property
-    def third_component(self) -> str:
-        """The key in `loads` and `reactions` of what acts out of the plane."""
-        return "torque" if self.is_axisymmetric else "z"
-
-    @property
     def loads(self) -> dict[str, dict[str, float]]:
-        """Each one's resultant on the part that is modelled: per thickness, or round the whole ring."""
-        found, in_plane, out = {}, self.result.loads, self.result.loads_z
+        """Each load's resultant, by component.
+
+        In a solid it is the whole force on the body as described. Otherwise it acts on the part that is
+        modelled: per unit thickness, or round the whole ring.
+        """
+        resultants = {name: dict(zip("xyz", xyz, strict=True)) for name, xyz in self.result.forces.items()}
+        if self.fronts:
+            return resultants
         for k, load in enumerate(self.posed.problem.loads, 1):
-            if not isinstance(load, Temperature):
-                force, moment = in_plane.get(name := f"load {k}", (0j, 0.0))
-                found[name] = {"x": force.real, "y": force.imag} | (
-                    {} if self.is_axisymmetric else {"moment": moment}
-                )
-                found[name] |= {self.third_component: out.get(name, 0.0)} if self._shears else {}
-        return found
+            if isinstance(load, Temperature):
+                continue
+            name = f"load {k}"
+            force, moment = self.result.loads.get(name, (0j, 0.0))
+            resultants[name] = {"x": force.real, "y": force.imag}
+            if not self.is_axisymmetric:
+                resultants[name]["moment"] = moment
+            if self._out_of_plane_key:
+                resultants[name][self._out_of_plane_key] = self.result.loads_z.get(name, 0.0)
+        return resultants
 
     @property
     def reactions(self) -> dict[str, dict[str, Measure]]:
-        """Each support's force, likewise."""
-        found, in_plane, out, none = {}, self.result.reactions, self.result.reactions_z, Measure(0.0, 0.0)
+        """Each support's force on a plane or axisymmetric body, by component and on the scale of `loads`."""
+        in_plane, out_of_plane, zero = self.result.reactions, self.result.reactions_z, Measure(0.0, 0.0)
+        reactions = {}
         for k in range(1, len(self.posed.problem.supports) + 1):
-            if (name := f"support {k}") in in_plane or name in out:
-                found[name] = dict(zip("xy", in_plane.get(name, (none, none)), strict=True))
-                found[name] |= {self.third_component: out.get(name, none)} if self._shears else {}
-        return found
+            name = f"support {k}"
+            if name in in_plane or name in out_of_plane:
+                reactions[name] = dict(zip("xy", in_plane.get(name, (zero, zero)), strict=True))
+                if self._out_of_plane_key:
+                    reactions[name][self._out_of_plane_key] = out_of_plane.get(name, zero)
+        return reactions
 
     @property
-    def _shears(self) -> bool:
-        return self.result.solution.out_of_plane is not None
+    def _out_of_plane_key(self) -> str | None:
+        """The name of the third component of loads and reactions, if anything acts out of the plane."""
+        if not (self.result.loads_z or self.result.reactions_z):
+            return None
+        return "torque" if self.is_axisymmetric else "z"
+
+    @cached_property
+    def plane_answers(self) -> dict[str, Answer]:
+        """For an extruded body, the answers to the same case in plane "strain" and plane "stress"."""
+        if not (self.fronts and self.tips and "plane" in self.parameters):
+            return {}
+        answers = {}
+        for plane in ("strain", "stress"):
+            posed = replace(self.posed, values=self.parameters | {"plane": plane}, is_solid=False)
+            try:
+                answers[plane] = Answer(posed, fem.solve(posed.problem))
+            except (InputError, ModelError, GeometryError, SolveFailed):
+                return {}  # as where a load varies through the thickness
+        return answers
 
     @property
     def ledger(self) -> tuple[Entry, ...]:
-        """What became of each thing in an imported mesh's file."""
-        return self.result.solution.model.ledger
+        """What became of each item in an imported file."""
+        return self.result.ledger or self.result.solution.model.ledger
 
     @cached_property
     def basis(self) -> Basis:
-        """scikit-fem's vector elements on the body as it is modelled, in metres."""
+        """scikit-fem's vector elements on the modelled part of a linear elastic plane body, in metres."""
         from fem.assembly.skfem_backend.basis import basis_of
 
+        self._refuse_solid("basis")
+        if self.posed.hardening:
+            raise InputError("`basis` is that of a linear elastic answer, and n makes this one nonlinear")
         return basis_of(self.result.solution)
 
     @property
     def u(self) -> NDArray:
-        """The displacement, as a vector of `basis`."""
+        """The displacement in metres, as a vector of `basis`."""
+        self._refuse_solid("u")
         return self.result.solution.u.view(float).copy()
 
+    def _refuse_solid(self, attribute: str) -> None:
+        if self.fronts:
+            raise InputError(f"`{attribute}` is that of a plane or round body, and this one is a solid")
+
+    def with_warning(self, warning: str) -> Answer:
+        return replace(self, result=warned(self.result, warning))
+
     def to_json(self) -> dict[str, Any]:
-        result = self.result
-        as_meshed = {"as_meshed": [_tip_json(tip) for tip in result.as_meshed]} if result.as_meshed else {}
-        return stamped(
+        result, units = self.result, self.case.units
+        content = stamped(
             case=self.case.name,
             parameters=self.parameters,
             engine=result.engine,
@@ -132,94 +192,94 @@ class Answer(StudyResult):
             thickness=None if self.is_axisymmetric else self.posed.thickness,
             dofs=result.dofs,
             tips=[_tip_json(tip) for tip in self.tips],
-            normalised=_measures_json(self.normalised),
-            displacements=_measures_json(self.displacements),
+            normalised=measures_json(self.normalised),
+            displacements=measures_json(self.displacements),
             loads=self.loads,
-            reactions={name: _measures_json(parts) for name, parts in self.reactions.items()},
+            reactions={name: measures_json(components) for name, components in self.reactions.items()},
             tolerance=result.tolerance,
             converged=self.converged,
-            warnings=[(OWN if self.case.units == OWN else SI).restate(text) for text in self.warnings],
-            **as_meshed,
-            **({"ledger": [asdict(entry) for entry in self.ledger]} if self.ledger else {}),
+            warnings=messages_json(self.warnings, units),
         )
+        if result.as_meshed:
+            content["as_meshed"] = [_tip_json(tip) for tip in result.as_meshed]
+        if self.ledger:
+            notes = messages_json((entry.note for entry in self.ledger), units)
+            content["ledger"] = [
+                vars(entry) | {"note": note} for entry, note in zip(self.ledger, notes, strict=True)
+            ]
+        if len(result.load_factors) > 1:
+            content["load_factors"] = result.load_factors
+        if self.limit_load_factor:
+            content["limit_load_factor"] = asdict(self.limit_load_factor)
+            if self.case.load:
+                content["limit_load"] = asdict(self.limit_load_factor * self.parameters[self.case.load])
+        if self.posed.scaling:
+            content["reference_load"] = self.posed.scaling.reference_load
+        if self.fronts:
+            content["fronts"] = [_front_json(front) for front in self.fronts]
+        for plane, answer in self.plane_answers.items():
+            whole = answer.to_json()
+            content[f"plane_{plane}"] = {key: whole[key] for key in ("tips", "normalised", "displacements")}
+        return content
 
 
-@dataclass(frozen=True)
-class PlasticAnswer(Answer):
-    result: Result
+def tip_measures(point: TipResult | FrontPoint) -> dict[str, Measure]:
+    """Return the quantities that are defined at a tip or at a point of a front, by name.
 
-    @property
-    def normalised(self) -> dict[str, Measure]:
-        scaling = self.posed.scaling
-        return super().normalised | (scaling.h(self.result) if scaling and self.posed.is_power_law else {})
-
-    @property
-    def displacements(self) -> dict[str, Measure]:
-        """Openings, and where the load is a force the displacement that it works through."""
-        _, unit, load = self.posed.load
-        extent = 1.0 if self.is_axisymmetric else self.posed.thickness  # a ring's work is that of all of it
-        if unit != FORCE or self.result.work is None or extent is None:
-            return self.result.openings
-        return self.result.openings | {"load_point_displacement": self.result.work * (extent / load)}
-
-    @property
-    def basis(self) -> Basis:
-        raise InputError("`basis` is that of a linear elastic answer, and n makes this one nonlinear")
-
-    def to_json(self) -> dict[str, Any]:
-        found, factors, limit = super().to_json(), self.result.load_factors, self.limit_load_factor
-        if len(factors) > 1:
-            found["load_factors"] = factors
-            for entry, tip in zip(found["tips"], self.result.tips, strict=True):
-                entry["J_against_load"] = [asdict(J) for J in tip.J_against_load]
-        if limit:
-            found["limit_load_factor"] = asdict(limit)
-            found |= {"limit_load": asdict(limit * self.posed.load[2])} if self.case.load else {}
-        if scaling := self.posed.scaling:
-            found["reference_load"] = scaling.reference_load
-        return found
+    The phase angle of an interface crack is that at r = a.
+    """
+    measures = {"J": point.J, "K_I": point.K_I, "K_II": point.K_II, "K_III": point.K_III}
+    if isinstance(point, TipResult):
+        phase_angle = None if point.epsilon is None else point.phase_angle(point.a)
+        measures |= {"T": point.T, "phase_angle": phase_angle, "CTOD": point.CTOD}
+    return {name: measure for name, measure in measures.items() if measure is not None}
 
 
-def tip_measures(tip: TipResult) -> dict[str, Measure]:
-    """The quantities that are defined at a tip, by name. A phase angle is that at r = a."""
-    phase = None if tip.epsilon is None else tip.phase_angle(tip.a)
-    found = {"J": tip.J, "K_I": tip.K_I, "K_II": tip.K_II, "K_III": tip.K_III, "T": tip.T}
-    found |= {"phase_angle": phase, "CTOD": getattr(tip, "CTOD", None)}
-    return {name: measure for name, measure in found.items() if measure is not None}
+def K_magnitude(point: TipResult | FrontPoint) -> Measure:
+    """Return |K| = √(K_I² + K_II² + K_III²). It is zero where no K is defined."""
+    modes = [K for K in (point.K_I, point.K_II, point.K_III) if K is not None]
+    return Measure(hypot(*(K.value for K in modes)), max((K.error for K in modes), default=0.0))
 
 
-def by_extrapolation(answer: Answer) -> Answer:
-    """The same answer with K_I and K_II, and all that follows from them, from displacement extrapolation."""
-    from fem.fracture.front import tip_frames
-    from verification.studies.solve.mirror_images import image_at
-
-    frames = tip_frames(answer.result.solution.model)
-
-    def swapped(tip: TipResult) -> TipResult:
-        if tip.K_extrapolated is None or tip.K_I is None or tip.K_II is None:
-            return tip
-        K, image = tip.K_extrapolated, image_at(tip, frames)
-        new, old = (
-            float(vector @ image.frame.flexibility @ vector)
-            for vector in (
-                [K.real, image.K_II_sign * K.imag],
-                [tip.K_I.value, image.K_II_sign * tip.K_II.value],
-            )
-        )
-        J = replace(tip.J, value=tip.J.value + new - old)
-        return replace(tip, J=J, K_I=replace(tip.K_I, value=K.real), K_II=replace(tip.K_II, value=K.imag))
-
-    return replace(answer, result=replace(answer.result, tips=tuple(map(swapped, answer.tips))))
+def extrapolated_K(point: TipResult | FrontPoint) -> dict[str, float]:
+    """Return the modes that displacement extrapolation gives at a tip or at a point of a front, by name."""
+    K = point.K_extrapolated
+    if isinstance(K, complex):
+        return {"K_I": K.real, "K_II": K.imag}
+    return {} if K is None else dict(zip(MODES, K, strict=True))
 
 
-def _measures_json(measures: dict[str, Measure]) -> dict[str, Any]:
-    return {name: asdict(measure) for name, measure in measures.items()}
+def _values_json(point: TipResult | FrontPoint) -> dict[str, Any]:
+    content = measures_json(tip_measures(point))
+    if point.K_extrapolated is not None:
+        content["extrapolation"] = extrapolated_K(point)
+    return content
 
 
 def _tip_json(tip: TipResult) -> dict[str, Any]:
-    found = {"x": tip.x, "y": tip.y, **_measures_json(tip_measures(tip))}
-    if tip.K_extrapolated is not None:
-        found["extrapolation"] = {"K_I": tip.K_extrapolated.real, "K_II": tip.K_extrapolated.imag}
+    content = {"x": tip.x, "y": tip.y} | _values_json(tip)
     if tip.epsilon is not None:
-        found |= {"epsilon": tip.epsilon, "phase_length": tip.a}
-    return found
+        content |= {"epsilon": tip.epsilon, "phase_length": tip.a}
+    if len(tip.J_against_load) > 1:
+        content["J_against_load"] = [asdict(J) for J in tip.J_against_load]
+    return content
+
+
+def _front_json(front: Front) -> dict[str, Any]:
+    points = []
+    for point in front.points:
+        place = {name: getattr(point, name) for name in ("x", "y", "z", "position", "angle")}
+        points.append(_without_none(place) | _values_json(point))
+    return _without_none(
+        {
+            "mean": asdict(front.mean),
+            "K_mean": asdict(front.K_mean) if front.K_mean else None,
+            "length": front.length,
+            "epsilon": front.epsilon,
+            "points": points,
+        }
+    )
+
+
+def _without_none(content: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in content.items() if value is not None}

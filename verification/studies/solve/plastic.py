@@ -7,16 +7,18 @@ import fem.plastic
 from fem.materials.hardening import Hardening
 from fem.problem import SolveFailed
 from fem.results import PLASTIC_TOLERANCE, Result, warned
+from meshes.messages import Message
 from verification.cases.case import Case, Posed
-from verification.studies.solve.answer import PlasticAnswer
+from verification.studies.solve.answer import Answer
 
 LOAD_STEPS = 8
-FELT = 1e-4  # an effect on J above this is worth a warning
+NOTICEABLE = 1e-4  # an effect on J above this is worth a warning
 
 
 def solve_plastic(
     posed: Posed, tol: float | None, progress: Callable[[str], None] | None, load_steps: int = LOAD_STEPS
-) -> PlasticAnswer:
+) -> Answer:
+    """Solve a case with a hardening material, and record J at `load_steps` loads up to its own."""
     assert posed.hardening
     uncracked_work = 0.0
     if posed.is_power_law and posed.scaling and posed.thickness:
@@ -32,31 +34,37 @@ def solve_plastic(
         uncracked_work=uncracked_work,
         progress=progress,
     )
-    return PlasticAnswer(posed, warned(result, *_finite_plate(posed.case, result)))
+    return Answer(posed, warned(result, *_finite_plate_warnings(posed.case, result)))
 
 
-def with_limit_load(answer: PlasticAnswer, progress: Callable[[str], None] | None) -> PlasticAnswer:
-    """A plate that stands for an infinite one has none of its own, and a table has no one yield stress."""
-    posed, report = answer.posed, progress and (lambda text: progress(f"limit load: {text}"))
+def with_limit_load(answer: Answer, progress: Callable[[str], None] | None) -> Answer:
+    """Add the limit load factor, if the body has one.
+
+    A plate that stands for an infinite one has none, and a tabulated curve has no single yield stress.
+    """
+    posed = answer.posed
     if posed.case.model_error or not isinstance(posed.hardening, Hardening):
         return answer
+    report = progress and (lambda stage: progress(f"limit load: {stage}"))
     try:
         factor = fem.plastic.limit_load_factor(posed.problem, posed.hardening.sigma0, report)
     except SolveFailed as error:
-        return replace(answer, result=warned(answer.result, f"there is no limit load: {error}"))
+        return answer.with_warning(Message("there is no limit load: {}", error))
     return replace(answer, limit_load_factor=factor)
 
 
-def _finite_plate(case: Case, result: Result) -> list[str]:
-    """An incompressible plate has to make room for a pressurised crack, and does so out to its edges."""
+def _finite_plate_warnings(case: Case, result: Result) -> list[str]:
+    """Warn where a plate that stands for an infinite one flows out to its edges.
+
+    An incompressible plate does so to make room for a pressurised crack.
+    """
     solution = result.solution
-    if not case.model_error or any(
-        getattr(load, "on", None) != "crack" for load in solution.model.problem.loads
-    ):
+    is_pressurised = all(getattr(load, "on", None) == "crack" for load in solution.model.problem.loads)
+    if not (case.model_error and is_pressurised):
         return []
     work = solution.response.work * solution.level.volume
     share = work[abs(solution.level.z) > solution.model.mesh.size / 30].sum() / work.sum()
-    if solution.response.law.n * share < FELT:
+    if solution.response.law.n * share < NOTICEABLE:
         return []
     return [
         f"the plate's outer parts take {100 * share:.2g} % of the work, so this is the answer for the finite "

@@ -1,17 +1,15 @@
-"""One case, solved by finite elements."""
+"""Solves one case by finite elements."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
 import fem
-from fem.results import warned
 from verification.cases import AnyCase, find_case
 from verification.cases.case import Posed
 from verification.inputs.errors import InputError, unknown
 from verification.studies.solve.answer import Answer
 from verification.studies.solve.plastic import solve_plastic, with_limit_load
-from verification.studies.solve.solid_answer import SolidAnswer
 
 ENGINES = ("fast", "scikit-fem")
 
@@ -27,21 +25,40 @@ def solve(
     limit_load: bool = True,
     **more: Any,
 ) -> Answer:
-    """Solve a case by finite elements. Values are in SI or carry a unit; `a_over_W` stands for `a/W`.
+    """Solve a case by finite elements, refining until the error bars are within the tolerance.
 
-    `engine` is "fast" (the default) or "scikit-fem". `n` makes the material nonlinear. The limit load then
-    takes a solve of its own, unless it is not wanted.
+    Args:
+        case: A name from the catalogue, the path of a case file or an Abaqus deck, or a `Problem`.
+        parameters: The case's parameters by name. A value is a number in SI, or text with a unit.
+        tol: The largest error bar, relative to |K|. By default it is 1e-6 for most plane and axisymmetric
+            bodies, 1e-3 for a solid, and 3e-3 for a hardening material.
+        engine: "fast" (the default) or "scikit-fem".
+        progress: A function that is called with a description of each stage.
+        limit_load: Whether to compute the limit load of a hardening body, which takes a solve of its own.
+        **more: Parameters as keywords, where `a_over_W` stands for `a/W`. `n` makes the material harden.
 
-    >>> solve("sent", W="2 in", a_over_W=0.5).normalised["f"].value  # doctest: +ELLIPSIS
-    3.54008...
+    Returns:
+        The answer. A missed tolerance raises nothing, so check its `converged`.
+
+    Raises:
+        InputError: A name, a value or a file cannot be used.
+        GeometryError: The body cannot be meshed.
+        ModelError: The loads, supports or materials cannot be solved.
+        SolveFailed: Newton's method found no answer.
+
+    Example:
+        >>> answer = solve("sent", W="2 in", a_over_W=0.5)
+        >>> f"{answer.normalised['f']:.5f}", answer.converged
+        ('3.54008', True)
     """
-    case, given = find_case(case), {**(parameters or {}), **more}
-    usage = case.usage(given)
-    posed = case.pose(given)
+    case, typed = find_case(case), {**(parameters or {}), **more}
+    usage = case.usage(typed)
+    posed = case.pose(typed)
     answer = answer_to(posed, tol, engine, progress, limit_load)
-    if posed.is_power_law and "nu" in given and posed.values["nu"] != 0.5:
-        unused = "nu plays no part, as the power law is incompressible; law=ramberg-osgood uses it"
-        answer = replace(answer, result=warned(answer.result, unused))
+    if posed.is_power_law and "nu" in typed and posed.values["nu"] != 0.5:
+        answer = answer.with_warning(
+            "nu plays no part, as the power law is incompressible; law=ramberg-osgood uses it"
+        )
     return replace(answer, usage=usage)
 
 
@@ -52,20 +69,25 @@ def answer_to(
     progress: Callable[[str], None] | None = None,
     limit_load: bool = False,
 ) -> Answer:
+    """Solve a case whose parameters are already checked. The arguments are those of `solve`."""
     check_engine(engine, posed)
     if posed.hardening:
         answer = solve_plastic(posed, tol, progress)
-        posed.case.validate(posed.values, answer.result)
-        return with_limit_load(answer, progress) if limit_load else answer
-    tol, model_error = posed.tolerance if tol is None else tol, posed.case.model_error
-    result = fem.solve(
-        posed.problem, tol, engine=engine or "fast", model_error=model_error, progress=progress
-    )
-    posed.case.validate(posed.values, result)
-    return SolidAnswer(posed, result) if result.fronts else Answer(posed, result)
+    else:
+        result = fem.solve(
+            posed.problem,
+            posed.tolerance if tol is None else tol,
+            engine=engine or "fast",
+            model_error=posed.case.model_error,
+            progress=progress,
+        )
+        answer = Answer(posed, result)
+    posed.case.validate(posed.values, answer.result)
+    return with_limit_load(answer, progress) if limit_load else answer
 
 
 def check_engine(engine: str | None, posed: Posed | None = None) -> None:
+    """Refuse an engine that is unknown, or that cannot solve this case."""
     if engine not in (None, *ENGINES):
         raise unknown("engine", str(engine), ENGINES)
     if engine == "scikit-fem" and posed and posed.hardening:

@@ -11,7 +11,7 @@ from verification.cases.case import Case, Reference
 from verification.inputs.errors import InputError
 from verification.inputs.parameters import Parameter, Values
 from verification.inputs.units import ANGLE as DEGREES
-from verification.studies.solve.solid_answer import MODES
+from verification.studies.solve.answer import MODES
 
 ANGLE = Parameter("angle", None, DEGREES, "φ on the front, in a sweep or an audit", Range(-360, 360))
 NEAREST = 6  # points of the front that a value between them is interpolated from

@@ -13,7 +13,7 @@ from verification.inputs.errors import InputError, unknown
 from verification.inputs.parameters import Values
 from verification.studies.batch import Outcome, run_batch
 from verification.studies.journal import Journal, cache_folder, digest
-from verification.studies.solve.solid_answer import MODES
+from verification.studies.solve.answer import MODES
 from verification.studies.solve.study import answer_to, check_engine
 from verification.studies.sweep.front_angle import answer_at, parted, reference_at
 

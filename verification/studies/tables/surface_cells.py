@@ -5,7 +5,6 @@ from math import pi, sqrt
 
 from analytic.surface_table import ANGLES, LOADS
 from fem.measure import Measure
-from verification.studies.solve.solid_answer import SolidAnswer
 from verification.studies.solve.study import solve
 
 SURFACE_TABLES = {f"surface_{load}": load for load in LOADS}
@@ -26,6 +25,5 @@ def solve_front(load: str, point: Mapping[str, float], tol: float | None) -> tup
     answer = solve(
         "surface", stress, t=1, a=a, c=c, W=c / point["c/W"], tol=TOLERANCE if tol is None else tol
     )
-    assert isinstance(answer, SolidAnswer)
     K = {f"F{p.angle:g}": p.K_I for p in answer.fronts[0].points if p.K_I}
     return {name: K[name] / sqrt(pi * a) for name in FUNCTIONS}, answer.converged

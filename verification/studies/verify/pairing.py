@@ -8,8 +8,8 @@ from fem.measure import Measure
 from fem.results import Front
 from verification.cases.case import Reference
 from verification.inputs.errors import InputError
-from verification.studies.solve.answer import Answer, by_extrapolation, tip_measures
-from verification.studies.solve.solid_answer import MODES, SolidAnswer
+from verification.studies.solve.answer import MODES, Answer, tip_measures
+from verification.studies.solve.mirror_images import by_extrapolation
 
 NOT_EXTRAPOLATED = ("T", "V1", "c_LL", "c_mouth", "K_III", "F_III", "Y_III")
 
@@ -25,7 +25,7 @@ class Pairing(NamedTuple):
 
 
 def pairings(answer: Answer, reference: Reference) -> Iterator[Pairing]:
-    if isinstance(answer, SolidAnswer) and reference.front:
+    if answer.fronts and reference.front:
         yield from _on_a_flaw(answer.fronts[0], answer.normalised, reference)
         return
     if not answer.tips:

@@ -1,127 +1,172 @@
-"""A convergence study, on one kind of mesh or on several."""
+"""The document of a convergence study, at a tip or along a front, on one kind of mesh or on several."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from fem.results import Result
+from fem.results import FrontPoint
 from verification.inputs.systems import System
-from verification.studies.converge.series import Studies, Study
+from verification.studies.converge.results import Studies, Study
 from verification.views.document import Document, Picture, Section, Sheet, Table, Text
-from verification.views.documents.parts import SOLVES, heading, model_facts, sketch
-from verification.views.plots.converge import draw_errors
+from verification.views.documents.parts import heading, model_facts, sketch, solve_method
+from verification.views.plots.converge import draw_errors, draw_front_errors
+from verification.views.sampling import mesh_summary
 
 RICHARDSON = (
     "The observed order p and Richardson's value fit value = limit + C hᵖ to the last three levels. A "
     "sequence is in its asymptotic range if the last level changes p by less than 20 %. The grid convergence "
     "index (GCI) is the distance from the finest value to that limit, times 1.25 in that range and 3 outside."
 )
+FRONT_ERRORS = (
+    "Errors are measured from a higher order than that of any level, as fractions of the value where J is "
+    "largest. Along the front they are the largest at the points that are a tenth of its length or more from "
+    "a free surface. Order and grading rise together, so no power of h fits, and nothing is extrapolated."
+)
 COSTS = {"unknowns": "the number of unknowns", "seconds": "the time to solve and read"}
+TREND_HEADERS = ["finest", "order in h", "Richardson", "its error", "GCI"]
 
 
-def study(found: Study, units: System) -> Document:
-    return _document([found], units)
+def document(result: Study | Studies, units: System) -> Document:
+    studies = list(result.studies.values()) if isinstance(result, Studies) else [result]
+    first, answer = studies[0], studies[0].converged
+    facts, model = model_facts(answer.posed), sketch(answer.posed, units)
+    if first.point:
+        caption = "The largest error along the front, against the {}."
+        pictures = [
+            Picture(partial(draw_front_errors, first, cost), caption.format(cost))
+            for cost in ("order", "unknowns")
+        ]
+        sections = [Section("", [_table_of_levels(first)], facts, [model, *pictures])]
+        findings = _front_findings(first, first.point, units)
+    else:
+        pictures = [
+            Picture(partial(draw_errors, studies, cost), f"The error against {description}.")
+            for cost, description in COSTS.items()
+        ]
+        sections = [Section("The model", [], facts, [model, *pictures])]
+        for study in studies:
+            tables = [_table_of_levels(study), _table_of_trends(study, units), _table_of_findings(study)]
+            sections.append(Section(str(study.family).capitalize(), tables))
+        where = f" at tip {first.tip}" if len(answer.tips) > 1 else ""
+        findings = [_headline(first, where, "an hp solve", units)]
+        findings += [Text(line) for study in studies for line in _tip_findings(study)]
+    if not answer.converged:
+        missed = (
+            f"The hp solve MISSED its tolerance of {answer.result.tolerance:g}: errors below "
+            f"{answer.result.reached:.1e} mean nothing."
+        )
+        findings.append(Text(missed, "bad"))
 
-
-def studies(found: Studies, units: System) -> Document:
-    return _document(list(found.studies.values()), units)
-
-
-def _document(every: Sequence[Study], units: System) -> Document:
-    first, answer, result = every[0], every[0].converged, every[0].converged.result
-    pictures = [
-        Picture(partial(draw_errors, every, cost), f"The error against {what}.")
-        for cost, what in COSTS.items()
-    ]
-    sections = [Section("The model", [], model_facts(answer.posed), [sketch(answer.posed, units), *pictures])]
-    sections += [Section(str(each.family).capitalize(), _tables(each, units)) for each in every]
-
-    name, at = (
-        "|K|" if first.quantity == "K" else first.quantity,
-        f" at tip {first.tip}" * (len(answer.tips) > 1),
-    )
-    value = units.show(first.reference, first.unit, first.scale)
-    findings = [Text(f"The converged {name}{at} is {value}, from an hp solve.", "strong")]
-    findings += [Text(line) for each in every for line in _summary(each)]
-    findings += missed_reference(result)
-
-    rows = [
-        ({"mesh": each.family.mesh} if len(every) > 1 else {}) | row
-        for each in every
-        for row in _records(each)
-    ]
+    rows = [row for study in studies for row in _rows(study, name_mesh=len(studies) > 1)]
     return Document(
-        *heading(answer.case, answer.parameters, units), sections, findings,
-        pictures if len(every) == 1 else pictures[:1], [SOLVES, RICHARDSON], answer.warnings,
-        Sheet(rows, dict.fromkeys((first.quantity, "extrapolated"), first.unit)),
-    )  # fmt: skip
+        *heading(answer.case, answer.parameters, units),
+        sections=sections,
+        findings=findings,
+        panels=pictures if len(studies) == 1 else pictures[:1],
+        method=[solve_method(answer.posed), FRONT_ERRORS if first.point else RICHARDSON],
+        warnings=answer.warnings,
+        sheet=Sheet(rows, dict.fromkeys((first.quantity, "extrapolated"), first.unit)),
+    )
 
 
-def missed_reference(result: Result) -> list[Text]:
-    missed = f"its tolerance of {result.tolerance:g}: errors below {result.reached:.1e} mean nothing"
-    return [] if result.converged else [Text(f"The hp solve MISSED {missed}.", "bad")]
+def _headline(study: Study, where: str, source: str, units: System) -> Text:
+    name = "|K|" if study.quantity == "K" else study.quantity
+    value = units.show(study.reference, study.unit, study.scale)
+    return Text(f"The converged {name}{where} is {value}, from {source}.", "strong")
 
 
-def _summary(study: Study) -> Iterator[str]:
+def _tip_findings(study: Study) -> Iterator[str]:
     finest = sorted(abs(series.errors[-1]) for series in study.methods.values())
-    spread = f"{finest[0]:.1e}" + f" to {finest[-1]:.1e}" * (len(finest) > 1)
+    spread = f"{finest[0]:.1e} to {finest[-1]:.1e}" if len(finest) > 1 else f"{finest[0]:.1e}"
     yield (
         f"On {study.family}, by the {study.finest.engine} engine: with {study.levels[-1].dofs} unknowns the "
         f"error is {spread} of {'J' if study.quantity == 'J' else '|K|'}."
     )
     if not study.family.is_exponential:
-        steady = [method for method, series in study.methods.items() if series.trend.asymptotic]
-        yield f"In the asymptotic range: {', '.join(steady) or 'no method'}."
-    if biased := [method for method, series in study.methods.items() if series.bias is not None]:
+        asymptotic = [method for method, series in study.methods.items() if series.trend.asymptotic]
+        yield f"In the asymptotic range: {', '.join(asymptotic) or 'no method'}."
+    biased = [method for method, series in study.methods.items() if series.bias is not None]
+    if biased:
         yield f"Heading for a wrong limit, which the GCI does not show: {', '.join(biased)}."
 
 
-def _tables(study: Study, units: System) -> list[Table]:
-    levels, (factor, unit) = study.levels, units.scale(study.scale, study.unit)
-    by_level = [
-        ["h", *(f"{level.h:.3g}" for level in levels)],
+def _front_findings(study: Study, point: FrontPoint, units: System) -> list[Text]:
+    answer = study.converged
+    front = f"front {study.tip}" if len(answer.fronts) > 1 else "the front"
+    source = f"order {mesh_summary(answer.result).order}"
+    finest = ", ".join(f"{series.along_front[-1]:.1e} by {name}" for name, series in study.methods.items())
+    return [
+        _headline(study, f" on {front}, at {_location(point)},", source, units),
+        Text(f"With {study.levels[-1].dofs} unknowns the largest error along the front is {finest}."),
+        *(Text(f"{method} does not apply: {reason}.") for method, reason in study.not_applicable.items()),
+    ]
+
+
+def _location(point: FrontPoint) -> str:
+    return f"{point.position:.2f} of its length" if point.angle is None else f"{point.angle:g}°"
+
+
+def _table_of_levels(study: Study) -> Table:
+    levels = study.levels
+    rows = [
         ["order", *(str(level.order) for level in levels)],
         ["unknowns", *(str(level.dofs) for level in levels)],
-        ["seconds to solve", *(f"{level.seconds:.3f}" for level in levels)],
-        *([name, *(f"{error:+.2e}" for error in series.errors)] for name, series in study.methods.items()),
     ]
-    trends = []
+    if study.point:
+        rows.append(["seconds so far", *(f"{level.seconds:.1f}" for level in levels)])
+        rows.append(["mean J", *(f"{error:+.2e}" for error in study.mean_errors)])
+    else:
+        rows.insert(0, ["h", *(f"{level.h:.3g}" for level in levels)])
+        rows.append(["seconds to solve", *(f"{level.seconds:.3f}" for level in levels)])
+    where = f", at {_location(study.point)}" if study.point else ""
+    for name, series in study.methods.items():
+        rows.append([name + where, *(f"{error:+.2e}" for error in series.errors)])
+        if series.along_front:
+            rows.append([f"{name}, along the front", *(f"{error:.2e}" for error in series.along_front)])
+    numbers = [str(k + 1) for k in range(len(levels))]
+    return Table(["level", *numbers], rows, numbers, f"Relative error in {study.quantity} at each level")
+
+
+def _table_of_trends(study: Study, units: System) -> Table:
+    def cell(value: float | None, spec: str) -> str:
+        return "–" if value is None else format(value, spec)
+
+    factor, unit = units.scale(study.scale, study.unit)
+    rows = []
     for name, series in study.methods.items():
         trend, limit = series.trend, series.trend.extrapolated
-        figures = {
-            "finest": (factor * series.values[-1], "#.7g"),
-            "order in h": (trend.observed_order, ".2f"),
-            "Richardson": (limit and factor * limit, "#.7g"),
-            "its error": (limit and (limit - study.reference.value) / study.scale, "+.1e"),
-            "GCI": (trend.gci, ".1e"),
-        }
-        trends.append(
-            [name, *("–" if value is None else format(value, spec) for value, spec in figures.values())]
+        rows.append(
+            [
+                name,
+                cell(factor * series.values[-1], "#.7g"),
+                cell(trend.observed_order, ".2f"),
+                cell(limit and factor * limit, "#.7g"),
+                cell(limit and (limit - study.reference.value) / study.scale, "+.1e"),
+                cell(trend.gci, ".1e"),
+            ]
         )
-    trust = [[name, series.trend.statement] for name, series in study.methods.items()]
-    declined: dict[str, list[str]] = {}
+    caption = f"{study.quantity} in {unit}, from the last three levels"
+    return Table(["method", *TREND_HEADERS], rows, TREND_HEADERS, caption)
+
+
+def _table_of_findings(study: Study) -> Table:
+    rows = [[name, series.trend.statement] for name, series in study.methods.items()]
+    by_reason: dict[str, list[str]] = {}
     for name, reason in study.not_applicable.items():
-        declined.setdefault(reason, []).append(name)
-    trust += [[", ".join(names), f"does not apply: {reason}"] for reason, names in declined.items()]
-    numbers = [str(k + 1) for k in range(len(levels))]
-    return [
-        Table(["level", *numbers], by_level, numbers, f"Relative error in {study.quantity} at each level"),
-        Table(
-            ["method", *figures],
-            trends,
-            list(figures),
-            f"{study.quantity} in {unit}, from the last three levels",
-        ),
-        Table(["method", "finding"], trust, caption="How far to trust each"),
-    ]
+        by_reason.setdefault(reason, []).append(name)
+    rows += [[", ".join(names), f"does not apply: {reason}"] for reason, names in by_reason.items()]
+    return Table(["method", "finding"], rows, caption="How far to trust each")
 
 
-def _records(study: Study) -> Iterator[dict[str, Any]]:
-    """One for each method and level. A method's trend is on its finest level."""
+def _rows(study: Study, name_mesh: bool) -> Iterator[dict[str, Any]]:
+    """Yield a spreadsheet's row for each method and level. A method's trend is on its finest level."""
     for name, series in study.methods.items():
         for k, level in enumerate(study.levels):
-            yield (
-                {"method": name, "level": k + 1, "h": level.h, "order": level.order, "dofs": level.dofs}
-                | {"seconds": series.seconds[k], study.quantity: series.values[k], "error": series.errors[k]}
-                | (vars(series.trend) if level is study.levels[-1] else {})
-            )
+            row: dict[str, Any] = {"mesh": study.family.mesh} if name_mesh else {}
+            row |= {"method": name, "level": k + 1, "h": level.h, "order": level.order, "dofs": level.dofs}
+            row |= {"seconds": series.seconds[k], study.quantity: series.values[k], "error": series.errors[k]}
+            if series.along_front:
+                row |= {"along_front": series.along_front[k], "mean_error": study.mean_errors[k]}
+            elif level is study.levels[-1]:
+                row |= vars(series.trend)
+            yield row

@@ -45,7 +45,7 @@ def handbook(answer: HandbookAnswer, units: System) -> Document:
         pictures.insert(0, Picture(partial(draw_handbook_front, answer, units), "K along the front."))
     blocks = [_front(answer, units), table] if answer.front else [table]
     section = Section("", blocks, {"Model": posed.case.model}, pictures)
-    findings = [f"Handbook: {provenance(answer)}"]
+    findings = [f"Handbook: {provenance(answer, units)}"]
     findings += [
         f"Our fit is within {percent(fits.ACCURACY)} of finite elements on the default model. The "
         f"handbook's {name} is {off_by(answer.normalised[name] / ours - 1)} from it."

@@ -1,9 +1,12 @@
-"""What several documents share: the heading, the account of a model, and the paragraphs on method."""
+"""What several documents share: the heading, the description of a model, and the paragraphs on method."""
 
 from collections.abc import Sequence
+from functools import partial
+from typing import Any
 
 from fem.materials.elastic import Orthotropic
 from meshes.import_log import Entry
+from meshes.messages import Message, joined
 from verification.cases.case import Case, Posed, Reference
 from verification.inputs.parameters import Values, describe
 from verification.inputs.systems import System
@@ -25,56 +28,58 @@ VERDICTS = (
     "component of K). A value agrees if its deviation and our error bar together are within the stated "
     "accuracy, is outside if it exceeds both, and is otherwise undecided."
 )
-TONES: dict[str, Tone] = {"agrees": "good", "outside": "doubt", "undecided": "doubt"}
+TONES: dict[str, Tone] = {"agrees": "good", "outside": "warning", "undecided": "warning"}
+STATES = {"axisymmetric": "axisymmetric about the y axis", "3d": "in three dimensions"}
 
 
 def heading(case: Case, values: Values, units: System) -> tuple[str, str]:
-    """The title, and the inputs with their units."""
+    """Return a document's title, and its inputs with their units."""
     return f"{case.name}: {case.title}", units.restate(describe(case.parameters, values))
 
 
+def solve_method(posed: Posed) -> str:
+    """Return the paragraph that says how this body is solved."""
+    return SOLID_SOLVES if posed.is_solid else SOLVES
+
+
 def model_facts(posed: Posed, units: System | None = None) -> dict[str, str]:
-    """With `units`, the values of the sketch too."""
-    material = "Nonlinear elastic (deformation plasticity)" if posed.hardening else "Linear elastic"
+    """Describe the model and its assumptions. With `units`, list the values of its sketch too."""
     problem = posed.problem
-    kinds = dict.fromkeys(
-        "orthotropic" if isinstance(m, Orthotropic) else "isotropic" for m in problem.materials
-    )
-    graded = ", with moduli that vary with position" * any(each.varies for each in problem.materials)
-    states = {"axisymmetric": "axisymmetric about the y axis", "3d": "in three dimensions"}
-    state = states.get(problem.plane, f"plane {problem.plane}")
+    symmetries = ("orthotropic" if isinstance(m, Orthotropic) else "isotropic" for m in problem.materials)
+    assumptions = [
+        "Nonlinear elastic (deformation plasticity)" if posed.hardening else "Linear elastic",
+        " and ".join(dict.fromkeys(symmetries)),
+    ]
+    if any(material.varies for material in problem.materials):
+        assumptions.append("with moduli that vary with position")
+    assumptions += [STATES.get(problem.plane, f"plane {problem.plane}"), "small strains"]
     return {
         "Model": posed.case.model,
-        "Assumes": f"{material}, {' and '.join(kinds)}{graded}, {state}, small strains, and no contact "
-        "between the crack's faces.",
+        "Assumes": f"{', '.join(assumptions)}, and no contact between the crack's faces.",
         "As sketched": heading(posed.case, posed.values, units)[1] if units else "",
     }
 
 
 def ledger_section(ledger: Sequence[Entry], units: System) -> Section:
-    marks = {True: Text("used", "good"), False: Text("left out", "doubt")}
+    """Tabulate what became of each item in an imported file."""
+    marks = {True: Text("used", "good"), False: Text("left out", "warning")}
     rows = [(entry.what, marks[entry.used], units.restate(entry.note)) for entry in ledger]
     return Section("Ledger of the import", [Table(["in the file", "is", ""], rows)])
 
 
 def sketch(posed: Posed, units: System) -> Picture:
-    def draw(axes: object) -> None:
-        from fem.preprocess.plane import prepare
-        from verification.views.plots.sketch import draw_sketch
-
-        draw_sketch(prepare(posed.problem), units, axes)
-
-    def draw_solid(axes: object) -> None:
-        from fem.analysis.solid_adaptivity import prepare
-        from verification.views.plots.cutaways import draw_model
-
-        draw_model(prepare(posed.problem), units, axes)
-
-    if posed.is_solid:
-        return Picture(draw_solid, "The model, with its fronts in red.")
-    return Picture(draw, "The model, with its loads and supports.")
+    """Return a picture of a model that need not be solved. It is meshed only if the picture is drawn."""
+    caption = "with its fronts in red" if posed.is_solid else "with its loads and supports"
+    return Picture(partial(_draw_problem, posed, units), f"The model, {caption}.")
 
 
-def provenance(reference: Reference) -> str:
+def _draw_problem(posed: Posed, units: System, axes: Any) -> None:
+    from verification.views.plots.cutaways import draw_problem  # the handbook need not import the solver
+
+    draw_problem(posed.problem, units, axes)
+
+
+def provenance(reference: Reference, units: System) -> str:
+    """Return a sentence with a handbook value's source, its allowed error and any notes."""
     accuracy = [f"allowed {percent(reference.accuracy)}"] if reference.accuracy else []
-    return "; ".join([reference.source, *accuracy, *reference.notes]) + "."
+    return units.restate(Message("{}.", joined("; ", [reference.source, *accuracy, *reference.notes])))

@@ -1,11 +1,10 @@
-"""A finite-element answer: its tips, the loads that gave them, and the ledger of an import."""
+"""The document of a finite-element answer. It has each section for which the answer has data."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
-from math import copysign, floor, hypot, log10
+from math import copysign, floor, log10
+from typing import Any
 
-from fem.fracture.front import tip_frames
 from fem.materials.hardening import ByRegion
 from fem.measure import Measure
 from fem.results import TipResult
@@ -13,198 +12,220 @@ from verification.cases.case import Reference, quantity_unit
 from verification.cases.reference import reference_if_any
 from verification.inputs.systems import System
 from verification.inputs.units import ENERGY_RATE, INTENSITY, LENGTH
-from verification.studies.solve.answer import Answer, PlasticAnswer, tip_measures
-from verification.views.document import Document, Picture, Section, Sheet, Table, Text, deviation
-from verification.views.documents.forces import forces
-from verification.views.documents.parts import SOLVES, heading, ledger_section, model_facts, provenance
-from verification.views.plots import elastic as panels
-from verification.views.plots import fields
-from verification.views.plots.plastic import draw_J_against_load, draw_yielding
+from verification.studies.solve.answer import Answer, K_magnitude, extrapolated_K, tip_measures
+from verification.views.document import Document, Picture, Section, Sheet, Table, Text, deviation, with_errors
+from verification.views.documents import fronts
+from verification.views.documents.forces import force_blocks
+from verification.views.documents.parts import heading, ledger_section, model_facts, provenance, solve_method
 from verification.views.plots.sketch import draw_sketch
+from verification.views.plots.solve.plastic import plastic_pictures
+from verification.views.plots.solve.tip import elastic_pictures
+from verification.views.sampling import mesh_summary
+
+PLANE_PARTS = ("whole body", "half model", "quarter model")
+SOLID_PARTS = ("all", "a half", "a quarter", "an eighth")
 
 
-def elastic(answer: Answer, units: System) -> Document:
-    """The pictures are of the tip with the largest J."""
-    solution = answer.result.solution
-    meshed = [
-        (frame, min(answer.tips, key=lambda tip: abs(complex(tip.x, tip.y) - frame.origin)))
-        for frame in tip_frames(solution.model)
-    ]
-    frame, worst = max(meshed, key=lambda pair: pair[1].J.value)
-    captions: dict[Callable[..., None], str] = {
-        panels.draw_rings: "The mesh about the tip of the largest J.",
-        panels.draw_stress: "Von Mises stress on the deformed body.",
-    }
-    if answer.is_axisymmetric:
-        captions[fields.draw_hoop_stress] = "The hoop stress."
-    if solution.out_of_plane:
-        captions[fields.draw_shear] = "The size of the shear stress out of the plane."
-        captions[fields.draw_warping] = "The displacement out of the plane."
-    if K := _in_plane(worst):
-        if not frame.tip.curvature:
-            captions[partial(panels.draw_opening, K=K)] = (
-                "The opening behind the tip, beside that of K alone."
-            )
-        captions[partial(panels.draw_extrapolation, K=K)] = "K by displacement extrapolation."
-    if worst.J.value > worst.J.error:
-        captions[partial(panels.draw_domains, error_in_K=answer.result.reached)] = "J on nested domains."
-    notes = [
-        f"At {units.position(tip.x, tip.y)}: ε = {tip.epsilon:.6f}; the phase angle is that at "
-        f"r = {units.show(tip.a, LENGTH)}."
-        for tip in answer.tips
-        if tip.epsilon is not None
-    ]
-    if any(tip.epsilon for tip in answer.tips):
-        notes.append("On an interface K_I + iK_II is the complex K of K (r/1 m)^(iε).")
-    pictures = [Picture(partial(draw, solution, frame, units), text) for draw, text in captions.items()]
-    return _document(answer, units, notes, pictures)
-
-
-def _in_plane(tip: TipResult) -> complex:
-    """K_I + iK_II, or zero if it is within its error bar of that."""
-    assert tip.K_I is not None and tip.K_II is not None
-    K = complex(tip.K_I.value, tip.K_II.value)
-    return K if abs(K) > tip.K_I.error else 0
-
-
-def plastic(answer: PlasticAnswer, units: System) -> Document:
-    tip = max(reversed(answer.result.tips), key=lambda tip: tip.J.value)
-    pictures = [
-        Picture(partial(draw_yielding, answer, tip, units), "Yielding about the tip of the largest J."),
-        Picture(partial(draw_J_against_load, answer, tip, units), "J against the load."),
-    ]
-    return _document(answer, units, list(_plastic_blocks(answer, units)), pictures)
-
-
-def _document(
-    answer: Answer, units: System, more: Sequence[str | Table], pictures: list[Picture]
-) -> Document:
+def document(answer: Answer, units: System) -> Document:
     result, reference = answer.result, reference_if_any(answer.posed)
-    model = result.solution.model
-    is_half = any(tip.half for tip in model.mesh.tips)
-    part = {0: "whole body", 1: "half model"}.get(len(model.mirrors) or is_half, "quarter model")
-    caption = f"The {part}: {len(model.mesh.triangles)} triangles of order {result.solution.space.order}."
-    pictures = [Picture(partial(draw_sketch, model, units, with_mesh=True), caption), *pictures]
+    mesh, facts = mesh_summary(result), model_facts(answer.posed)
+    if answer.fronts:
+        headline = fronts.headline(answer.fronts, units)
+        sections, overview, panels = fronts.sections_and_pictures(answer, reference, units)
+        facts["Mesh"] = (
+            f"{mesh.cells} cells of order {mesh.order}, in {SOLID_PARTS[mesh.mirrors]} of the body as it is "
+            "described."
+        )
+        means = _table_of_means(answer, reference, units)
+        sections.append(Section("In all", [means] if means.rows else [], facts, overview))
+        sections.append(Section("Forces", force_blocks(answer, units)))
+    else:
+        headline = _headline(answer.tips, units)
+        part = PLANE_PARTS[min(mesh.mirrors, 2)]
+        draw_mesh = partial(draw_sketch, result.solution.model, units, with_mesh=True)
+        panels = [Picture(draw_mesh, f"The {part}: {mesh.cells} triangles of order {mesh.order}.")]
+        panels += (
+            plastic_pictures(answer, units) if answer.posed.hardening else elastic_pictures(answer, units)
+        )
+        blocks: list[str | Table] = [
+            _table_of_tips(answer, reference, units),
+            *_interface_notes(answer.tips, units),
+        ]
+        sections = [
+            Section("", [*blocks, *_plasticity(answer, units)], facts, panels),
+            Section(f"Forces on the {part}", force_blocks(answer, units)),
+        ]
+    if answer.ledger:
+        sections.append(ledger_section(answer.ledger, units))
 
-    worst = max(answer.tips, key=lambda tip: tip.J.value)
-    name, measure = ("K_I", worst.K_I) if worst.K_I else ("J", worst.J)
-    if worst.K_III and abs(worst.K_III.value) > abs(measure.value):
-        name, measure = "K_III", worst.K_III
-    findings: list[str | Text] = [
-        Text(
-            f"{name} = {units.show(measure, quantity_unit(name))} at {units.position(worst.x, worst.y)}.",
-            "strong",
-        ),
-        *(
-            f"On the mesh as given, J at {units.position(tip.x, tip.y)} is "
-            f"{units.show(given.J.value, ENERGY_RATE)}: "
-            f"{100 * (given.J.value / tip.J.value - 1):+.3f} % from converged."
-            for given, tip in zip(result.as_meshed, result.tips, strict=False)
-            if abs(tip.J.value) > tip.J.error
-        ),
-    ]
-    sections = [Section("", [_values(answer, reference, units), *more], model_facts(answer.posed), pictures)]
-    sections.append(Section(f"Forces on the {part}", forces(answer, units)))
-    return concluded(
-        answer,
-        reference,
-        units,
-        Document("", "", sections, findings, pictures, [SOLVES], sheet=_sheet(answer)),
+    title, inputs = heading(answer.case, answer.parameters, units)
+    warnings = list(answer.warnings)
+    if not answer.converged:
+        title += ". TOLERANCE MISSED"
+        warnings.append(
+            f"the tolerance {result.tolerance:g} was not reached; the error bars are {result.reached:.1e}"
+        )
+    return Document(
+        title=title,
+        inputs=inputs,
+        sections=sections,
+        findings=[Text(headline, "strong"), *_findings(answer, reference, units)],
+        panels=panels,
+        method=[solve_method(answer.posed)],
+        warnings=warnings,
+        sheet=_sheet(answer, reference),
     )
 
 
-def concluded(answer: Answer, reference: Reference | None, units: System, draft: Document) -> Document:
-    """With what every answer has: its heading, its ledger, its warnings, and whether it met its tolerance."""
-    result, (headline, *others) = answer.result, draft.findings
-    met = Text(
-        f"{result.dofs} unknowns, {result.engine} engine; tolerance {result.tolerance:g} "
-        f"{'met' if answer.converged else 'MISSED'} ({result.reached:.1e}).",
+def _headline(tips: Sequence[TipResult], units: System) -> str:
+    """State the larger of K_I and K_III, or else J, at the tip of the largest J."""
+    tip = max(tips, key=lambda tip: tip.J)
+    name, measure = ("K_I", tip.K_I) if tip.K_I else ("J", tip.J)
+    if tip.K_III and abs(tip.K_III) > abs(measure):
+        name, measure = "K_III", tip.K_III
+    return f"{name} = {units.show(measure, quantity_unit(name))} at {units.position(tip.x, tip.y)}."
+
+
+def _findings(answer: Answer, reference: Reference | None, units: System) -> Iterator[str | Text]:
+    result = answer.result
+    outcome = "met" if answer.converged else "MISSED"
+    yield Text(
+        f"{result.dofs} unknowns, {result.engine} engine; tolerance {result.tolerance:g} {outcome} "
+        f"({result.reached:.1e}).",
         "" if answer.converged else "bad",
     )
-    missed = f"the tolerance {result.tolerance:g} was not reached; the error bars are {result.reached:.1e}"
-    title, inputs = heading(answer.case, answer.parameters, units)
-    return replace(
-        draft,
-        title=title + ("" if answer.converged else ". TOLERANCE MISSED"),
-        inputs=inputs,
-        sections=[*draft.sections, *([ledger_section(answer.ledger, units)] if answer.ledger else [])],
-        findings=[headline, met, *others, *([f"Handbook: {provenance(reference)}"] if reference else [])],
-        warnings=[*answer.warnings, *([] if answer.converged else [missed])],
-    )
+    for as_meshed, tip in zip(result.as_meshed, result.tips, strict=False):
+        if abs(tip.J.value) > tip.J.error:
+            yield (
+                f"On the mesh as given, J at {units.position(tip.x, tip.y)} is "
+                f"{units.show(as_meshed.J.value, ENERGY_RATE)}: "
+                f"{100 * (as_meshed.J.value / tip.J.value - 1):+.3f} % from converged."
+            )
+    if reference:
+        yield f"Handbook: {provenance(reference, units)}"
 
 
-def _sheet(answer: Answer) -> Sheet:
-    """A row for each tip."""
-    rows = [{"x": tip.x, "y": tip.y} | with_errors(tip_measures(tip)) for tip in answer.tips]
-    units = {name: quantity_unit(name.removesuffix("_error")) for row in rows for name in row}
-    return Sheet(rows, units | dict.fromkeys("xy", LENGTH))
+def _comparison(
+    name: str, measure: Measure, K: float, others: Sequence[Mapping[str, Any]], units: System, digits: int
+) -> list[str]:
+    """Return the cells of our value, of each other source's, and of the last one's deviation from ours.
+
+    All modes share the unit that suits |K|, and a small mode's deviation is a fraction of it, as in `verify`.
+    """
+    unit = quantity_unit(name)
+    size = max(K if unit == INTENSITY else abs(measure.value), measure.error)
+    factor, _ = units.scale(size, unit)
+    cells = [f"{factor * float(other[name]) + 0:.{digits}g}" if name in other else "" for other in others]
+    off_by = deviation(others[-1].get(name), measure, copysign(size, measure.value))
+    return [units.show(measure, unit, size), *cells, off_by]
 
 
-def with_errors(measures: dict[str, Measure]) -> dict[str, float]:
-    """As the columns of a sheet."""
-    return {name + end: x for name, m in measures.items() for end, x in (("", m.value), ("_error", m.error))}
+def _handbook_tip(reference: Reference | None, k: int) -> dict[str, float]:
+    return reference.tips[k] if reference and reference.tips else {}
 
 
-def _values(answer: Answer, reference: Reference | None, units: System) -> Table:
+def _table_of_tips(answer: Answer, reference: Reference | None, units: System) -> Table:
+    """Set each tip's values and the case's own quantities beside the extrapolated and the handbook's."""
     rows = []
-
-    def add(
-        where: str, name: str, measure: Measure, like: float, other: float | None, handbook: float | None
-    ) -> None:
-        factor, _ = units.scale(like, quantity_unit(name))
-        beside = ("" if value is None else f"{factor * value + 0:.7g}" for value in (other, handbook))
-        # A small mode's deviation is a share of |K|, as in `verify`.
-        scale = copysign(like, measure.value) if quantity_unit(name) == INTENSITY else None
-        ours = units.show(measure, quantity_unit(name), like)
-        rows.append([where, name, ours, *beside, deviation(handbook, measure, scale)])
-
     for k, tip in enumerate(answer.tips):
-        measures, where = tip_measures(tip), units.position(tip.x, tip.y)
-        K = hypot(*(measures[name].value for name in ("K_I", "K_II", "K_III") if name in measures))
-        expected = reference.tips[k] if reference and reference.tips else {}
-        other = _extrapolated(tip.K_extrapolated or None, K, units)
-        for name, measure in measures.items():
-            like = max(K if quantity_unit(name) == INTENSITY else abs(measure.value), measure.error)
-            add(where, name, measure, like, other.get(name), expected.get(name))
-            where = ""
+        label, K = units.position(tip.x, tip.y), K_magnitude(tip).value
+        others = [_rounded_extrapolation(tip, units), _handbook_tip(reference, k)]
+        for name, measure in tip_measures(tip).items():
+            rows.append([label, name, *_comparison(name, measure, K, others, units, digits=7)])
+            label = ""
+    others = [{}, reference.normalised if reference else {}]
     for name, measure in (answer.normalised | answer.displacements).items():
-        add("", name, measure, measure.value, None, reference.normalised.get(name) if reference else None)
+        rows.append(["", name, *_comparison(name, measure, abs(measure.value), others, units, digits=7)])
     headers = ["tip", "quantity", "finite elements", "extrap.", "handbook", "off by"]
     return Table(headers, rows, ["off by"], grouped=True).trimmed()
 
 
-def _extrapolated(K: complex | None, size: float, units: System) -> dict[str, float]:
-    """Both components to the same place: five digits of |K|, which is about what the method has."""
-    if K is None:
+def _rounded_extrapolation(tip: TipResult, units: System) -> dict[str, float]:
+    """Round both modes to five digits of |K|, which is about the accuracy of displacement extrapolation."""
+    if not tip.K_extrapolated:
         return {}
+    size = K_magnitude(tip).value
     factor, _ = units.scale(size, INTENSITY)
-    places = 4 - floor(log10(factor * size or 1))
-    return {"K_I": round(factor * K.real, places) / factor, "K_II": round(factor * K.imag, places) / factor}
+    decimals = 4 - floor(log10(factor * size or 1))
+    return {name: round(factor * K, decimals) / factor for name, K in extrapolated_K(tip).items()}
 
 
-def _plastic_blocks(answer: PlasticAnswer, units: System) -> Iterator[str | Table]:
-    result, scaling, (name, unit, load) = answer.result, answer.posed.scaling, answer.posed.load
+def _table_of_means(answer: Answer, reference: Reference | None, units: System) -> Table:
+    """Set the fronts' means and the case's own quantities beside the plane answers and the handbook's."""
+    planes = answer.plane_answers.values()
+    rows = []
+
+    def add(label: str, name: str, measure: Measure, K: float, others: Sequence[Mapping[str, Any]]) -> None:
+        rows.append([label, *_comparison(name, measure, K, others, units, digits=6)])
+
+    others: list[Mapping[str, Any]]
+    for k in fronts.distinct(answer.fronts):
+        front = answer.fronts[k]
+        which = f", front {k + 1}" if len(answer.fronts) > 1 else ""
+        means, K = {"J": front.mean}, 0.0
+        if answer.tips:
+            K = K_magnitude(answer.tips[k]).value
+            means |= {name: getattr(answer.tips[k], name) for name in fronts.main_quantities(front)}
+        others = [*(tip_measures(plane.tips[k]) for plane in planes), _handbook_tip(reference, k)]
+        for name, mean in means.items():
+            add(f"mean {name}{which}", name, mean, K, others)
+        if front.K_mean and not front.epsilon:
+            add(f"K of the mean J{which}", "K_I", front.K_mean, front.K_mean.value, [{}] * len(others))
+    others = [plane.normalised | plane.displacements for plane in planes]
+    others.append(reference.normalised if reference else {})
+    for name, measure in (answer.normalised | answer.displacements).items():
+        add(name, name, measure, abs(measure.value), others)
+    states = [f"plane {state}" for state in answer.plane_answers]
+    return Table(["quantity", "finite elements", *states, "handbook", "off by"], rows, ["off by"]).trimmed()
+
+
+def _interface_notes(tips: Sequence[TipResult], units: System) -> Iterator[str]:
+    for tip in tips:
+        if tip.epsilon is not None:
+            yield (
+                f"At {units.position(tip.x, tip.y)}: ε = {tip.epsilon:.6f}; the phase angle is that at "
+                f"r = {units.show(tip.a, LENGTH)}."
+            )
+    if any(tip.epsilon for tip in tips):
+        yield "On an interface K_I + iK_II is the complex K of K (r/1 m)^(iε)."
+
+
+def _plasticity(answer: Answer, units: System) -> Iterator[str | Table]:
+    """Yield J against the load, the limit load, and notes on the hardening law. Elastic bodies have none."""
+    posed, result, scaling = answer.posed, answer.result, answer.posed.scaling
+    if not posed.hardening:
+        return
+    name, unit, load = posed.load
     if len(result.load_factors) > 1:
-        tips = [""] if len(result.tips) == 1 else [f", tip {k}" for k in range(1, len(result.tips) + 1)]
-        columns = ([units.show(J, ENERGY_RATE) for J in tip.J_against_load] for tip in result.tips)
+        count = len(answer.tips)
+        headers = ["J"] if count == 1 else [f"J, tip {k + 1}" for k in range(count)]
+        columns = ([units.show(J, ENERGY_RATE) for J in tip.J_against_load] for tip in answer.tips)
         loads = (units.show(factor * load, unit) for factor in result.load_factors)
-        yield Table([name, *(f"J{tip}" for tip in tips)], list(zip(loads, *columns, strict=True)))
-    if answer.posed.is_power_law:
+        yield Table([name, *headers], list(zip(loads, *columns, strict=True)))
+    if posed.is_power_law:
         rule = f"; J goes as the load to the power {result.load_exponent:.4g}" if result.load_exponent else ""
         yield f"The power law is incompressible and has no elastic strain{rule}."
-    if isinstance(hardening := answer.posed.hardening, ByRegion):
-        names = (
-            f"region {k}" if k else "the main material" for k, law in enumerate(hardening.laws) if not law
-        )
-        elastic = f" Elastic throughout: {listed}." if (listed := ", ".join(names)) else ""
-        yield f"The hardening is solved as deformation theory, for loads that rise in proportion.{elastic}"
+    if isinstance(posed.hardening, ByRegion):
+        note = "The hardening is solved as deformation theory, for loads that rise in proportion."
+        laws = enumerate(posed.hardening.laws)
+        elastic = [f"region {k}" if k else "the main material" for k, law in laws if not law]
+        yield f"{note} Elastic throughout: {', '.join(elastic)}." if elastic else note
     if factor := answer.limit_load_factor:
-        limit = (
-            f"{name} = {units.show(factor * load, unit)}" if answer.case.load else f"{factor} times the loads"
-        )
+        limit = f"{factor} times the loads"
+        if answer.case.load:
+            limit = f"{name} = {units.show(factor * load, unit)}"
         if scaling:
             P_0 = units.show(scaling.reference_load, unit, digits=5)
             limit += f", which is {factor * abs(scaling.load_ratio)} times the EPRI {name}₀ = {P_0}"
         yield f"Limit load for a yield stress of sigma0: {limit}."
-    if scaling and scaling.table_plane != (plane := answer.posed.problem.plane):
-        yield f"This is plane {plane}; the EPRI table is for plane={scaling.table_plane}."
+    if scaling and scaling.table_plane != posed.problem.plane:
+        yield f"This is plane {posed.problem.plane}; the EPRI table is for plane={scaling.table_plane}."
+
+
+def _sheet(answer: Answer, reference: Reference | None) -> Sheet:
+    """Make a row for each point of a front, or else for each tip."""
+    if answer.fronts:
+        return fronts.sheet(answer, reference)
+    rows = [{"x": tip.x, "y": tip.y} | with_errors(tip_measures(tip)) for tip in answer.tips]
+    units = {name: quantity_unit(name.removesuffix("_error")) for row in rows for name in row}
+    return Sheet(rows, units | dict.fromkeys("xy", LENGTH))

@@ -69,7 +69,7 @@ def _section(case: Case, rows: Sequence[Row], units: System) -> Section:
     def posed(row: Row) -> Posed:
         return case.pose({name: row.parameters[name] for name in row.given})
 
-    facts = {"Reference": " ".join(dict.fromkeys(provenance(look_up(posed(row))) for row in rows))}
+    facts = {"Reference": " ".join(dict.fromkeys(provenance(look_up(posed(row)), units) for row in rows))}
     if len({posed(row).hardening is None for row in rows}) > 1:
         facts["With n"] = "A point with n has a hardening material, by deformation plasticity."
     # The sketch and the plot are of the first formula, which has one band.

@@ -1,4 +1,4 @@
-"""What all the panels share."""
+"""The colours and the drawing helpers that all panels share."""
 
 from typing import Any
 
@@ -12,13 +12,13 @@ INK, BLUE, RED, GREEN, GREY = "#1f2933", "#1f6fb2", "#c8372d", "#2e8b57", "#8a94
 
 
 def scaled(units: System, name: str, values: ArrayLike, unit: str) -> tuple[float, str]:
-    """The factor for an axis that shows these values, and its label."""
+    """Return the factor from SI for an axis that shows these values, and the axis's label."""
     factor, unit = units.scale(values, unit)
     return factor, f"{name} ({unit})" if unit else name
 
 
 def chart(axes: Axes, x: str, y: str, title: str = "", below: bool = False) -> None:
-    """Labels, a grid and the legend, which goes `below` the axes if it is long."""
+    """Add labels, a grid and the legend, which goes `below` the axes if it is long."""
     axes.set(xlabel=literal(x), ylabel=literal(y), title=literal(title))
     axes.grid(alpha=0.25)
     axes.spines[["top", "right"]].set_visible(False)
@@ -29,7 +29,7 @@ def chart(axes: Axes, x: str, y: str, title: str = "", below: bool = False) -> N
 
 
 def tidy_ticks(axes: Axes) -> None:
-    """No tick has a long row of zeros."""
+    """Use a power of ten where ticks would have long rows of zeros."""
     for axis in (axes.xaxis, axes.yaxis):
         if hasattr(formatter := axis.get_major_formatter(), "set_powerlimits"):
             formatter.set_powerlimits((-3, 4))
@@ -37,18 +37,36 @@ def tidy_ticks(axes: Axes) -> None:
 
 
 def literal(text: str) -> str:
-    """Matplotlib would read what lies between two dollar signs as mathematics."""
+    """Escape dollar signs, between which Matplotlib would read mathematics."""
     return text.replace("$", r"\$")
 
 
 def draw_lines(axes: Axes, z: NDArray, colour: str, width: float, style: str = "-") -> None:
-    """One polyline for each row of complex points."""
+    """Draw one polyline for each row of complex points."""
     joined = np.column_stack([z, np.full(len(z), complex(np.nan, np.nan))]).ravel()
     axes.plot(joined.real, joined.imag, style, color=colour, linewidth=width, solid_capstyle="butt")
 
 
+def draw_colours(
+    axes: Axes, z: NDArray, facets: NDArray, values: NDArray, colour_map: str, limits: tuple[float, float]
+) -> Any:
+    """Shade triangles by the values at their complex vertices, and return what a colour bar is made from."""
+    return axes.tripcolor(
+        z.real, z.imag, values, triangles=facets, shading="gouraud", cmap=colour_map, clim=limits,
+        rasterized=True,
+    )  # fmt: skip
+
+
+def draw_arrows(axes: Axes, z: NDArray, arrows: NDArray, colour: str, width: float, pivot: str) -> None:
+    """Draw complex vectors to scale at complex points. `pivot` is "tail" or "middle"."""
+    axes.quiver(
+        z.real, z.imag, arrows.real, arrows.imag, color=colour, angles="xy", scale_units="xy", scale=1,
+        units="inches", width=width, headwidth=4, pivot=pivot, zorder=3,
+    )  # fmt: skip
+
+
 def look_at(axes: Axes, z: NDArray, margin: float = 0.04) -> None:
-    """Show these points, undistorted."""
+    """Set the limits so as to show these complex points, undistorted."""
     pad = margin * extent(z)
     axes.ignore_existing_data_limits = True
     axes.update_datalim([(z.real.min() - pad, z.imag.min() - pad), (z.real.max() + pad, z.imag.max() + pad)])
@@ -58,7 +76,7 @@ def look_at(axes: Axes, z: NDArray, margin: float = 0.04) -> None:
 
 
 def spread(z: NDArray, spacing: float) -> NDArray:
-    """Some of these points, no two of them closer than `spacing`."""
+    """Return the indices of some of these points, no two of them closer than `spacing`."""
     free, chosen = np.ones(len(z), dtype=bool), []
     for k in np.lexsort((z.imag, np.round(z.real / spacing, 6))):
         if free[k]:
@@ -68,4 +86,5 @@ def spread(z: NDArray, spacing: float) -> NDArray:
 
 
 def extent(z: NDArray) -> float:
+    """Return the longer side of the box that holds these complex points."""
     return float(max(np.ptp(z.real), np.ptp(z.imag)))

@@ -1,28 +1,29 @@
-"""Errors against cost, on logarithmic axes."""
+"""The errors of a convergence study against its cost."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from fem.fracture.methods import METHODS
-from verification.studies.converge.orders import SolidStudy
-from verification.studies.converge.series import Study
+from verification.studies.converge.results import Study
 from verification.views.plots.canvas import GREY, INK, Axes, chart
 
 MARKERS = "osD^vPX+"
 
 
 def draw_errors(studies: Sequence[Study], cost: str, axes: Axes) -> None:
-    """Against "unknowns" or "seconds". A colour is a method, or where there are several meshes a mesh."""
-    floor, is_one = studies[0].reference.error / studies[0].scale, len(studies) == 1
+    """Draw errors against "unknowns" or "seconds". A colour is a method, or one of several meshes."""
+    floor, is_single = studies[0].reference.error / studies[0].scale, len(studies) == 1
     for number, study in enumerate(studies):
         for place, (name, series) in enumerate(study.methods.items()):
             k, mesh = list(METHODS).index(name), study.family.short_name
             x = np.array(series.seconds if cost == "seconds" else [level.dofs for level in study.levels])
             errors = np.maximum(np.abs(series.errors), floor / 10 or 1e-16)
             style = MARKERS[k] + (":" if name == "energy" else "-")  # it lies on domain-j
-            label = name if is_one else mesh if len(study.methods) == 1 else f"{mesh}, {name}"
-            colour = f"C{k if is_one else number}"
+            label = name
+            if not is_single:
+                label = mesh if len(study.methods) == 1 else f"{mesh}, {name}"
+            colour = f"C{k if is_single else number}"
             axes.loglog(x, errors, style, color=colour, markersize=5, linewidth=1.2, label=label)
             if cost == "unknowns" and place == 0:
                 _mark_slope(
@@ -31,20 +32,21 @@ def draw_errors(studies: Sequence[Study], cost: str, axes: Axes) -> None:
     _finish(axes, studies[0], cost)
 
 
-def draw_front_errors(study: SolidStudy, cost: str, axes: Axes) -> None:
-    """Against "order" or "unknowns"."""
+def draw_front_errors(study: Study, cost: str, axes: Axes) -> None:
+    """Draw the largest errors along a front against "order" or "unknowns"."""
     x = [level.order if cost == "order" else level.dofs for level in study.levels]
-    for name, errors in study.along_front.items():
-        k = list(METHODS).index(name)
+    for name, series in study.methods.items():
+        k, errors = list(METHODS).index(name), series.along_front
         axes.plot(x, errors, MARKERS[k] + "-", color=f"C{k}", markersize=5, linewidth=1.2, label=name)
-    of_mean = np.abs(study.of_mean) / (1 if study.quantity == "J" else 2)
-    axes.plot(x, of_mean, "x:", color=INK, linewidth=1.2, label="from the mean J")
+    mean_errors = np.abs(study.mean_errors) / (1 if study.quantity == "J" else 2)
+    axes.plot(x, mean_errors, "x:", color=INK, linewidth=1.2, label="from the mean J")
     axes.set(xscale="linear" if cost == "order" else "log", yscale="log")
-    axes.set_xticks(x, [str(each) for each in x])
+    axes.set_xticks(x, [str(value) for value in x])
     _finish(axes, study, cost)
 
 
 def _finish(axes: Axes, study: Study, cost: str) -> None:
+    """Shade the reference's error bar, below which errors mean nothing, and label the axes."""
     if (bottom := axes.get_ylim()[0]) < (floor := study.reference.error / study.scale):
         axes.axhspan(bottom, floor, color=GREY, alpha=0.2, linewidth=0, label="reference's error bar")
         axes.set_ylim(bottom=bottom)
@@ -55,7 +57,7 @@ def _finish(axes: Axes, study: Study, cost: str) -> None:
 def _mark_slope(
     axes: Axes, unknowns: np.ndarray, errors: np.ndarray, colour: str, is_exponential: bool
 ) -> None:
-    """The rate measured between the last two levels. As N ∝ h⁻², a slope of −½ is an error that goes as h."""
+    """Mark the rate between the last two levels. As N ∝ h⁻², a slope of −½ is an error that goes as h."""
     if len(errors) < 2:
         return
     (left, right), (top, bottom) = unknowns[-2:], 0.6 * errors[-2:]

@@ -1,11 +1,13 @@
-"""A solid in pictures: the face of a crack, the body opened about it, and the whole body."""
+"""Pictures of a solid: the face of a crack, the body cut open about it, and the whole body."""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.analysis.solid_model import SolidModel
+from fem.analysis import solid_adaptivity
 from fem.analysis.solid_solution import SolidSolution
 from fem.elements.solid_space import Space
+from fem.preprocess import plane
+from fem.problem import Problem
 from fem.quadrature.narrow_loads import Quadrature
 from fem.results import Front
 from meshes.geometry.crack_front import Ellipse
@@ -16,19 +18,19 @@ from verification.views.plots.raster import Screen
 from verification.views.plots.scene import Scene, Window, draw_body, normals_of
 from verification.views.plots.sketch import draw_sketch
 
-BESIDE = 1e-5  # of a crack's size: a cut stays so far from a plane in which the mesh has faces
+CUT_OFFSET = 1e-5  # of a crack's size: a cut stays so far from a plane in which the mesh has faces
 
 
-def trace(front: Front) -> NDArray:
+def _front_line(front: Front) -> NDArray:
     return front.curve.at(np.linspace(*front.span, 181))
 
 
 def draw_face(scene: Scene, front: Front, units: System, axes: Axes) -> None:
-    """Seen along the crack's normal, with the body's section in grey."""
+    """Draw the separation of a crack's faces, seen along its normal, with the body's section in grey."""
     body, curve = scene.body, front.curve
     is_flaw = isinstance(curve, Ellipse)
     origin = curve.centre if isinstance(curve, Ellipse) else curve.start
-    local, line = ((x - origin) @ curve.axes[[0, 2, 1]].T for x in (body.x, trace(front)))
+    local, line = ((x - origin) @ curve.axes[[0, 2, 1]].T for x in (body.x, _front_line(front)))
     # A through crack may bend away from the plane of its front.
     is_near = abs(local[:, 2]) < 1e-3 * curve.size + (0 if is_flaw else -local[:, 0].clip(max=0))
     skin = body.skin[body.skin.is_crack & is_near[body.skin.triangles].all(axis=1)]
@@ -38,18 +40,18 @@ def draw_face(scene: Scene, front: Front, units: System, axes: Axes) -> None:
 
     is_lower = normals_of(local[skin.triangles])[:, 2] > 0
     corners = np.c_[local[:, :2], -abs(local[:, 2]), body.u][skin.triangles]
-    faces = [screen.paint(corners[own])[0][..., 3:] for own in (is_lower, ~is_lower) if own.any()]
+    faces = [screen.paint(corners[is_face])[0][..., 3:] for is_face in (is_lower, ~is_lower) if is_face.any()]
     # A half model that is held along its ligament has only one face.
     delta = faces[0] - faces[1] if len(faces) == 2 else 2 * faces[0] @ curve.axes[1:2].T
     separation, meshed = np.linalg.norm(delta, axis=-1), skin[is_lower == is_lower.any()]
-    section = scene.cut(local[:, 2] + (1 if is_lower.any() else -1) * BESIDE * curve.size, local)
-    is_solid = np.isfinite(screen.paint(section)[0][..., 0])
+    section = scene.cut(local[:, 2] + (1 if is_lower.any() else -1) * CUT_OFFSET * curve.size, local)
+    is_material = np.isfinite(screen.paint(section)[0][..., 0])
 
     factor, unit = units.scale(screen.extent, LENGTH)
     scale, label = units.scale(np.nan_to_num(separation), LENGTH)
-    place = {"extent": factor * screen.extent, "origin": "lower"}
-    axes.imshow(np.where(is_solid, 0.1, np.nan), cmap="Greys", vmin=0, vmax=0.6, **place)
-    colours = axes.imshow(scale * separation, cmap="YlGnBu", vmin=0, **place)
+    placement = {"extent": factor * screen.extent, "origin": "lower"}
+    axes.imshow(np.where(is_material, 0.1, np.nan), cmap="Greys", vmin=0, vmax=0.6, **placement)
+    colours = axes.imshow(scale * separation, cmap="YlGnBu", vmin=0, **placement)
     z = factor * (local[:, 0] + 1j * local[:, 1])
     ends = np.stack([meshed.triangles, np.roll(meshed.triangles, -1, axis=1)], axis=-1)[meshed.is_seam]
     draw_lines(axes, z[np.unique(np.sort(ends), axis=0)], INK, 0.3)
@@ -57,44 +59,48 @@ def draw_face(scene: Scene, front: Front, units: System, axes: Axes) -> None:
     if isinstance(curve, Ellipse):
         _mark_angles(front, curve, factor, axes)
     names = ("along c", "along a") if is_flaw else ("ahead of the front", "z")
-    axes.set(xlim=place["extent"][:2], ylim=place["extent"][2:], title="The crack's face and its mesh")
+    axes.set(
+        xlim=placement["extent"][:2], ylim=placement["extent"][2:], title="The crack's face and its mesh"
+    )
     axes.set(xlabel=f"{names[0]} ({unit})", ylabel=f"{names[1]} ({unit})")
     tidy_ticks(axes)
     axes.figure.colorbar(colours, ax=axes, label=f"separation of the faces ({label})")
 
 
 def _mark_angles(front: Front, curve: Ellipse, factor: float, axes: Axes) -> None:
+    style = {"textcoords": "offset points", "ha": "center", "va": "center", "color": RED, "fontsize": "small"}
+    in_plane = curve.axes[[0, 2]]
     for angle in range(0, 360, 45):
         if front.at(angle) or angle in np.degrees(front.span).round() % 360:
             t = np.radians(angle)
-            at, way = (curve.axes[[0, 2]] @ each for each in (curve.at(t) - curve.centre, curve.frame(t)[0]))
-            axes.annotate(
-                f"{angle}°", factor * at, (14, 8) * way, textcoords="offset points", ha="center", va="center",
-                color=RED, fontsize="small",
-            )  # fmt: skip
+            point, outward = in_plane @ (curve.at(t) - curve.centre), in_plane @ curve.frame(t)[0]
+            axes.annotate(f"{angle}°", factor * point, (14, 8) * outward, **style)
 
 
-def draw_opened(scene: Scene, front: Front, units: System, axes: Axes) -> None:
-    """A quarter of a flaw, or half of a through crack, cut out with what lies about it."""
+def draw_cutaway(scene: Scene, front: Front, units: System, axes: Axes) -> None:
+    """Draw a quarter of a flaw, or half of a through crack, cut out with the material about it."""
     curve, size = front.curve, front.curve.size
     if isinstance(curve, Ellipse):
-        line = (trace(front) - curve.centre) @ curve.axes.T
-        ways = [np.array([p, 1, q]) for q in (1, -1) for p in (1, -1)]
-        way = max(ways, key=lambda way: round(((line * way)[:, ::2] > -BESIDE * size).all(axis=1).mean(), 1))
-        origin, own = curve.centre, curve.axes * way[:, None]
+        line = (_front_line(front) - curve.centre) @ curve.axes.T
+        quadrants = [np.array([p, 1, q]) for q in (1, -1) for p in (1, -1)]
+        signs = max(
+            quadrants,
+            key=lambda signs: round(((line * signs)[:, ::2] > -CUT_OFFSET * size).all(axis=1).mean(), 1),
+        )
+        origin, box_axes = curve.centre, curve.axes * signs[:, None]
         high = np.array(
             [curve.c + 0.9 * size, max(1.1 * size, 0.35 * max(curve.c, curve.a)), curve.a + 0.9 * size]
         )
-        low = np.array([BESIDE * size, -high[1], BESIDE * size])
+        low = np.array([CUT_OFFSET * size, -high[1], CUT_OFFSET * size])
     else:
-        origin, own, size = curve.at(np.array(0.5)), curve.axes, min(size, 3 * front.length)
-        low, high = size * np.array([-0.6, -0.4, BESIDE]), size * np.array([0.4, 0.4, 1.5])
-    magnification = draw_body(scene, Window(origin, own, low, high), [], 0.1, units, axes)
+        origin, box_axes, size = curve.at(np.array(0.5)), curve.axes, min(size, 3 * front.length)
+        low, high = size * np.array([-0.6, -0.4, CUT_OFFSET]), size * np.array([0.4, 0.4, 1.5])
+    magnification = draw_body(scene, Window(origin, box_axes, low, high), [], 0.1, units, axes)
     axes.set_title(f"Cut open; displacements × {magnification:g}")
 
 
 def draw_whole(scene: Scene, units: System, axes: Axes) -> None:
-    """With y up, and from the side of the first crack's mouth. The fronts show through."""
+    """Draw the whole body with y up, from the side of the first crack's mouth. The fronts show through."""
     model = scene.solution.model
     pieces = [model.mesh.curves[piece.curve].at(np.linspace(*piece.span)) for piece in model.mesh.pieces]
     lines = [image(piece) for image in model.images for piece in pieces]
@@ -102,20 +108,23 @@ def draw_whole(scene: Scene, units: System, axes: Axes) -> None:
         lines += list(map(mirror, lines))
     first = model.mesh.pieces[0]
     ahead = model.mesh.curves[first.curve].frame(np.array(np.mean(first.span)))[0]
-    way = np.where((ahead < -1e-6) & [True, False, True], -1, 1)
-    x, pad = scene.body.x * way, 0.01 * model.mesh.size
-    window = Window(np.zeros(3), np.diag(way), x.min(axis=0) - pad, x.max(axis=0) + pad)
+    signs = np.where((ahead < -1e-6) & [True, False, True], -1, 1)
+    x, pad = scene.body.x * signs, 0.01 * model.mesh.size
+    window = Window(np.zeros(3), np.diag(signs), x.min(axis=0) - pad, x.max(axis=0) + pad)
     magnification = draw_body(scene, window, lines, 0.04, units, axes)
     axes.set_title(f"The whole body; displacements × {magnification:g}")
 
 
-def draw_model(model: SolidModel, units: System, axes: Axes) -> None:
-    """Before it is solved. An extruded crack has the sketch of its section."""
+def draw_problem(problem: Problem, units: System, axes: Axes) -> None:
+    """Mesh and draw any problem without solving it. An extruded crack has the sketch of its section."""
+    if not problem.is_solid:
+        draw_sketch(plane.prepare(problem), units, axes)
+        return
+    model = solid_adaptivity.prepare(problem)
     if model.plane:
-        return draw_sketch(model.plane, units, axes)
+        draw_sketch(model.plane, units, axes)
+        return
     space = Space(model.mesh, 4)
-    at_rest = SolidSolution(
-        model, space, np.zeros((len(model.images), space.size, 3)), [], 0.0, Quadrature(model, space)
-    )
-    draw_whole(Scene(at_rest), units, axes)
+    u = np.zeros((len(model.images), space.size, 3))
+    draw_whole(Scene(SolidSolution(model, space, u, [], 0.0, Quadrature(model, space))), units, axes)
     axes.set_title("The body and its fronts")

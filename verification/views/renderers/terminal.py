@@ -13,7 +13,7 @@ from rich.cells import cell_len
 from verification.views.document import Document, Table, Text
 
 WIDTH, GAP = 80, 2
-STYLES = {"": "", "strong": "bold", "good": "green", "bad": "red", "doubt": "yellow"}
+STYLES = {"": "", "strong": "bold", "good": "green", "bad": "red", "warning": "yellow"}
 _TIED = re.compile(r"(?<=\d) (?=[±%]|\d{3}\b(?!\.)|[pnµmkMG]?(?:m|N|Pa|J)\b|(?:in|kip|ksi|deg)\b)|(?<=±) ")
 
 Line = list[Text]

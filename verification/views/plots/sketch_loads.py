@@ -1,4 +1,6 @@
-"""For a sketch: what acts throughout a body or out of its plane, and the axes of its materials."""
+"""The marks of a sketch for volume loads, loads out of the plane and the axes of materials."""
+
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,40 +9,43 @@ from fem.fields import sample
 from fem.materials.elastic import Orthotropic
 from fem.preprocess.plane import Model
 from fem.preprocess.symmetry import reverses_shear
-from fem.problem import BodyForce, Spin, Temperature
+from fem.problem import BodyForce, Spin
 from meshes.geometry.curves import xy
 from verification.inputs.systems import System
 from verification.inputs.units import SPEED, TEMPERATURE
-from verification.views.plots.canvas import BLUE, Axes, draw_lines, extent, spread
-from verification.views.sampling import lattice, mirrored, positions, subtriangles, temperature
+from verification.views.plots.canvas import BLUE, Axes, draw_arrows, draw_colours, draw_lines, extent, spread
+from verification.views.sampling import divisions, is_heated, mirrored, positions, subtriangles, temperature
 
 MOST_FACETS = 20_000
 TOWARDS, AWAY = r"$\odot$", r"$\otimes$"
 PURPLE, BROWN = "#7b4fa3", "#a9783c"
 
 
-def draw_temperature(axes: Axes, model: Model) -> object | None:
-    """Red where the body is warmer than when it is free of stress. Gives the colours, in kelvins."""
-    if not any(isinstance(load, Temperature) for load in model.problem.loads):
+class BoundaryLoads(NamedTuple):
+    """Loads at points of the boundary."""
+
+    z: NDArray
+    normal: NDArray  # towards the side that has room for a mark
+    load: NDArray
+
+
+def draw_temperature(axes: Axes, model: Model) -> Any:
+    """Shade the change of temperature, red for warmer. Return the colours, in kelvins, or None."""
+    if not is_heated(model):
         return None
-    n = int(np.clip(np.sqrt(MOST_FACETS / len(model.mesh.triangles)), 1, 8))
+    n = divisions(model, MOST_FACETS, 8)
     z = positions(model, n)
-    values = temperature(model, z).ravel()
-    facets = (subtriangles(n) + len(lattice(n)) * np.arange(len(z))[:, None, None]).reshape(-1, 3)
+    values, facets = np.ravel(temperature(model, z)), subtriangles(n, len(z))
     top = abs(values).max() or 1
     for image in mirrored(model, z.ravel()):
-        colours = axes.tripcolor(
-            *xy(image), values, triangles=facets, shading="gouraud", cmap="coolwarm", vmin=-top, vmax=top,
-            rasterized=True,
-        )  # fmt: skip
+        colours = draw_colours(axes, image, facets, values, "coolwarm", (-top, top))
     return colours
 
 
-def add_temperature_scale(axes: Axes, colours: object, units: System) -> None:
+def add_temperature_scale(axes: Axes, colours: Any, units: System) -> None:
     from matplotlib.cm import ScalarMappable
     from matplotlib.colors import Normalize
 
-    assert isinstance(colours, ScalarMappable)
     factor, unit = units.scale(1, TEMPERATURE)
     low, high = colours.get_clim()
     scale = ScalarMappable(Normalize(factor * low, factor * high), colours.cmap)
@@ -48,89 +53,91 @@ def add_temperature_scale(axes: Axes, colours: object, units: System) -> None:
 
 
 def volume_labels(model: Model, units: System) -> list[str]:
-    """For the legend, beside a purple arrow."""
+    """Return the legend's entries for the purple arrows."""
     loads = model.problem.loads
     spins = [f"spin, {units.show(load.speed, SPEED, digits=4)}" for load in loads if isinstance(load, Spin)]
-    return ["body force"] * any(isinstance(load, BodyForce) for load in loads) + spins
+    return ["body force", *spins] if any(isinstance(load, BodyForce) for load in loads) else spins
 
 
 def draw_volume_forces(axes: Axes, model: Model, view: NDArray, spacing: float) -> None:
-    """Each kind has its own scale. A spin is drawn as the acceleration, whatever the density."""
+    """Draw each volume force to its own scale, and a spin as its acceleration, whatever the density."""
     loads = [load for load in model.problem.loads if isinstance(load, BodyForce | Spin)]
     if not loads:
         return
-    size, (z, _) = extent(view), _inside(model, view, spacing)
+    size, (z, _) = extent(view), _interior_points(model, view, spacing)
     for load in loads:
         if isinstance(load, Spin):
-            force, out = (z.real + 0j if model.problem.plane == "axisymmetric" else z), []
+            force = z.real + 0j if model.problem.plane == "axisymmetric" else z
         else:
-            f_x, f_y, *out = sample(load.value, z, "a body force", components=2, more=1)
+            f_x, f_y, *f_z = sample(load.value, z, "a body force", components=2, more=1)
             force = f_x + 1j * f_y
-        for f_z in out:
-            _draw_marks(axes, model, z, f_z, PURPLE, 5)
+            if f_z:
+                _draw_marks(axes, model, z, f_z[0], PURPLE, 5)
         if force.any():
             arrows = np.concatenate(mirrored(model, 0.05 * size * force / abs(force).max(), vectors=True))
-            axes.quiver(
-                *xy(np.concatenate(mirrored(model, z))), *xy(arrows), color=PURPLE, angles="xy",
-                scale_units="xy", scale=1, units="inches", width=0.01, headwidth=4, pivot="middle", zorder=3,
-            )  # fmt: skip
+            draw_arrows(axes, np.concatenate(mirrored(model, z)), arrows, PURPLE, 0.01, "middle")
 
 
 def draw_fibres(axes: Axes, model: Model, view: NDArray, spacing: float) -> None:
-    """Short strokes along axis 1 of each orthotropic material."""
-    materials = {k: each for k, each in enumerate(model.problem.materials) if isinstance(each, Orthotropic)}
+    """Draw short strokes along axis 1 of each orthotropic material."""
+    materials = {
+        k: material for k, material in enumerate(model.problem.materials) if isinstance(material, Orthotropic)
+    }
     if materials:
-        z, region = _inside(model, view, spacing)
+        z, region = _interior_points(model, view, spacing)
         for k, material in materials.items():
             along = np.exp(1j * np.radians(sample(material.angle, z[region == k], "the material's angle")[0]))
             strokes = z[region == k, None] + 0.025 * extent(view) * along[:, None] * [-1, 1]
             draw_lines(axes, np.vstack(mirrored(model, strokes)), BROWN, 1.4)
 
 
-def _inside(model: Model, view: NDArray, spacing: float) -> tuple[NDArray, NDArray]:
-    """Evenly spread points of the body that are in view, and the region of each."""
+def _interior_points(model: Model, view: NDArray, spacing: float) -> tuple[NDArray, NDArray]:
+    """Return evenly spread points of the body that are in view, and the region of each."""
     z = positions(model, 6)[:, 18:]  # the nodes of the sides come first
     seen = abs(z - view.mean()) < extent(view)
     chosen = spread(z[seen], 2.5 * spacing * extent(view))
     return z[seen][chosen], model.mesh.regions[np.nonzero(seen)[0][chosen]]
 
 
-def tractions(model: Model) -> tuple[NDArray, NDArray, NDArray]:
-    """Points along the loaded edges, and the outward normal and the traction at each."""
+def tractions(model: Model) -> BoundaryLoads:
+    """Return the tractions along the loaded edges. Arrays have shape (edges, points)."""
     mesh, edges = model.mesh, model.loaded_edges
     z, slope = mesh.along(edges, (np.arange(24) + 0.5) / 24)
-    return z, -1j * mesh.sense(edges)[:, None] * slope / abs(slope), model.traction(edges, z, slope)
+    outward = -1j * mesh.sense(edges)[:, None] * slope / abs(slope)
+    return BoundaryLoads(z, outward, model.traction(edges, z, slope))
 
 
-def out_of_plane(model: Model) -> tuple[NDArray, NDArray, NDArray]:
-    """Points of the boundary, the side of each that has room, and the sense of the load along z there."""
-    if (shear := model.out_of_plane) is None:
-        return np.empty(0, dtype=complex), np.empty(0, dtype=complex), np.empty(0)
+def out_of_plane(model: Model) -> BoundaryLoads:
+    """Return the signs of the tractions and point forces along z."""
+    shear = model.out_of_plane
+    if shear is None:
+        return BoundaryLoads(np.empty(0, dtype=complex), np.empty(0, dtype=complex), np.empty(0))
     z, outward, traction = tractions(shear)
     shown = abs(traction) > 0.1 * abs(traction).max(initial=0)
     # There is no room between a crack's faces, so those marks stand on the body.
     beside = np.where(model.mesh.crack_side[shear.loaded_edges, None], -outward, outward)
     at, forces = model.mesh.z[list(shear.forces)], list(shear.forces.values())
-    return np.r_[z[shown], at], np.r_[beside[shown], 0 * at], np.sign(np.r_[traction[shown], forces].real)
+    signs = np.sign(np.r_[traction[shown], forces].real)
+    return BoundaryLoads(np.r_[z[shown], at], np.r_[beside[shown], 0 * at], signs)
 
 
 def draw_out_of_plane(axes: Axes, model: Model, view: NDArray, spacing: float) -> None:
-    """As an arrow's point or its feathers, beside the boundary."""
+    """Mark the loads along z beside the boundary, as an arrow's point or its feathers."""
     z, beside, sense = out_of_plane(model)
     z = z + 0.025 * extent(view) * beside
     drawn = spread(z, 1.3 * spacing * extent(view))
     _draw_marks(axes, model, z[drawn], sense[drawn], BLUE, 8)
 
 
-def with_images(model: Model, along_z: NDArray) -> NDArray:
-    """In the order of `mirrored`. A load along z reverses across a line on which u_z is held."""
+def with_mirror_images(model: Model, along_z: NDArray) -> NDArray:
+    """Extend loads along z in the order of `mirrored`. They reverse across a line that fixes u_z."""
     for line in model.mirrors:
         along_z = np.r_[along_z, -along_z if reverses_shear(model, line) else along_z]
     return along_z
 
 
 def _draw_marks(axes: Axes, model: Model, z: NDArray, along_z: NDArray, colour: str, size: float) -> None:
-    z, along_z = np.concatenate(mirrored(model, z)), with_images(model, along_z)
+    z, along_z = np.concatenate(mirrored(model, z)), with_mirror_images(model, along_z)
     for marker, chosen in ((TOWARDS, along_z > 0), (AWAY, along_z < 0)):
         axes.plot(
             *xy(z[chosen]), linestyle="", marker=marker, color=colour, markersize=size, markeredgewidth=0.3

@@ -1,0 +1,1 @@
+"""The panels of one finite-element answer."""
