@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from verification.inputs.errors import InputError
 
 if TYPE_CHECKING:
-    from verification.studies.assess.assessing import assess
+    from verification.studies.assess.study import assess
     from verification.studies.audit.study import audit
     from verification.studies.converge.study import converge
     from verification.studies.grow.growing import grow
@@ -19,7 +19,7 @@ __all__ = ["InputError", "assess", "audit", "converge", "grow", "handbook", "sol
 
 # Imported on first use, so that `cracktip --help` need not wait for NumPy.
 _HOME = {
-    "assess": "assess.assessing",
+    "assess": "assess.study",
     "audit": "audit.study",
     "converge": "converge.study",
     "grow": "grow.growing",

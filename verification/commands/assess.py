@@ -15,31 +15,48 @@ if TYPE_CHECKING:
 def command(
     output: "Output",
     case: Annotated[
-        str, typer.Argument(metavar="CASE", help="A catalogue name, a case file, specimens or load-stepping.")
+        str,
+        typer.Argument(
+            metavar="CASE",
+            help="A catalogue name, a .toml case file, an Abaqus deck, specimens or load-stepping.",
+        ),
     ],
     parameters: Assignments = None,
     source: Annotated[
         str | None,
-        typer.Option(help="Where K comes from: handbook, or fe to see both.  [default: handbook, if it can]"),
+        typer.Option(
+            help="Take K from the handbook, or from finite elements with the handbook's beside it.  "
+            "[default: handbook, if it can assess the case]",
+            metavar="handbook|fe",
+        ),
     ] = None,
     tol: Tolerance = None,
     engine: Engine = None,
 ) -> "StudyResult":
     """Failure load, collapse, critical flaw and failure assessment diagram.
 
-    Give the material as K_Ic and sigma_ys. A load (P, or p) adds the critical flaw and the CTOD; sigma_ts
-    sets the flow stress; n, with sigma0 and alpha, adds the J-based diagram. In a case file, crack=NAME names
-    the parameter that is the crack's size. For example:
+    Give the material as parameters: the toughness K_Ic and the yield strength sigma_ys. The tensile strength
+    sigma_ts raises the diagram's cut-off, and plateau=yes takes the Option 1 curve of a steel with a yield
+    plateau. The Ramberg–Osgood exponent n, with sigma0 and alpha, adds the J-based diagram.
+
+    The five standard specimens and the cylinder are assessed by formulas. Give their load, P or p, for the
+    point on the diagram, the critical flaw and the CTOD. The case specimens ranks all five at one size.
+
+    A case file, a deck with --units, and any case without formulas are assessed by finite elements. There,
+    crack=NAME names the parameter that is the crack's size, secondary=1,3 numbers the loads that cannot cause
+    collapse, and L_r= gives the load ratio from another source.
+
+    The exit status is 0 whether or not the body is safe. For example:
 
     cracktip assess cct W=250mm B=4mm a=50mm K_Ic="70 MPa*m^0.5" sigma_ys=350MPa P=300kN
     """
     from verification.inputs.parameters import assignments
-    from verification.studies.assess.assessing import assess, find_subject
+    from verification.studies.assess.study import assess, find_procedure
 
-    subject = find_subject(case, assignments(parameters), output.units)
-    given = output.read(parameters, subject.parameters, subject.units)
+    procedure = find_procedure(case, assignments(parameters), output.units)
+    given = output.read(parameters, procedure.parameters, procedure.units)
     with status("assessing") as progress:
         assessment = assess(
-            subject.solved or case, given, source=source, tol=tol, engine=engine, progress=progress
+            procedure.case or case, given, source=source, tol=tol, engine=engine, progress=progress
         )
     return output.show(assessment)

@@ -11,7 +11,7 @@ from scipy.optimize import brentq
 from analytic.fad import OptionOne
 from cracktip import Force, Geometry, Material, Problem, Support, rectangle
 from verification import assess, solve
-from verification.studies.assess.bearings import point_forces, spread
+from verification.studies.assess.distributed_point_loads import distribute_forces, point_forces
 
 CASES = Path(__file__).parents[3] / "examples" / "cases"
 PANEL = """
@@ -112,7 +112,9 @@ def test_spread_forces_leave_the_point_supports_idle_and_K_as_it_was():
     beam = Geometry(rectangle(-0.11, 0, 0.11, 0.05), [[(0, 0), (0, 0.02)]])
     supports = [Support(at=(-0.1, 0), ux=0, uy=0), Support(at=(0.11, 0), uy=0)]
     problem = Problem(beam, [Material(2e11, 0.3)], [Force((0.06, 0.05), (1e4, -1e5))], supports)
-    before, after = (solve(each, tol=1e-3) for each in (problem, spread(problem, point_forces(problem), 2e7)))
+    before, after = (
+        solve(each, tol=1e-3) for each in (problem, distribute_forces(problem, point_forces(problem), 2e7))
+    )
     assert np.abs([part.value for each in after.reactions.values() for part in each.values()]).max() < 0.1
     assert after.tips[0].K_I.value == approx(before.tips[0].K_I.value, rel=1e-3)
 

@@ -1,6 +1,5 @@
-"""Assessment of any case, with K and the limit load from finite elements."""
+"""The assessment of any body, with K and the limit load from finite elements."""
 
-from dataclasses import replace
 from math import pi
 
 import numpy as np
@@ -8,144 +7,176 @@ import numpy as np
 from fem.materials.elastic import Material
 from fem.measure import Measure
 from fem.problem import ModelError, SolveFailed
+from meshes.messages import Message
 from verification.inputs.errors import InputError
 from verification.inputs.units import INTENSITY, LENGTH
-from verification.studies.assess import hardened
-from verification.studies.assess.diagrams import AgainstSize, OnOptionOne
-from verification.studies.assess.ligament import Curve, Ligament, primary
-from verification.studies.assess.limits import fracture_or_collapse, lefm_validity
-from verification.studies.assess.report import Report, measured
-from verification.studies.assess.reserve import Amount, Placing, option_one, ratios
-from verification.studies.assess.resized import Flawed
-from verification.studies.assess.sizing import Reading, Sizing
-from verification.studies.assess.worst import material_of
-from verification.studies.loadings import load_numbers, motions
+from verification.studies.assess.cracked_body import CrackedBody
+from verification.studies.assess.diagrams import KAgainstSize, OptionOneDiagram
+from verification.studies.assess.fad import FailureDiagram, assessment_point, option_one
+from verification.studies.assess.failure_modes import fracture_or_collapse, lefm_validity
+from verification.studies.assess.j_based_fad import JCurve, j_based_diagram, solve_j_curve
+from verification.studies.assess.k_curve import KCurve
+from verification.studies.assess.limit_load import Curve, LimitLoadCurve, LimitLoadSolver
+from verification.studies.assess.report import Finding, Report, Variable
+from verification.studies.load_scaling import prescribed_displacements
 
 NO_SIZE = "No critical flaw: give crack=NAME, the parameter that is the crack's size."
-OTHER_SOURCE = "With L_r= from another source, the point is placed on the diagram."
+NO_COLLAPSE = "No collapse load: {}. With L_r= from another source, the point is placed on the diagram."
 ONLY_LEFM = "The critical flaw is where K reaches K_Ic. Yielding makes the true one smaller."
-FALLING = "K falls as this crack grows, and that of a shorter one exceeds K_Ic."
+FALLING_K = "K falls as this crack grows, and that of a shorter one exceeds K_Ic."
+ONE_MATERIAL = "For the limit load, the whole body is a von Mises solid that yields at sigma_ys."
 SECONDARY = (
     "Temperatures, prescribed displacements and secondary loads count in K_r and not in L_r. Their "
     "interaction with yielding (ρ or V) is left out, which is unsafe where they are large."
 )
 GAP, SOLID_GAP = 0.01, 0.05  # of the way to a boundary, which no crack is sent into
-FAR = 1e6  # sizes: the wall of an infinite plate
-SHOWN_DOWN_TO = 8  # K is drawn from the size over this
+INFINITE_WALL = 1e6  # in crack sizes
+PLOTTED_RANGE = 8  # K is drawn from the size over this
 
 
-class NoOpening(InputError):
+class CrackNotOpened(InputError):
     def __init__(
         self, message: str = "the loads open no tip: they press the crack shut, or do not drive it"
     ) -> None:
         super().__init__(message)
 
 
-def evaluate(body: Flawed) -> Report:
-    v, material = body.v, material_of(body.posed, body.result)
-    curve = option_one(v, material.E if isinstance(material, Material) else min(material.E1, material.E2))
-    sizing = _scanned(body)
-    ligament, notes = _ligament(body, sizing)
-    reading, placing = sizing.readings[sizing.size], Placing("Option 1", curve)
-    K_r, L_r = reading.K / v["K_Ic"], Measure(v["L_r"], 0.0) if "L_r" in v else None
-    if ligament:
-        L_r = Measure(1.0, 0.0) / ligament.solved[sizing.size] if ligament.solved else Measure(0.0, 0.0)
+class BodyAssessment:
+    """It solves a body for K against the size and for the limit load. `report` gives what follows."""
 
-    report = _loads(body, reading, L_r, K_r) + ratios(L_r, K_r)
-    report += Report(notes=notes, diagrams=(OnOptionOne(curve, L_r.value if L_r else None, K_r.value, True),))
-    if L_r:
-        report += placing.failure(L_r, K_r, body.load) + placing.point(L_r, K_r)
-    if body.size:
-        report += _flaws(sizing, ligament, placing, body.size, v["K_Ic"])
-    else:
-        report += Report(notes=(NO_SIZE,))
-    if body.posed.hardening:
-        report += _j_based(body, sizing, ligament, L_r, K_r, curve.L_max)
-    body.fe.converged &= not ligament or ligament.converged
-    return report
+    def __init__(self, body: CrackedBody) -> None:
+        self.body, self.K_Ic, material = body, body.v["K_Ic"], body.tip_material
+        E = material.E if isinstance(material, Material) else min(material.E1, material.E2)
+        self.curve = option_one(body.v, E)
+        self.size = body.size or Variable("", "", 1.0)
+        self.K_curve = self._solve_K_curve()
+        self.sample = self.K_curve.sample(self.size.value)
+        self.limit_loads, self.notes = self._solve_limit_load()
+        self.K_r = self.sample.K / self.K_Ic
+        self.L_r = Measure(body.v["L_r"], 0.0) if "L_r" in body.v else None
+        if self.limit_loads:
+            limit = self.limit_loads.solved.get(self.size.value)
+            self.L_r = Measure(1.0, 0.0) / limit if limit else Measure(0.0, 0.0)
 
-
-def _scanned(body: Flawed) -> Sizing:
-    name, unit, here = body.size or ("", "", 1.0)
-    sizing = Sizing(body.read, here, name, SOLID_GAP if body.posed.is_solid else GAP)
-    if (K := sizing.add(here).K).value <= K.error:
-        raise NoOpening
-    if body.size:
-        sizing.upwards(1.05 * body.v["K_Ic"], is_length=unit == LENGTH)
-        sizing.downwards(lambda size, reading: size < here / SHOWN_DOWN_TO or body.posed.is_solid)
-    return sizing
-
-
-def _loads(body: Flawed, reading: Reading, L_r: Measure | None, K_r: Measure) -> Report:
-    of, unit, load = body.load
-    fracture = Measure(load, 0.0) / K_r
-    collapse = Measure(load, 0.0) / L_r if L_r and L_r.value else None
-    radii = [front.length / pi for front in getattr(body.result, "fronts", ())]
-    smallest = min(reading.room, *(tip.a for tip in body.result.tips), *radii)
-    instead = "go by the diagram" if L_r else ""
-    return (
-        fracture_or_collapse(fracture, collapse, unit, of)
-        + lefm_validity(body.v, smallest, fracture.value, collapse.value if collapse else None, instead)
-        + Report(findings=(measured("K", "K at the given load", reading.K, INTENSITY),))
-    )
-
-
-def _flaws(sizing: Sizing, ligament: Ligament | None, placing: Placing, size: Amount, K_Ic: float) -> Report:
-    """Without a limit load, only fracture bounds the flaw."""
-    name, unit, here = size
-    critical = lefm = sizing.critical(np.ones_like, Ligament(None, sizing.wall), K_Ic)
-    if ligament:
-        critical = sizing.critical(placing.curve, ligament, K_Ic)
-    sizes, K, label = sizing.sizes, sizing.K(sizing.sizes), f"critical {name}, LEFM" if ligament else ""
-    falls = bool((K[sizes < here] > max(K_Ic, sizing.readings[here].K.value)).any())
-    return (placing if ligament else replace(placing, name="LEFM")).flaw(critical, size, sizes) + Report(
-        findings=(measured("critical_flaw_lefm", label, lefm if lefm and lefm.value else None, unit),),
-        notes=(ONLY_LEFM,) * (not ligament) + (FALLING,) * falls,
-        diagrams=(AgainstSize(size, sizes, K, K_Ic, critical.value if critical else 0.0),),
-    )
-
-
-def _ligament(body: Flawed, sizing: Sizing) -> tuple[Ligament | None, tuple[str, ...]]:
-    """None where the limit load cannot be found, or the user has stated it."""
-    problem = body.posed.problem
-    left = primary(problem, load_numbers(body.v.get("secondary"), problem.loads, "secondary")).loads
-    is_moved = any(map(motions, problem.supports))
-    notes = (SECONDARY,) * (is_moved or len(left) < len(problem.loads))
-    if "L_r" in body.v:
-        return None, notes
-    if body.posed.is_solid:
-        return None, (f"No collapse load: plasticity is not supported in a solid. {OTHER_SOURCE}",)
-    if left and (len(problem.materials) > 1 or not isinstance(problem.materials[0], Material)):
-        notes += ("For the limit load, the whole body is a von Mises solid that yields at sigma_ys.",)
-    is_finite = body.size and not body.case.model_error
-    ligament = Ligament(body.limit if left else None, sizing.wall if is_finite else FAR * sizing.size)
-    try:
-        ligament.solve(sizing.size)
-    except (ModelError, SolveFailed) as error:
-        return None, (*notes, f"No collapse load: {error}. {OTHER_SOURCE}")
-    return ligament, (*notes, *body.limit_load.notes)
-
-
-def _j_based(
-    body: Flawed, sizing: Sizing, ligament: Ligament | None, L_r: Measure | None, K_r: Measure, L_max: float
-) -> Report:
-    if body.v.get("secondary"):
-        return Report(notes=("No J-based diagram: it takes no secondary load.",))
-    report, first = hardened.on_j_diagram(body.posed, L_r, K_r, L_max, body.load, body.fe)
-    if not (first and body.size and ligament and L_r and L_r.value):
+    def report(self) -> Report:
+        body, L_r, K_r = self.body, self.L_r, self.K_r
+        plot = OptionOneDiagram(self.curve, L_r.value if L_r else None, K_r.value, is_loaded=True)
+        report = self._critical_loads() + assessment_point(L_r, K_r)
+        report += Report(notes=tuple(self.notes), diagrams=(plot,))
+        if L_r:
+            diagram = FailureDiagram("Option 1", self.curve)
+            report += diagram.failure_load(L_r, K_r, body.load) + diagram.reserves(L_r, K_r)
+        report += self._critical_flaws() if body.size else Report.note(NO_SIZE)
+        if body.posed.hardening:
+            report += self._j_based()
+        if self.limit_loads:
+            body.fe.converged &= self.limit_loads.converged
         return report
 
-    def again(size: float) -> tuple[hardened.JCurve, float]:
-        there = float(ligament.L_r(size))
-        return hardened.j_curve(body.at(size), L_max / there, body.fe), there
+    def _solve_K_curve(self) -> KCurve:
+        is_solid, size = self.body.posed.is_solid, self.size
+        curve = KCurve(self.body.sample, size, SOLID_GAP if is_solid else GAP)
+        K = curve.sample(size.value).K
+        if K.value <= K.error:
+            raise CrackNotOpened
+        if self.body.size:
+            curve.extend_up(1.05 * self.K_Ic, is_length=size.unit == LENGTH)
+            if not is_solid:  # whose solves are too slow to make for a plot
+                curve.extend_down(lambda shorter: shorter < size.value / PLOTTED_RANGE)
+        return curve
 
-    def critical(curve: Curve) -> Measure | None:
-        return sizing.critical(curve, ligament, body.v["K_Ic"])
+    def _solve_limit_load(self) -> tuple[LimitLoadCurve | None, list[str]]:
+        """Return the limit load's curve and the notes on it. There is no curve if the user gives L_r."""
+        body, problem, size = self.body, self.body.posed.problem, self.size.value
+        primary_loads, notes = body.primary_problem(size).loads, []
+        if len(primary_loads) < len(problem.loads) or any(map(prescribed_displacements, problem.supports)):
+            notes.append(SECONDARY)
+        if "L_r" in body.v:
+            return None, notes
+        if body.posed.is_solid:
+            return None, [NO_COLLAPSE.format("plasticity is not supported in a solid")]
+        if primary_loads and (len(problem.materials) > 1 or not isinstance(problem.materials[0], Material)):
+            notes.append(ONE_MATERIAL)
+        solver = LimitLoadSolver(body.v["sigma_ys"], body.fe.progress)
 
-    try:
-        found = hardened.j_flaw(first, L_r.value, critical, again)
-    except SolveFailed as error:
-        return report + Report(notes=(f"No critical flaw on the J-based diagram: {error}.",))
-    return report + Placing("J-based", first.against(1), lambda key: f"{key}_j").flaw(
-        found, body.size, sizing.sizes
-    )
+        def limit_factor(size: float) -> Measure:
+            return solver(body.primary_problem(size))
+
+        wall = self.K_curve.wall if body.size and not body.case.model_error else INFINITE_WALL * size
+        curve = LimitLoadCurve(limit_factor if primary_loads else None, wall)
+        try:
+            curve.solve(size)
+        except (ModelError, SolveFailed) as error:
+            return None, [*notes, Message(NO_COLLAPSE, error)]
+        return curve, [*notes, *solver.notes]
+
+    def _critical_loads(self) -> Report:
+        body, L_r, load = self.body, self.L_r, Measure(self.body.load.value, 0.0)
+        fracture = load / self.K_r
+        collapse = load / L_r if L_r and L_r.value else None
+        radii = (front.length / pi for front in body.result.fronts)
+        smallest = min(self.sample.ligament, *(tip.a for tip in body.result.tips), *radii)
+        advice = "go by the diagram" if L_r else ""
+        return (
+            fracture_or_collapse(fracture, collapse, body.load)
+            + lefm_validity(body.v, smallest, fracture.value, collapse.value if collapse else None, advice)
+            + Report.of(Finding("K", "K at the given load", self.sample.K, INTENSITY))
+        )
+
+    def _critical_flaws(self) -> Report:
+        """Report the critical flaw by LEFM and, if there is a limit load, on the Option 1 diagram."""
+        size, K_curve = self.size, self.K_curve
+        critical = by_lefm = K_curve.critical_size(
+            np.ones_like, LimitLoadCurve(None, K_curve.wall), self.K_Ic
+        )
+        if self.limit_loads:
+            critical = K_curve.critical_size(self.curve, self.limit_loads, self.K_Ic)
+        sizes, K = K_curve.sizes, K_curve.K(K_curve.sizes)
+        diagram = FailureDiagram("Option 1" if self.limit_loads else "LEFM", self.curve)
+        report = diagram.critical_flaw(critical, size, sizes)
+
+        label = f"critical {size.name}, LEFM" if self.limit_loads else ""
+        finding = Finding(
+            "critical_flaw_lefm", label, by_lefm if by_lefm and by_lefm.value else None, size.unit
+        )
+        marked = critical.value if critical else 0.0
+        plot = KAgainstSize(size.name, size.unit, size.value, sizes, K, self.K_Ic, marked)
+        report += Report(findings=(finding,), diagrams=(plot,))
+        if not self.limit_loads:
+            report += Report.note(ONLY_LEFM)
+        if (K[sizes < size.value] > max(self.K_Ic, self.sample.K.value)).any():
+            report += Report.note(FALLING_K)
+        return report
+
+    def _j_based(self) -> Report:
+        body, L_r = self.body, self.L_r
+        if body.v.get("secondary"):
+            return Report.note("No J-based diagram: it takes no secondary load.")
+        report, curve = j_based_diagram(body.posed, L_r, self.K_r, self.curve.L_max, body.load, body.fe)
+        if not (curve and body.size and self.limit_loads and L_r and L_r.value):
+            return report
+        try:
+            critical = self._j_based_critical_size(curve, self.limit_loads, L_r.value)
+        except SolveFailed as error:
+            return report + Report.note(Message("No critical flaw on the J-based diagram: {}.", error))
+        diagram = FailureDiagram("J-based", curve.against(1))
+        return report + diagram.critical_flaw(critical, self.size, self.K_curve.sizes).with_suffix("_j")
+
+    def _j_based_critical_size(
+        self, first: JCurve, limit_loads: LimitLoadCurve, L_r: float
+    ) -> Measure | None:
+        """Solve the curve once more, at the size that crosses the `first` one. It changes little."""
+
+        def critical_on(curve: Curve) -> Measure | None:
+            return self.K_curve.critical_size(curve, limit_loads, self.K_Ic)
+
+        guess = critical_on(first.against(L_r))
+        if not (guess and guess.value):
+            return guess
+        L_r = float(limit_loads.L_r(guess.value))
+        second = solve_j_curve(self.body.at(guess.value), self.curve.L_max / L_r, self.body.fe)
+        critical, *bounds = (critical_on(second.against(L_r, shift)) for shift in (0, -1, 1))
+        if not (critical and critical.value):
+            return critical
+        spread = max(abs(bound.value - critical.value) if bound else critical.value for bound in bounds)
+        return Measure(critical.value, critical.error + spread + abs(critical.value - guess.value) / 2)

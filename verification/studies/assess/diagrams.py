@@ -1,4 +1,4 @@
-"""What the diagrams of an assessment are of. The views know how to draw each."""
+"""The data of each diagram of an assessment, in SI. The views draw them."""
 
 from dataclasses import dataclass
 
@@ -72,26 +72,28 @@ class PlasticZones:
 
 
 @dataclass(frozen=True)
-class OnOptionOne:
+class OptionOneDiagram:
     curve: OptionOne
     L_r: float | None
     K_r: float
-    is_loaded: bool  # or else only the ray through the point has a meaning
+    is_loaded: bool  # if not, only the ray through the point has a meaning
 
 
 @dataclass(frozen=True, eq=False)
-class OnJCurve:
+class JCurveDiagram:
     loads: NDArray
     curve: NDArray
     load: float
     K_r: float
     is_loaded: bool
-    is_L_r: bool  # or else a load is a factor on the given ones
+    is_L_r: bool  # if not, `loads` are factors on the given loads
 
 
 @dataclass(frozen=True, eq=False)
-class AgainstSize:
-    size: tuple[str, str, float]  # its name, unit and value
+class KAgainstSize:
+    name: str  # of the parameter that is the size
+    unit: str
+    size: float
     sizes: NDArray
     K: NDArray
     toughness: float
@@ -100,5 +102,5 @@ class AgainstSize:
 
 Diagram = (
     LimitLoads | StripYield | JBased | ThreeTheories | Ranking | InitiationLengths | DrivingForce
-    | PlasticZones | LoadSteps | OnOptionOne | OnJCurve | AgainstSize
+    | PlasticZones | LoadSteps | OptionOneDiagram | JCurveDiagram | KAgainstSize
 )  # fmt: skip

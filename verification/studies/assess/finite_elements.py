@@ -1,7 +1,7 @@
-"""K from finite elements, at the given crack length and at every other one that an assessment comes upon."""
+"""The finite-element solves of an assessment, at the given crack length and at any other that it needs."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,69 +13,73 @@ from fem.problem import Problem
 from fem.results import Result
 from verification.cases.case import Case, Posed
 from verification.inputs.parameters import Values
-from verification.studies.assess.material import NONLINEAR
 from verification.studies.assess.report import Report
 from verification.studies.solve.answer import Answer
 from verification.studies.solve.plastic import solve_plastic
 from verification.studies.solve.study import answer_to
 
 DEPTHS = (0.01, 0.95)  # the a/W between which further lengths are solved
-SETTLED = 1e-4  # a length within this fraction of a solved one needs no solve of its own
-ROUNDS = 8
+LENGTH_TOLERANCE = 1e-4  # a length within this fraction of a solved one needs no solve of its own
+MAX_ITERATIONS = 8
 SOLID_TOLERANCE = 5e-3  # by default, as a critical flaw takes several solves
+NONLINEAR_NAMES = ("n", "sigma0", "alpha", "law")
 
 
-def given_to(case: Case, values: Values) -> Values:
-    """`values` is complete, so of two parameters that say the same thing only one is passed on."""
-    return {p.name: values[p.name] for p in case.parameters if not p.excludes and p.name in values}
+def pose_resolved(case: Case, values: Values) -> Posed:
+    """Pose a case from a complete set of values, which has both of two alternatives, such as a and a/W."""
+    return case.pose({p.name: values[p.name] for p in case.parameters if not p.excludes and p.name in values})
 
 
+@dataclass
 class FiniteElements:
-    """Solves cases, and remembers whether every solve met its tolerance."""
+    """A solver that remembers the warnings of its solves, and whether every one met its tolerance."""
 
-    def __init__(self, tol: float | None, engine: str, progress: Callable[[str], None] | None) -> None:
-        self._tol, self._engine, self.progress = tol, engine, progress
-        self.converged = True
-        self.warnings: list[str] = []
+    tol: float | None
+    engine: str
+    progress: Callable[[str], None] | None
+    converged: bool = True
+    warnings: list[str] = field(default_factory=list)
 
     def solve(self, case: Case, values: Values) -> Answer:
-        given = {name: value for name, value in given_to(case, values).items() if name not in NONLINEAR}
-        return self.solve_posed(case.pose(given))
+        """Solve a case in linear elasticity, whatever law of hardening its values have."""
+        elastic = {name: value for name, value in values.items() if name not in NONLINEAR_NAMES}
+        return self.solve_posed(pose_resolved(case, elastic))
 
-    def solve_posed(self, posed: Posed, counts: bool = True) -> Answer:
-        """In linear elasticity. The error bar of a solve that does not count is passed on by its caller."""
-        tol = SOLID_TOLERANCE if self._tol is None and posed.is_solid else self._tol
-        answer = answer_to(replace(posed, hardening=None), tol, self._engine, self.progress)
-        self.converged &= answer.converged or not counts
-        self.warnings += answer.result.warnings * counts
+    def solve_posed(self, posed: Posed, is_auxiliary: bool = False) -> Answer:
+        """Solve in linear elasticity. An auxiliary solve is not recorded, as its error bar is passed on."""
+        tol = SOLID_TOLERANCE if self.tol is None and posed.is_solid else self.tol
+        answer = answer_to(replace(posed, hardening=None), tol, self.engine, self.progress)
+        if not is_auxiliary:
+            self.converged &= answer.converged
+            self.warnings += answer.result.warnings
         return answer
 
     def solve_hardening(self, problem: Problem, posed: Posed, load_steps: int) -> Result:
-        """A problem in the material of `posed`, at the nonlinear solver's own tolerance."""
+        """Solve a problem in the material of `posed`, at the nonlinear solver's own tolerance."""
         assert posed.hardening
         result = fem.plastic.solve(problem, posed.hardening, load_steps=load_steps, progress=self.progress)
         self.converged &= result.converged
         return result
 
     def solve_plastic(self, case: Case, values: Values, load_steps: int = 1) -> Answer:
-        """At its own default tolerance. The load is not the user's, so warnings about it are dropped."""
-        answer = solve_plastic(case.pose(given_to(case, values)), None, self.progress, load_steps)
+        """Solve a hardening case. The load is not the user's, so warnings about it are dropped."""
+        answer = solve_plastic(pose_resolved(case, values), None, self.progress, load_steps)
         self.converged &= answer.converged
         return answer
 
-    def settle(
+    def iterate_shape_factor(
         self,
         evaluate: Callable[[Formula], Report],
-        solved_at: Callable[[float], float],
+        solve_at: Callable[[float], float],
         guess: Callable[[NDArray], NDArray],
         a: float,
         width: float,
     ) -> Report:
-        """The report for the shape factor that `solved_at` gives at a crack length.
+        """Return the report of `evaluate` on the shape factor that `solve_at` gives for a crack length.
 
         A critical length is a root, and a solve for each step of its search would be slow. So the search runs
-        on `guess` times its interpolated ratio to the solves so far, and each length that it finds is solved,
-        until the lengths no longer move.
+        on `guess`, a function of a/width, times its interpolated ratio to the solves so far. Each length that
+        it finds is then solved, until the lengths stop moving.
         """
         ratios: dict[float, float] = {}
 
@@ -83,21 +87,22 @@ class FiniteElements:
             nodes, values = np.transpose(sorted(ratios.items()))
             return guess(x) * np.interp(x, nodes, values)
 
-        def unsolved(x: float) -> bool:
-            return all(abs(x - node) > SETTLED * min(x, 1 - x) for node in ratios)
+        def is_unsolved(x: float) -> bool:
+            return all(abs(x - node) > LENGTH_TOLERANCE * min(x, 1 - x) for node in ratios)
 
         wanted = [a / width]
-        for _ in range(ROUNDS):
-            for x in filter(unsolved, wanted):
-                ratios[x] = solved_at(x * width) / float(guess(np.asarray(x)))
+        for _ in range(MAX_ITERATIONS):
+            for x in filter(is_unsolved, wanted):
+                ratios[x] = solve_at(x * width) / float(guess(np.asarray(x)))
             report = evaluate(Formula("finite-element", shape, "finite elements", FRACTION, None))
-            depths = [length / width for length in report.lengths if unsolved(length / width)]
-            wanted = list(filter(unsolved, np.clip(depths, *DEPTHS).tolist()))
+            unsolved = [length / width for length in report.lengths if is_unsolved(length / width)]
+            wanted = list(filter(is_unsolved, np.clip(unsolved, *DEPTHS).tolist()))
             if not wanted:
                 break
-        else:
+        if wanted:
             self.converged = False
-        if not depths or wanted:
-            return report
-        beyond = f"Beyond {DEPTHS[0]} to {DEPTHS[1]} of the width, K is the formula's, scaled to a solve."
-        return report + Report(notes=(beyond,))
+        elif unsolved:
+            report += Report.note(
+                f"Beyond {DEPTHS[0]} to {DEPTHS[1]} of the width, K is the formula's, scaled to a solve."
+            )
+        return report

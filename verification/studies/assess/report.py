@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import asdict, dataclass, fields
+from collections.abc import Collection, Iterable
+from dataclasses import asdict, dataclass, fields, replace
 from typing import Any
 
 import numpy as np
 
 from analytic.criteria import Criterion
 from fem.measure import Measure
+from meshes.messages import Quantity, joined
 from verification.inputs.parameters import Parameter, Values
 from verification.inputs.systems import SI
 from verification.studies.assess.diagrams import Diagram
@@ -19,29 +20,45 @@ DIGITS = 4
 
 
 @dataclass(frozen=True)
+class Variable:
+    """A load or a crack size, with its name and SI unit. A load of zero stands for one that is not given."""
+
+    name: str
+    unit: str
+    value: float
+
+    def quantity(self, value: Measure | float) -> Quantity:
+        """Return a value of this variable as the field of a message."""
+        return Quantity(float(value), self.unit, DIGITS)
+
+
+@dataclass(frozen=True)
 class Finding:
-    """A number, a list of numbers, a word or a truth value; None where the case has no such thing."""
+    """One result: a number, a measure, a list, a word or a truth value, or None if there is no such thing.
+
+    `key` names it in JSON and `label` in the table. One without a label is left out of the table.
+    """
 
     key: str
     label: str
     value: Any
     unit: str = ""
     digits: int = DIGITS
-    error: float = 0.0  # of finite elements
+    error: float = 0.0
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "value", np.asarray(self.value).tolist())  # plain Python, for JSON
-
-
-def measured(key: str, label: str, found: Measure | float | None, unit: str = "") -> Finding:
-    if isinstance(found, Measure):
-        return Finding(key, label, found.value, unit, error=float(found.error))
-    return Finding(key, label, found, unit)
+        value = self.value
+        if isinstance(value, Measure):
+            object.__setattr__(self, "error", float(value.error))
+            value = value.value
+        object.__setattr__(self, "value", np.asarray(value).tolist())  # plain Python, for JSON
 
 
 @dataclass(frozen=True)
 class Assumption:
-    of: str  # the theory or standard that needs it
+    """A condition of the theory or standard `of`, and whether the body meets it."""
+
+    of: str
     condition: str
     value: float
     holds: bool
@@ -53,15 +70,23 @@ def assumptions(of: str, criteria: Iterable[Criterion]) -> tuple[Assumption, ...
 
 @dataclass(frozen=True)
 class Report:
-    """Reports add up, so that each theory writes its own part. Their sentences are `stated` in plain SI."""
+    """A part of an assessment. Reports add up with `+`, so that each theory writes its own."""
 
     summary: tuple[str, ...] = ()
     findings: tuple[Finding, ...] = ()
     assumptions: tuple[Assumption, ...] = ()
     notes: tuple[str, ...] = ()
-    lengths: tuple[float, ...] = ()  # each crack length at which a finding used K
+    lengths: tuple[float, ...] = ()  # each crack length in m at which a finding used K
     diagrams: tuple[Diagram, ...] = ()
     chosen: tuple[tuple[str, float], ...] = ()  # the parameters that it picked, such as a deck's worst step
+
+    @classmethod
+    def of(cls, *findings: Finding) -> Report:
+        return cls(findings=findings)
+
+    @classmethod
+    def note(cls, *notes: str) -> Report:
+        return cls(notes=notes)
 
     def __add__(self, other: Report) -> Report:
         return Report(*(getattr(self, part.name) + getattr(other, part.name) for part in fields(self)))
@@ -70,16 +95,24 @@ class Report:
     def results(self) -> dict[str, Any]:
         return {finding.key: finding.value for finding in self.findings}
 
+    def with_suffix(self, suffix: str, only: Collection[str] | None = None) -> Report:
+        """Return a copy whose keys end in a suffix: all of them, or `only` some."""
+        findings = (
+            replace(finding, key=finding.key + suffix) if only is None or finding.key in only else finding
+            for finding in self.findings
+        )
+        return replace(self, findings=tuple(findings))
+
 
 @dataclass(frozen=True)
 class Assessment(StudyResult):
-    """In SI, with angles in degrees. `assessment["fracture_load"]` gives a result by its JSON key."""
+    """The result of `assess`, in SI with angles in degrees. Index it with a JSON key, as in `["safe"]`."""
 
     name: str
     title: str
-    described: tuple[Parameter, ...]
+    definitions: tuple[Parameter, ...]  # of the parameters
     parameters: Values
-    source: str
+    source: str  # of K: "handbook" or "fe"
     report: Report
     handbook: Report | None = None  # for comparison, where the source is finite elements
     converged: bool = True
@@ -96,30 +129,30 @@ class Assessment(StudyResult):
     @property
     def errors(self) -> dict[str, float]:
         """The error bar of each result that has one, by its key."""
-        return {each.key: each.error for each in self.report.findings if each.error}
+        return {finding.key: finding.error for finding in self.report.findings if finding.error}
 
     @property
     def deviations(self) -> dict[str, float]:
-        """Of the handbook's numbers from the finite-element ones, as fractions."""
-        ours, theirs = self.report.results, self.handbook.results if self.handbook else {}
-        numbers = (key for key, value in ours.items() if isinstance(value, float) and value)
-        return {key: theirs[key] / ours[key] - 1 for key in numbers if theirs.get(key) is not None}
+        """The deviation of each handbook number from the finite-element one, as a fraction."""
+        solved, handbook = self.report.results, self.handbook.results if self.handbook else {}
+        numbers = (key for key, value in solved.items() if isinstance(value, float) and value)
+        return {key: handbook[key] / solved[key] - 1 for key in numbers if handbook.get(key) is not None}
 
     def to_json(self) -> dict[str, Any]:
-        comparison = {"handbook": self.handbook and self.handbook.results, "deviation": self.deviations}
-        return stamped(
+        content = stamped(
             case=self.name,
             parameters=self.parameters,
             source=self.source,
-            summary=SI.restate(" ".join(self.report.summary), DIGITS),
+            summary=SI.restate(joined(" ", self.report.summary), DIGITS),
             **self.report.results,
-            assumptions=[asdict(each) for each in self.report.assumptions],
+            assumptions=[asdict(assumption) for assumption in self.report.assumptions],
             notes=[SI.restate(note, DIGITS) for note in self.report.notes],
             warnings=[*self.usage.doubts, *map(SI.restate, self.warnings)],
             errors=self.errors,
-            **(
-                {**comparison, "converged": self.converged, "engine": self.engine}
-                if self.source == "fe"
-                else {}
-            ),
         )
+        if self.source == "fe":
+            handbook = self.handbook and self.handbook.results
+            content.update(
+                handbook=handbook, deviation=self.deviations, converged=self.converged, engine=self.engine
+            )
+        return content

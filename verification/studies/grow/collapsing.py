@@ -11,18 +11,18 @@ from analytic.fad import OptionOne
 from fem.measure import Measure
 from fem.problem import ModelError, Problem
 from verification.inputs.errors import InputError
-from verification.studies.assess.ligament import Ligament, LimitLoad, primary
+from verification.studies.assess.limit_load import LimitLoadCurve, LimitLoadSolver, primary_problem
 from verification.studies.grow.forecast import Survey
-from verification.studies.loadings import is_on_faces, scaled, under
+from verification.studies.load_scaling import is_on_faces, scale_loads, with_loads
 
 
 def at_peak(problem: Problem, steady: frozenset[int], level: float) -> Problem:
     """The primary loads. A steady one on the crack's faces stands for a residual stress, and is none."""
     residual = [k for k in steady if is_on_faces(problem.loads[k])]
-    return primary(under(problem, scaled(problem.loads, level, but=steady)), residual)
+    return primary_problem(with_loads(problem, scale_loads(problem.loads, level, but=steady)), residual)
 
 
-def first_limit(problem: Problem, limit_load: LimitLoad) -> Measure | None:
+def first_limit(problem: Problem, limit_load: LimitLoadSolver) -> Measure | None:
     if not problem.loads:
         return None
     try:
@@ -37,12 +37,12 @@ class Collapse:
 
     survey: Survey
     curve: OptionOne
-    limit_load: LimitLoad
+    limit_load: LimitLoadSolver
     first: Measure | None  # the limit factor before any growth
     problem_at: Callable[[NDArray], Problem]
 
     @cached_property
-    def ligament(self) -> Ligament:
+    def ligament(self) -> LimitLoadCurve:
         course, last = self.survey.course, self.survey.samples[-1]
 
         def limit(extension: float) -> Measure:
@@ -50,7 +50,7 @@ class Collapse:
             return self.limit_load(self.problem_at(growth))
 
         wall = float((last.growth + last.room)[course.growth.argmax()])
-        return Ligament(limit, wall, {0.0: self.first}) if self.first else Ligament(None, wall)
+        return LimitLoadCurve(limit, wall, {0.0: self.first}) if self.first else LimitLoadCurve(None, wall)
 
     def collapse(self) -> Measure | None:
         sizes = np.linspace(0, self.survey.course.growth.max(), 50)

@@ -20,8 +20,8 @@ from verification.studies.grow.history import Sample
 from verification.studies.grow.marching import UNSOLVABLE
 from verification.studies.grow.stations import Front, Step
 from verification.studies.grow.trail import Trail
-from verification.studies.loadings import under
-from verification.studies.obstacles import ahead_of
+from verification.studies.ligament import ligament_ahead
+from verification.studies.load_scaling import with_loads
 
 SHARP = 0.05  # radians: a kink that makes K jump, and that no later arc could stand for
 UNDRAWN = 1e-4  # of its size: a slow tip saves up its growth until it has this much
@@ -170,7 +170,7 @@ class PlaneCrack:
         whole = whole or self._solve(problem)
         parts = [whole]
         if self.steady:
-            parts.append(self._solve(under(problem, [problem.loads[k] for k in self.steady])))
+            parts.append(self._solve(with_loads(problem, [problem.loads[k] for k in self.steady])))
         Ks, errors, kinks, slips = zip(*(self._drive(parts, trail.tip) for trail in trails), strict=True)
         K, error = _evened(np.transpose(Ks), np.transpose(errors), self.sizes(growth))
         peaks = np.maximum(self.cycling.peak(K), 0)
@@ -185,7 +185,8 @@ class PlaneCrack:
         converged = all(part.converged for part in parts) or error.max() <= self.tol * self._first_K
         has_regions = len(set(map(repr, problem.materials))) > 1
         ahead = [
-            ahead_of(body, t.tip, t.heading + k, has_regions) for t, k in zip(trails, kinks, strict=True)
+            ligament_ahead(body, t.tip, t.heading + k, has_regions)
+            for t, k in zip(trails, kinks, strict=True)
         ]
         state = State(trails, np.array(kinks), Step(body, fronts, converged, whole.warnings), np.array(slips))
         room, obstacles = zip(*ahead, strict=True)

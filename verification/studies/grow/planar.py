@@ -18,7 +18,7 @@ from meshes.plane.selection import corners
 from verification.cases import CATALOGUE
 from verification.cases.case import Posed
 from verification.inputs.errors import InputError
-from verification.studies.assess.ligament import LimitLoad
+from verification.studies.assess.limit_load import LimitLoadSolver
 from verification.studies.grow.account import Account, extent
 from verification.studies.grow.admitting import loads_left_behind, require_outline
 from verification.studies.grow.collapsing import Collapse, at_peak, first_limit
@@ -28,7 +28,7 @@ from verification.studies.grow.outcome import Growth
 from verification.studies.grow.path import PlaneCrack
 from verification.studies.grow.telling import told
 from verification.studies.grow.trail import Trail
-from verification.studies.loadings import load_numbers
+from verification.studies.load_scaling import load_indices
 
 TOLERANCE = 1e-4
 
@@ -46,7 +46,7 @@ def grow_in_plane(
 ) -> Growth:
     problem, case, tol = posed.problem, posed.case, TOLERANCE if tol is None else tol
     require_outline(problem)
-    constant = named = load_numbers(steady, problem.loads, "--steady")
+    constant = named = load_indices(steady, problem.loads, "--steady")
     if demand.residual:
         constant |= {len(problem.loads)}
         problem = replace(problem, loads=[*problem.loads, Pressure("crack", demand.residual)])
@@ -68,7 +68,7 @@ def grow_in_plane(
     peak = at_peak(
         problem, constant, max(demand.cycling.block.span, key=lambda level: (level > 0, abs(level)))
     )
-    limit_load = LimitLoad(demand.sigma_ys or 0.0)
+    limit_load = LimitLoadSolver(demand.sigma_ys or 0.0)
     first = first_limit(peak, limit_load) if demand.sigma_ys else None
     curve = demand.sigma_ys and OptionOne(demand.sigma_ys, demand.sigma_ts or demand.sigma_ys, material.E)
     has_collapsed = bool(curve and first and first.value * curve.L_max <= 1)

@@ -19,7 +19,7 @@ from verification.cases.reference import look_up
 from verification.inputs.errors import InputError
 from verification.inputs.systems import SI, stated
 from verification.inputs.units import LENGTH
-from verification.studies.assess.finite_elements import SOLID_TOLERANCE, given_to
+from verification.studies.assess.finite_elements import SOLID_TOLERANCE, pose_resolved
 from verification.studies.grow.account import Account, extent
 from verification.studies.grow.demands import Demand
 from verification.studies.grow.ellipses import SECTIONS, EllipticalFlaw, Section
@@ -102,7 +102,7 @@ def _solve(problem: Problem, tol: float) -> Result:
 
 def _resized(posed: Posed, **changes: float) -> Posed:
     """A size that follows the flaw's by default stays as it was."""
-    return posed.case.pose(given_to(posed.case, posed.values | changes))
+    return pose_resolved(posed.case, posed.values | changes)
 
 
 def _by_handbook(posed: Posed, demand: Demand, section: Section) -> FlawGrowth:

@@ -5,58 +5,53 @@ from typing import Any
 from fem.measure import Measure
 from verification.inputs.parameters import describe
 from verification.inputs.systems import System
-from verification.studies.assess.diagrams import OnOptionOne
+from verification.studies.assess.diagrams import OptionOneDiagram
 from verification.studies.assess.report import DIGITS, Assessment, Finding
 from verification.views.document import Document, Section, Table, Text, off_by
 from verification.views.plots.assess import pictures_of
 
 
-def assessment(found: Assessment, units: System) -> Document:
-    report, theirs, deviations = (
-        found.report,
-        found.handbook.results if found.handbook else {},
-        found.deviations,
-    )
-    # A finding without a label is one that the summary has already put in words.
-    rows = [
-        [
-            each.label,
-            _cell(Measure(each.value, each.error) if each.error else each.value, each, units),
-            _cell(theirs.get(each.key), each, units),
-            off_by(deviations[each.key]) if deviations.get(each.key) else "",
-        ]
-        for each in report.findings
-        if each.label and each.value is not None
-    ]
-    headers = [
-        "quantity",
-        "finite elements" if found.source == "fe" else "handbook",
-        "handbook",
-        "its deviation",
-    ]
-    blocks = [Table(headers, rows, ["its deviation"]).trimmed()]
+def assessment(result: Assessment, units: System) -> Document:
+    report = result.report
+    tables = [_findings_table(result, units)]
     if report.assumptions:
         marks = {True: Text("holds", "good"), False: Text("FAILS", "bad")}
-        needs = [(a.of, a.condition, f"{a.value:.{DIGITS}g}", marks[a.holds]) for a in report.assumptions]
-        blocks.append(Table(["for", "assumption", "here", ""], needs, ["here"]))
+        rows = [(a.of, a.condition, f"{a.value:.{DIGITS}g}", marks[a.holds]) for a in report.assumptions]
+        tables.append(Table(["for", "assumption", "here", ""], rows, ["here"]))
     # Option 1 comes last, so that the other panels keep the places at which programs look for them.
-    diagrams = sorted(report.diagrams, key=lambda each: isinstance(each, OnOptionOne))
+    diagrams = sorted(report.diagrams, key=lambda diagram: isinstance(diagram, OptionOneDiagram))
     pictures = [picture for diagram in diagrams for picture in pictures_of(diagram, units)]
     findings = [Text(units.restate(sentence, DIGITS), "strong") for sentence in report.summary]
     findings += [Text(units.restate(note, DIGITS)) for note in report.notes]
-    missed = [] if found.converged else ["the finite elements did not reach their tolerance"]
-    return Document(
-        f"{found.name}: {found.title}", units.restate(describe(found.described, found.parameters)),
-        [Section("", blocks, pictures=pictures)], findings, pictures,
-        warnings=[*found.warnings, *missed],
-    )  # fmt: skip
+    warnings = list(result.warnings)
+    if not result.converged:
+        warnings.append("the finite elements did not reach their tolerance")
+    inputs = units.restate(describe(result.definitions, result.parameters))
+    sections = [Section("", tables, pictures=pictures)]
+    return Document(f"{result.name}: {result.title}", inputs, sections, findings, pictures, warnings=warnings)
+
+
+def _findings_table(result: Assessment, units: System) -> Table:
+    handbook, deviations = result.handbook.results if result.handbook else {}, result.deviations
+    rows = [
+        [
+            finding.label,
+            _cell(Measure(finding.value, finding.error) if finding.error else finding.value, finding, units),
+            _cell(handbook.get(finding.key), finding, units),
+            off_by(deviations[finding.key]) if deviations.get(finding.key) else "",
+        ]
+        for finding in result.report.findings
+        if finding.label and finding.value is not None  # the summary has put those without a label in words
+    ]
+    source = "finite elements" if result.source == "fe" else "handbook"
+    return Table(["quantity", source, "handbook", "its deviation"], rows, ["its deviation"]).trimmed()
 
 
 def _cell(value: Any, finding: Finding, units: System) -> str:
     if value is None:
         return ""
     if isinstance(value, list):
-        return ", ".join(_cell(each, finding, units) for each in value) or "none"
+        return ", ".join(_cell(item, finding, units) for item in value) or "none"
     if isinstance(value, bool):
         return "yes" if value else "no"
     return units.show(value, finding.unit, digits=finding.digits)

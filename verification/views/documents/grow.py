@@ -9,8 +9,8 @@ from verification.inputs.units import INTENSITY, LENGTH
 from verification.studies.grow.outcome import Growth
 from verification.views.document import Document, Picture, Section, Table, Text
 from verification.views.documents.parts import SOLVES, heading
+from verification.views.plots.fad import draw_locus
 from verification.views.plots.grow import draw_intensities, draw_life, draw_path, is_a_dot
-from verification.views.plots.reserves import draw_locus
 
 SIZES = {"fracture": "Critical size", "collapse": "Size at collapse", "arrest": "Size at arrest"}
 PATH = (

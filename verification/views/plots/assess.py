@@ -11,8 +11,8 @@ from verification.inputs.systems import System
 from verification.inputs.units import ENERGY_RATE, FORCE, LENGTH, STRESS
 from verification.studies.assess import diagrams
 from verification.views.document import Picture
-from verification.views.plots import reserves
 from verification.views.plots.canvas import Axes, chart, scaled
+from verification.views.plots.fad import draw_against_size, draw_j_curve, draw_point
 from verification.views.plots.tip_fields import draw_zones, load_step_pictures
 
 CORRECTIONS = {True: ("-", "printed h1, with a_eff"), False: ("--", "printed h1, without")}
@@ -67,7 +67,7 @@ def _j_on_L_r(d: diagrams.JBased, units: System, axes: Axes) -> None:
 
 
 def _j_curves(axes: Axes, d: diagrams.JBased, unit_loads: dict[bool, float]) -> None:
-    """`unit_loads` gives the load at 1 on the horizontal axis, with and without the correction."""
+    """Draw the curves. `unit_loads` has the load at 1 on the axis, with and without the correction."""
     curves = [(d.printed, corrected, "C0", *style) for corrected, style in CORRECTIONS.items()]
     for body, corrected, colour, style, label in (*curves, (d.recomputed, True, "C2", "-", "recomputed h1")):
         end = min(2 * unit_loads[corrected], body.largest_corrected_load if corrected else np.inf)
@@ -83,7 +83,7 @@ def _j_curves(axes: Axes, d: diagrams.JBased, unit_loads: dict[bool, float]) -> 
 
 
 def _load_path(axes: Axes, fracture: float, unit_load: float, load: float | None, reach: float) -> None:
-    """The straight line along which the point moves as the load rises."""
+    """Draw the straight line along which the point moves as the load rises."""
     axes.axline((0, 0), slope=unit_load / fracture, color="grey", linestyle=":", label="load path")
     x, y = (load or 0) / unit_load, (load or 0) / fracture
     if load:
@@ -110,11 +110,11 @@ def _three_theories(d: diagrams.ThreeTheories, units: System, axes: Axes) -> Non
 
 
 def _ranking(d: diagrams.Ranking, units: System, axes: Axes) -> None:
-    per_N, force = scaled(units, "P", [list(each.values()) for each in d.loads.values()], FORCE)
-    place = np.arange(len(d.loads))
+    per_N, force = scaled(units, "P", [list(loads.values()) for loads in d.loads.values()], FORCE)
+    x = np.arange(len(d.loads))
     for shift, mode in ((-0.2, "fracture"), (0.2, "collapse")):
-        axes.bar(place + shift, [each[mode] * per_N for each in d.loads.values()], 0.4, label=mode, zorder=2)
-    axes.set_xticks(place, list(d.loads))
+        axes.bar(x + shift, [loads[mode] * per_N for loads in d.loads.values()], 0.4, label=mode, zorder=2)
+    axes.set_xticks(x, list(d.loads))
     chart(axes, "", force, "Failure loads")
 
 
@@ -148,8 +148,8 @@ _PANELS: dict[type, list] = {
     diagrams.Ranking: [(_ranking, "The failure loads of the five specimens.")],
     diagrams.InitiationLengths: [(_initiation_lengths, "The length that starts to run, against the angle.")],
     diagrams.DrivingForce: [(_driving_force, "The energy release rate against the crack's length.")],
-    diagrams.OnOptionOne: [(reserves.draw_point, "The Option 1 diagram. The shaded part is acceptable.")],
-    diagrams.OnJCurve: [(reserves.draw_j_curve, "The J-based diagram of this body, by finite elements.")],
-    diagrams.AgainstSize: [(reserves.draw_against_size, "K against the flaw's size, at the given loads.")],
+    diagrams.OptionOneDiagram: [(draw_point, "The Option 1 diagram. The shaded part is acceptable.")],
+    diagrams.JCurveDiagram: [(draw_j_curve, "The J-based diagram of this body, by finite elements.")],
+    diagrams.KAgainstSize: [(draw_against_size, "K against the flaw's size, at the given loads.")],
     diagrams.PlasticZones: [(draw_zones, "The plastic zone, in plane stress and plane strain.")],
 }

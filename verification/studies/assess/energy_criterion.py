@@ -1,4 +1,4 @@
-"""Assessment by G = G_c of the beam and the infinite plates. All the given loads rise in proportion."""
+"""The assessment of the beam and the infinite plates by G = G_c. All the loads rise in proportion."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -18,11 +18,12 @@ from verification.cases.catalogue.common import E_prime
 from verification.inputs.errors import InputError
 from verification.inputs.parameters import Values
 from verification.inputs.units import ANGLE, ENERGY_RATE, LENGTH
-from verification.studies.assess import diagrams, material, plasticity, reserve
+from verification.studies.assess import diagrams
+from verification.studies.assess.fad import option_one, option_one_by_formulas
+from verification.studies.assess.failure_modes import fracture_or_collapse, lefm_validity, tip_opening
 from verification.studies.assess.finite_elements import FiniteElements
-from verification.studies.assess.limits import fracture_or_collapse, lefm_validity
-from verification.studies.assess.report import Finding, Report, assumptions
-from verification.studies.assess.subject import Subject
+from verification.studies.assess.procedure import STRENGTHS, Procedure, case_parameters, toughness_parameters
+from verification.studies.assess.report import Finding, Report, Variable, assumptions
 from verification.studies.solve.answer import tip_measures
 
 LONG_ARMS = Range(2)
@@ -30,18 +31,18 @@ LONG_ARMS = Range(2)
 
 @dataclass(frozen=True)
 class Body:
-    """What sets one of these cases apart. `more` gets the values, the worst tip and G/G_c."""
+    """What sets one of these cases apart. Its functions take the case's values."""
 
     name: str
-    loads: tuple[str, ...]
-    size: Callable[[Values], float]  # what must dwarf the plastic zone
+    loads: tuple[str, ...]  # the names of its load parameters
+    size: Callable[[Values], float]  # the length that must be large beside the plastic zone
     opening: Callable[[Values], float]  # negative where the load presses the crack shut
-    more: Callable[[Values, dict[str, float], float], Report]
-    collapse_factor: Callable[[Values], float] | None = None
+    details: Callable[[Values, dict[str, float], float], Report]  # it also takes the worst tip, and G_c
+    collapse_factor: Callable[[Values], float] | None = None  # on the loads
 
 
 def _modulus(v: Values) -> float:
-    """|K|²/G."""
+    """Return |K|²/G, in Pa."""
     if "E1" not in v:
         return E_prime(v)
     return 1 / float(interface.energy_release_rate(1, v["E1"], v["nu1"], v["E2"], v["nu2"], v["plane"]))
@@ -64,58 +65,59 @@ def _evaluate(body: Body, v: Values, fe: FiniteElements | None) -> Report:
 
     factor = sqrt(G_c / tip["J"])
     name = max(body.loads, key=lambda name: abs(v[name]))
-    fracture = factor * v[name]
-    collapse = body.collapse_factor(v) * v[name] if body.collapse_factor else None
-    findings = (
+    load = Variable(name, case.parameter(name).unit, v[name])
+    fracture = factor * load.value
+    collapse = body.collapse_factor(v) * load.value if body.collapse_factor else None
+    energies = Report.of(
         Finding("G", "G at the given load", tip["J"], ENERGY_RATE),
         Finding("G_c", "G_c", G_c, ENERGY_RATE),
         Finding("load_factor", "factor on the given load, to fracture", factor),
     )
     return (
-        fracture_or_collapse(fracture, collapse, case.parameter(name).unit, name)
-        + Report(findings=findings)
+        fracture_or_collapse(fracture, collapse, load)
+        + energies
         + lefm_validity(v, body.size(v), fracture, collapse)
-        + body.more(v, tip, tip["J"] / G_c)
-        + _option_one(case, v, name, fracture, collapse)
+        + body.details(v, tip, G_c)
+        + _option_one(case, v, load, fracture, collapse)
     )
 
 
-def _option_one(case: Case, v: Values, load: str, fracture: float, collapse: float | None) -> Report:
-    """At another a, G is the closed form's, in proportion. The collapse load does not depend on a."""
+def _option_one(case: Case, v: Values, load: Variable, fracture: float, collapse: float | None) -> Report:
+    """Report the Option 1 diagram. G scales with a as its closed form does, and collapse does not."""
+    a = v.get("a", 1.0)
 
-    def G(a: float) -> float:
+    def G(length: float) -> float:
         assert case.handbook
-        return max(tip["J"] for tip in case.handbook(v | {"a": a}).tips)
+        return max(tip["J"] for tip in case.handbook(v | {"a": length}).tips)
 
-    def loads_at(a: NDArray) -> tuple[NDArray, NDArray]:
-        return fracture * np.sqrt(G(v.get("a", 1.0)) / np.vectorize(G)(a)), np.full(a.shape, collapse or inf)
+    def critical_loads(lengths: NDArray) -> tuple[NDArray, NDArray]:
+        return fracture * np.sqrt(G(a) / np.vectorize(G)(lengths)), np.full(lengths.shape, collapse or inf)
 
-    sizes = (v["a"] / 1e3, v["a"] * 1e3) if "a" in v else None
-    E, amount = min(v["E1"], v["E2"]) if "E1" in v else v["E"], (load, case.parameter(load).unit, v[load])
-    notes = () if collapse else ("With no collapse load, L_r is taken as 0.",)
-    return reserve.by_formulas(v, E, amount, loads_at, sizes, {}) + Report(notes=notes)
+    curve = option_one(v, min(v["E1"], v["E2"]) if "E1" in v else v["E"])
+    report = option_one_by_formulas(curve, load, critical_loads, a, (a / 1e3, a * 1e3) if "a" in v else None)
+    return report if collapse else report + Report.note("With no collapse load, L_r is taken as 0.")
 
 
-def _one_material(v: Values, tip: dict[str, float], G_ratio: float) -> Report:
+def _one_material(v: Values, tip: dict[str, float], G_c: float) -> Report:
     K_I, K_II = max(tip["K_I"], 0), tip["K_II"]  # a K_I of zero may be rounded to either side
     kink = Finding("kink_angle", "kink angle", degrees(tip_fields.kink_angle(K_I, K_II)), ANGLE)
     zones = diagrams.PlasticZones(K_I, K_II, v["sigma_ys"], v["nu"])
     # The models of the tip's opening are for mode I.
-    opening = plasticity.tip_opening(v, K_I) if abs(K_II) <= 1e-5 * hypot(K_I, K_II) else Report()
+    opening = tip_opening(v, K_I) if abs(K_II) <= 1e-5 * hypot(K_I, K_II) else Report()
     return Report(findings=(kink,), diagrams=(zones,)) + opening
 
 
-def _inclined(v: Values, tip: dict[str, float], G_ratio: float) -> Report:
-    stresses, G_c = (v["sigma1"], v["sigma2"]), tip["J"] / G_ratio
+def _inclined(v: Values, tip: dict[str, float], G_c: float) -> Report:
+    stresses = v["sigma1"], v["sigma2"]
     worst = float(inclined.worst_angle(*stresses))
     shortest = inclined.initiation_length(G_c, worst, *stresses, E_prime(v))
     findings = (
-        Finding("initiation_length", "a that starts to run at this load", v["a"] / G_ratio, LENGTH),
+        Finding("initiation_length", "a that starts to run at this load", v["a"] * G_c / tip["J"], LENGTH),
         Finding("worst_angle", "worst beta", degrees(worst), ANGLE),
         Finding("shortest_initiation_length", "a that starts to run at that beta", shortest, LENGTH),
     )
     lengths = diagrams.InitiationLengths(v, G_c, E_prime(v))
-    return Report(diagrams=(lengths,)) + _one_material(v, tip, G_ratio) + Report(findings=findings)
+    return Report(diagrams=(lengths,)) + _one_material(v, tip, G_c) + Report(findings=findings)
 
 
 def _inclined_opening(v: Values) -> float:
@@ -131,31 +133,31 @@ def _remote_yield_factor(v: Values) -> float:
     return v["sigma_ys"] / equivalent
 
 
-def _beam(v: Values, tip: dict[str, float], G_ratio: float) -> Report:
+def _beam(v: Values, tip: dict[str, float], G_c: float) -> Report:
     summary = "Once it starts, the crack runs on under fixed moments, and is stable under a fixed rotation."
     arms = Criterion("a/max(h1, h2)", v["a"] / max(v["h1"], v["h2"]), LONG_ARMS)
-    growth, G_c = np.linspace(1, 3, 100), tip["J"] / G_ratio
+    growth = np.linspace(1, 3, 100)
     curves = {"moments fixed": G_c * growth**0, "rotation fixed": G_c / growth**2}
     after = diagrams.DrivingForce("After the crack starts", v["a"] * growth, curves, G_c)
     return Report((summary,), assumptions=assumptions("beam theory", [arms]), diagrams=(after,))
 
 
 def _beam_opening(v: Values) -> float:
-    """The arms' curvatures, which part them where the sum is positive."""
+    """Return the sum of the arms' curvatures, which is positive where they part."""
     return sum(v[f"M{k}"] / float(Section.rectangle(E_prime(v, k), v[f"h{k}"], v["b"]).EI) for k in "12")
 
 
 def _hinge_factor(v: Values) -> float:
-    """At which an arm, or the bonded part, becomes a plastic hinge: M = σ_ys bh²/4."""
+    """Return the factor on the moments at which an arm or the bonded part hinges: M = σ_ys bh²/4."""
     parts = (v["M1"], v["h1"]), (v["M2"], v["h2"]), (v["M1"] - v["M2"], v["h1"] + v["h2"])
     return min(v["sigma_ys"] * v["b"] * h**2 / (4 * abs(M)) if M else inf for M, h in parts)
 
 
-def _interface(v: Values, tip: dict[str, float], G_ratio: float) -> Report:
+def _interface(v: Values, tip: dict[str, float], G_c: float) -> Report:
     note = "An interface's toughness depends on the phase angle: give the one measured at this mix of modes."
-    a = np.linspace(0, 1.3 * v["a"] * max(1, 1 / G_ratio), 100)
+    a = np.linspace(0, 1.3 * v["a"] * max(1, G_c / tip["J"]), 100)
     curves = {"at the given load": tip["J"] * a / v["a"]}
-    diagram = diagrams.DrivingForce("G against half length", a, curves, tip["J"] / G_ratio)
+    diagram = diagrams.DrivingForce("G against half length", a, curves, G_c)
     return Report(notes=(note,), diagrams=(diagram,))
 
 
@@ -170,12 +172,10 @@ BODIES = (
 )
 
 
-def _subject(body: Body) -> Subject:
+def _procedure(body: Body) -> Procedure:
     case = CATALOGUE[body.name]
-    parameters = material.extended(
-        case, *material.toughness("G_c", _modulus), material.YIELD, material.TENSILE, material.PLATEAU
-    )
-    return Subject(case.name, case.title, parameters, partial(_evaluate, body))
+    parameters = case_parameters(case, *toughness_parameters("G_c", _modulus), *STRENGTHS)
+    return Procedure(case.name, case.title, parameters, partial(_evaluate, body))
 
 
-SUBJECTS = tuple(map(_subject, BODIES))
+PROCEDURES = tuple(map(_procedure, BODIES))

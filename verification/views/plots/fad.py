@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from analytic.fad import OptionOne
 from verification.inputs.systems import System
 from verification.inputs.units import INTENSITY
-from verification.studies.assess.diagrams import AgainstSize, OnJCurve, OnOptionOne
+from verification.studies.assess.diagrams import JCurveDiagram, KAgainstSize, OptionOneDiagram
 from verification.studies.grow.outcome import Locus
 from verification.views.plots.canvas import GREEN, RED, Axes, chart, scaled
 
@@ -17,29 +17,29 @@ def draw_locus(locus: Locus, axes: Axes) -> None:
     chart(axes, "L_r", "K_r", "Failure assessment diagram")
 
 
-def draw_point(d: OnOptionOne, units: System, axes: Axes) -> None:
+def draw_point(d: OptionOneDiagram, units: System, axes: Axes) -> None:
     _option_one(axes, d.curve, (d.L_r or 0) * d.is_loaded, d.K_r * d.is_loaded)
     if d.L_r is None:
         axes.axhline(d.K_r, color=RED, linestyle="--", label="K_r; L_r is not known")
     else:
-        _ray(axes, d.L_r, d.K_r, d.is_loaded)
+        _load_path(axes, d.L_r, d.K_r, d.is_loaded)
     chart(axes, "L_r", "K_r", "Option 1 failure assessment diagram")
 
 
-def draw_j_curve(d: OnJCurve, units: System, axes: Axes) -> None:
+def draw_j_curve(d: JCurveDiagram, units: System, axes: Axes) -> None:
     x, y = np.r_[0, d.loads, d.loads[-1]], np.r_[1, d.curve, 0]
     axes.plot(x, y, ".-", markevery=slice(1, -1), label="√(J_e/J)")
     axes.fill_between(x, y, color=GREEN, alpha=0.12, linewidth=0)
-    _ray(axes, d.load, d.K_r, d.is_loaded)
+    _load_path(axes, d.load, d.K_r, d.is_loaded)
     axes.set(xlim=(0, 1.1 * max(x[-1], d.load * d.is_loaded)), ylim=(0, 1.3 * max(1, d.K_r * d.is_loaded)))
     chart(axes, "L_r" if d.is_L_r else "factor on the loads", "K_r", "J-based failure assessment diagram")
 
 
-def draw_against_size(d: AgainstSize, units: System, axes: Axes) -> None:
-    name, unit, size = d.size
-    (per_m, x), (per_K, y) = scaled(units, name, d.sizes, unit), scaled(units, "K", d.toughness, INTENSITY)
+def draw_against_size(d: KAgainstSize, units: System, axes: Axes) -> None:
+    per_m, x = scaled(units, d.name, d.sizes, d.unit)
+    per_K, y = scaled(units, "K", d.toughness, INTENSITY)
     axes.plot(per_m * d.sizes, per_K * d.K, label="K")
-    axes.plot(per_m * size, per_K * np.interp(size, d.sizes, d.K), "o", color=RED, label="this flaw")
+    axes.plot(per_m * d.size, per_K * np.interp(d.size, d.sizes, d.K), "o", color=RED, label="this flaw")
     axes.axhline(per_K * d.toughness, color=RED, linestyle="--", label="toughness")
     if d.critical:
         axes.axvline(per_m * d.critical, color="grey", linestyle=":", label="critical flaw")
@@ -47,7 +47,7 @@ def draw_against_size(d: AgainstSize, units: System, axes: Axes) -> None:
     chart(axes, x, y, "K against size")
 
 
-def _ray(axes: Axes, x: float, y: float, is_loaded: bool) -> None:
+def _load_path(axes: Axes, x: float, y: float, is_loaded: bool) -> None:
     unit = np.hypot(x, y)
     axes.axline((0, 0), (x / unit, y / unit), color="grey", linestyle=":", label="load path")
     if is_loaded:
@@ -55,7 +55,7 @@ def _ray(axes: Axes, x: float, y: float, is_loaded: bool) -> None:
 
 
 def _option_one(axes: Axes, curve: OptionOne, L_r: NDArray | float, K_r: NDArray | float) -> None:
-    """With room for these points."""
+    """Draw the Option 1 curve, on axes that have room for these points."""
     x = np.unique([*np.linspace(0, curve.L_max, 200), 1 - 1e-9, 1, curve.L_max - 1e-9])
     axes.plot(x, curve(x), label="Option 1")
     axes.fill_between(x, curve(x), color=GREEN, alpha=0.12, linewidth=0)

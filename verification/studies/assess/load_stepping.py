@@ -6,8 +6,8 @@ from verification.inputs.errors import InputError
 from verification.inputs.parameters import Parameter, Values
 from verification.inputs.units import INTENSITY, LENGTH, STRESS
 from verification.studies.assess.finite_elements import FiniteElements
+from verification.studies.assess.procedure import Procedure
 from verification.studies.assess.report import Finding, Report
-from verification.studies.assess.subject import Subject
 
 PARAMETERS = (
     Parameter("W", 0.02, LENGTH, "full width", POSITIVE),
@@ -48,4 +48,4 @@ def _evaluate(v: Values, fe: FiniteElements | None) -> Report:
     return Report((summary,), findings, diagrams=(steps,))
 
 
-SUBJECT = Subject("load-stepping", "a centre-cracked plate, loaded in steps", PARAMETERS, _evaluate)
+PROCEDURES = (Procedure("load-stepping", "a centre-cracked plate, loaded in steps", PARAMETERS, _evaluate),)

@@ -1,0 +1,172 @@
+"""The procedure for a case that has no formula for collapse: its parameters, crack size and worst state."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from analytic.errors import NON_NEGATIVE, POSITIVE
+from analytic.hardening import PROOF_STRAIN
+from fem.materials.hardening import AnyHardening, FlowCurve
+from meshes.io.mesh_builder import listed
+from verification.cases import CATALOGUE
+from verification.cases.case import Case
+from verification.cases.hardening import NONLINEAR
+from verification.cases.reference import look_up
+from verification.inputs.errors import InputError, unknown
+from verification.inputs.parameters import Parameter, Values
+from verification.inputs.units import INTENSITY, LENGTH
+from verification.studies.assess.any_body import BodyAssessment, CrackNotOpened
+from verification.studies.assess.cracked_body import CrackedBody, effective_K
+from verification.studies.assess.finite_elements import FiniteElements
+from verification.studies.assess.k_curve import NotACrackSize
+from verification.studies.assess.procedure import (
+    DEFAULT_STRENGTH,
+    DEFAULT_TOUGHNESS,
+    HARDENING_LAW,
+    STRENGTHS,
+    YIELD,
+    Procedure,
+)
+from verification.studies.assess.report import Finding, Report
+
+
+@dataclass(frozen=True)
+class TextParameter(Parameter):
+    """A parameter whose value is kept as it is typed."""
+
+    def parse(self, given: Any) -> str:
+        return ",".join(map(str, given)) if isinstance(given, list | tuple) else str(given).strip()
+
+
+ADDED = (
+    Parameter("K_Ic", DEFAULT_TOUGHNESS, INTENSITY, "fracture toughness", POSITIVE),
+    *STRENGTHS,
+    Parameter("L_r", None, "", "the load over the limit load, if another source gives it", NON_NEGATIVE),
+    TextParameter("secondary", None, "", "the numbers of the loads that cannot cause collapse"),
+)
+CRACK = TextParameter("crack", None, "", "the parameter that is the crack's size")
+
+
+def case_procedure(case: Case, given: Mapping[str, Any]) -> Procedure:
+    """Return the procedure that assesses a case by finite elements. A file's own K_Ic or sigma_ys is used."""
+    of_case = {p.name: p for p in case.parameters if p not in NONLINEAR}
+    for p in ADDED:
+        if p.name in of_case and of_case[p.name].unit != p.unit:
+            raise InputError(
+                f"assess takes {p.name} to be {p.meaning}; give it a unit for that, or rename it"
+            )
+    given = {
+        name: value for name, value in given.items() if {name, name.replace("_over_", "/")} & set(of_case)
+    }
+    proof_stress = _proof_stress(case.hardening(case.values(given)))
+
+    def default_strength(v: Values) -> float:
+        return proof_stress or (v.get("sigma0", DEFAULT_STRENGTH) if "n" in v else DEFAULT_STRENGTH)
+
+    added = [
+        replace(p, default=default_strength) if p is YIELD else p
+        for p in (*ADDED, CRACK, *HARDENING_LAW)
+        if p.name not in of_case
+    ]
+
+    def evaluate(v: Values, fe: FiniteElements | None) -> Report:
+        if fe is None:
+            return _handbook_K(case, given, v)
+        law = {p.name: v[p.name] for p in HARDENING_LAW if p in added and p.name in v}
+        if "n" in v:
+            law["law"] = "ramberg-osgood"
+        crack = v.get("crack") if CRACK in added else None
+
+        def in_state(state: Values) -> Report:
+            body = CrackedBody(case, {**given, **state, **law}, v, _size_name(case, crack, v), fe)
+            try:
+                return BodyAssessment(body).report()
+            except NotACrackSize:
+                if crack:
+                    raise
+                return BodyAssessment(replace(body, size_name=None)).report()
+
+        states = None if {"step", "time"} & set(given) else case.load_states()
+        if states is None:
+            return in_state({})
+        if v.get("secondary") and len(states) > 1:
+            raise InputError(
+                "secondary= numbers the loads of one step, and this deck has several; give step=N"
+            )
+        return _worst_state(states, in_state)
+
+    set_by_file = frozenset(of_case) - {"sigma0"} | ({"sigma_ys"} if proof_stress else set())
+    return Procedure(
+        case.name, case.title, (*of_case.values(), *added), evaluate, case, case.units, set_by_file
+    )
+
+
+def _proof_stress(hardening: AnyHardening | None) -> float | None:
+    """Return the stress at 0.2 % plastic strain, in the weakest of a file's hardening tables."""
+    laws = [law for law in getattr(hardening, "laws", ()) if isinstance(law, FlowCurve)]
+    return min((float(np.interp(PROOF_STRAIN, law.plastic_strain, law.stress)) for law in laws), default=None)
+
+
+def _size_name(case: Case, crack: str | None, v: Values) -> str | None:
+    """Return the parameter that is the crack's size: the one that `crack` names, or else the usual one."""
+    if crack is None:
+        usual = "A" if case is CATALOGUE["arc"] else "a"
+        is_size = usual in v and (case.name in CATALOGUE or case.parameter("a").unit == LENGTH)
+        return usual if is_size else None
+    numbers = [p.name for p in case.parameters if p.name in v and not p.choices]
+    if crack not in numbers:
+        raise unknown("parameter for the crack's size", crack, numbers)
+    if v[crack] <= 0:
+        raise InputError(f"{crack} must be positive, to be the crack's size")
+    return crack
+
+
+def _handbook_K(case: Case, given: Mapping[str, Any], v: Values) -> Report:
+    """Report a catalogue case's K and fracture load by the handbook, to set beside the solved ones."""
+    posed = case.pose(given)
+    if case.name not in CATALOGUE:
+        return Report()
+    reference = look_up(posed)
+    points = reference.tips or [
+        dict(zip(reference.front, row, strict=True)) for row in zip(*reference.front.values(), strict=True)
+    ]
+    K = max(effective_K(at.get("K_I", 0), at.get("K_II", 0), at.get("K_III", 0), v["nu"]) for at in points)
+    _, _, load = posed.load
+    fracture = v["K_Ic"] / K * (load or 1) if K else None
+    return Report.of(Finding("K", "", K), Finding("fracture_load", "", fracture))
+
+
+def _worst_state(states: Mapping[str, Values], evaluate: Callable[[Values], Report]) -> Report:
+    """Report the state of a load history that has the least reserve on load.
+
+    `states` has the parameters of each state, by its description.
+    """
+    reports, closed = {}, []
+    for name, state in states.items():
+        try:
+            reports[name] = evaluate(state)
+        except CrackNotOpened:
+            closed.append(name)
+    if not reports:
+        raise CrackNotOpened if closed else InputError("nothing loads the body in any step")
+
+    # Without a collapse load, the reserve is against fracture alone.
+    results = {name: report.results for name, report in reports.items()}
+    reserves = {name: results[name].get("reserve_load") or results[name]["fracture_load"] for name in reports}
+    ranked = sorted(reports, key=reserves.__getitem__)
+    worst = ranked[0]
+    report, summary, notes = reports[worst], [f"The worst is {worst}."], []
+    if closed:
+        summary.append(f"The loads open no tip in {listed(closed, 3)}, so that is not assessed.")
+    undecided = [name for name in reports if "safe" not in results[name]]
+    if undecided and results[worst].get("safe"):
+        report = replace(report, findings=tuple(f for f in report.findings if f.key != "safe"))
+        summary.append(f"There is no verdict on the whole history, as {undecided[0]} has no collapse load.")
+    if len(reports) > 1:
+        multiples = listed(f"{reserves[name]:.4g} in {name}" for name in ranked)
+        notes.append(f"The loads fail the body at these multiples: {multiples}. step=N chooses one.")
+    chosen = tuple(states[worst].items())
+    findings = tuple(Finding(key, "", value) for key, value in chosen)
+    return Report(tuple(summary), findings, notes=tuple(notes), chosen=chosen) + report

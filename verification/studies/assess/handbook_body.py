@@ -1,0 +1,125 @@
+"""The assessment of a body whose K and limit load are formulas: a standard specimen or the cylinder."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from analytic import fad
+from meshes.messages import Message
+from verification.inputs.parameters import Values
+from verification.inputs.units import LENGTH
+from verification.studies.assess.diagrams import StripYield
+from verification.studies.assess.epri import EpriAssessment
+from verification.studies.assess.fad import option_one, option_one_by_formulas
+from verification.studies.assess.failure_modes import (
+    fracture_or_collapse,
+    if_in_range,
+    lefm_validity,
+    tip_opening,
+)
+from verification.studies.assess.report import Finding, Report, Variable
+
+# The strip-yield diagram and the EPRI estimate have these keys, so those of Option 1 get a suffix.
+SHARED_KEYS = ("L_r", "K_r", "safe", "critical_flaw")
+
+
+@dataclass(frozen=True, eq=False)
+class HandbookBody:
+    """A body with the values `v`, in SI. Each public method gives one part of its assessment."""
+
+    v: Values
+    load: Variable
+    K: Callable[[ArrayLike, ArrayLike], NDArray]  # of a load and a crack length
+    limit_load: Callable[[ArrayLike, ArrayLike], NDArray]  # of a strength and a crack length
+    crack_range: tuple[Any, Any]  # the shortest and the longest crack at which K is known
+    range_text: str  # the same as an inequality
+    epri: EpriAssessment | None  # if the material hardens and the body has an EPRI table
+
+    def critical_loads(self, a: ArrayLike, strength: float | None = None) -> tuple[NDArray, NDArray]:
+        """Return the loads of fracture and of collapse. Collapse is at σ_ys, unless at another strength."""
+        return self.v["K_Ic"] / self.K(1.0, a), self.limit_load(strength or self.v["sigma_ys"], a)
+
+    @cached_property
+    def _fracture(self) -> float:
+        return float(self.critical_loads(self.v["a"])[0])
+
+    @cached_property
+    def _collapse(self) -> float:
+        return float(self.critical_loads(self.v["a"])[1])
+
+    @cached_property
+    def _flow_stress(self) -> float:
+        return float(fad.flow_stress(self.v["sigma_ys"], self.v.get("sigma_ts") or self.v["sigma_ys"]))
+
+    @cached_property
+    def _flow_collapse(self) -> float:
+        return self._collapse * self._flow_stress / self.v["sigma_ys"]
+
+    @cached_property
+    def _strip_yield_load(self) -> float:
+        return float(fad.strip_yield_load(self._fracture, self._flow_collapse))
+
+    def governing_mode(self) -> Report:
+        return fracture_or_collapse(self._fracture, self._collapse, self.load)
+
+    def valid_theory(self, size: float, more_advice: str = "") -> Report:
+        """Report which theory holds. `size` is the length that must be large beside the plastic zone."""
+        if self.epri:
+            return self.epri.three_theories()
+        blended = self.load.quantity(self._strip_yield_load)
+        advice = Message("the strip-yield diagram, which blends the two, gives {}{}", blended, more_advice)
+        return lefm_validity(self.v, size, self._fracture, self._collapse, advice)
+
+    def failure_diagrams(self) -> Report:
+        """Report the strip-yield and the Option 1 diagram and, under a load, the critical flaw and CTOD."""
+        v, load = self.v, self.load
+        report = self._strip_yield() + option_one_by_formulas(
+            option_one(v, v["E"]), load, self.critical_loads, v["a"], self.crack_range
+        ).with_suffix("_option1", only=SHARED_KEYS)
+        if load.value:
+            report += if_in_range("critical flaw", self._critical_flaw)
+            report += self.epri.at_load() if self.epri else tip_opening(v, float(self.K(load.value, v["a"])))
+        return report
+
+    def recomputed_tables(self) -> Report:
+        return self.epri.recomputed_tables() if self.epri else Report()
+
+    def _strip_yield(self) -> Report:
+        load, label = self.load, f"failure {self.load.name}, by the strip-yield diagram"
+        report = Report(
+            findings=(Finding("strip_yield_load", label, self._strip_yield_load, load.unit),),
+            diagrams=(StripYield(self._fracture, self._flow_collapse, load.value or None),),
+        )
+        if not load.value:
+            return report
+        S_r, K_r = load.value / self._flow_collapse, load.value / self._fracture
+        is_safe = fad.is_safe(S_r, K_r)
+        side = "inside" if is_safe else "OUTSIDE"
+        summary = Message(
+            "{} = {} lies {} the strip-yield diagram.", load.name, load.quantity(load.value), side
+        )
+        findings = Finding("S_r", "S_r", S_r), Finding("K_r", "K_r", K_r), Finding("safe", "", is_safe)
+        return report + Report((summary,), findings)
+
+    def _critical_flaw(self) -> Report:
+        def point(a: NDArray) -> tuple[NDArray, NDArray]:
+            fracture, collapse = self.critical_loads(a, self._flow_stress)
+            return self.load.value / collapse, self.load.value / fracture
+
+        a = float(fad.crossing_length(point, *self.crack_range, self.range_text))
+        finding = Finding("critical_flaw", "critical a at the given load", a, LENGTH)
+        return Report(findings=(finding,), lengths=(a,))
+
+
+def low_K_warning(name: str, ratio: str, depths: NDArray, shortfalls: NDArray, allowed: float) -> Report:
+    """Warn if an answer rests on a depth at which the handbook's K is low by more than is `allowed`."""
+    if not np.any(shortfalls > allowed):
+        return Report()
+    return Report.note(
+        f"This rests on {name} at {ratio} = {depths[shortfalls.argmax()]:.3g}, where it is low by "
+        f"{100 * shortfalls.max():.2g} %, which is unsafe: compare --source fe."
+    )

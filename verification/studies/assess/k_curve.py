@@ -1,0 +1,131 @@
+"""K against the parameter that is a crack's size, from solves that stay short of whatever lies ahead."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from math import inf
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.interpolate import PchipInterpolator
+
+from fem.measure import Measure
+from fem.problem import SolveFailed
+from verification.inputs.errors import InputError, refusals
+from verification.studies.assess.limit_load import Curve, LimitLoadCurve
+from verification.studies.assess.report import Variable
+
+MAX_STEP = 0.4  # of the ligament
+MAX_RATIO = 1.5  # of one size to the next
+SEARCH_RANGE = 1e3  # the factor on the size, either way, within which a critical one is sought
+MAX_REFINEMENTS, MAX_FAILURES = 3, 5
+UNSOLVABLE: tuple[type[Exception], ...] = (SolveFailed, *refusals())
+
+
+class NotACrackSize(InputError):
+    """The crack does not lengthen with the parameter that was taken for its size."""
+
+
+@dataclass(frozen=True)
+class Sample:
+    """What one solve gives, in SI."""
+
+    K: Measure  # the largest of any tip
+    length: float  # of all the cracks together
+    ligament: float  # the shortest ahead of any tip
+
+
+@dataclass
+class KCurve:
+    """K at the given loads against the size, sampled on demand on both sides of the given size."""
+
+    solve: Callable[[float], Sample]
+    size: Variable
+    gap: float  # the share of the way to a boundary that no crack is sent into
+    samples: dict[float, Sample] = field(default_factory=dict)
+    wall: float = inf  # the size at which no ligament would be left
+
+    def sample(self, size: float) -> Sample:
+        if size not in self.samples:
+            self.samples[size] = self.solve(size)
+        return self.samples[size]
+
+    def extend_up(self, K_max: float, is_length: bool) -> None:
+        """Solve longer cracks until K passes `K_max`, the crack meets something, or the case refuses."""
+        size, here, failures = self.size.value, self.sample(self.size.value), 0
+        rate = max(here.length / size, 2 * is_length)  # at which the ligament shrinks; at first a guess
+        step = min((MAX_RATIO - 1) * size, MAX_STEP * here.ligament / rate)
+        while size < SEARCH_RANGE * self.size.value and failures < MAX_FAILURES:
+            try:
+                there = self.sample(size + step)
+            except UNSOLVABLE:
+                step, failures = step / 3, failures + 1
+                continue
+            lengthening = (there.length - here.length) / step
+            if lengthening * size < 1e-9 * here.length:
+                raise NotACrackSize(
+                    f"the crack does not lengthen with {self.size.name}; name its size as crack=NAME"
+                )
+            # The rate is bounded, as an obstacle may come into view from the side, which is no approach.
+            shrinking = np.nan_to_num((here.ligament - there.ligament) / step)
+            rate = float(np.clip(shrinking, lengthening / 2, 2 * lengthening))
+            size, here = size + step, there
+            if K_max < here.K.value or here.ligament < self.gap * min(here.length, rate * size):
+                break
+            step = min((MAX_RATIO - 1) * size, MAX_STEP * here.ligament / rate)
+        self.wall = size + min(here.ligament / rate, SEARCH_RANGE * size)
+
+    def extend_down(self, is_short_enough: Callable[[float], bool]) -> None:
+        """Solve shorter cracks until one is short enough, or the case refuses."""
+        size, ratio, failures = min(self.samples), MAX_RATIO**2, 0
+        while size > self.size.value / SEARCH_RANGE and failures < MAX_FAILURES and not is_short_enough(size):
+            try:
+                self.sample(size / ratio)
+                size /= ratio
+            except UNSOLVABLE:
+                ratio, failures = ratio**0.25, failures + 1
+
+    @property
+    def sizes(self) -> NDArray:
+        """The sizes that are solved, with three more between each pair."""
+        nodes = np.array(sorted(self.samples))
+        return np.interp(np.arange(4 * len(nodes) - 3) / 4, range(len(nodes)), nodes)
+
+    def K(self, sizes: NDArray, shift: int = 0) -> NDArray:
+        """Return K, moved by `shift` error bars. Between solves, a bar gains the distance from the chord."""
+        nodes = np.array(sorted(self.samples))
+        values, errors = np.transpose([(self.samples[x].K.value, self.samples[x].K.error) for x in nodes])
+        x, at = np.sqrt(nodes), np.sqrt(sizes)
+        chord = np.interp(at, x, values)
+        spline = PchipInterpolator(x, values)(at) if len(nodes) > 1 else chord
+        return np.maximum(spline + shift * (np.interp(at, x, errors) + abs(spline - chord)), 0)
+
+    def critical_size(self, curve: Curve, limit_loads: LimitLoadCurve, toughness: float) -> Measure | None:
+        """Return the nearest size whose point crosses the curve: above the given size if that is safe.
+
+        It is None if no size fails, and zero if the smallest does.
+        """
+
+        def K_r(sizes: NDArray, shift: int) -> NDArray:
+            return self.K(sizes, shift) / toughness
+
+        def is_safe(size: float) -> bool:
+            return bool(self.samples[size].K.value / toughness < curve(limit_loads.L_r(size)))
+
+        for refinement in range(MAX_REFINEMENTS + 1):
+            if is_safe(self.size.value):
+                sizes = self.sizes[self.sizes >= self.size.value]
+            else:
+                self.extend_down(is_safe)
+                sizes = self.sizes[self.sizes <= self.size.value]
+            critical = limit_loads.first_failure(curve, K_r, sizes)
+            if critical is None or refinement == MAX_REFINEMENTS:
+                break
+            if critical.value:
+                at, nearest = (
+                    np.array([critical.value]),
+                    min(self.samples, key=lambda x: abs(x - critical.value)),
+                )
+                if self.K(at, 1) - self.K(at) < 2 * self.samples[nearest].K.error + 1e-6 * toughness:
+                    break
+                self.sample(critical.value)
+        return critical

@@ -1,0 +1,151 @@
+"""The study `assess`: it finds a case's procedure, and runs it on the handbook's K or on finite elements."""
+
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from analytic.errors import RangeError, RangeWarning
+from meshes.messages import Message
+from verification.cases import CATALOGUE, AnyCase, find_case
+from verification.inputs.errors import InputError, unknown
+from verification.inputs.parameters import Values, resolve
+from verification.inputs.systems import OWN, System
+from verification.inputs.usage import usage_of
+from verification.studies.assess import cylinder, energy_criterion, load_stepping, specimens
+from verification.studies.assess.case_procedure import case_procedure
+from verification.studies.assess.finite_elements import FiniteElements
+from verification.studies.assess.procedure import Procedure
+from verification.studies.assess.report import Assessment, Report
+from verification.studies.solve.study import check_engine
+
+PROCEDURES = {
+    procedure.name: procedure
+    for module in (specimens, cylinder, energy_criterion, load_stepping)
+    for procedure in module.PROCEDURES
+}
+SOURCES = ("handbook", "fe")
+MATERIAL = {"K_Ic": {"K_Ic", "J_c", "G_c"}, "sigma_ys": {"sigma_ys", "sigma0"}}  # and what may stand for each
+
+
+def assess(
+    case: AnyCase,
+    parameters: Mapping[str, Any] | None = None,
+    /,
+    *,
+    source: str | None = None,
+    tol: float | None = None,
+    engine: str | None = None,
+    progress: Callable[[str], None] | None = None,
+    **more: Any,
+) -> Assessment:
+    """Find the load at which a cracked body fails, its place on the Option 1 diagram, and its critical flaw.
+
+    Args:
+        case: A catalogue name, the path of a case file or a deck, a `Problem`, "specimens" to rank the five
+            specimens, or "load-stepping".
+        parameters: The case's parameters, and the material's: `K_Ic`, `sigma_ys`, `sigma_ts`, `plateau`, and
+            `n`, `sigma0` and `alpha` for hardening. A value is a number in SI, or a string with its unit.
+        source: Where K comes from, "handbook" or "fe". By default it is the handbook, if that can assess the
+            case.
+        tol: The largest error bar of each finite-element solve, relative to |K|.
+        engine: The solver, "fast" or "scikit-fem".
+        progress: A function that is told, in words, what is being solved.
+        **more: Parameters as keywords. `a_over_W` stands for `a/W`.
+
+    Returns:
+        The assessment. Index it with a JSON key, such as "fracture_load", "collapse_load", "governs",
+        "safe" or "critical_flaw". Its `errors` has their error bars.
+
+    Raises:
+        InputError: If a name or a value cannot be used, or the loads open no tip.
+        RangeError: If the body lies outside the range of the handbook's formula.
+
+    Example:
+        >>> panel = assess("cct", W="250 mm", B="4 mm", a="10 mm", K_Ic="70 MPa√m", sigma_ys="350 MPa")
+        >>> panel["governs"], round(panel["collapse_load"])
+        ('collapse', 672000)
+    """
+    given = {**(parameters or {}), **more}
+    procedure = find_procedure(case, given)
+    check_engine(engine)
+    source = source or ("fe" if procedure.case else "handbook")
+    _check_source(procedure, source, tol, engine)
+    values = resolve(procedure.parameters, given, procedure.name)
+    assessment = Assessment(
+        procedure.name,
+        procedure.title,
+        procedure.parameters,
+        values,
+        source,
+        Report(),
+        warnings=procedure.case.warnings if procedure.case else (),
+        usage=usage_of(procedure.parameters, given, procedure.units),
+    )
+    caveats = _caveats(procedure, values, given, source)
+    if source == "handbook":
+        return replace(assessment, report=_evaluate(procedure, values, None) + caveats)
+
+    fe = FiniteElements(tol, engine or "fast", progress)
+    report = _evaluate(procedure, values, fe) + caveats + Report.note(*dict.fromkeys(fe.warnings))
+    try:
+        assessment = replace(assessment, handbook=_evaluate(procedure, values, None))
+    except RangeError as error:
+        report += Report.note(Message("The handbook has no answer: {}.", error))
+    values = values | dict(report.chosen)
+    return replace(assessment, parameters=values, report=report, converged=fe.converged, engine=fe.engine)
+
+
+def find_procedure(case: AnyCase, given: Mapping[str, Any], units: System | None = None) -> Procedure:
+    """Return the procedure that assesses a case with these parameters. `units` declares those of a deck."""
+    name = case.lower() if isinstance(case, str) else ""
+    if name in PROCEDURES and not ("n" in given and PROCEDURES[name] in energy_criterion.PROCEDURES):
+        return PROCEDURES[name]
+    if name and name not in CATALOGUE and not Path(name).suffix:
+        raise unknown("case", str(case), {**CATALOGUE, **PROCEDURES})
+    case = find_case(case, units)
+    if case.units == OWN:
+        raise InputError("a deck has no units, and a toughness has; declare the deck's with --units")
+    return case_procedure(case, given)
+
+
+def _check_source(procedure: Procedure, source: str, tol: float | None, engine: str | None) -> None:
+    if source not in SOURCES:
+        raise unknown("source", source, SOURCES)
+    if source == "fe":
+        return
+    if procedure.case:
+        raise InputError(
+            f"the handbook cannot assess {procedure.name}; leave out --source, for finite elements"
+        )
+    if tol is not None or engine is not None:
+        option = "--engine" if tol is None else "--tol"
+        raise InputError(f"{option} is that of the finite elements, so it needs --source fe")
+
+
+def _evaluate(procedure: Procedure, values: Values, fe: FiniteElements | None) -> Report:
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", RangeWarning)
+        report = procedure.evaluate(values, fe)
+    for finding in report.findings:
+        if isinstance(finding.value, float) and not np.isfinite(finding.value):
+            raise InputError(f"{finding.key} overflows: these inputs are far outside any real range")
+    if fe:  # a warning about a formula's range does not touch a K from finite elements
+        return report
+    cautions = (f"Caution: {warning.message}." for warning in caught if warning.category is RangeWarning)
+    return report + Report.note(*dict.fromkeys(cautions))
+
+
+def _caveats(procedure: Procedure, values: Values, given: Mapping[str, Any], source: str) -> Report:
+    notes, named = [], {*given, *procedure.set_by_file}
+    assumed = [name for name, aliases in MATERIAL.items() if name in values and not aliases & named]
+    if assumed and procedure not in load_stepping.PROCEDURES:
+        notes.append(f"Not given, so taken by default: {' and '.join(assumed)}. Give your material's.")
+    if "L" in given and source == "handbook":
+        notes.append(
+            "The handbook's K is that of a long specimen, whatever L is; --source fe takes L into account."
+        )
+    return Report.note(*notes)

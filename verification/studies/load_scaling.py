@@ -1,0 +1,68 @@
+"""A problem under some of its loads, or under a multiple of them."""
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from math import sqrt
+from typing import Any
+
+import numpy as np
+
+from fem.problem import Load, Problem, Spin
+from meshes.plane.selection import names_in, spelling
+from verification.inputs.errors import InputError
+
+
+def load_indices(given: Any, loads: Sequence[Any], name: str) -> frozenset[int]:
+    """Return the indices of loads that the option `name` counts from 1, as in `2`, `"1,3"` or a list."""
+    if given is None:
+        return frozenset()
+    items = given if isinstance(given, list | tuple) else [given]
+    words = [word for item in items for word in re.split(r"[\s,]+", str(item).strip()) if word != "load"]
+    for word in words:
+        if not (re.fullmatch("[0-9]{1,9}", word) and 1 <= int(word) <= len(loads)):
+            raise InputError(f"{name} takes the numbers of loads, from 1 to {len(loads)}, and not {word!r}")
+    return frozenset(int(word) - 1 for word in words)
+
+
+def is_on_faces(load: Load) -> bool:
+    """Return whether a load is on the crack by name, so that it follows the faces as they grow."""
+    return "crack" in map(spelling, names_in(getattr(load, "on", ())))
+
+
+def prescribed_displacements(support: Any) -> dict[str, Any]:
+    """Return the displacements and the rotation that a support prescribes, where they are not zero."""
+    names = ("ux", "uy", "uz", "rotation")
+    return {name: getattr(support, name) for name in names if getattr(support, name, None)}
+
+
+def with_loads(problem: Problem, loads: Sequence[Load], displacement_factor: float = 0.0) -> Problem:
+    """Return a problem with these loads alone, and with its prescribed displacements times a factor."""
+    supports = []
+    for support in problem.supports:
+        displacements = prescribed_displacements(support).items()
+        scaled = {name: _multiply(value, displacement_factor) for name, value in displacements}
+        supports.append(replace(support, **scaled))
+    return replace(problem, loads=loads, supports=supports)
+
+
+def scale_loads(loads: Sequence[Load], factor: float, but: Collection[int] = ()) -> list[Load]:
+    """Return the loads times a factor, `but` for those with these indices."""
+
+    def times(load: Load) -> Load:
+        if isinstance(load, Spin):
+            return Spin(load.speed * sqrt(factor))
+        return replace(load, value=_multiply(load.value, factor))
+
+    return [load if k in but or factor == 1 else times(load) for k, load in enumerate(loads)]
+
+
+def _multiply(value: Any, factor: float) -> Any:
+    """Multiply None, a number, an array, a tuple of components, or a function that gives one of those."""
+    if value is None or factor == 1:
+        return value
+    if callable(value):
+        return lambda x, y: _multiply(value(x, y), factor)
+    if isinstance(value, list | tuple):
+        return tuple(_multiply(component, factor) for component in value)
+    return np.multiply(value, factor) if isinstance(value, np.ndarray) else value * factor
