@@ -1,4 +1,4 @@
-"""Geometry in, cracked mesh out; and mesh files. No physics."""
+"""Describes cracked bodies, meshes them, and reads and writes mesh files. It holds no physics."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -16,10 +16,10 @@ __all__ = [
 ]  # fmt: skip
 
 # Most bodies come from no file, and need not wait for every format's reader.
-_HOME = {"read_mesh": "io.read", "write_mesh": "io.write"}
+_LAZY_MODULES = {"read_mesh": "io.read", "write_mesh": "io.write"}
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOME:
+    if name not in _LAZY_MODULES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"meshes.{_HOME[name]}"), name)
+    return getattr(import_module(f"meshes.{_LAZY_MODULES[name]}"), name)

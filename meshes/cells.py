@@ -1,7 +1,8 @@
-"""Reference cells and their polynomials. Each cell is a product of simplices.
+"""Reference cells, with their Lagrange polynomials and Gauss rules.
 
-Vertices and nodes are numbered row by row over the factors. A point has the coordinates ξ of each factor in
-turn, which are its barycentric ones but the first.
+Each cell is a product of simplices: a prism is a triangle times a line. Vertices and nodes are numbered row
+by row over the factors. A point has the coordinates ξ of each factor in turn, which are that factor's
+barycentric coordinates without the first.
 """
 
 import itertools
@@ -17,28 +18,36 @@ SHAPE_ORDER = 6  # of a mesh's own geometry: its curved faces are then within ab
 
 @dataclass(frozen=True)
 class Kind:
+    """A reference cell, given as a product of simplices."""
+
     factors: tuple[int, ...]  # the dimension of each simplex
 
     @cached_property
     def counts(self) -> tuple[int, ...]:
+        """The number of vertices of each factor."""
         return tuple(d + 1 for d in self.factors)
 
     @cached_property
     def corners(self) -> NDArray:
+        """The coordinates ξ of the vertices, shape (vertices, dim)."""
         return nodes(self, 1)
 
     @cached_property
     def faces(self) -> NDArray:
-        """Whether each vertex is on each face. A face is where one barycentric coordinate is zero."""
+        """Whether each vertex is on each face, shape (faces, vertices).
+
+        A face is where one barycentric coordinate is zero.
+        """
         return np.hstack(self.barycentric(self.corners)).T == 0
 
     @cached_property
     def inward(self) -> NDArray:
-        """The gradient of each face's barycentric coordinate."""
+        """The gradient of each face's barycentric coordinate, shape (faces, 3). It points inwards."""
         at_axes, at_origin = (np.hstack(self.barycentric(x)) for x in (np.eye(3), np.zeros((1, 3))))
         return (at_axes - at_origin).T
 
     def barycentric(self, xi: NDArray) -> list[NDArray]:
+        """The barycentric coordinates in each factor of the points `xi`, shape (points, dim)."""
         parts = np.split(xi, np.cumsum(self.factors)[:-1], axis=1)
         return [np.column_stack([1 - part.sum(axis=1), part]) for part in parts]
 
@@ -49,34 +58,41 @@ TETRAHEDRON, PRISM, HEXAHEDRON = Kind((3,)), Kind((2, 1)), Kind((1, 1, 1))
 
 @cache
 def nodes(kind: Kind, order: int) -> NDArray:
-    return _product([_simplex_nodes(d, order)[:, 1:] for d in kind.factors])
+    """The coordinates ξ of the Lagrange nodes, shape (nodes, dim)."""
+    return _cartesian_product([_simplex_nodes(d, order)[:, 1:] for d in kind.factors])
 
 
 @cache
 def lattice(kind: Kind, order: int) -> NDArray:
-    """Each node's whole-number share of each vertex, out of order³. Neighbours agree on them."""
-    return reduce(np.kron, (_indices(d, order) for d in kind.factors)) * order ** (3 - len(kind.factors))
+    """Integer weights of the vertices at each node, shape (nodes, vertices).
+
+    They sum to order³ in every kind of cell, so neighbouring cells agree on the nodes that they share.
+    """
+    return reduce(np.kron, (_multi_indices(d, order) for d in kind.factors)) * order ** (
+        3 - len(kind.factors)
+    )
 
 
 def values(kind: Kind, order: int, xi: NDArray) -> NDArray:
-    """The nodes' Lagrange polynomials, as (points, nodes)."""
-    return reduce(_rowwise, (_simplex_values(part, order) for part in kind.barycentric(xi)))
+    """The Lagrange shape functions at the points `xi`, shape (points, nodes)."""
+    return reduce(_rowwise_kron, (_simplex_values(part, order) for part in kind.barycentric(xi)))
 
 
 def slopes(kind: Kind, order: int, xi: NDArray) -> NDArray:
-    """Their derivatives, as (points, 3, nodes)."""
+    """The gradients of the shape functions with respect to ξ, shape (points, dim, nodes)."""
     parts = kind.barycentric(xi)
-    plain = [_simplex_values(part, order) for part in parts]
-    found = []
+    factors = [_simplex_values(part, order) for part in parts]
+    gradients = []
     for f, part in enumerate(parts):
         first, *others = (_simplex_values(part, order, along=k) for k in range(part.shape[1]))
-        found += [reduce(_rowwise, [*plain[:f], other - first, *plain[f + 1 :]]) for other in others]
-    return np.stack(found, axis=1)
+        for other in others:
+            gradients.append(reduce(_rowwise_kron, [*factors[:f], other - first, *factors[f + 1 :]]))
+    return np.stack(gradients, axis=1)
 
 
 @cache
 def rule(kind: Kind, points: int, face: int | None = None) -> tuple[NDArray, NDArray]:
-    """Gauss points and weights in a cell or on a face, exact to the degree 2·points − 1 in each factor."""
+    """Gauss points ξ and weights in a cell or on one face, exact to degree 2·points − 1 in each factor."""
     parts: list[NDArray] = []
     weights: list[NDArray] = []
     first = 0
@@ -85,46 +101,49 @@ def rule(kind: Kind, points: int, face: int | None = None) -> tuple[NDArray, NDA
         barycentric, weight = simplex_rule(d - is_cut, points)
         if face is not None and is_cut:
             barycentric = np.insert(barycentric, face - first, 0, axis=1)
-        parts, weights, first = [*parts, barycentric[:, 1:]], [*weights, weight], first + d + 1
-    return _product(parts), reduce(np.kron, weights)
+        parts.append(barycentric[:, 1:])
+        weights.append(weight)
+        first += d + 1
+    return _cartesian_product(parts), reduce(np.kron, weights)
 
 
 @cache
 def lobatto(order: int) -> NDArray:
-    """From 0 to 1."""
+    """The order + 1 Gauss–Lobatto points on the interval from 0 to 1."""
     if order == 0:
         return np.array([0.5])
     inner = np.polynomial.legendre.Legendre.basis(order).deriv().roots().real
     return np.r_[0, (inner - inner[::-1] + 2) / 4, 1]
 
 
-def _product(parts: list[NDArray]) -> NDArray:
+def _cartesian_product(parts: list[NDArray]) -> NDArray:
     return reduce(lambda a, b: np.hstack([np.repeat(a, len(b), axis=0), np.tile(b, (len(a), 1))]), parts)
 
 
-def _rowwise(a: NDArray, b: NDArray) -> NDArray:
+def _rowwise_kron(a: NDArray, b: NDArray) -> NDArray:
     return (a[:, :, None] * b[:, None, :]).reshape(len(a), -1)
 
 
 @cache
-def _indices(dimension: int, order: int) -> NDArray:
+def _multi_indices(dimension: int, order: int) -> NDArray:
+    """The multi-indices that sum to `order`, shape (nodes, dimension + 1)."""
     every = itertools.product(range(order, -1, -1), repeat=dimension + 1)
     return np.array([index for index in every if sum(index) == order])
 
 
 @cache
 def _simplex_nodes(dimension: int, order: int) -> NDArray:
-    return np.array([_node(tuple(index)) for index in _indices(dimension, order).tolist()])
+    return np.array([_recursive_node(tuple(index)) for index in _multi_indices(dimension, order).tolist()])
 
 
 @cache
-def _node(index: tuple[int, ...]) -> NDArray:
+def _recursive_node(index: tuple[int, ...]) -> NDArray:
     """Isaac's recursive nodes (SIAM J. Sci. Comput. 42, 2020): symmetric, and Lobatto's on each edge."""
     if len(index) == 1:
         return np.ones(1)
     shares, on_faces = lobatto(sum(index))[sum(index) - np.array(index)], np.zeros((len(index),) * 2)
     on_faces[~np.eye(len(index), dtype=bool)] = np.ravel(
-        [_node(index[:k] + index[k + 1 :]) for k in range(len(index))]
+        [_recursive_node(index[:k] + index[k + 1 :]) for k in range(len(index))]
     )
     return shares @ on_faces / shares.sum()
 
@@ -135,7 +154,8 @@ def _simplex_values(barycentric: NDArray, order: int, along: int | None = None) 
 
 
 def _monomials(barycentric: NDArray, order: int, along: int | None = None) -> NDArray:
-    powers, factor = _indices(barycentric.shape[1] - 1, order), np.ones(1)
+    """The barycentric monomials of degree `order`, or their derivatives `along` one coordinate."""
+    powers, factor = _multi_indices(barycentric.shape[1] - 1, order), np.ones(1)
     if along is not None:
         factor, powers = powers[:, along], (powers - np.eye(powers.shape[1], dtype=int)[along]).clip(0)
     table = barycentric[:, :, None] ** np.arange(order + 1)
@@ -149,11 +169,11 @@ def _inverse_vandermonde(dimension: int, order: int) -> NDArray:
 
 @cache
 def simplex_rule(dimension: int, points: int) -> tuple[NDArray, NDArray]:
-    """Stroud's conical product: barycentric coordinates, and weights."""
+    """Stroud's conical product rule: barycentric coordinates (n, dimension + 1) and weights (n,)."""
     barycentric, weights = np.ones((1, 1)), np.ones(1)
     for d in range(dimension):
         x, w = roots_jacobi(points, d, 0)
-        pairs = _product([barycentric, (x[:, None] + 1) / 2])
+        pairs = _cartesian_product([barycentric, (x[:, None] + 1) / 2])
         barycentric = np.hstack([pairs[:, :-1] * (1 - pairs[:, -1:]), pairs[:, -1:]])
         weights = np.kron(weights, w / 2 ** (d + 1))
     return barycentric, weights

@@ -15,10 +15,10 @@ class MesherUnavailable(RuntimeError):
 
 
 @contextmanager
-def environment_kept(**meanwhile: str) -> Iterator[None]:
+def environment_kept(**variables: str) -> Iterator[None]:
     """Set some environment variables for a while, and then put back all of them as they were."""
     before = dict(os.environ)
-    os.environ.update(meanwhile)
+    os.environ.update(variables)
     try:
         yield
     finally:

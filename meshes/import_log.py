@@ -1,4 +1,4 @@
-"""The account of an import: what became of each thing in a file."""
+"""The import log, which tells the user what became of each thing in a file."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Entry:
+    """One line of the import log."""
+
     what: str  # as the file calls it: "128 CPS8 cells", "the set TOP", "*Material on line 40"
     used: bool
     note: str = ""  # what it was used as, or why it was left out
@@ -13,17 +15,17 @@ class Entry:
 
 @dataclass(frozen=True)
 class FileSet:
-    """A set as its file had it. The mesh keeps only the corners and sides that are on the body."""
+    """A set as its file defines it. The mesh keeps only the corners and sides that are on the body."""
 
     name: str
     kind: str  # "nodes", "edges" or "cells"
     size: int
-    off_body: int = 0
-    middles: int = 0  # nodes of the body that are no corners
+    off_body: int = 0  # the number of members that are not on the body
+    middles: int = 0  # the number of nodes on the body that are not corners
     lone_middles: int = 0  # mid-side nodes without both ends of their side
 
     def shortfall(self) -> str:
-        """The end of a sentence "…, which …" that says what of it is missing from the body, if anything."""
+        """Say what part of the set is missing from the body, to follow "which"; empty if none is."""
         if not self.size:
             return "is empty, or on no part of the body"
         if self.off_body == self.size:
@@ -32,10 +34,10 @@ class FileSet:
 
 
 def set_entries(sets: Sequence[FileSet], uses: Sequence[tuple[str, str]]) -> tuple[Entry, ...]:
-    """One entry for each name. `uses` pairs a set's name with what it was used as."""
+    """One log entry for each set name. `uses` pairs a set's name with what it was used as."""
     by_name: dict[str, list[FileSet]] = {}
-    for each in sets:
-        by_name.setdefault(each.name, []).append(each)
+    for file_set in sets:
+        by_name.setdefault(file_set.name, []).append(file_set)
     entries = []
     for name, parts in by_name.items():
         roles = ", ".join(dict.fromkeys(role for used, role in uses if used == name))

@@ -12,9 +12,10 @@ from typing import Any, TypeVar
 
 from meshes.geometry.shapes import GeometryError
 from meshes.host import MesherUnavailable
+from meshes.messages import message_of
 
-PATIENCE = 8  # times as long on the clock, for a machine that is busy
-MEMORY = 4_000_000_000
+WALL_CLOCK_FACTOR = 8  # the limit on elapsed time over that on processor time, for a busy machine
+MAX_MEMORY = 4_000_000_000  # bytes
 
 Answer = TypeVar("Answer")
 
@@ -27,11 +28,20 @@ def isolated(
     library: str,
     meanwhile: Callable[[], object] | None = None,
 ) -> Answer:
-    """`seconds` are of processor time. `failure` makes an error of a reason that names the `library`."""
+    """Return `work(data)`, computed in a child process.
+
+    Args:
+        work: A function that can be pickled by its name.
+        data: Its argument.
+        seconds: The limit on the child's processor time.
+        failure: Makes the exception to raise from the reason for a crash or a timeout.
+        library: What that reason calls the library at fault.
+        meanwhile: Is called in this process while the child works.
+    """
     # The child imports what this process would, but nothing from the folder that holds the user's files.
     folders = [
         str(Path(__file__).parents[1]),
-        *(each for each in sys.path if Path(each) not in (Path(), Path.cwd())),
+        *(folder for folder in sys.path if Path(folder) not in (Path(), Path.cwd())),
     ]
     threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
     with TemporaryFile() as task:  # a pipe would block this process until the child reads it
@@ -47,30 +57,34 @@ def isolated(
             try:
                 if meanwhile:
                     meanwhile()
-                output, errors = child.communicate(timeout=PATIENCE * seconds)
+                output, errors = child.communicate(timeout=WALL_CLOCK_FACTOR * seconds)
             except subprocess.TimeoutExpired:
                 raise failure(f"{library} never finished") from None
             finally:
                 child.kill()
     if not output or child.returncode:
-        said = errors.decode(errors="replace").strip().rpartition("\n")[2]
-        raise failure(f"{library} crashed or never finished" + f": {said}" * bool(said))
+        reason = f"{library} crashed or never finished"
+        last_line = errors.decode(errors="replace").strip().rpartition("\n")[2]
+        raise failure(f"{reason}: {last_line}" if last_line else reason)
     answer, error = pickle.loads(output)
     if isinstance(error, ImportError):
         raise GeometryError(f"{library} does not load ({error})")
+    if isinstance(error, str):
+        raise failure(error)
     if error is not None:
-        raise failure(error) if isinstance(error, str) else error
+        raise error
     return answer
 
 
 def serve(seconds: int) -> None:
+    """Run in the child: read the task from standard input, and write the outcome to standard output."""
     with suppress(ImportError):  # Windows has only the clock
         import resource
 
         for limit, most in (
             (resource.RLIMIT_CPU, seconds),
             (resource.RLIMIT_CORE, 0),
-            (resource.RLIMIT_AS, MEMORY),
+            (resource.RLIMIT_AS, MAX_MEMORY),
         ):
             with suppress(ValueError, OSError):  # it is lower already
                 resource.setrlimit(limit, (most, most))
@@ -83,7 +97,7 @@ def serve(seconds: int) -> None:
     except (GeometryError, MesherUnavailable, ImportError) as error:
         outcome = None, error
     except Exception as error:  # the libraries raise whatever they run into
-        outcome = None, str(error) or type(error).__name__
+        outcome = None, message_of(error) or type(error).__name__
     pickle.dump(outcome, output)
     output.flush()
     os._exit(0)  # tidying up after a damaged file can crash too

@@ -1,29 +1,31 @@
-"""Straight lines and circular arcs, many at a time. Points are complex numbers."""
+"""Arrays of straight lines and circular arcs. Points are complex numbers x + iy, in metres."""
 
 import cmath
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.spatial import KDTree
 
-from meshes.geometry.shapes import Arc, Circle, GeometryError, Loop, Point, place
+from meshes.geometry.shapes import Arc, Circle, GeometryError, Loop, Point
+from meshes.messages import Message, length, position
 
 TURN = 2 * np.pi
 LARGEST_COORDINATE = 1e30
-BATCH = 500_000  # pairs of a point and a curve
+BATCH = 500_000  # the most pairs of a point and a curve that are held in memory at once
 
 
 def as_complex(vectors: NDArray) -> NDArray:
-    """x + iy of real vectors, shape (..., 2). It shares their memory if they are contiguous."""
+    """Real vectors of shape (..., 2) as x + iy. The result shares their memory if they are contiguous."""
     return np.ascontiguousarray(vectors, dtype=float).view(complex)[..., 0]
 
 
 def as_real(z: NDArray | complex) -> NDArray:
-    """The real vectors (x, y) of complex numbers, along a new last axis."""
+    """Complex numbers as real vectors (x, y), along a new last axis."""
     return np.asarray(z, dtype=complex, order="C")[..., None].view(float)
 
 
@@ -36,13 +38,27 @@ def dot(a: ArrayLike, b: ArrayLike) -> NDArray:
 
 
 def xy(z: NDArray) -> NDArray:
-    """Points or vectors with their components along a new first axis."""
+    """Complex numbers as real vectors (x, y), along a new first axis."""
     return np.array([z.real, z.imag])
+
+
+def signed_area(z: NDArray) -> NDArray:
+    """The area of polygons with their corners along the last axis of z; positive if anticlockwise."""
+    arms = z - z[..., :1]
+    return cross(arms, np.roll(arms, -1, axis=-1)).sum(axis=-1) / 2
+
+
+def box_diagonal(z: NDArray) -> float:
+    """The diagonal of the points' bounding box."""
+    return float(np.hypot(np.ptp(z.real), np.ptp(z.imag)))
 
 
 @dataclass(frozen=True, eq=False)
 class Curves:
-    """Each runs from `start` (t = 0) to `end` (t = 1), turning left by `sweep` about `centre` if an arc."""
+    """Lines and arcs, each from `start` (t = 0) to `end` (t = 1). Every field has the shape (curves,).
+
+    An arc turns left about `centre` through `sweep` radians. A line has a sweep of zero.
+    """
 
     start: NDArray
     end: NDArray
@@ -64,26 +80,36 @@ class Curves:
         return np.where(self.sweep == 0, abs(self.end - self.start), self.radius * abs(self.sweep))
 
     def at(self, t: NDArray | float) -> NDArray:
-        """Points; the curves run along the last axis of `t`."""
+        """The points at the parameters t, whose last axis runs over the curves."""
         on_line = self.start + t * (self.end - self.start)
         if not self.sweep.any():
             return on_line
         on_arc = self.start + (self.start - self.centre) * np.expm1(1j * self.sweep * t)
         return np.where(self.sweep == 0, on_line, on_arc)
 
+    def sample(self, count: int) -> NDArray:
+        """`count` evenly spaced points on each curve, in order and without its end."""
+        return self.at(np.linspace(0, 1, count, endpoint=False)[:, None]).T.ravel()
+
     def direction(self, t: NDArray | float) -> NDArray:
-        """Unit tangents."""
+        """The unit tangents at the parameters t."""
         on_arc = 1j * self.sweep * (self.at(t) - self.centre)
         return np.where(self.sweep == 0, self.end - self.start, on_arc) / self.length
 
     def nearest(self, z: NDArray) -> tuple[NDArray, NDArray]:
-        """Parameter and distance of the nearest point, each of shape (points, curves)."""
+        """Project every point on to every curve. Return t and the distance, each (points, curves)."""
         return self.foot(z[:, None])
 
+    def distance(self, z: NDArray) -> NDArray:
+        """The distance from each point to the nearest curve, in the shape of z."""
+        batches = np.array_split(z.ravel(), 1 + z.size * len(self) // BATCH)
+        return np.concatenate([self.nearest(batch)[1].min(axis=1) for batch in batches]).reshape(z.shape)
+
     def foot(self, z: NDArray) -> tuple[NDArray, NDArray]:
-        """The same, with the curves along the last axis of z."""
+        """Project points on to the curves, which run along the last axis of z. Return t and the distance."""
         t = dot(self.end - self.start, z - self.start) / self.length**2
-        if (arcs := self.sweep != 0).any():
+        arcs = self.sweep != 0
+        if arcs.any():
             # Measured from the middle, since a flat arc's centre is too far away to be subtracted.
             curved = self[arcs]
             half_turn = np.exp(0.5j * curved.sweep)
@@ -94,41 +120,42 @@ class Curves:
         return t, abs(z - self.at(t))
 
     def close_pairs(self, z: NDArray, reach: NDArray | float) -> tuple[NDArray, NDArray, NDArray, NDArray]:
-        """Point, curve, parameter and distance, wherever a point is within reach of a curve.
+        """Find every pair of a point and a curve within `reach` of each other.
 
-        The cost goes with the number of such pairs, not with that of all pairs.
+        Return the point's index, the curve's index, t and the distance, each of shape (pairs,). The cost
+        grows with the number of such pairs, not with that of all pairs.
         """
         reach = np.broadcast_to(reach, len(self))
-        curve, point = within(z, self.at(0.5), 0.5000001 * self.length + reach)
+        curve, point = points_in_circles(z, self.at(0.5), 0.5000001 * self.length + reach)
         t, distance = self[curve].foot(z[point])
         close = distance <= reach[curve]
         return point[close], curve[close], t[close], distance[close]
 
     def closest(self, z: NDArray, reach: NDArray | float) -> tuple[NDArray, NDArray, NDArray]:
-        """For each point: the nearest curve within reach or −1, the parameter on it, and the distance."""
+        """Return each point's nearest curve within `reach` (or −1), t on it, and the distance."""
         point, curve, t, distance = self.close_pairs(z, reach)
         order = np.lexsort((distance, point))
         best = order[np.unique(point[order], return_index=True)[1]]
-        found = np.full(len(z), -1), np.zeros(len(z)), np.full(len(z), np.inf)
-        for column, values in zip(found, (curve, t, distance), strict=True):
+        columns = np.full(len(z), -1), np.zeros(len(z)), np.full(len(z), np.inf)
+        for column, values in zip(columns, (curve, t, distance), strict=True):
             column[point[best]] = values[best]
-        return found
+        return columns
 
     def encloses(self, z: NDArray) -> NDArray:
-        """Whether this closed loop winds about each point."""
+        """Whether each point is inside this closed loop, by its winding number."""
         if len(z) > 1 and len(z) * len(self) > BATCH:
             return np.concatenate([self.encloses(half) for half in np.array_split(z, 2)])
         z = z[:, None]
-        seen = np.angle((self.end - z) * np.conj(self.start - z))
+        subtended = np.angle((self.end - z) * np.conj(self.start - z))
         # From within its circle an arc is seen to turn its own way, by up to a whole turn.
         sense = np.sign(self.sweep)
-        from_within = np.where(abs(self.sweep) == TURN, TURN, (sense * seen) % TURN) * sense
-        within = (sense != 0) & (abs(z - self.centre) < self.radius)
-        return abs(np.where(within, from_within, seen).sum(axis=1)) > np.pi
+        from_within = np.where(abs(self.sweep) == TURN, TURN, (sense * subtended) % TURN) * sense
+        is_in_circle = (sense != 0) & (abs(z - self.centre) < self.radius)
+        return abs(np.where(is_in_circle, from_within, subtended).sum(axis=1)) > np.pi
 
     def crossings(self, tolerance: float) -> NDArray:
         """The points at which two of the curves cross."""
-        found = [_line_crossings(self[self.sweep == 0])]
+        points = [_line_crossings(self[self.sweep == 0])]
         middles = self.at(0.5)
         for k in np.flatnonzero(self.sweep):
             arc = self[k : k + 1]
@@ -138,20 +165,46 @@ class Curves:
                 z = meet(arc.centre[0], arc.radius[0], others) if len(others) else middles[:0]
                 if z.size:
                     gap = np.maximum(arc.nearest(z)[1][:, 0], others.nearest(z)[1].min(axis=1))
-                    found.append(z[gap < tolerance])
-        return np.concatenate(found)
+                    points.append(z[gap < tolerance])
+        return np.concatenate(points)
 
 
-def within(z: NDArray, centres: NDArray, radii: NDArray | float) -> tuple[NDArray, NDArray]:
-    """The pairs of a circle and a point of z inside it."""
-    found = KDTree(as_xy(z)).query_ball_point(as_xy(centres), radii, return_sorted=True)
-    circles = np.repeat(np.arange(len(found)), [len(points) for points in found])
-    return circles, np.fromiter(chain.from_iterable(found), dtype=int)
+def segments(start: NDArray, end: NDArray) -> Curves:
+    """Straight lines between pairs of points."""
+    return Curves(start, end, np.zeros(len(start)), np.zeros(len(start), dtype=complex))
 
 
-def as_xy(z: NDArray) -> NDArray:
-    """Complex points as real ones, of shape (n, 2)."""
-    return np.column_stack([z.real, z.imag])
+def polyline(z: NDArray) -> Curves:
+    """Straight lines from each point to the next."""
+    return segments(z[:-1], z[1:])
+
+
+def arcs_through(start: NDArray, middle: NDArray, end: NDArray) -> Curves:
+    """The arcs through triples of points, none of which may be collinear."""
+    sweep = 2 * np.angle((end - middle) / (middle - start))
+    return Curves(start, end, sweep, _arc_centre(start, end, sweep))
+
+
+def douglas_peucker(z: NDArray, tolerance: float) -> list[int]:
+    """The rising indices of the points to keep, so that the polyline moves by no more than `tolerance`."""
+    kept, pending = [0, len(z) - 1], [(0, len(z) - 1)]
+    while pending:
+        first, last = pending.pop()
+        chord, offsets = z[last] - z[first], z[first:last] - z[first]
+        if chord:
+            offsets = offsets - chord * (offsets / chord).real.clip(0, 1)
+        if abs(offsets).max() > tolerance:
+            farthest = first + int(abs(offsets).argmax())
+            kept.append(farthest)
+            pending += [(first, farthest), (farthest, last)]
+    return sorted(kept)
+
+
+def points_in_circles(z: NDArray, centres: NDArray, radii: NDArray | float) -> tuple[NDArray, NDArray]:
+    """Return the indices of a circle and of a point of z inside it, for every such pair."""
+    inside = KDTree(as_real(z)).query_ball_point(as_real(centres), radii, return_sorted=True)
+    circles = np.repeat(np.arange(len(inside)), [len(points) for points in inside])
+    return circles, np.fromiter(chain.from_iterable(inside), dtype=int)
 
 
 def as_point(z: complex) -> Point:
@@ -159,28 +212,34 @@ def as_point(z: complex) -> Point:
 
 
 def joined(parts: Sequence[Curves]) -> Curves:
+    """Concatenate arrays of curves."""
     return Curves(
         *map(np.concatenate, zip(*((c.start, c.end, c.sweep, c.centre) for c in parts), strict=True))
     )
 
 
 def checked_point(point: Point, name: str) -> complex:
+    """A user's point as x + iy. `name` says in a refusal whose point it is."""
     try:
         x, y = point
         z = complex(float(x), float(y))
     except (TypeError, ValueError):
         raise GeometryError(f"{name}: {point!r} is not a point (x, y)") from None
     if not abs(z) < LARGEST_COORDINATE:
-        raise GeometryError(f"{name}: the point {place(z)} is not finite, or beyond {LARGEST_COORDINATE:g}")
+        raise GeometryError(
+            Message("{}: the point {} is not finite, or beyond {:g}", name, position(z), LARGEST_COORDINATE)
+        )
     return z
 
 
 def trace(path: Loop, name: str, closed: bool) -> Curves:
-    """The curves of a path or a loop; `name` is for messages."""
+    """The lines and arcs of a user's path or loop. `name` says in a refusal which one it is."""
     if isinstance(path, Circle):
         centre = checked_point(path.centre, name)
         if not 0 < path.radius < LARGEST_COORDINATE:
-            raise GeometryError(f"{name}: the radius must be positive and finite, not {path.radius:g} m")
+            raise GeometryError(
+                Message("{}: the radius must be positive and finite, not {}", name, length(path.radius, 6))
+            )
         east = np.array([centre + path.radius])
         return Curves(east, east, np.array([TURN]), np.array([centre]))
 
@@ -197,12 +256,13 @@ def trace(path: Loop, name: str, closed: bool) -> Curves:
         points.append(points[0])
     if len(points) - 1 in through:
         raise GeometryError(f"{name}: an arc must stand between two points")
-    if len(points) < (4 - bool(through) if closed else 2):
+    needs_three = closed and not through  # a loop repeats its first point, and one with an arc may have two
+    if len(points) < 2 + closed + needs_three:
         raise GeometryError(f"{name} needs at least {'three' if closed else 'two'} different points")
 
     start, end = np.array(points[:-1]), np.array(points[1:])
-    if (repeated := start == end).any():
-        raise GeometryError(f"{name} repeats the point {place(start[repeated][0])}")
+    if (start == end).any():
+        raise GeometryError(Message("{} repeats the point {}", name, position(start[start == end][0])))
     sweep, centres = np.zeros(len(start)), np.zeros_like(start)
     for k, middle in through.items():
         sweep[k], centres[k] = _arc(start[k], middle, end[k], name)
@@ -213,15 +273,24 @@ def _arc(start: complex, middle: complex, end: complex, name: str) -> tuple[floa
     # The chords turn by half the sweep (inscribed angle theorem).
     sweep = 2 * cmath.phase((end - middle) * (middle - start).conjugate())
     if not 1e-6 < abs(sweep) < TURN - 1e-6:
-        raise GeometryError(f"{name}: the three points of the arc through {place(middle)} lie on a line")
-    return sweep, (start + end) / 2 + 0.5j * (end - start) / np.tan(sweep / 2)
+        raise GeometryError(
+            Message("{}: the three points of the arc through {} lie on a line", name, position(middle))
+        )
+    return sweep, _arc_centre(start, end, sweep)
+
+
+def _arc_centre(start: Any, end: Any, sweep: Any) -> Any:
+    return (start + end) / 2 + 0.5j * (end - start) / np.tan(sweep / 2)
 
 
 def _line_crossings(lines: Curves) -> NDArray:
     along = lines.end - lines.start
-    i, j = within(lines.at(0.5), lines.at(0.5), lines.length)  # the longer of two that cross finds the other
+    i, j = points_in_circles(
+        lines.at(0.5), lines.at(0.5), lines.length
+    )  # the longer of two that cross finds the other
     skew = cross(along[i], along[j])
-    i, j, skew = (each[abs(skew) > 1e-9 * lines.length[i] * lines.length[j]] for each in (i, j, skew))
+    is_skew = abs(skew) > 1e-9 * lines.length[i] * lines.length[j]
+    i, j, skew = i[is_skew], j[is_skew], skew[is_skew]
     offset = lines.start[j] - lines.start[i]
     s, t = cross(offset, along[j]) / skew, cross(offset, along[i]) / skew
     return (lines.start[i] + s * along[i])[(s > 0) & (s < 1) & (t > 0) & (t < 1)]

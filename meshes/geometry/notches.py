@@ -1,4 +1,4 @@
-"""Cracks that were drawn as thin wedges or slots of a loop, or as thin holes, and their closing."""
+"""Finds cracks that were drawn as thin wedges, slots or holes, and closes them to sharp cracks."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -6,43 +6,56 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from meshes.geometry.curve_fitting.polygons import is_long, points_of, without_repeats
-from meshes.geometry.curve_fitting.segmentation import Polygon
-from meshes.geometry.curves import Curves, as_point, cross, dot, joined, trace
-from meshes.geometry.shapes import Arc, Circle, Geometry, Loop, Point
+from meshes.geometry.curve_fitting.polygons import Polygon, has_many_points, points_of, without_repeats
+from meshes.geometry.curves import (
+    Curves,
+    as_point,
+    cross,
+    dot,
+    douglas_peucker,
+    joined,
+    polyline,
+    signed_area,
+    trace,
+)
+from meshes.geometry.shapes import Arc, Circle, Geometry, Loop, Path, Point
 
-THIN = np.radians(2.5)  # the widest wedge that counts as a crack
-THIN_BESIDE_CRACKS = np.radians(0.1)  # whoever draws cracks as lines means a wider wedge as a notch
-ROOT_SIDES = 200  # a slot may end in a curve of so many short ones
+MAX_CRACK_ANGLE = np.radians(2.5)  # the widest opening angle of a notch that counts as a crack
+MAX_ANGLE_BESIDE_CRACKS = np.radians(0.1)  # whoever draws cracks as lines means a wider wedge as a notch
+MAX_ROOT_SIDES = 200  # a slot may end in a curve of this many short sides
 
 
 @dataclass(frozen=True, eq=False)
 class Wedge:
+    """A thin notch, and the sharp crack that replaces it. Lengths are in metres."""
+
     flanks: Curves  # as drawn
-    crack: Curves
+    crack: Curves  # from the mouth to the tip
     width: float
     blur: float  # a point this near to a flank is on it
     is_half: bool = False  # it has one flank, beside a line of symmetry
 
     def holds(self, z: NDArray) -> NDArray:
+        """Whether each point is on a flank."""
         return self.flanks.closest(z, self.blur)[0] >= 0
 
     def closed(self, point: Point) -> Point:
-        """Where a point comes to be."""
+        """Return where a point lies once the notch is closed."""
         z = points_of([point], "a position")
         if not self.holds(z)[0]:
             return point
         corners = np.append(self.crack.start, self.crack.end[-1])
-        if (gaps := abs(corners - z)).min() <= 4 * self.width:
+        gaps = abs(corners - z)
+        if gaps.min() <= 4 * self.width:
             return as_point(corners[gaps.argmin()])
         t, distance = self.crack.nearest(z)
         return as_point(self.crack.at(t[0])[distance.argmin()])
 
     def closed_path(self, path: Loop) -> Loop:
+        """Return a path as it runs once the notch is closed."""
         if isinstance(path, Circle):
             return path
-        z = points_of([p.through if isinstance(p, Arc) else p for p in path], "a path")
-        on = self.holds(z)
+        on = _items_on(self, path)
         if not on.any():
             return path
         items = [
@@ -53,148 +66,161 @@ class Wedge:
         return without_repeats(items, "a path", closed=False)
 
 
+def _items_on(notch: Wedge, path: Path) -> NDArray:
+    """Whether each point or arc of a path is on a flank of the notch."""
+    return notch.holds(points_of([p.through if isinstance(p, Arc) else p for p in path], "a path"))
+
+
 def closed_wedges(geometry: Geometry, mirrors: Sequence[Loop] = ()) -> tuple[Geometry, list[Wedge]]:
-    """The geometry with a crack for each wedge. `mirrors` are its stretches of symmetry."""
-    thin = THIN_BESIDE_CRACKS if geometry.cracks else THIN
+    """Return the geometry with a crack in place of each thin notch, and those notches.
+
+    `mirrors` are the parts of the boundary that are lines of symmetry.
+    """
+    max_angle = MAX_ANGLE_BESIDE_CRACKS if geometry.cracks else MAX_CRACK_ANGLE
     ends = points_of([p for crack in geometry.cracks for p in crack if not isinstance(p, Arc)], "a crack")
     loops: list[Loop] = []
-    wedges: list[Wedge] = []
+    notches: list[Wedge] = []
     for k, loop in enumerate((geometry.outline, *geometry.holes)):
         if isinstance(loop, Circle):
             loops.append(loop)
             continue
         name = f"hole {k}" if k else "the outline"
-        sides = trace(without_repeats(loop, name, closed=True) if is_long(loop) else loop, name, closed=True)
-        if k and (slot := _thin_hole(sides, thin)) and not slot.holds(ends).any():
-            wedges.append(slot)
+        sides = trace(
+            without_repeats(loop, name, closed=True) if has_many_points(loop) else loop, name, closed=True
+        )
+        slot = _thin_hole(sides, max_angle) if k else None
+        if slot and not slot.holds(ends).any():
+            notches.append(slot)
             continue
-        found = list(_wedges(sides, thin, is_hole=k > 0))
-        found += [] if geometry.cracks else [w for mirror in mirrors for w in _half_wedges(sides, mirror)]
-        for wedge in found:
-            if not wedge.holds(ends).any():  # a notch that a crack starts from is meant as a notch
-                loop = _without(loop, wedge)
-                wedges.append(wedge)
+        candidates = list(_notches(sides, max_angle, is_hole=k > 0))
+        if not geometry.cracks:
+            candidates += [notch for mirror in mirrors for notch in _half_notches(sides, mirror)]
+        for notch in candidates:
+            if not notch.holds(ends).any():  # a notch that a crack starts from is meant as a notch
+                loop = _without_notch(loop, notch)
+                notches.append(notch)
         loops.append(loop)
-    if not wedges:
+    if not notches:
         return geometry, []
-    cracks = [[*map(as_point, wedge.crack.start), as_point(wedge.crack.end[-1])] for wedge in wedges]
-    return replace(geometry, outline=loops[0], holes=loops[1:], cracks=[*geometry.cracks, *cracks]), wedges
+    cracks = [[*map(as_point, notch.crack.start), as_point(notch.crack.end[-1])] for notch in notches]
+    return replace(geometry, outline=loops[0], holes=loops[1:], cracks=[*geometry.cracks, *cracks]), notches
 
 
-def _wedges(sides: Curves, thin: float, is_hole: bool) -> Iterator[Wedge]:
-    polygon = Polygon(sides, 0)
+def _notches(sides: Curves, max_angle: float, is_hole: bool) -> Iterator[Wedge]:
+    """Find where a loop turns back through about 180° within a few short sides, which form a root."""
+    polygon = Polygon(sides)
     is_arc = sides.sweep != 0
     corners = _corners(polygon)
     z, count = sides.start[corners], len(corners)
     turning = polygon.turns[corners] + np.where(is_arc, sides.sweep, 0)[corners]
-    rim = sides.at(np.linspace(0, 1, 4, endpoint=False)[:, None]).T.ravel() - sides.start[0]
-    outwards = np.sign(cross(rim, np.roll(rim, -1)).sum()) * (1 if is_hole else -1)
+    outwards = np.sign(signed_area(sides.sample(4))) * (1 if is_hole else -1)
     turning = np.where(abs(abs(turning) - np.pi) < 1e-9, np.pi, outwards * turning)  # a wedge of no width
     taken, turned = np.zeros(count, dtype=bool), np.zeros(count)
-    for root in range(min(ROOT_SIDES + 1, count - 3)):
+    for root in range(min(MAX_ROOT_SIDES + 1, count - 3)):
         turned += np.roll(turning, -root)
-        is_narrow = abs(np.roll(z, -root) - z) < thin * polygon.size
-        for first in np.flatnonzero((abs(turned - np.pi) < thin) & is_narrow):
-            left, right = (
-                (first - np.arange(count // 2)) % count,
-                (first + root + np.arange(count // 2)) % count,
-            )
+        is_narrow = abs(np.roll(z, -root) - z) < max_angle * polygon.size
+        for first in np.flatnonzero((abs(turned - np.pi) < max_angle) & is_narrow):
+            steps = np.arange(count // 2)
+            left, right = (first - steps) % count, (first + root + steps) % count
             is_straight = ~is_arc[corners[left[1:]]] & ~is_arc[corners[right[:-1]]]
-            one, other = _abreast(z[left], z[right], is_straight, thin)
-            if len(one) < 2 or taken[left[0]] or taken[right[0]]:
+            left_flank, right_flank = _opposite_points(z[left], z[right], is_straight, max_angle)
+            if len(left_flank) < 2 or taken[left[0]] or taken[right[0]]:
                 continue
-            bottom = (corners[first] + np.arange((corners[right[0]] - corners[first]) % len(sides))) % len(
-                sides
-            )
-            middle, width = (one + other) / 2, float(abs(one - other).max())
-            if sides.length[bottom].sum() > thin * abs(middle[-1] - middle[0]):
+            root_sides = (corners[right[0]] - corners[first]) % len(sides)
+            bottom = (corners[first] + np.arange(root_sides)) % len(sides)
+            middle, width = (left_flank + right_flank) / 2, float(abs(left_flank - right_flank).max())
+            if sides.length[bottom].sum() > max_angle * abs(middle[-1] - middle[0]):
                 continue
             if root:  # the tip is as deep as the root goes
                 along = (middle[0] - middle[1]) / abs(middle[0] - middle[1])
                 middle[0] += along * dot(along, sides[bottom].at(np.array([[0], [0.5]])) - middle[0]).max()
-            taken[left[: len(one) - 1]] = taken[right[: len(one) - 1]] = True
-            flanks = joined([_lines(one), _lines(other), sides[bottom]])
-            yield Wedge(flanks, _lines(_straight(middle[::-1], width)), width, 10 * polygon.exact)
+            taken[left[: len(left_flank) - 1]] = taken[right[: len(left_flank) - 1]] = True
+            flanks = joined([polyline(left_flank), polyline(right_flank), sides[bottom]])
+            centreline = middle[::-1]
+            crack = polyline(centreline[douglas_peucker(centreline, width / 2)])
+            yield Wedge(flanks, crack, width, 10 * polygon.roundoff)
 
 
-def _abreast(left: NDArray, right: NDArray, is_straight: NDArray, thin: float) -> tuple[NDArray, NDArray]:
-    """Pairs of points across the wedge, from its root out to where its flanks part."""
+def _opposite_points(
+    left: NDArray, right: NDArray, is_straight: NDArray, max_angle: float
+) -> tuple[NDArray, NDArray]:
+    """Pair up points across a notch, from its root out to where its flanks diverge."""
     pairs, depth = [(left[0], right[0])], 0.0
     for a, b, straight in zip(left[1:], right[1:], is_straight, strict=True):
-        one, other = a - pairs[-1][0], b - pairs[-1][1]
-        if not straight or abs(np.angle(one / other)) > thin:
+        left_step, right_step = a - pairs[-1][0], b - pairs[-1][1]
+        if not straight or abs(np.angle(left_step / right_step)) > max_angle:
             break
-        shorter = min(abs(one), abs(other))
+        shorter = min(abs(left_step), abs(right_step))
         depth += shorter
-        is_level = abs(abs(one) - abs(other)) <= 3 * abs(cross(one, b - a)) / abs(one) + 1e-9 * depth
+        is_level = (
+            abs(abs(left_step) - abs(right_step))
+            <= 3 * abs(cross(left_step, b - a)) / abs(left_step) + 1e-9 * depth
+        )
         if not is_level:
-            a, b = pairs[-1][0] + one * shorter / abs(one), pairs[-1][1] + other * shorter / abs(other)
-        if abs(cross(one, b - a)) > thin * depth * abs(one):
+            a, b = (
+                pairs[-1][0] + left_step * shorter / abs(left_step),
+                pairs[-1][1] + right_step * shorter / abs(right_step),
+            )
+        if abs(cross(left_step, b - a)) > max_angle * depth * abs(left_step):
             break
         pairs.append((a, b))
         if not is_level:
             break
-    one_side, other_side = np.array(pairs).T
-    return one_side, other_side
+    left_flank, right_flank = np.array(pairs).T
+    return left_flank, right_flank
 
 
-def _half_wedges(sides: Curves, mirror: Loop) -> Iterator[Wedge]:
-    """A side that goes on from the end of a line of symmetry, a little inside it."""
-    z, polygon = points_of(mirror, "a line of symmetry"), Polygon(sides, 0)
+def _half_notches(sides: Curves, mirror: Loop) -> Iterator[Wedge]:
+    """Find sides that continue a line of symmetry at a slight angle, as half of a thin notch does."""
+    z, polygon = points_of(mirror, "a line of symmetry"), Polygon(sides)
     if len(z) < 2 or np.isnan(z).any() or z[0] == z[-1]:
         return
     along, sense = (z[-1] - z[0]) / abs(z[-1] - z[0]), np.sign(polygon.turns.sum() + sides.sweep.sum())
     corners = _corners(polygon)
     for k, vertex in enumerate(corners):
         tip = sides.start[vertex]
-        if abs(tip - z[[0, -1]]).min() > polygon.exact or not 0 < sense * polygon.turns[vertex] < THIN / 2:
+        if (
+            abs(tip - z[[0, -1]]).min() > polygon.roundoff
+            or not 0 < sense * polygon.turns[vertex] < MAX_CRACK_ANGLE / 2
+        ):
             continue
         for step in (-1, 1):
             lip = sides.start[corners[(k + step) % len(corners)]]
             width = abs(float(cross(along, lip - tip)))
-            if width > 10 * polygon.exact and not sides.sweep[vertex - (step < 0)]:
+            if width > 10 * polygon.roundoff and not sides.sweep[vertex - (step < 0)]:
                 mouth = tip + along * dot(along, lip - tip)
                 crack = np.array([tip, mouth])[:: int(step * sense)]  # with the body on its left
                 yield Wedge(
-                    _lines(np.array([tip, lip])), _lines(crack), width, 10 * polygon.exact, is_half=True
+                    polyline(np.array([tip, lip])),
+                    polyline(crack),
+                    width,
+                    10 * polygon.roundoff,
+                    is_half=True,
                 )
 
 
-def _thin_hole(sides: Curves, thin: float) -> Wedge | None:
+def _thin_hole(sides: Curves, max_angle: float) -> Wedge | None:
+    """The hole as a notch with two tips, if it is thin enough across its principal axis."""
     z = sides.at(np.array([[0], [0.25], [0.5], [0.75]])).ravel()
     along = np.exp(0.5j * np.angle(((z - z.mean()) ** 2).sum()))
     w = (z - z.mean()) / along
     length, width = np.ptp(w.real), np.ptp(w.imag)
-    if not width < thin / 2 * length:
+    if not width < max_angle / 2 * length:
         return None
     ends = [w[abs(w.real - end) <= width / 20] for end in (w.real.min(), w.real.max())]
     tips = np.array([complex(e.real[abs(e.real).argmax()], (e.imag.min() + e.imag.max()) / 2) for e in ends])
-    return Wedge(sides, _lines(z.mean() + along * tips), float(width), 10 * Polygon(sides, 0).exact)
+    return Wedge(sides, polyline(z.mean() + along * tips), float(width), 10 * Polygon(sides).roundoff)
 
 
-def _without(loop: Loop, wedge: Wedge) -> Loop:
-    """The loop with one point, the mouth, in place of the wedge."""
-    if isinstance(loop, Circle) or wedge.is_half:
-        return wedge.closed_path(loop)
-    on = wedge.holds(points_of([p.through if isinstance(p, Arc) else p for p in loop], "a loop"))
-    mouth = as_point(wedge.crack.start[0])
+def _without_notch(loop: Loop, notch: Wedge) -> Loop:
+    """Return the loop with one point, the mouth, in place of the notch."""
+    if isinstance(loop, Circle) or notch.is_half:
+        return notch.closed_path(loop)
+    on = _items_on(notch, loop)
+    mouth = as_point(notch.crack.start[0])
     return without_repeats([mouth if is_on else p for p, is_on in zip(loop, on, strict=True)], "a loop", True)
 
 
 def _corners(polygon: Polygon) -> NDArray:
-    """All vertices but those within a straight run."""
-    is_arc = polygon.sides.sweep != 0
-    return np.flatnonzero(polygon.bends | is_arc | np.roll(is_arc, 1))
-
-
-def _lines(z: NDArray) -> Curves:
-    return Curves(z[:-1], z[1:], np.zeros(len(z) - 1), np.zeros(len(z) - 1, dtype=complex))
-
-
-def _straight(z: NDArray, width: float) -> NDArray:
-    """A polyline without the bends that its width hides."""
-    gaps = _lines(z[[0, -1]]).nearest(z)[1][:, 0]
-    if gaps.max() <= width / 2:
-        return z[[0, -1]]
-    k = int(gaps.argmax())
-    return np.concatenate([_straight(z[: k + 1], width)[:-1], _straight(z[k:], width)])
+    """The indices of all vertices except those between collinear sides."""
+    return np.flatnonzero(polygon.is_bend | polygon.touches_arc)

@@ -12,7 +12,12 @@ class GeometryError(ValueError):
 
 
 class Computed(float):
-    """A coordinate that was worked out, not typed. It is exact, and is never moved."""
+    """A coordinate that was calculated, not typed. It counts as exact, and is never snapped.
+
+    Example:
+        >>> rounding(Computed(0.866))
+        0.0
+    """
 
 
 class Typed(float):
@@ -30,7 +35,10 @@ class Typed(float):
 
 
 def rounding(coordinate: float) -> float:
-    """How far it may be from what was meant. A plain number is judged by its shortest decimal form."""
+    """How far a coordinate may be from what was meant, in metres.
+
+    A plain float is judged by its shortest decimal form.
+    """
     if isinstance(coordinate, Typed):
         return coordinate.rounding
     if isinstance(coordinate, Computed):
@@ -41,13 +49,30 @@ def rounding(coordinate: float) -> float:
 
 @dataclass(frozen=True)
 class Arc:
-    """Put between two points of a path, joins them by the circular arc `through` a third."""
+    """A circular arc, placed in a path between the two points that it joins.
+
+    Args:
+        through: A third point (x, y) on the arc, in metres.
+
+    Example:
+        >>> half_disc = [(1, 0), Arc(through=(0, 1)), (-1, 0)]
+    """
 
     through: Point
 
 
 @dataclass(frozen=True)
 class Circle:
+    """A whole circle, for use as an outline, a hole, a region or a part of the boundary.
+
+    Args:
+        centre: The point (x, y), in metres.
+        radius: The radius, in metres.
+
+    Example:
+        >>> hole = Circle(centre=(0, 0), radius=0.005)
+    """
+
     centre: Point
     radius: float
 
@@ -58,11 +83,21 @@ Loop = Path | Circle
 
 @dataclass(frozen=True)
 class Geometry:
-    """An outline with holes, cracks and regions of other materials. Loops close by themselves.
+    """A plane body: an outline with holes, cracks and regions of other materials.
 
-    A crack is a path of points and arcs, and each of its ends inside the body is a tip. In a symmetric model
-    it may run along a straight side. Region k has the number k + 1, and the rest of the body 0. A region may
-    overhang the body, and a later one covers an earlier one.
+    A path is a list of points (x, y) in metres, with an `Arc` between any two. A loop is a `Circle`, or a
+    path, which closes by itself.
+
+    Args:
+        outline: The loop around the body.
+        cracks: A path for each crack. Each end inside the body is a tip. In a symmetric model a crack may run
+            along a straight side.
+        holes: A loop for each hole.
+        regions: A loop for each region. They are numbered from 1, and the rest of the body is region 0. A
+            region may overhang the body, and a later one covers an earlier one.
+
+    Example:
+        >>> edge_cracked = Geometry(rectangle(0, -2, 1, 2), cracks=[[(0, 0), (0.5, 0)]])
     """
 
     outline: Loop
@@ -72,6 +107,21 @@ class Geometry:
 
 
 def rectangle(left: float, bottom: float, right: float, top: float) -> list[Point]:
+    """Return the loop around a rectangle.
+
+    Args:
+        left: The least x, in metres.
+        bottom: The least y.
+        right: The greatest x.
+        top: The greatest y.
+
+    Returns:
+        The four corners, anticlockwise from the bottom left.
+
+    Example:
+        >>> rectangle(0, -2, 1, 2)
+        [(0, -2), (1, -2), (1, 2), (0, 2)]
+    """
     return [(left, bottom), (right, bottom), (right, top), (left, top)]
 
 

@@ -4,19 +4,34 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from meshes.geometry.shapes import Geometry, GeometryError, place
+from meshes.geometry.shapes import Geometry, GeometryError
+from meshes.messages import Message, length, position
 
 Vector = tuple[float, float, float]
-SLENDEREST = 50  # the longer semi-axis of a flaw over the shorter
-SQUARE = 1e-3  # radians: so little is put down to the rounding of typed directions
+MAX_ASPECT_RATIO = 50  # the longer semi-axis of a flaw over the shorter
+PERPENDICULAR_TOLERANCE = 1e-3  # radians; it allows for the rounding of typed directions
 
 
 @dataclass(frozen=True)
 class Flaw:
-    """A flat ellipse. What lies inside the body is the crack.
+    """A flat elliptical flaw. The part of it that lies inside the body is the crack.
 
-    Its front is centre + c cos φ `along` + a sin φ (`along` × `normal`). Whatever lies further than `behind`
-    from the centre, against `along`, is left out, so that a flaw at a hole does not come out beyond it.
+    Its front is centre + c cos φ `along` + a sin φ (`along` × `normal`).
+
+    Args:
+        centre: The centre (x, y, z), in metres.
+        normal: The normal of the flaw's plane.
+        along: The direction of the semi-axis c, perpendicular to `normal`.
+        c: The semi-axis in the direction `along`, in metres.
+        a: The other semi-axis, in metres.
+        behind: The flaw is cut off at this distance from its centre, against `along`, so that a flaw at a
+            hole does not come out on the far side.
+
+    Raises:
+        GeometryError: If a size or a direction is invalid, or one semi-axis is over 50 times the other.
+
+    Example:
+        >>> flaw = Flaw(centre=(0, 0, 0), normal=(0, 1, 0), along=(1, 0, 0), c=0.004, a=0.002)
     """
 
     centre: Vector
@@ -28,21 +43,27 @@ class Flaw:
 
     def __post_init__(self) -> None:
         for name in ("centre", "normal", "along"):
-            if len(vector := getattr(self, name)) != 3 or not all(abs(part) < 1e30 for part in vector):
+            vector = getattr(self, name)
+            if len(vector) != 3 or not all(abs(part) < 1e30 for part in vector):
                 raise GeometryError(f"a flaw's `{name}` needs three finite numbers")
             if name != "centre" and not math.hypot(*vector):
                 raise GeometryError(f"a flaw's `{name}` is a direction, and cannot be zero")
         if not (0 < self.a < 1e30 and 0 < self.c < 1e30):
-            raise GeometryError(f"a flaw's a and c must be positive, not {self.a:g} m and {self.c:g} m")
-        if (ratio := max(self.a / self.c, self.c / self.a)) > SLENDEREST * (1 + 1e-9):
             raise GeometryError(
-                f"a flaw is {ratio:.3g} times as long as it is wide, and the limit is {SLENDEREST}; "
+                Message(
+                    "a flaw's a and c must be positive, not {} and {}", length(self.a, 6), length(self.c, 6)
+                )
+            )
+        ratio = max(self.a / self.c, self.c / self.a)
+        if ratio > MAX_ASPECT_RATIO * (1 + 1e-9):
+            raise GeometryError(
+                f"a flaw is {ratio:.3g} times as long as it is wide, and the limit is {MAX_ASPECT_RATIO}; "
                 "its middle is that of a plane crack"
             )
-        lean = math.fsum(p * q for p, q in zip(self.normal, self.along, strict=True))
-        lean /= math.hypot(*self.normal) * math.hypot(*self.along)
-        if abs(lean) > SQUARE:
-            angle = math.degrees(math.acos(max(-1, min(1, lean))))
+        cosine = math.fsum(p * q for p, q in zip(self.normal, self.along, strict=True))
+        cosine /= math.hypot(*self.normal) * math.hypot(*self.along)
+        if abs(cosine) > PERPENDICULAR_TOLERANCE:
+            angle = math.degrees(math.acos(max(-1, min(1, cosine))))
             raise GeometryError(
                 f"a flaw's `along` must be square to its `normal`, but is at {angle:.4g}° to it"
             )
@@ -50,7 +71,16 @@ class Flaw:
 
 @dataclass(frozen=True)
 class Step:
-    """The contents of a STEP file, which carries its own unit of length."""
+    """A part that is given by a STEP file, which carries its own unit of length.
+
+    Args:
+        content: The bytes of the file.
+        name: What messages call the file.
+
+    Example:
+        >>> from pathlib import Path
+        >>> part = Step(Path("lug.step").read_bytes(), "lug.step")  # doctest: +SKIP
+    """
 
     content: bytes = field(repr=False)
     name: str = "the STEP file"
@@ -58,7 +88,19 @@ class Step:
 
 @dataclass(frozen=True)
 class Extrusion:
-    """A plane body with no cracks, from z = 0 to its thickness."""
+    """A plane body without cracks, extruded from z = 0 to its thickness.
+
+    Args:
+        geometry: The cross-section, with its holes and regions.
+        thickness: The extent in z, in metres.
+
+    Raises:
+        GeometryError: If the geometry has cracks, or the thickness is not positive.
+
+    Example:
+        >>> from meshes import rectangle
+        >>> plate = Extrusion(Geometry(rectangle(-0.05, -0.1, 0.05, 0.1)), thickness=0.01)
+    """
 
     geometry: Geometry
     thickness: float
@@ -67,14 +109,27 @@ class Extrusion:
         if self.geometry.cracks:
             raise GeometryError("a body has either cracks through its thickness or flaws, but not both")
         if not 0 < self.thickness < 1e30:
-            raise GeometryError(f"the thickness must be positive, not {self.thickness:g} m")
+            raise GeometryError(Message("the thickness must be positive, not {}", length(self.thickness, 6)))
 
 
 @dataclass(frozen=True)
 class Solid:
-    """`regions` has a point inside each solid of a STEP file that is of another material, as region 1, 2, …
+    """A three-dimensional body with elliptical flaws.
 
-    An extrusion has the regions of its geometry.
+    Args:
+        part: The body without its flaws.
+        flaws: One flaw or more.
+        regions: For a STEP part, a point inside each solid that is of another material. These are the regions
+            1, 2, … An extrusion has the regions of its geometry instead.
+
+    Raises:
+        GeometryError: If there is no flaw, or `regions` is given for an extrusion.
+
+    Example:
+        >>> from meshes import rectangle
+        >>> plate = Extrusion(Geometry(rectangle(-0.05, -0.1, 0.05, 0.1)), thickness=0.01)
+        >>> Solid(plate, [Flaw((0, 0, 0), (0, 1, 0), (1, 0, 0), c=0.004, a=0.002)]).region_count
+        1
     """
 
     part: Step | Extrusion
@@ -89,22 +144,40 @@ class Solid:
 
     @property
     def region_count(self) -> int:
+        """The number of regions, including region 0."""
         return 1 + len(self.part.geometry.regions if isinstance(self.part, Extrusion) else self.regions)
 
 
 @dataclass(frozen=True)
 class Near:
-    """The face of a solid that is nearest to a point."""
+    """Selects the face of a solid that is nearest to a point.
+
+    Args:
+        point: The point (x, y, z), in metres.
+
+    Example:
+        >>> print(Near((0, 0.1, 0.005)))
+        the face near (0, 0.1, 0.005) m
+    """
 
     point: Vector
 
-    def __str__(self) -> str:
-        return f"the face near {place(self.point)}"
+    def __str__(self) -> Message:
+        return Message("the face near {}", position(self.point))
 
 
 @dataclass(frozen=True)
 class Level:
-    """All faces of a solid in the plane where the coordinate `axis`, "x", "y" or "z", has this value."""
+    """Selects all faces of a solid that lie in a plane of constant x, y or z.
+
+    Args:
+        axis: "x", "y" or "z".
+        value: The value of that coordinate, in metres.
+
+    Example:
+        >>> print(Level("y", 0.1))
+        the plane y = 0.1 m
+    """
 
     axis: str
     value: float
@@ -113,5 +186,5 @@ class Level:
         if self.axis not in ("x", "y", "z"):
             raise GeometryError(f"a plane is given by x, y or z, not by {self.axis!r}")
 
-    def __str__(self) -> str:
-        return f"the plane {self.axis} = {self.value + 0:.6g} m"
+    def __str__(self) -> Message:
+        return Message("the plane {} = {}", self.axis, length(self.value, 6))

@@ -1,1 +1,1 @@
-"""Other programs' mesh files."""
+"""Reads and writes other programs' mesh files."""

@@ -1,4 +1,4 @@
-"""Tells an Ansys file, which often has the suffix of an Abaqus deck, by its APDL commands."""
+"""Recognises an Ansys file, which often has the suffix of an Abaqus deck, by its APDL commands."""
 
 import re
 from pathlib import Path
@@ -20,7 +20,9 @@ KEYWORD = re.compile(
 
 
 def refuse_apdl(text: str) -> None:
-    if not KEYWORD.search(text) and (command := COMMAND.search(text)):
+    """Raise a GeometryError that says what to do, if the text holds APDL commands."""
+    command = None if KEYWORD.search(text) else COMMAND.search(text)
+    if command:
         name = command[1].rstrip(", ").upper()
         line = text.count("\n", 0, command.start()) + 1
         raise GeometryError(
@@ -30,6 +32,6 @@ def refuse_apdl(text: str) -> None:
 
 
 def refuse_ansys_file(path: Path) -> None:
-    """For a file with a suffix that no reader takes."""
+    """Apply `refuse_apdl` to a file that has one of Ansys's suffixes, which no reader takes."""
     if path.suffix.lower() in SUFFIXES and path.is_file() and path.stat().st_size <= MAX_BYTES:
         refuse_apdl(decode(path.read_bytes()) or "")

@@ -15,7 +15,7 @@ ASCII_RUN = re.compile(rb"([\s!-~]{2})[\s!-~]+([\s!-~]{2})")
 
 
 def decode(data: bytes) -> str | None:
-    """The text, with newlines for line ends, or None if the data are not text."""
+    """Return the text, with newlines for line ends, or None if the data are not text."""
     data = data.removesuffix(b"\x1a")  # DOS's end of file
     encoding = chardet.detect(ASCII_RUN.sub(rb"\1\2", data), include_encodings=ENCODINGS)["encoding"]
     if encoding is None:
@@ -28,6 +28,6 @@ def decode(data: bytes) -> str | None:
 
 
 def decode_name(data: bytes) -> str:
-    """A name inside a binary file, where it is padded with blanks or ends at a zero byte."""
+    """Decode a name inside a binary file, where it is padded with blanks or ends at a zero byte."""
     name = data.partition(b"\0")[0]
     return (decode(name) or name.decode("latin-1")).strip()

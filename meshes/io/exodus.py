@@ -12,7 +12,7 @@ from meshes.import_log import Entry
 from meshes.io.contents import FACES, MAX_BYTES, Contents
 from meshes.io.encoding import decode_name
 from meshes.io.mesh_builder import LINE, NOTHING, VERTEX, Damaged, MeshBuilder, counted, limited, unsupported
-from meshes.io.voids import is_free
+from meshes.io.voids import is_free, polygon_sides
 
 # By the first three letters of a type's name and its number of nodes. A lone middle node is not needed.
 TRIANGLES = {3: "triangle", 4: "triangle", 6: "triangle6", 7: "triangle7"}
@@ -27,18 +27,17 @@ KINDS = {
 }
 SOLIDS = ("HEX", "TET", "WED", "PYR", "NFA")
 PAGE = 65536
-EXTRAS = {
+VARIABLE_KINDS = ("nod", "elem", "glo", "nset", "sset")
+EXTRAS = {  # what is logged as unused, by the start of a variable's name
     "node_num_map": "node numbers",
     "elem_num_map": "element numbers",
     "elem_map": "element order",
     "attrib": "block attributes",
     "dist_fact": "distribution factors",
-    **{
-        "ed_prop1": "edge blocks",
-        "fa_prop1": "face blocks",
-        "es_prop1": "edge sets",
-        "fs_prop1": "face sets",
-    },
+    "ed_prop1": "edge blocks",
+    "fa_prop1": "face blocks",
+    "es_prop1": "edge sets",
+    "fs_prop1": "face sets",
 }
 
 
@@ -50,7 +49,7 @@ def read_exodus(data: bytes) -> Contents:
     padded = [data + byte * PAGE for byte in (b"\0", b"\1")] if data.startswith(b"CDF") else [data]
     with ExitStack() as stack:
         copies = [
-            stack.enter_context(netCDF4.Dataset(f"mesh{k}", memory=each)) for k, each in enumerate(padded)
+            stack.enter_context(netCDF4.Dataset(f"mesh{k}", memory=copy)) for k, copy in enumerate(padded)
         ]
         for file in copies:
             file.set_auto_maskandscale(False)
@@ -59,74 +58,74 @@ def read_exodus(data: bytes) -> Contents:
 
 
 class ExodusFile:
+    """Reads a file through one netCDF dataset, or through two copies of it that must agree."""
+
     def __init__(self, copies: list[Any]) -> None:
         self.copies, self.file = copies, copies[0]
         if self._size("num_processors") > max(1, self._size("num_procs_file")):
             raise GeometryError(f"it holds one of {self._size('num_processors')} partitions; join them first")
         limited(self._size("num_nodes"), "nodes")
         axes = "xyz"[: self._size("num_dim")]
-        rows = (
-            self._values("coord")
-            if "coord" in self.file.variables
-            else [self._values(f"coord{x}") for x in axes]
-        )
-        self.draft = MeshBuilder(np.transpose(rows))
-        self.sides: list[NDArray] = [np.empty((0, 4, 2), dtype=int)]  # of each element; −1 where it has none
+        if "coord" in self.file.variables:
+            coordinates = self._values("coord")
+        else:
+            coordinates = np.array([self._values(f"coord{axis}") for axis in axes])
+        self.builder = MeshBuilder(coordinates.T)
+        self.sides: list[NDArray] = [np.empty((0, 4, 2), dtype=int)]  # each element's sides, padded with −1
         self.shells: list[NDArray] = [NOTHING]  # 1 for a shell, 0 for others, and −1 where it may be either
 
     def contents(self) -> Contents:
-        draft, variables = self.draft, self.file.variables
+        builder = self.builder
         for k, names in self._named("eb", "num_el_blk"):
             cells = self._block(k)
             for name in names:
-                draft.name_cells(name, cells)
+                builder.name_cells(name, cells)
         sides, shells = np.vstack(self.sides), np.concatenate(self.shells)
         if len(sides) != (self._size("num_elem") or len(sides)):
             raise Damaged(f"it counts {self._size('num_elem')} elements, and its blocks hold {len(sides)}")
         # Sets count nodes and elements in the file's order, whatever numbers its maps give them.
         for k, names in self._named("ns", "num_node_sets"):
             for name in names:
-                draft.name_nodes(name, self._rows(f"node_ns{k}"))
+                builder.name_nodes(name, self._rows(f"node_ns{k}"))
         for k, names in self._named("els", "num_elem_sets"):
             for name in names:
-                draft.name_cells(name, self._elements(f"elem_els{k}", len(sides)))
+                builder.name_cells(name, self._elements(f"elem_els{k}", len(sides)))
+        self._read_side_sets(sides, shells)
+        self._log_unused()
+        return builder.contents()
+
+    def _read_side_sets(self, sides: NDArray, shells: NDArray) -> None:
         side_sets = [
             (names, self._elements(f"elem_ss{k}", len(sides)), self._rows(f"side_ss{k}"))
             for k, names in self._named("ss", "num_side_sets")
         ]
-        if any(
-            len(cells) != len(numbers) or ((numbers < 0) | (numbers > 5)).any()
-            for _, cells, numbers in side_sets
-        ):
-            raise Damaged("a side set names a side that is not defined")
+        for _, cells, numbers in side_sets:
+            if len(cells) != len(numbers) or ((numbers < 0) | (numbers > 5)).any():
+                raise Damaged("a side set names a side that is not defined")
         if side_sets and (shells < 0).any():
-            cells, numbers = (np.concatenate([each[k] for each in side_sets]) for k in (1, 2))
-            is_open = shells[cells] < 0
-            shells[shells < 0] = _are_shells(sides, cells[is_open], numbers[is_open])
+            cells = np.concatenate([cells for _, cells, _ in side_sets])
+            numbers = np.concatenate([numbers for _, _, numbers in side_sets])
+            is_ambiguous = shells[cells] < 0
+            shells[shells < 0] = _are_shells(sides, cells[is_ambiguous], numbers[is_ambiguous])
         for names, cells, numbers in side_sets:
-            numbers = (
-                numbers - 2 * shells[cells]
-            )  # a shell's sides 1 and 2 are its surfaces; its edges follow
-            if (numbers > 3).any():
+            edges = numbers - 2 * shells[cells]  # a shell's sides 1 and 2 are its surfaces; its edges follow
+            if (edges > 3).any():
                 raise Damaged("a side set names a side that is not defined")
             for name in names:
-                draft.name_sides(name, sides[cells[numbers >= 0], numbers[numbers >= 0]])
-                if (numbers < 0).any():
-                    draft.name_cells(name, cells[numbers < 0])
+                self.builder.name_sides(name, sides[cells[edges >= 0], edges[edges >= 0]])
+                if (edges < 0).any():
+                    self.builder.name_cells(name, cells[edges < 0])
 
-        fields = [
-            name
-            for kind in ("nod", "elem", "glo", "nset", "sset")
-            for name in self._names(f"name_{kind}_var")
-        ]
-        unnamed = sum(self._size(f"num_{kind}_var") for kind in ("nod", "elem", "glo", "nset", "sset")) - len(
-            fields
-        )
-        draft.leave_out("field", fields + [f"({counted(unnamed, 'unnamed one')})"] * (unnamed > 0))
+    def _log_unused(self) -> None:
+        fields = [name for kind in VARIABLE_KINDS for name in self._names(f"name_{kind}_var")]
+        unnamed = sum(self._size(f"num_{kind}_var") for kind in VARIABLE_KINDS) - len(fields)
+        if unnamed > 0:
+            fields.append(f"({counted(unnamed, 'unnamed one')})")
+        self.builder.leave_out("field", fields)
+        variables = self.file.variables
         extras = [what for start, what in EXTRAS.items() if any(name.startswith(start) for name in variables)]
         if extras:
-            draft.ledger.append(Entry(f"the {', '.join(extras)}", False, "only the mesh is read"))
-        return draft.contents()
+            self.builder.ledger.append(Entry(f"the {', '.join(extras)}", False, "only the mesh is read"))
 
     def _size(self, dimension: str) -> int:
         return len(self.file.dimensions.get(dimension, ()))
@@ -137,12 +136,12 @@ class ExodusFile:
         if self.file[name].size > MAX_BYTES // 8:
             raise GeometryError(f"its array {name} is too large")
         values, *again = (np.asarray(file[name][:]) for file in self.copies)
-        if any(each.tobytes() != values.tobytes() for each in again):
+        if any(copy.tobytes() != values.tobytes() for copy in again):
             raise Damaged(f"it ends before {name} does")
         return values
 
     def _rows(self, name: str) -> NDArray:
-        """An empty block or set has no variable."""
+        """Read numbers as indices from 0. An empty block or set has no variable."""
         return self._values(name).astype(int) - 1 if name in self.file.variables else NOTHING
 
     def _elements(self, name: str, count: int) -> NDArray:
@@ -152,27 +151,29 @@ class ExodusFile:
         return rows
 
     def _names(self, name: str) -> list[str]:
-        return (
-            [decode_name(row.tobytes()) for row in self._values(name)] if name in self.file.variables else []
-        )
+        if name not in self.file.variables:
+            return []
+        return [decode_name(row.tobytes()) for row in self._values(name)]
 
     def _named(self, prefix: str, dimension: str) -> Iterator[tuple[int, list[str]]]:
-        """Each block or set is known by its name, and by its number unless that is another's name."""
+        """Yield the index and the names of each block or set. Its number is a name too, if it is unique."""
         names, has_numbers = self._names(f"{prefix}_names"), f"{prefix}_prop1" in self.file.variables
         numbers = self._values(f"{prefix}_prop1") if has_numbers else 1 + np.arange(self._size(dimension))
         for k in range(limited(len(numbers), "sets")):
-            is_alone = str(numbers[k]) not in names and (numbers == numbers[k]).sum() == 1
-            yield k + 1, [name for name in [str(numbers[k])] * int(is_alone) + names[k : k + 1] if name]
+            aliases = names[k : k + 1]
+            if str(numbers[k]) not in names and (numbers == numbers[k]).sum() == 1:
+                aliases.insert(0, str(numbers[k]))
+            yield k + 1, [name for name in aliases if name]
 
     def _block(self, k: int) -> NDArray:
-        if not len(nodes := self._rows(f"connect{k}")):
+        """Add the elements of block k, and return their numbers."""
+        nodes = self._rows(f"connect{k}")
+        if not len(nodes):
             if self._size(f"num_el_in_blk{k}"):
                 raise Damaged(f"it has no connect{k}")
             return NOTHING
-        name, width = (
-            str(getattr(self.file[f"connect{k}"], "elem_type", "untyped")).upper().strip(),
-            nodes.shape[-1],
-        )
+        name = str(getattr(self.file[f"connect{k}"], "elem_type", "untyped")).upper().strip()
+        width = nodes.shape[-1]
         kind = KINDS.get(name[:3], {}).get(width) if nodes.ndim == 2 else None
         if name.startswith("SHE") and width == 3 and self._size("num_dim") == 2:
             kind = LINE
@@ -181,15 +182,18 @@ class ExodusFile:
         count = FACES.get(kind, 0)
         nodes = nodes[:, :count] if kind in ("triangle", "quad") else nodes
         sides = np.full((len(nodes), 4, 2), -1)
-        sides[:, :count] = np.stack([nodes[:, :count], np.roll(nodes[:, :count], -1, axis=1)], axis=-1)
+        sides[:, :count] = polygon_sides(nodes[:, :count])
         self.sides.append(sides)
         may_be_shell = count == 3 and self._size("num_dim") == 3
         self.shells.append(np.full(len(nodes), 1 if "SHELL" in name and count else -may_be_shell))
-        return self.draft.add_cells(kind, name, nodes)
+        return self.builder.add_cells(kind, name, nodes)
 
 
 def _are_shells(sides: NDArray, cells: NDArray, numbers: NDArray) -> bool:
-    """Exodus takes triangles with three coordinates for shells, but libMesh and others number three sides."""
+    """Decide whether side sets number the sides of triangles as those of shells.
+
+    Exodus takes triangles with three coordinates for shells, but libMesh and others number three sides.
+    """
     if not len(numbers) or numbers.max() > 2:
         return True
     is_outer = is_free(sides.reshape(-1, 2)).reshape(-1, 4)

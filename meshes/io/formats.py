@@ -1,4 +1,4 @@
-"""A file in, its contents out: chooses the reader, and puts any damage into one line."""
+"""Chooses the reader for a mesh file, and reports any damage to the file in one line."""
 
 import hashlib
 import lzma
@@ -17,11 +17,12 @@ from meshes.io.ansys import refuse_ansys_file
 from meshes.io.contents import MAX_BYTES, Contents
 from meshes.io.exodus import read_exodus
 from meshes.io.gmsh import read_msh
-from meshes.io.isolation import isolated
 from meshes.io.med import read_med
 from meshes.io.mesh_builder import Damaged
-from meshes.io.vtk_legacy import read_vtk
-from meshes.io.vtk_xml import read_vtu
+from meshes.io.vtk.legacy import read_vtk
+from meshes.io.vtk.vtu import read_vtu
+from meshes.isolation import isolated
+from meshes.messages import message_of
 
 FORMATS = {
     ".msh": "gmsh",
@@ -36,18 +37,27 @@ FORMATS = {
     ".vtk": "vtk",
     ".vtu": "vtu",
 }
+SECONDS, BYTES_A_SECOND = 8, 5_000_000  # the processor time of an isolated reader grows with the file
+
+
+def _read_isolated(reader: Callable[[bytes], Contents], data: bytes) -> Contents:
+    seconds = SECONDS + len(data) // BYTES_A_SECOND
+    return isolated(reader, data, seconds, Damaged, "the library that reads it")
+
+
 READERS: dict[str, Callable[[bytes], Contents]] = {
     "gmsh": read_msh,
-    "med": partial(isolated, read_med),
-    "exodus": partial(isolated, read_exodus),
+    "med": partial(_read_isolated, read_med),
+    "exodus": partial(_read_isolated, read_exodus),
     "vtk": read_vtk,
     "vtu": read_vtu,
 }
 # What NumPy and the decoders raise for numbers that make no sense.
-SYMPTOMS = (Damaged, ValueError, LookupError, OverflowError, zlib.error, lzma.LZMAError, LZ4BlockError)
+DAMAGE_ERRORS = (Damaged, ValueError, LookupError, OverflowError, zlib.error, lzma.LZMAError, LZ4BlockError)
 
 
 def read_contents(path: Path) -> Contents:
+    """Read a mesh file in the format that its suffix names. A refusal calls the file "it"."""
     kind = FORMATS.get(path.suffix.lower())
     if kind is None:
         refuse_ansys_file(path)
@@ -66,11 +76,13 @@ def read_contents(path: Path) -> Contents:
             return replace(READERS[kind](data), digest=hashlib.sha256(data).hexdigest())
     except GeometryError as error:
         raise GeometryError(_one_line(error)) from None
-    except SYMPTOMS as error:
+    except DAMAGE_ERRORS as error:
         detail = _one_line(error)[:160]
         raise GeometryError(f"it is cut short, damaged or not in the {kind} format ({detail})") from None
 
 
 def _one_line(error: Exception) -> str:
-    """A message may quote the file, and so hold any character."""
-    return " ".join("".join(each if each.isprintable() else " " for each in str(error)).split())
+    """An error's message on one line. It may quote the file, and so hold any character."""
+    message = message_of(error)
+    line = " ".join("".join(char if char.isprintable() else " " for char in message).split())
+    return message if line == message else line  # the original may hold typed quantities

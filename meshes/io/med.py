@@ -15,16 +15,9 @@ from meshes.io.mesh_builder import LINE, VERTEX, Damaged, MeshBuilder, limited, 
 from meshes.io.reversed_groups import REVERSED
 
 CELLS = {
-    **{"PO1": VERTEX, "SE2": LINE, "SE3": LINE, "SE4": LINE},
-    **{
-        "TR3": "triangle",
-        "TR6": "triangle6",
-        "TR7": "triangle7",
-        "QU4": "quad",
-        "QU8": "quad8",
-        "QU9": "quad9",
-    },
-}
+    "PO1": VERTEX, "SE2": LINE, "SE3": LINE, "SE4": LINE,
+    "TR3": "triangle", "TR6": "triangle6", "TR7": "triangle7", "QU4": "quad", "QU8": "quad8", "QU9": "quad9",
+}  # fmt: skip
 SOLIDS = ("TE4", "T10", "PY5", "P13", "PE6", "P15", "P18", "HE8", "H20", "H27", "O12", "POE")
 NAME_SIZE = 80
 
@@ -44,15 +37,19 @@ def read_med(data: bytes) -> Contents:
         if mesh.attrs.get("TYP") or mesh.attrs.get("REP"):
             raise GeometryError("its mesh is a structured grid, or is not in Cartesian coordinates")
         folder = mesh.get("FAS") or file.get("FAS", {}).get(names[0], {})  # in version 2; from version 3 on
-        draft = _draft(step, _families(folder, but="ELEME"), _families(folder, but="NOEUD"))
-        draft.leave_out("mesh name", [_text(name) for name in meshes if name != names[0]], "it has no faces")
-        draft.leave_out("later step", [_text(each.name).rpartition("/")[2] for each in later])
-        draft.leave_out("list", [name for name in ("FAC", "ARE") if name in step], "the cells' nodes suffice")
-        draft.leave_out("field", [_text(name) for name in file.get("CHA", ())])
-        draft.leave_out("unit", _text(mesh.attrs.get("UNI", "")).split(), "the case file states the units")
+        builder = _read_step(step, _families(folder, excluded="ELEME"), _families(folder, excluded="NOEUD"))
+        builder.leave_out(
+            "mesh name", [_text(name) for name in meshes if name != names[0]], "it has no faces"
+        )
+        builder.leave_out("later step", [_text(later_step.name).rpartition("/")[2] for later_step in later])
+        builder.leave_out(
+            "list", [name for name in ("FAC", "ARE") if name in step], "the cells' nodes suffice"
+        )
+        builder.leave_out("field", [_text(name) for name in file.get("CHA", ())])
+        builder.leave_out("unit", _text(mesh.attrs.get("UNI", "")).split(), "the case file states the units")
         if "JNT" in file or "JNT" in mesh:
-            draft.warnings.append("the file has joints, so it may be only one domain of a larger mesh")
-        return draft.contents()
+            builder.warnings.append("the file has joints, so it may be only one domain of a larger mesh")
+        return builder.contents()
 
 
 def _require_inside(file: Any, name: bytes) -> None:
@@ -63,12 +60,12 @@ def _require_inside(file: Any, name: bytes) -> None:
 
 
 def _text(name: Any) -> str:
-    """h5py gives bytes for what is not UTF-8."""
+    """Decode a name. h5py gives bytes for what is not UTF-8."""
     return decode_name(name if isinstance(name, bytes) else str(name).encode(errors="surrogateescape"))
 
 
 def _steps(mesh: Any) -> list[Any]:
-    """From version 3 on a mesh may move with time; its first state has the cells."""
+    """A mesh's states in order. From version 3 on a mesh may move with time; the first has the cells."""
     if "NOE" in mesh:
         return [mesh]
     return sorted(mesh.values(), key=lambda step: (step.attrs.get("NDT", 0), step.attrs.get("NOR", 0)))
@@ -85,16 +82,18 @@ def _values(dataset: Any) -> NDArray:
 
 
 def _table(dataset: Any, what: str) -> NDArray:
-    """It is stored column by column."""
+    """Read a table, which is stored column by column."""
     count = limited(int(dataset.attrs["NBR"]), what)
     return _values(dataset).reshape(-1, count).T if count else np.empty((0, 3), dtype=int)
 
 
-def _families(folder: Any, but: str) -> Families:
+def _families(folder: Any, excluded: str) -> Families:
+    """The groups of each family, without the families in the folder `excluded`."""
     families: Families = {0: []}
     for name, entry in folder.items():
         if name in ("ELEME", "NOEUD"):
-            families |= _families(entry, but) if name != but else {}
+            if name != excluded:
+                families |= _families(entry, excluded)
         else:
             names = _values(entry["GRO"]["NOM"]).tobytes() if "GRO" in entry else b""
             groups = (decode_name(names[k : k + NAME_SIZE]) for k in range(0, len(names), NAME_SIZE))
@@ -102,18 +101,20 @@ def _families(folder: Any, but: str) -> Families:
     return families
 
 
-def _rejoined(families: Families, groups: set[str]) -> Families:
+def _with_reversed_groups(families: Families, groups: set[str]) -> Families:
     """gmsh saves the reversed curves of its unnamed group G_1D_3 as G_1D_-3. They belong to both."""
     whole = {name: REVERSED.sub(r"\1\2", name) for name in groups if REVERSED.fullmatch(name)}
     whole = {name: group for name, group in whole.items() if group in groups}
     return {k: [*names, *(whole[name] for name in names if name in whole)] for k, names in families.items()}
 
 
-def _draft(step: Any, of_nodes: Families, of_cells: Families) -> MeshBuilder:
-    draft = MeshBuilder(_table(step["NOE"]["COO"], "nodes"))
-    groups = {name for families in (of_nodes, of_cells) for names in families.values() for name in names}
+def _read_step(step: Any, node_families: Families, cell_families: Families) -> MeshBuilder:
+    builder = MeshBuilder(_table(step["NOE"]["COO"], "nodes"))
+    groups = {
+        name for families in (node_families, cell_families) for names in families.values() for name in names
+    }
     unknown: list[int] = []
-    of_cells = _rejoined(of_cells, groups)
+    cell_families = _with_reversed_groups(cell_families, groups)
 
     def name_groups(
         entry: Any, members: NDArray, families: Families, add: Callable[[str, NDArray], None]
@@ -122,12 +123,13 @@ def _draft(step: Any, of_nodes: Families, of_cells: Families) -> MeshBuilder:
         if len(numbers) != len(members):
             raise Damaged(f"the families of {_text(entry.name)} have the wrong length")
         for number in np.unique(numbers).tolist():
-            unknown.extend([number] * (number not in families))
+            if number not in families:
+                unknown.append(number)
             for name in families.get(number, ()):
                 add(name, members[numbers == number])
                 groups.discard(name)
 
-    name_groups(step["NOE"], np.arange(len(draft.points)), of_nodes, draft.name_nodes)
+    name_groups(step["NOE"], np.arange(len(builder.points)), node_families, builder.name_nodes)
     for name, block in sorted(step["MAI"].items(), key=lambda item: item[0] not in SOLIDS):
         if name not in CELLS:
             count = len(block["FAM"]) if "FAM" in block else int(block["NOD"].attrs["NBR"])
@@ -137,11 +139,11 @@ def _draft(step: Any, of_nodes: Families, of_cells: Families) -> MeshBuilder:
         nodes = _table(block["NOD"], "cells")
         if len(nodes) and nodes.shape[1] != int(name[-1]):
             raise Damaged(f"its {name} cells have {nodes.shape[1]} nodes")
-        name_groups(block, draft.add_cells(CELLS[name], name, nodes - 1), of_cells, draft.name_cells)
+        name_groups(block, builder.add_cells(CELLS[name], name, nodes - 1), cell_families, builder.name_cells)
     for name in sorted(groups):
-        draft.name_cells(name, [])
+        builder.name_cells(name, [])
     if unknown:
-        draft.warnings.append(
+        builder.warnings.append(
             f"the file uses families that it does not define ({listed(unknown)}); a group may be short"
         )
-    return draft
+    return builder

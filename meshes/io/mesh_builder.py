@@ -1,8 +1,9 @@
-"""Gathers cells and sets as a reader meets them, and accounts for those that are no part of a face."""
+"""Collects cells and sets as a reader meets them, and logs those that are no part of the plane mesh."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,7 +12,7 @@ from meshes.geometry.curves import LARGEST_COORDINATE
 from meshes.geometry.shapes import GeometryError
 from meshes.import_log import Entry
 from meshes.io.contents import FACES, Contents
-from meshes.io.voids import cell_shaped_voids, overlaps, pair_keys
+from meshes.io.voids import cell_shaped_voids, distinct_rows, overlapping_nodes, pair_keys, polygon_sides
 
 MAX_ITEMS = 2_000_000  # nodes, or cells of all kinds; a count beyond it is refused before it is read
 LINE, VERTEX, OTHER = "line", "vertex", "other"  # with those of FACES, the kinds of cell
@@ -23,6 +24,7 @@ class Damaged(Exception):
 
 
 def limited(count: int, what: str) -> int:
+    """Return a count that a file declares, or refuse it if it is negative or too large."""
     if count < 0:
         raise Damaged(f"it counts {count} {what}")
     if count > MAX_ITEMS:
@@ -31,6 +33,7 @@ def limited(count: int, what: str) -> int:
 
 
 def unsupported(count: int, name: str, is_solid: bool) -> GeometryError:
+    """The error for cells of a kind that is not read."""
     if is_solid:
         return GeometryError(f"it is a 3D mesh, with {count} {name} cells; only 2D is supported")
     return GeometryError(
@@ -39,21 +42,35 @@ def unsupported(count: int, name: str, is_solid: bool) -> GeometryError:
 
 
 def listed(names: Iterable[object], most: int = 6) -> str:
+    """The distinct names with commas between them, cut short after the first `most`."""
     words = list(dict.fromkeys(map(str, names)))
-    return ", ".join(words[:most]) + f" and {len(words) - most} more" * (len(words) > most)
+    rest = f" and {len(words) - most} more" if len(words) > most else ""
+    return ", ".join(words[:most]) + rest
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}" + "s" * (count != 1)
+    """A count with its noun, such as "3 nodes"."""
+    return f"{count} {plural(noun, count)}"
 
 
-def _at(places: NDArray) -> str:
-    """The file's unit of length is not known here, so these must not look like positions in metres."""
+def plural(noun: str, count: int) -> str:
+    return noun if count == 1 else f"{noun}s"
+
+
+def _at_file_coordinates(places: NDArray) -> str:
+    """Word some points. The file's unit of length is not known here, so they are not typed positions."""
     return "at the file's coordinates " + listed((f"[{z.real:.6g}, {z.imag:.6g}]" for z in places), 3)
 
 
+class _Block(NamedTuple):
+    kind: str
+    name: str  # the file's word for these cells
+    numbers: NDArray  # (cells,)
+    nodes: NDArray  # (cells, nodes of a cell)
+
+
 class MeshBuilder:
-    """Cells of every kind share one numbering, in the order in which they are added."""
+    """Builds the `Contents` of a file. Cells of all kinds are numbered in the order that they are added."""
 
     def __init__(self, points: ArrayLike) -> None:
         self.points = np.asarray(points, dtype=float)
@@ -61,33 +78,37 @@ class MeshBuilder:
             raise GeometryError("it is a 1D mesh; it holds no triangles or quadrilaterals")
         self.ledger: list[Entry] = []
         self.warnings: list[str] = []
-        self._blocks: list[tuple[str, str, NDArray, NDArray]] = []  # kind, name, numbers and nodes
+        self._blocks: list[_Block] = []
         self._count = 0
         self._nodes, self._cells, self._sides = (defaultdict[str, list[NDArray]](list) for _ in range(3))
 
     def add_cells(self, kind: str, name: str, nodes: NDArray) -> NDArray:
-        """Their numbers. `name` is the file's word for them; a line's ends come first."""
+        """Add cells, which the file calls `name`, and return their numbers. A line's ends come first."""
         numbers = self._count + np.arange(len(nodes))
         self._count = limited(self._count + len(nodes), "cells")
         if len(nodes):
-            self._blocks.append((kind, name, numbers, self._defined(nodes, f"a {name} cell")))
+            self._blocks.append(_Block(kind, name, numbers, self._checked_nodes(nodes, f"a {name} cell")))
         return numbers
 
     def name_nodes(self, name: str, nodes: ArrayLike) -> None:
-        self._nodes[name].append(self._defined(nodes, f"the set {name!r}"))
+        """Add nodes to a named set."""
+        self._nodes[name].append(self._checked_nodes(nodes, f"the set {name!r}"))
 
     def name_cells(self, name: str, cells: ArrayLike) -> None:
+        """Add cells to a named set, by the numbers that `add_cells` gave them."""
         self._cells[name].append(np.asarray(cells, dtype=int))
 
     def name_sides(self, name: str, ends: ArrayLike) -> None:
-        """Pairs of nodes. A pair of −1 stands for a side of something that is left out."""
+        """Add sides to a named set, as pairs of nodes. A pair of −1 is a side of something left out."""
         self._sides[name].append(np.asarray(ends, dtype=int).reshape(-1, 2))
 
     def leave_out(self, noun: str, names: Sequence[object], why: str = "only the mesh is read") -> None:
+        """Log that the things with these names were not used."""
         if names := list(dict.fromkeys(names)):
-            self.ledger.append(Entry(f"the {noun}{'s' * (len(names) > 1)} {listed(names, 12)}", False, why))
+            self.ledger.append(Entry(f"the {plural(noun, len(names))} {listed(names, 12)}", False, why))
 
     def contents(self) -> Contents:
+        """Return all that was added, with warnings of missing or overlapping cells."""
         faces, face_of = self._faces()
         is_used = np.zeros(len(self.points), dtype=bool)
         for _, nodes in faces:
@@ -97,34 +118,33 @@ class MeshBuilder:
         if unused := int((~is_used).sum()):
             self.ledger.append(Entry(counted(unused, "node"), False, "in no triangle or quadrilateral"))
         corners = [nodes[:, : FACES[kind]] for kind, nodes in faces]
-        if len(voids := cell_shaped_voids(self.points, corners)):
-            gaps = counted(len(voids), "gap")
-            self.warnings.append(f"the mesh has {gaps} in the shape of one cell, {_at(voids)}; was one lost?")
-        if len(crowded := overlaps(self.points, corners)):
-            self.warnings.append(f"cells overlap {_at(crowded)}; has one a wrong node?")
-        sides = np.concatenate([NOTHING, *(pair_keys(c, np.roll(c, -1, axis=1)).ravel() for c in corners)])
-        sets = self._sets(face_of, is_used, np.sort(sides))
+        voids = cell_shaped_voids(self.points, corners)
+        if len(voids):
+            gaps, where = counted(len(voids), "gap"), _at_file_coordinates(voids)
+            self.warnings.append(f"the mesh has {gaps} in the shape of one cell, {where}; was one lost?")
+        overlapping = overlapping_nodes(self.points, corners)
+        if len(overlapping):
+            self.warnings.append(f"cells overlap {_at_file_coordinates(overlapping)}; has one a wrong node?")
+        side_keys = np.concatenate([NOTHING, *(pair_keys(*polygon_sides(c).T).ravel() for c in corners)])
+        sets = self._sets(face_of, is_used, np.sort(side_keys))
         return Contents(self.points, faces, *sets, tuple(self.ledger), tuple(self.warnings))
 
-    def _defined(self, nodes: ArrayLike, user: str) -> NDArray:
+    def _checked_nodes(self, nodes: ArrayLike, user: str) -> NDArray:
         rows = np.asarray(nodes, dtype=int)
         if rows.size and not 0 <= rows.min() <= rows.max() < len(self.points):
             raise Damaged(f"{user} uses a node that is not defined")
         return rows
 
     def _faces(self) -> tuple[list[tuple[str, NDArray]], NDArray]:
-        """One block of each kind, and each cell's number among the faces, or −1."""
+        """Return one block for each kind of face, and each cell's number among the faces, or −1."""
         faces: list[tuple[str, NDArray]] = []
         face_of = np.full(self._count, -1)
-        for kind in dict.fromkeys(block[0] for block in self._blocks if block[0] in FACES):
-            numbers = np.concatenate([block[2] for block in self._blocks if block[0] == kind])
-            nodes = np.vstack([block[3] for block in self._blocks if block[0] == kind])
-            # gmsh 2 lists a cell once for each group that it is in.
-            _, first, same = np.unique(np.sort(nodes), axis=0, return_index=True, return_inverse=True)
-            kept = np.sort(first)
-            face_of[numbers] = sum(len(each) for _, each in faces) + np.searchsorted(
-                kept, first[same.ravel()]
-            )
+        for kind in dict.fromkeys(block.kind for block in self._blocks if block.kind in FACES):
+            numbers = np.concatenate([block.numbers for block in self._blocks if block.kind == kind])
+            nodes = np.vstack([block.nodes for block in self._blocks if block.kind == kind])
+            first, inverse = distinct_rows(nodes)  # gmsh 2 lists a cell once for each group that it is in
+            kept, offset = np.sort(first), face_of.max(initial=-1) + 1
+            face_of[numbers] = offset + np.searchsorted(kept, first[inverse])
             faces.append((kind, nodes[kept]))
             if repeats := len(nodes) - len(kept):
                 self.ledger.append(
@@ -132,48 +152,51 @@ class MeshBuilder:
                 )
         return faces, face_of
 
-    def _marks(self, is_used: NDArray, sides: NDArray) -> tuple[NDArray, NDArray]:
-        """Each cell's two ends, or its one node and −1, or −1 twice; and whether it lies on the faces."""
-        marks, is_on = np.full((self._count, 2), -1), np.zeros(self._count, dtype=bool)
-        markers = [block for block in self._blocks if block[0] in (LINE, VERTEX)]
+    def _line_and_vertex_cells(self, is_used: NDArray, sides: NDArray) -> tuple[NDArray, NDArray]:
+        """Log the line and vertex cells. Return their nodes, and whether each cell lies on the faces.
+
+        The nodes have the shape (cells, 2): a line's ends, a vertex's node and −1, or −1 twice for a face.
+        """
+        ends, is_on = np.full((self._count, 2), -1), np.zeros(self._count, dtype=bool)
+        markers = [block for block in self._blocks if block.kind in (LINE, VERTEX)]
         for kind, _, numbers, nodes in markers:
-            marks[numbers, : nodes[:, :2].shape[1]] = nodes[:, :2]
+            ends[numbers, : nodes[:, :2].shape[1]] = nodes[:, :2]
             is_on[numbers] = kind == VERTEX and is_used[nodes[:, 0]]
-        is_on |= _among(marks, sides)
+        is_on |= _is_among(ends, sides)
 
         is_named = np.zeros(self._count, dtype=bool)
         is_named[np.concatenate([NOTHING, *chain(*self._cells.values())])] = True
-        fates = Counter[tuple[str, bool, str]]()
+        tally = Counter[tuple[str, bool, str]]()
         for _, name, numbers, _ in markers:
-            fates[name, True, "they mark sets"] += int((is_on[numbers] & is_named[numbers]).sum())
-            fates[name, False, "in no set"] += int((is_on[numbers] & ~is_named[numbers]).sum())
-            fates[name, False, "on no side or node of a face"] += int((~is_on[numbers]).sum())
-        for (name, used, note), count in (+fates).items():
+            tally[name, True, "they mark sets"] += int((is_on[numbers] & is_named[numbers]).sum())
+            tally[name, False, "in no set"] += int((is_on[numbers] & ~is_named[numbers]).sum())
+            tally[name, False, "on no side or node of a face"] += int((~is_on[numbers]).sum())
+        for (name, used, note), count in (+tally).items():
             self.ledger.append(Entry(counted(count, f"{name} cell"), used, note))
-        return marks, is_on
+        return ends, is_on
 
     def _sets(
         self, face_of: NDArray, is_used: NDArray, all_sides: NDArray
     ) -> tuple[dict[str, NDArray], dict[str, NDArray], dict[str, NDArray]]:
-        """Of nodes, edges and faces.
+        """Return the sets of nodes, of edges and of faces.
 
         A set with nothing on the faces stays, empty. One that is partly on them keeps its members that lie
         beside them. Either way a load on it can be refused.
         """
-        marks, is_on = self._marks(is_used, all_sides)
-        node_sets, facet_sets, face_sets, partial = {}, {}, {}, []
+        ends, is_on = self._line_and_vertex_cells(is_used, all_sides)
+        node_sets, facet_sets, face_sets, incomplete = {}, {}, {}, []
         for name in dict.fromkeys([*self._nodes, *self._sides, *self._cells]):
             cells = np.concatenate([NOTHING, *self._cells.get(name, ())])
             faces, others = np.setdiff1d(face_of[cells], [-1]), cells[face_of[cells] < 0]
-            first, second = marks[others].T
+            first, second = ends[others].T
             nodes = np.unique(
                 np.concatenate([first[(first >= 0) & (second < 0)], *self._nodes.get(name, ())])
             )
-            sides = np.vstack([marks[others[second >= 0]], *self._sides.get(name, ())])
-            is_side = _among(sides, all_sides)
+            sides = np.vstack([ends[others[second >= 0]], *self._sides.get(name, ())])
+            is_side = _is_among(sides, all_sides)
             is_empty = not (is_used[nodes].any() or is_side.any() or len(faces))
             if not is_empty and not (is_used[nodes].all() and is_side.all() and is_on[others].all()):
-                partial.append(name)
+                incomplete.append(name)
 
             is_beside = (sides >= 0).all(axis=1) & ~is_used[sides].all(axis=1)
             sides = sides[is_side | (is_beside & is_side.any())]
@@ -184,14 +207,14 @@ class MeshBuilder:
                 facet_sets[name] = sides[np.sort(np.unique(pair_keys(*sides.T), return_index=True)[1])]
             if len(faces) or (is_empty and name in self._cells):
                 face_sets[name] = faces
-        if partial:
+        if incomplete:
             self.warnings.append(
-                f"part of the set{'s' * (len(partial) > 1)} {listed(map(repr, partial), 12)} lies on no "
-                "triangle or quadrilateral"
+                f"part of the {plural('set', len(incomplete))} {listed(map(repr, incomplete), 12)} "
+                "lies on no triangle or quadrilateral"
             )
         return node_sets, facet_sets, face_sets
 
 
-def _among(pairs: NDArray, sorted_keys: NDArray) -> NDArray:
+def _is_among(pairs: NDArray, sorted_keys: NDArray) -> NDArray:
     keys = pair_keys(*pairs.T)
     return np.searchsorted(sorted_keys, keys, "right") > np.searchsorted(sorted_keys, keys)

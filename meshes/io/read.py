@@ -1,4 +1,4 @@
-"""A mesh file in, a cracked mesh out."""
+"""Reads a mesh file into a cracked triangle mesh."""
 
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -10,19 +10,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from meshes.geometry.curves import checked_point, trace
-from meshes.geometry.shapes import GeometryError, Loop, Point, place
-from meshes.io.cells import faces_of, triangulated
+from meshes.geometry.shapes import GeometryError, Loop, Point
 from meshes.io.contents import Contents
 from meshes.io.formats import read_contents
-from meshes.io.loose import parts_of, with_the_rest_left_out
-from meshes.io.reversed_groups import rejoined
-from meshes.plane.crack_faces import opened, require_one_piece
+from meshes.io.parts import parts_of, with_other_parts_logged
+from meshes.io.reversed_groups import rejoin_reversed_groups
+from meshes.io.triangulation import faces_of, triangulate_faces
+from meshes.messages import Message, position
+from meshes.plane.crack_faces import open_cracks, runs_forwards
 from meshes.plane.crack_insertion import with_crack_along
 from meshes.plane.mesh import CRACK, NAMED_TIPS, Origin, TriangleMesh
+from meshes.plane.quality import require_one_piece
 from meshes.plane.selection import set_named, set_of, vertices_at
-from meshes.plane.slits import runs_forwards, stray_seams, with_cracks
+from meshes.plane.slits import tipless_seam_warnings, with_seams_as_cracks
 
-MOST_BODIES = 12  # of a file's largest parts are looked at for a crack
+MAX_PARTS = 12  # only this many of a file's largest parts are searched for a crack
 
 
 def read_mesh(
@@ -33,11 +35,26 @@ def read_mesh(
     tips: Sequence[str | Point] = (),
     regions: Sequence[str | Loop] = (),
 ) -> TriangleMesh:
-    """Read a gmsh, Abaqus, MED, Exodus or VTK file, with its coordinates multiplied by `scale`.
+    """Read a plane mesh from a gmsh, Abaqus, MED, Exodus or VTK file.
 
     Seams and thin slits are found unaided, and so is a half model's crack once its supports are known.
-    `cracks` (sets of edges, or any polylines) are cut open, as is a set named "crack".
-    `tips` (sets or points) must turn out to be tips. `regions` (sets or loops) are numbered from 1.
+
+    Args:
+        path: The file. Its suffix chooses the format.
+        scale: The length of the file's unit, in metres.
+        cracks: The cracks to cut open, each the name of a set of edges or any polyline. A set named "crack"
+            is always cut open.
+        tips: The names of sets, or points, which must turn out to be tips.
+        regions: The names of sets of cells, or loops, for the regions 1, 2, …
+
+    Returns:
+        The mesh, for use as the body of a problem.
+
+    Raises:
+        GeometryError: If the file cannot be read, is damaged, or does not hold one plane body.
+
+    Example:
+        >>> mesh = read_mesh("plate.msh", scale=1e-3, cracks=["seam"])  # doctest: +SKIP
     """
     contents = load(path)
     with naming(path):
@@ -45,17 +62,18 @@ def read_mesh(
 
 
 def load(path: str | PathLike[str]) -> Contents:
+    """Read a file's contents, without looking for its cracks."""
     with naming(path):
         return read_contents(Path(path))
 
 
 @contextmanager
 def naming(path: str | PathLike[str]) -> Iterator[None]:
-    """A refusal gains the file's name."""
+    """Put a file's name before any refusal that is raised within this context."""
     try:
         yield
     except GeometryError as error:
-        raise GeometryError(f"{path}: {error}") from None
+        raise GeometryError(Message("{}: {}", str(path), error)) from None
     except OSError as error:
         raise GeometryError(f"cannot read {path}: {error.strerror}") from None
 
@@ -69,28 +87,33 @@ def cracked_mesh(
     regions: Sequence[str | Loop] = (),
     in_use: Collection[str] | None = None,
 ) -> TriangleMesh:
-    """`read_mesh`, of a file that is already read. `in_use` has the sets that loads and supports act on."""
+    """Do what `read_mesh` does, for contents that are already read.
+
+    `in_use` names the sets that loads and supports act on; None means that they may act on any.
+    """
     if in_use is not None:
-        in_use = [*in_use, CRACK, *(each for each in (*cracks, *tips, *regions) if isinstance(each, str))]
-    faces = faces_of(rejoined(contents, in_use), scale)
+        in_use = [*in_use, CRACK, *(item for item in (*cracks, *tips, *regions) if isinstance(item, str))]
+    faces = faces_of(rejoin_reversed_groups(contents, in_use), scale)
     part = parts_of(faces)
     bodies, refusals = {}, []
-    for number in range(min(part.max() + 1, MOST_BODIES)):
+    for number in range(min(part.max() + 1, MAX_PARTS)):
         try:
-            bodies[number] = _cracked(*triangulated(faces, part == number), cracks, tips, regions)
+            bodies[number] = _with_cracks_and_regions(
+                *triangulate_faces(faces, part == number), cracks, tips, regions
+            )
         except GeometryError as error:
             refusals.append(error)
     cracked = {number: mesh for number, mesh in bodies.items() if _shows_a_crack(mesh)}
     if refusals and not cracked:
         # Nodes that were not merged are the likelier cause, and are refused here.
-        with_the_rest_left_out(triangulated(faces, part == 0)[0], faces, part, 0)
+        with_other_parts_logged(triangulate_faces(faces, part == 0)[0], faces, part, 0)
         raise refusals[0]
-    first, *others = (cracked or bodies).items()
-    body, rivals = with_the_rest_left_out(first[1], faces, part, first[0]), []
+    (number, mesh), *others = (cracked or bodies).items()
+    body, alternatives = with_other_parts_logged(mesh, faces, part, number), []
     for number, mesh in others:
         with suppress(GeometryError):
-            rivals.append(with_the_rest_left_out(mesh, faces, part, number))
-    return body.relabelled(origin=replace(_origin(body), rivals=tuple(rivals)))
+            alternatives.append(with_other_parts_logged(mesh, faces, part, number))
+    return body.relabelled(origin=replace(_origin(body), rivals=tuple(alternatives)))
 
 
 def _shows_a_crack(mesh: TriangleMesh) -> bool:
@@ -102,7 +125,7 @@ def _origin(mesh: TriangleMesh) -> Origin:
     return mesh.origin
 
 
-def _cracked(
+def _with_cracks_and_regions(
     mesh: TriangleMesh,
     face_sets: dict[str, NDArray],
     cracks: Sequence[str | Sequence[Point]],
@@ -111,19 +134,20 @@ def _cracked(
 ) -> TriangleMesh:
     require_one_piece(mesh, "its cells, whose nodes may need merging, form")
     mesh = _with_regions(mesh, regions, face_sets)
-    mesh = opened(_with_declared_cracks(mesh, cracks))
+    mesh = open_cracks(_with_declared_cracks(mesh, cracks))
     require_one_piece(mesh, "the cracks cut it into")
-    mesh = with_cracks(_with_named_tips(mesh, tips))
-    return mesh.noting(*stray_seams(mesh))
+    mesh = with_seams_as_cracks(_with_named_tips(mesh, tips))
+    return mesh.noting(*tipless_seam_warnings(mesh))
 
 
-def _using(mesh: TriangleMesh, name: str, kind: str, role: str, whole: bool = True) -> TriangleMesh:
-    """Enter a set in the ledger. It must not be empty, and must all be on the body if `whole`."""
+def _with_set_logged(mesh: TriangleMesh, name: str, kind: str, role: str, whole: bool = True) -> TriangleMesh:
+    """Log what a set is used as. It must not be empty, and must all be on the body if `whole`."""
     origin = _origin(mesh)
-    for each in (each for each in origin.sets if (each.name, each.kind) == (name, kind)):
-        if not each.size or (whole and each.off_body):
-            remedy = "; give it as a polyline" if role == "crack" and each.size else ""
-            raise GeometryError(f"the set {name!r}, named as {role}, {each.shortfall()}{remedy}")
+    for file_set in origin.sets:
+        is_unusable = not file_set.size or (whole and file_set.off_body)
+        if (file_set.name, file_set.kind) == (name, kind) and is_unusable:
+            remedy = "; give it as a polyline" if role == "crack" and file_set.size else ""
+            raise GeometryError(f"the set {name!r}, named as {role}, {file_set.shortfall()}{remedy}")
     return mesh.relabelled(origin=replace(origin, uses=(*origin.uses, (name, role))))
 
 
@@ -134,7 +158,10 @@ def _with_regions(
     for number, region in enumerate(regions, 1):
         if isinstance(region, str):
             name = set_named(region, face_sets, "set of cells")
-            mesh, cells = _using(mesh, name, "cells", f"region {number}", whole=False), face_sets[name]
+            mesh, cells = (
+                _with_set_logged(mesh, name, "cells", f"region {number}", whole=False),
+                face_sets[name],
+            )
         else:
             middles = mesh.z[mesh.triangles].mean(axis=1)
             cells = trace(region, f"region {number}", closed=True).encloses(middles)
@@ -143,18 +170,15 @@ def _with_regions(
 
 
 def _with_declared_cracks(mesh: TriangleMesh, cracks: Sequence[str | Sequence[Point]]) -> TriangleMesh:
-    own = [
-        each.name
-        for each in _origin(mesh).sets
-        if each.kind == "edges"
-        and each.name.lower() == CRACK
-        and each.size
-        and not (each.off_body and cracks)
-    ]
+    names = [crack for crack in cracks if isinstance(crack, str)]
+    for file_set in _origin(mesh).sets:
+        is_crack = file_set.kind == "edges" and file_set.name.lower() == CRACK and file_set.size
+        if is_crack and not (file_set.off_body and cracks):
+            names.append(file_set.name)
     declared = [np.empty(0, dtype=int)]
-    for given in (crack for crack in (*cracks, *own) if isinstance(crack, str)):
-        name, kind = set_of(mesh, given, "edges")
-        mesh = _using(mesh, name, kind, "crack")
+    for typed_name in names:
+        name, kind = set_of(mesh, typed_name, "edges")
+        mesh = _with_set_logged(mesh, name, kind, "crack")
         if kind == "edges":
             declared.append(mesh.facet_set(name))
         else:
@@ -162,12 +186,12 @@ def _with_declared_cracks(mesh: TriangleMesh, cracks: Sequence[str | Sequence[Po
         if not declared[-1].size:
             raise GeometryError(f"the crack is the set {name!r}, which holds no edge of the body")
     mesh = mesh.with_facet_sets({CRACK: mesh.edges[np.concatenate(declared)]})
-    count = len(mesh.points)
+    uncut = mesh
     for k, crack in enumerate(cracks, 1):
         if not isinstance(crack, str):
-            before, mesh = mesh.z, with_crack_along(mesh, crack, f"crack {k}")
-            if len(mesh.points) > count or (mesh.points != before).any():
-                mesh = mesh.relabelled(origin=replace(_origin(mesh), is_cut=True))
+            mesh = with_crack_along(mesh, crack, f"crack {k}")
+    if not np.array_equal(mesh.points, uncut.points):
+        mesh = mesh.relabelled(origin=replace(_origin(mesh), is_cut=True))
     pairs = mesh.edges[np.unique(mesh.facet_set(CRACK))]
     return mesh.with_facet_sets(
         {CRACK: np.where(runs_forwards(np.diff(mesh.z[pairs])), pairs, pairs[:, ::-1])}
@@ -178,9 +202,9 @@ def _with_named_tips(mesh: TriangleMesh, tips: Sequence[str | Point]) -> Triangl
     named = [np.empty(0, dtype=int)]
     for tip in tips:
         if isinstance(tip, str):
-            mesh = _using(mesh, *set_of(mesh, tip, "nodes"), "tip")
+            mesh = _with_set_logged(mesh, *set_of(mesh, tip, "nodes"), "tip")
         named.append(vertices_at(mesh, tip))
         if not named[-1].size:
-            where = repr(tip) if isinstance(tip, str) else place(checked_point(tip, "a tip"))
-            raise GeometryError(f"the tip {where} is at no corner node")
+            where = repr(tip) if isinstance(tip, str) else position(checked_point(tip, "a tip"))
+            raise GeometryError(Message("the tip {} is at no corner node", where))
     return mesh.relabelled(vertex_sets={**mesh.vertex_sets, NAMED_TIPS: np.concatenate(named)})

@@ -21,8 +21,8 @@ NUMBERED = re.compile(r"G_[12]D_-?\d+")  # gmsh's name for a group that has none
 LARGEST_TURN = np.radians(30)  # between two edges of one smooth curve
 
 
-def rejoined(contents: Contents, in_use: Collection[str] | None) -> Contents:
-    """The contents, with each reversed part back in the one named group that it continues.
+def rejoin_reversed_groups(contents: Contents, in_use: Collection[str] | None) -> Contents:
+    """Return the contents with each reversed part back in the one named group that it continues.
 
     `in_use` names the sets that the case uses; None means that any may be. A part that the case names itself
     is left as it is. If a part's group cannot be told, and may be in use, the file is refused.
@@ -36,7 +36,7 @@ def rejoined(contents: Contents, in_use: Collection[str] | None) -> Contents:
             is_placed = REVERSED.sub(r"\1\2", part) in sets or part.casefold() in (used or ())
             if is_placed or not at_risk or not len(sets[part]):
                 continue
-            group = _continued(contents, part, named) if sets is contents.facet_sets else None
+            group = _continued_group(contents, part, named) if sets is contents.facet_sets else None
             if group is None:
                 raise GeometryError(
                     f"gmsh saved the reversed part of a group as {part!r}, and the file does not say whose "
@@ -51,7 +51,7 @@ def rejoined(contents: Contents, in_use: Collection[str] | None) -> Contents:
     return replace(contents, facet_sets=facet_sets, warnings=tuple(warnings))
 
 
-def _continued(contents: Contents, part: str, named: Collection[str]) -> str | None:
+def _continued_group(contents: Contents, part: str, named: Collection[str]) -> str | None:
     """The only group that meets the part's ends, if they join smoothly.
 
     A group that has one of the part's edges already cannot have lost it.
@@ -62,8 +62,13 @@ def _continued(contents: Contents, part: str, named: Collection[str]) -> str | N
     touching = [name for name in others if np.isin(sets[name], sets[part]).any()]
     if len(touching) != 1:
         return None
-    ours, theirs = (_directions(contents.points, sets[name]) for name in (part, touching[0]))
-    is_smooth = any(ours[node] @ theirs[node] < -np.cos(LARGEST_TURN) for node in ours.keys() & theirs.keys())
+    part_directions, group_directions = (
+        _directions(contents.points, sets[name]) for name in (part, touching[0])
+    )
+    is_smooth = any(
+        part_directions[node] @ group_directions[node] < -np.cos(LARGEST_TURN)
+        for node in part_directions.keys() & group_directions.keys()
+    )
     return touching[0] if is_smooth else None
 
 

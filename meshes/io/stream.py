@@ -12,21 +12,23 @@ BLANKS = re.compile(rb"\s*")
 
 
 def as_utf8(data: bytes) -> bytes:
-    """A text file in UTF-8 with plain blanks and line ends, or a binary file as it is."""
+    """Return a text file in UTF-8 with plain blanks and line ends, or a binary file as it is."""
     text = decode(data)
     return data if text is None else text.replace("\xa0", " ").encode()
 
 
-def parsed(words: list[bytes], dtype: np.dtype) -> NDArray:
-    parse = float if dtype.kind == "f" else int
+def parse_numbers(words: list[bytes], number: type) -> NDArray:
+    """Convert words to an array of `int` or of `float`."""
     try:
-        return np.array(list(map(parse, words)), dtype=parse)
+        return np.array(list(map(number, words)), dtype=number)
     except ValueError as error:
         word = str(error).rpartition(": b")[2][:30]
-        raise Damaged(f"{word} stands where {'a' if parse is float else 'a whole'} number should") from None
+        raise Damaged(f"{word} stands where {'a' if number is float else 'a whole'} number should") from None
 
 
 class Stream:
+    """Reads through `data` from `position`, and raises `Damaged` if they end too soon."""
+
     def __init__(self, data: bytes) -> None:
         self.data, self.position = data, 0
         self.is_binary, self.byte_order = False, "<"
@@ -37,12 +39,13 @@ class Stream:
         return self.data[start : self.position].strip()
 
     def line(self) -> bytes:
-        """The next line that is not blank; empty at the file's end."""
+        """Read the next line that is not blank. It is empty at the end of the file."""
         blanks = BLANKS.match(self.data, self.position)
         self.position = blanks.end() if blanks else self.position
         return self.rest_of_line()
 
     def peek(self) -> bytes:
+        """Return what `line` would, without moving on."""
         position, line = self.position, self.line()
         self.position = position
         return line
@@ -54,6 +57,7 @@ class Stream:
         return self.data[self.position - size : self.position]
 
     def words(self, count: int) -> list[bytes]:
+        """Read `count` words, over any number of lines."""
         size = 24 * count + 32
         while 0 <= count <= len(self.data):
             window = self.data[self.position : self.position + size]
@@ -67,11 +71,12 @@ class Stream:
         raise Damaged("it ends before its counts are met")
 
     def numbers(self, count: int, code: str) -> NDArray:
-        """Whole numbers or reals. `code` is NumPy's for how a binary file stores them."""
+        """Read integers or reals. `code` is the NumPy type, such as "i4", that a binary file stores."""
         dtype = np.dtype(self.byte_order + code)
+        number = float if dtype.kind == "f" else int
         if not self.is_binary:
-            return parsed(self.words(count), dtype)
-        return np.frombuffer(self.take(count * dtype.itemsize), dtype).astype(float if "f" in code else int)
+            return parse_numbers(self.words(count), number)
+        return np.frombuffer(self.take(count * dtype.itemsize), dtype).astype(number)
 
     def integers(self, count: int, code: str = "i4") -> list[int]:
         return self.numbers(count, code).tolist()

@@ -1,55 +1,77 @@
-"""Finds where a cell seems to be missing or astray. A lost line or a wrong digit leaves little else."""
+"""Finds where a cell seems to be missing or misplaced, as after a lost line or a wrong digit in a file."""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from meshes.geometry.curves import cross
+from meshes.geometry.curves import as_complex, cross, signed_area
 
-IN_LINE, ON_A_CURVE = 1e-3, 0.3  # radians
-PLUMP = 0.01  # a gap's area over its perimeter squared; a crack has less, and a square 0.0625
+STRAIGHT_KINK, CURVED_KINK = 1e-3, 0.3  # radians: the most that a straight or a curved boundary turns
+MIN_COMPACTNESS = 0.01  # a gap's area over its perimeter squared; a crack has less, and a square 0.0625
 
 
 def pair_keys(a: NDArray, b: NDArray) -> NDArray:
-    """One number for a pair of nodes, in either order."""
+    """One integer for each pair of nodes, whichever comes first."""
     return np.minimum(a, b).astype(np.int64) * 2**31 + np.maximum(a, b)
 
 
+def polygon_sides(corners: NDArray) -> NDArray:
+    """The sides of cells as pairs of nodes, shape (cells, corners, 2)."""
+    return np.stack([corners, np.roll(corners, -1, axis=1)], axis=-1)
+
+
+def distinct_rows(rows: NDArray) -> tuple[NDArray, NDArray]:
+    """Return the first row with each set of nodes, and which of those each row repeats.
+
+    `np.unique` along an axis is far slower.
+    """
+    rows = np.sort(rows, axis=1)
+    order = np.lexsort(rows.T[::-1])
+    is_new = np.r_[True, np.diff(rows[order], axis=0).any(axis=1)]
+    inverse = np.empty(len(rows), dtype=int)
+    inverse[order] = np.cumsum(is_new) - 1
+    return order[is_new], inverse
+
+
 def is_free(sides: NDArray) -> NDArray:
-    """Which of the faces' sides, as pairs of nodes, belong to one face only."""
+    """Whether each side, given as a pair of nodes, belongs to one face only."""
     _, which, counts = np.unique(pair_keys(*sides.T), return_inverse=True, return_counts=True)
     return counts[which] == 1
 
 
 def cell_shaped_voids(points: NDArray, blocks: list[NDArray]) -> NDArray:
-    """The middles of holes with three or four sides, and of bays that one more side would close flush."""
+    """The centres of holes with three or four sides, and of bays that one more side would close flush.
+
+    `blocks` holds the corners of each kind of face.
+    """
     if not blocks:
         return np.empty(0, dtype=complex)
-    z = _complex(points)
-    sides = np.vstack([_sides_turning_left(z, corners) for corners in blocks])
+    z = as_complex(points[:, :2])
+    anticlockwise = [np.where(signed_area(z[c])[:, None] > 0, c, c[:, ::-1]) for c in blocks]
+    sides = np.vstack([polygon_sides(corners).reshape(-1, 2) for corners in anticlockwise])
     sides = sides[is_free(sides) & (sides[:, 0] != sides[:, 1])]
     following = np.arange(len(z))
     following[sides[:, 0]] = sides[:, 1]
     path = [sides[:, 0]]
     for _ in range(5):
         path.append(following[path[-1]])
-    found = []
+    voids = []
     for count in (3, 4):
         nodes = np.column_stack(path[1 : count + 1])
         gap = z[nodes] - z[nodes[:, :1]]
         steps = np.roll(gap, -1, axis=1) - gap
         is_convex = (cross(steps, np.roll(steps, -1, axis=1)) < 0).all(axis=1)  # the body lies outside it
-        is_plump = -cross(gap, steps).sum(axis=1) / 2 > PLUMP * abs(steps).sum(axis=1) ** 2
+        is_compact = -signed_area(gap) > MIN_COMPACTNESS * abs(steps).sum(axis=1) ** 2
         before, after = z[path[1]] - z[path[0]], z[path[count + 1]] - z[path[count]]
         kinks = abs(np.angle(gap[:, -1] * np.conj([before, after])))  # that a closing side would leave
-        is_bay = (kinks.min(axis=0) < IN_LINE) | (kinks.max(axis=0) < ON_A_CURVE)
+        is_bay = (kinks.min(axis=0) < STRAIGHT_KINK) | (kinks.max(axis=0) < CURVED_KINK)
         is_hole = path[count + 1] == path[1]
-        found.append(z[nodes[is_convex & is_plump & (is_hole | is_bay)]])
-    return np.unique(np.concatenate([np.sort(corners).mean(axis=1) for corners in found]))
+        voids.append(z[nodes[is_convex & is_compact & (is_hole | is_bay)]])
+    return np.unique(np.concatenate([np.sort(corners).mean(axis=1) for corners in voids]))
 
 
-def overlaps(points: NDArray, blocks: list[NDArray]) -> NDArray:
-    """The nodes whose cells fill more than a full turn, or at which a cell doubles back."""
-    z, turns = _complex(points), np.zeros(len(points))
+def overlapping_nodes(points: NDArray, blocks: list[NDArray]) -> NDArray:
+    """The positions of the nodes whose cells fill more than a full turn, or at which a cell doubles back."""
+    z, turns = as_complex(points[:, :2]), np.zeros(len(points))
     for corners in blocks:
         ahead, behind = (z[np.roll(corners, k, axis=1)] - z[corners] for k in (-1, 1))
         is_collapsed = np.minimum(abs(ahead), abs(behind)) <= 1e-6 * abs(ahead).max(axis=1, keepdims=True)
@@ -57,14 +79,3 @@ def overlaps(points: NDArray, blocks: list[NDArray]) -> NDArray:
         angles = np.where(is_collapsed, 0, abs(np.angle(ahead * behind.conj())))
         turns += np.bincount(corners.ravel(), (angles / (2 * np.pi) + 2 * is_folded).ravel(), len(z))
     return z[turns > 1.01]
-
-
-def _complex(points: NDArray) -> NDArray:
-    return points[:, 0] + 1j * points[:, 1]
-
-
-def _sides_turning_left(z: NDArray, corners: NDArray) -> NDArray:
-    arms = z[corners] - z[corners[:, :1]]
-    turns_left = cross(arms, np.roll(arms, -1, axis=1)).sum(axis=1) > 0
-    corners = np.where(turns_left[:, None], corners, corners[:, ::-1])
-    return np.column_stack([corners.ravel(), np.roll(corners, -1, axis=1).ravel()])

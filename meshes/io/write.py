@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from meshes.geometry.shapes import GeometryError
+from meshes.plane.curved_edges import edge_middles
 from meshes.plane.mesh import NAMED_TIPS, TriangleMesh
 from meshes.plane.quarter_point import quarter_point
 
@@ -17,7 +18,21 @@ COLLAPSED = [0, 1, 2, 2, 3, 4, 2, 5]  # a six-node triangle as an eight-node qua
 
 
 def write_mesh(mesh: TriangleMesh, path: str | PathLike[str], plane: str = "strain") -> None:
-    """The name ends in .msh or .inp. The sets are `crack`, `tips`, `region_0`, `load_1`, `support_1`, ..."""
+    """Write a plane mesh of six-node triangles for gmsh or Abaqus.
+
+    The sets are `crack`, `tips`, `region_0`, `load_1`, `support_1` and so on.
+
+    Args:
+        mesh: The mesh, such as that of a result.
+        path: The file, whose name ends in .msh or .inp.
+        plane: "strain", "stress" or "axisymmetric", which chooses the type of Abaqus's elements.
+
+    Raises:
+        GeometryError: If the name has another ending.
+
+    Example:
+        >>> write_mesh(read_mesh("plate.msh"), "plate.inp", plane="stress")  # doctest: +SKIP
+    """
     path = Path(path)
     if path.suffix.lower() == ".msh":
         _write_gmsh(mesh, path)
@@ -29,14 +44,14 @@ def write_mesh(mesh: TriangleMesh, path: str | PathLike[str], plane: str = "stra
 
 
 def _quadratic(mesh: TriangleMesh) -> tuple[NDArray, NDArray]:
-    """Nodes, with an edge's middle after all vertices, and triangles that turn left."""
-    middles = mesh.along(np.arange(len(mesh.edges)), np.array([0.5]))[0][:, 0]
+    """Return the nodes, with the edges' middles after all vertices, and the anticlockwise triangles."""
+    middles = edge_middles(mesh, np.arange(len(mesh.edges)))
     cells = np.hstack([mesh.triangles, len(mesh.points) + mesh.triangle_edges])
     return np.r_[mesh.z, middles], np.where(mesh.areas[:, None] > 0, cells, cells[:, [0, 2, 1, 5, 4, 3]])
 
 
 def _sets(mesh: TriangleMesh) -> tuple[dict[str, NDArray], dict[str, NDArray], dict[str, NDArray]]:
-    """Of vertices, edges and triangles."""
+    """Return the sets of vertices, of edges and of triangles that are not empty, by their names in a file."""
     vertices = {**mesh.vertex_sets, NAMED_TIPS: np.array([tip.vertex for tip in mesh.tips], dtype=int)}
     edges = {name: mesh.facet_set(name) for name in mesh.facet_sets}
     regions = {f"region {k}": np.flatnonzero(mesh.regions == k) for k in np.unique(mesh.regions)}
@@ -65,9 +80,10 @@ def _write_gmsh(mesh: TriangleMesh, path: Path) -> None:
 
 
 class AbaqusMesh:
-    """Abaqus takes contours only through quadrilaterals, so that many rings at a tip are collapsed ones.
+    """A mesh as Abaqus's nodes, elements and sets.
 
-    The innermost then has quarter points.
+    Abaqus takes contour integrals only through quadrilaterals, so `contours` rings of cells about each tip
+    are written as collapsed ones. The innermost ring then has quarter points.
     """
 
     def __init__(self, mesh: TriangleMesh, plane: str, contours: int = 0) -> None:
@@ -85,13 +101,13 @@ class AbaqusMesh:
 
     @property
     def inset(self) -> NDArray:
-        """Each node, moved a trifle into one of its cells."""
+        """Each node's position, moved very slightly into one of its cells."""
         z = self.z.copy()
         z[self.cells] += 1e-9 * (self.z[self.cells[:, :3]].mean(axis=1, keepdims=True) - self.z[self.cells])
         return z
 
     def edge_nodes(self, edges: NDArray) -> NDArray:
-        """The start, middle and end of each."""
+        """The nodes at the start, middle and end of each edge, shape (edges, 3)."""
         start, end = self.mesh.edges[edges].T
         return np.column_stack([start, len(self.mesh.points) + edges, end])
 
@@ -103,23 +119,22 @@ class AbaqusMesh:
         return list(zip((cells + 1).tolist(), (sides + 1).tolist(), strict=True))
 
     def lines(self) -> Iterator[str]:
+        """Yield the lines of the deck that define the mesh."""
         vertex_sets, facet_sets, regions = _sets(self.mesh)
         yield "*Node"
         yield from (data_line(k, point.real, point.imag) for k, point in enumerate(self.z.tolist(), 1))
         kinds = (self.type, ~self.is_collapsed, range(6)), (f"{self.type[:3]}8", self.is_collapsed, COLLAPSED)
-        for name, is_own, order in kinds:
-            yield from [f"*Element, type={name}"] * bool(is_own.any())
-            yield from (
-                data_line(k + 1, *(self.cells[k, order] + 1).tolist())
-                for k in np.flatnonzero(is_own).tolist()
-            )
+        for name, is_of_type, order in kinds:
+            if is_of_type.any():
+                yield f"*Element, type={name}"
+            for k in np.flatnonzero(is_of_type).tolist():
+                yield data_line(k + 1, *(self.cells[k, order] + 1).tolist())
         for name, cells in regions.items():
             yield from (f"*Elset, elset={name}", *_labels(cells))
-        for k, tip in enumerate(self.mesh.tips, 1) if self.is_collapsed.any() else ():
-            vertex_sets[f"tip_{k}"] = np.array([tip.vertex])
-        for name, nodes in (
-            vertex_sets | {name: self.edge_nodes(each) for name, each in facet_sets.items()}
-        ).items():
+        if self.is_collapsed.any():
+            vertex_sets |= {f"tip_{k}": np.array([tip.vertex]) for k, tip in enumerate(self.mesh.tips, 1)}
+        vertex_sets |= {name: self.edge_nodes(edges) for name, edges in facet_sets.items()}
+        for name, nodes in vertex_sets.items():
             yield from (f"*Nset, nset={name}", *_labels(nodes))
         for name, edges in facet_sets.items():
             yield f"*Surface, type=ELEMENT, name={name}"
@@ -127,15 +142,17 @@ class AbaqusMesh:
 
 
 def set_name(name: str) -> str:
+    """A set's name with only the characters that gmsh and Abaqus accept."""
     return re.sub(r"[^\w-]", "_", name.lstrip("#"))
 
 
 def data_line(*items: object) -> str:
-    """Abaqus reads at most 20 characters of a number."""
+    """Join items with commas. Numbers are shortened, as Abaqus reads at most 20 characters of each."""
     return ", ".join(f"{item + 0:.13g}" if isinstance(item, float) else str(item) for item in items)
 
 
 def data_lines(items: Sequence[object], width: int) -> Iterator[str]:
+    """Join items into lines of `width` each."""
     return (data_line(*items[k : k + width]) for k in range(0, len(items), width))
 
 

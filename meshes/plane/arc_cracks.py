@@ -1,4 +1,4 @@
-"""Reads the quadratic edges behind a tip as the circular arc that their nodes lie on.
+"""Replaces the quadratic edges behind a tip by the circular arc that their nodes lie on.
 
 A parabola through three points of an arc misses its tangent, and meets the next parabola at a kink.
 """
@@ -10,27 +10,32 @@ import numpy as np
 from numpy.typing import NDArray
 
 from meshes.geometry.crack_front import Tip
-from meshes.geometry.curves import Curves, cross, dot, xy
-from meshes.geometry.shapes import place
+from meshes.geometry.curves import arcs_through, cross, dot, xy
+from meshes.messages import Message, position
 from meshes.plane import edge_polynomials
 from meshes.plane.crack_faces import facing_edges
+from meshes.plane.curved_edges import edge_middles, with_circular_edges
 from meshes.plane.mesh import TriangleMesh, components
+from meshes.plane.topology import chain_edges, is_interface
 
 SLACK = 2  # times the mesh's tolerance: an edge that sags by less than that was taken as straight
-NEAR = 1e-3  # of an edge: how far apart two faces may be that follow one curve with other nodes
+FACE_GAP = 1e-3  # of an edge: how far apart two faces may be that follow one curve with other nodes
 
 
 @dataclass(frozen=True)
-class Bend:
-    """The circle that passes a tip along `direction`, turning left by `curvature`."""
+class TipCircle:
+    """The circle that passes through a tip along `direction`, turning left with `curvature`."""
 
     origin: complex
     direction: complex
     curvature: float
 
     @classmethod
-    def fitted(cls, origin: complex, z: NDArray) -> "Bend":
-        """To points behind the tip, the nearest first. `offset` is linear in the normal and the curvature."""
+    def fit(cls, origin: complex, z: NDArray) -> "TipCircle":
+        """Fit a circle to points behind the tip, which are given nearest first.
+
+        This is linear least squares, as `offset` is linear in the normal and the curvature.
+        """
         across, sag = xy(z - origin).T, abs(z - origin) ** 2 / 2
         slopes = sag @ across / (sag @ sag)
         normal = np.linalg.svd(across - np.outer(sag, slopes), full_matrices=False)[2][-1]
@@ -45,94 +50,86 @@ class Bend:
         return self.direction + 1j * self.curvature * (z - self.origin)
 
 
-def bend_behind(mesh: TriangleMesh, z: NDArray, chain: NDArray) -> tuple[Bend, NDArray] | None:
-    """The circle of a face that starts at a tip, and the edges on it; None if the face starts straight.
+def circle_behind_tip(mesh: TriangleMesh, z: NDArray, chain: NDArray) -> tuple[TipCircle, NDArray] | None:
+    """Return the circle of a face that starts at a tip, and its edges; None if the face starts straight.
 
-    The face's vertices are `chain`, and the mesh's points have been moved to z.
+    `chain` holds the face's vertices from the tip, and z the positions to which the mesh's points have moved.
     """
-    if not is_bent(mesh, chain):
+    if not is_curved_chain(mesh, chain):
         return None
-    edges = _edges_of(mesh, chain)
+    edges = chain_edges(mesh, chain)
     nodes = np.column_stack([_middles(mesh, z, edges), z[chain[1:]]])
     is_known = np.column_stack([mesh.is_curved[edges], np.ones(len(edges), dtype=bool)])
     # Quarter points need straight sides, whatever the crack's shape.
     is_checked = np.ones_like(is_known)
     is_checked[0, 0] = is_known[0, 0] or not _has_quarter_points(mesh)
 
-    def fitted(count: int) -> Bend:
-        return Bend.fitted(z[chain[0]], nodes[:count][is_known[:count]])
+    def fit(count: int) -> TipCircle:
+        return TipCircle.fit(z[chain[0]], nodes[:count][is_known[:count]])
 
     def misfits(count: int) -> bool:
-        gaps = fitted(count).offset(nodes[:count][is_checked[:count]])
+        gaps = fit(count).offset(nodes[:count][is_checked[:count]])
         return bool(abs(gaps).max() > SLACK * mesh.tolerance)
 
     least = 1 + int(mesh.is_curved[edges].argmax())
     if misfits(least):
         return None
     count = least + bisect_left(range(least + 1, len(edges) + 1), True, key=misfits)
-    return fitted(count), edges[:count]
+    return fit(count), edges[:count]
 
 
 def with_arc_at(mesh: TriangleMesh, tip: Tip, chain: NDArray) -> tuple[TriangleMesh, Tip]:
-    """The mesh with exact arcs on both faces, and on an interface that goes on from them; and its tip."""
-    if (found := bend_behind(mesh, mesh.z, chain)) is None:
+    """Make exact arcs of both faces, and of an interface that continues them. Return the mesh and the tip."""
+    arc = circle_behind_tip(mesh, mesh.z, chain)
+    if arc is None:
         return mesh, tip
-    bend, face = found
-    edges = np.setdiff1d(np.r_[face, facing_edges(mesh)[face], _others_on(mesh, bend, tip.vertex)], [-1])
-    edges = edges[(abs(bend.offset(mesh.z[mesh.edges[edges]])) <= 2 * SLACK * mesh.tolerance).all(axis=1)]
+    circle, face = arc
+    edges = np.setdiff1d(
+        np.r_[face, facing_edges(mesh)[face], _edges_on_circle(mesh, circle, tip.vertex)], [-1]
+    )
+    edges = edges[(abs(circle.offset(mesh.z[mesh.edges[edges]])) <= 2 * SLACK * mesh.tolerance).all(axis=1)]
 
     z, moved = mesh.z.copy(), np.unique(mesh.edges[edges])
     for _ in range(2):
-        z[moved] -= 1j * bend.offset(z[moved]) / bend.tangent(z[moved]).conj()
+        z[moved] -= 1j * circle.offset(z[moved]) / circle.tangent(z[moved]).conj()
     start, end = z[mesh.edges[edges]].T
-    forwards = np.sign(dot(bend.tangent(start), end - start))
-    sweep = 2 * forwards * np.arcsin((bend.curvature * abs(end - start) / 2).clip(-1, 1))
-    shapes, is_curved = mesh.edge_shapes.copy(), mesh.is_curved.copy()
-    on_arcs = (
-        np.expm1(1j * np.outer(sweep, edge_polynomials.SAMPLES))
-        * ((end - start) / np.expm1(1j * sweep))[:, None]
-    )
-    shapes[edges], is_curved[edges] = edge_polynomials.fit(on_arcs), True
-    mesh = mesh.moved(z, curved=mesh.edges[is_curved], curve_shapes=shapes[is_curved])
+    forwards = np.sign(dot(circle.tangent(start), end - start))
+    sweep = 2 * forwards * np.arcsin((circle.curvature * abs(end - start) / 2).clip(-1, 1))
+    mesh = with_circular_edges(mesh.moved(z), edges, sweep)
     if len(face) == 1:
-        mesh = mesh.noting(
-            f"the crack's curved edge at the tip {place(bend.origin)} was read as the arc through its nodes"
-        )
-    return mesh, replace(tip, direction=bend.direction, curvature=bend.curvature)
+        note = "the crack's curved edge at the tip {} was read as the arc through its nodes"
+        mesh = mesh.noting(Message(note, position(circle.origin)))
+    return mesh, replace(tip, direction=circle.direction, curvature=circle.curvature)
 
 
-def overlap(mesh: TriangleMesh, one: NDArray, other: NDArray) -> bool:
+def chains_coincide(mesh: TriangleMesh, one: NDArray, other: NDArray) -> bool:
     """Whether two chains share a curve though not its nodes. Their chords are then far from parallel."""
-    return bool(lies_on(mesh, one, other).any() or lies_on(mesh, other, one).any())
+    return bool(is_on_curved_chain(mesh, one, other).any() or is_on_curved_chain(mesh, other, one).any())
 
 
-def lies_on(mesh: TriangleMesh, vertices: NDArray, chain: NDArray) -> NDArray:
+def is_on_curved_chain(mesh: TriangleMesh, vertices: NDArray, chain: NDArray) -> NDArray:
     """Whether each vertex is on a curved edge of a chain, between its ends."""
-    edges = _edges_of(mesh, chain)
-    if not (edges := edges[mesh.is_curved[edges]]).size:
+    edges = chain_edges(mesh, chain)
+    edges = edges[mesh.is_curved[edges]]
+    if not edges.size:
         return np.zeros(len(vertices), dtype=bool)
-    start, middle, end = mesh.along(edges, np.array([0, 0.5, 1]))[0].T
-    sweep = 2 * np.angle((end - middle) / (middle - start))
-    arcs = Curves(start, end, sweep, (start + end) / 2 + 0.5j * (end - start) / np.tan(sweep / 2))
-    which, t, gap = arcs.closest(mesh.z[vertices], NEAR * arcs.length + SLACK * mesh.tolerance)
+    arcs = arcs_through(*mesh.along(edges, np.array([0, 0.5, 1]))[0].T)
+    which, t, gap = arcs.closest(mesh.z[vertices], FACE_GAP * arcs.length + SLACK * mesh.tolerance)
     return (which >= 0) & (np.minimum(t, 1 - t) * arcs.length[which] > 10 * gap + mesh.tolerance)
 
 
-def length_of(mesh: TriangleMesh, chain: NDArray) -> float:
-    """Along the curved edges between these vertices."""
+def chain_length(mesh: TriangleMesh, chain: NDArray) -> float:
+    """The length of the curved edges between these vertices, in metres."""
     x, weights = np.polynomial.legendre.leggauss(8)
-    return float((abs(mesh.along(_edges_of(mesh, chain), (x + 1) / 2)[1]) @ weights).sum() / 2)
+    return float((abs(mesh.along(chain_edges(mesh, chain), (x + 1) / 2)[1]) @ weights).sum() / 2)
 
 
-def is_bent(mesh: TriangleMesh, chain: NDArray) -> bool:
-    return bool(len(mesh.curved)) and bool(mesh.is_curved[_edges_of(mesh, chain)].any())
-
-
-def _edges_of(mesh: TriangleMesh, chain: NDArray) -> NDArray:
-    return mesh.edge_numbers(np.column_stack([chain[:-1], chain[1:]]))
+def is_curved_chain(mesh: TriangleMesh, chain: NDArray) -> bool:
+    return bool(len(mesh.curved)) and bool(mesh.is_curved[chain_edges(mesh, chain)].any())
 
 
 def _middles(mesh: TriangleMesh, z: NDArray, edges: NDArray) -> NDArray:
+    """The edges' mid-side nodes, once the mesh's points have moved to z."""
     return z[mesh.edges[edges]].mean(axis=1) + mesh.edge_shapes[edges] @ edge_polynomials.modes(np.array(0.5))
 
 
@@ -140,14 +137,12 @@ def _has_quarter_points(mesh: TriangleMesh) -> bool:
     return mesh.origin is not None and mesh.origin.has_quarter_points
 
 
-def _others_on(mesh: TriangleMesh, bend: Bend, tip: int) -> NDArray:
-    """The edges of faces, and those between regions, that follow the circle from a tip."""
-    left, right = mesh.neighbours.T
-    edges = np.flatnonzero((left >= 0) & (right >= 0) & (mesh.regions[left] != mesh.regions[right]))
-    edges = np.union1d(edges, np.flatnonzero(mesh.crack_side))
+def _edges_on_circle(mesh: TriangleMesh, circle: TipCircle, tip: int) -> NDArray:
+    """The edges of crack faces and interfaces that follow the circle from a tip without a break."""
+    edges = np.flatnonzero(is_interface(mesh) | (mesh.crack_side != 0))
     pairs = mesh.edges[edges]
-    nodes = np.column_stack([mesh.z[pairs], _middles(mesh, mesh.points, edges)])
-    is_on = abs(bend.offset(nodes)) <= 2 * SLACK * mesh.tolerance
+    nodes = np.column_stack([mesh.z[pairs], edge_middles(mesh, edges)])
+    is_on = abs(circle.offset(nodes)) <= 2 * SLACK * mesh.tolerance
     is_on[:, 2] |= (pairs == tip).any(axis=1) & _has_quarter_points(mesh)
     edges, pairs = edges[is_on.all(axis=1)], pairs[is_on.all(axis=1)]
     part = components(len(mesh.points), pairs)

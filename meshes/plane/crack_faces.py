@@ -1,26 +1,27 @@
-"""Opens cracks: gives each face its own vertices."""
+"""Opens cracks by giving each face its own vertices, and pairs up the edges of the two faces."""
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from meshes.geometry.shapes import GeometryError, place
 from meshes.plane.mesh import CRACK, TriangleMesh, components, nearest_segments
+from meshes.plane.topology import chain_pairs
 
 
-def opened(mesh: TriangleMesh) -> TriangleMesh:
+def open_cracks(mesh: TriangleMesh) -> TriangleMesh:
     """Cut the mesh along the edges of its set CRACK that still have a triangle on each side."""
     is_crack = np.zeros(len(mesh.edges), dtype=bool)
     is_crack[mesh.facet_set(CRACK)] = True
-    interior = mesh.neighbours.min(axis=1) >= 0
-    if not (is_crack & interior).any():
+    is_interior = mesh.neighbours.min(axis=1) >= 0
+    if not (is_crack & is_interior).any():
         return mesh
 
     def corners(triangles: NDArray, vertices: NDArray) -> NDArray:
+        """The index of each vertex's corner in each triangle, among all corners of the mesh."""
         return 3 * triangles + (mesh.triangles[triangles] == vertices[..., None]).argmax(axis=-1)
 
     # Corners of triangles stay one vertex if they are joined across uncut edges.
-    whole = interior & ~is_crack
-    links = corners(mesh.neighbours[whole][:, None, :], mesh.edges[whole][:, :, None]).reshape(-1, 2)
+    is_uncut = is_interior & ~is_crack
+    links = corners(mesh.neighbours[is_uncut][:, None, :], mesh.edges[is_uncut][:, :, None]).reshape(-1, 2)
     group = components(mesh.triangles.size, links)
     original = np.empty(group.max() + 1, dtype=int)
     original[group] = mesh.triangles.ravel()
@@ -29,10 +30,11 @@ def opened(mesh: TriangleMesh) -> TriangleMesh:
     vertex = np.where(is_copy, len(mesh.points) + np.cumsum(is_copy) - 1, original)[group]
 
     def on_each_side(pairs: NDArray) -> tuple[NDArray, NDArray]:
+        """The new vertices of these edges, twice for a cut one, and the row of `pairs` for each."""
         edges = mesh.edge_numbers(pairs)
         sides = mesh.neighbours[edges]
         wanted = sides >= 0
-        wanted[whole[edges], 1] = False
+        wanted[is_uncut[edges], 1] = False
         row, side = np.nonzero(wanted)
         return vertex[corners(sides[row, side, None], pairs[row])], row
 
@@ -52,19 +54,24 @@ def opened(mesh: TriangleMesh) -> TriangleMesh:
 
 
 def facing_edges(mesh: TriangleMesh) -> NDArray:
-    """For each edge, the one across the crack from its middle; −1 off the cracks, and on half of one."""
+    """For each edge, the edge across the crack from its middle; −1 off the cracks and in a half model."""
     facing = np.full(len(mesh.edges), -1)
     left, right = (np.flatnonzero(mesh.crack_side == side) for side in (1, -1))
-    for own, other in ((left, right), (right, left)):
-        ends = mesh.z[mesh.edges[own]]
-        which, gap = nearest_segments(mesh.z[mesh.edges[other]], ends.mean(axis=1))
+    for face, opposite in ((left, right), (right, left)):
+        ends = mesh.z[mesh.edges[face]]
+        which, gap = nearest_segments(mesh.z[mesh.edges[opposite]], ends.mean(axis=1))
         is_faced = gap <= 4 * mesh.tolerance
-        facing[own[is_faced]] = other[which[is_faced]]
+        facing[face[is_faced]] = opposite[which[is_faced]]
     return facing
 
 
-def require_one_piece(mesh: TriangleMesh, cause: str) -> None:
-    part = components(len(mesh.triangles), mesh.neighbours[mesh.neighbours.min(axis=1) >= 0])
-    if part.max() > 0:
-        inside = mesh.z[mesh.triangles[(part == np.bincount(part).argmin()).argmax()]].mean()
-        raise GeometryError(f"{cause} {part.max() + 1} separate pieces; one holds the point {place(inside)}")
+def runs_forwards(along: ArrayLike) -> NDArray:
+    """Whether vectors point in the direction of an imported crack: towards +x, or +y if it is upright."""
+    z = np.asarray(along)
+    return np.where(abs(z.real) > 1e-6 * abs(z), z.real, z.imag) > 0
+
+
+def face_pairs(chain: NDArray, along: complex) -> NDArray:
+    """The edges of a crack's face as pairs of vertices in the crack's direction. The chain runs `along`."""
+    pairs = chain_pairs(chain)
+    return pairs if runs_forwards(along) else pairs[:, ::-1]

@@ -5,30 +5,32 @@ from numpy.typing import NDArray
 
 from meshes.geometry.curve_fitting.deviation import Departure
 from meshes.geometry.curves import dot
+from meshes.plane.curved_edges import edge_middles
 from meshes.plane.mesh import TriangleMesh
 
-SAMPLES = 5  # for each side that an edge stands for
+SAMPLES = 5  # the number of points for each side that an edge stands for
 GOLDEN = (5**0.5 - 1) / 2
 
 
 def deviation_on_edges(departure: Departure, mesh: TriangleMesh, candidates: NDArray) -> NDArray:
-    """Four means on each edge of a mesh, which are zero but on the candidates that lie on the curve.
+    """Average four measures of a curve fit's error over each edge of a mesh, shape (4, edges).
 
-    They are the distances to the left of the polygon, of the smooth curve through its points, and of the
-    dead layer that its roughness amounts to; and the share by which its corners lengthen the polygon.
+    They are zero except on those `candidates` that lie on the fitted curve. The first three are distances to
+    the left of the edge, in metres: of the polygon, of the smooth curve through its points, and of the dead
+    layer that its roughness amounts to. The last is the share by which its corners lengthen the polygon.
     """
     sides, curve, reach = departure.sides, departure.curve, 2 * departure.distance + mesh.tolerance
-    middles = mesh.along(candidates, np.array([0.5]))[0][:, 0]
+    middles = edge_middles(mesh, candidates)
     edges = candidates[curve.closest(middles, 100 * mesh.tolerance + 1e-9 * curve.length)[0] >= 0]
     covered = (mesh.chords(edges).length / np.median(sides.length)).astype(int)
     counts = SAMPLES * (2 + covered.clip(max=len(sides)))
-    edge, count, first = (np.repeat(each, counts) for each in (edges, counts, np.cumsum(counts) - counts))
+    edge, count, first = (np.repeat(values, counts) for values in (edges, counts, np.cumsum(counts) - counts))
     step = np.arange(len(edge)) - first
     t = (step + step * GOLDEN % 1) / count  # evenly spaced samples could fall in step with the sides
-    z, slope = (each[:, 0] for each in mesh.along(edge, t[:, None]))
+    z, slope = (values[:, 0] for values in mesh.along(edge, t[:, None]))
     side, t, _ = sides.closest(z, reach)
 
-    def missed(points: NDArray) -> NDArray:
+    def offset_from_curve(points: NDArray) -> NDArray:
         piece, along, _ = curve.closest(points, reach)
         return points - curve[piece].at(along)
 
@@ -37,7 +39,9 @@ def deviation_on_edges(departure: Departure, mesh: TriangleMesh, candidates: NDA
 
     left = 1j * slope / abs(slope)
     to_polygon = dot(left, sides[side].at(t) - z)
-    to_points = dot(left, missed(sides.start)[side] * (1 - t) + missed(sides.end)[side] * t)
+    to_points = dot(
+        left, offset_from_curve(sides.start)[side] * (1 - t) + offset_from_curve(sides.end)[side] * t
+    )
     # A ripple of amplitude A and wave number k softens a surface as the loss of a layer A²k would.
     ripple = np.maximum(mean(to_polygon**2) - mean(to_polygon) ** 2, 0)
     layer = 2 * np.sqrt(ripple * mean(dot(left, sides[side].direction(0)) ** 2))

@@ -15,7 +15,7 @@ SAMPLES = (1 - np.cos(np.pi * np.arange(TERMS + 2) / (TERMS + 1))) / 2  # Chebys
 
 
 def scaled_jacobi(count: int, alpha: int, beta: int, x: NDArray, scale: NDArray | float = 1) -> list[NDArray]:
-    """scale^n P_n^(α,β)(x/scale) for n < count: polynomials in both x and scale."""
+    """The polynomials scale^n P_n^(α,β)(x/scale) for n < count, which are polynomials in `scale` too."""
     P = [np.ones_like(x), ((alpha + beta + 2) * x + (alpha - beta) * scale) / 2]
     for n in range(2, count):
         s = 2 * n + alpha + beta
@@ -32,15 +32,25 @@ def modes(t: NDArray, count: int = TERMS) -> NDArray:
 
 
 def mode_slopes(t: NDArray, count: int = TERMS) -> NDArray:
-    """d/dt of `modes`."""
+    """The derivatives of `modes` with respect to t."""
     degree = np.arange(1, count + 1)
     return -degree * eval_legendre(degree, 2 * np.asarray(t)[..., None] - 1)
 
 
 def fit(values: NDArray) -> NDArray:
-    """The coefficients of functions given at SAMPLES, along the last axis."""
+    """The coefficients c_k of curves that are given at SAMPLES along the last axis, shape (..., TERMS)."""
     chord = values[..., :1] * (1 - SAMPLES) + values[..., -1:] * SAMPLES
     return (values - chord)[..., 1:-1] @ _interpolation()
+
+
+def of_arcs(radii: NDArray, sweeps: NDArray) -> NDArray:
+    """The coefficients of circular arcs, shape (arcs, TERMS). `radii` run from each centre to its start."""
+    return fit(radii[:, None] * np.expm1(1j * np.outer(sweeps, SAMPLES)))
+
+
+def of_parabolas(first_terms: NDArray) -> NDArray:
+    """The coefficients of quadratic edges, shape (edges, TERMS). c_0 is 4 times the middle node's offset."""
+    return np.pad(first_terms[:, None], ((0, 0), (0, TERMS - 1)))
 
 
 @cache

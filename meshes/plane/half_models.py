@@ -1,16 +1,21 @@
-"""Cracks that lie along the boundary of an imported half model."""
+"""Finds the cracks that lie along the boundary of an imported half model."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from meshes.geometry.crack_front import Tip
-from meshes.geometry.curves import cross
-from meshes.geometry.shapes import place
+from meshes.geometry.curves import cross, dot
+from meshes.geometry.notches import MAX_CRACK_ANGLE
+from meshes.messages import Message, length, position
+from meshes.plane.crack_faces import face_pairs
+from meshes.plane.curved_edges import with_straight_edges
 from meshes.plane.mesh import CRACK, NAMED_TIPS, TriangleMesh
 from meshes.plane.quality import check_triangles
-from meshes.plane.slits import BLUNT_END_WIDTH, THIN, THIN_IF_NAMED, drawn_together, runs_forwards
+from meshes.plane.slits import BLUNT_END_WIDTH, MAX_ANGLE_AT_NAMED_TIP, merge_vertices
+from meshes.plane.topology import boundary_vertices, chain_ends, leaving_edges, turning_angles
 
-STEEP = np.radians(25)  # to the line of symmetry: an edge of a notch's end, not of its face
+# To the line of symmetry: a steeper edge belongs to a notch's root, not its face.
+MIN_ROOT_ANGLE = np.radians(25)
 
 
 def with_half_cracks(mesh: TriangleMesh, held: NDArray) -> TriangleMesh:
@@ -20,27 +25,21 @@ def with_half_cracks(mesh: TriangleMesh, held: NDArray) -> TriangleMesh:
     at only where the mesh has no other tip, or a named tip is still to be found.
     """
     ahead, behind = mesh.boundary_links
-    z, rim = mesh.z, np.flatnonzero(ahead >= 0)
+    z, rim = mesh.z, boundary_vertices(mesh)
     is_flat = np.zeros(len(z), dtype=bool)
     before, after = z[rim] - z[behind[rim]], z[ahead[rim]] - z[rim]
-    is_flat[rim] = (abs(cross(before, after)) <= 2 * mesh.tolerance * abs(before + after)) & (
-        (after / before).real > 0
-    )
+    is_flat[rim] = abs(cross(before, after)) <= 2 * mesh.tolerance * abs(before + after)
+    is_flat[rim] &= dot(before, after) > 0
 
-    def leaving(edges: NDArray) -> NDArray:
-        """Whether the boundary edge that leaves each vertex is one of these."""
-        flags = np.zeros(len(z), dtype=bool)
-        flags[rim] = np.isin(mesh.edge_numbers(np.column_stack([rim, ahead[rim]])), edges)
-        return flags
+    def transitions(is_crack: NDArray) -> NDArray:
+        return rim[is_flat[rim] & (is_crack[rim] != is_crack[behind[rim]])]
 
-    named = mesh.vertex_sets.get(NAMED_TIPS, np.empty(0, dtype=int))
-    known = [tip.vertex for tip in mesh.tips]
-    is_crack = leaving(mesh.facet_set(CRACK))
-    candidates = rim[is_flat[rim] & (is_crack[rim] != is_crack[behind[rim]])]
+    leaving, named, known = leaving_edges(mesh), _named_tips(mesh), [tip.vertex for tip in mesh.tips]
+    is_crack = np.isin(leaving, mesh.facet_set(CRACK))  # of the edge that leaves each vertex
+    candidates = transitions(is_crack)
     if not (candidates.size or known) or np.setdiff1d(named, [*known, *candidates]).size:
-        is_crack = ~leaving(held)
-        candidates = rim[is_flat[rim] & (is_crack[rim] != is_crack[behind[rim]])]
-        candidates = np.intersect1d(candidates, named) if named.size else candidates
+        is_crack = ~np.isin(leaving, held)
+        candidates = np.intersect1d(transitions(is_crack), named) if named.size else transitions(is_crack)
 
     tips, faces = list(mesh.tips), [mesh.facet_sets[CRACK]]
     for vertex in np.setdiff1d(candidates, known).tolist():
@@ -49,91 +48,94 @@ def with_half_cracks(mesh: TriangleMesh, held: NDArray) -> TriangleMesh:
         while is_flat[chain[-1]] and is_crack[chain[-1]] == is_crack[behind[chain[-1]]]:
             chain.append(links[chain[-1]])
         back = z[chain[-1]] - z[vertex]
-        tips.append(Tip(vertex, complex(-back / abs(back)), abs(back) / (1 + is_flat[chain[-1]]), half=True))
-        faces.insert(0, np.column_stack([chain[:-1], chain[1:]])[:, :: 1 if runs_forwards(back) else -1])
+        a = abs(back) / 2 if is_flat[chain[-1]] else abs(back)  # a crack that ends on the line has two tips
+        tips.append(Tip(vertex, complex(-back / abs(back)), a, half=True))
+        faces.insert(0, face_pairs(np.array(chain), back))
     pairs = np.vstack(faces)
     once = np.unique(mesh.edge_numbers(pairs), return_index=True)[1]
     return mesh.relabelled(tips=tuple(tips)).with_facet_sets({CRACK: pairs[once]})
 
 
 def missing_tips(mesh: TriangleMesh) -> NDArray:
-    """The vertices that were named as tips, and are not known to be."""
-    named = mesh.vertex_sets.get(NAMED_TIPS, np.empty(0, dtype=int))
-    return np.setdiff1d(named, [tip.vertex for tip in mesh.tips])
+    """The vertices that were named as tips, but at which no tip has been found."""
+    return np.setdiff1d(_named_tips(mesh), [tip.vertex for tip in mesh.tips])
+
+
+def _named_tips(mesh: TriangleMesh) -> NDArray:
+    return mesh.vertex_sets.get(NAMED_TIPS, np.empty(0, dtype=int))
 
 
 def overlooked_tips(mesh: TriangleMesh, sliding: NDArray) -> tuple[str, ...]:
-    """A warning if a line of symmetry ends as it does at a tip, but other tips were found in its stead."""
-    ahead, behind = mesh.boundary_links
-    ends = np.flatnonzero(np.bincount(mesh.edges[np.unique(sliding)].ravel()) == 1)
-    ends = np.setdiff1d(ends, mesh.facet_sets[CRACK])
-    z = mesh.z
-    ends = ends[abs(np.angle((z[ahead[ends]] - z[ends]) / (z[ends] - z[behind[ends]]))) < 1e-4]
-    if not ends.size or not mesh.tips or len(mesh.vertex_sets.get(NAMED_TIPS, ())):
+    """Warn if the `sliding` edges of a symmetry line end as at a tip, but other tips were found instead."""
+    ends = np.setdiff1d(chain_ends(mesh, sliding), mesh.facet_sets[CRACK])
+    ends = ends[abs(turning_angles(mesh, ends)) < 1e-4]
+    if not ends.size or not mesh.tips or _named_tips(mesh).size:
         return ()
-    return (
-        f"a support ends at {place(z[ends[0]])} as at the tip of half a crack, which is not counted because "
-        "the mesh has other tips; name it in `tips`, or merge the nodes of a seam that is no crack",
+    warning = (
+        "a support ends at {} as at the tip of half a crack, which is not counted because the mesh has "
+        "other tips; name it in `tips`, or merge the nodes of a seam that is no crack"
     )
+    return (Message(warning, position(mesh.z[ends[0]])),)
 
 
 def with_notches_closed(mesh: TriangleMesh, sliding: NDArray) -> TriangleMesh:
-    """Lay each narrow notch at the end of these edges on their line, as a slit is closed in a whole body."""
-    is_held = np.zeros(len(mesh.edges), dtype=bool)
-    is_held[sliding] = True
+    """Close each thin notch at the end of the `sliding` edges of a symmetry line, as a slit is closed."""
+    is_supported = np.zeros(len(mesh.edges), dtype=bool)
+    is_supported[sliding] = True
     z, merged, widest = mesh.z.copy(), np.arange(len(mesh.points)), 0.0
     is_moved = np.zeros(len(z), dtype=bool)
     named, faces = missing_tips(mesh), [mesh.facet_sets[CRACK]]
     ahead, behind = mesh.boundary_links
-    for foot in np.flatnonzero(np.bincount(mesh.edges[is_held].ravel()) == 1).tolist():
-        is_forwards = is_held[mesh.edge_numbers(np.array([foot, behind[foot]]))]
+    for line_end in chain_ends(mesh, sliding).tolist():
+        is_forwards = is_supported[mesh.edge_numbers(np.array([line_end, behind[line_end]]))]
         onwards, back = (ahead, behind) if is_forwards else (behind, ahead)
-        along = _line_to(mesh, foot, back, is_held)
-        chain = _free_chain(mesh, foot, onwards, along, is_held)
+        along = _symmetry_direction(mesh, line_end, back, is_supported)
+        chain = _notch_chain(mesh, line_end, onwards, along, is_supported)
         # Distance along the line, and height on the body's side of it.
-        local = (mesh.z[chain] - mesh.z[foot]) / along
+        local = (mesh.z[chain] - mesh.z[line_end]) / along
         local = local if is_forwards else local.conj()
         if len(chain) < 2:
             continue
-        blunt = int((abs(np.angle(np.diff(local))) < STEEP).argmax())
-        is_named = np.isin(chain[: blunt + 1], named).any()
-        count = _narrow_part(local, blunt, THIN_IF_NAMED if is_named else THIN, mesh.tolerance)
+        root_edges = int((abs(np.angle(np.diff(local))) < MIN_ROOT_ANGLE).argmax())
+        is_named = np.isin(chain[: root_edges + 1], named).any()
+        count = _slit_vertex_count(
+            local, root_edges, MAX_ANGLE_AT_NAMED_TIP if is_named else MAX_CRACK_ANGLE, mesh.tolerance
+        )
         if count and (is_named or not named.size):
-            z[chain[:count]] = mesh.z[foot] + along * local[:count].real
-            merged[chain[: blunt + 1]], is_moved[chain[:count]] = foot, True
-            face = np.column_stack([chain[blunt : count - 1], chain[blunt + 1 : count]])
-            faces.append(face if runs_forwards(np.array(along)) else face[:, ::-1])
+            z[chain[:count]] = mesh.z[line_end] + along * local[:count].real
+            merged[chain[: root_edges + 1]], is_moved[chain[:count]] = line_end, True
+            faces.append(face_pairs(chain[root_edges:count], along))
             widest = max(widest, 2 * local[:count].imag.max())
     if not widest:
         return mesh
     mesh = mesh.with_facet_sets({CRACK: np.vstack(faces)})
-    kept = ~is_moved[mesh.curved].all(axis=1)
-    mesh = drawn_together(
-        mesh.relabelled(curved=mesh.curved[kept], curve_shapes=mesh.curve_shapes[kept]), z, merged
-    )
+    mesh = with_straight_edges(mesh, np.flatnonzero(is_moved[mesh.edges].all(axis=1)))
+    mesh = merge_vertices(mesh, z, merged)
     check_triangles(mesh)
     return mesh.noting(
-        f"a slit up to {widest:.3g} m wide, with its mirror image, was closed to a sharp crack"
+        Message("a slit up to {} wide, with its mirror image, was closed to a sharp crack", length(widest))
     )
 
 
-def _line_to(mesh: TriangleMesh, foot: int, links: NDArray, is_held: NDArray) -> complex:
-    """The direction in which the straight, held edges arrive at a vertex."""
-    z, far = mesh.z, links[foot]
-    while is_held[mesh.edge_numbers(np.array([far, links[far]]))]:
-        way = z[foot] - z[links[far]]
-        if links[far] == foot or abs(cross(way, z[foot] - z[far])) > 2 * mesh.tolerance * abs(way):
+def _symmetry_direction(mesh: TriangleMesh, line_end: int, links: NDArray, is_supported: NDArray) -> complex:
+    """The unit vector along which the straight, supported edges arrive at the vertex `line_end`."""
+    z, far = mesh.z, links[line_end]
+    while is_supported[mesh.edge_numbers(np.array([far, links[far]]))]:
+        way = z[line_end] - z[links[far]]
+        if links[far] == line_end or abs(cross(way, z[line_end] - z[far])) > 2 * mesh.tolerance * abs(way):
             break
         far = links[far]
-    return complex((z[foot] - z[far]) / abs(z[foot] - z[far]))
+    return complex((z[line_end] - z[far]) / abs(z[line_end] - z[far]))
 
 
-def _free_chain(mesh: TriangleMesh, foot: int, links: NDArray, along: complex, is_held: NDArray) -> NDArray:
-    """The vertices of a notch's end, which is steep, and then of its face, until that turns away."""
-    chain, on_face = [foot], False
-    while not is_held[mesh.edge_numbers(np.array([chain[-1], links[chain[-1]]]))]:
+def _notch_chain(
+    mesh: TriangleMesh, line_end: int, links: NDArray, along: complex, is_supported: NDArray
+) -> NDArray:
+    """The vertices of a notch's root, which is steep, and then of its face until that turns away."""
+    chain, on_face = [line_end], False
+    while not is_supported[mesh.edge_numbers(np.array([chain[-1], links[chain[-1]]]))]:
         step = mesh.z[links[chain[-1]]] - mesh.z[chain[-1]]
-        is_steep = abs(np.angle(step / along)) >= STEEP
+        is_steep = abs(np.angle(step / along)) >= MIN_ROOT_ANGLE
         if on_face and is_steep:
             break
         on_face = not is_steep
@@ -141,13 +143,16 @@ def _free_chain(mesh: TriangleMesh, foot: int, links: NDArray, along: complex, i
     return np.array(chain)
 
 
-def _narrow_part(local: NDArray, blunt: int, wedge: float, tolerance: float) -> int:
-    """How many of a chain's vertices make half of a slit that is thin enough to close."""
-    if local[1].imag <= 2 * tolerance or (local[: blunt + 1].imag < 0).any():
+def _slit_vertex_count(local: NDArray, root_edges: int, max_angle: float, tolerance: float) -> int:
+    """The number of a chain's vertices that make half of a slit thin enough to close.
+
+    `local` holds each vertex's distance along the symmetry line plus i times its height above it.
+    """
+    if local[1].imag <= 2 * tolerance or (local[: root_edges + 1].imag < 0).any():
         return 0
-    length, height = local.real[1:], np.maximum.accumulate(local.imag)[1:]
-    is_narrow = (height < np.tan(wedge / 2) * length) & (abs(np.angle(np.diff(local))) < wedge)
+    depth, height = local.real[1:], np.maximum.accumulate(local.imag)[1:]
+    is_narrow = (height < np.tan(max_angle / 2) * depth) & (abs(np.angle(np.diff(local))) < max_angle)
     is_narrow &= np.minimum.accumulate(local.imag)[1:] >= -2 * tolerance
-    end = local[: blunt + 1]
-    is_narrow &= (2 * end.imag.max() < BLUNT_END_WIDTH * length) & (abs(end).max() < BLUNT_END_WIDTH * length)
+    root = local[: root_edges + 1]
+    is_narrow &= (2 * root.imag.max() < BLUNT_END_WIDTH * depth) & (abs(root).max() < BLUNT_END_WIDTH * depth)
     return int(np.flatnonzero(is_narrow)[-1]) + 2 if is_narrow.any() else 0

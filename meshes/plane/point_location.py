@@ -7,13 +7,16 @@ from numpy.typing import NDArray
 
 from meshes.geometry.curves import cross
 
-ROUNDING = 1e-12  # of a barycentric coordinate
+ROUNDOFF = 1e-12  # of a barycentric coordinate
 BATCH = 5000  # points
-PIXELS, MOST_PIXELS = 64, 100_000  # for each triangle, and in all
+PIXELS_PER_TRIANGLE, MAX_PIXELS = 64, 100_000
 
 
 class TriangleLocator:
-    """Among triangles whose corners have the shape (triangles, 3). They need not share their nodes."""
+    """Locates points among triangles with complex `corners`, shape (triangles, 3).
+
+    The triangles need not share their nodes.
+    """
 
     def __init__(self, corners: NDArray) -> None:
         self.corners, self.boxes = corners, BoxTree(corners)
@@ -22,63 +25,64 @@ class TriangleLocator:
         self._origin, self._rows = a, np.array([a - c, b - a]).conj() / cross(b - a, c - a)
 
     def barycentric(self, cells: NDArray, z: NDArray) -> NDArray:
-        """Shape (3, points)."""
+        """The barycentric coordinates of each point in its own cell, shape (3, points)."""
         second, third = (self._rows.take(cells, axis=1) * (z - self._origin[cells])).imag
         return np.array([1 - second - third, second, third])
 
     def locate(self, z: NDArray) -> tuple[NDArray, NDArray]:
-        """The triangle that holds each point, or else the nearest one; and the barycentric coordinates."""
+        """Return the triangle that holds each point, or else the nearest, and the barycentric coordinates."""
         xs, ys, guesses = self._raster
         cells = guesses[np.searchsorted(xs, z.real), np.searchsorted(ys, z.imag)]
-        shares = self.barycentric(cells, z)
-        if (lost := np.flatnonzero(shares.min(axis=0) < -ROUNDING)).size:
-            cells[lost] = self._holding(z[lost])
-            outside = lost[cells[lost] < 0]
+        coordinates = self.barycentric(cells, z)
+        unresolved = np.flatnonzero(coordinates.min(axis=0) < -ROUNDOFF)
+        if unresolved.size:
+            cells[unresolved] = self._containing_cells(z[unresolved])
+            outside = unresolved[cells[unresolved] < 0]
             for start in range(0, len(outside), BATCH):
                 batch = outside[start : start + BATCH]
-                cells[batch] = self._nearest(z[batch])
-            shares[:, lost] = self.barycentric(cells[lost], z[lost])
-        return cells, shares
+                cells[batch] = self._nearest_cells(z[batch])
+            coordinates[:, unresolved] = self.barycentric(cells[unresolved], z[unresolved])
+        return cells, coordinates
 
     def nearest_points(self, cells: NDArray, z: NDArray) -> NDArray:
-        """On the sides of each triangle."""
+        """The nearest point to each z on the sides of its own cell."""
         start, point = self.corners[cells], z[:, None]
         sides = np.roll(start, -1, axis=1) - start
         on_sides = start + sides * ((point - start) / sides).real.clip(0, 1)
         return on_sides[np.arange(len(z)), abs(on_sides - point).argmin(axis=1)]
 
-    def _holding(self, z: NDArray) -> NDArray:
-        """−1 for a point that is in no triangle."""
+    def _containing_cells(self, z: NDArray) -> NDArray:
+        """The triangle that holds each point, or −1."""
         cells = np.full(len(z), -1)
         for start in range(0, len(z), BATCH):
             point, near = self.boxes.near(z[start : start + BATCH], 0.0)
-            holds = self.barycentric(near, z[start + point]).min(axis=0) >= -ROUNDING
+            holds = self.barycentric(near, z[start + point]).min(axis=0) >= -ROUNDOFF
             cells[start + point[holds]] = near[holds]
         return cells
 
-    def _nearest(self, z: NDArray) -> NDArray:
-        """For points outside all triangles."""
+    def _nearest_cells(self, z: NDArray) -> NDArray:
+        """The nearest triangle to each of some points that lie outside all triangles."""
         cells, gaps = np.zeros(len(z), dtype=int), np.full(len(z), np.inf)
-        lost, reach = np.flatnonzero(np.isfinite(z)), 1e-2 * self.longest.min()
-        while lost.size:
-            point, near = self.boxes.near(z[lost], reach)
-            point = lost[point]
-            own = abs(self.nearest_points(near, z[point]) - z[point])
-            np.minimum.at(gaps, point, own)
-            cells[point[own == gaps[point]]] = near[own == gaps[point]]
-            lost, reach = lost[gaps[lost] > reach], 4 * reach
+        unresolved, reach = np.flatnonzero(np.isfinite(z)), 1e-2 * self.longest.min()
+        while unresolved.size:
+            point, near = self.boxes.near(z[unresolved], reach)
+            point = unresolved[point]
+            distances = abs(self.nearest_points(near, z[point]) - z[point])
+            np.minimum.at(gaps, point, distances)
+            cells[point[distances == gaps[point]]] = near[distances == gaps[point]]
+            unresolved, reach = unresolved[gaps[unresolved] > reach], 4 * reach
         return cells
 
     @cached_property
     def _raster(self) -> tuple[NDArray, NDArray, NDArray]:
-        """A first guess: lines in x and y that crowd where the nodes do, and a triangle for each pixel."""
-        count = int(np.sqrt(min(PIXELS * len(self.corners), MOST_PIXELS)))
+        """A grid for first guesses: lines in x and y that crowd where the nodes do, and a cell per pixel."""
+        count = int(np.sqrt(min(PIXELS_PER_TRIANGLE * len(self.corners), MAX_PIXELS)))
         xs, ys = (
-            np.quantile(np.unique(each), np.linspace(0, 1, count + 1))
-            for each in (self.corners.real, self.corners.imag)
+            np.quantile(np.unique(values), np.linspace(0, 1, count + 1))
+            for values in (self.corners.real, self.corners.imag)
         )
         centres = np.add.outer(xs[:-1] + xs[1:], 1j * (ys[:-1] + ys[1:])) / 2
-        return xs[1:-1], ys[1:-1], self._holding(centres.ravel()).clip(0).reshape(count, count)
+        return xs[1:-1], ys[1:-1], self._containing_cells(centres.ravel()).clip(0).reshape(count, count)
 
 
 class BoxTree:
@@ -91,23 +95,30 @@ class BoxTree:
         # Box k of a level holds a run of `order`, and boxes 2k and 2k + 1 of the next level hold its halves.
         for depth in range((count - 1).bit_length() + 1):
             starts = np.arange(2**depth) * count // 2**depth
-            own_low, own_high = low[:, self.order], high[:, self.order]
-            box = np.minimum.reduceat(own_low, starts, axis=1), np.maximum.reduceat(own_high, starts, axis=1)
+            sorted_low, sorted_high = low[:, self.order], high[:, self.order]
+            box = (
+                np.minimum.reduceat(sorted_low, starts, axis=1),
+                np.maximum.reduceat(sorted_high, starts, axis=1),
+            )
             self.levels.append(box)
             self.leaves = self.order[starts]
             # Each box is split across the direction in which it is the most polygons wide.
-            axis = np.argmax((box[1] - box[0]) / np.add.reduceat(own_high - own_low, starts, axis=1), axis=0)
+            axis = np.argmax(
+                (box[1] - box[0]) / np.add.reduceat(sorted_high - sorted_low, starts, axis=1), axis=0
+            )
             run = np.searchsorted(starts, np.arange(count), side="right") - 1
-            self.order = self.order[np.lexsort(((own_low + own_high)[axis[run], np.arange(count)], run))]
+            self.order = self.order[
+                np.lexsort(((sorted_low + sorted_high)[axis[run], np.arange(count)], run))
+            ]
 
     def near(self, z: NDArray, reach: float) -> tuple[NDArray, NDArray]:
-        """The pairs of a point and a polygon whose box is within reach of it."""
+        """Return the indices of a point and of a polygon whose box is within reach, for every such pair."""
         x, y, point, box = z.real, z.imag, np.arange(len(z)), np.zeros(len(z), dtype=int)
         for depth, ((left, bottom), (right, top)) in enumerate(self.levels):
             if depth:
                 point, box = np.concatenate([point, point]), np.concatenate([2 * box, 2 * box + 1])
-            own_x, own_y = x[point], y[point]
-            is_near = (left[box] - reach <= own_x) & (own_x <= right[box] + reach)
-            is_near &= (bottom[box] - reach <= own_y) & (own_y <= top[box] + reach)
+            point_x, point_y = x[point], y[point]
+            is_near = (left[box] - reach <= point_x) & (point_x <= right[box] + reach)
+            is_near &= (bottom[box] - reach <= point_y) & (point_y <= top[box] + reach)
             point, box = point[is_near], box[is_near]
         return point, self.leaves[box]

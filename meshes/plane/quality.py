@@ -1,20 +1,49 @@
-"""Checks that the triangles of a mesh are sound."""
+"""Measures and checks the shapes of a plane mesh's triangles."""
 
 import numpy as np
+from numpy.typing import NDArray
 
-from meshes.geometry.shapes import GeometryError, place
-from meshes.plane.mesh import TriangleMesh
+from meshes.geometry.curves import cross
+from meshes.geometry.shapes import GeometryError
+from meshes.messages import Message, position
+from meshes.plane.mesh import TriangleMesh, components
 
 
 def check_triangles(mesh: TriangleMesh) -> None:
-    longest = abs(np.diff(mesh.z[mesh.triangles[:, [0, 1, 2, 0]]])).max(axis=1)
-    if (flat := abs(mesh.areas) <= 1e-10 * longest**2).any():
-        raise GeometryError(f"the cell at {place(mesh.z[mesh.triangles[flat][0]].mean())} has no area")
-    crowded = np.bincount(mesh.triangle_edges.ravel()) != (mesh.neighbours >= 0).sum(axis=1)
-    if crowded.any():
-        raise GeometryError(f"cells overlap or are folded at {place(mesh.z[mesh.edges[crowded][0]].mean())}")
-    if (pinched := np.bincount(mesh.edges[mesh.boundary].ravel()) > 2).any():
+    """Refuse a mesh with a degenerate or inverted triangle, or with a boundary that touches itself."""
+    corners = mesh.z[mesh.triangles]
+    longest = abs(corners - np.roll(corners, 1, axis=1)).max(axis=1)
+    is_degenerate = abs(mesh.areas) <= 1e-10 * longest**2
+    if is_degenerate.any():
+        raise GeometryError(Message("the cell at {} has no area", position(corners[is_degenerate][0].mean())))
+    is_folded = np.bincount(mesh.triangle_edges.ravel()) != (mesh.neighbours >= 0).sum(axis=1)
+    if is_folded.any():
+        where = position(mesh.z[mesh.edges[is_folded][0]].mean())
+        raise GeometryError(Message("cells overlap or are folded at {}", where))
+    is_pinched = np.bincount(mesh.edges[mesh.boundary].ravel()) > 2
+    if is_pinched.any():
+        where = position(mesh.z[is_pinched.argmax()])
         raise GeometryError(
-            f"the boundary touches itself at the node {place(mesh.z[pinched.argmax()])}; is a crack's "
-            "mouth left joined?"
+            Message("the boundary touches itself at the node {}; is a crack's mouth left joined?", where)
         )
+
+
+def require_one_piece(mesh: TriangleMesh, cause: str) -> None:
+    """Refuse a mesh that falls apart. `cause` begins the sentence, as in "the cracks cut it into"."""
+    part = components(len(mesh.triangles), mesh.neighbours[mesh.neighbours.min(axis=1) >= 0])
+    if part.max() > 0:
+        in_smallest = mesh.z[mesh.triangles[(part == np.bincount(part).argmin()).argmax()]].mean()
+        text = "{} {} separate pieces; one holds the point {}"
+        raise GeometryError(Message(text, cause, part.max() + 1, position(in_smallest)))
+
+
+def corner_shares(mesh: TriangleMesh) -> tuple[NDArray, NDArray]:
+    """Return the curved triangles, and the ratio of each one's Jacobian to that of its straight triangle.
+
+    The ratios are taken at the corners, shape (curved triangles, 3).
+    """
+    curved = np.flatnonzero(mesh.is_curved[mesh.triangle_edges].any(axis=1))
+    _, slope = mesh.along(mesh.triangle_edges[curved].ravel(), np.array([0.0, 1.0]))
+    (ab, ba), (bc, cb), (ac, ca) = slope.reshape(-1, 3, 2).transpose(1, 2, 0)
+    ratios = np.array([cross(ab, ac), cross(ba, bc), cross(ca, cb)]) / (2 * mesh.areas[curved])
+    return curved, ratios.T

@@ -1,4 +1,4 @@
-"""Finer meshes from coarser ones. Curved edges keep their shape, and sets follow their edges."""
+"""Refines and grades triangle meshes. Curved edges keep their shape, and sets follow their edges."""
 
 from collections.abc import Mapping
 
@@ -8,16 +8,19 @@ from numpy.typing import NDArray
 from meshes.plane import edge_polynomials
 from meshes.plane.mesh import TriangleMesh
 
-FINEST = 1e-14  # the smallest ring over its distance from the origin: some fifty rounding errors
+MIN_RING_RADIUS = 1e-14  # the smallest ring over its distance from the origin: some fifty rounding errors
 
 
 def refined(mesh: TriangleMesh, triangles: NDArray | None = None) -> TriangleMesh:
-    """Halve every edge, or the edges of some triangles and as many more as keep the shapes good."""
+    """Halve every edge, or those of some triangles. Longest edges are halved too, to keep the shapes good."""
     cut = np.zeros(len(mesh.edges), dtype=bool)
     cut[mesh.triangle_edges if triangles is None else mesh.triangle_edges[triangles]] = True
     lengths = mesh.chords(np.arange(len(cut))).length[mesh.triangle_edges]
     longest = mesh.triangle_edges[np.arange(len(lengths)), lengths.argmax(axis=1)]
-    while (missing := cut[mesh.triangle_edges].any(axis=1) & ~cut[longest]).any():
+    while True:
+        missing = cut[mesh.triangle_edges].any(axis=1) & ~cut[longest]
+        if not missing.any():
+            break
         cut[longest[missing]] = True
     edges = np.flatnonzero(cut)
     return split_edges(mesh, edges, np.full(len(edges), 0.5))
@@ -35,7 +38,8 @@ def split_edges(mesh: TriangleMesh, edges: NDArray, t: NDArray) -> TriangleMesh:
     # Turn each triangle (a, b, c) until ab is cut and, unless all are, ca is not.
     cuts = vertex_on[mesh.triangle_edges]
     count = (cuts >= 0).sum(axis=1)
-    turn = (((cuts >= 0) & (np.roll(cuts, 1, axis=1) < 0)).argmax(axis=1)[:, None] + np.arange(3)) % 3
+    first_cut = ((cuts >= 0) & (np.roll(cuts, 1, axis=1) < 0)).argmax(axis=1)
+    turn = (first_cut[:, None] + np.arange(3)) % 3
     a, b, c = np.take_along_axis(mesh.triangles, turn, axis=1).T
     ab, bc, ca = np.take_along_axis(cuts, turn, axis=1).T
     from_a = abs(points[a] - points[bc]) < abs(points[c] - points[ab])
@@ -51,20 +55,25 @@ def split_edges(mesh: TriangleMesh, edges: NDArray, t: NDArray) -> TriangleMesh:
 
     start, end = mesh.edges[edges].T
     pairs = np.column_stack([np.r_[start, new], np.r_[new, end]])
-    spans = np.column_stack([np.r_[np.zeros_like(t), t], np.r_[t, np.ones_like(t)]])
-    return _rebuilt(mesh, points, triangles, regions, np.tile(edges, 2), pairs, spans)
+    intervals = np.column_stack([np.r_[np.zeros_like(t), t], np.r_[t, np.ones_like(t)]])
+    return _child_mesh(mesh, points, triangles, regions, np.tile(edges, 2), pairs, intervals)
 
 
 def graded(
     mesh: TriangleMesh, rings: Mapping[int, int], ratio: float, first_ratio: float | None = None
 ) -> TriangleMesh:
-    """Cut the triangles about each given vertex into so many rings, each `ratio` times the one outside it.
+    """Grade the mesh geometrically, by cutting the triangles about some vertices into rings.
 
-    Rings that rounding error would blur are left out.
+    Args:
+        mesh: The mesh to grade.
+        rings: The number of rings about each vertex. Rings that roundoff would blur are left out.
+        ratio: The radius of each ring over that of the one outside it.
+        first_ratio: The same for the outermost cut, if it differs.
     """
     depth = np.zeros(len(mesh.points), dtype=int)
     depth[list(rings)] = list(rings.values())
-    if (shared := np.flatnonzero((depth[mesh.edges] > 0).all(axis=1))).size:
+    shared = np.flatnonzero((depth[mesh.edges] > 0).all(axis=1))
+    if shared.size:
         mesh = split_edges(mesh, shared, np.full(len(shared), 0.5))
         depth = np.r_[depth, np.zeros(len(shared), dtype=int)]
     scales = np.r_[1, (first_ratio or ratio) * ratio ** np.arange(depth.max())]
@@ -73,8 +82,8 @@ def graded(
     outwards = depth[mesh.edges[spokes, 0]] > 0
     centre, rim = np.where(outwards[:, None], mesh.edges[spokes], mesh.edges[spokes, ::-1]).T
     length = abs(mesh.z[rim] - mesh.z[centre])
-    resolved = length[:, None] * scales[1:] > FINEST * abs(mesh.z[centre])[:, None]
-    np.minimum.at(depth, centre, np.maximum(resolved.sum(axis=1), 1))
+    is_resolved = length[:, None] * scales[1:] > MIN_RING_RADIUS * abs(mesh.z[centre])[:, None]
+    np.minimum.at(depth, centre, np.maximum(is_resolved.sum(axis=1), 1))
 
     # chain[s, k] is the k-th vertex of spoke s, from its rim (k = 0) to its centre (k = depth + 1).
     level = np.arange(len(scales) + 1)
@@ -93,8 +102,8 @@ def graded(
     # A ring's diagonal meets the short spoke at a sharp angle, which its bend might use up.
     spoke = mesh.z[rim] - mesh.z[centre]
     bend, width = abs((mesh.edge_shapes[spokes, 0] / spoke).imag), abs(np.angle(spoke[short] / spoke[long]))
-    one, other = (length[s] * np.where(bend[s] > width / 10, 2, 1) for s in (short, long))
-    swap = one > other * (1 + 1e-6)
+    first, second = (length[s] * np.where(bend[s] > width / 10, 2, 1) for s in (short, long))
+    swap = first > second * (1 + 1e-6)
     short, long = np.where(swap, long, short), np.where(swap, short, long)
     sector, k = np.nonzero(level <= depth[centre[short], None])
     a, b, a_in, b_in = (chain[s[sector], j] for j in (k, k + 1) for s in (short, long))
@@ -105,12 +114,12 @@ def graded(
 
     s, k = np.nonzero(level <= depth[centre, None])
     rising = np.where(outwards[s, None], np.c_[k + 1, k], np.c_[k, k + 1])
-    pairs, spans = chain[s[:, None], rising], t[s[:, None], rising]
-    return _rebuilt(mesh, points, np.vstack(triangles), regions, spokes[s], pairs, spans)
+    pairs, intervals = chain[s[:, None], rising], t[s[:, None], rising]
+    return _child_mesh(mesh, points, np.vstack(triangles), regions, spokes[s], pairs, intervals)
 
 
 def narrowed(mesh: TriangleMesh, vertices: NDArray, widest: float) -> TriangleMesh:
-    """Bisect the angles at these vertices that exceed `widest`, so that rings about them are well shaped."""
+    """Bisect the angles at these vertices that exceed `widest` radians, so that rings are well shaped."""
     for _ in range(3):
         triangle, corner = np.nonzero(np.isin(mesh.triangles, vertices))
         edges = mesh.triangle_edges[triangle, (corner + 1) % 3]
@@ -123,20 +132,20 @@ def narrowed(mesh: TriangleMesh, vertices: NDArray, widest: float) -> TriangleMe
     return mesh
 
 
-def _rebuilt(
+def _child_mesh(
     mesh: TriangleMesh,
     points: NDArray,
     triangles: NDArray,
     regions: NDArray,
     parents: NDArray,
     pairs: NDArray,
-    spans: NDArray,
+    intervals: NDArray,
 ) -> TriangleMesh:
-    """The finer mesh, in which each of `pairs` covers a span of t on its parent edge."""
+    """Build the finer mesh, in which each of `pairs` covers an interval of t on its edge in `parents`."""
     is_split = np.zeros(len(mesh.edges), dtype=bool)
     is_split[parents] = True
 
-    def inherited(members: NDArray) -> NDArray:
+    def child_pairs(members: NDArray) -> NDArray:
         edges = mesh.edge_numbers(members)
         sense = np.zeros(len(mesh.edges), dtype=int)
         sense[edges] = np.sign(members[:, 1] - members[:, 0])
@@ -145,14 +154,19 @@ def _rebuilt(
         )
 
     curved, shapes = mesh.curved, mesh.curve_shapes
-    if (bent := mesh.is_curved[parents]).any():
-        t0, t1 = np.where((pairs[bent, 0] < pairs[bent, 1])[:, None], spans[bent], spans[bent, ::-1]).T
+    is_curved = mesh.is_curved[parents]
+    if is_curved.any():
+        t0, t1 = np.where(
+            (pairs[is_curved, 0] < pairs[is_curved, 1])[:, None],
+            intervals[is_curved],
+            intervals[is_curved, ::-1],
+        ).T
         t = t0[:, None] + (t1 - t0)[:, None] * edge_polynomials.SAMPLES
-        offsets = (edge_polynomials.modes(t) @ mesh.edge_shapes[parents[bent], :, None])[..., 0]
+        offsets = (edge_polynomials.modes(t) @ mesh.edge_shapes[parents[is_curved], :, None])[..., 0]
         whole = ~is_split[mesh.edge_numbers(curved)]
-        curved = np.vstack([curved[whole], np.sort(pairs[bent], axis=1)])
+        curved = np.vstack([curved[whole], np.sort(pairs[is_curved], axis=1)])
         shapes = np.vstack([shapes[whole], edge_polynomials.fit(offsets)])
-    facet_sets = {name: inherited(members) for name, members in mesh.facet_sets.items()}
+    facet_sets = {name: child_pairs(members) for name, members in mesh.facet_sets.items()}
     # A set of vertices that covers a stretch of boundary goes on covering it.
     vertex_sets = {}
     for name, members in mesh.vertex_sets.items():

@@ -1,4 +1,7 @@
-"""Finds the cracks of a whole body in its boundary: seams, and slits thin enough to close."""
+"""Finds the cracks of a whole body in its boundary: seams, and slits that are thin enough to close.
+
+A seam is a cut of no width, whose two faces have their own nodes in the same places.
+"""
 
 from dataclasses import replace
 
@@ -7,84 +10,104 @@ from numpy.typing import NDArray
 
 from meshes.geometry.crack_front import Tip
 from meshes.geometry.curves import cross, dot
-from meshes.geometry.shapes import GeometryError, place
-from meshes.plane.arc_cracks import bend_behind, is_bent, length_of, lies_on, overlap, with_arc_at
+from meshes.geometry.notches import MAX_CRACK_ANGLE
+from meshes.geometry.shapes import GeometryError
+from meshes.messages import Message, length, position
+from meshes.plane.arc_cracks import (
+    chain_length,
+    chains_coincide,
+    circle_behind_tip,
+    is_curved_chain,
+    is_on_curved_chain,
+    with_arc_at,
+)
+from meshes.plane.crack_faces import face_pairs
 from meshes.plane.mesh import CRACK, NAMED_TIPS, TriangleMesh, nearest_segments
 from meshes.plane.quality import check_triangles
+from meshes.plane.topology import boundary_vertices, turning_angles
 
-THIN = np.radians(2.5)  # the widest wedge that counts as a crack
-THIN_IF_NAMED = np.radians(10)
-ASKEW = np.radians(45)  # the most that two chords of one curved crack can differ by
+MAX_ANGLE_AT_NAMED_TIP = np.radians(10)  # a wider notch counts as a crack if the user calls its root a tip
+MAX_CHORD_ANGLE = np.radians(45)  # the most that two chords of one curved crack can differ by
 BLUNT_END_EDGES, BLUNT_END_WIDTH = 4, 0.02  # a slit may end in a few edges this share of its length across
 
 
-def with_cracks(mesh: TriangleMesh) -> TriangleMesh:
-    """The mesh with its slits closed, its crack faces in the set CRACK, and its tips."""
-    mesh = _sharpened(mesh)
-    ahead, behind = mesh.boundary_links
-    z = mesh.z.copy()
-    rim = np.flatnonzero(ahead >= 0)
-    limit = np.where(np.isin(rim, mesh.vertex_sets[NAMED_TIPS]), THIN_IF_NAMED, THIN)
-    wedge = np.angle((z[behind[rim]] - z[rim]) / (z[ahead[rim]] - z[rim]))
-    # The same small angle is found at a thin point of the body, which lies between its two sides.
-    is_reentrant = _angles_inside(mesh)[rim] > np.pi
-    is_tip = (abs(wedge) < limit) & is_reentrant
-    for k in np.flatnonzero(is_reentrant & ~is_tip & (abs(wedge) < ASKEW)).tolist():
-        is_tip[k] = overlap(mesh, *(np.array([rim[k], links[rim[k]]]) for links in (ahead, behind)))
-    ends = dict(zip(rim[is_tip].tolist(), limit[is_tip].tolist(), strict=True))
-
+def with_seams_as_cracks(mesh: TriangleMesh) -> TriangleMesh:
+    """Return the mesh with its slits closed, their faces in the set CRACK, and its tips."""
+    mesh = _with_sharp_ends(mesh)
+    z, roots = mesh.z.copy(), _slit_roots(mesh)
+    named = np.union1d(mesh.facet_sets[CRACK], mesh.vertex_sets[NAMED_TIPS])
     tips: list[Tip] = []
-    faces, widest = [], 0.0
-    bent: dict[int, tuple[NDArray, int]] = {}  # of a tip on a curved crack: a face, and the number of tips
-    meant, doubtful = np.union1d(mesh.facet_sets[CRACK], mesh.vertex_sets[NAMED_TIPS]), []
-    while ends:
-        start, allowed = ends.popitem()
-        left, right = _faces(mesh, z, start, allowed)
-        far = left[-1] if left[-1] == right[-1] else None
-        if far is not None and min(len(left), len(right)) < 3:
+    faces, unnamed_tips, widest = [], [], 0.0
+    curved_faces: dict[int, tuple[NDArray, int]] = {}  # by tip: its face, and the number of tips of its crack
+    while roots:
+        root, max_angle = roots.popitem()
+        left, right = _walk_faces(mesh, z, root, max_angle)
+        is_interior = left[-1] == right[-1]
+        if is_interior and min(len(left), len(right)) < 3:
             raise GeometryError(
-                f"the mesh has a hanging node, or a crack of one edge, near {place(z[start])}"
+                Message("the mesh has a hanging node, or a crack of one edge, near {}", position(z[root]))
             )
-        is_one_node = far is not None and len(left) == 3
-        if (meant.size or is_one_node) and not np.isin(np.r_[left, right], meant).any():
-            doubtful.append(place(z[start]))
-        widest = max(widest, _close(mesh, z, left, right))
-        a = abs(np.diff(z[left])).sum() / (1 if far is None else 2)
-        for chain in (left,) if far is None else (left, left[::-1]):
-            arc = bend_behind(mesh, z, chain)
-            direction = arc[0].direction if arc else _straighten(z, chain, np.r_[left, right], mesh.tolerance)
-            if is_bent(mesh, chain):
-                bent[len(tips)] = chain, 1 if far is None else 2
+        is_one_node = is_interior and len(left) == 3
+        if (named.size or is_one_node) and not np.isin(np.r_[left, right], named).any():
+            unnamed_tips.append(z[root])
+        widest = max(widest, _close_faces(mesh, z, left, right))
+        chains = [left, left[::-1]] if is_interior else [left]
+        a = abs(np.diff(z[left])).sum() / len(chains)
+        for chain in chains:
+            arc = circle_behind_tip(mesh, z, chain)
+            if arc:
+                direction = arc[0].direction
+            else:
+                direction = _straighten_faces(z, chain, np.r_[left, right], mesh.tolerance)
+            if is_curved_chain(mesh, chain):
+                curved_faces[len(tips)] = chain, len(chains)
             tips.append(Tip(int(chain[0]), direction, float(a)))
-            ends.pop(int(chain[0]), None)
-        step = 1 if runs_forwards(z[left[-1]] - z[left[0]]) else -1
-        faces += [np.column_stack([chain[:-1], chain[1:]])[:, ::step] for chain in (left, right)]
+            roots.pop(int(chain[0]), None)
+        faces += [face_pairs(chain, z[left[-1]] - z[left[0]]) for chain in (left, right)]
     if not tips:
         return mesh
 
-    found = np.vstack(faces)
-    declared = mesh.facet_sets[CRACK]
-    others = declared[~np.isin(mesh.facet_set(CRACK), mesh.edge_numbers(found))]
-    mesh = mesh if (z == mesh.z).all() else mesh.moved(z)
-    mesh = mesh.with_facet_sets({CRACK: np.vstack([found, others])})
-    for k, (chain, _) in bent.items():
+    pairs = np.vstack(faces)
+    other_declared = mesh.facet_sets[CRACK][~np.isin(mesh.facet_set(CRACK), mesh.edge_numbers(pairs))]
+    if (z != mesh.z).any():
+        mesh = mesh.moved(z)
+    mesh = mesh.with_facet_sets({CRACK: np.vstack([pairs, other_declared])})
+    for k, (chain, _) in curved_faces.items():
         mesh, tips[k] = with_arc_at(mesh, tips[k], chain)
-    for k, (chain, count) in bent.items():
-        tips[k] = replace(tips[k], a=length_of(mesh, chain) / count)
+    for k, (chain, tip_count) in curved_faces.items():
+        tips[k] = replace(tips[k], a=chain_length(mesh, chain) / tip_count)
     mesh = mesh.relabelled(tips=tuple(tips))
     if widest > 2 * mesh.tolerance:
-        mesh = mesh.noting(f"a slit up to {widest:.3g} m wide was closed to a sharp crack")
-    if doubtful:
-        mesh = mesh.noting(
-            f"{len(doubtful)} seam(s) that nothing names are solved as cracks, one with a tip at "
-            f"{doubtful[0]}; if the body is whole there, merge its nodes"
+        mesh = mesh.noting(Message("a slit up to {} wide was closed to a sharp crack", length(widest)))
+    if unnamed_tips:
+        note = (
+            "{} seam(s) that nothing names are solved as cracks, one with a tip at {}; "
+            "if the body is whole there, merge its nodes"
         )
+        mesh = mesh.noting(Message(note, len(unnamed_tips), position(unnamed_tips[0])))
     check_triangles(mesh)
     return mesh
 
 
-def stray_seams(mesh: TriangleMesh) -> tuple[str, ...]:
-    """A warning if the mesh is cut where no crack is: such a seam has no tip to give it away."""
+def _slit_roots(mesh: TriangleMesh) -> dict[int, float]:
+    """The vertices at which the boundary doubles back, each with the widest angle that its slit may have."""
+    (ahead, behind), vertices = mesh.boundary_links, boundary_vertices(mesh)
+    is_named = np.isin(vertices, mesh.vertex_sets[NAMED_TIPS])
+    max_angle = np.where(is_named, MAX_ANGLE_AT_NAMED_TIP, MAX_CRACK_ANGLE)
+    opening = np.pi - abs(turning_angles(mesh, vertices))
+    # The same small angle is found at a thin point of the body, which lies between its two sides.
+    is_reentrant = _interior_angles(mesh)[vertices] > np.pi
+    is_root = (opening < max_angle) & is_reentrant
+    for k in np.flatnonzero(is_reentrant & ~is_root & (opening < MAX_CHORD_ANGLE)).tolist():
+        vertex = vertices[k]
+        is_root[k] = chains_coincide(
+            mesh, np.array([vertex, ahead[vertex]]), np.array([vertex, behind[vertex]])
+        )
+    return dict(zip(vertices[is_root].tolist(), max_angle[is_root].tolist(), strict=True))
+
+
+def tipless_seam_warnings(mesh: TriangleMesh) -> tuple[str, ...]:
+    """Warn if the mesh is cut where no crack is. Such a seam has no tip to give it away."""
     edges = mesh.boundary[mesh.crack_side[mesh.boundary] == 0]
     tail, head = mesh.z[mesh.edges[edges]].T
     tail, head = np.where(mesh.sense(edges) > 0, [tail, head], [head, tail])
@@ -93,74 +116,74 @@ def stray_seams(mesh: TriangleMesh) -> tuple[str, ...]:
     outside = tail + 0.382 * (head - tail) - 2j * reach * (head - tail) / abs(head - tail)
     lifted = np.column_stack([tail, head]) + (1j * reach * (head - tail) / abs(head - tail))[:, None]
     other, gap = nearest_segments(lifted, outside)
-    is_seam = (gap < 2 * reach) & (abs(np.angle((tail - head)[other] / (head - tail))) < THIN)
+    is_seam = (gap < 2 * reach) & (abs(np.angle((tail - head)[other] / (head - tail))) < MAX_CRACK_ANGLE)
     if not is_seam.any():
         return ()
     return (
-        f"the mesh is cut at {place((tail + head)[is_seam][0] / 2)} by a seam with no tip, which carries no "
-        "load; if the body is whole there, merge its nodes",
+        Message(
+            "the mesh is cut at {} by a seam with no tip, which carries no load; "
+            "if the body is whole there, merge its nodes",
+            position((tail + head)[is_seam][0] / 2),
+        ),
     )
 
 
-def runs_forwards(along: NDArray) -> NDArray:
-    """An imported crack's way is towards +x, or +y if it is upright."""
-    return np.where(abs(along.real) > 1e-6 * abs(along), along.real, along.imag) > 0
-
-
-def _angles_inside(mesh: TriangleMesh) -> NDArray:
+def _interior_angles(mesh: TriangleMesh) -> NDArray:
     z = mesh.z[mesh.triangles]
     angles = abs(np.angle((np.roll(z, 1, axis=1) - z) / (np.roll(z, -1, axis=1) - z)))
     return np.bincount(mesh.triangles.ravel(), angles.ravel())
 
 
-def _faces(mesh: TriangleMesh, z: NDArray, tip: int, allowed: float) -> tuple[NDArray, NDArray]:
-    """Walk both ways from a tip, abreast, for as long as the two sides run parallel."""
-    chains, reach, links = ([tip], [tip]), [0.0, 0.0], mesh.boundary_links
+def _walk_faces(mesh: TriangleMesh, z: NDArray, tip: int, max_angle: float) -> tuple[NDArray, NDArray]:
+    """Walk both ways from a tip in step, for as long as the two faces run parallel. Return their vertices."""
+    chains, walked, links = ([tip], [tip]), [0.0, 0.0], mesh.boundary_links
 
-    def onwards(side: int) -> NDArray:
+    def next_edge(side: int) -> NDArray:
         return np.array([chains[side][-1], links[side][chains[side][-1]]])
 
-    def part(ratio: complex, one: NDArray, other: NDArray) -> bool:
+    def diverge(ratio: complex, one: NDArray, other: NDArray) -> bool:
         angle = abs(float(np.angle(ratio)))
-        return angle > allowed and not (angle < ASKEW and overlap(mesh, one, other))
+        return angle > max_angle and not (angle < MAX_CHORD_ANGLE and chains_coincide(mesh, one, other))
 
     while True:
         steps = [z[link[chain[-1]]] - z[chain[-1]] for chain, link in zip(chains, links, strict=True)]
-        level = abs(reach[0] - reach[1]) <= 0.2 * min(map(abs, steps))
-        if chains[0][-1] == chains[1][-1] != tip or (
-            level and part(steps[0] / steps[1], onwards(0), onwards(1))
-        ):
+        in_step = abs(walked[0] - walked[1]) <= 0.2 * min(map(abs, steps))
+        if chains[0][-1] == chains[1][-1] != tip:  # the faces meet again, at a second tip
             break
-        lagging = int(reach[1] < reach[0])
+        if in_step and diverge(steps[0] / steps[1], next_edge(0), next_edge(1)):
+            break
+        lagging = int(walked[1] < walked[0])
         last = np.array(chains[1 - lagging][-2:])
-        if not level and part(steps[lagging] / np.diff(z[last])[0], onwards(lagging), last):
+        if not in_step and diverge(steps[lagging] / np.diff(z[last])[0], next_edge(lagging), last):
             break
-        for side in (0, 1) if level else (lagging,):
-            edge = onwards(side)
+        for side in (0, 1) if in_step else (lagging,):
+            edge = next_edge(side)
             chains[side].append(edge[1])
-            reach[side] += length_of(mesh, edge) if is_bent(mesh, edge) else abs(steps[side])
+            walked[side] += chain_length(mesh, edge) if is_curved_chain(mesh, edge) else abs(steps[side])
     return np.array(chains[0]), np.array(chains[1])
 
 
-def _close(mesh: TriangleMesh, z: NDArray, left: NDArray, right: NDArray) -> float:
-    """Move both faces on to the line midway between them, and give the widest gap that there was."""
+def _close_faces(mesh: TriangleMesh, z: NDArray, left: NDArray, right: NDArray) -> float:
+    """Move both faces on to the line midway between them, in z. Return the widest gap that there was."""
     s_left, s_right = (np.r_[0, np.cumsum(abs(np.diff(z[chain])))] for chain in (left, right))
     facing_left = np.interp(s_left / s_left[-1], s_right / s_right[-1], z[right])
     facing_right = np.interp(s_right / s_right[-1], s_left / s_left[-1], z[left])
-    if is_bent(mesh, np.r_[left[::-1], right[1:]]):  # chords say little of where a curved face is
-        for facing, own, other in ((facing_left, left, right), (facing_right, right, left)):
-            stays = lies_on(mesh, own, other) | (abs(z[own, None] - z[other]).min(axis=1) <= mesh.tolerance)
-            facing[stays] = z[own[stays]]
+    if is_curved_chain(mesh, np.r_[left[::-1], right[1:]]):  # chords say little of where a curved face is
+        for facing, face, opposite in ((facing_left, left, right), (facing_right, right, left)):
+            stays = is_on_curved_chain(mesh, face, opposite) | (
+                abs(z[face, None] - z[opposite]).min(axis=1) <= mesh.tolerance
+            )
+            facing[stays] = z[face[stays]]
     widest = abs(facing_left - z[left]).max()
     z[left], z[right] = (z[left] + facing_left) / 2, (z[right] + facing_right) / 2
     partner = np.abs(s_left[:, None] / s_left[-1] - s_right / s_right[-1]).argmin(axis=0)
-    twins = abs(z[left[partner]] - z[right]) <= mesh.tolerance
-    z[right[twins]] = z[left[partner[twins]]]
+    coincides = abs(z[left[partner]] - z[right]) <= mesh.tolerance
+    z[right[coincides]] = z[left[partner[coincides]]]
     return float(widest)
 
 
-def _straighten(z: NDArray, chain: NDArray, both_faces: NDArray, tolerance: float) -> complex:
-    """The direction of extension. The stretch behind the tip that is straight within rounding is made so."""
+def _straighten_faces(z: NDArray, chain: NDArray, both_faces: NDArray, tolerance: float) -> complex:
+    """Return the direction of extension. In z, align the faces where they are straight within rounding."""
     offsets = z[chain[1:]] - z[chain[0]]
     last = 0
     while last + 1 < len(offsets):
@@ -176,35 +199,34 @@ def _straighten(z: NDArray, chain: NDArray, both_faces: NDArray, tolerance: floa
     return complex(-back)
 
 
-def _sharpened(mesh: TriangleMesh) -> TriangleMesh:
-    """Draw the square or rounded end of each thin slit together into one vertex."""
+def _with_sharp_ends(mesh: TriangleMesh) -> TriangleMesh:
+    """Collapse the square or rounded end of each thin slit into one vertex."""
     ahead, behind = mesh.boundary_links
-    z, rim = mesh.z.copy(), np.flatnonzero(ahead >= 0)
+    z, rim = mesh.z.copy(), boundary_vertices(mesh)
     merged, is_taken = np.arange(len(z)), np.zeros(len(z), dtype=bool)
     chain = [rim]
     for _ in range(BLUNT_END_EDGES):
         chain.append(ahead[chain[-1]])
         first, last = chain[0], chain[-1]
         into, out_of, across = z[first] - z[behind[first]], z[ahead[last]] - z[last], z[last] - z[first]
-        turns_back = (abs(np.angle(-out_of / into)) < THIN) & (
-            cross(into, across) < -mesh.tolerance * abs(into)
-        )
+        turns_back = abs(np.angle(-out_of / into)) < MAX_CRACK_ANGLE
+        turns_back &= cross(into, across) < -mesh.tolerance * abs(into)
         turns_back &= abs(dot(into, across)) < abs(cross(into, across))
         for end in np.array(chain).T[turns_back]:
             width = abs(z[end[-1]] - z[end[0]])
             turn = np.angle((z[end[1]] - z[end[0]]) / (z[end[0]] - z[behind[end[0]]]))
-            if abs(turn) > THIN and not is_taken[end].any():
-                length = min(_straight_run(z, end[0], behind), _straight_run(z, end[-1], ahead))
-                if width < BLUNT_END_WIDTH * length:
+            if abs(turn) > MAX_CRACK_ANGLE and not is_taken[end].any():
+                flank_length = min(_straight_length(z, end[0], behind), _straight_length(z, end[-1], ahead))
+                if width < BLUNT_END_WIDTH * flank_length:
                     z[end[0]] = (z[end[len(end) // 2]] + z[end[(len(end) - 1) // 2]]) / 2
                     merged[end], is_taken[end] = end[0], True
-    return drawn_together(mesh, z, merged) if is_taken.any() else mesh
+    return merge_vertices(mesh, z, merged) if is_taken.any() else mesh
 
 
-def drawn_together(mesh: TriangleMesh, z: NDArray, merged: NDArray) -> TriangleMesh:
-    """The mesh with its vertices at z, each made one with the vertex that `merged` names."""
+def merge_vertices(mesh: TriangleMesh, z: NDArray, merged: NDArray) -> TriangleMesh:
+    """Move the vertices to z, and merge each into the vertex that `merged` names, shape (vertices,)."""
 
-    def distinct(rows: NDArray) -> NDArray:
+    def is_intact(rows: NDArray) -> NDArray:
         return (merged[rows] != np.roll(merged[rows], 1, axis=1)).all(axis=1)
 
     # Small cells about a blunt end may fold as it shrinks, so they are drawn into it as well.
@@ -215,7 +237,7 @@ def drawn_together(mesh: TriangleMesh, z: NDArray, merged: NDArray) -> TriangleM
         rows = merged[mesh.triangles]
         a, b, c = z[rows].T
         folded = (
-            distinct(mesh.triangles) & (cross(b - a, c - a) / mesh.areas < 1e-3) & is_end[rows].any(axis=1)
+            is_intact(mesh.triangles) & (cross(b - a, c - a) / mesh.areas < 1e-3) & is_end[rows].any(axis=1)
         )
         if not folded.any():
             break
@@ -227,21 +249,22 @@ def drawn_together(mesh: TriangleMesh, z: NDArray, merged: NDArray) -> TriangleM
 
     used = merged == np.arange(len(z))
     number = (np.cumsum(used) - 1)[merged]
-    bent = is_end[merged[mesh.curved]].any(axis=1)
+    is_straightened = is_end[merged[mesh.curved]].any(axis=1)
     return mesh.with_triangles(
         z[used],
-        number[mesh.triangles[distinct(mesh.triangles)]],
-        mesh.regions[distinct(mesh.triangles)],
+        number[mesh.triangles[is_intact(mesh.triangles)]],
+        mesh.regions[is_intact(mesh.triangles)],
         tips=tuple(replace(tip, vertex=int(number[tip.vertex])) for tip in mesh.tips),
-        facet_sets={name: number[pairs[distinct(pairs)]] for name, pairs in mesh.facet_sets.items()},
+        facet_sets={name: number[pairs[is_intact(pairs)]] for name, pairs in mesh.facet_sets.items()},
         vertex_sets={name: np.unique(number[members]) for name, members in mesh.vertex_sets.items()},
-        curved=number[mesh.curved[~bent]],
-        curve_shapes=mesh.curve_shapes[~bent],
+        curved=number[mesh.curved[~is_straightened]],
+        curve_shapes=mesh.curve_shapes[~is_straightened],
     )
 
 
-def _straight_run(z: NDArray, start: int, links: NDArray) -> float:
+def _straight_length(z: NDArray, start: int, links: NDArray) -> float:
+    """How far the boundary runs nearly straight from a vertex, following `links`."""
     way, here = z[links[start]] - z[start], start
-    while abs(np.angle((z[links[here]] - z[here]) / way)) < THIN:
+    while abs(np.angle((z[links[here]] - z[here]) / way)) < MAX_CRACK_ANGLE:
         here = links[here]
     return abs(z[here] - z[start])

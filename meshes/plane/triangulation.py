@@ -1,50 +1,34 @@
-"""Fills a skeleton with triangles, through pygmsh."""
+"""The constrained Delaunay triangulation of boundary segments and Steiner points, by gmsh."""
 
-import threading
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from types import ModuleType
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from meshes.geometry.planar_graph import Graph
+from meshes.geometry.planar_graph import PlanarGraph
 from meshes.geometry.shapes import GeometryError
-from meshes.host import MesherUnavailable, environment_kept, settings_kept
-from meshes.plane.boundary_segments import Skeleton
+from meshes.gmsh_session import load_gmsh, session
+from meshes.plane.boundary_segments import BoundarySegments
+from meshes.plane.topology import loop_in_order
 
-DEBIAN_PACKAGES = "libglu1-mesa libgl1 libxcursor1 libxft2 libxinerama1 libxrender1 libfontconfig1 libgomp1"
-FEDORA_PACKAGES = "mesa-libGLU libXcursor libXft libXinerama libXrender fontconfig libgomp"
 DELAUNAY = 5  # gmsh's number for the algorithm
 TRIANGLE = 2  # and for the element
 
-_gmsh_is_global = threading.Lock()
 
+def triangulate(
+    graph: PlanarGraph, boundary: BoundarySegments, steiner_points: NDArray, largest: float
+) -> tuple[NDArray, NDArray]:
+    """Return the points as x + iy, and the triangles, shape (triangles, 3).
 
-def load_gmsh() -> tuple[ModuleType, ModuleType]:
-    """The modules gmsh and pygmsh, or an error that says what to install."""
-    try:
-        import gmsh
-        import pygmsh
-    except (ImportError, OSError) as error:
-        raise MesherUnavailable(
-            f"the mesher gmsh does not load ({error}). On Debian or Ubuntu run: apt-get install "
-            f"{DEBIAN_PACKAGES}. On Fedora: dnf install {FEDORA_PACKAGES}. On Linux for ARM, which has no "
-            "gmsh wheel: apt-get install python3-gmsh, then pip install --no-deps pygmsh. "
-            "`cracktip handbook` works without them."
-        ) from None
-    return gmsh, pygmsh
-
-
-def triangulate(graph: Graph, skeleton: Skeleton, seeds: NDArray, largest: float) -> tuple[NDArray, NDArray]:
-    """Points and triangles. The skeleton's points keep their numbers, and its segments become edges."""
+    The boundary's points keep their numbers, and its segments become edges. gmsh adds points until no edge
+    is longer than `largest`.
+    """
     # gmsh's tolerances are absolute, so it works on a body of unit size.
     origin = graph.nodes[0]
-    given = np.concatenate([skeleton.points, seeds])
-    scaled = (given - origin) / graph.size
-    loop = np.where(skeleton.piece >= 0, graph.loop[skeleton.piece], -1)
-    shortest = abs(np.diff(scaled[skeleton.segments])).min()
+    fixed = np.concatenate([boundary.points, steiner_points])
+    scaled = (fixed - origin) / graph.size
+    loop = np.where(boundary.piece >= 0, graph.loop[boundary.piece], -1)
+    shortest = abs(np.diff(scaled[boundary.pairs])).min()
     options = {
         "General.Terminal": 0,
         "Geometry.AutoCoherence": 0,
@@ -60,27 +44,30 @@ def triangulate(graph: Graph, skeleton: Skeleton, seeds: NDArray, largest: float
         points = [model.add_point((z.real, z.imag)) for z in scaled.tolist()]
         outline, *holes = (
             model.add_curve_loop(
-                [model.add_line(points[a], points[b]) for a, b in in_order(skeleton.segments[loop == k])]
+                [model.add_line(points[a], points[b]) for a, b in loop_in_order(boundary.pairs[loop == k])]
             )
             for k in range(len(graph.loops))
         )
         surface = model.add_plane_surface(outline, holes)
-        lines = [model.add_line(points[a], points[b]) for a, b in skeleton.segments[loop < 0].tolist()]
-        loose = np.flatnonzero(np.bincount(skeleton.segments.ravel(), minlength=len(points)) == 0)
+        lines = [model.add_line(points[a], points[b]) for a, b in boundary.pairs[loop < 0].tolist()]
         model.synchronize()
-        z, triangles = _filled(surface, lines, [points[k] for k in loose])
+        isolated = [points[k] for k in boundary.isolated_points] + points[len(boundary.points) :]
+        z, triangles = _mesh_surface(surface, lines, isolated)
 
     if not len(triangles) or abs(z[: len(scaled)] - scaled).max() > 1e-3 * shortest:
         raise GeometryError("gmsh could not mesh the body")
     inner = origin + graph.size * z[len(scaled) :]
-    return np.concatenate([given, inner]), triangles
+    return np.concatenate([fixed, inner]), triangles
 
 
-def _filled(surface: Any, lines: list[Any], points: list[Any]) -> tuple[NDArray, NDArray]:
-    """pygmsh's `generate_mesh` would embed the lines and points one by one, and import meshio."""
+def _mesh_surface(surface: Any, lines: list[Any], points: list[Any]) -> tuple[NDArray, NDArray]:
+    """Mesh a surface with lines and points embedded in it.
+
+    pygmsh's `generate_mesh` would embed them one by one, and import meshio.
+    """
     model = load_gmsh()[0].model
     for dimension, entities in enumerate((points, lines)):
-        model.mesh.embed(dimension, [each.dim_tag[1] for each in entities], *surface.dim_tag)
+        model.mesh.embed(dimension, [entity.dim_tag[1] for entity in entities], *surface.dim_tag)
     for _, line in model.getEntities(1):
         model.mesh.setTransfiniteCurve(line, 2)
     try:
@@ -91,33 +78,3 @@ def _filled(surface: Any, lines: list[Any], points: list[Any]) -> tuple[NDArray,
     cells, corners = model.mesh.getElementsByType(TRIANGLE)
     z = (xyz[::3] + 1j * xyz[1::3])[np.argsort(numbers)]
     return z, corners.astype(int).reshape(-1, 3)[np.argsort(cells)] - 1
-
-
-@contextmanager
-def session(options: Mapping[str, float], kernel: str = "geo") -> Iterator[Any]:
-    """pygmsh's own context would replace the Ctrl-C handler, fail in threads and read the user's .gmshrc."""
-    gmsh, pygmsh = load_gmsh()
-    with _gmsh_is_global, settings_kept():
-        if gmsh.isInitialized():
-            raise MesherUnavailable("gmsh is already in use in this process; call gmsh.finalize() first")
-        # gmsh starts PETSc, which would reset the handlers of SIGPIPE, SIGTERM and others.
-        with environment_kept(PETSC_OPTIONS="-no_signal_handler"):
-            gmsh.initialize([], readConfigFiles=False, interruptible=False)
-        try:
-            for name, value in options.items():
-                gmsh.option.setNumber(name, value)
-            yield getattr(pygmsh, kernel).Geometry()
-        finally:
-            gmsh.finalize()
-
-
-def in_order(segments: NDArray) -> Iterator[tuple[int, int]]:
-    """The segments of one loop, head to tail."""
-    joined: dict[int, list[int]] = {}
-    for a, b in segments.tolist():
-        joined.setdefault(a, []).append(b)
-        joined.setdefault(b, []).append(a)
-    here, ahead = segments[0].tolist()
-    for _ in segments:
-        yield here, ahead
-        here, ahead = ahead, sum(joined[ahead]) - here

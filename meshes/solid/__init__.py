@@ -1,1 +1,1 @@
-"""Solids: their shapes and flaws in, a graded mesh of curved tetrahedra, prisms and hexahedra out."""
+"""Meshes solids and their flaws with graded, curved tetrahedra, prisms and hexahedra."""

@@ -1,4 +1,4 @@
-"""A cracked plane mesh times layers that shrink towards the free face: prisms, from z = 0 to the middle."""
+"""Extrudes a cracked plane mesh into layers of prisms, from z = 0 to the middle or to the far face."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,25 +13,28 @@ OPPOSITE = [1, 2, 0]  # the side that faces each vertex of a triangle
 
 
 def caps(mesh: TriangleMesh) -> tuple[int, int]:
-    """The labels of the faces at z = 0 and at the thickness. Those before them are the plane mesh's edges."""
+    """The labels of the faces at z = 0 and at the thickness. Lower labels are the plane mesh's edges."""
     return len(mesh.edges), len(mesh.edges) + 1
 
 
 def extruded(mesh: TriangleMesh, thickness: float, levels: NDArray, singular: NDArray) -> SolidMesh:
-    """`levels` rise from 0 to half the thickness, or to all of it. Vertex v on level k is v + k·vertices.
+    """Extrude a plane mesh. Its vertex v on level k becomes the vertex v + k·vertices.
 
-    The edges through the `singular` vertices are to be graded, as those through the tips are.
+    Args:
+        mesh: The cross-section.
+        thickness: The extent of the whole body in z, in metres.
+        levels: The heights between layers, rising from 0 to half the thickness or to all of it.
+        singular: The vertices whose edges through the thickness are to be graded, as those of the tips are.
     """
     count, layers, (bottom, top) = len(mesh.z), len(levels) - 1, caps(mesh)
     is_half = levels[-1] < 0.75 * thickness
-    share, height = PRISM.barycentric(nodes(PRISM, SHAPE_ORDER))
-    z = np.tile(_positions(mesh, share), (layers, 1))
+    barycentric, height = PRISM.barycentric(nodes(PRISM, SHAPE_ORDER))
+    z = np.tile(_positions(mesh, barycentric), (layers, 1))
     heights = np.repeat(np.c_[levels[:-1], levels[1:]] @ height.T, len(mesh.triangles), axis=0)
 
     layer = np.repeat(np.arange(layers), len(mesh.triangles))
-    vertices = np.tile(mesh.triangles, (layers, 1))[:, :, None] + count * (
-        layer[:, None, None] + np.arange(2)
-    )
+    level = layer[:, None, None] + np.arange(2)
+    vertices = np.tile(mesh.triangles, (layers, 1))[:, :, None] + count * level
     sides = mesh.triangle_edges[:, OPPOSITE]
     labels = np.column_stack([
         np.tile(np.where(np.isin(sides, mesh.boundary), sides, INSIDE), (layers, 1)),
@@ -60,16 +63,21 @@ def extruded(mesh: TriangleMesh, thickness: float, levels: NDArray, singular: ND
     return SolidMesh(points, (block,), surfaces, curves, pieces, np.array(edges), corners, columns=columns)
 
 
-def _positions(mesh: TriangleMesh, share: NDArray) -> NDArray:
-    """Of points given by their barycentric coordinates, in each triangle."""
-    z = mesh.z[mesh.triangles] @ share.T
+def _positions(mesh: TriangleMesh, barycentric: NDArray) -> NDArray:
+    """The points with these barycentric coordinates in each curved triangle, shape (triangles, points)."""
+    z = mesh.z[mesh.triangles] @ barycentric.T
     for side, (a, b) in enumerate(SIDES):
-        P = np.array(edge_polynomials.scaled_jacobi(SHAPE_ORDER - 1, 1, 1, share[:, b] - share[:, a]))
-        z = z + mesh.edge_shapes[mesh.triangle_edges[:, side], : len(P)] @ (share[:, a] * share[:, b] * P)
+        P = np.array(
+            edge_polynomials.scaled_jacobi(SHAPE_ORDER - 1, 1, 1, barycentric[:, b] - barycentric[:, a])
+        )
+        z = z + mesh.edge_shapes[mesh.triangle_edges[:, side], : len(P)] @ (
+            barycentric[:, a] * barycentric[:, b] * P
+        )
     return z
 
 
 def _front(mesh: TriangleMesh, k: int, thickness: float, reach: float) -> tuple[Curve, Piece]:
+    """Return the front through tip k, and the piece of it that is meshed, up to the height `reach`."""
     tip = mesh.tips[k]
     origin, c, s = mesh.z[tip.vertex], tip.direction.real, tip.direction.imag
     axes = np.array([[c, s, 0], [-s, c, 0], [0, 0, 1]])

@@ -1,39 +1,45 @@
-"""A flawed solid in, a cracked mesh of curved tetrahedra out, ready to be graded."""
+"""Meshes a flawed solid with curved tetrahedra, ready to be graded."""
 
 from collections.abc import Callable
 
 from meshes.geometry.shapes import GeometryError
 from meshes.geometry.solids import Step
+from meshes.gmsh_session import load_gmsh
 from meshes.isolation import isolated
-from meshes.plane.triangulation import load_gmsh
-from meshes.solid.request import Filled, Request
-from meshes.solid.singular_edges import with_sharp_edges
-from meshes.solid.tetrahedra import narrowed, opened, without_chords
-from meshes.solid.untangling import plumped
+from meshes.messages import Message
+from meshes.solid.request import MeshedSolid, Request
+from meshes.solid.singular_edges import with_singular_edges
+from meshes.solid.tetrahedra import open_cracks, refine_near_fronts, without_chords
+from meshes.solid.untangling import smooth_slivers
 
 SECONDS = 40  # of processor time
-ROOM = 1.7  # see `narrowed`
+MIN_CLEARANCE = 1.7  # see `refine_near_fronts`
 
 
-def generate(request: Request, meanwhile: Callable[[], object] | None = None) -> Filled:
+def generate(request: Request, meanwhile: Callable[[], object] | None = None) -> MeshedSolid:
+    """Mesh a solid in a child process. `meanwhile` is called in this process while gmsh works."""
     part = request.solid.part
     name = part.name if isinstance(part, Step) else "the body"
 
     def failure(why: str) -> GeometryError:
-        return GeometryError(f"gmsh could not mesh {name} with its flaws: {why}")
+        return GeometryError(Message("gmsh could not mesh {} with its flaws: {}", name, why))
 
-    filled = isolated(_fill, request, SECONDS, failure, "it", meanwhile)
-    mesh = opened(plumped(narrowed(filled.mesh, ROOM * request.fineness**0.5)))
-    clamped, sliding = (
-        [label for name, way in request.held if (way is None) == slides for label in filled.labels[name]]
-        for slides in (False, True)
-    )
-    return Filled(without_chords(with_sharp_edges(mesh, clamped, sliding)), filled.labels)
+    meshed = isolated(_tetrahedralise, request, SECONDS, failure, "it", meanwhile)
+    mesh = refine_near_fronts(meshed.mesh, MIN_CLEARANCE * request.fineness**0.5)
+    mesh = open_cracks(smooth_slivers(mesh))
+    clamped: list[int] = []
+    sliding: list[int] = []
+    for support, direction in request.held:
+        if direction is None:
+            sliding += meshed.labels[support]
+        else:
+            clamped += meshed.labels[support]
+    return MeshedSolid(without_chords(with_singular_edges(mesh, clamped, sliding)), meshed.labels)
 
 
-def _fill(request: Request) -> Filled:
-    """Only for a process of its own."""
+def _tetrahedralise(request: Request) -> MeshedSolid:
+    """Run in the child process, which alone imports the modules that need gmsh."""
     load_gmsh()
-    from meshes.solid.tetrahedralisation import fill
+    from meshes.solid.tetrahedralisation import tetrahedralise
 
-    return fill(request)
+    return tetrahedralise(request)

@@ -1,4 +1,4 @@
-"""What passes to and from the process that meshes a solid."""
+"""The input and the output of the process that meshes a solid."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -10,20 +10,27 @@ from meshes.geometry.solids import Level, Near, Solid
 from meshes.plane.selection import BoundarySelector
 from meshes.solid.mesh import SolidMesh
 
+FaceSelector = Near | Level | BoundarySelector
+
 
 @dataclass(frozen=True, eq=False)
 class Request:
+    """A solid to be meshed, with what the mesh must know of its loads and supports."""
+
     solid: Solid
-    faces: Mapping[str, Near | Level | BoundarySelector]  # by the name of the load or support that is on them
-    held: Sequence[tuple[str, NDArray | None]]  # a name, and a direction or None for across the faces
-    materials: list[int]  # of each region: the first that has its material
-    marks: Sequence[Point] = ()
-    may_mirror: bool = True
-    fineness: float = 1.0
-    sizes: Sequence[tuple[NDArray, float]] = ()  # points of the whole body, and the length of edges there
+    faces: Mapping[str, FaceSelector]  # by the name of the load or support that is on them
+    # For each support: its name, and the direction that it fixes, or None for the faces' normal.
+    held: Sequence[tuple[str, NDArray | None]]
+    materials: list[int]  # for each region, the first region that has its material
+    marks: Sequence[Point] = ()  # the points at which an extrusion's sides are to be split
+    may_mirror: bool = True  # whether only the part between planes of symmetry may be meshed
+    fineness: float = 1.0  # the edges at the fronts are shorter by this factor
+    sizes: Sequence[
+        tuple[NDArray, float]
+    ] = ()  # points of the whole body, and the edge length there, in metres
 
 
 @dataclass(frozen=True, eq=False)
-class Filled:
+class MeshedSolid:
     mesh: SolidMesh
-    labels: dict[str, list[int]]  # of each of the request's `faces`
+    labels: dict[str, list[int]]  # the labels of each of the request's `faces`

@@ -1,4 +1,7 @@
-"""How large the tetrahedra may be: small at the fronts, and growing away from them."""
+"""The size field of a solid's mesh: small at the fronts, and growing away from them.
+
+Lengths are in the units of the CAD model, which are those of its smallest flaw.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -7,92 +10,102 @@ from numpy.typing import NDArray
 
 from meshes.geometry.crack_front import Ellipse
 from meshes.geometry.shapes import GeometryError
-from meshes.solid.cad import Body, points_on
+from meshes.messages import Message
+from meshes.solid.cad import CadModel, points_on
 from meshes.solid.fragments import Fragments
 from meshes.solid.mesh import Surfaces
 
-TURN = 0.6  # radians, of one edge of a front
-LONGEST = 0.9  # such an edge over the flaw's shorter semi-axis
-CROWDED = 1.3  # and over its distance from a surface
+MAX_TURN = 0.6  # radians, of one edge of a front
+MAX_EDGE = 0.9  # the length of such an edge over the flaw's shorter semi-axis
+MAX_EDGE_OVER_GAP = 1.3  # and over its distance from a surface
 GROWTH = 0.5  # of an edge's length, with its distance from a front
-NEAR, FAR_GROWTH = 2, 0.9  # beyond so many sizes of the smallest flaw it grows faster
-VAST, VAST_GROWTH = 100, 2.0  # and faster still in a body of so many, if no support disturbs its far field
-NEAREST, SHALLOWEST = 0.01, 0.1  # a front grazes within that of its size, and that of its way from an end
+NEAR, FAR_GROWTH = 2, 0.9  # beyond this distance it grows faster
+VAST, VAST_GROWTH = 100, 2.0  # and faster still in a body of this size, if no support disturbs its far field
+MIN_GAP = 0.01  # of the flaw's size: a front that comes closer to a surface grazes it,
+MIN_BREAKOUT_ANGLE = 0.1  # unless it is breaking through at more than this many radians
+FRONT_SAMPLES = 81  # on each of gmsh's curves
 
 
 @dataclass(frozen=True, eq=False)
-class Sizes:
-    """The lengths that are wanted at some points."""
+class SizeField:
+    """The edge length that is wanted at any point: the least that grows from those at some source points."""
 
-    points: NDArray
-    lengths: NDArray
+    points: NDArray  # (sources, 3)
+    lengths: NDArray  # (sources,)
     growth: float
     far_growth: float
 
     def __call__(self, x: NDArray) -> float:
-        gaps = np.sqrt(np.square(self.points - x).sum(axis=1))
-        return float(
-            (
-                self.lengths + self.growth * gaps + (self.far_growth - self.growth) * (gaps - NEAR).clip(0)
-            ).min()
-        )
+        distances = np.sqrt(np.square(self.points - x).sum(axis=1))
+        far_part = (self.far_growth - self.growth) * (distances - NEAR).clip(0)
+        return float((self.lengths + self.growth * distances + far_part).min())
 
-    def with_more(self, points: NDArray, lengths: NDArray) -> "Sizes":
-        return replace(self, points=np.vstack([self.points, points]), lengths=np.r_[self.lengths, lengths])
+    def with_sources(self, points: NDArray, lengths: NDArray | float) -> "SizeField":
+        lengths = np.r_[self.lengths, np.broadcast_to(lengths, len(points))]
+        return replace(self, points=np.vstack([self.points, points]), lengths=lengths)
 
 
-def front_samples(fragments: Fragments, k: int) -> NDArray:
-    own = [points_on(edge, 81) for edge, flaw in fragments.fronts.items() if flaw == k]
-    return np.vstack([np.empty((0, 3)), *own])
+def _front_points(fragments: Fragments, k: int) -> NDArray:
+    curves = [edge for edge, flaw in fragments.fronts.items() if flaw == k]
+    return np.vstack([np.empty((0, 3)), *(points_on(edge, FRONT_SAMPLES) for edge in curves)])
 
 
-def front_sizes(body: Body, fragments: Fragments, fineness: float, is_held: bool) -> Sizes:
+def front_sizes(body: CadModel, fragments: Fragments, fineness: float, is_supported: bool) -> SizeField:
+    """The size field that the fronts' own sizes and curvatures call for."""
     points, lengths = [], []
     for k, curve in enumerate(body.curves):
-        points.append(x := front_samples(fragments, k))
-        lengths.append(np.minimum(TURN / curve.curvature(curve.foot(x)), LONGEST * curve.size) / fineness)
-    far_growth = VAST_GROWTH if body.size > VAST and not is_held else FAR_GROWTH
-    return Sizes(np.vstack(points), np.concatenate(lengths), GROWTH / fineness, far_growth)
+        x = _front_points(fragments, k)
+        points.append(x)
+        lengths.append(
+            np.minimum(MAX_TURN / curve.curvature(curve.foot(x)), MAX_EDGE * curve.size) / fineness
+        )
+    far_growth = VAST_GROWTH if body.size > VAST and not is_supported else FAR_GROWTH
+    return SizeField(np.vstack(points), np.concatenate(lengths), GROWTH / fineness, far_growth)
 
 
-def crowded(
-    body: Body, fragments: Fragments, surfaces: Surfaces, triangles: dict[int, NDArray], fineness: float
+def ligament_sizes(
+    body: CadModel, fragments: Fragments, surfaces: Surfaces, triangles: dict[int, NDArray], fineness: float
 ) -> tuple[NDArray, NDArray]:
-    """Points of the fronts that pass close to a surface, and their lengths. `triangles` are by face."""
+    """Return the points of the fronts that pass close to a surface, and the edge lengths wanted there.
+
+    `triangles` holds the corners of the triangles on each of gmsh's faces, shape (triangles, 3, 3).
+    """
     points, lengths = [np.empty((0, 3))], [np.empty(0)]
     for k, curve in enumerate(body.curves):
-        own = [
-            surfaces.on_mirror(m) for m, M in enumerate(surfaces.mirrors) if curve.reflected(M).is_same(curve)
-        ]
+        ignored = [body.crack_label(k)]
+        for m, mirror in enumerate(surfaces.mirrors):
+            if curve.reflected(mirror).is_same(curve):
+                ignored.append(surfaces.on_mirror(m))
         walls = [
             corners
             for face, corners in triangles.items()
-            if fragments.labels[face] not in (*own, len(body.faces) + 2 * k)
+            if fragments.labels[face] not in ignored
             and (surfaces.sides[fragments.labels[face]] or not _is_in_plane(corners, curve))
         ]
-        if not len(x := front_samples(fragments, k)) or not walls:
+        x = _front_points(fragments, k)
+        if not len(x) or not walls:
             continue
-        gap = distances(x, np.vstack(walls), curve.size)
-        ends = x[(gap < 1e-2 * curve.size) & np.isin(np.arange(len(x)) % 81, (0, 80))]
-        way = np.linalg.norm(x[:, None] - ends, axis=-1).min(axis=1, initial=np.inf)
-        is_close = (gap < 0.4 * way) & (way > 2e-2 * curve.size)
+        gap, min_gap = _distance_to_triangles(x, np.vstack(walls), curve.size), MIN_GAP * curve.size
+        is_end = np.isin(np.arange(len(x)) % FRONT_SAMPLES, (0, FRONT_SAMPLES - 1))
+        breakouts = x[is_end & (gap < 1e-2 * curve.size)]
+        to_breakout = np.linalg.norm(x[:, None] - breakouts, axis=-1).min(axis=1, initial=np.inf)
+        is_close = (gap < 0.4 * to_breakout) & (to_breakout > 2e-2 * curve.size)
         points.append(x[is_close])
-        lengths.append(CROWDED * gap[is_close].clip(NEAREST * curve.size) / fineness)
-        grazes = is_close & (gap < np.minimum(NEAREST * curve.size, SHALLOWEST * way))
+        lengths.append(MAX_EDGE_OVER_GAP * gap[is_close].clip(min_gap) / fineness)
+        grazes = is_close & (gap < np.minimum(min_gap, MIN_BREAKOUT_ANGLE * to_breakout))
         if grazes.any():
-            where = body.place(x[grazes][gap[grazes].argmin()])
-            raise Grazes(
-                f"flaw {k + 1} grazes a surface or another flaw near {where}; "
-                f"keep its front {NEAREST:.0%} of its shorter semi-axis away, or let it break through at "
-                f"more than {np.degrees(SHALLOWEST):.0f}°",
-                x[grazes],
-                NEAREST * curve.size,
-            )
+            where = body.position(x[grazes][gap[grazes].argmin()])
+            message = Message(
+                "flaw {} grazes a surface or another flaw near {}; keep its front {:.0%} of its shorter "
+                "semi-axis away, or let it break through at more than {:.0f}°",
+                k + 1, where, MIN_GAP, np.degrees(MIN_BREAKOUT_ANGLE),
+            )  # fmt: skip
+            raise GrazingFront(message, x[grazes], min_gap)
     return np.vstack(points), np.concatenate(lengths)
 
 
-class Grazes(GeometryError):
-    """As far as the triangles at hand can tell."""
+class GrazingFront(GeometryError):
+    """A front comes within `gap` of a surface at `points`, as far as the surface's triangles can tell."""
 
     def __init__(self, message: str, points: NDArray, gap: float) -> None:
         super().__init__(message)
@@ -103,19 +116,19 @@ def _is_in_plane(corners: NDArray, curve: Ellipse) -> bool:
     return bool(abs((corners - curve.centre) @ curve.axes[1]).max() < 1e-6 * curve.size)
 
 
-def distances(x: NDArray, triangles: NDArray, reach: float) -> NDArray:
-    """From each point to the nearest triangle, as far as `reach`."""
+def _distance_to_triangles(x: NDArray, triangles: NDArray, reach: float) -> NDArray:
+    """The distance from each point to the nearest triangle, or `reach` if that is less."""
     low, high = x.min(axis=0) - reach, x.max(axis=0) + reach
     triangles = triangles[((triangles.max(axis=1) > low) & (triangles.min(axis=1) < high)).all(axis=1)]
     sides = np.roll(triangles, -1, axis=1) - triangles
     normal = np.cross(sides[:, 0], sides[:, 1])
     normal /= np.linalg.norm(normal, axis=1, keepdims=True) + 1e-300
-    inward, found = np.cross(normal[:, None], sides), []
+    inward, distances = np.cross(normal[:, None], sides), []
     for part in np.array_split(x, 1 + len(x) * len(triangles) // 100_000):
         offset = part[:, None, None] - triangles
         t = ((offset * sides).sum(axis=-1) / np.square(sides).sum(axis=-1)).clip(0, 1)
         to_sides = np.linalg.norm(offset - t[..., None] * sides, axis=-1).min(axis=-1)
         is_over = ((offset * inward).sum(axis=-1) > 0).all(axis=-1)
         to_plane = abs((offset[:, :, 0] * normal).sum(axis=-1))
-        found.append(np.where(is_over, to_plane, to_sides).min(axis=1, initial=reach))
-    return np.concatenate(found)
+        distances.append(np.where(is_over, to_plane, to_sides).min(axis=1, initial=reach))
+    return np.concatenate(distances)

@@ -1,4 +1,4 @@
-"""Readies a mesh of tetrahedra for grading: bisects what is too coarse, and parts the cracks' faces."""
+"""Prepares a mesh of tetrahedra for grading: bisects what is too coarse, and opens the cracks."""
 
 import itertools
 from dataclasses import replace
@@ -6,105 +6,140 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from meshes.cells import TETRAHEDRON
+from meshes.cells import TETRAHEDRON, nodes
 from meshes.geometry.crack_front import nearest_turn
 from meshes.geometry.shapes import GeometryError
 from meshes.plane.mesh import components
-from meshes.solid.grading import Child, child_of, divided
+from meshes.solid.grading import Child, child_block, subdivide
 from meshes.solid.mesh import INSIDE, CurvedBlock, Piece, SolidMesh, merged, twins
 
-EDGES = np.array(list(itertools.combinations(range(4), 2)))
-ROUNDS = 8
-ALONG = 0.3  # a front is taken to curve away within the flaw's size over this
-FADING = 0.1  # of the field, for each size of the flaw away from it, up to four
+EDGES = np.array(list(itertools.combinations(range(4), 2)))  # (6, 2): the vertices of each edge
+EDGE_FACES = EDGES[::-1]  # the faces at each edge, which are opposite the other two vertices
+FACE_VERTICES = np.nonzero(TETRAHEDRON.faces)[1].reshape(4, 3)
+MAX_PASSES = 8
+FRONT_CURVATURE = 0.3  # a front's curvature is taken to be this over the flaw's size
+FIELD_DECAY = 0.1  # the clearance counts this much more for each flaw size from the front, up to four
 
 
-def turned_right(block: CurvedBlock, points: NDArray) -> CurvedBlock:
-    """With a positive volume in each straight cell, which bisection keeps."""
+def node_barycentrics(order: int) -> NDArray:
+    """The barycentric coordinates of a tetrahedron's nodes, shape (nodes, 4)."""
+    return TETRAHEDRON.barycentric(nodes(TETRAHEDRON, order))[0]
+
+
+def edge_lengths(corners: NDArray) -> NDArray:
+    """The lengths of straight edges, shape (cells, 6), from corners of shape (cells, 4, 3)."""
+    return np.linalg.norm(corners[:, EDGES[:, 1]] - corners[:, EDGES[:, 0]], axis=-1)
+
+
+def edge_keys(mesh: SolidMesh, pairs: NDArray) -> NDArray:
+    """One integer for each pair of vertices along the last axis, whichever comes first."""
+    return mesh.names[pairs].sum(axis=-1)
+
+
+def face_keys(mesh: SolidMesh) -> NDArray:
+    """One integer for each face of each cell, shape (cells · 4,). Neighbours agree on them."""
+    return (mesh.names[mesh.blocks[0].vertices] @ TETRAHEDRON.faces.T.astype(np.uint64)).ravel()
+
+
+def unique_edges(mesh: SolidMesh) -> tuple[NDArray, NDArray]:
+    """Return the edges as sorted, rising pairs of vertices, and each cell's edges, shape (cells, 6)."""
+    pairs = np.sort(mesh.blocks[0].vertices[:, EDGES].reshape(-1, 2))
+    edges, cell_edges = np.unique(pairs, axis=0, return_inverse=True)
+    return edges, cell_edges.reshape(-1, 6)
+
+
+def count_faces(cell_edges: NDArray, is_counted: NDArray) -> NDArray:
+    """For each edge, how many of its cells' faces are counted. `is_counted` has the shape (cells, 4)."""
+    return np.bincount(cell_edges.ravel(), is_counted[:, EDGE_FACES].sum(axis=-1).ravel())
+
+
+def with_positive_volumes(block: CurvedBlock, points: NDArray) -> CurvedBlock:
+    """Renumber each cell so that its straight form has a positive volume, which bisection keeps."""
     corners = points[block.vertices]
-    is_left = np.linalg.det(corners[:, 1:] - corners[:, :1]) < 0
-    swapped = child_of(
-        block[is_left],
-        (TETRAHEDRON, ((1, 1), (0, 0), (2, 2), (3, 3))),
-        0.0,
-        block.vertices[is_left][:, [1, 0, 2, 3]],
-    )
-    return merged([block[~is_left], swapped])[0]
+    is_negative = np.linalg.det(corners[:, 1:] - corners[:, :1]) < 0
+    order = [1, 0, 2, 3]
+    mirror_image = Child(TETRAHEDRON, tuple((k, k) for k in order))
+    swapped = child_block(block[is_negative], mirror_image, 0.0, block.vertices[is_negative][:, order])
+    return merged([block[~is_negative], swapped])[0]
 
 
-def bisected(mesh: SolidMesh, edges: NDArray) -> SolidMesh:
-    """Halve these edges, given as pairs of vertices, the first ones first."""
+def bisect_edges(mesh: SolidMesh, edges: NDArray) -> SolidMesh:
+    """Halve these edges, given as pairs of vertices, in the order given."""
     while len(edges):
         (block,) = mesh.blocks
-        keys, own = (mesh.names[pairs].sum(axis=-1) for pairs in (edges, block.vertices[:, EDGES]))
+        keys, cell_keys = edge_keys(mesh, edges), edge_keys(mesh, block.vertices[:, EDGES])
         order = np.argsort(keys)
-        found = order[keys[order].searchsorted(own).clip(max=len(keys) - 1)]
-        rank = np.where(keys[found] == own, found, len(keys))
+        nearest = order[keys[order].searchsorted(cell_keys).clip(max=len(keys) - 1)]
+        rank = np.where(keys[nearest] == cell_keys, nearest, len(keys))
         # An edge waits while one of its cells has an earlier one.
         waits = np.isin(np.arange(len(keys) + 1), rank[rank > rank.min(axis=1, keepdims=True)])
         is_cut = (rank < len(keys)) & ~waits[rank]
         jobs = [(block[is_cut[:, k]], _bisection(*pair)) for k, pair in enumerate(EDGES.tolist())]
-        mesh, edges = divided(mesh, [(block[~is_cut.any(axis=1)], ()), *jobs], 0.5), edges[waits[:-1]]
+        mesh, edges = subdivide(mesh, [(block[~is_cut.any(axis=1)], ()), *jobs], 0.5), edges[waits[:-1]]
     return mesh
 
 
 def _bisection(a: int, b: int) -> tuple[Child, ...]:
-    return tuple((TETRAHEDRON, tuple((a, b) if k == moved else (k, k) for k in range(4))) for moved in (a, b))
+    return tuple(
+        Child(TETRAHEDRON, tuple((a, b) if k == moved else (k, k) for k in range(4))) for moved in (a, b)
+    )
 
 
 def without_chords(mesh: SolidMesh) -> SolidMesh:
-    """Halve each edge between two singular vertices but the singular edges, so that each is graded apart."""
-    (block,) = mesh.blocks
-    pairs = np.unique(np.sort(block.vertices[:, EDGES].reshape(-1, 2)), axis=0)
-    is_singular = np.isin(mesh.names[pairs].sum(axis=1), mesh.names[mesh.edges[:, :2]].sum(axis=1))
+    """Halve each regular edge between two singular vertices, so that the two are graded separately."""
+    pairs, _ = unique_edges(mesh)
+    is_singular = np.isin(edge_keys(mesh, pairs), edge_keys(mesh, mesh.edges[:, :2]))
     is_chord = np.isin(pairs, mesh.edges[:, :2]).all(axis=1) & ~is_singular
-    return bisected(mesh, pairs[is_chord | np.isin(pairs, mesh.corners).all(axis=1)])
+    return bisect_edges(mesh, pairs[is_chord | np.isin(pairs, mesh.corners).all(axis=1)])
 
 
-def narrowed(mesh: SolidMesh, least: float) -> SolidMesh:
+def refine_near_fronts(mesh: SolidMesh, min_clearance: float) -> SolidMesh:
     """Halve the edges that pass too close to a front for their length.
 
-    √r converges on an edge as fast as the sum of its ends' distances from the front, over its length, is
-    large: 2 for a chord that turns 60° about the front, or for a ray that grows threefold. What runs along
-    the front counts towards the length only as far as the front curves.
+    An edge's clearance is the sum of its ends' distances from the front, over its length. Polynomials
+    converge to √r on it the faster, the larger that is. It is 2 for a chord that turns 60° about the front,
+    or for a ray that grows threefold. What runs along the front counts towards the length only as far as the
+    front curves.
     """
-    for _ in range(ROUNDS):
-        (block,) = mesh.blocks
-        pairs = np.unique(np.sort(block.vertices[:, EDGES].reshape(-1, 2)), axis=0)
+    for _ in range(MAX_PASSES):
+        pairs, _ = unique_edges(mesh)
         pairs = pairs[~np.isin(pairs, mesh.edges[mesh.edges[:, 2] != INSIDE, :2]).any(axis=1)]
-        room = np.min([_room(mesh, piece, pairs) for piece in mesh.pieces], axis=0)
-        if not (tight := np.count_nonzero(room < least)):
+        clearance = np.min([_clearance(mesh, piece, pairs) for piece in mesh.pieces], axis=0)
+        tight = np.count_nonzero(clearance < min_clearance)
+        if not tight:
             break
-        mesh = bisected(mesh, pairs[np.argsort(room)[:tight]])
+        mesh = bisect_edges(mesh, pairs[np.argsort(clearance)[:tight]])
     return mesh
 
 
-def _room(mesh: SolidMesh, piece: Piece, pairs: NDArray) -> NDArray:
+def _clearance(mesh: SolidMesh, piece: Piece, pairs: NDArray) -> NDArray:
     curve, ends = mesh.curves[piece.curve], mesh.points[pairs]
     foot = nearest_turn(curve, curve.foot(ends.mean(axis=1)), piece.middle)
     t = foot.clip(*piece.span)
     z = (ends - curve.at(t)[:, None]) @ curve.frame(t).swapaxes(1, 2)
     gap = np.linalg.norm(z.mean(axis=1), axis=1)
-    z[..., 2] *= np.where(abs(t - foot) > 1e-6, 1, np.minimum(1, ALONG * gap / curve.size))[:, None]
-    room = np.linalg.norm(z, axis=2).sum(axis=1) / (np.linalg.norm(z[:, 1] - z[:, 0], axis=1) + 1e-9 * gap)
+    z[..., 2] *= np.where(abs(t - foot) > 1e-6, 1, np.minimum(1, FRONT_CURVATURE * gap / curve.size))[:, None]
+    clearance = np.linalg.norm(z, axis=2).sum(axis=1) / (
+        np.linalg.norm(z[:, 1] - z[:, 0], axis=1) + 1e-9 * gap
+    )
     # Far away the crack is a point, whose field has died down.
-    return room * (1 + FADING * np.minimum(gap / curve.size, 4))
+    return clearance * (1 + FIELD_DECAY * np.minimum(gap / curve.size, 4))
 
 
-def opened(mesh: SolidMesh) -> SolidMesh:
+def open_cracks(mesh: SolidMesh) -> SolidMesh:
     """Give each side of a crack its own vertices. Its singular edges must be the fronts alone."""
     (block,) = mesh.blocks
-    keys = mesh.names[block.vertices] @ TETRAHEDRON.faces.T.astype(np.uint64)
-    faces = np.array(twins(keys.ravel()))
+    faces = np.array(twins(face_keys(mesh)))
     faces = faces[:, block.labels.ravel()[faces[0]] == INSIDE]
     cells, local = np.divmod(faces, 4)
-    if pieces := components(len(block), cells.T).max():
-        raise GeometryError(f"the flaws cut the body into {pieces + 1} pieces")
+    piece_count = components(len(block), cells.T).max() + 1
+    if piece_count > 1:
+        raise GeometryError(f"the flaws cut the body into {piece_count} pieces")
 
-    # A slot is a vertex of a cell. Those that a whole face joins stay one vertex.
-    slots = 4 * cells[..., None] + np.nonzero(TETRAHEDRON.faces)[1].reshape(4, 3)[local]
-    slots = np.take_along_axis(slots, block.vertices.ravel()[slots].argsort(axis=-1), axis=-1)
-    number = components(block.vertices.size, slots.reshape(2, -1).T)
+    # Corners of cells stay one vertex if they are joined across uncut faces.
+    corners = 4 * cells[..., None] + FACE_VERTICES[local]
+    corners = np.take_along_axis(corners, block.vertices.ravel()[corners].argsort(axis=-1), axis=-1)
+    number = components(block.vertices.size, corners.reshape(2, -1).T)
     old, new = np.empty(number.max() + 1, dtype=int), np.empty(len(mesh.points), dtype=int)
     old[number], new[block.vertices.ravel()] = block.vertices.ravel(), number
 

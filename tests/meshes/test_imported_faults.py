@@ -105,7 +105,7 @@ def test_a_seam_with_no_tip_is_pointed_out():
     cells = np.where(above & np.isin(cells, joint), cells - joint[0] + len(ring.points), cells)
     cut = replace(ring, points=np.vstack([ring.points, ring.points[joint]]), faces=[("quad", cells)])
     assert not cracked_mesh(ring).notes
-    assert "cut at (1.25, 10) by a seam with no tip" in cracked_mesh(cut).notes[0]
+    assert "cut at (1.25, 10) m by a seam with no tip" in cracked_mesh(cut).notes[0]
 
 
 def test_a_node_that_is_not_merged_does_not_hide_the_real_tip_in_silence():

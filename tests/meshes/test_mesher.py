@@ -78,7 +78,7 @@ def test_meshing_works_in_threads_and_leaves_ctrl_c_alone():
         (Geometry(PLATE, [[(1, 1), (3, 2)], [(1, 2), (3, 1)]]), r"crack 1 and crack 2 cross .* \(2, 1.5\)"),
         (Geometry(PLATE, [[(1, 1), (3, 1), (2, 1)]]), "crack 1 crosses or touches itself"),
         (Geometry(PLATE, [[(5, 1), (6, 1)]]), "crack 1 lies outside the body"),
-        (Geometry(PLATE, [[(-1, 1), (1, 1)]]), r"outside the body between \(-1, 1\) and \(0, 1\)"),
+        (Geometry(PLATE, [[(-1, 1), (1, 1)]]), r"outside the body between \(-1, 1\) m and \(0, 1\)"),
         (Geometry(PLATE, [[(0, 1), (4, 1)]]), "cut the body into 2 separate pieces"),
         (Geometry(PLATE, [[(1, 1), (1, 1)]]), "repeats the point"),
         (Geometry(PLATE, [[(1, 1), (2, np.nan)]]), "not finite"),

@@ -1,88 +1,94 @@
-"""Joins a loop's spans into a chain of lines and arcs with no kink but at its corners.
+"""Joins a loop's segments into an arc spline, whose tangent is continuous except at corners.
 
-Between two knots with their tangents runs one arc, or a pair that meet smoothly.
+Between two knots runs a line, one arc, or a biarc: two arcs that meet with a common tangent.
 """
 
 import cmath
 from bisect import bisect_left
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
-from meshes.geometry.curve_fitting.segmentation import GENTLE, Polygon, Span
+from meshes.geometry.curve_fitting.polygons import CORNER_ANGLE, Polygon
+from meshes.geometry.curve_fitting.segmentation import Segment
 from meshes.geometry.curves import as_point
 from meshes.geometry.shapes import Arc, Point
 
 END_SLOPE = 12  # an arc that misses its points by e is out by up to 12 e/length in its direction at the ends
-FLATTEST = 1e-5  # half the sweep of an arc; a flatter one is a line
-ROUND = 1e-8  # radians by which the ends of one arc may disagree
+MIN_HALF_SWEEP = 1e-5  # radians; a flatter arc is a line
+SYMMETRY_TOLERANCE = 1e-8  # radians by which the two end tangents of a single arc may disagree
 
 
 @dataclass(frozen=True)
 class Knot:
-    """The span that follows it is straight if there is no tangent `after`."""
+    """A joint of the spline, with the unit tangents on each side. A tangent is None beside a line."""
 
-    position: float  # a side's number plus the parameter on it
+    at: float  # its position on the polygon: a side's index plus the parameter on that side
     z: complex
     before: complex | None
     after: complex | None
     is_free: bool = False  # a joint within a curve, which nothing else depends on
 
 
-def knots(polygon: Polygon, spans: list[Span]) -> list[Knot]:
-    """In the order of their positions."""
-    found = []
-    for one, other in zip([spans[-1], *spans[:-1]], spans, strict=True):
-        vertex = other.first % len(polygon.sides)
-        z, before, after = polygon.sides.start[vertex], one.tangents[1], other.tangents[0]
-        a, b = (abs(np.diff(polygon.points(span.first, span.last))).sum() for span in (one, other))
-        gives = [bool(span.slack) and not span.is_straight for span in (one, other)]
-        allowed = min(END_SLOPE * (gives[0] * one.slack / a + gives[1] * other.slack / b), GENTLE)
-        is_smooth = abs(cmath.phase(after / before)) < allowed and not polygon.is_corner[vertex]
-        if is_free := bool(is_smooth and all(gives)):
-            z += (a * one.shifts[1] + b * other.shifts[0]) / (a + b)
-            before = after = (a * before + b * after) / abs(a * before + b * after)
-        elif is_smooth:
-            before = after = after if gives[0] else before
-        found.append(
-            Knot(
-                vertex, z, None if one.is_straight else before, None if other.is_straight else after, is_free
-            )
-        )
-    return sorted(found, key=lambda knot: knot.position)
+def spline_knots(polygon: Polygon, fitted: list[Segment]) -> list[Knot]:
+    """Return the knots between a polygon's segments, in the order of their positions."""
+    knots = [_knot(polygon, *pair) for pair in pairwise([fitted[-1], *fitted])]
+    return sorted(knots, key=lambda knot: knot.at)
 
 
-def pin(chain: list[Knot], position: float, z: complex) -> None:
-    """Make the chain pass through z, with a knot at this position."""
-    k = bisect_left(chain, position, key=lambda knot: knot.position)
-    if k < len(chain) and chain[k].position == position:
-        chain[k] = replace(chain[k], z=z, is_free=False)
+def _knot(polygon: Polygon, previous: Segment, following: Segment) -> Knot:
+    """Join two segments, with a common tangent if the kink between them is within their fitting error."""
+    vertex = following.first % len(polygon.sides)
+    z, before, after = polygon.sides.start[vertex], previous.tangents[1], following.tangents[0]
+    a, b = (abs(np.diff(polygon.points(s.first, s.last))).sum() for s in (previous, following))
+    error_a, error_b = (0.0 if s.is_straight else s.tolerance for s in (previous, following))
+    allowed_kink = min(END_SLOPE * (error_a / a + error_b / b), CORNER_ANGLE)
+    is_smooth = abs(cmath.phase(after / before)) < allowed_kink and not polygon.is_corner[vertex]
+    is_free = bool(is_smooth and error_a and error_b)
+    if is_free:
+        z += (a * previous.shifts[1] + b * following.shifts[0]) / (a + b)
+        before = after = (a * before + b * after) / abs(a * before + b * after)
+    elif is_smooth and error_a:
+        before = after
+    elif is_smooth:
+        after = before
+    return Knot(
+        vertex, z, None if previous.is_straight else before, None if following.is_straight else after, is_free
+    )
+
+
+def insert_knot(spline: list[Knot], at: float, z: complex) -> None:
+    """Make the spline pass through z, with a knot at the position `at`. The list is changed in place."""
+    k = bisect_left(spline, at, key=lambda knot: knot.at)
+    if k < len(spline) and spline[k].at == at:
+        spline[k] = replace(spline[k], z=z, is_free=False)
         return
-    start, end = chain[k - 1], chain[k % len(chain)]
+    start, end = spline[k - 1], spline[k % len(spline)]
     if start.after is None or end.before is None:
-        chain.insert(k, Knot(position, z, None, None))
+        spline.insert(k, Knot(at, z, None, None))
         return
-    # The direction of a cubic over the span's mean arc, which is exact for a circle.
+    # The direction of a cubic over the segment's mean arc, which is exact for a circle.
     chord = end.z - start.z
     first, second = cmath.phase(start.after / chord), cmath.phase(end.before / chord)
-    half, skew, w = (second - first) / 2, (first + second) / 2, (z - start.z) / chord
-    turn = cmath.phase(cmath.cos(half) + 2j * cmath.sin(half) * (w - 0.5))
+    half_sweep, skew, w = (second - first) / 2, (first + second) / 2, (z - start.z) / chord
+    turn = cmath.phase(cmath.cos(half_sweep) + 2j * cmath.sin(half_sweep) * (w - 0.5))
     tangent = chord / abs(chord) * cmath.exp(1j * (turn + skew * (1 - 6 * w.real * (1 - w.real))))
-    chain.insert(k, Knot(position, z, tangent, tangent))
+    spline.insert(k, Knot(at, z, tangent, tangent))
     # A joint close by would force a sharp wiggle.
-    for near, beyond in ((start, chain[k - 2]), (end, chain[(k + 2) % len(chain)])):
+    for near, beyond in ((start, spline[k - 2]), (end, spline[(k + 2) % len(spline)])):
         if near.is_free and abs(near.z - z) < 0.2 * min(abs(chord), abs(beyond.z - near.z)):
-            chain.remove(near)
+            spline.remove(near)
 
 
-def leg(start: Knot, end: Knot) -> list[Point | Arc]:
-    """What stands between two knots in a path."""
+def biarc(start: Knot, end: Knot) -> list[Point | Arc]:
+    """The items of a path that stand between two knots: none for a line, one arc, or a biarc."""
     if start.after is None or end.before is None:
         return []
     chord = end.z - start.z
     first, second = cmath.phase(start.after / chord), cmath.phase(end.before / chord)
-    blur = 1e-15 * abs(start.z) / abs(chord)
-    if not ROUND + blur < abs(first + second) < 2 * GENTLE:
+    roundoff = 1e-15 * abs(start.z) / abs(chord)
+    if not SYMMETRY_TOLERANCE + roundoff < abs(first + second) < 2 * CORNER_ANGLE:
         return _arc(start.z, end.z, (second - first) / 2)
     joint = start.z + chord / 2 * (1 + 1j * np.tan((first - second) / 4))
     return [
@@ -92,7 +98,7 @@ def leg(start: Knot, end: Knot) -> list[Point | Arc]:
     ]
 
 
-def _arc(start: complex, end: complex, half: float) -> list[Point | Arc]:
-    if abs(half) < FLATTEST + 1e-14 * abs(start) / abs(end - start):
+def _arc(start: complex, end: complex, half_sweep: float) -> list[Point | Arc]:
+    if abs(half_sweep) < MIN_HALF_SWEEP + 1e-14 * abs(start) / abs(end - start):
         return []
-    return [Arc(as_point(start + (end - start) / 2 * (1 - 1j * np.tan(half / 2))))]
+    return [Arc(as_point(start + (end - start) / 2 * (1 - 1j * np.tan(half_sweep / 2))))]

@@ -1,34 +1,43 @@
-"""Reads runs of many short sides as the lines and curves that they stand for.
+"""Replaces rows of many short sides by the lines and curves that they stand for.
 
-The result is an ordinary geometry of lines and arcs. No point that matters is moved: the curve is made to
-pass through crack mouths, marks, and the ends of the paths that follow it.
+The result is an ordinary geometry of lines and arcs. No point that matters is moved: each curve is made to
+pass through crack mouths, marked points, and the ends of the paths that follow it.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-from meshes.geometry.curve_fitting import polygons
-from meshes.geometry.curve_fitting.biarcs import Knot, knots, leg, pin
-from meshes.geometry.curve_fitting.deviation import Departure, compared
-from meshes.geometry.curve_fitting.polygons import Run, is_long, points_of, without_repeats
-from meshes.geometry.curve_fitting.segmentation import Polygon, Span, spans
+from meshes.geometry.curve_fitting.biarcs import Knot, biarc, insert_knot, spline_knots
+from meshes.geometry.curve_fitting.deviation import Departure, measure_deviation
+from meshes.geometry.curve_fitting.polygons import (
+    MANY_POINTS,
+    Overlap,
+    Polygon,
+    has_many_points,
+    points_of,
+    polygon_of,
+    straight_segments,
+    without_repeats,
+)
+from meshes.geometry.curve_fitting.segmentation import Segment, segment_polygon
 from meshes.geometry.curves import as_point, joined, trace
-from meshes.geometry.mouth_snapping import leeway
+from meshes.geometry.planar_graph import loop_names
 from meshes.geometry.shapes import Arc, Circle, Geometry, GeometryError, Loop, Path, Point
+from meshes.geometry.snapping import snap_tolerance
 
 MAX_POINTS = 200_000
 FEW_SIDES = 48  # a loop with no more gentle bends than this is a true polygon,
 FEW_IN_ALL = 150  # unless such loops have more than this between them
-CLEAR = 20  # a side stays as it is if a tip is nearer than so many times its distance from the curve
+TIP_CLEARANCE = 20  # a side stays as it is if a tip is nearer than so many times its distance from the curve
 
 
 @dataclass(frozen=True)
 class Redrawn(Geometry):
-    """A geometry as it is meshed, and how it differs from the one given."""
+    """A geometry after curve fitting, with an account of how it differs from the one given."""
 
     notes: tuple[str, ...] = ()
     departures: tuple[Departure, ...] = ()
@@ -38,168 +47,188 @@ class Redrawn(Geometry):
 def smoothed(
     geometry: Geometry, marks: Sequence[Point] = (), stretches: Sequence[Loop] = ()
 ) -> tuple[Geometry, list[Loop]]:
-    """The geometry to mesh, and the `stretches` of its boundary as they then run."""
-    loops = [geometry.outline, *geometry.holes, *geometry.regions]
-    if isinstance(geometry, Redrawn) or not any(map(is_long, (*loops, *geometry.cracks))):
-        return geometry, list(stretches)
-    if (count := sum(len(p) for p in (*loops, *geometry.cracks) if not isinstance(p, Circle))) > MAX_POINTS:
-        raise GeometryError(f"the geometry has {count} points; the limit is {MAX_POINTS}")
-    solid = 1 + len(geometry.holes)
-    names = ["the outline", *(f"hole {k}" for k in range(1, solid))]
-    names += [f"region {k + 1}" for k in range(len(geometry.regions))]
-    cracks = [_straightened(crack, f"crack {k}") for k, crack in enumerate(geometry.cracks, 1)]
-    paths = [_closed(loop, name) for loop, name in zip(loops, names, strict=True)]
-    paths += [without_repeats(p, "a stretch of boundary", False) if is_long(p) else p for p in stretches]
+    """Fit curves to a geometry's long loops.
 
-    by_loop = {k: polygons.polygon_of(loop, names[k]) for k, loop in enumerate(loops) if is_long(loop)}
-    bends = {k: int((p.bends & ~p.is_corner).sum()) for k, p in by_loop.items()}
-    all_count = sum(n for n in bends.values() if n <= FEW_SIDES) > FEW_IN_ALL
-    for j in range(len(loops), len(paths)):
-        if isinstance(circle := paths[j], Circle):
-            paths[j] = next(filter(None, (polygons.on_circle(p, circle) for p in by_loop.values())), circle)
-    notes, departures = [], []
-    given = list(paths)
-    for k, polygon in by_loop.items():
-        if (path := paths[k]) is not given[k] and not isinstance(
-            path, Circle
-        ):  # it has followed an earlier loop
-            polygon = polygons.polygon_of(path, names[k])
-        followers = range(max(solid, k + 1), len(paths))
-        others = [points_of(each, "a loop") for each in paths[: k * (k >= solid)]]
-        reading = _Reading(polygon, cracks, marks, others, [paths[j] for j in followers])
-        chain, changed = reading.chain(curves=all_count or bends[k] > FEW_SIDES)
-        paths[k] = _along(polygon, chain, chain[0].position, chain[0].position, len(polygon.sides))
-        for j, runs in zip(followers, reading.runs, strict=True):
-            paths[j] = _following(polygon, chain, paths[j], runs)
-        if changed.any():
-            departure, note = compared(
-                polygon.sides[changed], trace(paths[k], names[k], closed=True), names[k]
-            )
-            departures.append(departure)
+    Args:
+        geometry: The body as it was given.
+        marks: Points that the curves must pass through, where they lie on a loop.
+        stretches: Paths along the boundary, such as those of loads, which must follow the fitted curves.
+
+    Returns:
+        The geometry to mesh, and the `stretches` as they run on it.
+    """
+    loops = [geometry.outline, *geometry.holes, *geometry.regions]
+    if isinstance(geometry, Redrawn) or not any(map(has_many_points, (*loops, *geometry.cracks))):
+        return geometry, list(stretches)
+    count = sum(len(path) for path in (*loops, *geometry.cracks) if not isinstance(path, Circle))
+    if count > MAX_POINTS:
+        raise GeometryError(f"the geometry has {count} points; the limit is {MAX_POINTS}")
+    first_region = 1 + len(geometry.holes)
+    names = loop_names(first_region) + [f"region {k + 1}" for k in range(len(geometry.regions))]
+    cracks = [_without_collinear_points(crack, f"crack {k}") for k, crack in enumerate(geometry.cracks, 1)]
+    polygons = {k: polygon_of(loop, names[k]) for k, loop in enumerate(loops) if has_many_points(loop)}
+    paths = [_closed_path(loop, name) for loop, name in zip(loops, names, strict=True)]
+    paths += [_boundary_path(stretch, polygons.values()) for stretch in stretches]
+    bends = {k: int((polygon.is_bend & ~polygon.is_corner).sum()) for k, polygon in polygons.items()}
+    fit_all = sum(n for n in bends.values() if n <= FEW_SIDES) > FEW_IN_ALL
+
+    notes, deviations, originals = list[str](), [], list(paths)
+    for k, polygon in polygons.items():
+        path = paths[k]
+        if path is not originals[k] and not isinstance(path, Circle):  # it has followed an earlier loop
+            polygon = polygon_of(path, names[k])
+        # A region must respect the loops before it. Later regions and the stretches follow this loop.
+        settled = paths[:k] if k >= first_region else []
+        first_follower = max(first_region, k + 1)
+        fit = _LoopFit(polygon, cracks, marks, settled, paths[first_follower:])
+        spline, is_replaced = fit.spline(fit_curves=fit_all or bends[k] > FEW_SIDES)
+        paths[k] = _spline_path(polygon, spline, spline[0].at, spline[0].at, len(polygon.sides))
+        for j, overlaps in enumerate(fit.overlaps, first_follower):
+            paths[j] = _rerouted_path(polygon, spline, paths[j], overlaps)
+        if is_replaced.any():
+            curve = trace(paths[k], names[k], closed=True)
+            deviation, note = measure_deviation(polygon.sides[is_replaced], curve, names[k])
+            deviations.append(deviation)
             notes.append(note)
     if len(notes) > 3:
-        worst = int(np.argmax([departure.distance for departure in departures]))
-        notes = [f"{notes[worst]}; {len(notes) - 1} more loops were read so, and depart less"]
-    slip = 20 * max((each.distance / each.curve.length.sum() for each in departures), default=0.0)
-    holes, regions = paths[1:solid], paths[solid : len(loops)]
-    return Redrawn(paths[0], cracks, holes, regions, tuple(notes), tuple(departures), slip), paths[
-        len(loops) :
-    ]
+        worst = int(np.argmax([deviation.distance for deviation in deviations]))
+        notes = [notes[worst] + f"; {len(notes) - 1} more loops were read so, and depart less"]
+    imbalance = 20 * max((d.distance / d.curve.length.sum() for d in deviations), default=0.0)
+    holes, regions = paths[1:first_region], paths[first_region : len(loops)]
+    fitted = Redrawn(paths[0], cracks, holes, regions, tuple(notes), tuple(deviations), imbalance)
+    return fitted, paths[len(loops) :]
 
 
-class _Reading:
-    """What one loop has to respect: cracks, marks, the `others` that are settled, and its followers."""
+class _LoopFit:
+    """Fits one loop so that it respects cracks, marks, the loops that are `settled`, and its `followers`."""
 
     def __init__(
         self, polygon: Polygon, cracks: Sequence[Path], marks: Sequence[Point],
-        others: list[NDArray], followers: list[Loop],
+        settled: list[Loop], followers: list[Loop],
     ) -> None:  # fmt: skip
         self.polygon = polygon
-        lines = [points_of(crack, "a crack") for crack in cracks]
-        paths = [points_of(path, "a stretch of boundary") for path in followers]
-        self.runs = [polygons.runs(polygon, z) if len(z) > 1 else [] for z in paths]
-        apart = [
-            *map(polygons.steps, lines + others),
-            *map(polygons.steps, paths, self.runs),
-            polygon.sides[:0],
-        ]
-        self.kept = polygons.covered(polygon, joined(apart))
-        for z, runs in zip(paths, self.runs, strict=True):
-            for run in (run for run in runs if run.last - run.first >= polygons.MANY):
-                z[run.first + 1 : run.last] = np.nan
-        self.touching = np.concatenate([polygon.sides.start[:0], *paths, *others, *lines])
+        no_sides = polygon.sides[:0]
+        settled_points = [points_of(loop, "a loop") for loop in settled]
+        crack_points = [points_of(crack, "a crack") for crack in cracks]
+        follower_points = [points_of(path, "a stretch of boundary") for path in followers]
+        self.overlaps = [polygon.overlaps(z) for z in follower_points]
+
+        # A side must stay where it is if something that cannot follow the curve lies along it.
+        fixed = [straight_segments(z) for z in crack_points + settled_points]
+        fixed += map(straight_segments, follower_points, self.overlaps)
+        self.is_kept = polygon.is_covered(joined([*fixed, no_sides]))
+
+        # The curve must pass through all other points that touch the loop, but those within a long overlap.
+        for z, overlaps in zip(follower_points, self.overlaps, strict=True):
+            for overlap in overlaps:
+                if overlap.last - overlap.first >= MANY_POINTS:
+                    z[overlap.first + 1 : overlap.last] = np.nan
+        self.touching = np.concatenate([no_sides.start, *follower_points, *settled_points, *crack_points])
+
         curves = [trace(crack, f"crack {k}", closed=False) for k, crack in enumerate(cracks, 1)]
-        on_arcs = [each[each.sweep != 0].at(np.arange(1, 16)[:, None] / 16).ravel() for each in curves]
-        self.on_cracks = np.concatenate(
-            [polygon.sides.start[:0], *(z[~np.isnan(z)] for z in lines), *on_arcs]
-        )
-        # These may have been put on the curve that the sides stand for, and with rounded digits.
-        loose = [(mark, polygon.size / 10) for mark in marks]
+        on_arcs = [curve[curve.sweep != 0].at(np.arange(1, 16)[:, None] / 16).ravel() for curve in curves]
+        self.on_cracks = np.concatenate([no_sides.start, *(z[~np.isnan(z)] for z in crack_points), *on_arcs])
+
+        # Marks and crack ends may have been put on the true curve, and with rounded digits.
+        typed = [(mark, polygon.size / 10) for mark in marks]
         for crack, curve in zip(cracks, curves, strict=True):
-            loose += [(cast(Point, crack[end]), curve.length[end]) for end in (0, -1)]
-        self.loose = points_of([point for point, _ in loose], "a position")
-        self.leeway = np.array([abs(leeway(*each)) for each in loose])
+            typed += [(cast(Point, crack[end]), curve.length[end]) for end in (0, -1)]
+        self.typed_points = points_of([point for point, _ in typed], "a position")
+        self.snap_tolerances = np.array([abs(snap_tolerance(point, scale)) for point, scale in typed])
 
-    def chain(self, curves: bool) -> tuple[list[Knot], NDArray]:
-        """The knots, and whether each side has given way to something else."""
+    def spline(self, fit_curves: bool) -> tuple[list[Knot], NDArray]:
+        """Return the knots, and whether each side is replaced by something that only comes close to it."""
         polygon, sides = self.polygon, self.polygon.sides
-        found = spans(polygon, self.kept, curves)
-        changed = _changed(found, len(sides))
-        astray = abs(polygon.curvature) * sides.length**2 / 8
-        astray = np.where(changed, np.minimum(astray, sides.length) + 2 * polygon.noise, 0)
-        pins = self._pins(changed, astray)
-        inner = self.on_cracks[~np.isin(self.on_cracks, list(pins.values()))]
-        crowded = sides.close_pairs(inner, CLEAR * astray)[1]
-        if changed[crowded].any():
-            found = spans(polygon, self.kept | np.isin(np.arange(len(sides)), crowded), curves)
-        chain = knots(polygon, found)
-        for position, z in pins.items():
-            if position % 1 == 0 or not sides.sweep[int(position)]:
-                pin(chain, position, z)
-        return chain, _changed(found, len(sides))
+        fitted = segment_polygon(polygon, self.is_kept, fit_curves)
+        is_replaced = _is_replaced(fitted, len(sides))
+        sagitta = abs(polygon.curvature) * sides.length**2 / 8
+        deviation = np.where(is_replaced, np.minimum(sagitta, sides.length) + 2 * polygon.noise, 0)
+        required = self._interpolation_points(is_replaced, deviation)
+        inner = self.on_cracks[~np.isin(self.on_cracks, list(required.values()))]
+        near_cracks = sides.close_pairs(inner, TIP_CLEARANCE * deviation)[1]
+        if is_replaced[near_cracks].any():
+            is_kept = self.is_kept | np.isin(np.arange(len(sides)), near_cracks)
+            fitted = segment_polygon(polygon, is_kept, fit_curves)
+        spline = spline_knots(polygon, fitted)
+        for at, z in required.items():
+            if at % 1 == 0 or not sides.sweep[int(at)]:
+                insert_knot(spline, at, z)
+        return spline, _is_replaced(fitted, len(sides))
 
-    def _pins(self, changed: NDArray, astray: NDArray) -> dict[float, complex]:
-        polygon, touch = self.polygon, polygons.touch(self.polygon)
-        pins = {}
-        near = polygons.positions(
-            polygon, self.loose, changed * (4 * astray + self.leeway.max(initial=0)) + touch
-        )
-        for position, z, slack in zip(near.tolist(), self.loose.tolist(), self.leeway, strict=True):
-            if position >= 0 and polygons.lies_between(polygon, position, z, slack + polygon.noise + touch):
-                pins[position] = z
-        on = polygons.positions(polygon, self.touching, touch)
-        pins = dict(zip(on[on >= 0].tolist(), self.touching[on >= 0].tolist(), strict=True)) | pins
-        return pins
-
-
-def _changed(found: list[Span], count: int) -> NDArray:
-    changed = np.zeros(count, dtype=bool)
-    for span in found:
-        changed[np.arange(span.first, span.last) % count] = span.slack > 0
-    return changed
+    def _interpolation_points(self, is_replaced: NDArray, deviation: NDArray) -> dict[float, complex]:
+        """The points that the curve must pass through, by their positions on the polygon."""
+        polygon = self.polygon
+        on = polygon.positions(self.touching, polygon.tolerance)
+        points = dict(zip(on[on >= 0].tolist(), self.touching[on >= 0].tolist(), strict=True))
+        reach = is_replaced * (4 * deviation + self.snap_tolerances.max(initial=0)) + polygon.tolerance
+        near = polygon.positions(self.typed_points, reach).tolist()
+        for at, z, slack in zip(near, self.typed_points.tolist(), self.snap_tolerances, strict=True):
+            if at >= 0 and polygon.is_within_sagitta(at, z, slack + polygon.noise + polygon.tolerance):
+                points[at] = z
+        return points
 
 
-def _closed(loop: Loop, name: str) -> Loop:
-    """With its first point at its end too."""
+def _is_replaced(fitted: list[Segment], side_count: int) -> NDArray:
+    is_replaced = np.zeros(side_count, dtype=bool)
+    for segment in fitted:
+        is_replaced[np.arange(segment.first, segment.last) % side_count] = segment.tolerance > 0
+    return is_replaced
+
+
+def _boundary_path(stretch: Loop, polygons: Iterable[Polygon]) -> Loop:
+    """Drop a stretch's repeated points. A circle becomes the polygon's vertices on it, if there are any."""
+    if isinstance(stretch, Circle):
+        return next(filter(None, (polygon.points_on_circle(stretch) for polygon in polygons)), stretch)
+    if has_many_points(stretch):
+        return without_repeats(stretch, "a stretch of boundary", closed=False)
+    return stretch
+
+
+def _closed_path(loop: Loop, name: str) -> Loop:
+    """The loop with its first point repeated at its end."""
     if isinstance(loop, Circle) or not len(loop):
         return loop
-    items = without_repeats(loop, name, closed=True) if is_long(loop) else list(loop)
+    items = without_repeats(loop, name, closed=True) if has_many_points(loop) else list(loop)
     first, last = points_of([items[0], items[-1]], name)
     return items if first == last else [*items, items[0]]
 
 
-def _straightened(crack: Path, name: str) -> Path:
-    """Without the points that lie in line with their neighbours."""
-    if not is_long(crack) or any(isinstance(point, Arc) for point in crack):
+def _without_collinear_points(crack: Path, name: str) -> Path:
+    if not has_many_points(crack) or any(isinstance(point, Arc) for point in crack):
         return crack
     z = points_of(crack, name)
-    polygon = Polygon(trace([*crack, Arc(as_point(z[0] + 1j * (z[-1] - z[0])))], name, closed=True), 0)
-    ends = [span.first % len(z) for span in spans(polygon, np.zeros(len(z), dtype=bool), curves=False)]
+    closing_arc = Arc(as_point(z[0] + 1j * (z[-1] - z[0])))
+    polygon = Polygon(trace([*crack, closing_arc], name, closed=True))
+    lines = segment_polygon(polygon, np.zeros(len(z), dtype=bool), fit_curves=False)
+    ends = [line.first % len(z) for line in lines]
     return [crack[k] for k in sorted(ends)]
 
 
-def _along(polygon: Polygon, chain: list[Knot], start: float, end: float, travel: float) -> list[Point | Arc]:
-    """The path from one knot to another."""
+def _spline_path(
+    polygon: Polygon, spline: list[Knot], start: float, end: float, travel: float
+) -> list[Point | Arc]:
+    """The spline as a path, between the knots at two positions. `travel` is as in `Overlap`."""
     if travel < 0:
-        return _along(polygon, chain, end, start, -travel)[::-1]
-    at, count = np.array([knot.position for knot in chain]), len(polygon.sides)
-    first, last = (
-        int(abs((at - position + count / 2) % count - count / 2).argmin()) for position in (start, end)
-    )
-    legs = (last - first) % len(chain) + len(chain) * (travel > count - 1e-6)
-    path: list[Point | Arc] = [as_point(chain[first].z)]
-    for k in range(first, first + legs):
-        one, other = chain[k % len(chain)], chain[(k + 1) % len(chain)]
-        side = polygon.sides[int(one.position) : int(one.position) + 1]
-        path += [Arc(as_point(side.at(0.5)[0]))] if side.sweep[0] else leg(one, other)
-        path.append(as_point(other.z))
+        return _spline_path(polygon, spline, end, start, -travel)[::-1]
+    positions, count = np.array([knot.at for knot in spline]), len(polygon.sides)
+    first, last = (int(abs((positions - at + count / 2) % count - count / 2).argmin()) for at in (start, end))
+    pieces = (last - first) % len(spline) + len(spline) * (travel > count - 1e-6)
+    path: list[Point | Arc] = [as_point(spline[first].z)]
+    for k in range(first, first + pieces):
+        knot, following = spline[k % len(spline)], spline[(k + 1) % len(spline)]
+        side = polygon.sides[int(knot.at) : int(knot.at) + 1]
+        path += [Arc(as_point(side.at(0.5)[0]))] if side.sweep[0] else biarc(knot, following)
+        path.append(as_point(following.z))
     return path
 
 
-def _following(polygon: Polygon, chain: list[Knot], path: Loop, runs: list[Run]) -> Loop:
-    if isinstance(path, Circle) or not runs:
+def _rerouted_path(polygon: Polygon, spline: list[Knot], path: Loop, overlaps: list[Overlap]) -> Loop:
+    """A path with each overlap replaced by that part of the spline."""
+    if isinstance(path, Circle) or not overlaps:
         return path
     items = list(path)
-    for run in reversed(runs):
-        items[run.first : run.last + 1] = _along(polygon, chain, run.start, run.end, run.travel)
+    for overlap in reversed(overlaps):
+        items[overlap.first : overlap.last + 1] = _spline_path(
+            polygon, spline, overlap.start, overlap.end, overlap.travel
+        )
     return items

@@ -26,8 +26,9 @@ from writers import (
 
 import fem
 from meshes import GeometryError
-from meshes.io import isolation
+from meshes.io import formats
 from meshes.io.formats import read_contents
+from meshes.io.mesh_builder import Damaged
 from meshes.io.read import cracked_mesh, read_mesh
 
 STEEL = fem.Material(200e9, 0.3)
@@ -296,6 +297,6 @@ def test_text_as_editors_save_it(tmp_path, encoding, end):
 
 @pytest.mark.parametrize("code", ["import os; os.abort()", "while True: pass"])
 def test_a_library_that_crashes_or_hangs_takes_only_its_own_process(monkeypatch, code):
-    monkeypatch.setattr(isolation, "SECONDS", 1)
-    with pytest.raises(isolation.Damaged, match="never finished"):
-        isolation.isolated(exec, code.encode())
+    monkeypatch.setattr(formats, "SECONDS", 1)
+    with pytest.raises(Damaged, match="never finished"):
+        formats._read_isolated(exec, code.encode())

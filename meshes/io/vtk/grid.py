@@ -1,7 +1,8 @@
-"""A VTK grid's cells and fields, whichever of its two formats held them."""
+"""The cells and fields of a VTK grid, whichever of the two formats held them."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +11,7 @@ from meshes.import_log import Entry
 from meshes.io.contents import Contents
 from meshes.io.mesh_builder import LINE, NOTHING, VERTEX, Damaged, MeshBuilder, unsupported
 
-MOST_LABELS = 200  # an integer field with more values than this is data, not sets
+MAX_LABELS = 200  # an integer field with more values than this is data, not sets
 GMSH_GROUPS = "CellEntityIds"  # negative on a curve that runs against its group, and −1 for no group
 EMPTY, POLY_VERTEX, POLY_LINE, STRIP, POLYGON, PIXEL, QUAD = 0, 2, 4, 6, 7, 8, 9
 FIXED = {  # the name and the number of nodes of each type that has one size
@@ -31,61 +32,78 @@ OF_ANY_SIZE = {  # their names, and the sizes at which they are ordinary cells
     69: ("Lagrange triangle", {3: "triangle", 6: "triangle6", 7: "triangle7"}),
     70: ("Lagrange quadrilateral", {4: "quad", 9: "quad9"}),
 }
+CHAINS = {POLY_VERTEX: (VERTEX, 1), POLY_LINE: (LINE, 2), STRIP: ("triangle", 3)}  # a link's name and size
 SOLIDS = {
-    **{10: "tetra", 11: "voxel", 12: "hexahedron", 13: "wedge", 14: "pyramid", 42: "polyhedron"},
-    **{24: "tetra10", 25: "hexahedron20", 26: "wedge15", 27: "pyramid13", 29: "hexahedron27"},
-    **{71: "Lagrange tetrahedron", 72: "Lagrange hexahedron", 73: "Lagrange wedge"},
-}
+    10: "tetra", 11: "voxel", 12: "hexahedron", 13: "wedge", 14: "pyramid", 42: "polyhedron",
+    24: "tetra10", 25: "hexahedron20", 26: "wedge15", 27: "pyramid13", 29: "hexahedron27",
+    71: "Lagrange tetrahedron", 72: "Lagrange hexahedron", 73: "Lagrange wedge",
+}  # fmt: skip
+
+
+class Field(NamedTuple):
+    name: str
+    of_cells: bool  # or else of points
+    labels: NDArray | None  # its values, if they are one integer each
 
 
 @dataclass
 class Grid:
+    """An unstructured grid. Cell k has the VTK type `types[k]`, and the next `sizes[k]` nodes of
+    `connectivity`.
+    """
+
     points: NDArray = field(default_factory=lambda: np.empty((0, 3)))
     types: NDArray = field(default_factory=NOTHING.copy)
     sizes: NDArray = field(default_factory=NOTHING.copy)
     connectivity: NDArray = field(default_factory=NOTHING.copy)
-    # A name, whether it is of cells, and its values if they are one whole number each.
-    fields: list[tuple[str, bool, NDArray | None]] = field(default_factory=list)
+    fields: list[Field] = field(default_factory=list)
     ledger: list[Entry] = field(default_factory=list)
 
     def contents(self) -> Contents:
-        """VTK has no sets, so each value of an integer field makes one, named `field=value`."""
+        """Return the mesh. VTK has no sets, so each value of an integer field makes one, `field=value`."""
         if not len(self.points) or not len(self.types):
             raise Damaged(f"it has no {'cells' if len(self.points) else 'points'}")
         fits = len(self.sizes) == len(self.types) and sum(self.sizes.tolist()) == len(self.connectivity)
         if not fits or self.sizes.min() < 0:
             raise Damaged("its cells' types, sizes and nodes do not agree")
-        draft = MeshBuilder(self.points)
-        draft.ledger += self.ledger
-        origins = [NOTHING]  # the file's cell for each of the draft's
+        builder = MeshBuilder(self.points)
+        builder.ledger += self.ledger
+        origins = [NOTHING]  # the file's cell for each of the builder's
         for name, cells, nodes in self._blocks():
-            draft.add_cells(LINE if name.startswith("line") else name, name, nodes)
+            builder.add_cells(LINE if name.startswith("line") else name, name, nodes)
             origins.append(cells)
         if blank := int((self.types == EMPTY).sum()):
-            draft.warnings.append(f"{blank} of the file's cells are empty, and are left out")
-        origin, unused, used = np.concatenate(origins), [], []
+            builder.warnings.append(f"{blank} of the file's cells are empty, and are left out")
+        self._add_sets(builder, np.concatenate(origins))
+        return builder.contents()
+
+    def _add_sets(self, builder: MeshBuilder, origins: NDArray) -> None:
+        unused = []
         for name, of_cells, values in self.fields:
             if values is not None and len(values) != len(self.types if of_cells else self.points):
                 raise Damaged(f"the field {name!r} has the wrong length")
-            if values is None or len(labels := np.unique(values)) > MOST_LABELS:
+            if values is None or len(labels := np.unique(values)) > MAX_LABELS:
                 unused.append(name)
                 continue
-            used.append(Entry(f"the field {name}", True, f"each value is a set, such as {name}={labels[-1]}"))
+            note = f"each value is a set, such as {name}={labels[-1]}"
+            builder.ledger.append(Entry(f"the field {name}", True, note))
+            if not of_cells:
+                for label in labels:
+                    builder.name_nodes(f"{name}={label}", np.flatnonzero(values == label))
+                continue
             for label in labels:
-                rows = np.flatnonzero((values[origin] if of_cells else values) == label)
-                (draft.name_cells if of_cells else draft.name_nodes)(f"{name}={label}", rows)
-                if name == GMSH_GROUPS and of_cells and label < -1:
-                    draft.name_cells(f"{name}={-label}", rows)
-            if name == GMSH_GROUPS and of_cells and {-1, 1} <= set(values[np.isin(self.types, (3, 21))]):
-                draft.warnings.append(
+                cells = np.flatnonzero(values[origins] == label)
+                builder.name_cells(f"{name}={label}", cells)
+                if name == GMSH_GROUPS and label < -1:
+                    builder.name_cells(f"{name}={-label}", cells)
+            if name == GMSH_GROUPS and {-1, 1} <= set(values[np.isin(self.types, (3, 21))]):
+                builder.warnings.append(
                     f"{name}=-1 holds lines of no group, or else reversed lines that belong in {name}=1"
                 )
-        draft.ledger += used
-        draft.leave_out("field", unused, f"sets come only from integer fields of up to {MOST_LABELS} values")
-        return draft.contents()
+        builder.leave_out("field", unused, f"sets come only from integer fields of up to {MAX_LABELS} values")
 
     def _blocks(self) -> Iterator[tuple[str, NDArray, NDArray]]:
-        """Cells of one name: their rows in the file, and their nodes."""
+        """Yield blocks of like cells: their name, their rows in the file, and their nodes."""
         for number, name in SOLIDS.items():
             if count := int((self.types == number).sum()):
                 raise unsupported(count, name, is_solid=True)
@@ -93,16 +111,15 @@ class Grid:
         for number, size in np.unique(np.column_stack([self.types, self.sizes]), axis=0).tolist():
             cells = np.flatnonzero((self.types == number) & (self.sizes == size))
             nodes = self.connectivity[starts[cells, None] + np.arange(size)]
-            chains = {POLY_VERTEX: (VERTEX, 1), POLY_LINE: (LINE, 2), STRIP: ("triangle", 3)}
-            if number in chains and size >= chains[number][1]:
-                name, width = chains[number]
+            if number in CHAINS and size >= CHAINS[number][1]:
+                name, width = CHAINS[number]
                 links = np.lib.stride_tricks.sliding_window_view(nodes, width, axis=1)
                 yield name, cells.repeat(links.shape[1]), links.reshape(-1, width)
             elif number == PIXEL and size == 4:
                 yield "quad", cells, nodes[:, [0, 1, 3, 2]]
             elif number in FIXED and size == FIXED[number][1]:
                 yield FIXED[number][0], cells, nodes
-            elif number in (*FIXED, *chains, PIXEL):
+            elif number in (*FIXED, *CHAINS, PIXEL):
                 raise Damaged(f"a cell of type {number} has {size} nodes")
             elif number != EMPTY:
                 name, ordinary = OF_ANY_SIZE.get(number, (f"VTK type {number}", {}))

@@ -1,14 +1,16 @@
-"""Turns the faces of one part of a file into triangles, and the file's sets into sets of those."""
+"""Converts the faces of one part of a file into a triangle mesh, and the file's sets into the mesh's."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from meshes.geometry.curves import LARGEST_COORDINATE, as_real, cross, dot
-from meshes.geometry.shapes import GeometryError, place
+from meshes.geometry.curves import LARGEST_COORDINATE, as_real, box_diagonal, cross, dot
+from meshes.geometry.shapes import GeometryError
 from meshes.import_log import FileSet
 from meshes.io.contents import FACES, MAX_CELLS, Contents
+from meshes.io.voids import distinct_rows, polygon_sides
+from meshes.messages import Message, position
 from meshes.plane import edge_polynomials
 from meshes.plane.mesh import Origin, TriangleMesh, components, triangle_blocks
 from meshes.plane.quality import check_triangles
@@ -21,12 +23,14 @@ class Faces:
     """All of a file's faces, as quadrilaterals. A triangle repeats its last corner."""
 
     contents: Contents
-    z: NDArray  # of each node
-    corners: NDArray
-    middles: NDArray  # the mid-side nodes, or −1
+    z: NDArray  # (nodes,), complex, in metres
+    corners: NDArray  # (faces, 4)
+    middles: NDArray  # (faces, 4): the mid-side nodes, or −1
 
 
 def faces_of(contents: Contents, scale: float) -> Faces:
+    """Check a file's faces and sets, and multiply its coordinates by `scale`."""
+
     def numbers(sets: dict[str, NDArray]) -> dict[str, NDArray]:
         return {name: np.asarray(members, dtype=int) for name, members in sets.items()}  # empty ones too
 
@@ -41,12 +45,17 @@ def faces_of(contents: Contents, scale: float) -> Faces:
     return Faces(contents, _plane_points(contents) * scale, *_as_quadrilaterals(contents))
 
 
-def triangulated(faces: Faces, chosen: NDArray) -> tuple[TriangleMesh, dict[str, NDArray]]:
-    """The mesh of the faces that a mask chooses, and each set of faces as a set of its triangles."""
-    contents, z, corners, middles = faces.contents, faces.z, faces.corners[chosen], faces.middles[chosen]
+def triangulate_faces(faces: Faces, is_chosen: NDArray) -> tuple[TriangleMesh, dict[str, NDArray]]:
+    """Return the mesh of the chosen faces, and each set of faces as a set of its triangles."""
+    contents, z, corners, middles = (
+        faces.contents,
+        faces.z,
+        faces.corners[is_chosen],
+        faces.middles[is_chosen],
+    )
     after = np.roll(corners, -1, axis=1)
     lengths = abs(z[after] - z[corners])
-    size = float(np.hypot(np.ptp(z[corners].real), np.ptp(z[corners].imag)))
+    size = box_diagonal(z[corners])
 
     # A collapsed side's nodes become one, whether the file repeats a node or has several in one place.
     collapsed = lengths <= 1e-6 * lengths.max(axis=1, keepdims=True)
@@ -56,14 +65,14 @@ def triangulated(faces: Faces, chosen: NDArray) -> tuple[TriangleMesh, dict[str,
     tolerance = min(PRECISION * size, 0.01 * lengths[~collapsed].min(initial=size))
 
     chord = np.where(collapsed, 1, z[after] - z[corners])
-    bow = np.where((middles < 0) | collapsed, 0, 4 * (z[middles] - (z[corners] + z[after]) / 2))
-    is_curved = abs(cross(chord / abs(chord), bow)) > 4 * tolerance
-    has_quarter_points = bool((~is_curved & (abs(dot(chord, bow)) > 0.9 * abs(chord) ** 2)).any())
-    bow = np.where(is_curved, bow, 0)  # a straight side's node may slide; the converged answer ignores it
+    bulge = np.where((middles < 0) | collapsed, 0, 4 * (z[middles] - (z[corners] + z[after]) / 2))
+    is_curved = abs(cross(chord / abs(chord), bulge)) > 4 * tolerance
+    has_quarter_points = bool((~is_curved & (abs(dot(chord, bulge)) > 0.9 * abs(chord) ** 2)).any())
+    bulge = np.where(is_curved, bulge, 0)  # a straight side's node may slide; the converged answer ignores it
 
-    triangles, face, diagonals = _split(z, corners)
+    triangles, face, diagonals = _split_quadrilaterals(z, corners)
     pairs = np.vstack([np.column_stack([corners[is_curved], after[is_curved]]), diagonals])
-    shapes = np.concatenate([bow[is_curved], bow.sum(axis=1) / 2])
+    shapes = np.concatenate([bulge[is_curved], bulge.sum(axis=1) / 2])
     keep = np.r_[np.ones(is_curved.sum(), dtype=bool), ~collapsed.any(axis=1)] & (shapes != 0)
 
     # gmsh lists a cell once for each group that it is in.
@@ -78,29 +87,19 @@ def triangulated(faces: Faces, chosen: NDArray) -> tuple[TriangleMesh, dict[str,
         triangle_blocks(vertices.reshape(-1, 3), np.zeros(len(first), dtype=int)),
         vertex_sets={name: np.setdiff1d(vertex[nodes], [-1]) for name, nodes in contents.node_sets.items()},
         curved=curved,
-        curve_shapes=np.pad(shapes[keep][once, None], ((0, 0), (0, edge_polynomials.TERMS - 1))),
+        curve_shapes=edge_polynomials.of_parabolas(shapes[keep][once]),
         tolerance=tolerance,
     )
     check_triangles(mesh)
-    facet_sets = {name: _edges(mesh, name, vertex[pairs]) for name, pairs in contents.facet_sets.items()}
-    face = np.flatnonzero(chosen)[face]
+    facet_sets = {name: _set_edges(mesh, name, vertex[pairs]) for name, pairs in contents.facet_sets.items()}
+    face = np.flatnonzero(is_chosen)[face]
     face_sets = {
         name: np.flatnonzero(np.bincount(triangle_of[np.isin(face, members)]))
         for name, members in contents.face_sets.items()
     }
     order = 2 if (middles >= 0).any() else 1
-    origin = Origin(order, has_quarter_points, plane=contents.plane, sets=_accounts(faces, chosen))
+    origin = Origin(order, has_quarter_points, plane=contents.plane, sets=_file_sets(faces, is_chosen))
     return mesh.relabelled(facet_sets=facet_sets, origin=origin), face_sets
-
-
-def distinct_rows(rows: NDArray) -> tuple[NDArray, NDArray]:
-    """The first row with each choice of nodes, and which of those each row is. `np.unique` is far slower."""
-    rows = np.sort(rows, axis=1)
-    order = np.lexsort(rows.T[::-1])
-    is_new = np.r_[True, np.diff(rows[order], axis=0).any(axis=1)]
-    which = np.empty(len(rows), dtype=int)
-    which[order] = np.cumsum(is_new) - 1
-    return order[is_new], which
 
 
 def _plane_points(contents: Contents) -> NDArray:
@@ -132,22 +131,24 @@ def _as_quadrilaterals(contents: Contents) -> tuple[NDArray, NDArray]:
     return np.vstack(corners), np.vstack(middles)
 
 
-def _split(z: NDArray, corners: NDArray) -> tuple[NDArray, NDArray, NDArray]:
-    """The triangles, the face of each, and each face's diagonal, which keeps the smaller half large."""
-    at_corner = cross(
-        z[np.roll(corners, -1, axis=1)] - z[corners], z[np.roll(corners, 1, axis=1)] - z[corners]
-    )
+def _split_quadrilaterals(z: NDArray, corners: NDArray) -> tuple[NDArray, NDArray, NDArray]:
+    """Return the triangles, the face of each, and each face's diagonal.
+
+    The diagonal is chosen to keep the smaller triangle large.
+    """
+    at_corner = cross(*(z[np.roll(corners, shift, axis=1)] - z[corners] for shift in (-1, 1)))
     at_corner *= np.sign(at_corner.sum(axis=1, keepdims=True))
     turn = at_corner[:, [0, 2]].min(axis=1) > at_corner[:, [1, 3]].min(axis=1) * (1 + 1e-6)
     a, b, c, d = np.where(turn[:, None], np.roll(corners, -1, axis=1), corners).T
     triangles = np.vstack([np.c_[a, b, c], np.c_[a, c, d]])
     whole = (triangles != np.roll(triangles, 1, axis=1)).all(axis=1)
-    if (lost := ~whole.reshape(2, -1).any(axis=0)).any():
-        raise GeometryError(f"the cell at {place(z[corners[lost][0]].mean())} has no area")
+    degenerate = corners[~whole.reshape(2, -1).any(axis=0)]
+    if degenerate.size:
+        raise GeometryError(Message("the cell at {} has no area", position(z[degenerate[0]].mean())))
     return triangles[whole], np.tile(np.arange(len(corners)), 2)[whole], np.c_[a, c]
 
 
-def _edges(mesh: TriangleMesh, name: str, pairs: NDArray) -> NDArray:
+def _set_edges(mesh: TriangleMesh, name: str, pairs: NDArray) -> NDArray:
     pairs = pairs.reshape(-1, 2)
     pairs = pairs[(pairs[:, 0] != pairs[:, 1]) & (pairs >= 0).all(axis=1)]
     if not mesh.has_edges(pairs).all():
@@ -157,16 +158,16 @@ def _edges(mesh: TriangleMesh, name: str, pairs: NDArray) -> NDArray:
     return mesh.edges[np.unique(mesh.edge_numbers(pairs))]
 
 
-def _accounts(faces: Faces, chosen: NDArray) -> tuple[FileSet, ...]:
-    """What each set loses in becoming one of the body's vertices, edges or triangles."""
-    contents, corners, middles = faces.contents, faces.corners[chosen], faces.middles[chosen]
+def _file_sets(faces: Faces, is_chosen: NDArray) -> tuple[FileSet, ...]:
+    """Count what each of the file's sets loses in becoming a set of the body's vertices, edges or cells."""
+    contents, corners, middles = faces.contents, faces.corners[is_chosen], faces.middles[is_chosen]
     on_body, is_corner = np.zeros((2, len(faces.z)), dtype=bool)
     is_corner[corners] = True
     starts = np.cumsum([len(nodes) for _, nodes in contents.faces])[:-1]
-    for (_, nodes), mask in zip(contents.faces, np.split(chosen, starts), strict=True):
+    for (_, nodes), mask in zip(contents.faces, np.split(is_chosen, starts), strict=True):
         on_body[nodes[mask]] = True
     ends = np.full((len(faces.z), 2), -1)
-    sides = np.stack([corners, np.roll(corners, -1, axis=1)], axis=-1)
+    sides = polygon_sides(corners)
     real = (middles >= 0) & (sides[..., 0] != sides[..., 1])
     ends[middles[real]] = sides[real]
 
@@ -182,5 +183,5 @@ def _accounts(faces: Faces, chosen: NDArray) -> tuple[FileSet, ...]:
         off_body = ~is_corner[pairs.reshape(-1, 2)].all(axis=1)
         sets.append(FileSet(name, "edges", len(off_body), int(off_body.sum())))
     for name, members in contents.face_sets.items():
-        sets.append(FileSet(name, "cells", len(members), int((~chosen[members]).sum())))
+        sets.append(FileSet(name, "cells", len(members), int((~is_chosen[members]).sum())))
     return tuple(sets)

@@ -16,8 +16,8 @@ from meshes.geometry.shapes import GeometryError
 from meshes.io.contents import MAX_BYTES, Contents
 from meshes.io.encoding import decode
 from meshes.io.mesh_builder import Damaged, limited
-from meshes.io.stream import as_utf8, parsed
-from meshes.io.vtk_grid import Grid
+from meshes.io.stream import as_utf8, parse_numbers
+from meshes.io.vtk.grid import Field, Grid
 
 TYPES = {
     f"{name}{8 * size}": f"{code}{size}"
@@ -35,8 +35,10 @@ class VtuFile:
         if b"<VTKFile" not in data:
             data = as_utf8(data)
         appended, self.is_raw = b"", False
-        if start := re.search(rb"<AppendedData([^>]*)>\s*_", data):  # raw data are no XML
-            if (end := data.rfind(b"</AppendedData>")) < start.end():
+        start = re.search(rb"<AppendedData([^>]*)>\s*_", data)
+        if start:  # raw data are no XML
+            end = data.rfind(b"</AppendedData>")
+            if end < start.end():
                 raise Damaged("its appended data do not end")
             appended, self.is_raw = data[start.end() : end], b"raw" in start[1]
             data = data[: start.start()] + b"</VTKFile>"
@@ -49,7 +51,7 @@ class VtuFile:
             raise Damaged(str(error)) from None
         self.byte_order = ">" if self.root.get("byte_order") == "BigEndian" else "<"
         self.header = np.dtype(self.byte_order + TYPES[self.root.get("header_type", "UInt32")])
-        offsets = {int(each.attrib["offset"]) for each in self.root.iter() if "offset" in each.attrib}
+        offsets = {int(array.attrib["offset"]) for array in self.root.iter() if "offset" in array.attrib}
         self.appended = {start: appended[start:end] for start, end in pairwise([*sorted(offsets), None])}
 
     def grid(self) -> Grid:
@@ -60,14 +62,13 @@ class VtuFile:
         first = grids[0]
         # A source that cannot be divided is written whole into each piece.
         for other in grids[1:]:
-            if not (
-                np.array_equal(first.points, other.points)
-                and np.array_equal(first.connectivity, other.connectivity)
-            ):
+            same_points = np.array_equal(first.points, other.points)
+            if not (same_points and np.array_equal(first.connectivity, other.connectivity)):
                 raise GeometryError(
                     f"it holds {len(grids)} pieces, which share no nodes; save it as one piece"
                 )
-        first.fields += [(each.get("Name", ""), False, None) for each in self.root.iterfind("*/FieldData/*")]
+        for array in self.root.iterfind("*/FieldData/*"):
+            first.fields.append(Field(array.get("Name", ""), False, None))
         return first
 
     def _piece(self, piece: Element) -> Grid:
@@ -75,7 +76,9 @@ class VtuFile:
         cells = limited(int(piece.attrib["NumberOfCells"]), "cells")
 
         def required(path: str, count: int) -> NDArray:
-            if (element := piece.find(path)) is None or len(values := self._values(element, count)) != count:
+            element = piece.find(path)
+            values = None if element is None else self._values(element, count)
+            if values is None or len(values) != count:
                 raise Damaged(f"{path} is missing, or does not hold {count} numbers")
             return values
 
@@ -89,29 +92,33 @@ class VtuFile:
             np.diff(offsets, prepend=0),
             of_cells("connectivity", int(offsets[-1])),
         )
-        for place in ("PointData", "CellData"):
-            for each in piece.iterfind(f"{place}/*"):
-                makes_sets = "Int" in each.get("type", "") and int(each.get("NumberOfComponents") or 1) == 1
-                values = self._values(each, cells if place == "CellData" else points) if makes_sets else None
-                grid.fields.append((each.get("Name", ""), place == "CellData", values))
+        for section in ("PointData", "CellData"):
+            for array in piece.iterfind(f"{section}/*"):
+                makes_sets = "Int" in array.get("type", "") and int(array.get("NumberOfComponents") or 1) == 1
+                values = (
+                    self._values(array, cells if section == "CellData" else points) if makes_sets else None
+                )
+                grid.fields.append(Field(array.get("Name", ""), section == "CellData", values))
         return grid
 
     def _values(self, element: Element, count: int) -> NDArray:
         dtype = np.dtype(self.byte_order + TYPES[element.attrib["type"]])
         text = " ".join([element.text or "", *(child.tail or "" for child in element)]).encode()
-        form = element.get("format", "ascii")
+        form, number = element.get("format", "ascii"), float if dtype.kind == "f" else int
         if form == "ascii":
-            return parsed(text.split(), dtype)
+            return parse_numbers(text.split(), number)
         data = self.appended[int(element.attrib["offset"])] if form == "appended" else text
         if form != "appended" or not self.is_raw:  # the header may be encoded apart from the numbers
             runs = re.findall(rb"[^=]+=*", b"".join(data.split()))
             data = b"".join(base64.b64decode(run, validate=True) for run in runs)
-        data = self._unpacked(data, count * dtype.itemsize)
-        return np.frombuffer(data, dtype).astype(float if dtype.kind == "f" else int)
+        data = self._unpack(data, count * dtype.itemsize)
+        return np.frombuffer(data, dtype).astype(number)
 
-    def _unpacked(self, data: bytes, needed: int) -> bytes:
+    def _unpack(self, data: bytes, needed: int) -> bytes:
+        """Strip an array's header, and decompress its blocks. It should come to `needed` bytes."""
         (count,), word = np.frombuffer(data, self.header, 1).tolist(), self.header.itemsize
-        if not (compressor := self.root.get("compressor")):
+        compressor = self.root.get("compressor")
+        if not compressor:
             # Salome leaves rubbish in the header of raw data, and VTK lets that pass.
             return data[word : word + (min(count, needed) if self.is_raw else count)]
         if (3 + count) * word > len(data):
@@ -122,13 +129,14 @@ class VtuFile:
         position, blocks = (3 + count) * word, []
         for k, size in enumerate(sizes, 1):
             expected = last if k == count and last else whole
-            blocks.append(_decompressed(compressor, data[position : (position := position + size)], expected))
+            blocks.append(_decompress(compressor, data[position : position + size], expected))
+            position += size
             if len(blocks[-1]) != expected:
                 raise Damaged("a compressed block has the wrong size")
         return b"".join(blocks)
 
 
-def _decompressed(compressor: str, data: bytes, size: int) -> bytes:
+def _decompress(compressor: str, data: bytes, size: int) -> bytes:
     if compressor == "vtkLZ4DataCompressor":
         return lz4.block.decompress(data, uncompressed_size=size)
     if compressor not in ("vtkZLibDataCompressor", "vtkLZMADataCompressor"):

@@ -11,19 +11,19 @@ from meshes.import_log import Entry
 from meshes.io.contents import Contents
 from meshes.io.encoding import decode_name
 from meshes.io.mesh_builder import Damaged, limited, unsupported
-from meshes.io.stream import Stream, as_utf8, parsed
-from meshes.io.vtk_grid import POLY_LINE, POLY_VERTEX, POLYGON, QUAD, STRIP, Grid
+from meshes.io.stream import Stream, as_utf8, parse_numbers
+from meshes.io.vtk.grid import POLY_LINE, POLY_VERTEX, POLYGON, QUAD, STRIP, Field, Grid
 
 TYPES = {
-    **{"char": "i1", "signed_char": "i1", "unsigned_char": "u1", "short": "i2", "unsigned_short": "u2"},
-    **{"int": "i4", "unsigned_int": "u4", "long": "i8", "unsigned_long": "u8", "vtkidtype": "i4"},
+    "char": "i1", "signed_char": "i1", "unsigned_char": "u1", "short": "i2", "unsigned_short": "u2",
+    "int": "i4", "unsigned_int": "u4", "long": "i8", "unsigned_long": "u8", "vtkidtype": "i4",
+    "float": "f4", "double": "f8", "vtktypefloat32": "f4", "vtktypefloat64": "f8",
     **{f"vtktype{sign}int{8 * n}": f"{sign or 'i'}{n}" for sign in ("", "u") for n in (1, 2, 4, 8)},
-    **{"float": "f4", "double": "f8", "vtktypefloat32": "f4", "vtktypefloat64": "f8"},
-}
+}  # fmt: skip
 COMPONENTS = {
-    **{"VECTORS": 3, "NORMALS": 3, "TENSORS": 9, "TENSORS6": 6},
-    **{"GLOBAL_IDS": 1, "PEDIGREE_IDS": 1, "EDGE_FLAGS": 1},
-}
+    "VECTORS": 3, "NORMALS": 3, "TENSORS": 9, "TENSORS6": 6,
+    "GLOBAL_IDS": 1, "PEDIGREE_IDS": 1, "EDGE_FLAGS": 1,
+}  # fmt: skip
 POLYDATA = {"VERTICES": POLY_VERTEX, "LINES": POLY_LINE, "POLYGONS": POLYGON, "TRIANGLE_STRIPS": STRIP}
 AXES = ("X_COORDINATES", "Y_COORDINATES", "Z_COORDINATES")
 
@@ -33,6 +33,8 @@ def read_vtk(data: bytes) -> Contents:
 
 
 class VtkFile(Stream):
+    """Parses a file into `grid` as it is constructed."""
+
     def __init__(self, data: bytes) -> None:
         super().__init__(data)
         self.byte_order = ">"
@@ -44,7 +46,8 @@ class VtkFile(Stream):
             raise Damaged("it does not start with '# vtk DataFile'")
         if not re.match(rb"(?i)\s*(ASCII|BINARY)\s+DATASET", data[self.position : self.position + 200]):
             self.line()  # the title, which may be blank
-        if (mode := self.line().upper()) not in (b"ASCII", b"BINARY"):
+        mode = self.line().upper()
+        if mode not in (b"ASCII", b"BINARY"):
             raise Damaged("its third line says neither ASCII nor BINARY")
         self.is_binary = mode == b"BINARY"
         while self.peek():
@@ -60,14 +63,15 @@ class VtkFile(Stream):
             self.grid.ledger.append(Entry("the last line", True, "it has no end, so it may be cut short"))
 
     def _word(self) -> str:
-        """The cursor stays just after it, since binary data may start with what looks like a blank."""
+        """Read a word and stop just after it, since binary data may start with what looks like a blank."""
         start = self.position
         (word,) = self.words(1)
         self.position = self.data.index(word, start) + len(word)
         return decode_name(unquote_to_bytes(word))
 
     def _count(self) -> int:
-        if (count := int(parsed([self._word().encode()], np.dtype(int))[0])) < 0:
+        count = int(parse_numbers([self._word().encode()], int)[0])
+        if count < 0:
             raise Damaged("a count is negative")
         return count
 
@@ -84,7 +88,7 @@ class VtkFile(Stream):
         elif keyword in POLYDATA:
             self.polydata[keyword] = self._cells()
         elif keyword in ("DIMENSIONS", "ORIGIN", "SPACING", "ASPECT_RATIO"):
-            values = parsed(self.words(3), np.dtype(int if keyword == "DIMENSIONS" else float))
+            values = parse_numbers(self.words(3), int if keyword == "DIMENSIONS" else float)
             self.geometry[keyword.replace("ASPECT_RATIO", "SPACING")] = values
         elif keyword in AXES:
             self.geometry[keyword] = self._array(self._count(), 1, self._word())
@@ -107,13 +111,13 @@ class VtkFile(Stream):
         if keyword == "LOOKUP_TABLE":
             self._field(name, 4, self._array(self._count(), 4, colour))
         elif keyword == "COLOR_SCALARS":  # as which VTK saves any scalars of one byte
-            values = self._array(self.length, width := self._count(), colour)
+            width = self._count()
+            values = self._array(self.length, width, colour)
             self._field(name, width, values if self.is_binary else np.rint(255 * values).astype(int))
         elif keyword == "SCALARS":
             kind = self._word()
-            width = (
-                self._count() if re.match(rb"[ \t]+\d", self.data[self.position : self.position + 80]) else 1
-            )
+            has_width = re.match(rb"[ \t]+\d", self.data[self.position : self.position + 80])
+            width = self._count() if has_width else 1
             if self.peek().upper().startswith(b"LOOKUP_TABLE"):
                 self._word()
                 self._word()
@@ -124,7 +128,7 @@ class VtkFile(Stream):
 
     def _field(self, name: str, width: int, values: NDArray) -> None:
         makes_sets = self.length >= 0 and width == 1 and values.dtype.kind == "i"
-        self.grid.fields.append((name, self.of_cells, values if makes_sets else None))
+        self.grid.fields.append(Field(name, self.of_cells, values if makes_sets else None))
 
     def _array(self, length: int, width: int, kind: str) -> NDArray:
         kind, count = kind.lower(), length * width
@@ -143,8 +147,9 @@ class VtkFile(Stream):
         if self.peek().upper() == b"METADATA":
             self.line()
             while line := self.rest_of_line():  # a blank line ends it, unless it is a component's name
-                for _ in range(limited(width, "components") if line == b"COMPONENT_NAMES" else 0):
-                    self.rest_of_line()
+                if line == b"COMPONENT_NAMES":
+                    for _ in range(limited(width, "components")):
+                        self.rest_of_line()
         return values
 
     def _skip_string(self, is_binary: bool) -> None:
@@ -155,7 +160,7 @@ class VtkFile(Stream):
         self.take(int.from_bytes(bytes([first & 63]) + self.take((7, 3, 1, 0)[first >> 6])))
 
     def _cells(self) -> tuple[NDArray, NDArray]:
-        """Their sizes and nodes."""
+        """Read a list of cells, and return their sizes and their nodes."""
         count, total = limited(self._count(), "cells"), self._count()
         if self.peek().upper().startswith(b"OFFSETS"):
             self._word()
@@ -175,7 +180,7 @@ class VtkFile(Stream):
         return numbers[starts], np.delete(numbers, starts)
 
     def _join_polydata(self) -> None:
-        """Fields run through its lists in a fixed order, wherever those stand in the file."""
+        """Join the lists of polygonal data in the fixed order that fields follow."""
         for keyword, number in POLYDATA.items():
             if keyword in self.polydata:
                 sizes, nodes = self.polydata[keyword]
@@ -184,15 +189,14 @@ class VtkFile(Stream):
                 self.grid.connectivity = np.r_[self.grid.connectivity, nodes]
 
     def _fill_structure(self) -> None:
+        """Make the points and quadrilaterals that a structured grid leaves implicit."""
         shape, grid = self.geometry["DIMENSIONS"].tolist(), self.grid
         count = limited(math.prod(limited(n, "points") for n in shape), "points")
         if min(shape) > 1:
             raise unsupported(math.prod(n - 1 for n in shape), "hexahedron", is_solid=True)
         if not len(grid.points):
-            origin, spacing = (
-                self.geometry.get("ORIGIN", np.zeros(3)),
-                self.geometry.get("SPACING", np.ones(3)),
-            )
+            origin = self.geometry.get("ORIGIN", np.zeros(3))
+            spacing = self.geometry.get("SPACING", np.ones(3))
             axes = [
                 self.geometry.get(AXES[k], origin[k] + spacing[k] * np.arange(shape[k])) for k in range(3)
             ]
@@ -202,8 +206,5 @@ class VtkFile(Stream):
             raise Damaged("its points do not fill a sheet of its DIMENSIONS")
         node = np.arange(count).reshape(shape[::-1]).squeeze()
         cells = np.stack([node[:-1, :-1], node[:-1, 1:], node[1:, 1:], node[1:, :-1]], axis=-1).reshape(-1, 4)
-        grid.types, grid.sizes, grid.connectivity = (
-            np.full(len(cells), QUAD),
-            np.full(len(cells), 4),
-            cells.ravel(),
-        )
+        grid.types, grid.sizes = np.full(len(cells), QUAD), np.full(len(cells), 4)
+        grid.connectivity = cells.ravel()

@@ -1,0 +1,1 @@
+"""Readers for both formats of VTK."""

@@ -1,0 +1,33 @@
+"""Reads and changes the shapes of a triangle mesh's edges."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from meshes.plane import edge_polynomials
+from meshes.plane.mesh import TriangleMesh
+
+
+def edge_middles(mesh: TriangleMesh, edges: NDArray) -> NDArray:
+    """The point at t = 1/2 on each edge, as x + iy."""
+    return mesh.along(edges, np.array([0.5]))[0][:, 0]
+
+
+def with_edge_shapes(mesh: TriangleMesh, edges: NDArray, shapes: NDArray) -> TriangleMesh:
+    """The mesh with these edges curved. `shapes` are as in `edge_polynomials`, shape (edges, TERMS)."""
+    all_shapes, is_curved = mesh.edge_shapes.copy(), mesh.is_curved.copy()
+    all_shapes[edges], is_curved[edges] = shapes, True
+    return mesh.relabelled(curved=mesh.edges[is_curved], curve_shapes=all_shapes[is_curved])
+
+
+def with_circular_edges(mesh: TriangleMesh, edges: NDArray, sweeps: NDArray) -> TriangleMesh:
+    """The mesh with these edges bent into arcs that turn left through `sweeps` radians."""
+    start, end = mesh.z[mesh.edges[edges]].T
+    radii = (end - start) / np.expm1(1j * sweeps)
+    return with_edge_shapes(mesh, edges, edge_polynomials.of_arcs(radii, sweeps))
+
+
+def with_straight_edges(mesh: TriangleMesh, edges: NDArray) -> TriangleMesh:
+    if not mesh.is_curved[edges].any():
+        return mesh
+    is_kept = ~np.isin(mesh.edge_numbers(mesh.curved), edges)
+    return mesh.relabelled(curved=mesh.curved[is_kept], curve_shapes=mesh.curve_shapes[is_kept])
