@@ -197,7 +197,7 @@ def test_a_front_that_crosses_into_another_material_is_two():
 @pytest.mark.parametrize(
     ("flaws", "message"),
     [
-        ([Flaw((0, 0, 9), Y, X, 2, 1)], r"flaw 1, about \(0, 0, 9\), misses the body"),
+        ([Flaw((0, 0, 9), Y, X, 2, 1)], r"flaw 1, about \(0, 0, 9\) m, misses the body"),
         ([Flaw((0, 0, 0), Y, X, 40, 30)], "flaw 1 cuts through the body"),
         ([Flaw((0, 0, 1.002), Y, X, 2, 0.99)], "flaw 1 grazes a surface"),
         ([Flaw((0, 0, -0.998), Y, X, 1, 1)], "flaw 1 grazes a surface"),
