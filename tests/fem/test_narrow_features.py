@@ -5,6 +5,7 @@ import pytest
 
 from fem.quadrature.intervals import Interval, lattice
 from fem.quadrature.narrow_features import Pieces, narrow_spots
+from verification.cases.case_file.key_types import Location, Value
 from verification.cases.case_file.scope import Scope, UnitSystem
 from verification.inputs.expressions import FUNCTIONS, FUNCTIONS_OF_TWO
 
@@ -23,7 +24,8 @@ D = 1e-4
 
 
 def typed(text):
-    return Scope(UnitSystem(1.0, 1.0), {"d": D}, axes="xyz", is_solid=True).varying(text, "", "a load")
+    scope = Scope(UnitSystem(1.0, 1.0), {"d": D}, axes="xyz", is_solid=True)
+    return scope.scalar_field(Value(text, Location(("a load",)), variables="position"))
 
 
 @pytest.mark.parametrize(

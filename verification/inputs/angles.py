@@ -17,7 +17,7 @@ KEEP_THE_UNIT = ("negative", "positive", "abs", "add", "subtract", "min", "max",
 
 
 def angle_power(tree: Tree, of_variables: Mapping[str, float]) -> float:
-    """1 for radians, 0 for a plain number, and NaN for a sum of both.
+    """Return the power of the radian in an expression: 1, 0 for a plain number, or NaN for a sum of both.
 
     π counts as half a turn, so that pi/6 is in radians and atan(x)*180/pi is plain.
     """
@@ -25,21 +25,30 @@ def angle_power(tree: Tree, of_variables: Mapping[str, float]) -> float:
         case str():
             return of_variables.get(tree, 0)
         case Quantity():
-            return tree.unit.dimension[2]
+            return tree.unit.dimension.angle
         case Lookup():
-            return tree.profile.values.unit.dimension[2]
-        case Operation(name, operands):
-            powers = [angle_power(each, of_variables) for each in operands]
-            if name in KEEP_THE_UNIT:
-                stated = {power for power, each in zip(powers, operands, strict=True) if each != 0} or {0}
-                return stated.pop() if len(stated) == 1 else math.nan
-            if name in ("multiply", "divide"):
-                return powers[0] + (powers[1] if name == "multiply" else -powers[1])
-            if name in ("sqrt", "pow") and powers[0]:
-                exponent = 0.5 if name == "sqrt" else operands[1]
-                return powers[0] * exponent if isinstance(exponent, float) else math.nan
-            return float(name in GIVE_RADIANS)
+            return tree.profile.values.unit.dimension.angle
+        case Operation():
+            return _power_of_operation(
+                tree, [angle_power(operand, of_variables) for operand in tree.operands]
+            )
     return float(tree == math.pi)
+
+
+def _power_of_operation(operation: Operation, powers: list[float]) -> float:
+    name, operands = operation.name, operation.operands
+    if name in KEEP_THE_UNIT:
+        # A zero suits any unit.
+        distinct = {power for power, operand in zip(powers, operands, strict=True) if operand != 0} or {0}
+        return distinct.pop() if len(distinct) == 1 else math.nan
+    if name == "multiply":
+        return powers[0] + powers[1]
+    if name == "divide":
+        return powers[0] - powers[1]
+    if name in ("sqrt", "pow") and powers[0]:
+        exponent = 0.5 if name == "sqrt" else operands[1]
+        return powers[0] * exponent if isinstance(exponent, float) else math.nan
+    return float(name in GIVE_RADIANS)
 
 
 def refuse_degrees(
@@ -61,7 +70,8 @@ def refuse_degrees(
         if node.name not in TAKE_RADIANS:
             continue
         for term in _terms(node.operands[0]):
-            if _is_plain(term, plain) and (angle := _as_degrees(term, plain)) is not None:
+            angle = _value_like_degrees(term, plain) if _is_plain(term, plain) else None
+            if angle is not None:
                 raise InputError(
                     f"the angle {angle:g} in {expression.text!r} is ambiguous: it is '{angle:g} rad' as it "
                     f"stands, but may mean '{angle:g} deg'. Give the angle its unit, or convert degrees "
@@ -70,7 +80,7 @@ def refuse_degrees(
 
 
 def _terms(tree: Tree) -> Iterator[Tree]:
-    """The terms of a sum."""
+    """Yield the terms of a sum."""
     if isinstance(tree, Operation) and tree.name in ("add", "subtract", "negative", "positive"):
         for operand in tree.operands:
             yield from _terms(operand)
@@ -79,18 +89,18 @@ def _terms(tree: Tree) -> Iterator[Tree]:
 
 
 def _is_plain(term: Tree, plain: Collection[str]) -> bool:
-    """Whether it has only bare numbers, and is no ratio such as an arc's length over its radius."""
+    """Say whether a term has only bare numbers, and is no ratio such as an arc's length over its radius."""
     for node in nodes(term):
         if isinstance(node, Quantity | Lookup) or (isinstance(node, str) and node not in plain):
             return False
         match node:
-            case Operation("divide", (_, divisor)) if any(isinstance(each, str) for each in nodes(divisor)):
+            case Operation("divide", (_, divisor)) if any(isinstance(part, str) for part in nodes(divisor)):
                 return False
     return angle_power(term, {}) == 0
 
 
-def _as_degrees(term: Tree, plain: Mapping[str, ArrayLike]) -> float | None:
-    """Its first value that looks like degrees: more than a full turn in radians, or a whole number from 2."""
+def _value_like_degrees(term: Tree, plain: Mapping[str, ArrayLike]) -> float | None:
+    """Return the term's first value that is more than a full turn in radians, or a whole number from 2."""
     with np.errstate(all="ignore"):
         values = np.ravel(evaluate(term, plain))
     values = values[np.isfinite(values)]
@@ -99,7 +109,7 @@ def _as_degrees(term: Tree, plain: Mapping[str, ArrayLike]) -> float | None:
 
 
 def _converts_twice(node: Operation, angles: Collection[str]) -> bool:
-    """As radians(beta) and beta*pi/180 do, where beta is "30 deg"."""
+    """Say whether an angle is converted again, as in radians(beta) or beta*pi/180 with beta = "30 deg"."""
     powers = dict.fromkeys(angles, 1.0)
     if node.name == "radians":
         return angle_power(node.operands[0], powers) == 1

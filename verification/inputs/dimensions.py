@@ -1,7 +1,7 @@
-"""The dimension of an expression, where bare numbers may stand for quantities in the file's units.
+"""Dimensional analysis of an expression in which bare numbers may stand for quantities in the file's units.
 
 Each bare number has unknown powers of length and force. Each sum, and each function that needs a pure number,
-gives a linear equation for them. An expression is sound if its equations have a solution.
+gives a linear equation for them. An expression is consistent if its equations have a solution.
 """
 
 import math
@@ -17,7 +17,7 @@ from verification.inputs.units import Unit
 
 Powers = tuple[float, ...]  # of length, force, time and temperature
 PURE: Powers = (0, 0, 0, 0)
-KINDS: dict[Powers, str] = {
+NAMES: dict[Powers, str] = {
     PURE: "a pure number",
     (1, 0, 0, 0): "a length",
     (2, 0, 0, 0): "an area",
@@ -33,8 +33,8 @@ KINDS: dict[Powers, str] = {
     (0, 0, 0, 1): "a temperature",
     (0, 0, 0, -1): "a strain per degree",
 }
-LARGEST_PURE = 12
-MOST_UNKNOWNS = 300  # beyond which nothing is judged
+LARGEST_SMALL_NUMBER = 12
+MOST_UNKNOWNS = 300  # a larger system is taken to be solvable
 
 
 class Role(Enum):
@@ -49,34 +49,34 @@ class Role(Enum):
 
 @dataclass(frozen=True, eq=False)
 class Unknown:
+    """The dimension of one bare number."""
+
     role: Role
 
 
 @dataclass(frozen=True)
-class Form:
-    """Known powers, plus a multiple of those of each unknown. It holds where its equations do."""
+class Dimension:
+    """Known powers, plus a multiple of the powers of each unknown. It is valid if its equations hold."""
 
     powers: Powers = PURE
     unknowns: Mapping[Unknown, float] = field(default_factory=dict)
     equations: tuple["Equation", ...] = ()
-    units: frozenset[Powers] = frozenset()  # of the quantities in it; with none it is a bare number
+    units: frozenset[Powers] = frozenset()  # of the quantities in the expression; a bare number has none
     has_position: bool = False
 
-    def __mul__(self, other: "Form") -> "Form":
-        unknowns = {
-            u: self.unknowns.get(u, 0) + other.unknowns.get(u, 0) for u in {*self.unknowns, *other.unknowns}
-        }
-        return Form(
+    def __mul__(self, other: "Dimension") -> "Dimension":
+        unknowns = {*self.unknowns, *other.unknowns}
+        return Dimension(
             tuple(a + b for a, b in zip(self.powers, other.powers, strict=True)),
-            unknowns,
-            _equations([self, other]),
+            {u: self.unknowns.get(u, 0) + other.unknowns.get(u, 0) for u in unknowns},
+            _all_equations([self, other]),
             self.units | other.units,
             self.has_position or other.has_position,
         )
 
-    def __pow__(self, power: float) -> "Form":
-        unknowns = {unknown: power * each for unknown, each in self.unknowns.items()}
-        return replace(self, powers=tuple(power * each for each in self.powers), unknowns=unknowns)
+    def __pow__(self, exponent: float) -> "Dimension":
+        unknowns = {unknown: exponent * multiple for unknown, multiple in self.unknowns.items()}
+        return replace(self, powers=tuple(exponent * power for power in self.powers), unknowns=unknowns)
 
     @property
     def roles(self) -> set[Role]:
@@ -84,112 +84,83 @@ class Form:
 
     @property
     def is_position(self) -> bool:
-        """It is x or y, with no number that could give it another dimension."""
+        """Whether it is that of x or y, with no number that could give it another dimension."""
         return self.has_position and not self.units and self.roles <= {Role.UNWRITTEN}
 
 
 @dataclass(frozen=True, eq=False)
 class Equation:
-    balance: Form  # which must be a pure number
-    fault: str  # if it cannot be
+    """The condition that `ratio` is a pure number. `fault` describes the expression if it cannot be."""
+
+    ratio: Dimension
+    fault: str
 
 
-def bare(role: Role = Role.PARAMETER) -> Form:
-    return Form(unknowns={Unknown(role): 1})
+def unknown_dimension(role: Role = Role.PARAMETER) -> Dimension:
+    return Dimension(unknowns={Unknown(role): 1})
 
 
-def position() -> Form:
-    return replace(bare(Role.UNWRITTEN), powers=(1, 0, 0, 0), has_position=True)
+def coordinate_dimension() -> Dimension:
+    return replace(unknown_dimension(Role.UNWRITTEN), powers=(1, 0, 0, 0), has_position=True)
 
 
-def measured_in(unit: Unit) -> Form:
+def unit_dimension(unit: Unit) -> Dimension:
     """An angle is a pure number, but not a bare one; a percentage is both."""
-    powers = *unit.dimension[:2], *unit.dimension[3:]
-    return Form(powers, units=frozenset([powers] if any(unit.dimension) else []))
+    length, force, _, time, temperature = unit.dimension
+    powers = length, force, time, temperature
+    return Dimension(powers, units=frozenset([powers] if any(unit.dimension) else []))
 
 
-def kind(powers: Powers) -> str:
-    """In words."""
-    words = [
-        [
-            name + f"^{abs(p):g}" * (abs(p) != 1)
-            for name, p in zip(
-                ("force", "length", "time", "temperature"), (powers[1], powers[0], *powers[2:]), strict=True
-            )
-            if p * sign > 0
-        ]
-        for sign in (1, -1)
-    ]
-    return KINDS.get(powers) or "/".join(["·".join(words[0]) or "1", *words[1]])
+def in_words(powers: Powers) -> str:
+    """Name a dimension, as "a stress" or "force·time/length^2"."""
+    if powers in NAMES:
+        return NAMES[powers]
+    length, force, time, temperature = powers
+    above, below = [], []
+    for name, power in {"force": force, "length": length, "time": time, "temperature": temperature}.items():
+        factor = name if abs(power) == 1 else f"{name}^{abs(power):g}"
+        if power > 0:
+            above.append(factor)
+        elif power < 0:
+            below.append(factor)
+    return "/".join(["·".join(above) or "1", *below])
 
 
-def form_of(tree: Tree, variables: Mapping[str, Form], sizes: Collection[float] = ()) -> Form:
-    """`sizes` are those of the body, which a small number may stand for."""
-    if isinstance(tree, str):
-        return variables[tree]
-    if isinstance(tree, Quantity):
-        return measured_in(tree.unit)
-    if isinstance(tree, Lookup):
-        given, (takes, gives) = (
-            form_of(tree.operand, variables, sizes),
-            (tree.profile.arguments, tree.profile.values),
-        )
-        if any(takes.unit.dimension):
-            given = _alike(
-                [measured_in(takes.unit), given], f"gives {tree.profile.name} {{1}} in place of {{0}}"
-            )
-        return replace(
-            measured_in(gives.unit) if any(gives.unit.dimension) else bare(), equations=given.equations
-        )
-    if not isinstance(tree, Operation):
-        if tree in (math.pi, math.e):
-            return Form()
-        is_small = 0 < tree <= LARGEST_PURE and (4 * tree).is_integer()
-        return bare(Role.LITERAL if not is_small else Role.SIZE if tree in sizes else Role.SMALL)
+def dimension_of(tree: Tree, variables: Mapping[str, Dimension], sizes: Collection[float] = ()) -> Dimension:
+    """Return an expression's dimension. A small number may stand for one of the body's `sizes`."""
     match tree:
+        case str():
+            return variables[tree]
+        case Quantity():
+            return unit_dimension(tree.unit)
+        case Lookup():
+            return _of_lookup(tree, dimension_of(tree.operand, variables, sizes))
         case Operation(
             "subtract", (Operation("log" | "ln" | "log10" as log, (a,)), Operation(same, (b,)))
         ) if same == log:
-            tree = Operation(log, (Operation("divide", (a, b)),))
-    forms = [form_of(operand, variables, sizes) for operand in tree.operands]
-    first, last = forms[0], forms[-1]
-    match tree.name:
-        case "negative" | "positive" | "abs":
-            return first
-        case "sqrt":
-            return first**0.5
-        case "multiply":
-            return first * last
-        case "divide":
-            divides_position = first.has_position and last.roles == {Role.SMALL} and not last.units
-            return first * (last * bare(Role.SIZE) if divides_position else last) ** -1
-        case "pow":
-            return _power(first, last, tree.operands[1])
-        case "add" | "subtract":
-            return _alike(forms, "adds {} to {}")
-        case "min" | "max" | "hypot":
-            return _alike(forms, f"takes the {tree.name} of {{}} and {{}}")
-        case "atan2":
-            return Form(equations=_alike(forms, "takes the atan2 of {} and {}").equations)
-        case "sign":
-            return Form(equations=first.equations)
-    return Form(equations=_pure(first, f"takes the {tree.name} of {{}}"))
+            return dimension_of(Operation(log, (Operation("divide", (a, b)),)), variables, sizes)
+        case Operation():
+            return _of_operation(tree, [dimension_of(operand, variables, sizes) for operand in tree.operands])
+    if tree in (math.pi, math.e):
+        return Dimension()
+    if not (0 < tree <= LARGEST_SMALL_NUMBER and (4 * tree).is_integer()):
+        return unknown_dimension(Role.LITERAL)
+    return unknown_dimension(Role.SIZE if tree in sizes else Role.SMALL)
 
 
-def solvable(equations: Sequence[Equation], lengths: Collection[Role], forces: Collection[Role]) -> bool:
-    """Whether they can hold, if numbers of these roles may carry lengths, and of those, forces.
+def is_solvable(equations: Sequence[Equation], lengths: Collection[Role], forces: Collection[Role]) -> bool:
+    """Say whether the equations can hold, if numbers of these roles may carry lengths and forces.
 
     Any but a small number may carry a time or a temperature.
     """
     others = {Role.PARAMETER, Role.LITERAL}
+    ratios = [equation.ratio for equation in equations]
     for axis, roles in enumerate((lengths, forces, others, others)):
-        known = np.array([each.balance.powers[axis] for each in equations])
-        free = list({u for each in equations for u in each.balance.unknowns if u.role in roles})
+        known = np.array([ratio.powers[axis] for ratio in ratios])
+        free = list({unknown for ratio in ratios for unknown in ratio.unknowns if unknown.role in roles})
         if not known.any() or max(len(free), len(known)) > MOST_UNKNOWNS:
             continue
-        matrix = np.array(
-            [[each.balance.unknowns.get(u, 0) for u in free] for each in equations], dtype=float
-        )
+        matrix = np.array([[ratio.unknowns.get(unknown, 0) for unknown in free] for ratio in ratios], float)
         if not (np.isfinite(matrix).all() and np.isfinite(known).all()):
             continue
         if abs(known - matrix @ np.linalg.lstsq(matrix, known)[0]).max() > 1e-6:
@@ -197,41 +168,80 @@ def solvable(equations: Sequence[Equation], lengths: Collection[Role], forces: C
     return True
 
 
-def _equations(forms: Iterable[Form]) -> tuple[Equation, ...]:
-    return tuple(dict.fromkeys(equation for form in forms for equation in form.equations))
+def _of_lookup(lookup: Lookup, argument: Dimension) -> Dimension:
+    takes, gives = lookup.profile.arguments.unit, lookup.profile.values.unit
+    if any(takes.dimension):
+        argument = _of_sum(
+            unit_dimension(takes), argument, f"gives {lookup.profile.name} {{1}} in place of {{0}}"
+        )
+    value = unit_dimension(gives) if any(gives.dimension) else unknown_dimension()
+    return replace(value, equations=argument.equations)
 
 
-def _pure(form: Form, fault: str) -> tuple[Equation, ...]:
-    return (*form.equations, *[Equation(form, fault.format(kind(form.powers)))] * bool(form.units))
+def _of_operation(operation: Operation, operands: Sequence[Dimension]) -> Dimension:
+    first, last = operands[0], operands[-1]
+    match operation.name:
+        case "negative" | "positive" | "abs":
+            return first
+        case "sqrt":
+            return first**0.5
+        case "multiply":
+            return first * last
+        case "divide":
+            if first.has_position and last.roles == {Role.SMALL} and not last.units:  # as in x/10
+                last *= unknown_dimension(Role.SIZE)
+            return first * last**-1
+        case "pow":
+            return _of_power(first, last, operation.operands[1])
+        case "add" | "subtract":
+            return _of_sum(first, last, "adds {} to {}")
+        case "min" | "max" | "hypot":
+            return _of_sum(first, last, f"takes the {operation.name} of {{}} and {{}}")
+        case "atan2":
+            return Dimension(equations=_of_sum(first, last, "takes the atan2 of {} and {}").equations)
+        case "sign":
+            return Dimension(equations=first.equations)
+    return Dimension(equations=_equations_if_pure(first, f"takes the {operation.name} of {{}}"))
 
 
-def _power(base: Form, exponent: Form, tree: Tree) -> Form:
+def _of_power(base: Dimension, exponent: Dimension, exponent_tree: Tree) -> Dimension:
     try:
         with np.errstate(all="ignore"):
-            power = float(evaluate(tree, {}))
+            power = float(evaluate(exponent_tree, {}))
     except KeyError:  # it has a variable
         power = math.nan
     if abs(power) < 100 and not exponent.units:
         return base**power
-    equations = (*base.equations, *_pure(exponent, "raises to the power of {}"))
+    equations = (*base.equations, *_equations_if_pure(exponent, "raises to the power of {}"))
     is_pure = base.powers == PURE and Role.PARAMETER not in base.roles
-    return replace(Form() if is_pure else bare(), equations=equations)
+    return replace(Dimension() if is_pure else unknown_dimension(), equations=equations)
 
 
-def _alike(forms: Sequence[Form], fault: str) -> Form:
-    """A term without a quantity takes the dimension of the other."""
-    equations, has_position = _equations(forms), any(form.has_position for form in forms)
-    units = forms[0].units | forms[1].units
-    fixed = [form for form in forms if form.units or form.is_position]
+def _of_sum(first: Dimension, second: Dimension, fault: str) -> Dimension:
+    """The terms must be alike. A term without a quantity takes the dimension of the other."""
+    equations, has_position = _all_equations([first, second]), first.has_position or second.has_position
+    units, roles = first.units | second.units, first.roles | second.roles
+    fixed = [term for term in (first, second) if term.units or term.is_position]
     if len(fixed) == 2 and units:
-        kinds = [kind(form.powers) for form in fixed]
-        equations += (Equation(fixed[0] * fixed[1] ** -1, fault.format(*kinds)),)
+        equations += (
+            Equation(first * second**-1, fault.format(in_words(first.powers), in_words(second.powers))),
+        )
     if units or len(fixed) == 2:
-        found = min(fixed, key=lambda form: len(form.unknowns))
-    elif Role.PARAMETER in (roles := forms[0].roles | forms[1].roles):
-        found = bare()
+        total = min(fixed, key=lambda term: len(term.unknowns))
+    elif Role.PARAMETER in roles:
+        total = unknown_dimension()
     elif fixed:  # as in 1 - x
-        found = fixed[0] * bare(Role.SIZE)
+        total = fixed[0] * unknown_dimension(Role.SIZE)
     else:  # the 10 of 1 - x/10 is a length
-        found = bare(Role.LITERAL if has_position or Role.LITERAL in roles else Role.SMALL)
-    return replace(found, equations=equations, units=units, has_position=has_position)
+        total = unknown_dimension(Role.LITERAL if has_position or Role.LITERAL in roles else Role.SMALL)
+    return replace(total, equations=equations, units=units, has_position=has_position)
+
+
+def _all_equations(dimensions: Iterable[Dimension]) -> tuple[Equation, ...]:
+    return tuple(dict.fromkeys(equation for dimension in dimensions for equation in dimension.equations))
+
+
+def _equations_if_pure(dimension: Dimension, fault: str) -> tuple[Equation, ...]:
+    if not dimension.units:
+        return dimension.equations
+    return (*dimension.equations, Equation(dimension, fault.format(in_words(dimension.powers))))

@@ -1,26 +1,37 @@
 """How bad input is refused."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+from meshes.messages import Message
 
 
 class InputError(ValueError):
     """Something that the user gave cannot be used. The message names it and the cause."""
 
 
+@contextmanager
+def prefixed(where: object, kind: type[Exception] = InputError) -> Iterator[None]:
+    """Raise an error of this kind again as an `InputError`, with `where` in front unless that is empty."""
+    try:
+        yield
+    except kind as error:
+        prefix = f"{where}: " if str(where) else ""
+        raise InputError(Message("{}{}", prefix, error)) from None
+
+
 def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
-    """The refusal of a name, with the nearest right spelling."""
+    """Return the refusal of a name, which suggests the nearest known one."""
     known = list(known)
-    folded = {each.casefold(): each for each in known}
-    close = difflib.get_close_matches(name.casefold(), folded, n=1, cutoff=0.5)
-    hint = f"did you mean {folded[close[0]]!r}? " if close else ""
-    return InputError(
-        f"unknown {kind} {name!r}; {hint}{'Known' if hint else 'known'}: {', '.join(known) or 'none'}"
-    )
+    spelling = {word.casefold(): word for word in known}
+    nearest = difflib.get_close_matches(name.casefold(), spelling, n=1, cutoff=0.5)
+    hint = f"did you mean {spelling[nearest[0]]!r}? Known" if nearest else "known"
+    return InputError(f"unknown {kind} {name!r}; {hint}: {', '.join(known) or 'none'}")
 
 
 def refusals() -> tuple[type[Exception], ...]:
-    """The exceptions that mean bad input or a missing library, and whose message says it all."""
+    """Return the exceptions that mean bad input or a missing library, and need no traceback."""
     from analytic.errors import RangeError
     from fem.problem import ModelError
     from meshes.geometry.shapes import GeometryError

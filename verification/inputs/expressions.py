@@ -12,18 +12,15 @@ from numpy.typing import NDArray
 
 from fem.quadrature.intervals import Interval
 from verification.inputs.errors import InputError, unknown
-from verification.inputs.profiles import Profile
-from verification.inputs.quantities import Quantity, set_aside
+from verification.inputs.profiles import Profile, UnitSize
+from verification.inputs.quantities import Quantity, extract_quantities
 from verification.inputs.units import Unit
 
 MAX_LENGTH, MAX_DEPTH = 4000, 150
 CONSTANTS = {"pi": np.pi, "π": np.pi, "e": np.e}
+_NUMPY_FUNCTIONS = "sqrt exp log log10 abs sign radians sin cos tan sinh cosh tanh asin acos atan"
 FUNCTIONS: dict[str, Callable[..., Any]] = {
-    **{name: getattr(np, name) for name in ("sqrt", "exp", "log", "log10", "abs", "sign", "radians")},
-    **{
-        name: getattr(np, name)
-        for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh", "asin", "acos", "atan")
-    },
+    **{name: getattr(np, name) for name in _NUMPY_FUNCTIONS.split()},
     "ln": np.log,
     "sec": lambda x: 1 / np.cos(x),
     "csc": lambda x: 1 / np.sin(x),
@@ -50,19 +47,8 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     **FUNCTIONS,
     **FUNCTIONS_OF_TWO,
 }
-_TYPOGRAPHY = str.maketrans(
-    {
-        "^": "**",
-        "−": "-",
-        "–": "-",
-        "×": "*",
-        "·": "*",
-        "²": "**2",
-        "³": "**3",
-        "⁴": "**4",
-        "[": "(",
-        "]": ")",
-    }
+_TYPOGRAPHY = str.maketrans("−–×·[]", "--**()") | str.maketrans(
+    {"^": "**", "²": "**2", "³": "**3", "⁴": "**4"}
 )
 
 
@@ -74,6 +60,8 @@ class Operation:
 
 @dataclass(frozen=True)
 class Lookup:
+    """The value of a table at an argument."""
+
     profile: Profile
     operand: "Tree"
 
@@ -81,75 +69,88 @@ class Lookup:
 Tree = Operation | Lookup | Quantity | float | str  # a string is a variable
 
 
+def _size_in_si(unit: Unit) -> float:
+    return unit.factor
+
+
 @dataclass(frozen=True)
 class Expression:
+    """A parsed expression."""
+
     text: str
     names: frozenset[str]  # the variables that it uses
     tree: Tree
 
-    def __call__(self, values: Mapping[str, Any], size: Callable[[Unit], float] | None = None) -> NDArray:
-        """Its value, which is NaN or infinite where it has none: the caller knows how to say where.
+    def __call__(self, values: Mapping[str, Any], size: UnitSize = _size_in_si) -> NDArray:
+        """Evaluate it. The result is NaN or infinite where there is none: the caller knows how to say where.
 
-        `size` gives that of a quantity's unit, in the units of the values.
+        `size` converts one of a quantity's unit to the units of `values`, which are SI by default.
         """
         with np.errstate(all="ignore"):
             return np.asarray(evaluate(self.tree, values, size), dtype=float)
 
 
-def evaluate(tree: Tree, values: Mapping[str, Any], size: Callable[[Unit], float] | None = None) -> Any:
-    if isinstance(tree, Operation):
-        return _OPERATIONS[tree.name](*(evaluate(operand, values, size) for operand in tree.operands))
-    if isinstance(tree, Lookup):
-        return _look_up(
-            tree.profile, evaluate(tree.operand, values, size), size or (lambda unit: unit.factor)
-        )
-    if isinstance(tree, Quantity):
-        return np.float64(tree.number * (size(tree.unit) if size else tree.unit.factor))
-    if isinstance(tree, str):
-        return values[tree] if isinstance(values[tree], Interval) else np.asarray(values[tree], dtype=float)
+def evaluate(tree: Tree, values: Mapping[str, Any], size: UnitSize = _size_in_si) -> Any:
+    """Evaluate a tree on numbers, arrays or intervals."""
+    match tree:
+        case Operation():
+            return _OPERATIONS[tree.name](*(evaluate(operand, values, size) for operand in tree.operands))
+        case Lookup(profile, operand):
+            argument = evaluate(operand, values, size)
+            if not isinstance(argument, Interval):
+                return profile(argument, size)
+            x, y = (column.numbers * size(column.unit) for column in (profile.arguments, profile.values))
+            return np.interp(argument, x, y)
+        case Quantity():
+            return np.float64(tree.number * size(tree.unit))
+        case str():
+            return (
+                values[tree] if isinstance(values[tree], Interval) else np.asarray(values[tree], dtype=float)
+            )
     return np.float64(tree)
 
 
-def _look_up(profile: Profile, argument: Any, size: Callable[[Unit], float]) -> Any:
-    if not isinstance(argument, Interval):
-        return profile(argument, size)
-    x, y = (column.numbers * size(column.unit) for column in (profile.arguments, profile.values))
-    return np.interp(argument, x, y)
-
-
 def nodes(tree: Tree) -> Iterator[Tree]:
-    """The tree and all its branches."""
+    """Yield the tree and all its subtrees."""
     yield tree
-    branches = (
-        tree.operands if isinstance(tree, Operation) else [tree.operand] if isinstance(tree, Lookup) else []
-    )
-    for branch in branches:
-        yield from nodes(branch)
+    if isinstance(tree, Operation):
+        for operand in tree.operands:
+            yield from nodes(operand)
+    elif isinstance(tree, Lookup):
+        yield from nodes(tree.operand)
 
 
 def parse(
-    text: str, variables: Collection[str], with_quantities: bool = False,
+    text: str,
+    variables: Collection[str],
+    with_quantities: bool = False,
     tables: Mapping[str, Callable[[], Profile]] | None = None,
-) -> Expression:  # fmt: skip
-    """`^` and `**` both raise to a power. Angles are in radians. A quantity is as in `W + 5 mm`."""
+) -> Expression:
+    """Parse an expression. Both `^` and `**` raise to a power, and angles are in radians.
+
+    Args:
+        text: The expression.
+        variables: The names that it may use.
+        with_quantities: Whether it may hold quantities, as `W + 5 mm` does.
+        tables: For each tabulated function that it may call, a function that returns the table.
+
+    Returns:
+        The expression, which is evaluated by calling it with the variables' values.
+
+    Raises:
+        InputError: It cannot be read, or uses an unknown name.
+
+    Example:
+        >>> float(parse("sqrt(x^2 + 9)", ["x"])({"x": 4}))
+        5.0
+    """
     if len(text) > MAX_LENGTH:
         raise InputError(f"an expression has {len(text)} characters; the limit is {MAX_LENGTH}")
     profiles = {name.lower(): profile for name, profile in (tables or {}).items()}
     words = [*CONSTANTS, *FUNCTIONS, *FUNCTIONS_OF_TWO, *profiles]
-    source, quantities = set_aside(text, variables, words) if with_quantities else (text, {})
-    source = " ".join(source.translate(_TYPOGRAPHY).replace("√(", " sqrt(").split())
+    source, quantities = extract_quantities(text, variables, words) if with_quantities else (text, {})
     shown = repr(text if len(text) < 120 else f"{text[:100]}…")
-    try:
-        if "#" in source or not source.isprintable():
-            raise SyntaxError
-        # A name such as `lambda` is a fair parameter, and a keyword to Python.
-        root = ast.parse(re.sub(r"\b[A-Za-z]+\b", _escape_keyword, source), mode="eval").body
-    except (SyntaxError, ValueError, RecursionError, MemoryError):
-        hint = "; write * for each product" if re.search(r"[\d)] ?[A-Za-z(]", source) else ""
-        hint = "; the decimal mark is a point" if re.match(r"[^(]*\d,\d", text) else hint
-        raise InputError(f"cannot read the expression {shown}{hint}") from None
-    if isinstance(root, ast.Tuple) and re.search(r"\d,\d", text):
-        raise InputError(f"{shown} is not one value; the decimal mark is a point")
+    root = _python_tree(source, text, shown)
     used = set()
 
     def build(node: ast.expr, depth: int) -> Tree:
@@ -177,7 +178,7 @@ def parse(
             case ast.UnaryOp(op=operator) if type(operator) in _OPERATORS:
                 function, operands = _OPERATORS[type(operator)], [node.operand]
             case ast.Call(func=ast.Name(id=name), keywords=[]):
-                function, operands = _function(name, len(node.args), shown, profiles), node.args
+                function, operands = _function_name(name, len(node.args), shown, profiles), node.args
                 if function in profiles:
                     return Lookup(profiles[function](), build(operands[0], depth + 1))
             case _:
@@ -190,11 +191,31 @@ def parse(
     return Expression(text, frozenset(used), tree)
 
 
+def _python_tree(source: str, text: str, shown: str) -> ast.expr:
+    """Let Python parse `source`, which is the user's `text` with names in place of its quantities."""
+    source = " ".join(source.translate(_TYPOGRAPHY).replace("√(", " sqrt(").split())
+    try:
+        if "#" in source or not source.isprintable():
+            raise SyntaxError
+        root = ast.parse(re.sub(r"\b[A-Za-z]+\b", _escape_keyword, source), mode="eval").body
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        hint = ""
+        if re.match(r"[^(]*\d,\d", text):
+            hint = "; the decimal mark is a point"
+        elif re.search(r"[\d)] ?[A-Za-z(]", source):
+            hint = "; write * for each product"
+        raise InputError(f"cannot read the expression {shown}{hint}") from None
+    if isinstance(root, ast.Tuple) and re.search(r"\d,\d", text):
+        raise InputError(f"{shown} is not one value; the decimal mark is a point")
+    return root
+
+
 def _escape_keyword(word: re.Match[str]) -> str:
-    return word[0] + "__" * keyword.iskeyword(word[0])
+    """A name such as `lambda` is a fair parameter, but a keyword to Python."""
+    return f"{word[0]}__" if keyword.iskeyword(word[0]) else word[0]
 
 
-def _function(name: str, count: int, shown: str, tables: Collection[str]) -> str:
+def _function_name(name: str, count: int, shown: str, tables: Collection[str]) -> str:
     for table, needed in ((FUNCTIONS, 1), (FUNCTIONS_OF_TWO, 2), (tables, 1)):
         if name.lower() in table:
             if count != needed:

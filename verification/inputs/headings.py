@@ -21,6 +21,8 @@ _BETWEEN_WORDS = re.compile(r"[\s_.,:=$\\{}()\[\]]+|(?<=\w)-(?=\w)|(?<=[a-z])(?=
 
 @dataclass(frozen=True)
 class Heading:
+    """A column's heading, and its parts."""
+
     text: str = ""
     name: str = ""  # without its unit and its brackets
     unit: str = ""
@@ -49,7 +51,7 @@ class Vocabulary:
         return cls({name: [name] for name in names}, qualifiers)
 
     def meaning(self, text: str) -> str | None:
-        """The name that all of this text stands for. It may say it twice, as in "stress ratio, R"."""
+        """Return the name that the whole text stands for. It may say it twice, as in "stress ratio, R"."""
         words = words_in(text)
         if len(words) > MOST_WORDS:
             return None
@@ -62,26 +64,27 @@ class Vocabulary:
         return None
 
     def _name(self, words: list[str]) -> str | None:
-        found = (self._names.get(each.casefold()) for each in readings(words, self.qualifiers))
-        return next(filter(None, found), None)
+        names = (self._names.get(spelling.casefold()) for spelling in readings(words, self.qualifiers))
+        return next(filter(None, names), None)
 
     @cached_property
     def _names(self) -> dict[str, str]:
-        return {folded(each).casefold(): name for name, known in self.spellings.items() for each in known}
+        return {folded(text).casefold(): name for name, texts in self.spellings.items() for text in texts}
 
 
 def words_in(text: str) -> list[str]:
-    """Punctuation only parts words, so `S_max`, `S max` and `$S_{max}$` are alike."""
+    """Split a text at its punctuation, so that `S_max`, `S max` and `$S_{max}$` are alike."""
     plain = unicodedata.normalize("NFKC", text).replace("∆", "Δ").replace("_over_", "/")
     return [word for word in _BETWEEN_WORDS.split(re.sub(r"\s*/\s*", "/", plain)) if word]
 
 
 def folded(text: str) -> str:
+    """Return a text's words without the spaces and punctuation between them."""
     return "".join(words_in(text))
 
 
 def readings(words: list[str], qualifiers: Collection[str]) -> list[str]:
-    """The words run together: all of them first, and then without more and more of their qualifiers."""
+    """Return the words run together: first all of them, and then with fewer and fewer qualifiers."""
     needed = [k for k, word in enumerate(words) if word.casefold() not in qualifiers]
     spans = [
         words[start:end]
@@ -93,43 +96,49 @@ def readings(words: list[str], qualifiers: Collection[str]) -> list[str]:
 
 
 def unit_in(text: str) -> str | None:
-    """The unit that a cell or a bracket holds, which is "" for a dash. Headings are often in capitals."""
-    inner = _BRACKETS.fullmatch(text)
-    text = (inner[1] or inner[2] or "" if inner else text).strip()
+    """Return the unit that a cell or a bracket holds: "" for a dash, and None if it holds no unit.
+
+    Headings are often in capitals, so letter case is forgiven.
+    """
+    bracket = _BRACKETS.fullmatch(text)
+    text = (_contents(bracket) if bracket else text).strip()
     if not text or text.casefold() in NO_UNIT:
         return ""
-    if text == "K" and not inner:  # far likelier a stress intensity than kelvins
+    if text == "K" and not bracket:  # far likelier a stress intensity than kelvins
         return None
     if rate := _PER_CYCLE.fullmatch(text):  # so NM/CYCLE is a length, and no moment
         text = f"{rate[1].lower()}/cycle"
     spellings = [text, in_usual_case(text)] if len(text) > 1 else [text]
-    return next((each for each in spellings if unit_if_any(each)), None)
+    return next(filter(unit_if_any, spellings), None)
 
 
 def heading_of(text: str, known: Vocabulary) -> Heading:
-    """`a (in)`, `a [mm]`, `a, mm`, `a in mm`, `a/mm` or `a_mm`. A known name, such as K_J, has no unit."""
+    """Parse `a (in)`, `a [mm]`, `a, mm`, `a in mm`, `a/mm` or `a_mm`, but no known name, such as K_J."""
     text = text[:200]
     if known.meaning(text):
         return Heading(text, text, label=text)
-    brackets = [each for each in _BRACKETS.finditer(text) if each.start()]
-    if (
-        brackets
-        and brackets[-1].end() == len(text)
-        and (unit := unit_in(brackets[-1][0].strip())) is not None
-    ):
-        label = text[: brackets[-1].start()]
-        return Heading(text, _BRACKETS.sub("", label), unit, label=label)
+    brackets = [bracket for bracket in _BRACKETS.finditer(text) if bracket.start()]
+    # The ways to cut the text into a label and a unit that ends it, the likeliest first.
+    cuts = []
+    if brackets and brackets[-1].end() == len(text):
+        cuts.append((text[: brackets[-1].start()], brackets[-1][0].strip()))
     for gap in _SEPARATOR.finditer(text):
         label, rest = text[: gap.start()], text[gap.end() :]
-        is_between = label and rest not in ("", "1") and label.count("(") == label.count(")")
-        if is_between and (unit := unit_in(rest.replace("_", " "))) is not None:
+        if label and rest not in ("", "1") and label.count("(") == label.count(")"):
+            cuts.append((label, rest.replace("_", " ")))
+    for label, rest in cuts:
+        unit = unit_in(rest)
+        if unit is not None:
             return Heading(text, _BRACKETS.sub("", label), unit, label=label)
     for bracket in brackets:
         if unit := unit_in(bracket[0].strip()):
             label = text[: bracket.start()] + text[bracket.end() :]
             return Heading(text, text[: brackets[0].start()], unit, label=label)
     if brackets:
-        unread = brackets[-1][1] or brackets[-1][2] or ""
-        return Heading(text, text[: brackets[0].start()], unread=unread, label=text)
+        return Heading(text, text[: brackets[0].start()], unread=_contents(brackets[-1]), label=text)
     name, _, unread = text.partition(",")
     return Heading(text, name, unread=unread.strip(), label=text)
+
+
+def _contents(bracket: re.Match[str]) -> str:
+    return bracket[1] or bracket[2] or ""

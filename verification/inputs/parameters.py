@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from analytic.errors import FINITE, Range
+from meshes.messages import Message, Quantity, joined
 from verification.inputs.errors import InputError, unknown
-from verification.inputs.systems import stated
-from verification.inputs.units import to_si
+from verification.inputs.units import ANGLE, to_si
 
 Values = dict[str, Any]  # by name: a number in SI (angles in degrees), or a word
 EXTREME = 1e20
@@ -15,11 +15,14 @@ EXTREME = 1e20
 
 @dataclass(frozen=True)
 class Parameter:
-    """A `default` may be a function of the given and the earlier values. One of None leaves the value out."""
+    """A value that the user may give by name.
+
+    `default` may be a function of the given values and of those before it. A default of None leaves it out.
+    """
 
     name: str
     default: float | str | Callable[[Values], Any] | None
-    unit: str
+    unit: str  # SI, or "" for a pure number or a word
     meaning: str
     range: Range = FINITE
     choices: tuple[str, ...] = ()
@@ -29,6 +32,7 @@ class Parameter:
     file_units: tuple[str, ...] = ()  # the units that such a file is written in
 
     def parse(self, given: Any) -> float | str:
+        """Return what the user gave as a number in SI or as one of the choices, or refuse it."""
         if not self.choices:
             return self.checked(to_si(self.name, given, self.unit))
         word = {True: "yes", False: "no"}[given] if isinstance(given, bool) else str(given).strip().lower()
@@ -37,39 +41,50 @@ class Parameter:
         return word
 
     def checked(self, value: float) -> float:
-        given = f"{self.name} = {stated(value, self.unit)}"
+        """Return a number in SI, or refuse it if it is out of range."""
+        is_tiny = self.unit not in ("", ANGLE) and 0 < abs(value) < 1 / EXTREME
         if not self.range.contains(value):
-            why = f" ({self.why})" if self.why else ""
-            raise InputError(f"{given} is out of range: it needs {self.range.describe(self.name)}{why}")
-        if abs(value) > EXTREME or (self.unit and self.unit != "deg" and 0 < abs(value) < 1 / EXTREME):
-            raise InputError(f"{given} is out of range: its size in SI must be within {EXTREME:g} of 1")
-        return value
+            cause = f"it needs {self.range.describe(self.name)}" + (f" ({self.why})" if self.why else "")
+        elif abs(value) > EXTREME or is_tiny:
+            cause = f"its size in SI must be within {EXTREME:g} of 1"
+        else:
+            return value
+        raise InputError(Message("{} = {} is out of range: {}", self.name, self.quantity(value), cause))
+
+    def quantity(self, value: float | str) -> Quantity | str:
+        """Return a value as the field of a message. Words, pure numbers and angles need no conversion."""
+        if isinstance(value, str):
+            return value
+        if self.unit in ("", ANGLE):
+            return str(Quantity(float(value), self.unit, 7))
+        return Quantity(float(value), self.unit, 12)
 
 
 def resolve(parameters: Sequence[Parameter], given: Mapping[str, Any], owner: str) -> Values:
-    """Every parameter's value: the given ones parsed and checked, the others by default."""
-    by_name = {parameter.name: parameter for parameter in parameters}
+    """Return every parameter's value: the given ones parsed and checked, and the others by default."""
     values: Values = {}
     for name, value in given.items():
-        name = named(parameters, name, owner).name
-        if name in values:
-            raise InputError(f"{name} is given twice")
-        values[name] = by_name[name].parse(value)
+        parameter = named(parameters, name, owner)
+        if parameter.name in values:
+            raise InputError(f"{parameter.name} is given twice")
+        values[parameter.name] = parameter.parse(value)
     for name in values:
-        for other in set(by_name[name].excludes) & set(values):
-            raise InputError(f"give {name} or {other}, not both")
+        conflicts = [other for other in named(parameters, name, owner).excludes if other in values]
+        if conflicts:
+            raise InputError(f"give {name} or {conflicts[0]}, not both")
     for parameter in parameters:
-        if parameter.name not in values:
-            default = parameter.default(values) if callable(parameter.default) else parameter.default
-            if default is not None:
-                values[parameter.name] = (
-                    default if isinstance(default, str) else parameter.checked(float(default))
-                )
-    return {name: values[name] for name in by_name if name in values}
+        if parameter.name in values:
+            continue
+        default = parameter.default(values) if callable(parameter.default) else parameter.default
+        if isinstance(default, str):
+            values[parameter.name] = default
+        elif default is not None:
+            values[parameter.name] = parameter.checked(float(default))
+    return {parameter.name: values[parameter.name] for parameter in parameters if parameter.name in values}
 
 
 def assignments(arguments: Iterable[str] | None) -> dict[str, str]:
-    """`NAME=VALUE` arguments, by name."""
+    """Return the values of `NAME=VALUE` arguments by name."""
     given: dict[str, str] = {}
     for argument in arguments or ():
         name, equals, value = (part.strip() for part in argument.partition("="))
@@ -81,15 +96,21 @@ def assignments(arguments: Iterable[str] | None) -> dict[str, str]:
     return given
 
 
-def describe(parameters: Sequence[Parameter], values: Mapping[str, Any]) -> str:
-    """Some values on one line, with their units."""
-    unit = {parameter.name: parameter.unit for parameter in parameters}
-    return ", ".join(f"{name}={stated(value, unit[name])}" for name, value in values.items())
+def describe(parameters: Sequence[Parameter], values: Mapping[str, Any]) -> Message:
+    """Write some values on one line, with their units."""
+    by_name = {parameter.name: parameter for parameter in parameters}
+    return joined(", ", (Message("{}={}", name, by_name[name].quantity(values[name])) for name in values))
+
+
+def find_parameter(parameters: Sequence[Parameter], name: str) -> Parameter | None:
+    """Find a parameter by name. As a keyword in Python, a/W is written a_over_W."""
+    by_name = {parameter.name: parameter for parameter in parameters}
+    return by_name.get(name) or by_name.get(name.replace("_over_", "/"))
 
 
 def named(parameters: Sequence[Parameter], name: str, owner: str) -> Parameter:
-    by_name = {parameter.name: parameter for parameter in parameters}
-    found = by_name.get(name) or by_name.get(name.replace("_over_", "/"))  # for Python's keywords
-    if found is None:
-        raise unknown(f"parameter of {owner}", name, by_name)
-    return found
+    """Find a parameter by name, or refuse the name. `owner` is the case or study that has the parameters."""
+    parameter = find_parameter(parameters, name)
+    if parameter is None:
+        raise unknown(f"parameter of {owner}", name, (parameter.name for parameter in parameters))
+    return parameter

@@ -12,7 +12,7 @@ from verification.inputs.errors import InputError
 from verification.inputs.headings import Vocabulary
 from verification.inputs.table_columns import Columns, as_told, column_error, is_label
 from verification.inputs.table_files import Table, read_table
-from verification.inputs.units import LENGTH, Unit, parse_unit
+from verification.inputs.units import BasePowers, Unit, parse_unit
 
 SLACK = 2e-3  # of its span: how far a table reaches past an end, whose digits may be rounded
 DEGREES = {"C": "degC", "F": "degF"}  # as in the heading T (F)
@@ -30,10 +30,10 @@ REMEDY = (
     'columns = "2,3"'
 )
 
-Size = Callable[[Unit], float]  # of a unit, in those that an expression is worked out in
+UnitSize = Callable[[Unit], float]  # converts one of a unit to the units that an expression is evaluated in
 
 
-class Uncovered(InputError):
+class OutsideTableError(InputError):
     """A table is asked for a value beyond its ends."""
 
 
@@ -49,7 +49,7 @@ class Column:
 
 @dataclass(frozen=True, eq=False)
 class Profile:
-    """Its arguments rise."""
+    """A piecewise linear function. Its arguments increase."""
 
     name: str
     arguments: Column
@@ -58,31 +58,34 @@ class Profile:
 
     @classmethod
     def of(cls, name: str, arguments: Column, values: Column, notes: Sequence[str] = ()) -> "Profile":
-        """From rows in any order."""
+        """Make a profile from rows in any order."""
         x, y = np.unique([arguments.numbers, values.numbers], axis=1)
-        for twice in x[1:][np.diff(x) == 0]:
-            at = f"{twice:.10g} {arguments.label}".rstrip()
+        repeated = x[1:][np.diff(x) == 0]
+        if repeated.size:
+            at = f"{repeated[0]:.10g} {arguments.label}".rstrip()
             raise InputError(f"it has two different values at {at}; a profile cannot jump")
         if len(x) < 2:
             raise InputError("it needs at least two different rows")
         return cls(name, Column(x, arguments.label), Column(y, values.label), tuple(notes))
 
-    def __call__(self, argument: ArrayLike, size: Size) -> NDArray:
+    def __call__(self, argument: ArrayLike, size: UnitSize) -> NDArray:
         x, y = self.arguments.numbers, self.values.numbers
         at = np.asarray(argument) / size(self.arguments.unit)
         beyond = np.nan_to_num(np.maximum(x[0] - at, at - x[-1]))
         if (beyond > SLACK * np.ptp(x)).any():
             first, last, asked = (
-                f"{each:.4g} {self.arguments.label}".rstrip()
-                for each in (x[0], x[-1], at.flat[beyond.argmax()])
+                f"{number:.4g} {self.arguments.label}".rstrip()
+                for number in (x[0], x[-1], at.flat[beyond.argmax()])
             )
-            raise Uncovered(f"the table {self.name} runs from {first} to {last}, but is needed at {asked}")
+            raise OutsideTableError(
+                f"the table {self.name} runs from {first} to {last}, but is needed at {asked}"
+            )
         # The end pieces go on into the slack, so that there is no kink just inside the body.
         k = np.clip(np.searchsorted(x, at) - 1, 0, len(x) - 2)
         return (y[k] + (at - x[k]) / (x[k + 1] - x[k]) * (y[k + 1] - y[k])) * size(self.values.unit)
 
-    def kinks(self, size: Size) -> tuple[NDArray, NDArray]:
-        """The arguments at which the slope changes, and each change over the height over the span."""
+    def kinks(self, size: UnitSize) -> tuple[NDArray, NDArray]:
+        """Return the inner arguments, and the change of slope at each, relative to height over span."""
         x, y = self.arguments.numbers, self.values.numbers
         sharpness = abs(np.diff(np.diff(y) / np.diff(x))) * np.ptp(x) / (abs(y).max() or 1)
         return x[1:-1] * size(self.arguments.unit), sharpness
@@ -91,7 +94,7 @@ class Profile:
 def read_profile(
     name: str, path: Path, columns: Columns | None = None, sheet: str | int | None = None
 ) -> Profile:
-    """`columns` picks the argument and the values. Columns of words and of labels are passed over."""
+    """Read a profile from a table. `columns` picks the argument and the values; labels are passed over."""
     known = Vocabulary(
         {"argument": ["argument", *POSITIONS], "load": LOADS, "value": ["value", name]}, QUALIFIERS
     )
@@ -100,16 +103,14 @@ def read_profile(
         table, picked = as_told(table, columns, known)
         if picked and len(picked) != 2:
             raise column_error(table, "columns takes that of the argument and that of the values", REMEDY)
-        if not picked:
-            picked = _by_headings(table, name, known)
-        else:
-            picked.sort(key=lambda k: known.meaning(table.headings[k].label) in ("value", "load"))
+        picked.sort(key=lambda k: known.meaning(table.headings[k].label) in ("value", "load"))
+        picked = picked or _columns_by_heading(table, name, known)
         check_decimal_marks(table, picked)
         return Profile.of(name, _column(table, picked[0]), _column(table, picked[1]), table.notes)
 
 
-def _by_headings(table: Table, name: str, known: Vocabulary) -> list[int]:
-    """The columns of the argument and of the values."""
+def _columns_by_heading(table: Table, name: str, known: Vocabulary) -> list[int]:
+    """Return the column of the argument and that of the values."""
     numeric = table.numeric_columns
     if len(numeric) > 2:
         numeric = [k for k in numeric if known.meaning(table.headings[k].label) or not is_label(table, k)]
@@ -119,7 +120,7 @@ def _by_headings(table: Table, name: str, known: Vocabulary) -> list[int]:
     values = [k for k in numeric if meanings[k] == "value"]
     others = [k for k in numeric if meanings[k] not in ("value", "load")]
     positions = [k for k in others if meanings[k] == "argument"]
-    lengths = [k for k in others if _dimension(table, k) == parse_unit("", LENGTH).dimension]
+    lengths = [k for k in others if _dimension(table, k) == BasePowers(length=1)]
     if len(numeric) == 2:
         first, second = numeric
         is_values = meanings[first] in ("value", "load")
@@ -141,13 +142,13 @@ def _by_headings(table: Table, name: str, known: Vocabulary) -> list[int]:
     return [*arguments, *values]
 
 
-def _dimension(table: Table, k: int) -> tuple[float, ...]:
+def _dimension(table: Table, k: int) -> BasePowers:
     return parse_unit("a heading", table.unit_of(k)).dimension
 
 
 def _column(table: Table, k: int) -> Column:
     heading, label = table.headings[k], table.unit_of(k)
     if not label and len(heading.unread) > 1:
-        parse_unit(f"the heading {heading.text!r}", heading.unread)
+        parse_unit(f"the heading {heading.text!r}", heading.unread)  # refuses an unknown unit
     numbers, _ = table.values(k, f"column {k + 1}", label)
     return Column(np.array(numbers), label or DEGREES.get(heading.unread.upper(), ""))

@@ -22,11 +22,14 @@ _FACTOR = re.compile(
     rf"(?P<name>{COMPOUND}|{NAME})(?:{_POWER})?)"
     r"(?=√|[^\w(]|$)"
 )
+_POSSIBLE_VARIABLE = re.compile(r"(?:\s[*/]\s+|(?:^/|\*)\s*(?=K))(\w+)")  # after a spaced operator, or K
 _SUBTRACTION = re.compile(r"\s-|-\s|(?<![\^*])-[\d.]+\s*[^\W\d]")
 
 
 @dataclass(frozen=True)
 class Quantity:
+    """A number with its unit, as it was typed."""
+
     number: float
     unit: Unit
     text: str
@@ -34,7 +37,7 @@ class Quantity:
 
 
 def rounding_of(digits: str) -> float:
-    """Half a unit of the last digit. A fraction is exact."""
+    """Return half a unit of the last digit. A fraction is exact."""
     try:
         return 0.5 * 10.0 ** int(Decimal(digits).as_tuple().exponent)
     except (InvalidOperation, ValueError, OverflowError):
@@ -42,47 +45,60 @@ def rounding_of(digits: str) -> float:
 
 
 def lone_quantity(value: object, variables: Collection[str] = ()) -> Quantity | None:
-    """A number and its unit, and nothing else. In `5 mm * N`, with spaces, N may be a variable."""
-    found = _WHOLE.fullmatch(value) if isinstance(value, str) and len(value) < 200 else None
-    if found is None or _SUBTRACTION.search(found["unit"]) or (unit := unit_if_any(found["unit"])) is None:
+    """Read a value that is a number and its unit, and nothing else. In `5 mm * N`, N may be a variable."""
+    match = _WHOLE.fullmatch(value) if isinstance(value, str) and len(value) < 200 else None
+    if match is None or _SUBTRACTION.search(match["unit"]):
         return None
-    if any(word in variables for word in re.findall(r"(?:\s[*/]\s+|(?:^/|\*)\s*(?=K))(\w+)", found["unit"])):
+    unit = unit_if_any(match["unit"])
+    if unit is None or any(word in variables for word in _POSSIBLE_VARIABLE.findall(match["unit"])):
         return None
-    return _quantity(found["digits"], unit, found[0], -1 if found["sign"] in ("-", "−") else 1)
+    return _quantity(match["digits"], unit, match[0], -1 if match["sign"] in ("-", "−") else 1)
 
 
-def set_aside(
+def extract_quantities(
     text: str, variables: Collection[str], words: Collection[str]
 ) -> tuple[str, dict[str, Quantity]]:
-    """The text with a name in place of each quantity. After a unit's first word, a variable ends it."""
+    """Return the text with a name in place of each quantity, and the quantities by those names.
+
+    `words` are the other names that an expression knows, such as those of its functions.
+    """
     if lone := lone_quantity(text, variables):
         return "quantity__0", {"quantity__0": lone}
     known = {name.casefold() for name in (*variables, *words)}
-    source, done, looked = "", 0, 0
+    source, copied, searched = "", 0, 0  # how far the text has been copied to `source`, and searched
     quantities: dict[str, Quantity] = {}
-    while start := _START.search(text, max(done, looked)):
-        looked, end = start.end(), start.end() + len(start["per"] or "")
-        if "K" in variables and re.fullmatch(r"/\s*K", start["per"] or ""):
+    while number := _START.search(text, max(copied, searched)):
+        searched = number.end()
+        if "K" in variables and re.fullmatch(r"/\s*K", number["per"] or ""):
             continue
-        while factor := _FACTOR.match(text, end):
-            word = factor["name"] or factor["root"] or factor["bare_root"]
-            if unit_if_any(word) is None or (end > start.end() and word in variables):
-                break
-            end = factor.end()
-        if end == start.end():
+        end = _end_of_unit(text, number, variables)
+        if end == number.end():
             if re.split(r"\W", text[end:])[0].casefold() in known:
                 raise InputError(f"cannot read {text[:100]!r}; write * for each product")
-            parse_unit(repr(text[:100]), re.split(r"[^\w%°\"]", text[end:])[0])
+            parse_unit(repr(text[:100]), re.split(r"[^\w%°\"]", text[end:])[0])  # it names an unknown unit
             raise InputError(f"cannot read the unit in {text[:100]!r}")
-        name, unit = f"quantity__{len(quantities)}", parse_unit(repr(text[:100]), text[start.end() : end])
-        quantities[name] = _quantity(start["digits"] or f"1e{start['tens']}", unit, text[start.start() : end])
-        source, done = f"{source}{text[done : start.start()]}{name} ", end
-    return source + text[done:], quantities
+        name, unit = f"quantity__{len(quantities)}", parse_unit(repr(text[:100]), text[number.end() : end])
+        digits = number["digits"] or f"1e{number['tens']}"
+        quantities[name] = _quantity(digits, unit, text[number.start() : end])
+        source, copied = f"{source}{text[copied : number.start()]}{name} ", end
+    return source + text[copied:], quantities
+
+
+def _end_of_unit(text: str, number: re.Match[str], variables: Collection[str]) -> int:
+    """A unit ends before a word that is no unit. After its first word, it also ends before a variable."""
+    end = number.end() + len(number["per"] or "")
+    while factor := _FACTOR.match(text, end):
+        word = factor["name"] or factor["root"] or factor["bare_root"]
+        if unit_if_any(word) is None or (end > number.end() and word in variables):
+            break
+        end = factor.end()
+    return end
 
 
 def _quantity(digits: str, unit: Unit, text: str, sign: int = 1) -> Quantity:
-    length, force, _, time, _ = unit.dimension
-    if force and time and length != -4:
+    if unit.dimension.force and unit.dimension.time and unit.dimension.length != -4:
         raise InputError(f"{text!r} has a mass, but is no density; for a kilogram's force write kgf")
-    above, _, below = digits.partition("/")
-    return Quantity(sign * float(above) / float(below or 1), unit, text.strip(), rounding_of(digits))
+    numerator, _, denominator = digits.partition("/")
+    return Quantity(
+        sign * float(numerator) / float(denominator or 1), unit, text.strip(), rounding_of(digits)
+    )

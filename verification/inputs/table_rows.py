@@ -27,25 +27,29 @@ _GROUPED = re.compile(
     r"[-+]?[1-9][0-9]{0,2}(?P<mark>[.,'’ ])[0-9]{3}"
     r"(?:(?:(?P=mark)[0-9]{3})*(?!(?P=mark))[.,][0-9]+|(?:(?P=mark)[0-9]{3})+|(?<=['’ ]...))(?![0-9])"
 )
-TWO_WAYS = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")  # 1.234, which may be 1234
+AMBIGUOUS_NUMBER = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")  # 1.234, which may be 1234
 # Japanese and Chinese keyboards type ASCII at full width.
-_PLAIN = {0x200B: None} | {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+_TO_ASCII = {0x200B: None} | {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _COMMENT = re.compile(r"#(?!DIV/0|N/A|NAME|NULL|NUM|REF|VALUE|###+$)")  # not a spreadsheet's error
 _WORD = re.compile(r'"[^"]*"(?!\S)|(?:\([^()]*(?:\([^()]*\)[^()]*)*\)|\[[^\[\]]*\]|\S)+')
 
 
 @dataclass(frozen=True)
 class Row:
+    """A row of a table. `line` is its number in the file, from 1."""
+
     line: int
     cells: list[str]
     is_comment: bool = False  # it began with #, which its cells leave out
 
     @cached_property
     def filled(self) -> list[int]:
+        """The columns whose cells are not empty."""
         return [k for k, cell in enumerate(self.cells) if cell]
 
     @cached_property
     def numbers(self) -> int:
+        """How many of the cells are numbers."""
         return sum(number_in(cell) is not None for cell in self.cells if cell)
 
     def cell(self, column: int) -> str:
@@ -53,28 +57,28 @@ class Row:
 
 
 def number_in(cell: str) -> tuple[str, str] | None:
-    """The digits without their decoration, and the unit that follows them, if any."""
+    """Return a cell's digits, without quotes or thousands separators, and its unit, if it is a number."""
     text = cell.removeprefix("=").replace("−", "-").replace("–", "-")
     text = text.strip("'\"") if text.startswith(("'", '"')) else text
     if grouped := _GROUPED.match(text):
         text = grouped[0].replace(grouped["mark"], "") + text[grouped.end() :]
-    found = _NUMBER.fullmatch(text)
-    if found is None or (found[2] and unit_if_any(found[2]) is None):
+    match = _NUMBER.fullmatch(text)
+    if match is None or (match[2] and unit_if_any(match[2]) is None):
         return None
-    return found[1], found[2] or ""
+    return match[1], match[2] or ""
 
 
 def digits_of(number: float) -> str:
-    """A number that was never text, in digits that can be read only one way."""
+    """Write a number that was never text in digits that can be read only one way."""
     text = repr(number)
-    return f"{text}0" if TWO_WAYS.fullmatch(text) else text
+    return f"{text}0" if AMBIGUOUS_NUMBER.fullmatch(text) else text
 
 
 def rows_of(numbered: Iterable[tuple[int, Sequence[str]]]) -> list[Row]:
-    """Without blank rows and rules."""
+    """Make rows from numbered lists of cells, leaving out blank rows and rules."""
     rows = []
     for line, typed in numbered:
-        cells = [" ".join(cell.translate(_PLAIN).split()) for cell in typed]
+        cells = [" ".join(cell.translate(_TO_ASCII).split()) for cell in typed]
         is_comment = bool(cells and _COMMENT.match(cells[0]))
         if is_comment:
             cells[0] = cells[0].lstrip("# ")
@@ -89,7 +93,7 @@ def check_length(count: int, limit: int = MOST_ROWS) -> None:
 
 
 def text_rows(path: Path) -> tuple[list[Row], str]:
-    """The rows, and their delimiter."""
+    """Return the rows of a text file, and the delimiter that gives the most rows of numbers."""
     lines = [(k, line) for k, line in enumerate(read_text(path).split("\n"), 1) if line.strip(" \t,;|")]
     if len(lines) > MOST_ROWS:
         raise InputError(f"{path} has {len(lines)} rows; the limit is {MAX_POINTS}")
@@ -124,15 +128,15 @@ def _cells(line: str, delimiter: str) -> list[str]:
 
 
 def python_rows(given: Any) -> list[Row]:
-    """Pairs, dicts or an array; a mapping from x to its value, or from names to columns; or two columns."""
+    """Read pairs, dicts, an array, two columns, or a mapping from x to values or from names to columns."""
     try:
         if hasattr(given, "items"):
-            rows = _listed(given.items())
+            rows = _bounded_list(given.items())
             if rows and all(_is_row(column) for _, column in rows):
                 rows = [[name for name, _ in rows], *_transposed([column for _, column in rows])]
         else:
             names = getattr(getattr(given, "dtype", None), "names", None)
-            rows = [names] * bool(names) + _listed(map(tuple, given) if names else given)
+            rows = [names, *_bounded_list(map(tuple, given))] if names else _bounded_list(given)
             if rows and all(hasattr(row, "keys") for row in rows):
                 names = list(dict.fromkeys(name for row in rows for name in row))
                 rows = [names, *([row.get(name) for name in names] for row in rows)]
@@ -145,7 +149,7 @@ def python_rows(given: Any) -> list[Row]:
     return rows_of((k, [_text(cell) for cell in row]) for k, row in enumerate(rows, 1))
 
 
-def _listed(items: Iterable[Any]) -> list[Any]:
+def _bounded_list(items: Iterable[Any]) -> list[Any]:
     listed = list(itertools.islice(items, MOST_ROWS + 1))
     check_length(len(listed))
     return listed
@@ -154,7 +158,7 @@ def _listed(items: Iterable[Any]) -> list[Any]:
 def _transposed(columns: Sequence[Any]) -> list[Any]:
     if len({len(column) for column in columns}) > 1:
         raise InputError("its columns differ in length")
-    return _listed(zip(*columns, strict=True))
+    return _bounded_list(zip(*columns, strict=True))
 
 
 def _is_row(item: Any) -> bool:
@@ -163,7 +167,7 @@ def _is_row(item: Any) -> bool:
 
 
 def _is_numeric(row: Any) -> bool:
-    return all(number_in(_text(cell)) for cell in _listed(row))
+    return all(number_in(_text(cell)) for cell in _bounded_list(row))
 
 
 def _text(cell: Any) -> str:

@@ -1,9 +1,13 @@
-"""Reads a user's text file."""
+"""Reads a user's file as bytes, as text or as TOML."""
 
+import tomllib
 from pathlib import Path
+from typing import Any
 
+from meshes.geometry.shapes import Typed
 from meshes.io.encoding import decode
 from verification.inputs.errors import InputError
+from verification.inputs.quantities import rounding_of
 
 MAX_BYTES = 5_000_000
 
@@ -24,3 +28,15 @@ def read_text(path: Path) -> str:
     if text is None:
         raise InputError(f"{path} is not a text file, or is cut short; save it as UTF-8")
     return text
+
+
+def read_toml(path: Path) -> tuple[dict[str, Any], str]:
+    """Return the file's tables, whose floats know how many digits were typed, and its text."""
+    text = read_text(path)
+    try:
+        return tomllib.loads(text, parse_float=lambda digits: Typed(float(digits), rounding_of(digits))), text
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f"{path} is not valid TOML: {error}. Numbers are written as 0.5, and a quantity or an expression "
+            'goes in straight quotes, as "4.5 mm"'
+        ) from None

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from verification.inputs.errors import InputError
 
@@ -16,30 +16,43 @@ TEMPERATURE, EXPANSION, DENSITY, SPEED, BODY_FORCE = "K", "1/K", "kg/m³", "rad/
 GRAVITY = 9.80665
 
 
+class BasePowers(NamedTuple):
+    """A unit's dimension, as the powers of the base units. Mass is force·time²/length."""
+
+    length: float = 0
+    force: float = 0
+    angle: float = 0
+    time: float = 0
+    temperature: float = 0
+
+
 @dataclass(frozen=True)
 class Unit:
+    """A product of named units, each with a power."""
+
     factor: float  # to SI, and to degrees
-    dimension: tuple[float, ...] = (0, 0, 0, 0, 0)  # the powers of length, force, angle, time and temperature
-    customary: frozenset[bool] = frozenset()  # whether its parts are US customary: all, some or none
+    dimension: BasePowers = BasePowers()  # noqa: RUF009
+    customary: frozenset[bool] = (
+        frozenset()
+    )  # holds True if a part is US customary, and False if one is metric
     is_fahrenheit: bool = False
 
     def __mul__(self, other: "Unit") -> "Unit":
-        dimension = tuple(a + b for a, b in zip(self.dimension, other.dimension, strict=True))
+        dimension = BasePowers(*(a + b for a, b in zip(self.dimension, other.dimension, strict=True)))
         is_fahrenheit = self.is_fahrenheit or other.is_fahrenheit
         return Unit(self.factor * other.factor, dimension, self.customary | other.customary, is_fahrenheit)
 
-    def __pow__(self, power: float) -> "Unit":
-        return replace(
-            self, factor=self.factor**power, dimension=tuple(power * each for each in self.dimension)
-        )
+    def __pow__(self, exponent: float) -> "Unit":
+        dimension = BasePowers(*(exponent * power for power in self.dimension))
+        return replace(self, factor=self.factor**exponent, dimension=dimension)
 
 
 _INCH, _POUND, _KILOPOND = 0.0254, 4.4482216152605, GRAVITY
 _PSI = _POUND / _INCH**2
 
 # For each dimension, the metric units and then the US customary ones.
-_SPELLINGS: dict[tuple[float, ...], tuple[dict[str, float], dict[str, float]]] = {
-    (1, 0, 0, 0, 0): (
+_SPELLINGS: dict[BasePowers, tuple[dict[str, float], dict[str, float]]] = {
+    BasePowers(length=1): (
         {"m": 1, "km": 1e3, "dm": 0.1, "cm": 0.01, "mm": 1e-3, "µm μm um micron": 1e-6, "nm": 1e-9}
         | {"Å angstrom": 1e-10, "pm": 1e-12},
         {
@@ -50,7 +63,7 @@ _SPELLINGS: dict[tuple[float, ...], tuple[dict[str, float], dict[str, float]]] =
             "µin μin uin microinch microinches": _INCH / 1e6,
         },
     ),
-    (0, 1, 0, 0, 0): (
+    BasePowers(force=1): (
         {"N": 1, "µN μN uN": 1e-6, "mN": 1e-3, "daN": 10, "kN KN": 1e3, "MN": 1e6, "GN": 1e9}
         | {"nN": 1e-9, "cN": 0.01, "dyn dyne": 1e-5, "gf gram_force force_gram": _KILOPOND / 1e3}
         | {"kgf kp kilopond force_kilogram kilogram_force": _KILOPOND}
@@ -58,18 +71,18 @@ _SPELLINGS: dict[tuple[float, ...], tuple[dict[str, float], dict[str, float]]] =
         {"lbf lb lbs pound pound_force force_pound": _POUND, "ozf ounce_force force_ounce": _POUND / 16}
         | {"kip klbf klb kilopound_force": 1e3 * _POUND, "ton_force force_ton": 2e3 * _POUND},
     ),
-    (-2, 1, 0, 0, 0): (
+    BasePowers(length=-2, force=1): (
         {"Pa": 1, "hPa mbar": 100, "kPa KPa": 1e3, "MPa Mpa": 1e6, "GPa Gpa": 1e9, "TPa": 1e12}
         | {"bar": 1e5, "kbar": 1e8, "Mbar": 1e11, "atm atmosphere standard_atmosphere": 101325}
         | {"torr Torr": 101325 / 760, "mmHg": 133.322387415},
         {"psi PSI pound_force_per_square_inch": _PSI, "ksi Ksi KSI kpsi kip_per_square_inch": 1e3 * _PSI}
         | {"Msi msi MSI Mpsi": 1e6 * _PSI, "psf": _PSI / 144, "ksf": 1e3 * _PSI / 144},
     ),
-    (1, 1, 0, 0, 0): (
+    BasePowers(length=1, force=1): (
         {"J Nm": 1, "µJ μJ uJ": 1e-6, "mJ Nmm": 1e-3, "kJ kNm": 1e3, "MJ MNm": 1e6, "erg": 1e-7},
         {"ft_lb foot_pound ftlb ftlbf": 12 * _INCH * _POUND, "inlb inlbf": _INCH * _POUND},
     ),
-    (-1, 1, 0, 2, 0): (
+    BasePowers(length=-1, force=1, time=2): (
         {"kg": 1, "gram": 1e-3, "tonne Mg": 1e3},
         {"lbm": _POUND / GRAVITY, "slug": _POUND / (12 * _INCH), "slinch": _POUND / _INCH},
     ),
@@ -77,19 +90,21 @@ _SPELLINGS: dict[tuple[float, ...], tuple[dict[str, float], dict[str, float]]] =
 _OF_ANY_SYSTEM = {
     "% percent": Unit(0.01),
     "ppm": Unit(1e-6),
-    "deg degs ° degree": Unit(1, (0, 0, 1, 0, 0)),
-    "rad radian": Unit(180 / math.pi, (0, 0, 1, 0, 0)),
-    "mrad milliradian": Unit(0.18 / math.pi, (0, 0, 1, 0, 0)),
-    "arcmin arcminute": Unit(1 / 60, (0, 0, 1, 0, 0)),
-    "turn revolution rev": Unit(360, (0, 0, 1, 0, 0)),
-    "second": Unit(1, (0, 0, 0, 1, 0)),
-    "minute": Unit(60, (0, 0, 0, 1, 0)),
-    "rpm RPM revolutions_per_minute": Unit(6, (0, 0, 1, -1, 0)),
-    "Hz hertz rps": Unit(360, (0, 0, 1, -1, 0)),
+    "deg degs ° degree": Unit(1, BasePowers(angle=1)),
+    "rad radian": Unit(180 / math.pi, BasePowers(angle=1)),
+    "mrad milliradian": Unit(0.18 / math.pi, BasePowers(angle=1)),
+    "arcmin arcminute": Unit(1 / 60, BasePowers(angle=1)),
+    "turn revolution rev": Unit(360, BasePowers(angle=1)),
+    "second": Unit(1, BasePowers(time=1)),
+    "minute": Unit(60, BasePowers(time=1)),
+    "rpm RPM revolutions_per_minute": Unit(6, BasePowers(angle=1, time=-1)),
+    "Hz hertz rps": Unit(360, BasePowers(angle=1, time=-1)),
     # Every temperature here is a difference, so no scale has an offset.
-    "K degK kelvin degC celsius delta_degC delta_degree_Celsius degree_Celsius": Unit(1, (0, 0, 0, 0, 1)),
+    "K degK kelvin degC celsius delta_degC delta_degree_Celsius degree_Celsius": Unit(
+        1, BasePowers(temperature=1)
+    ),
     "degF fahrenheit delta_degF delta_degree_Fahrenheit degree_Fahrenheit": Unit(
-        5 / 9, (0, 0, 0, 0, 1), is_fahrenheit=True
+        5 / 9, BasePowers(temperature=1), is_fahrenheit=True
     ),
 }
 UNITS = {
@@ -100,18 +115,9 @@ UNITS = {
     for name in names.split()
 } | {name: unit for names, unit in _OF_ANY_SYSTEM.items() for name in names.split()}
 
-_WORDS = {
-    **{
-        "pico": "p",
-        "nano": "n",
-        "micro": "µ",
-        "milli": "m",
-        "centi": "c",
-        "deci": "d",
-        "deca": "da",
-        "hecto": "h",
-    },
-    **{"kilo": "k", "mega": "M", "giga": "G", "tera": "T"},
+_SYMBOLS = {
+    **{"pico": "p", "nano": "n", "micro": "µ", "milli": "m", "centi": "c", "deci": "d"},
+    **{"deca": "da", "hecto": "h", "kilo": "k", "mega": "M", "giga": "G", "tera": "T"},
     **{"meter": "m", "metre": "m", "newton": "N", "pascal": "Pa", "joule": "J", "gram": "g"},
 }
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
@@ -138,21 +144,31 @@ _TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "⁄": "/", "ᐟ": "/", "�
 
 
 def to_si(name: str, given: Any, unit: str) -> float:
-    """A number, or text such as `25.4 mm`, in `unit`. A bare number is taken to be in `unit` already."""
-    value, typed = split(name, given)
-    if typed:
-        found, wanted = parse_unit(name, typed), parse_unit(name, unit)
-        if found.dimension != wanted.dimension:
-            needs = f"a unit like {unit}" if unit else "a plain number"
-            raise InputError(f"{name} = {given!r} has the wrong unit: it needs {needs}")
-        value *= found.factor / wanted.factor
+    """Convert a number, or text such as `25.4 mm`, to `unit`. A bare number is in `unit` already.
+
+    `name` is what a refusal calls the value.
+
+    >>> to_si("W", "2 in", LENGTH)
+    0.0508
+    """
+    value, unit_text = split(name, given)
+    if unit_text:
+        typed, wanted = parse_unit(name, unit_text), parse_unit(name, unit)
+        if typed.dimension != wanted.dimension:
+            raise InputError(f"{name} = {given!r} has the wrong unit: it needs {describe_unit(unit)}")
+        value *= typed.factor / wanted.factor
     if not math.isfinite(value):
         raise InputError(f"{name} = {given!r} is not a finite number")
     return value
 
 
+def describe_unit(unit: str) -> str:
+    """Say what a value of this SI unit needs, for a refusal."""
+    return f"a unit like {unit}" if unit else "a plain number"
+
+
 def split(name: str, given: Any) -> tuple[float, str]:
-    """The number and the text of its unit."""
+    """Split a number, a Pint quantity or text such as `25.4 mm` into its number and the text of its unit."""
     if isinstance(given, bool):
         raise InputError(f"{name} = {given!r} is not a number")
     if hasattr(given, "magnitude"):  # a Pint quantity
@@ -173,16 +189,18 @@ def split(name: str, given: Any) -> tuple[float, str]:
 
 
 def parse_unit(name: str, text: str) -> Unit:
-    """Products and quotients of units, each with a power: `N/mm2`, `ksi in^1/2`, `MPa√m`, `in-lb`."""
+    """Read products and quotients of units, each with a power: `N/mm2`, `ksi in^1/2`, `MPa√m`, `in-lb`."""
     if (unit := unit_if_any(text)) is not None:
         return unit
-    typed = [word.casefold() for word in re.findall(NAME, text[:100]) if _named(word) is None][:1]
-    hint = "".join([f"; did you mean {known!r}?" for known in _by_folded(typed)])
+    unknown_words = [word for word in re.findall(NAME, text[:100]) if _named_unit(word) is None]
+    suggestion = _usual_spelling(unknown_words[0]) if unknown_words else None
+    hint = f"; did you mean {suggestion!r}?" if suggestion else ""
     raise InputError(f"{name} has the unknown unit {text[:100]!r}{hint}")
 
 
 @lru_cache(maxsize=1000)
 def unit_if_any(text: str) -> Unit | None:
+    """Read a unit as `parse_unit` does, but return None if the text is none."""
     if len(text) >= 100:
         return None
     # This form has plain digits for superscripts, and plain letters for those of full width.
@@ -194,7 +212,7 @@ def unit_if_any(text: str) -> Unit | None:
     rest, product = rest.strip(), Unit(1)
     while rest:
         factor = _FACTOR.match(rest)
-        if factor is None or (unit := _named(factor["name"])) is None:
+        if factor is None or (unit := _named_unit(factor["name"])) is None:
             return None
         power = float(factor["power"] or 1) / float(factor["over"] or 1)
         product *= unit ** (-power if factor["operator"] == "/" else power)
@@ -203,35 +221,35 @@ def unit_if_any(text: str) -> Unit | None:
 
 
 def composed(dimension: Sequence[float], length: str = "m", force: str = "N") -> str:
-    """The unit of a dimension, as a product of these units of length and force: `mm²`, `N/mm`."""
+    """Write the unit of a dimension as a product of these units of length and force: `mm²`, `N/mm`."""
     of_length, of_force, *others = dimension
     factors = list(zip((force, length, "rad", "second", "K"), (of_force, of_length, *others), strict=True))
 
-    def raised(name: str, power: float) -> str:
+    def with_power(name: str, power: float) -> str:
         return name + _EXPONENTS.get(power, f"^{power:g}")
 
-    above = "·".join(raised(name, power) for name, power in factors if power > 0)
-    below = [raised(name, -power) for name, power in factors if power < 0]
+    above = "·".join(with_power(name, power) for name, power in factors if power > 0)
+    below = [with_power(name, -power) for name, power in factors if power < 0]
     return "/".join([above or "1", *below])
 
 
 def in_usual_case(text: str) -> str:
-    """`MPA` as `MPa`. Where letter case tells two units apart, it is the larger."""
-    return re.sub(NAME, lambda word: "".join(_by_folded([word[0].casefold()])) or word[0].lower(), text)
+    """Spell `MPA` as `MPa`. Where only letter case tells two units apart, the larger is meant."""
+    return re.sub(NAME, lambda word: _usual_spelling(word[0]) or word[0].lower(), text)
 
 
 def _spelt_out(compound: re.Match[str]) -> str:
     return re.sub("[a-z]+", lambda word: _LETTERS.get(word[0], word[0]), compound[0])
 
 
-def _by_folded(words: list[str]) -> list[str]:
-    alike = [known for known in UNITS if known.casefold() in words]
-    return sorted(alike, key=lambda known: -UNITS[known].factor)[:1]
+def _usual_spelling(word: str) -> str | None:
+    spellings = [symbol for symbol in UNITS if symbol.casefold() == word.casefold()]
+    return max(spellings, key=lambda symbol: UNITS[symbol].factor, default=None)
 
 
-def _named(word: str) -> Unit | None:
-    """By its symbol, or spelt out: `millimetres`."""
+def _named_unit(word: str) -> Unit | None:
+    """Find a unit by its symbol, or by its name in full, such as `millimetres`."""
     word = re.sub(r"^(?:° ?|deg )(?=[CFK])", "deg", word)
     singular = word.removesuffix("s") if len(word) > 3 else word
-    symbol = re.sub("|".join(_WORDS), lambda part: _WORDS[part[0]], singular)
+    symbol = re.sub("|".join(_SYMBOLS), lambda part: _SYMBOLS[part[0]], singular)
     return UNITS.get(word) or UNITS.get(singular) or UNITS.get(symbol)

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from meshes.messages import Message
 from verification.inputs.errors import InputError, unknown
 from verification.inputs.grid import MAX_POINTS
 from verification.inputs.table_rows import MOST_ROWS, Row, check_length, digits_of, rows_of
@@ -20,13 +21,13 @@ _FILLED_ROW = re.compile(rb"</(?:v|is)></c>(?:<c [^>]*/>)*+</row>")
 
 
 def workbook_rows(data: bytes, path: Path, sheet: str | int | None) -> tuple[list[Row], str]:
-    """The rows of the sheet with this name or number, or of the only one with a table; and its name."""
+    """Return the rows and the name of the sheet with this name or number, or of the only one with a table."""
     try:
         with warnings.catch_warnings(action="ignore"):  # of styles and extensions that openpyxl drops
             _check_size(data, sheet)
-            return _chosen(data, sheet)
+            return _read_sheet(data, sheet)
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(Message("{}: {}", str(path), error)) from None
     except ImportError:
         raise InputError(f"reading {path} needs openpyxl: pip install openpyxl") from None
     except Exception as error:  # openpyxl passes on whatever its ZIP and XML readers raise
@@ -35,7 +36,7 @@ def workbook_rows(data: bytes, path: Path, sheet: str | int | None) -> tuple[lis
 
 
 def _check_size(data: bytes, sheet: str | int | None) -> None:
-    """From the raw XML, as openpyxl takes many seconds to reach the limit."""
+    """Count the rows in the raw XML, as openpyxl takes many seconds to reach the limit."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if {"content.xml", "xl/workbook.bin", "Index/Document.iwa"} & set(archive.namelist()):
             raise InputError("it is an .ods, .xlsb or .numbers workbook; save it as .xlsx or .csv")
@@ -50,15 +51,15 @@ def _check_size(data: bytes, sheet: str | int | None) -> None:
     check_length(min(filter(None, counts), default=0))
 
 
-def _chosen(data: bytes, sheet: str | int | None) -> tuple[list[Row], str]:
+def _read_sheet(data: bytes, sheet: str | int | None) -> tuple[list[Row], str]:
     from openpyxl import load_workbook
 
     values, formulas = (
         load_workbook(io.BytesIO(data), read_only=True, data_only=only) for only in (True, False)
     )
-    names = [each.title for each in values.worksheets]
+    names = [worksheet.title for worksheet in values.worksheets]
     if sheet is None:
-        wanted = [each.title for each in values.worksheets if each.sheet_state == "visible"]
+        wanted = [worksheet.title for worksheet in values.worksheets if worksheet.sheet_state == "visible"]
     else:
         wanted = [name for name in names if name.strip().casefold() == str(sheet).strip().casefold()]
         wanted = wanted or [name for k, name in enumerate(names, 1) if str(k) == str(sheet)]
@@ -72,7 +73,7 @@ def _chosen(data: bytes, sheet: str | int | None) -> tuple[list[Row], str]:
     ]
     if len(tables) > 1:
         raise InputError(
-            f"the sheets {', '.join(map(repr, tables))} each hold a table; choose one with --sheet "
+            f"the sheets {', '.join(map(repr, tables))} worksheet hold a table; choose one with --sheet "
             "(in a case file, with the key sheet)"
         )
     name = (tables or wanted)[0]
@@ -87,7 +88,8 @@ def _cells(values: Any, formulas: Any) -> Iterator[tuple[int, list[str]]]:
     for line, (row, typed) in enumerate(zip(values.rows, formulas.rows, strict=True), 1):
         cells = [_text(cell, source.data_type == "f") for cell, source in zip(row, typed, strict=True)]
         if any(cells):
-            check_length(count := count + 1)
+            count += 1
+            check_length(count)
             yield line, cells
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 from verification import InputError
-from verification.inputs.toml_files import read_toml
+from verification.inputs.text_files import read_toml
 
 
 @pytest.mark.parametrize("mistake", ["a = 4.5 mm", "nu = 0,33", "a = “4 mm”", "c = [[0, 0] [1, 0]]", "E = 2"])

@@ -1,105 +1,134 @@
-"""The materials that a case file describes. A region has whatever it does not state from [material]."""
+"""The materials that a case file describes. A region inherits what it does not state from [material]."""
 
 from collections.abc import Mapping
 from functools import wraps
 from typing import Any
 
 from fem.materials.elastic import AnyMaterial, Graded, Material, Orthotropic
+from fem.materials.hardening import AnyHardening, ByRegion, FlowCurve, Hardening
 from fem.problem import ModelError
-from verification.cases.case_file.nodal_values import field_of
-from verification.cases.case_file.schema import CaseFile, MaterialTable
-from verification.cases.case_file.scope import Scope, unit_of
+from verification.cases.case_file.key_types import Value
+from verification.cases.case_file.schema import CaseFile, MaterialTable, NodalValues, RambergOsgoodTable
+from verification.cases.case_file.scope import Scope, si_unit
 from verification.inputs.angles import angle_power
-from verification.inputs.errors import InputError
+from verification.inputs.errors import InputError, prefixed
 from verification.inputs.expressions import Lookup, Tree, nodes
 from verification.inputs.quantities import Quantity
-from verification.inputs.units import ANGLE, BODY_FORCE, DENSITY, EXPANSION, GRAVITY, STRESS
+from verification.inputs.units import ANGLE, BODY_FORCE, DENSITY, GRAVITY
 
-ISOTROPIC = {"E": STRESS, "nu": ""}
-IN_PLANE = {"E1": STRESS, "E2": STRESS, "G12": STRESS, "nu12": ""}
-ORTHOTROPIC = IN_PLANE | {"angle": ANGLE, "E3": STRESS, "nu13": "", "nu23": "", "G13": STRESS, "G23": STRESS}
-ORTHOTROPIC |= {"eta1": "", "eta2": "", "eta3": ""}
-PROPERTIES = ISOTROPIC | ORTHOTROPIC | {"expansion": EXPANSION, "density": DENSITY}
+ISOTROPIC = ("E", "nu")
+IN_PLANE = ("E1", "E2", "G12", "nu12")  # what every orthotropic material needs
+ORTHOTROPIC = (*IN_PLANE, "angle", "E3", "nu13", "nu23", "G13", "G23", "eta1", "eta2", "eta3")
 
 
-def materials_of(file: CaseFile, scope: Scope, replaced: Mapping[str, float]) -> list[AnyMaterial]:
-    """`replaced` holds the properties of [material] that are parameters of the case."""
-    base = _stated(file.material, scope, "material", replaced)
+def build_materials(file: CaseFile, scope: Scope, overrides: Mapping[str, Any]) -> list[AnyMaterial]:
+    """Return the body's material and then each region's. `overrides` replaces properties of [material]."""
+    base = {
+        key: overrides[key] if key in overrides else evaluate_property(value, scope)
+        for key, value in file.material.properties.items()
+    }
     materials = [_material(base, "material")]
     for k, region in enumerate(file.region, 1):
-        if not (own := _stated(region, scope, f"region {k}", {})) and region.hardening is None:
+        properties = {key: evaluate_property(value, scope) for key, value in region.properties.items()}
+        if not properties and region.hardening is None:
             raise InputError(f"region {k} needs its own E, nu or both, or another property of a material")
-        other_kind = ORTHOTROPIC if own.keys() & ISOTROPIC else ISOTROPIC if own.keys() & IN_PLANE else {}
-        inherited = {key: value for key, value in base.items() if key not in other_kind}
-        materials.append(_material(inherited | own, f"region {k}"))
+        not_inherited: tuple[str, ...] = ()
+        if properties.keys() & ISOTROPIC:
+            not_inherited = ORTHOTROPIC
+        elif properties.keys() & IN_PLANE:
+            not_inherited = ISOTROPIC
+        inherited = {key: value for key, value in base.items() if key not in not_inherited}
+        materials.append(_material(inherited | properties, f"region {k}"))
     return materials
 
 
-def property_of(key: str, value: Any, scope: Scope, where: str) -> Any:
-    """In SI, and an angle in degrees: a constant, or a function of the position."""
-    if key == "expansion" and isinstance(value, list):
-        parts = scope.components(value, ("along 1", "along 2", "along 3"), where)
-        return tuple(field_of(part, EXPANSION, scope, where) for part in parts)
-    if isinstance(value, dict) and key != "angle":
-        return field_of(value, PROPERTIES[key], scope, where)
-    unit = unit_as_typed(key, value, scope, where)
-    found = scope.varying(value, unit, where)
+def build_hardening(file: CaseFile, scope: Scope) -> AnyHardening | None:
+    """A region with an E of its own is another material, and is elastic unless it has its own hardening."""
+    base = _hardening_law(file.material, scope, "material")
+    laws = [base]
+    for k, region in enumerate(file.region, 1):
+        inherits = region.hardening is None and region.E is None
+        laws.append(base if inherits else _hardening_law(region, scope, f"region {k}"))
+    if isinstance(base, Hardening) and not file.region:
+        return base
+    return ByRegion(tuple(laws)) if any(laws) else None
+
+
+def evaluate_property(value: Value | NodalValues | tuple[Any, ...], scope: Scope) -> Any:
+    """Return a constant or a function of the position, in SI. An angle is in degrees."""
+    if isinstance(value, NodalValues):
+        return scope.scalar_field(value)
+    if isinstance(value, tuple):
+        return tuple(map(scope.scalar_field, value))
+    unit = unit_as_typed(value, scope)
+    field = scope.scalar_field(value.in_unit(unit))
     if unit != BODY_FORCE:
-        return found
-    return wraps(found)(lambda *x: found(*x) / GRAVITY) if callable(found) else found / GRAVITY
+        return field
+    if callable(field):
+        return wraps(field)(lambda *point: field(*point) / GRAVITY)
+    return field / GRAVITY
 
 
-def unit_as_typed(key: str, value: Any, scope: Scope, where: str) -> str:
+def unit_as_typed(value: Value, scope: Scope) -> str:
     """A plain number as an angle is in degrees already, and a density such as 0.284 lb/in^3 is a weight."""
-    if key == "angle":
-        power = angle_power(scope.expression(value, where, scope.axes).tree, scope.angle_powers)
+    if value.unit not in (ANGLE, DENSITY):
+        return value.unit
+    tree, typed = scope.expression(value).tree, f"{value.location} = {value.typed!r}"
+    if value.unit == ANGLE:
+        power = angle_power(tree, scope.angle_powers)
         if power not in (0, 1):
-            raise InputError(f"{where} = {value!r} mixes radians and degrees; give each angle in it its unit")
+            raise InputError(f"{typed} mixes radians and degrees; give each angle in it its unit")
         return ANGLE if power else ""
-    if key == "density":
-        tree = scope.expression(value, where, scope.axes).tree
-        kinds = {_unit(each, scope) for each in nodes(tree)}
-        if _unit(tree, scope) == BODY_FORCE:
-            return BODY_FORCE
-        if BODY_FORCE in kinds and not any(
-            isinstance(n, Quantity) and n.unit.dimension[3] for n in nodes(tree)
-        ):
-            raise InputError(
-                f"{where} = {value!r} is worked out from a weight; for a pound of mass write lbm"
-            )
-    return PROPERTIES[key]
+    if _unit_of_leaf(tree, scope) == BODY_FORCE:
+        return BODY_FORCE
+    has_weight = any(_unit_of_leaf(node, scope) == BODY_FORCE for node in nodes(tree))
+    has_time = any(isinstance(node, Quantity) and node.unit.dimension.time for node in nodes(tree))
+    if has_weight and not has_time:
+        raise InputError(f"{typed} is worked out from a weight; for a pound of mass write lbm")
+    return DENSITY
 
 
-def _unit(tree: Tree, scope: Scope) -> str:
-    if isinstance(tree, Quantity | Lookup):
-        return unit_of(tree.unit if isinstance(tree, Quantity) else tree.profile.values.unit)
-    return scope.kinds.get(tree, "") if isinstance(tree, str) else ""
+def _unit_of_leaf(tree: Tree, scope: Scope) -> str:
+    match tree:
+        case Quantity():
+            return si_unit(tree.unit.dimension)
+        case Lookup():
+            return si_unit(tree.profile.values.unit.dimension)
+        case str():
+            return scope.si_units.get(tree, "")
+    return ""
 
 
-def _stated(table: MaterialTable, scope: Scope, where: str, replaced: Mapping[str, float]) -> dict[str, Any]:
-    return {
-        key: replaced[key] if key in replaced else property_of(key, value, scope, f"{where} {key}")
-        for key in PROPERTIES
-        if (value := getattr(table, key)) is not None
-    }
-
-
-def _material(given: dict[str, Any], where: str) -> AnyMaterial:
-    isotropic, orthotropic = ([key for key in kind if key in given] for kind in (ISOTROPIC, ORTHOTROPIC))
+def _material(properties: dict[str, Any], name: str) -> AnyMaterial:
+    isotropic = [key for key in ISOTROPIC if key in properties]
+    orthotropic = [key for key in ORTHOTROPIC if key in properties]
     if isotropic and orthotropic:
         raise InputError(
-            f"{where} has {isotropic[0]}, of an isotropic material, and {orthotropic[0]}, of an orthotropic "
+            f"{name} has {isotropic[0]}, of an isotropic material, and {orthotropic[0]}, of an orthotropic "
             f"one; give either E and nu, or {', '.join(IN_PLANE)}"
         )
-    for key in (key for key in (IN_PLANE if orthotropic else ISOTROPIC) if key not in given):
-        raise InputError(f"{where}: the key {key!r} is missing")
-    if isotropic and isinstance(given.get("expansion"), tuple):
-        raise InputError(f"{where} is isotropic, so it needs an expansion of one coefficient")
-    if not callable(density := given.get("density", 0)) and density < 0:
-        raise InputError(f"{where}: the density cannot be negative")
-    try:
+    missing = [key for key in (IN_PLANE if orthotropic else ISOTROPIC) if key not in properties]
+    if missing:
+        raise InputError(f"{name}: the key {missing[0]!r} is missing")
+    if isotropic and isinstance(properties.get("expansion"), tuple):
+        raise InputError(f"{name} is isotropic, so it needs an expansion of one coefficient")
+    density = properties.get("density", 0)
+    if not callable(density) and density < 0:
+        raise InputError(f"{name}: the density cannot be negative")
+    with prefixed(name, ModelError):
         if orthotropic:
-            return Orthotropic(**given)
-        return Graded(**given) if callable(given["E"]) or callable(given["nu"]) else Material(**given)
-    except ModelError as error:
-        raise InputError(f"{where}: {error}") from None
+            return Orthotropic(**properties)
+        is_graded = callable(properties["E"]) or callable(properties["nu"])
+        return Graded(**properties) if is_graded else Material(**properties)
+
+
+def _hardening_law(material: MaterialTable, scope: Scope, name: str) -> Hardening | FlowCurve | None:
+    law = material.hardening
+    if not law:
+        return None
+    with prefixed(f"{name} hardening", ModelError):
+        if isinstance(law, RambergOsgoodTable):
+            n, sigma0, alpha = map(scope.number, (law.n, law.sigma0, law.alpha))
+            return Hardening(n, sigma0, alpha, "ramberg-osgood")
+        stresses, strains = zip(*law, strict=True)
+        return FlowCurve(tuple(map(scope.number, stresses)), tuple(map(scope.number, strains)))

@@ -1,216 +1,567 @@
-"""The tables and keys of a case file. Values are checked where they are worked out, with their parameters."""
+"""The tables and keys of a case file. Each key states its type, its default and its meaning, once."""
 
+import json
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, NamedTuple, get_args
 
-from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field
+from pydantic.fields import FieldInfo
 
-from verification.inputs.errors import InputError, unknown
-from verification.inputs.toml_files import read_toml
+from verification.cases.case_file.key_types import (
+    PLAIN_TYPES,
+    Components,
+    IfFlawed,
+    InlineTable,
+    KeyType,
+    Location,
+    Name,
+    Named,
+    Numbered,
+    OneOf,
+    Rows,
+    Scalar,
+    Subtable,
+    Table,
+    Value,
+    Verbatim,
+    is_name,
+)
+from verification.inputs.errors import InputError, prefixed
+from verification.inputs.text_files import read_toml
+from verification.inputs.units import (
+    ANGLE,
+    BODY_FORCE,
+    DENSITY,
+    EXPANSION,
+    FORCE,
+    LENGTH,
+    SPEED,
+    STRESS,
+    TEMPERATURE,
+)
 
 FORMAT_VERSION = 1
-AT_TIP = ("K_I", "K_II", "K_III", "J", "T")  # what a normalised quantity may use
-TOP_KEYS = ("version", "title", "plane", "thickness")
-ON_TOP = "goes at the top of the file, above the first [table]"
 # TOML reads the \t of "meshes\top.inp" as a tab.
 _BACKSLASHES = str.maketrans({"\\": "/", "\b": "/b", "\t": "/t", "\n": "/n", "\f": "/f", "\r": "/r"})
 
 
-class Table(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _fold_case(cls, given: Any) -> Any:
-        if not isinstance(given, dict):
-            return given
-        spelling = {name.casefold(): name for name in cls.model_fields} | {"center": "centre"}
-        table: dict[str, Any] = {}
-        for key, value in given.items():
-            name = spelling.get(key.strip().casefold())
-            if name is None and key.casefold() in TOP_KEYS:
-                raise InputError(f"the key {key!r} {ON_TOP}")
-            if name not in cls.model_fields:
-                raise unknown("key", key, cls.model_fields)
-            if name in table:
-                raise InputError(f"the key {name!r} is given twice")
-            # [load] for [[load]] can mean only one thing.
-            is_single = isinstance(value, dict) and cls.model_fields[name].default == []
-            table[name] = [value] if is_single else value
-        return table
+def required(description: str) -> Any:
+    return Field(description=description)
 
 
-class Units(Table):
-    length: str = "m"
-    force: str | None = None
-    stress: str | None = None
+def optional(description: str, default: Any = None) -> Any:
+    return Field(default, description=description, validate_default=default is not None)
 
 
-class MaterialTable(Table):
-    E: Any = None
-    nu: Any = None
-    E1: Any = None
-    E2: Any = None
-    G12: Any = None
-    nu12: Any = None
-    angle: Any = None
-    E3: Any = None
-    nu13: Any = None
-    nu23: Any = None
-    G13: Any = None
-    G23: Any = None
-    eta1: Any = None
-    eta2: Any = None
-    eta3: Any = None
-    expansion: Any = None
-    density: Any = None
-    hardening: Any = None
+def vector(names: str, component: KeyType, optional: int = 0, if_too_long: str = "") -> Components:
+    return Components(dict.fromkeys(names.split(), component), optional, if_too_long)
 
 
-class RambergOsgoodTable(Table):
-    n: Any
-    sigma0: Any
-    alpha: Any = 1
+ANY_DIMENSION = Scalar(any_dimension=True)
+POINT, POINT_3D = vector("x y", Scalar(LENGTH)), vector("x y z", Scalar(LENGTH))
+VARYING_STRESS = Scalar(STRESS, "position")
+
+Vector = tuple[Value, ...]
+Number = Annotated[Value, Scalar()]
+Length = Annotated[Value, Scalar(LENGTH)]
+Point = Annotated[Vector, POINT]
+Point3D = Annotated[Vector, POINT_3D]
+Direction3D = Annotated[Vector, vector("x y z", ANY_DIMENSION)]
+Displacement = Annotated[Value, Scalar(LENGTH, "position")]
+VaryingStress = Annotated[Value, VARYING_STRESS]
 
 
-class NodalTable(Table):
-    triangles: list[Any]
-    times: Any = 1
+# Geometry
+
+
+class CircleTable(InlineTable):
+    centre: Point = required("The centre of the circle.")
+    radius: Length = required("The radius of the circle.")
+
+
+class ArcTable(InlineTable):
+    through: Point = required("A point of the circular arc that joins the points before and after it.")
+
+
+class FacesTable(InlineTable):
+    near: Point3D | None = optional("Selects the face that is nearest to this point.")
+    x: Length | None = optional("Selects every face in the plane at this x.")
+    y: Length | None = optional("Selects every face in the plane at this y.")
+    z: Length | None = optional("Selects every face in the plane at this z.")
+
+
+PathItems = list[Vector | ArcTable]
+
+
+class PathType(KeyType):
+    """Points, with arcs between some of them."""
+
+    description, unit = "a list of points", LENGTH
+
+    def read(self, typed: Any, location: Location) -> PathItems:
+        return [
+            ArcTable.read(item, location.within(f", item {k}"))
+            if isinstance(item, dict)
+            else POINT.read(item, location.within(f", point {k}"))
+            for k, item in enumerate(typed, 1)
+        ]
+
+
+LOOP = OneOf("a list of points or a circle", array=PathType(), table=Subtable(CircleTable))
+Loop = Annotated[PathItems | CircleTable, LOOP]
+
+
+class BoundaryType(KeyType):
+    """A part of the boundary."""
+
+    description, unit = "a name, a list of names, a list of points, a circle, or faces", LENGTH
+
+    def read(self, typed: Any, location: Location) -> Any:
+        if is_name(typed):
+            return str(typed)
+        if isinstance(typed, dict) and not {"centre", "center", "radius"} & {*map(str.casefold, typed)}:
+            faces = FacesTable.read(typed, location)
+            if len(faces.model_fields_set) != 1:
+                raise InputError(f"{location} needs exactly one of `near`, `x`, `y` and `z`")
+            return faces
+        if isinstance(typed, list) and typed:
+            is_point = len(typed) == 3 and all(isinstance(item, int | float) for item in typed)
+            if is_point and location.has_flaws:
+                raise InputError(
+                    f"{location} is a point; for the face that is nearest to it write {{near = {typed}}}"
+                )
+            if all(map(is_name, typed)):
+                return [str(name) for name in typed]
+        return LOOP.read(typed, location)
+
+
+THROUGH = "; in a solid with a through crack, it is spread through the thickness"
+Boundary = Annotated[str | list[str] | PathItems | CircleTable | FacesTable, BoundaryType()]
+Place = Annotated[
+    str | Vector,
+    IfFlawed(POINT_3D, OneOf("[x, y] or a name", Name(), vector("x y", Scalar(LENGTH), if_too_long=THROUGH))),
+]
+CRACK = OneOf("a list of points, or the name of a mesh's set", Name(), PathType())
+TIP = OneOf("[x, y] or a name", Name(), POINT)
 
 
 class GeometryTable(Table):
-    outline: Any = None
-    cracks: list[Any] = []
-    holes: list[Any] = []
-    mesh: str | None = None
-    tips: Any = None
-    solid: str | None = None
+    outline: Loop | None = optional("The outer boundary of the body, which closes by itself.")
+    holes: Annotated[list[PathItems | CircleTable], Numbered("hole", LOOP)] = optional(
+        "The holes in the outline.", []
+    )
+    cracks: Annotated[list[PathItems | str], Numbered("crack", CRACK)] = optional(
+        "The cracks; each end inside the body is a tip, and an end on the boundary is a mouth.", []
+    )
+    mesh: str | None = optional("A mesh file, relative to the case file, in place of an outline.")
+    tips: Annotated[list[str | Vector], Numbered("tip", TIP, may_be_single=True)] | None = optional(
+        "The crack tips of an imported mesh, as points or as sets of nodes."
+    )
+    solid: str | None = optional("A STEP file, relative to the case file, that holds the whole body.")
 
 
 class FlawTable(Table):
-    centre: Any
-    normal: Any
-    along: Any
-    c: Any
-    a: Any
-    behind: Any = None
+    centre: Point3D = required("The centre of the ellipse; what lies inside the body is the crack.")
+    normal: Direction3D = required("The normal of the flaw's plane.")
+    along: Direction3D = required("The direction of the semi-axis c, in the flaw's plane.")
+    c: Length = required("The semi-axis in the direction `along`.")
+    a: Length = required("The semi-axis in the direction `along` × `normal`.")
+    behind: Length | None = optional(
+        "Leaves out what lies further than this from the centre, against `along`."
+    )
 
 
-class FacesTable(Table):
-    near: Any = None
-    x: Any = None
-    y: Any = None
-    z: Any = None
+# Materials
 
 
-class StressTable(Table):
-    xx: Any = 0
-    yy: Any = 0
-    xy: Any = 0
-    xz: Any = 0
-    yz: Any = 0
-    zz: Any = 0
+class NodalTable(InlineTable):
+    triangles: Annotated[Any, Verbatim("rows of twelve plain numbers")] = required(
+        "For each triangle, x and y of its three corners, and the values at its six nodes."
+    )
+    times: Number | None = optional("A factor on the values; 1 by default.")
 
 
-class StationTable(Table):
-    formula: Any
-    angle: Any = None
-    front: int | None = None
+class NodalValues(NamedTuple):
+    """A field that is given at the nodes of triangles, as a converted deck has it."""
+
+    triangles: NDArray  # (triangles, 12), in the file's units
+    times: Value | None
+    unit: str
 
 
-class Region(MaterialTable):
-    outline: Any = None
-    set: str | int | None = None
-    near: Any = None
+class FieldType(KeyType):
+    """A scalar that may vary: an expression of the position, or the values at the nodes of triangles."""
+
+    def __init__(self, unit: str = "") -> None:
+        self.unit, self.scalar = unit, Scalar(unit, "position")
+        self.description = f"{self.scalar.description}, or nodal values"
+
+    def read(self, typed: Any, location: Location) -> Value | NodalValues:
+        if not isinstance(typed, dict):
+            return self.scalar.read(typed, location)
+        table = NodalTable.read(typed, location)
+        rows = table.triangles
+        if not (isinstance(rows, list) and rows and all(map(self._is_triangle, rows))):
+            raise InputError(
+                f"{location}: each triangle is twelve plain numbers, three points and six values"
+            )
+        times = table.times.in_unit(self.unit) if table.times else None
+        return NodalValues(np.array(rows, dtype=float), times, self.unit)
+
+    @staticmethod
+    def _is_triangle(row: Any) -> bool:
+        if not isinstance(row, list) or len(row) != 12:
+            return False
+        return all(isinstance(number, int | float) and abs(number) < 1e300 for number in row)
+
+
+class RambergOsgoodTable(InlineTable):
+    n: Number = required("The hardening exponent.")
+    sigma0: Annotated[Value, Scalar(STRESS)] = required("The reference stress σ₀.")
+    alpha: Number = optional("The plastic strain at σ₀, divided by σ₀/E.", 1)
+
+
+class HardeningType(KeyType):
+    """Ramberg and Osgood's law or a flow curve. A curve with no rows stands for an elastic material."""
+
+    description = "rows of [stress, plastic strain], or {n = 5, sigma0 = 300}"
+    rows = Rows(Components({"stress": Scalar(STRESS), "plastic strain": Scalar()}))
+
+    def read(self, typed: Any, location: Location) -> RambergOsgoodTable | list[Vector]:
+        if typed is False:
+            return []
+        if isinstance(typed, dict):
+            return RambergOsgoodTable.read(typed, location)
+        if not isinstance(typed, list):
+            raise self.refusal(typed, location)
+        return self.rows.read(typed, location)
+
+
+ScalarField = Value | NodalValues
+Modulus = Annotated[ScalarField, FieldType(STRESS)]
+Ratio = Annotated[ScalarField, FieldType()]
+COEFFICIENT = FieldType(EXPANSION)
+COEFFICIENTS = OneOf(
+    f"{COEFFICIENT.description}; or [along 1, along 2, along 3]",
+    scalar=COEFFICIENT,
+    array=Components(dict.fromkeys(("along 1", "along 2", "along 3"), COEFFICIENT)),
+    table=COEFFICIENT,
+)
+
+
+class MaterialTable(Table):
+    E: Modulus | None = optional("Young's modulus of an isotropic material.")
+    nu: Ratio | None = optional("Poisson's ratio of an isotropic material.")
+    E1: Modulus | None = optional("Young's modulus along axis 1 of an orthotropic material.")
+    E2: Modulus | None = optional("Young's modulus along axis 2 of an orthotropic material.")
+    G12: Modulus | None = optional("The shear modulus in the plane of an orthotropic material.")
+    nu12: Ratio | None = optional("Poisson's ratio −ε₂/ε₁ under σ₁ alone.")
+    angle: Annotated[Value, Scalar(ANGLE, "position")] | None = optional(
+        "The angle of axis 1, anticlockwise from x; 0 by default, and a plain number is in degrees."
+    )
+    E3: Modulus | None = optional("Young's modulus out of the plane, for plane strain and round bodies.")
+    nu13: Ratio | None = optional("Poisson's ratio −ε₃/ε₁ under σ₁ alone, for plane strain and round bodies.")
+    nu23: Ratio | None = optional("Poisson's ratio −ε₃/ε₂ under σ₂ alone, for plane strain and round bodies.")
+    G13: Modulus | None = optional("The shear modulus between axes 1 and 3, for loads out of the plane.")
+    G23: Modulus | None = optional("The shear modulus between axes 2 and 3, for loads out of the plane.")
+    eta1: Ratio | None = optional("The coefficient of mutual influence γ₁₂/ε₁ under σ₁ alone; 0 by default.")
+    eta2: Ratio | None = optional("The coefficient of mutual influence γ₁₂/ε₂ under σ₂ alone; 0 by default.")
+    eta3: Ratio | None = optional("The coefficient of mutual influence γ₁₂/ε₃ under σ₃ alone; 0 by default.")
+    expansion: Annotated[ScalarField | tuple[ScalarField, ...], COEFFICIENTS] | None = optional(
+        "The coefficient of thermal expansion, which a temperature needs; three of them if orthotropic."
+    )
+    density: Annotated[ScalarField, FieldType(DENSITY)] | None = optional(
+        "The mass density, which a spin needs; a weight per volume is divided by standard gravity."
+    )
+    hardening: Annotated[RambergOsgoodTable | list[Vector], HardeningType()] | None = optional(
+        "The flow curve, or Ramberg and Osgood's law; `[]` or `false` keeps the material elastic."
+    )
+
+    @property
+    def properties(self) -> dict[str, Any]:
+        """The elastic, thermal and inertial properties that the table states."""
+        names = (name for name in MaterialTable.model_fields if name != "hardening")
+        return {name: getattr(self, name) for name in names if getattr(self, name) is not None}
+
+
+class RegionTable(MaterialTable):
+    outline: Loop | None = optional("The region's boundary; it may overhang the body and earlier regions.")
+    set: Annotated[str, Name()] | None = optional("The region's set of elements in an imported mesh.")
+    near: Point3D | None = optional("A point inside the one solid of a STEP part that is the region.")
+
+
+# Loads and supports
+
+
+class StressTable(InlineTable):
+    xx: VaryingStress = optional("The normal stress along x.", 0)
+    yy: VaryingStress = optional("The normal stress along y.", 0)
+    xy: VaryingStress = optional("The shear stress in the plane.", 0)
+    xz: VaryingStress = optional("The shear stress out of the plane, on faces across x.", 0)
+    yz: VaryingStress = optional("The shear stress out of the plane, on faces across y.", 0)
+    zz: VaryingStress = optional("The normal stress along z, in a body with flaws.", 0)
+
+
+class StressType(KeyType):
+    """A stress tensor. It is read as the first three, five or six components of `StressTable`."""
+
+    array = vector("xx yy xy xz yz", VARYING_STRESS, optional=2)
+    description, unit = f"{array.description}, or components by name", STRESS
+
+    def read(self, typed: Any, location: Location) -> Vector:
+        names = list(StressTable.model_fields)
+        if isinstance(typed, dict):
+            table = StressTable.read(typed, location)
+            if "zz" in table.model_fields_set and not location.has_flaws:
+                raise InputError(
+                    f"{location}: zz is for a body with flaws; in 3D put a traction `on = {{z = 0}}`"
+                )
+            count = next(n for n in (3, 5, 6) if table.model_fields_set <= {*names[:n]})
+            return tuple(getattr(table, name) for name in names[:count])
+        # There are several conventions for the order of six components, and they agree only on xx and yy.
+        if location.has_flaws and isinstance(typed, list) and len(typed) == len(names):
+            if any(component != 0 for component in typed[2:]):
+                raise InputError(
+                    f"{location}: give six components by name, as in {{yy = 100, xz = 20, zz = 50}}"
+                )
+            typed = typed[:3]
+        return self.array.read(typed, location)
+
+
+class LoadTable(Table):
+    on: Boundary | None = optional("The boundary or the crack that a traction, pressure or stress acts on.")
+    at: Place | None = optional("The point that a force acts at.")
+    traction: Annotated[Vector, vector("tx ty tz", VARYING_STRESS, optional=1)] | None = optional(
+        "A force per area; on a crack it acts on the left face, and its opposite on the other."
+    )
+    pressure: VaryingStress | None = optional("A pressure, which pushes on the body and opens a crack.")
+    stress: Annotated[Vector, StressType()] | None = optional("A stress σ, which gives the traction σ·n.")
+    force: Annotated[Vector, vector("fx fy fz", Scalar(FORCE), optional=1)] | None = optional(
+        'A point force; with `on = "crack"`, a pair of opposite forces on the faces.'
+    )
+    temperature: Annotated[ScalarField, FieldType(TEMPERATURE)] | None = optional(
+        "The change of temperature from the stress-free state, throughout the body."
+    )
+    body: Annotated[Vector, vector("fx fy fz", Scalar(BODY_FORCE, "position"), optional=1)] | None = optional(
+        "A force per volume."
+    )
+    spin: Annotated[Value, Scalar(SPEED)] | None = optional(
+        "The speed of rotation: about the y axis in a round body, and otherwise about the z axis."
+    )
+    region: int | None = optional("Confines a body force to the [[region]] of this number; 0 is the rest.")
 
 
 class SupportTable(Table):
-    on: Any = None
-    at: Any = None
-    ux: Any = None
-    uy: Any = None
-    uz: Any = None
-    symmetry: bool = False
-    coupling: str | None = None
-    about: Any = None
-    along: Any = None
-    rotation: Any = None
+    on: Boundary | None = optional("The part of the boundary that is supported.")
+    at: Place | None = optional("The point that is supported; point supports must be statically determinate.")
+    ux: Displacement | None = optional("The prescribed displacement along x; free if it is left out.")
+    uy: Displacement | None = optional("The prescribed displacement along y; free if it is left out.")
+    uz: Displacement | None = optional("The prescribed displacement along z; free if it is left out.")
+    symmetry: bool = optional("Makes the boundary `on` a line or a plane of symmetry.", False)
+    coupling: str | None = optional(
+        'Makes the boundary follow a reference point: as one piece if "rigid", or on average if "mean".'
+    )
+    about: Point | None = optional("The reference point of a coupling, which `ux` and `uy` then move.")
+    along: Annotated[Vector, vector("x y", Scalar(LENGTH, any_dimension=True))] | None = optional(
+        "The only direction that a rigid coupling binds."
+    )
+    rotation: Annotated[Value, Scalar(ANGLE, "position")] | None = optional(
+        "The anticlockwise rotation of a coupling's reference point; a plain number is in degrees."
+    )
 
 
-class Load(Table):
-    on: Any = None
-    at: Any = None
-    traction: Any = None
-    pressure: Any = None
-    stress: Any = None
-    force: Any = None
-    temperature: Any = None
-    body: Any = None
-    spin: Any = None
-    region: int | None = None
+# The file
 
 
-class CircleTable(Table):
-    centre: Any
-    radius: Any
+class UnitsTable(Table):
+    length: str = optional("The unit of bare lengths.", "m")
+    force: str | None = optional("The unit of bare forces, which fixes that of stresses; N by default.")
+    stress: str | None = optional("The unit of bare stresses, in place of `force`.")
 
 
-class ArcTable(Table):
-    through: Any
+class TableFile(InlineTable):
+    file: str = required("A CSV or .xlsx file, relative to the case file.")
+    columns: Annotated[Any, Verbatim("text, a list or a table")] = optional(
+        "The columns of the argument and of the values, by heading, number or letter."
+    )
+    sheet: Annotated[Any, Verbatim("a name or a number")] = optional("The sheet of a workbook.")
+
+
+class TabulationType(KeyType):
+    """A function of one argument, from a file or from rows."""
+
+    description = "a file's name, or rows such as [[0, 100], [5, -20]]"
+    rows = Rows(vector("x value", ANY_DIMENSION))
+
+    def read(self, typed: Any, location: Location) -> TableFile | list[Vector]:
+        if isinstance(typed, str | dict):
+            return TableFile.read({"file": typed} if isinstance(typed, str) else typed, location)
+        if not (isinstance(typed, list) and typed):
+            raise self.refusal(typed, location)
+        return self.rows.read(typed, location)
+
+
+TIP_FORMULA = Scalar(variables="tip", any_dimension=True)
+
+
+class FrontFormulaTable(InlineTable):
+    formula: Annotated[Value, TIP_FORMULA] = required("The expression of a normalised quantity.")
+    angle: Annotated[Any, Verbatim("an angle")] = optional(
+        "The point's angle φ, a multiple of 5°; by default the point with the largest J."
+    )
+    front: int | None = optional("The front, counted from 1; by default the one with the largest J.")
+
+
+NORMALISED = IfFlawed(
+    OneOf("an expression or a point of a front", scalar=TIP_FORMULA, table=Subtable(FrontFormulaTable)),
+    TIP_FORMULA,
+)
+
+
+class HandbookTable(Table):
+    free_keys = "formulas"
+
+    formulas: Annotated[dict[str, Value], Named("handbook", ANY_DIMENSION)] = optional(
+        "The handbook's value of the normalised quantity of this name.", {}
+    )
+    accuracy: Annotated[Any, Verbatim("a fraction or a percentage")] = optional(
+        "The accuracy that the formulas claim; 0 if they are exact.", 0.005
+    )
+    source: Annotated[Any, Verbatim("text")] = optional("Where the formulas come from.")
 
 
 class CaseFile(Table):
-    version: int = FORMAT_VERSION
-    title: str = ""
-    plane: str | None = None
-    thickness: Any = None
-    units: Units = Units()
-    parameters: dict[str, Any] = {}
-    tables: dict[str, Any] = {}
-    material: MaterialTable
-    geometry: GeometryTable
-    flaw: list[FlawTable] = []
-    region: list[Region] = []
-    support: list[SupportTable] = []
-    load: list[Load] = []
-    openings: dict[str, Any] = {}
-    normalised: dict[str, Any] = {}
-    handbook: dict[str, Any] = {}
+    """A whole file. The parameters come before any value that may use them."""
+
+    version: int = optional("The version of the format.", FORMAT_VERSION)
+    title: str = optional("A title, which is shown in results.", "")
+    plane: str | None = optional(
+        'One of "strain", "stress", "axisymmetric" and "3d"; by default that of a mesh\'s elements, 3d for a '
+        "`solid`, or else strain."
+    )
+    units: Annotated[UnitsTable, Subtable(UnitsTable)] = optional(
+        "The units of bare numbers; SI by default.", {}
+    )
+    parameters: Annotated[dict[str, Value], Named("parameter", ANY_DIMENSION)] = optional(
+        "Values that expressions use and the command line changes; each may use those before it.", {}
+    )
+    tables: Annotated[dict[str, TableFile | list[Vector]], Named("table", TabulationType())] = optional(
+        "Functions of one argument for expressions, linear between their rows.", {}
+    )
+    thickness: Length | None = optional(
+        "Divides point forces, and is the extent of a 3d body; by default an Abaqus mesh's, or one unit of "
+        "length in the plane."
+    )
+    material: Annotated[MaterialTable, Subtable(MaterialTable)] = required("The body's material.")
+    geometry: Annotated[GeometryTable, Subtable(GeometryTable)] = required("The body and its cracks.")
+    flaw: Annotated[list[FlawTable], Numbered("flaw", Subtable(FlawTable))] = optional(
+        "The elliptical flaws of a solid.", []
+    )
+    region: Annotated[list[RegionTable], Numbered("region", Subtable(RegionTable))] = optional(
+        "Parts of another material; each also takes the keys of [material], and inherits the rest.", []
+    )
+    load: Annotated[list[LoadTable], Numbered("load", Subtable(LoadTable))] = optional("The loads.", [])
+    support: Annotated[list[SupportTable], Numbered("support", Subtable(SupportTable))] = optional(
+        "The supports; a body whose loads balance needs none.", []
+    )
+    openings: Annotated[dict[str, Vector], Named("openings", POINT)] = optional(
+        "Points of a crack whose opening is reported, each as `name_opening`.", {}
+    )
+    normalised: Annotated[dict[str, Value | FrontFormulaTable], Named("normalised", NORMALISED)] = optional(
+        "Results to report, as expressions in K_I, K_II, K_III, J and T at the last tip by x and then y.", {}
+    )
+    handbook: Annotated[HandbookTable, Subtable(HandbookTable)] = optional(
+        "Formulas that `verify` compares the normalised quantities with.", {}
+    )
 
 
 def read_file(path: Path) -> tuple[CaseFile, str]:
-    """The checked tables, and the text that they came from."""
+    """Return a file's checked tables, and the text that they came from."""
     tables, text = read_toml(path)
+    top_level = {key.strip().casefold(): value for key, value in tables.items()}
     # The version goes first: a later format may have keys that this one does not know.
-    version = next((value for key, value in tables.items() if key.casefold() == "version"), FORMAT_VERSION)
+    version = top_level.get("version", FORMAT_VERSION)
     if version != FORMAT_VERSION:
         raise InputError(
             f"{path} has format version {version!r}; this cracktip reads version {FORMAT_VERSION}"
         )
-    return checked(CaseFile, tables, str(path)), text
+    with prefixed(path):
+        return CaseFile.read(tables, Location(has_flaws=bool(top_level.get("flaw")))), text
 
 
-def beside(folder: Path, name: str) -> Path:
-    """A file that a case file names. A backslash is taken as Windows means it."""
+def path_in(folder: Path, name: str) -> Path:
+    """Return the path of a file that a case file names. A backslash is taken as Windows means it."""
     return folder / name.translate(_BACKSLASHES)
 
 
-def checked(table: type[Any], given: Any, where: str) -> Any:
-    try:
-        return table.model_validate(given)
-    except ValidationError as errors:
-        error = errors.errors()[0]
-    steps = [step + 1 if isinstance(step, int) else step for step in error["loc"]]
-    if error["type"] == "missing":
-        cause = f"the key {steps.pop()!r} is missing"
-    elif error["type"] == "value_error":
-        cause = str(error["ctx"]["error"])
+# The manual's table of keys
+
+TABLES: dict[str, type[Table]] = {
+    "top level": CaseFile,
+    "[units]": UnitsTable,
+    "[material]": MaterialTable,
+    "[geometry]": GeometryTable,
+    "[[flaw]]": FlawTable,
+    "[[region]]": RegionTable,
+    "[[load]]": LoadTable,
+    "[[support]]": SupportTable,
+    "[handbook]": HandbookTable,
+    "a circle": CircleTable,
+    "an arc": ArcTable,
+    "faces": FacesTable,
+    "stress components": StressTable,
+    "Ramberg and Osgood's law": RambergOsgoodTable,
+    "nodal values": NodalTable,
+    "a table's file": TableFile,
+    "a point of a front": FrontFormulaTable,
+}
+
+
+@dataclass(frozen=True)
+class Key:
+    """One key of a case file, as the manual lists it."""
+
+    table: str  # a heading such as "[[load]]", "top level", or the name of an inline table
+    key: str  # "NAME" where the user chooses it
+    kind: str  # what may be typed
+    unit: str  # the SI unit of its values, or ""
+    default: str  # as TOML; "required"; or "" where the key may be left out
+    description: str
+
+
+def keys() -> list[Key]:
+    """List every key of a case file.
+
+    Returns:
+        The keys, table by table. The keys that a [[region]] shares with [material] are listed once.
+
+    Example:
+        >>> [(key.table, key.unit, key.default) for key in keys() if key.key == "radius"]
+        [('a circle', 'm', 'required')]
+    """
+    return [
+        _key(heading, model, name, field)
+        for heading, model in TABLES.items()
+        for name, field in model.model_fields.items()
+        if not (model is RegionTable and name in MaterialTable.model_fields)
+    ]
+
+
+def _key(heading: str, model: type[Table], name: str, field: FieldInfo) -> Key:
+    # The type of an optional key stands inside a union with None.
+    members = get_args(field.annotation) or (field.annotation,)
+    annotations = [*field.metadata, *get_args(members[0])]
+    key_type = next((item for item in annotations if isinstance(item, KeyType)), None)
+    if name == model.free_keys and isinstance(key_type, Named):
+        name, key_type = "NAME", key_type.item
+    if field.is_required():
+        default = "required"
+    elif field.default in (None, "", [], {}):
+        default = ""
     else:
-        kinds = {
-            "model_type": "a table",
-            "dict_type": "a table",
-            "list_type": "a list",
-            "string_type": "text",
-        }
-        cause = f"it must be {kinds[error['type']]}" if error["type"] in kinds else error["msg"].lower()
-    raise InputError(": ".join(part for part in (where, " ".join(map(str, steps)), cause) if part))
+        default = json.dumps(field.default)
+    kind, unit = (key_type.description, key_type.unit) if key_type else (PLAIN_TYPES[members[0]], "")
+    return Key(heading, name, kind, unit, default, field.description or "")

@@ -1,28 +1,31 @@
-"""Works out a file's values: numbers, quantities and expressions in its parameters.
+"""Evaluates a case file's values for given parameters.
 
-Numbers and expressions are in the file's own consistent units, SI unless it says otherwise. What comes out
-is in SI.
+Bare numbers and expressions are in the file's own consistent units, which are SI unless it says otherwise.
+Results are in SI.
 """
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from fem.elements.interpolation import NodalField
 from fem.fields import takes_z
 from fem.quadrature.intervals import Interval
 from meshes.geometry.shapes import Arc, Circle, Computed, Loop, Path, Point, Typed, rounding
 from meshes.geometry.solids import Vector
-from verification.cases.case_file.schema import ArcTable, CircleTable, Units, checked
+from meshes.messages import Message, position
+from verification.cases.case_file.key_types import Value, abridged
+from verification.cases.case_file.schema import ArcTable, CircleTable, NodalValues, PathItems, UnitsTable
 from verification.inputs.angles import refuse_degrees
-from verification.inputs.dimensions import measured_in
-from verification.inputs.errors import InputError
+from verification.inputs.dimensions import Powers, unit_dimension
+from verification.inputs.errors import InputError, prefixed
 from verification.inputs.expressions import Expression, Operation, Tree, evaluate, parse
-from verification.inputs.profiles import Profile, Uncovered
+from verification.inputs.profiles import OutsideTableError, Profile
 from verification.inputs.quantities import Quantity, lone_quantity, rounding_of
 from verification.inputs.systems import DIMENSIONED
 from verification.inputs.units import (
@@ -37,34 +40,34 @@ from verification.inputs.units import (
     to_si,
 )
 
-# The powers of length, force, time and temperature in each unit.
-POWERS = {
-    unit: measured_in(parse_unit(unit, unit)).powers for unit in ("", *DIMENSIONED) if unit != COMPLIANCE
-}
-ROUNDED = 5e-4  # a factor that is typed this finely, as in 0.707*R, is a rounded one
+TIP_QUANTITIES = ("K_I", "K_II", "K_III", "J", "T")  # what a normalised quantity may use
+NAMED_UNITS = tuple(unit for unit in ("", *DIMENSIONED, ANGLE) if unit != COMPLIANCE)
+ROUNDED_FACTOR = 5e-4  # a factor that is typed this finely, as in 0.707*R, has been rounded
 
 
 @cache
-def _powers_of(unit: str) -> tuple[float, ...]:
-    """Cached, as every coordinate of an outline asks for it."""
-    return measured_in(parse_unit(unit, unit)).powers
+def powers_of(unit: str) -> Powers:
+    """Return the powers of length, force, time and temperature. Every coordinate asks, so it is cached."""
+    return unit_dimension(parse_unit(unit, unit)).powers
 
 
-def unit_of(unit: Unit) -> str:
-    """The SI unit of the same dimension."""
-    named = (each for each in (*POWERS, ANGLE) if parse_unit(each, each).dimension == unit.dimension)
-    return next(named, composed(unit.dimension))
+def si_unit(dimension: Sequence[float]) -> str:
+    """Return the SI unit with these powers of length, force, angle, time and temperature."""
+    named = (unit for unit in NAMED_UNITS if parse_unit(unit, unit).dimension == dimension)
+    return next(named, composed(dimension))
 
 
 @dataclass(frozen=True)
 class UnitSystem:
+    """A file's base units, each in SI."""
+
     length: float
     force: float
     time: float = 1.0
     temperature: float = 1.0
 
     @classmethod
-    def of(cls, units: Units) -> "UnitSystem":
+    def of(cls, units: UnitsTable) -> "UnitSystem":
         if units.force and units.stress:
             raise InputError("units: give force or stress, not both; either fixes the other")
         length = to_si("units length", f"1 {units.length}", LENGTH)
@@ -73,13 +76,13 @@ class UnitSystem:
         return cls(length, to_si("units force", f"1 {units.force}", FORCE) if units.force else 1.0)
 
     def factor(self, unit: str) -> float:
-        """One of the file's units, in `unit`. Angles enter expressions in radians."""
+        """Return the file's unit of this dimension, in `unit`. Angles enter expressions in radians."""
         if unit == ANGLE:
             return 180 / math.pi
-        return self._product(_powers_of(unit))
+        return self._product(powers_of(unit))
 
     def size(self, unit: Unit) -> float:
-        """One of `unit`, in the file's units."""
+        """Return one of `unit`, in the file's units."""
         length, force, angle, *others = unit.dimension
         return unit.factor / (self._product((length, force, *others)) * self.factor(ANGLE) ** angle)
 
@@ -90,111 +93,127 @@ class UnitSystem:
 
 @dataclass(frozen=True)
 class Scope:
+    """The units, parameters and tables with which a file's expressions are evaluated."""
+
     units: UnitSystem
-    variables: dict[str, float]  # in the file's units
-    roundings: Mapping[str, float] = field(default_factory=dict)  # of those that are typed digits
-    kinds: Mapping[str, str] = field(default_factory=dict)  # each variable's SI unit
-    angle_powers: Mapping[str, float] = field(default_factory=dict)  # 1 for a variable that is in radians
+    variables: dict[str, float]  # the parameters, in the file's units
+    roundings: dict[str, float] = field(default_factory=dict)  # of the parameters that are typed digits
+    si_units: dict[str, str] = field(default_factory=dict)  # of the parameters
+    angle_powers: dict[str, float] = field(default_factory=dict)  # 1 for a parameter that is in radians
     tables: Mapping[str, Callable[["Scope"], Profile]] = field(default_factory=dict)
     axes: str = "xy"  # the coordinates that have names; a plane body's file may call something else z
     is_solid: bool = False
-    has_flaws: bool = False  # its points then have three coordinates
 
-    def expression(self, value: Any, where: str, more: Sequence[str] = ()) -> Expression:
-        if isinstance(value, bool) or not isinstance(value, int | float | str):
-            raise InputError(f"{where} must be a number, a quantity or an expression, not {_brief(value)}")
-        if isinstance(value, float) and not math.isfinite(value):
-            raise InputError(f"{where} = {value} is not a finite number")
-        try:
-            tables = {name: partial(table, self) for name, table in self.tables.items()}
-            expression = parse(str(value), [*self.variables, *more], with_quantities=True, tables=tables)
+    def expression(self, value: Value) -> Expression:
+        """Parse a value."""
+        if isinstance(value.typed, float) and not math.isfinite(value.typed):
+            raise InputError(f"{value.location} = {value.typed} is not a finite number")
+        other_variables = {"": (), "position": self.axes, "tip": TIP_QUANTITIES}[value.variables]
+        tables = {name: partial(table, self) for name, table in self.tables.items()}
+        with prefixed(value.location):
+            names = [*self.variables, *other_variables]
+            expression = parse(str(value.typed), names, with_quantities=True, tables=tables)
             if isinstance(expression.tree, Operation):
                 self._check_angles(expression)
-        except InputError as error:
-            raise InputError(f"{where}: {error}") from None
         return expression
 
     def _check_angles(self, expression: Expression) -> None:
         used = [name for name in expression.names if name in self.variables]
         in_radians = [name for name in used if self.angle_powers.get(name) == 1]
-        plain = [name for name in used if not self.kinds.get(name) and self.angle_powers.get(name) == 0]
+        plain = [name for name in used if not self.si_units.get(name) and self.angle_powers.get(name) == 0]
         refuse_degrees(expression, {name: self.variables[name] for name in plain}, in_radians)
 
-    def number(self, value: Any, unit: str, where: str) -> float:
-        lone = lone_quantity(value, self.variables)
-        if lone and (unit or any(lone.unit.dimension)):
-            return to_si(where, lone.text, unit)
-        is_plain = isinstance(value, float) and math.isfinite(value)
-        number = value if is_plain else float(self.expression(value, where)(self.variables, self.units.size))
+    def is_constant(self, expression: Expression) -> bool:
+        return expression.names <= self.variables.keys()
+
+    def evaluate(self, expression: Expression) -> float:
+        """Evaluate a constant expression in the file's units. The result need not be finite."""
+        return float(expression(self.variables, self.units.size))
+
+    def number(self, value: Value) -> float:
+        """Evaluate a value that must be constant, in its SI unit."""
+        quantity = lone_quantity(value.typed, self.variables)
+        if quantity and (value.unit or any(quantity.unit.dimension)):
+            return to_si(str(value.location), quantity.text, value.unit)
+        if isinstance(value.typed, float) and math.isfinite(value.typed):
+            return value.typed * self.units.factor(value.unit)
+        expression = self.expression(value)
+        if not self.is_constant(expression):
+            raise InputError(f"{value.location} is one number, and cannot depend on x or y")
+        number = self.evaluate(expression)
         if not math.isfinite(number):
-            raise InputError(f"{where} = {_brief(value)} is not a finite number")
-        return number * self.units.factor(unit)
+            raise InputError(f"{value.location} = {abridged(value.typed)} is not a finite number")
+        return number * self.units.factor(value.unit)
 
-    def varying(self, value: Any, unit: str, where: str) -> float | Callable[..., NDArray]:
-        """A constant, or a function of the position. It takes z only if it uses it."""
-        expression = self.expression(value, where, self.axes)
-        if not (used := expression.names & set(self.axes)):
-            return self.number(value, unit, where)
-        if "z" in used and not self.is_solid:
-            raise InputError(f'{where} = {value!r} uses z, which needs plane = "3d"')
+    def scalar_field(self, value: Value | NodalValues) -> Any:
+        """Return a constant or a function of the position, in SI. The function takes z only if it uses it."""
+        factor = self.units.factor(value.unit)
+        if isinstance(value, NodalValues):
+            times = self.number(value.times.in_unit("")) if value.times else 1
+            return NodalField(value.triangles * np.repeat([self.units.length, times * factor], 6))
+        expression = self.expression(value)
+        if self.is_constant(expression):
+            return self.number(value)
+        uses_z = "z" in expression.names and "z" in self.axes
+        if uses_z and not self.is_solid:
+            raise InputError(f'{value.location} = {value.typed!r} uses z, which needs plane = "3d"')
 
-        def at(*x: NDArray) -> NDArray:
-            position = {axis: each / self.units.length for axis, each in zip("xyz", x, strict=False)}
-            if isinstance(x[0], Interval):
-                bounds = evaluate(expression.tree, self.variables | position, self.units.size)
-                return bounds * self.units.factor(unit)
-            try:
-                values = expression(self.variables | position, self.units.size) * self.units.factor(unit)
-            except Uncovered as error:
-                raise InputError(f"{where}: a table does not cover the body: {error}") from None
-            if (bad := ~np.isfinite(values)).any():
-                point = ", ".join(f"{each[bad][0]:.6g}" for each in x)  # in metres, as in any message
-                raise InputError(f"{where} = {value!r} is not finite at ({point})")
+        def at(*point: NDArray) -> NDArray:
+            coordinates = {axis: x / self.units.length for axis, x in zip("xyz", point, strict=False)}
+            if isinstance(point[0], Interval):
+                return evaluate(expression.tree, self.variables | coordinates, self.units.size) * factor
+            with prefixed(f"{value.location}: a table does not cover the body", OutsideTableError):
+                values = expression(self.variables | coordinates, self.units.size) * factor
+            is_bad = ~np.isfinite(values)
+            if is_bad.any():
+                where = position([x[is_bad][0] for x in point])
+                raise InputError(
+                    Message("{} = {!r} is not finite at {}", str(value.location), value.typed, where)
+                )
             return values
 
-        return (lambda x, y, z: at(x, y, z)) if "z" in used else (lambda x, y: at(x, y))
+        return _with_signature(at, uses_z)
 
-    def fields(
-        self, value: Any, names: Sequence[str], unit: str, where: str, more: Sequence[str] = ()
-    ) -> Any:
-        """Several components: constants, or one function that gives them all."""
-        parts = [self.varying(part, unit, where) for part in self.components(value, names, where, more)]
+    def vector_field(self, values: Sequence[Value]) -> Any:
+        """Return constant components, or one function of the position that gives them all, in SI."""
+        parts = [self.scalar_field(value) for value in values]
         if not any(map(callable, parts)):
             return tuple(parts)
 
-        def at(*x: NDArray) -> list[Any]:
-            return [part(*x[: 2 + takes_z(part)]) if callable(part) else part for part in parts]
+        def at(*point: NDArray) -> list[Any]:
+            return [part(*point[: 3 if takes_z(part) else 2]) if callable(part) else part for part in parts]
 
-        return (lambda x, y, z: at(x, y, z)) if any(map(takes_z, parts)) else (lambda x, y: at(x, y))
+        return _with_signature(at, any(map(takes_z, parts)))
 
-    def components(self, value: Any, names: Sequence[str], where: str, more: Sequence[str] = ()) -> list[Any]:
-        """It may have `more`, which are out of the plane."""
-        counts = len(names), len(names) + len(more)
-        if not isinstance(value, list) or len(value) not in counts or any(isinstance(v, list) for v in value):
-            is_long = isinstance(value, list) and len(value) > len(names) and int in map(type, value)
-            hint = "; the decimal mark is a point" * is_long
-            longer = f" or [{', '.join([*names, *more])}]" * bool(more)
-            raise InputError(f"{where} must be [{', '.join(names)}]{longer}, not {_brief(value)}{hint}")
-        return value
-
-    def point(self, value: Any, where: str) -> Point:
-        x, y = (self.coordinate(part, where) for part in self.components(value, "xy", where))
-        return x, y
-
-    def vector(self, value: Any, where: str, unit: str = LENGTH) -> Vector:
-        x, y, z = (self.number(part, unit, where) for part in self.components(value, "xyz", where))
+    def vector(self, values: Sequence[Value]) -> Vector:
+        x, y, z = map(self.number, values)
         return x, y, z
 
-    def coordinate(self, value: Any, where: str) -> Typed | Computed:
-        """Only typed digits may be moved, and only within their rounding."""
-        number, slack = self.number(value, LENGTH, where), self.rounding(value, where)
+    def point(self, values: Sequence[Value]) -> Point:
+        x, y = map(self._coordinate, values)
+        return x, y
+
+    def path(self, items: PathItems) -> Path:
+        return [
+            Arc(self.point(item.through)) if isinstance(item, ArcTable) else self.point(item)
+            for item in items
+        ]
+
+    def loop(self, loop: PathItems | CircleTable) -> Loop:
+        if isinstance(loop, CircleTable):
+            return Circle(self.point(loop.centre), self.number(loop.radius))
+        return self.path(loop)
+
+    def _coordinate(self, value: Value) -> Typed | Computed:
+        """Only typed digits may be moved on to a boundary, and only within their rounding."""
+        number, slack = self.number(value), self.rounding(value)
         return Typed(number, slack * self.units.length) if slack else Computed(number)
 
-    def rounding(self, value: Any, where: str) -> float:
-        """That of typed digits, in the file's units. What is worked out has none."""
-        if not isinstance(value, str):
-            return rounding(value)
-        return rounding_of(value) or self._rounding(self.expression(value, where).tree)
+    def rounding(self, value: Value) -> float:
+        """Return half a unit of the last typed digit, in the file's units. A computed value has none."""
+        if not isinstance(value.typed, str):
+            return rounding(value.typed)
+        return rounding_of(value.typed) or self._rounding(self.expression(value).tree)
 
     def _rounding(self, tree: Tree) -> float:
         match tree:
@@ -205,37 +224,22 @@ class Scope:
             case Operation("negative" | "positive", (operand,)):
                 return self._rounding(operand)
             case Operation("multiply", operands):
-                match sorted(map(_unsigned, operands), key=lambda each: isinstance(each, str)):
-                    case [float() as factor, str() as name] if rounding(factor) <= ROUNDED < factor / 100:
-                        return rounding(factor) * abs(self.variables[name])
+                match [_unsigned(operand) for operand in operands]:
+                    case [float() as factor, str() as name] | [str() as name, float() as factor]:
+                        if rounding(factor) <= ROUNDED_FACTOR < factor / 100:
+                            return rounding(factor) * abs(self.variables[name])
         return 0.0
 
-    def points(self, value: Any, where: str) -> Path:
-        """With arcs between some of them."""
-        if not isinstance(value, list):
-            raise InputError(f"{where} must be a list of points, not {_brief(value)}")
-        return [
-            Arc(self.point(checked(ArcTable, item, f"{where}, item {k}").through, f"{where}, item {k}"))
-            if isinstance(item, dict)
-            else self.point(item, f"{where}, point {k}")
-            for k, item in enumerate(value, 1)
-        ]
+    def without_tables(self) -> "Scope":
+        return replace(self, tables={})
 
-    def path(self, value: Any, where: str) -> Loop:
-        """A circle, or points with arcs between some of them."""
-        if isinstance(value, dict):
-            circle = checked(CircleTable, value, where)
-            centre = self.point(circle.centre, f"{where} centre")
-            return Circle(centre, self.number(circle.radius, LENGTH, f"{where} radius"))
-        if not isinstance(value, list):
-            raise InputError(f"{where} must be a list of points or a circle, not {_brief(value)}")
-        return self.points(value, where)
+
+def _with_signature(function: Callable[..., Any], has_z: bool) -> Callable[..., Any]:
+    """The solver reads from a function's signature whether it depends on z."""
+    if has_z:
+        return lambda x, y, z: function(x, y, z)
+    return lambda x, y: function(x, y)
 
 
 def _unsigned(tree: Tree) -> Tree:
     return tree.operands[0] if isinstance(tree, Operation) and tree.name == "negative" else tree
-
-
-def _brief(value: Any) -> str:
-    text = repr(value)
-    return text if len(text) < 60 else f"{text[:55]}…"

@@ -1,4 +1,4 @@
-"""Where a tabulated load has its kinks. With a vertex at each, the solve is as quick as for a smooth one."""
+"""The breakpoints of tabulated loads. With a vertex at each, the solve is as quick as for a smooth load."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -12,49 +12,49 @@ from meshes.geometry.shapes import Computed, Geometry, GeometryError, Point
 from meshes.geometry.solids import Level, Near, Solid
 from meshes.plane.mesh import TriangleMesh
 from meshes.plane.selection import BoundarySelector, edges_on, loops_of, names_in, spelling
-from verification.cases.case_file.loads import ON_A_STRETCH
-from verification.cases.case_file.schema import CaseFile
+from verification.cases.case_file.key_types import values_in
+from verification.cases.case_file.schema import CaseFile, LoadTable
 from verification.cases.case_file.scope import Scope
 from verification.inputs.expressions import Expression, Lookup, nodes
-from verification.inputs.profiles import Uncovered
+from verification.inputs.profiles import OutsideTableError
 
 SAMPLES, BISECTIONS = 32, 50  # along each line or arc
-SLIGHT = 1e-6  # a change of slope below this is no kink
-MOST = 60  # beyond so many rows on a stretch, vertices cost more than quadrature does
-CLEAR = 1e-3  # of a curve's length: a kink as near as this to an end has that end for its vertex
+LEAST_KINK = 1e-6  # a smaller change of slope is no breakpoint
+MOST_BREAKPOINTS = 60  # with more on one load, vertices cost more than quadrature does
+CLEARANCE = 1e-3  # of a curve's length: a breakpoint as near as this to an end has that end for its vertex
 
 
-def marks_of(file: CaseFile, problem: Problem, scope: Scope) -> list[Point]:
-    marks: list[complex] = []
-    has_marks = scope.tables and not isinstance(problem.body, Solid)
-    for stated, load in zip(file.load, problem.loads, strict=True) if has_marks else ():
-        if isinstance(getattr(load, "on", None), Near | Level):
+def breakpoints_of(file: CaseFile, problem: Problem, scope: Scope) -> list[Point]:
+    """Return the points of a plane body's boundary at which a tabulated load changes its slope."""
+    if not scope.tables or isinstance(problem.body, Solid):
+        return []
+    points: list[complex] = []
+    for table, load in zip(file.load, problem.loads, strict=True):
+        on = getattr(load, "on", None)
+        if on is None or isinstance(on, Near | Level):
             continue
-        for lookup in _lookups([getattr(stated, kind) for kind in ON_A_STRETCH], scope):
-            knots, sharpness = lookup.profile.kinks(scope.units.size)
+        for lookup in _lookups(table, scope):
+            knots, kinks = lookup.profile.kinks(scope.units.size)
             try:
-                curves = _curves(problem, load.on)  # type: ignore[union-attr]
-                found = _crossings(curves, partial(_argument, lookup, scope), knots[sharpness > SLIGHT])
-            except (GeometryError, Uncovered):
+                curves = _curves(problem, on)
+                crossings = _crossings(curves, partial(_argument, lookup, scope), knots[kinks > LEAST_KINK])
+            except (GeometryError, OutsideTableError):
                 continue  # the solve says what is wrong with it
-            if len(found) <= MOST:
-                size = CLEAR * curves.length.min(initial=np.inf)
-                for z in found:
-                    marks += [] if any(abs(z - other) < size for other in marks) else [z]
-    return [(Computed(z.real), Computed(z.imag)) for z in marks]
+            if len(crossings) > MOST_BREAKPOINTS:
+                continue
+            spacing = CLEARANCE * curves.length.min(initial=np.inf)
+            for z in crossings:
+                if all(abs(z - other) >= spacing for other in points):
+                    points.append(z)
+    return [(Computed(z.real), Computed(z.imag)) for z in points]
 
 
-def _lookups(values: list[object], scope: Scope) -> Iterator[Lookup]:
-    for value in values:
-        if isinstance(value, list | dict):
-            yield from _lookups([*value.values()] if isinstance(value, dict) else value, scope)
-        elif isinstance(value, str):
-            found = (
-                each
-                for each in nodes(scope.expression(value, "", scope.axes).tree)
-                if isinstance(each, Lookup)
-            )
-            yield from (each for each in found if "z" in scope.variables or "z" not in nodes(each))
+def _lookups(load: LoadTable, scope: Scope) -> Iterator[Lookup]:
+    """Yield the uses of tables in a boundary load, but for those whose argument varies with z."""
+    for value in values_in([load.traction, load.pressure, load.stress]):
+        for node in nodes(scope.expression(value).tree):
+            if isinstance(node, Lookup) and ("z" in scope.variables or "z" not in nodes(node)):
+                yield node
 
 
 def _argument(lookup: Lookup, scope: Scope, z: NDArray) -> NDArray:
@@ -79,8 +79,8 @@ def _curves(problem: Problem, on: BoundarySelector) -> Curves:
 
 
 def _crossings(curves: Curves, argument: Callable[[NDArray], NDArray], knots: NDArray) -> list[complex]:
-    """The points at which the argument passes a knot."""
-    t = np.linspace(CLEAR, 1 - CLEAR, SAMPLES + 1)
+    """Find the points at which a table's argument passes a knot, by sampling and then bisection."""
+    t = np.linspace(CLEARANCE, 1 - CLEARANCE, SAMPLES + 1)
     passed = np.searchsorted(knots, argument(curves.at(t[:, None])))
     first, last = np.minimum(passed[:-1], passed[1:]), np.maximum(passed[:-1], passed[1:])
     brackets = [(i, c, k) for i, c in np.argwhere(last > first) for k in range(first[i, c], last[i, c])]
