@@ -27,7 +27,7 @@ fi
 .venv/bin/python -m compileall -q analytic meshes fem verification  # as pip does, unless it is editable
 
 if ! .venv/bin/python -c 'import gmsh' 2>/dev/null; then
-    packages=$(.venv/bin/python -c 'from meshes.plane.triangulation import DEBIAN_PACKAGES; print(DEBIAN_PACKAGES)')
+    packages=$(.venv/bin/python -c 'from meshes.gmsh_session import DEBIAN_PACKAGES; print(DEBIAN_PACKAGES)')
     # If this fails, cracktip itself names the packages when it first needs the mesher.
     system_install $packages || true
 fi

@@ -9,7 +9,7 @@ from scipy.spatial.transform import Rotation
 
 from fem import Material, Pressure, Problem, Support, Traction
 from meshes.geometry.solids import Flaw, Near, Solid, Step
-from meshes.plane.triangulation import session
+from meshes.gmsh_session import session
 
 occ = gmsh.model.occ
 
