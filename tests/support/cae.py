@@ -58,7 +58,7 @@ class Focused:
         return [label for label, z in self.z.items() if test(z)]
 
     def faces(self, test):
-        """The element, the number of its face, and that face's nodes from end to end."""
+        """Yield each element on a side, the number of its face, and that face's nodes from end to end."""
         count = 3 if self.kind[3] in "36" else 4
         for k, cell in enumerate(self.cells, 1):
             for side in range(count):
@@ -74,7 +74,7 @@ class Focused:
         sides = sorted({side for _, side, _ in faces})
         text = "".join(
             f"*Elset, elset=_{name}_S{side}, internal, instance=Part-1-1\n"
-            + _rows([k for k, own, _ in faces if own == side])
+            + _rows([k for k, number, _ in faces if number == side])
             for side in sides
         )
         return f"{text}*Surface, type=ELEMENT, name={name}\n" + "".join(

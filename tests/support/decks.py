@@ -29,7 +29,6 @@ class Grid:
             "TOP": lambda z: z.imag == ys[-1],
             "FACES": lambda z: z.imag == 0 and z.real <= tip,
         }
-        self.is_half = ys[0] == 0
 
     def _label(self, z, below):
         return self.labels.setdefault((z, below and z.imag == 0 and z.real < self.tip), len(self.labels) + 1)
@@ -41,7 +40,7 @@ class Grid:
         return min(self.z, key=lambda label: abs(self.z[label] - complex(x, y)))
 
     def faces(self, name):
-        """The element, the number of its face, and that face's nodes from end to end."""
+        """Yield each element on a side, the number of its face, and that face's nodes from end to end."""
         for k, cell in enumerate(self.cells, 1):
             for side in range(4):
                 nodes = [cell[side], *cell[4 + side : 5 + side], cell[(side + 1) % 4]]
@@ -49,8 +48,10 @@ class Grid:
                     yield k, side + 1, nodes
 
     def elements(self, name, test):
-        own = [k for k, cell in enumerate(self.cells, 1) if test(np.mean([self.z[node] for node in cell]))]
-        return f"*Elset, elset={name}\n" + "".join(f"{k},\n" for k in own)
+        members = [
+            k for k, cell in enumerate(self.cells, 1) if test(np.mean([self.z[node] for node in cell]))
+        ]
+        return f"*Elset, elset={name}\n" + "".join(f"{k},\n" for k in members)
 
     def node_set(self, name, test):
         return f"*Nset, nset={name}\n" + "".join(f"{k},\n" for k in self.nodes(test))
@@ -69,7 +70,7 @@ class Grid:
         return text + self.node_set("LIGAMENT", lambda z: z.imag == 0 and z.real >= self.tip)
 
     def forces(self, name, traction, depth=lambda z: 1):
-        """*Cload with the consistent forces of traction(z, outward normal), by Gauss's rule."""
+        """Return *Cload with the consistent forces of traction(z, outward normal), by Gauss's rule."""
         t, w = np.polynomial.legendre.leggauss(6)
         quadratic = np.array([[t * (t - 1) / 2, 1 - t**2, t * (t + 1) / 2], [t - 0.5, -2 * t, t + 0.5]])
         linear = np.array([[(1 - t) / 2, (1 + t) / 2], [0 * t - 0.5, 0 * t + 0.5]])
@@ -92,7 +93,7 @@ class Grid:
 
 
 def strip(kind="CPE8", count=8, height=20, whole=False, left=0, **options):
-    """Ten wide, with the tip midway."""
+    """Return a strip that is ten wide, with the tip midway."""
     ys = np.linspace(-height * whole, height, 1 + (1 + whole) * max(2, count * height // 20))
     return Grid(np.linspace(left, left + 10, count + 1), ys, left + 5, kind, **options)
 
@@ -104,9 +105,9 @@ def step(*lines, options=""):
 def deck(grid, *steps, model="", material=STEEL, thickness=2, held=None):
     """A half model is held on its ligament, and at one node against sliding."""
     if held is None:
-        held = "LIGAMENT, YSYMM\n" + f"{grid.node(grid.tip + 100, 0)}, 1\n" * (
-            not grid.kind.startswith("CAX")
-        )
-    section = f"*Solid Section, elset=BODY, material=STEEL\n{thickness},\n" * bool(thickness)
-    supports = f"*Boundary\n{held}" * bool(held)
+        held = "LIGAMENT, YSYMM\n"
+        if not grid.kind.startswith("CAX"):
+            held += f"{grid.node(grid.tip + 100, 0)}, 1\n"
+    section = f"*Solid Section, elset=BODY, material=STEEL\n{thickness},\n" if thickness else ""
+    supports = f"*Boundary\n{held}" if held else ""
     return f"*Heading\nA test\n{grid.mesh()}{section}{material}{model}{supports}{''.join(steps)}"

@@ -1,7 +1,7 @@
 """Abaqus input files.
 
-`lexer` gives keyword blocks, `deck` sorts them into scopes, `model` numbers all instances as one, and
-`contents` hands on the mesh.
+`lexer` splits a deck into keyword blocks, `deck` sorts those into parts and instances, `model` numbers all
+instances as one, and `contents` hands on the mesh.
 """
 
 from meshes.io.abaqus.contents import read_abaqus

@@ -1,17 +1,17 @@
 """*Tie, *MPC and *Equation. Where they weld nodes that lie in one place, those nodes become one.
 
-Any other bond between the body's own nodes would make it another body, and is refused. A bond to something
-beside the body, such as a reference node, is a way of loading it, and is left out with a warning.
+Any other constraint between the body's own nodes would make it another body, and is refused. One to
+something beside the body, such as a reference node, is a way of loading it, and is left out with a warning.
 """
 
 from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from meshes.geometry.shapes import GeometryError
-from meshes.io.abaqus.lexer import Block, real
+from meshes.io.abaqus.lexer import Block, parse_real
 from meshes.io.abaqus.model import Model
 from meshes.io.abaqus.scopes import NSET, Surface
 from meshes.io.voids import pair_keys
@@ -20,15 +20,28 @@ from meshes.plane.mesh import components
 SAME_PLACE = 1e-6  # of the body's size: Abaqus/CAE writes single-precision coordinates
 
 
+def representatives(count: int, pairs: ArrayLike) -> NDArray:
+    """Return, for each of `count` nodes, the first of the nodes that the pairs join it to."""
+    group = components(count, np.asarray(pairs))
+    return np.unique(group, return_index=True)[1][group]
+
+
 class Constraints:
+    """Reads a deck's constraints as welds. `used` and `left_out` hold their blocks."""
+
     def __init__(self, model: Model) -> None:
         self.model = model
         self.tolerance = SAME_PLACE * np.ptp(model.points[model.on_body], axis=0).max()
         self.used: list[Block] = []
         self.left_out: list[Block] = []
         # For two nodes, the directions in which they move together, and the block that says so.
-        self._bonds = defaultdict[tuple[int, int], dict[int, Block]](dict)
-        readers = {"TIE": self._tie, "CONTACT PAIR": self._tie, "MPC": self._mpc, "EQUATION": self._equation}
+        self._welds = defaultdict[tuple[int, int], dict[int, Block]](dict)
+        readers = {
+            "TIE": self._read_tie,
+            "CONTACT PAIR": self._read_tie,
+            "MPC": self._read_mpc,
+            "EQUATION": self._read_equations,
+        }
         for owner, scope in model.scopes.items():
             for block in scope.blocks:
                 if block.keyword == "CONTACT PAIR" and block.option("TIED") is None:
@@ -37,75 +50,78 @@ class Constraints:
                     with block.locate_errors():
                         readers[block.keyword](block, owner)
 
-    def merged(self) -> NDArray:
-        """For each node, the one that stands for it."""
-        for directions in self._bonds.values():
+    def welded_nodes(self) -> NDArray:
+        """Return, for each node, the one that stands for it."""
+        for directions in self._welds.values():
             if not {1, 2} <= directions.keys():
                 block = next(iter(directions.values()))
                 raise GeometryError(
                     f"{block} joins nodes of the body in one direction only, which is not supported"
                 )
-        if not self._bonds:
+        if not self._welds:
             return np.arange(len(self.model.points))
-        same = components(len(self.model.points), np.array(list(self._bonds)))
-        return np.unique(same, return_index=True)[1][same]
+        return representatives(len(self.model.points), list(self._welds))
 
     def _weld(self, block: Block, a: int, b: int, directions: tuple[int, ...] = (1, 2)) -> None:
         if np.linalg.norm(self.model.points[a] - self.model.points[b]) > self.tolerance:
             raise _unsupported(block)
-        self._bonds[min(a, b), max(a, b)].update(dict.fromkeys(directions, block))
+        self._welds[min(a, b), max(a, b)].update(dict.fromkeys(directions, block))
 
     def _is_inside(self, block: Block, nodes: NDArray) -> bool:
-        """Whether a bond lies wholly within the body. The block's fate is noted."""
+        """Whether a constraint lies wholly within the body. Its block is noted as used, or as left out."""
         is_inside = bool(len(nodes) and self.model.on_body[nodes].all())
-        fate = self.used if is_inside else self.left_out
-        fate += [block] * (not fate or fate[-1] is not block)
+        blocks = self.used if is_inside else self.left_out
+        if not blocks or blocks[-1] is not block:
+            blocks.append(block)
         return is_inside
 
-    def _tie(self, block: Block, owner: str) -> None:
-        from scipy.spatial import KDTree
-
-        model = self.model
+    def _read_tie(self, block: Block, owner: str) -> None:
         block.option("NAME")
         for names in block.rows():
-            surfaces = [model.scopes[owner].surface(name) for name in (names[0], names[1])]
-            if self._is_tied_to_a_tool(block, owner, surfaces):
-                continue
-            sides = [
-                pairs[((pairs >= 0) & model.on_body[pairs]).all(axis=1)]
-                for pairs in (model.surface(owner, each) for each in surfaces)
-            ]
-            ends = [
-                np.union1d(pairs, model.rows(NSET, owner, s.nodes))
-                for pairs, s in zip(sides, surfaces, strict=True)
-            ]
-            secondary, main = (nodes[model.on_body[nodes]] for nodes in ends)
-            if not self._is_inside(block, main if len(secondary) else secondary):
-                continue
-            near = KDTree(model.points[main]).query_ball_point(model.points[secondary], self.tolerance)
-            if "TIED NSET" in block.options or any(len(found) != 1 for found in near):
-                raise _unsupported(block)
-            fellow = np.arange(len(model.points))
-            fellow[secondary] = main[[found[0] for found in near]]
-            if len(sides[1]) and not np.isin(pair_keys(*fellow[sides[0]].T), pair_keys(*sides[1].T)).all():
-                raise _unsupported(block)
-            for node in secondary.tolist():
-                self._weld(block, node, int(fellow[node]))
+            surfaces = [self.model.scopes[owner].surface(name) for name in (names[0], names[1])]
+            if not self._tie_to_rigid_body(block, owner, surfaces):
+                self._weld_surfaces(block, owner, *surfaces)
 
-    def _is_tied_to_a_tool(self, block: Block, owner: str, surfaces: list[Surface]) -> bool:
-        """For a reader that knows what to do with such a tie."""
+    def _weld_surfaces(self, block: Block, owner: str, secondary: Surface, main: Surface) -> None:
+        from scipy.spatial import KDTree
+
+        points = self.model.points
+        sides, nodes = self._on_the_body(owner, secondary)
+        main_sides, main_nodes = self._on_the_body(owner, main)
+        if not self._is_inside(block, main_nodes if len(nodes) else nodes):
+            return
+        matches = KDTree(points[main_nodes]).query_ball_point(points[nodes], self.tolerance)
+        if "TIED NSET" in block.options or any(len(match) != 1 for match in matches):
+            raise _unsupported(block)
+        partner = np.arange(len(points))
+        partner[nodes] = main_nodes[[match[0] for match in matches]]
+        if len(main_sides) and not np.isin(pair_keys(*partner[sides].T), pair_keys(*main_sides.T)).all():
+            raise _unsupported(block)
+        for node in nodes.tolist():
+            self._weld(block, node, int(partner[node]))
+
+    def _on_the_body(self, owner: str, surface: Surface) -> tuple[NDArray, NDArray]:
+        """Return those of a surface's sides, and of its nodes, that are on the body."""
+        model = self.model
+        sides = model.surface(owner, surface)
+        sides = sides[((sides >= 0) & model.on_body[sides]).all(axis=1)]
+        nodes = np.union1d(sides, model.rows(NSET, owner, surface.nodes))
+        return sides, nodes[model.on_body[nodes]]
+
+    def _tie_to_rigid_body(self, block: Block, owner: str, surfaces: list[Surface]) -> bool:
+        """Let a subclass take a tie to a rigid body. Return whether it did."""
         return False
 
-    def _mpc(self, block: Block, owner: str) -> None:
+    def _read_mpc(self, block: Block, owner: str) -> None:
         for kind, *items in block.rows():
-            for nodes in self._abreast(owner, [item for item in items if item.strip("0")]):
+            for nodes in self._member_by_member(owner, [item for item in items if item.strip("0")]):
                 if self._is_inside(block, nodes):
                     if kind.upper() not in ("TIE", "PIN") or len(nodes) != 2:
                         raise _unsupported(block)
                     self._weld(block, *nodes.tolist())
 
-    def _equation(self, block: Block, owner: str) -> None:
-        for nodes, directions, factors in self._equations(block, owner):
+    def _read_equations(self, block: Block, owner: str) -> None:
+        for nodes, directions, factors in self._terms(block, owner):
             if len(set(nodes)) == 1 or not {*directions} & {1, 2}:  # a slanting support; or no displacement
                 self._is_inside(block, nodes[:0])
             elif self._is_inside(block, nodes):
@@ -113,8 +129,8 @@ class Constraints:
                     raise _unsupported(block)
                 self._weld(block, int(nodes[0]), int(nodes[1]), (directions[0],))
 
-    def _equations(self, block: Block, owner: str) -> Iterator[tuple[NDArray, list[int], list[float]]]:
-        """Each is a count, and then as many terms: a node, a direction and a factor."""
+    def _terms(self, block: Block, owner: str) -> Iterator[tuple[NDArray, list[int], list[float]]]:
+        """Yield each equation's nodes, directions and factors. Its lines are a count and as many terms."""
         count, items = 0, list[str]()
         for row in block.rows():
             if not count:
@@ -123,20 +139,19 @@ class Constraints:
             items += [item for item in row if item]
             if len(items) < 3 * count:
                 continue
-            directions, factors = [int(item) for item in items[1::3]], [real(item) for item in items[2::3]]
-            yield from ((nodes, directions, factors) for nodes in self._abreast(owner, items[::3]))
+            directions, factors = (
+                [int(item) for item in items[1::3]],
+                [parse_real(item) for item in items[2::3]],
+            )
+            yield from ((nodes, directions, factors) for nodes in self._member_by_member(owner, items[::3]))
             count, items = 0, []
         if count:
             raise ValueError
 
-    def _abreast(self, owner: str, items: list[str]) -> Iterator[NDArray]:
-        """Sets are taken member by member, and a single node goes with each."""
-        scope, columns = self.model.scopes[owner], []
-        for item in items:
-            rows = self.model.named(NSET, owner, item)
-            columns.append(
-                sorted(rows, key=self.model.node_labels.__getitem__) if scope.is_sorted(NSET, item) else rows
-            )
+    def _member_by_member(self, owner: str, items: list[str]) -> Iterator[NDArray]:
+        """Yield one node of each field at a time. A single node goes with each member of a set."""
+        model = self.model
+        columns = [model.in_set_order(owner, item, model.rows_named(NSET, owner, item)) for item in items]
         yield from np.column_stack(np.broadcast_arrays(*columns))
 
 

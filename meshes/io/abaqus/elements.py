@@ -7,7 +7,7 @@ from functools import cache
 from itertools import product
 
 from meshes.geometry.shapes import GeometryError
-from meshes.io.abaqus.lexer import Block
+from meshes.io.abaqus.lexer import Block, first_fields
 from meshes.io.abaqus.scopes import ELSET, NSET, Element, Member, Scope
 from meshes.io.mesh_builder import LINE, OTHER, limited
 
@@ -20,12 +20,13 @@ FULL_LINE = 8  # fields; an element of an unknown type goes on only from a line 
 
 @cache
 def kind_of(name: str) -> str:
+    """Return the shape of an element type: one of FACES, or LINE, or OTHER."""
     if plane := PLANE.fullmatch(name):
         return FACES[int(plane[1])]
     return LINE if BAR.fullmatch(name) else OTHER
 
 
-def element(block: Block, scope: Scope) -> None:
+def read_elements(block: Block, scope: Scope) -> None:
     name, labels = block.required("TYPE").upper().replace(" ", ""), []
     if block.option("FILE") is not None:
         raise GeometryError("substructures are not supported")
@@ -36,51 +37,52 @@ def element(block: Block, scope: Scope) -> None:
     limited(len(block.lines), "elements")
     plane = PLANE.fullmatch(name)
     size = 1 + int(plane[1]) if plane else None
+    fewest_nodes = 2 if kind_of(name) == LINE else 1
     for label, *nodes in _joined_rows(block, size):
-        if 1 + len(nodes) != (size or max(1 + len(nodes), 3 if kind_of(name) == LINE else 2)):
+        if len(nodes) < fewest_nodes or (size and 1 + len(nodes) != size):
             raise ValueError
         labels.append(int(label))
         _define(scope, labels[-1], Element(name, tuple(_node(scope, item) for item in nodes)))
     scope.add(ELSET, block.option("ELSET"), [("", labels)])
 
 
-def elgen(block: Block, scope: Scope) -> None:
-    """Rows and layers of copies of a master element."""
+def generate_elements(block: Block, scope: Scope) -> None:
+    """*Elgen makes rows and layers of copies of a master element."""
     name = block.option("ELSET")
     for first, *items in block.rows():
-        master, numbers = int(first), [int(item or 0) for item in [*items, *[""] * 9][:9]]
+        master, numbers = int(first), [int(item or 0) for item in first_fields(items, 9)]
         if master not in scope.elements:
             raise GeometryError(f"element {master} is not defined")
         counts = [limited(count, "elements") or 1 for count in numbers[::3]]
         node_steps, steps = [numbers[1] or 1, *numbers[4::3]], [numbers[2] or 1, *numbers[5::3]]
         limited(len(scope.elements) + math.prod(counts), "elements")
         labels = []
-        for place in product(*map(range, counts)):
-            labels.append(master + sum(k * step for k, step in zip(place, steps, strict=True)))
-            shift = sum(k * step for k, step in zip(place, node_steps, strict=True))
-            _define(scope, labels[-1], _shifted(scope.elements[master], shift))
+        for indices in product(*map(range, counts)):
+            labels.append(master + sum(k * step for k, step in zip(indices, steps, strict=True)))
+            shift = sum(k * step for k, step in zip(indices, node_steps, strict=True))
+            _define(scope, labels[-1], _renumbered_copy(scope.elements[master], shift))
         scope.add(ELSET, name, [("", labels)])
 
 
-def elcopy(block: Block, scope: Scope) -> None:
+def copy_elements(block: Block, scope: Scope) -> None:
     old = scope.labels(ELSET, block.required("OLD SET"))
     step, shift = int(block.required("ELEMENT SHIFT")), int(block.required("SHIFT NODES"))
     limited(len(scope.elements) + len(old), "elements")
     for label in old:
-        copy = _shifted(scope.elements[label], shift)
-        _define(
-            scope, label + step, copy if block.option("REFLECT") is None else copy._replace(is_reflected=True)
-        )
+        copy = _renumbered_copy(scope.elements[label], shift)
+        if block.option("REFLECT") is not None:
+            copy = copy._replace(is_reflected=True)
+        _define(scope, label + step, copy)
     scope.add(ELSET, block.option("NEW SET"), [("", [label + step for label in old])])
 
 
 def _joined_rows(block: Block, size: int | None) -> Iterator[list[str]]:
-    """A comma at a line's end carries an element on, though people also end whole ones so."""
+    """Yield each element's fields. A comma at a line's end continues one, unless it is complete."""
     items: list[str] = []
     for row in block.rows():
         items += [item for item in row if item]
-        goes_on = not row[-1] and (len(items) < size if size else len(row) > FULL_LINE)
-        if items and (not goes_on or block.current is block.lines[-1]):
+        continues = not row[-1] and (len(items) < size if size else len(row) > FULL_LINE)
+        if items and (not continues or block.current is block.lines[-1]):
             yield items
             items = []
 
@@ -93,7 +95,7 @@ def _node(scope: Scope, item: str) -> Member:
     return member
 
 
-def _shifted(master: Element, shift: int) -> Element:
+def _renumbered_copy(master: Element, shift: int) -> Element:
     return master._replace(nodes=tuple((owner, label + shift) for owner, label in master.nodes))
 
 

@@ -1,12 +1,17 @@
-"""Abaqus's vocabulary. It ignores blanks and letter case, and takes any start of a word that is unique."""
+"""Abaqus's keywords and options. It ignores blanks and letter case, and takes any unique start of a word."""
 
 from collections.abc import Collection
 
 from meshes.geometry.shapes import GeometryError
 
-# The keywords that are read, and their options.
+
+def _names(text: str) -> tuple[str, ...]:
+    return tuple(text.split(", ")) if text else ()
+
+
+# These are the keywords that are read, with their options.
 OPTIONS = {
-    keyword: tuple(options.split(", ")) if options else ()
+    keyword: _names(options)
     for keyword, options in {
         "INCLUDE": "INPUT, PASSWORD",
         "PARAMETER": "",
@@ -69,91 +74,54 @@ OPTIONS = {
 # Without these the nodes would be in other places, or missing.
 UNSUPPORTED = ("NMAP", "IMPORT", "SYMMETRIC MODEL GENERATION")
 # These act on the body in ways that a case file does not restate, so leaving one out earns a warning.
-RESTRAINTS = (
-    *("COUPLING", "KINEMATIC COUPLING", "DISTRIBUTING COUPLING", "RIGID BODY", "EMBEDDED ELEMENT"),
-    *("CONTACT", "DEBOND", "FASTENER", "FOUNDATION", "IMPERFECTION", "MODEL CHANGE", "NODAL THICKNESS"),
-    *("PRE-TENSION SECTION", "REBAR", "SHELL TO SOLID COUPLING", "CYCLIC SYMMETRY MODEL", "ENRICHMENT"),
+RESTRAINTS = _names(
+    "COUPLING, KINEMATIC COUPLING, DISTRIBUTING COUPLING, RIGID BODY, EMBEDDED ELEMENT, CONTACT, DEBOND, "
+    "FASTENER, FOUNDATION, IMPERFECTION, MODEL CHANGE, NODAL THICKNESS, PRE-TENSION SECTION, REBAR, "
+    "SHELL TO SOLID COUPLING, CYCLIC SYMMETRY MODEL, ENRICHMENT"
 )
 # These ask for output or steer the solver.
-REQUESTS = (
-    *("HEADING", "PREPRINT", "RESTART", "OUTPUT", "NODE OUTPUT", "ELEMENT OUTPUT", "NODE PRINT", "EL PRINT"),
-    *(
-        "NODE FILE",
-        "EL FILE",
-        "ENERGY OUTPUT",
-        "ENERGY PRINT",
-        "ENERGY FILE",
-        "CONTACT OUTPUT",
-        "CONTACT PRINT",
-    ),
-    *("CONTACT FILE", "SECTION PRINT", "SECTION FILE", "INTEGRATED OUTPUT", "INTEGRATED OUTPUT SECTION"),
-    *("INCREMENTATION OUTPUT", "ELEMENT MATRIX OUTPUT", "FILE FORMAT", "FILE OUTPUT", "MONITOR", "PRINT"),
-    *("TIME POINTS", "FILTER", "CONTROLS", "SOLVER CONTROLS", "CONSTRAINT CONTROLS", "UNIT SYSTEM"),
+OUTPUT_AND_CONTROLS = _names(
+    "HEADING, PREPRINT, RESTART, OUTPUT, NODE OUTPUT, ELEMENT OUTPUT, NODE PRINT, EL PRINT, NODE FILE, "
+    "EL FILE, ENERGY OUTPUT, ENERGY PRINT, ENERGY FILE, CONTACT OUTPUT, CONTACT PRINT, CONTACT FILE, "
+    "SECTION PRINT, SECTION FILE, INTEGRATED OUTPUT, INTEGRATED OUTPUT SECTION, INCREMENTATION OUTPUT, "
+    "ELEMENT MATRIX OUTPUT, FILE FORMAT, FILE OUTPUT, MONITOR, PRINT, TIME POINTS, FILTER, CONTROLS, "
+    "SOLVER CONTROLS, CONSTRAINT CONTROLS, UNIT SYSTEM"
 )
 # A static solve of stress does not feel these, unless it has a keyword that it cannot take.
-NO_STATIC_EFFECT = (
-    *(
-        "CONDUCTIVITY",
-        "SPECIFIC HEAT",
-        "LATENT HEAT",
-        "INELASTIC HEAT FRACTION",
-        "PHYSICAL CONSTANTS",
-        "DAMPING",
-    ),
-    *("DEPVAR", "USER OUTPUT VARIABLES", "SURFACE INTERACTION", "SURFACE BEHAVIOR", "FRICTION", "NORMAL"),
-    *("SECTION CONTROLS", "HOURGLASS STIFFNESS", "ROTARY INERTIA", "FAIL STRESS", "FAIL STRAIN", "CREEP"),
-    *("DISTRIBUTION", "DISTRIBUTION TABLE", "ELECTRICAL CONDUCTIVITY"),
+NO_STATIC_EFFECT = _names(
+    "CONDUCTIVITY, SPECIFIC HEAT, LATENT HEAT, INELASTIC HEAT FRACTION, PHYSICAL CONSTANTS, DAMPING, DEPVAR,"
+    " USER OUTPUT VARIABLES, SURFACE INTERACTION, SURFACE BEHAVIOR, FRICTION, NORMAL, SECTION CONTROLS, "
+    "HOURGLASS STIFFNESS, ROTARY INERTIA, FAIL STRESS, FAIL STRAIN, CREEP, DISTRIBUTION, DISTRIBUTION TABLE,"
+    " ELECTRICAL CONDUCTIVITY"
 )
 # These belong to the material above them, and change its stiffness or its strength.
-OTHER_LAWS = (
-    *(
-        "USER MATERIAL",
-        "HYPERELASTIC",
-        "HYPERFOAM",
-        "HYPOELASTIC",
-        "VISCOELASTIC",
-        "POROUS ELASTIC",
-        "POTENTIAL",
-    ),
-    *("DAMAGE INITIATION", "DAMAGE EVOLUTION", "DAMAGE STABILIZATION", "RATE DEPENDENT", "CYCLIC HARDENING"),
-    *(
-        "POROUS METAL PLASTICITY",
-        "VOID NUCLEATION",
-        "DRUCKER PRAGER",
-        "DRUCKER PRAGER HARDENING",
-        "MOHR COULOMB",
-    ),
-    *("CONCRETE DAMAGED PLASTICITY", "USER DEFINED FIELD", "NO TENSION", "NO COMPRESSION", "PIEZOELECTRIC"),
+OTHER_LAWS = _names(
+    "USER MATERIAL, HYPERELASTIC, HYPERFOAM, HYPOELASTIC, VISCOELASTIC, POROUS ELASTIC, POTENTIAL, "
+    "DAMAGE INITIATION, DAMAGE EVOLUTION, DAMAGE STABILIZATION, RATE DEPENDENT, CYCLIC HARDENING, "
+    "POROUS METAL PLASTICITY, VOID NUCLEATION, DRUCKER PRAGER, DRUCKER PRAGER HARDENING, MOHR COULOMB, "
+    "CONCRETE DAMAGED PLASTICITY, USER DEFINED FIELD, NO TENSION, NO COMPRESSION, PIEZOELECTRIC"
 )
-# Other common keywords. More may stand in a deck.
-OTHERS = (
-    *("DYNAMIC", "FREQUENCY", "BUCKLE", "VISCO", "MODAL DYNAMIC", "STEADY STATE DYNAMICS", "DIRECT CYCLIC"),
-    *(
-        "HEAT TRANSFER",
-        "COUPLED TEMPERATURE-DISPLACEMENT",
-        "GEOSTATIC",
-        "SOILS",
-        "LOAD CASE",
-        "INERTIA RELIEF",
-    ),
-    *("FILM", "SFILM", "CFLUX", "DFLUX", "DSFLUX", "SUBMODEL", "UEL PROPERTY", "MASS", "SPRING"),
-    *("DASHPOT", "GAP", "CONNECTOR SECTION", "CONNECTOR BEHAVIOR", "COHESIVE SECTION", "COHESIVE BEHAVIOR"),
-    *("CONTACT INCLUSIONS", "CONTACT PROPERTY ASSIGNMENT", "CONTACT CONTROLS", "FRACTURE CRITERION"),
+# These are other common keywords. More may stand in a deck.
+OTHERS = _names(
+    "DYNAMIC, FREQUENCY, BUCKLE, VISCO, MODAL DYNAMIC, STEADY STATE DYNAMICS, DIRECT CYCLIC, HEAT TRANSFER, "
+    "COUPLED TEMPERATURE-DISPLACEMENT, GEOSTATIC, SOILS, LOAD CASE, INERTIA RELIEF, FILM, SFILM, CFLUX, "
+    "DFLUX, DSFLUX, SUBMODEL, UEL PROPERTY, MASS, SPRING, DASHPOT, GAP, CONNECTOR SECTION, "
+    "CONNECTOR BEHAVIOR, COHESIVE SECTION, COHESIVE BEHAVIOR, CONTACT INCLUSIONS, "
+    "CONTACT PROPERTY ASSIGNMENT, CONTACT CONTROLS, FRACTURE CRITERION"
 )
-KEYWORDS = tuple(
-    dict.fromkeys((*OPTIONS, *UNSUPPORTED, *RESTRAINTS, *REQUESTS, *NO_STATIC_EFFECT, *OTHER_LAWS, *OTHERS))
-)
+_GROUPS = OPTIONS, UNSUPPORTED, RESTRAINTS, OUTPUT_AND_CONTROLS, NO_STATIC_EFFECT, OTHER_LAWS, OTHERS
+KEYWORDS = tuple(dict.fromkeys(keyword for group in _GROUPS for keyword in group))
 
 
-def spelt_out(word: str, known: Collection[str]) -> str:
-    """The known word that this one stands for; if there is none, itself in capitals."""
+def full_word(word: str, known: Collection[str]) -> str:
+    """Return the known word that this one stands for; if there is none, itself in capitals."""
     short = "".join(word.upper().split())
-    longer = [each for each in known if short and each.replace(" ", "").startswith(short)]
+    matches = [name for name in known if short and name.replace(" ", "").startswith(short)]
     # *Nod is *Node, although *Node Output starts with it too.
-    if stems := [each for each in longer if all(other.startswith(each) for other in longer)]:
-        return stems[0]
-    if exact := [each for each in longer if each.replace(" ", "") == short]:
-        return exact[0]
-    if longer:
-        raise GeometryError(f"{word.strip()!r} may stand for {' or '.join(longer[:3])}; spell it out")
+    stems = [name for name in matches if all(other.startswith(name) for other in matches)]
+    exact = [name for name in matches if name.replace(" ", "") == short]
+    if stems or exact:
+        return (stems or exact)[0]
+    if matches:
+        raise GeometryError(f"{word.strip()!r} may stand for {' or '.join(matches[:3])}; spell it out")
     return " ".join(word.upper().split())

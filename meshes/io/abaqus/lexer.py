@@ -2,37 +2,48 @@
 
 import hashlib
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path, PureWindowsPath
+from typing import NamedTuple
 
 from meshes.geometry.shapes import GeometryError
-from meshes.io.abaqus.keywords import KEYWORDS, OPTIONS, spelt_out
+from meshes.io.abaqus.keywords import KEYWORDS, OPTIONS, full_word
 from meshes.io.abaqus.parameters import Parameters
 from meshes.io.ansys import refuse_apdl
 from meshes.io.contents import MAX_BYTES
 from meshes.io.encoding import decode
+from meshes.messages import Message
 
 MAX_NESTING, MAX_FILES = 8, 1000
 
-Line = tuple[str, int, str]  # the name of an included file or nothing, a number, and the text
+
+class Line(NamedTuple):
+    file: str  # the name of an included file; empty for the deck itself
+    number: int
+    text: str
+
+    @property
+    def location(self) -> str:
+        return f"line {self.number} of {self.file}" if self.file else f"line {self.number}"
 
 
-def place_of(line: Line) -> str:
-    return f"line {line[1]}" + f" of {line[0]}" * bool(line[0])
-
-
-def fields(text: str) -> list[str]:
-    """What stands between commas, without blanks around it or quotes."""
+def split_fields(text: str) -> list[str]:
+    """Split a line at its commas, and strip each field of blanks and quotes."""
     if '"' not in text:
         return [item.strip() for item in text.split(",")]
     items = re.findall(r'(?:^|,)((?:"[^"]*"|[^,])*)', text)
     return [item.replace('"', "").strip() for item in items]
 
 
-def real(item: str, default: float = 0.0) -> float:
-    """Fortran's 1d3 and 1.5+3 are numbers too."""
+def first_fields(items: Sequence[str], count: int) -> list[str]:
+    """Return exactly `count` fields. Those that a line leaves off are blank."""
+    return [*items, *[""] * count][:count]
+
+
+def parse_real(item: str, default: float = 0.0) -> float:
+    """Read a number, also in Fortran's forms 1d3 and 1.5+3. A blank field gives the default."""
     try:
         return float(item) if item else default
     except ValueError:
@@ -55,51 +66,59 @@ class Block:
         return f"*{self.keyword.title()[:40]}"
 
     def __str__(self) -> str:
-        return f"{self.title} on {place_of(self.start)}"
+        return f"{self.title} on {self.start.location}"
 
     def option(self, name: str) -> str | None:
-        """Empty if it has no value, and None if it is not given."""
+        """Return an option's value: empty if it has none, and None if it is not given."""
         self.used.add(name)
         return self.options.get(name)
 
     def required(self, name: str) -> str:
-        if not (value := self.option(name)):
+        value = self.option(name)
+        if not value:
             raise GeometryError(f"{self.title} needs the option {name}=")
         return value
 
     def choice(self, name: str, *values: str) -> str:
-        """One of these; the first is the default."""
-        if (value := spelt_out(self.option(name) or values[0], values)) not in values:
+        """Return which of these values an option has. The first is the default."""
+        value = full_word(self.option(name) or values[0], values)
+        if value not in values:
             raise GeometryError(f"{self.title} with {name}={value} is not supported")
         return value
 
     def rows(self) -> Iterator[list[str]]:
+        """Yield the fields of each data line, which meanwhile is the line that an error names."""
         for line in self.lines:
             self.current = line
-            yield fields(line[2])
+            yield split_fields(line.text)
         self.current = None
+
+    def first_row(self) -> list[str]:
+        return next(self.rows(), [])
 
     @contextmanager
     def locate_errors(self) -> Iterator[None]:
+        """Put the line in front of a refusal, and refuse as malformed what raises a plain error."""
         try:
             yield
         except GeometryError as error:
-            raise GeometryError(f"{place_of(self.current or self.start)}: {error}") from None
+            raise GeometryError(Message("{}: {}", (self.current or self.start).location, error)) from None
         except (ValueError, IndexError, ArithmeticError):
             line = self.current or self.start
-            if name := re.search(r"<\w+>", line[2]):
-                why = "is not defined above, or is more than arithmetic"
-                raise GeometryError(f"{place_of(line)}: the parameter {name[0]} {why}") from None
-            raise GeometryError(
-                f"{place_of(line)}: the data of {self.title} is malformed or cut short: {line[2][:60]!r}"
-            ) from None
+            if parameter := re.search(r"<\w+>", line.text):
+                why = f"the parameter {parameter[0]} is not defined above, or is more than arithmetic"
+            else:
+                why = f"the data of {self.title} is malformed or cut short: {line.text[:60]!r}"
+            raise GeometryError(f"{line.location}: {why}") from None
 
 
 class Lexer:
+    """Reads a deck and its included files, with the values of *Parameter put in."""
+
     def __init__(self, path: Path) -> None:
         self.path = path
         self.included: list[Path] = []
-        self.unended: list[str] = []  # files whose last line has no end
+        self.unterminated: list[str] = []  # files whose last line has no end
         self.preamble: list[Line] = []  # text before the first keyword
         self.parameters = Parameters()
         self._hash, self._size = hashlib.sha256(), 0
@@ -110,68 +129,63 @@ class Lexer:
 
     def blocks(self) -> list[Block]:
         blocks: list[Block] = []
-
-        def substituted(text: str) -> str:
-            return re.sub(r"<(\w+)>", lambda name: self.parameters.text(name[1]) or name[0], text)
-
         for item in self._items(self.path, ()):
             if isinstance(item, Block):
-                item.options = {name: substituted(value) for name, value in item.options.items()}
+                item.options = {name: self._substitute(value) for name, value in item.options.items()}
                 blocks.append(item)
             elif not blocks:
                 self.preamble.append(item)
-            elif blocks[-1].keyword != "PARAMETER":
-                blocks[-1].lines.append((*item[:2], substituted(item[2])) if "<" in item[2] else item)
+            elif blocks[-1].keyword == "PARAMETER":
+                self.parameters.define(item.text)
+            elif "<" in item.text:
+                blocks[-1].lines.append(item._replace(text=self._substitute(item.text)))
             else:
-                self.parameters.take(item[2])
+                blocks[-1].lines.append(item)
         return blocks
 
+    def _substitute(self, text: str) -> str:
+        return re.sub(r"<(\w+)>", lambda name: self.parameters.text(name[1]) or name[0], text)
+
     def _items(self, path: Path, parents: tuple[Path, ...]) -> Iterator[Block | Line]:
-        lines = self._lines(path, path.name if parents else "")[::-1]
-        while lines:
-            line = lines.pop()
-            if not line[2].startswith("*"):
+        """Yield a file's keyword lines as empty blocks, and its data lines. `parents` have included it."""
+        stack = self._read_lines(path, path.name if parents else "")[::-1]
+        while stack:
+            line = stack.pop()
+            if not line.text.startswith("*"):
                 yield line
                 continue
+            included = None
             with Block("", {}, line).locate_errors():
-                block = _keyword_block(line, lines)
-                has_file = "INPUT" in OPTIONS.get(block.keyword, ()) and "INPUT" in block.options
-                if has_file or block.keyword == "INCLUDE":
-                    included = self._find(block.required("INPUT"), (*parents, path))
+                block = _keyword_block(line, stack)
+                has_input = "INPUT" in OPTIONS.get(block.keyword, ()) and "INPUT" in block.options
+                if has_input or block.keyword == "INCLUDE":
+                    included = self._include(block.required("INPUT"), (*parents, path))
             if block.keyword != "INCLUDE":
                 yield block
-            if has_file:
+            if included:
                 yield from self._items(included, (*parents, path))
 
-    def _lines(self, path: Path, name: str) -> list[Line]:
+    def _read_lines(self, path: Path, name: str) -> list[Line]:
+        """Return the lines that are neither blank nor comments. `name` is empty for the deck itself."""
         self._size += path.stat().st_size
         if self._size > MAX_BYTES:
             raise GeometryError(
                 f"with {path.name} it is larger than the limit of {MAX_BYTES // 1_000_000} MB"
             )
-        self._hash.update(data := path.read_bytes())
-        if (text := decode(data)) is None:
+        data = path.read_bytes()
+        self._hash.update(data)
+        text = decode(data)
+        if text is None:
             raise GeometryError(f"{name or 'it'} is not a text file, or is damaged")
         if not name:
             refuse_apdl(text)
         lines = [line.strip() for line in text.split("\n")]
-        self.unended += [path.name] * bool(lines[-1] and not lines[-1].startswith("*"))
-        return [(name, k, line) for k, line in enumerate(lines, 1) if line and not line.startswith("**")]
+        if lines[-1] and not lines[-1].startswith("*"):
+            self.unterminated.append(path.name)
+        return [Line(name, k, line) for k, line in enumerate(lines, 1) if line and not line.startswith("**")]
 
-    def _find(self, name: str, parents: tuple[Path, ...]) -> Path:
-        """Beside the deck, as for Abaqus, or else beside the including file. Decks travel from Windows."""
-        given = PureWindowsPath(name)
-        tail = given.name if given.drive else given.as_posix()
-        paths = [folder / tail for folder in (parents[0].parent, parents[-1].parent)]
-        if not any(path.is_file() for path in paths):
-            alike = (each for path in paths if path.parent.is_dir() for each in sorted(path.parent.iterdir()))
-            paths = [each for each in alike if each.name.lower() == given.name.lower()]
-        if (
-            path := next(
-                (each for each in [Path(name)] * Path(name).is_absolute() + paths if each.is_file()), None
-            )
-        ) is None:
-            raise GeometryError(f"the included file {name} is missing")
+    def _include(self, name: str, parents: tuple[Path, ...]) -> Path:
+        path = _find_file(name, [parents[0].parent, parents[-1].parent])
         if any(path.samefile(parent) for parent in parents):
             raise GeometryError(f"the included file {name} includes itself")
         if len(parents) > MAX_NESTING or len(self.included) >= MAX_FILES:
@@ -180,18 +194,39 @@ class Lexer:
         return path
 
 
+def _find_file(name: str, folders: list[Path]) -> Path:
+    """Look for an included file. Decks travel from Windows, so drives and letter case may not match."""
+    written = PureWindowsPath(name)
+    paths = [folder / (written.name if written.drive else written.as_posix()) for folder in folders]
+    if not any(path.is_file() for path in paths):
+        neighbours = (
+            other for path in paths if path.parent.is_dir() for other in sorted(path.parent.iterdir())
+        )
+        paths = [path for path in neighbours if path.name.lower() == written.name.lower()]
+    if Path(name).is_absolute():
+        paths.insert(0, Path(name))
+    for path in paths:
+        if path.is_file():
+            return path
+    raise GeometryError(f"the included file {name} is missing")
+
+
 def _keyword_block(line: Line, following: list[Line]) -> Block:
-    """`following` is a stack, from which the lines that continue this one are taken."""
-    text = line[2]
-    keyword = spelt_out(fields(text[1:])[0], KEYWORDS)
-    known = OPTIONS.get(keyword, ())
+    """Read a keyword line, and take the lines that continue it from the stack `following`."""
+    text = line.text
+    keyword = full_word(split_fields(text[1:])[0], KEYWORDS)
+    options = OPTIONS.get(keyword, ())
     # People also leave a comma at the end of a keyword line that is complete.
-    while text.endswith(",") and following and not following[-1][2].startswith("*"):
-        first = "".join(fields(following[-1][2])[0].upper().split())
-        if "=" not in first and not (
-            len(first) > 2 and any(each.replace(" ", "").startswith(first) for each in known)
-        ):
-            break
-        text += following.pop()[2]
-    pairs = (item.partition("=") for item in fields(text)[1:] if item)
-    return Block(keyword, {spelt_out(name, known): value.strip() for name, _, value in pairs}, line)
+    while text.endswith(",") and following and _starts_with_an_option(following[-1].text, options):
+        text += following.pop().text
+    pairs = (item.partition("=") for item in split_fields(text)[1:] if item)
+    return Block(keyword, {full_word(name, options): value.strip() for name, _, value in pairs}, line)
+
+
+def _starts_with_an_option(text: str, options: Sequence[str]) -> bool:
+    if text.startswith("*"):
+        return False
+    first = "".join(split_fields(text)[0].upper().split())
+    return "=" in first or (
+        len(first) > 2 and any(name.replace(" ", "").startswith(first) for name in options)
+    )

@@ -17,7 +17,10 @@ from meshes.io.voids import is_free, pair_keys
 
 
 class Model:
-    """Elements of one type are consecutive. An `owner` is the key of the scope in which a name was used."""
+    """All of a deck's nodes and elements. Elements of one type are consecutive rows.
+
+    An `owner` is the key of the scope in which a name was used.
+    """
 
     def __init__(self, deck: Deck) -> None:
         self.scopes = deck.scopes
@@ -34,37 +37,36 @@ class Model:
         self.index = {NSET: node_rows, ELSET: {member: row for row, member in enumerate(self.labels)}}
         self.kinds = _kinds(by_type)
         self.of_type = {
-            name: self.index[ELSET][each[0]] + np.arange(len(each)) for name, each in by_type.items()
+            name: self.index[ELSET][members[0]] + np.arange(len(members)) for name, members in by_type.items()
         }
 
         self.nodes: list[list[int]] = []  # of each element; a line has only its ends
-        self.corners = np.zeros(len(self.labels), dtype=int)  # how many a face has
+        self.corners = np.zeros(len(self.labels), dtype=int)  # how many each has, if it is a face
         self.is_reflected = np.zeros(len(self.labels), dtype=bool)
         for row, (owner, label) in enumerate(self.labels):
             element = self.scopes[owner].elements[label]
-            nodes, kind = (
-                [node_rows.get((inner or owner, k), -1) for inner, k in element.nodes],
-                self.kinds[element.type],
-            )
+            kind = self.kinds[element.type]
+            nodes = [node_rows.get((inner or owner, k), -1) for inner, k in element.nodes]
             if kind != OTHER and -1 in nodes:
                 raise GeometryError(
                     f"element {label} uses node {element.nodes[nodes.index(-1)][1]}, which is not defined"
                 )
             if kind == LINE:  # a beam's last node may only orient it
-                nodes = [nodes[0], nodes[2 if re.match(r"B.2|.*D3", element.type) and len(nodes) > 2 else 1]]
+                is_quadratic = re.match(r"B.2|.*D3", element.type) and len(nodes) > 2
+                nodes = [nodes[0], nodes[2 if is_quadratic else 1]]
             self.nodes.append([node for node in nodes if node >= 0])
             self.corners[row], self.is_reflected[row] = FACES.get(kind, 0), element.is_reflected
 
     @cached_property
     def on_body(self) -> NDArray:
-        """For each node, whether a face has it."""
-        found = np.zeros(len(self.points), dtype=bool)
-        found[[node for row in np.flatnonzero(self.corners).tolist() for node in self.nodes[row]]] = True
-        return found
+        """Whether each node belongs to a face: a plane triangle or quadrilateral."""
+        mask = np.zeros(len(self.points), dtype=bool)
+        mask[self.nodes_of(np.flatnonzero(self.corners))] = True
+        return mask
 
     @cached_property
     def sides(self) -> NDArray:
-        """Up to four pairs of nodes for each face; −1 for the rest."""
+        """The end nodes of each face's sides, with the shape (elements, 4, 2), and −1 where there is none."""
         sides = np.full((len(self.labels), 4, 2), -1)
         for count in (3, 4):
             rows = np.flatnonzero(self.corners == count)
@@ -74,37 +76,49 @@ class Model:
 
     @cached_property
     def is_outer(self) -> NDArray:
-        """For each of `sides`, whether it is free. A face that is laid over another hides nothing."""
+        """Whether each of `sides` is free. A face that is laid over another hides nothing."""
         _, first = np.unique(np.sort(self.sides[:, :, 0]), axis=0, return_index=True)
         pairs = self.sides[first].reshape(-1, 2)
         free = pairs[is_free(pairs) & (pairs[:, 0] != pairs[:, 1])]
         return np.isin(pair_keys(self.sides[..., 0], self.sides[..., 1]), pair_keys(*free.T))
 
     @cached_property
-    def is_marker(self) -> NDArray:
-        """For each element, whether it is a line along a side of a face."""
-        found, sides = np.zeros(len(self.labels), dtype=bool), pair_keys(*self.sides.reshape(-1, 2).T)
+    def is_side_marker(self) -> NDArray:
+        """Whether each element is a line along a side of a face."""
+        mask, sides = np.zeros(len(self.labels), dtype=bool), pair_keys(*self.sides.reshape(-1, 2).T)
         for name, rows in self.of_type.items():
             if self.kinds[name] == LINE:
-                found[rows] = np.isin(pair_keys(*np.transpose([self.nodes[row] for row in rows])), sides)
-        return found
+                mask[rows] = np.isin(pair_keys(*np.transpose([self.nodes[row] for row in rows])), sides)
+        return mask
+
+    def nodes_of(self, elements: NDArray) -> list[int]:
+        return [node for row in elements.tolist() for node in self.nodes[row]]
 
     def rows(self, kind: str, owner: str, runs: Iterable[Run]) -> NDArray:
+        """Return the rows of a set's nodes or elements."""
         members = self.scopes[owner].members(kind, runs)
         return np.array([self.index[kind][inner or owner, label] for inner, label in members], dtype=int)
 
-    def named(self, kind: str, owner: str, item: str) -> NDArray:
+    def rows_named(self, kind: str, owner: str, item: str) -> NDArray:
+        """Return the rows of the label or the set that a field names."""
         return self.rows(kind, owner, self.scopes[owner].runs(kind, item))
 
+    def in_set_order(self, owner: str, item: str, nodes: NDArray) -> NDArray:
+        """Put the nodes that a field names in the order in which Abaqus keeps them."""
+        if not self.scopes[owner].is_sorted(NSET, item):
+            return nodes
+        return np.array(sorted(nodes, key=self.node_labels.__getitem__), dtype=int)
+
     def surface(self, owner: str, surface: Surface) -> NDArray:
-        """The pairs of nodes that are its sides, on the body or beside it; −1 for the rest."""
+        """Return the pairs of nodes that are a surface's sides, and −1 for a member that is no side."""
         pairs = [NOTHING.reshape(0, 2)]
         for runs, face in surface.sides:
             rows = self.rows(ELSET, owner, runs)
             is_side = (self.corners[rows] > 0) & (face not in ("SPOS", "SNEG"))
             others = [self._ends(row) for row in rows[~is_side].tolist()]
             pairs.append(np.array(others, dtype=int).reshape(-1, 2))
-            if not len(rows := rows[is_side]):
+            rows = rows[is_side]
+            if not len(rows):
                 continue
             if face in ("", "EDGE"):
                 pairs.append(self.sides[rows][self.is_outer[rows]])
@@ -119,9 +133,10 @@ class Model:
         return np.vstack(pairs)
 
     def _ends(self, row: int) -> list[int]:
-        """For an element that has no side to give: two of its nodes, unless they would pass for a side."""
+        """Return two nodes of an element that has no side to give, unless they would pass for a side."""
         ends = self.nodes[row][:2]
-        return ends if self.is_marker[row] or (len(ends) == 2 and not self.on_body[ends].all()) else [-1, -1]
+        is_beside_the_body = len(ends) == 2 and not self.on_body[ends].all()
+        return ends if self.is_side_marker[row] or is_beside_the_body else [-1, -1]
 
 
 def _kinds(names: Iterable[str]) -> dict[str, str]:

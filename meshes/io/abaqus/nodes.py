@@ -6,28 +6,35 @@ import numpy as np
 from numpy.typing import NDArray
 
 from meshes.geometry.shapes import GeometryError
-from meshes.io.abaqus.lexer import Block, real
+from meshes.io.abaqus.lexer import Block, first_fields, parse_real
 from meshes.io.abaqus.scopes import NSET, Scope
-from meshes.io.abaqus.transforms import local_system, reals, rectangular, shift_and_turn, turn, unit
+from meshes.io.abaqus.transforms import (
+    local_system,
+    parse_reals,
+    rotation_about,
+    shift_and_rotation,
+    to_rectangular,
+    unit_vector,
+)
 from meshes.io.mesh_builder import limited
 
 
-def system(block: Block, scope: Scope) -> None:
+def read_system(block: Block, scope: Scope) -> None:
     scope.system = local_system(list(block.rows()))
 
 
-def node(block: Block, scope: Scope) -> None:
+def read_nodes(block: Block, scope: Scope) -> None:
     labels, points = [], []
     limited(len(block.lines), "nodes")
     for label, *items in block.rows():
         labels.append(int(label))
-        points.append([real(item) for item in [*items, "", "", ""][:3]])  # a normal may follow
-    _define(scope, labels, scope.system(rectangular(points, _system(block))))
+        points.append([parse_real(item) for item in first_fields(items, 3)])  # a normal may follow
+    _define(scope, labels, scope.system(to_rectangular(points, _system(block))))
     scope.add(NSET, block.option("NSET"), [("", labels)])
 
 
-def ngen(block: Block, scope: Scope) -> None:
-    """Nodes along a straight line, a circle or a parabola, from one node to another."""
+def generate_nodes(block: Block, scope: Scope) -> None:
+    """*Ngen puts nodes along a straight line, a circle or a parabola, from one node to another."""
     shape, name, kind = block.choice("LINE", "L", "C", "P"), block.option("NSET"), _system(block)
     for items in block.rows():
         first, last, step, extra, *rest = [*items, "", ""] if len(items) < 4 else items
@@ -35,29 +42,30 @@ def ngen(block: Block, scope: Scope) -> None:
         count, remainder = divmod(end - start, stride)
         if count < 1 or remainder:
             raise GeometryError(f"steps of {stride} do not lead from node {start} to node {end}")
-        a, b, t = (
-            _point(scope, start),
-            _point(scope, end),
-            np.arange(1, limited(count, "nodes"))[:, None] / count,
-        )
-        given, normal = reals(rest, 6).reshape(2, 3)
-        third = _point(scope, int(extra)) if int(extra or 0) else scope.system(rectangular(given, kind))[0]
+        a, b = _point(scope, start), _point(scope, end)
+        t = np.arange(1, limited(count, "nodes"))[:, None] / count
+        coordinates, normal = parse_reals(rest, 6).reshape(2, 3)
+        if int(extra or 0):
+            third = _point(scope, int(extra))
+        else:
+            third = scope.system(to_rectangular(coordinates, kind))[0]
+        points = a + t * (b - a)
         if shape == "C":
             points = _arc(a, b, third, normal @ scope.system.axes, t)
-        else:
-            points = a + t * (b - a) + (shape == "P") * 4 * t * (1 - t) * (third - (a + b) / 2)
+        elif shape == "P":
+            points += 4 * t * (1 - t) * (third - (a + b) / 2)
         labels = list(range(start, end + stride, stride))
         _define(scope, labels[1:-1], points)
-        scope.scaffolding.update([*labels, int(extra or 0)])
+        scope.construction_nodes.update([*labels, int(extra or 0)])
         scope.add(NSET, name, [("", labels)])
 
 
-def nfill(block: Block, scope: Scope) -> None:
-    """Nodes on straight lines from each node of one set to its fellow in another."""
-    name, bias = block.option("NSET"), real(block.option("BIAS") or "", 1.0)
+def fill_nodes(block: Block, scope: Scope) -> None:
+    """*Nfill puts nodes on straight lines from each node of one set to its counterpart in another."""
+    name, bias = block.option("NSET"), parse_real(block.option("BIAS") or "", 1.0)
     in_pairs, tip = block.option("TWO STEP") is not None, block.option("SINGULAR")
     for first, second, intervals, *rest in block.rows():
-        count, stride = limited(int(intervals), "nodes"), int([*rest, ""][0] or 0) or 1
+        count, stride = limited(int(intervals), "nodes"), int(first_fields(rest, 1)[0] or 0) or 1
         t = _spacing(count, bias, in_pairs, None if tip is None else int(tip or 1))[:, None]
         starts, ends = scope.labels(NSET, first), scope.labels(NSET, second)
         limited(len(starts) * count, "nodes")
@@ -66,23 +74,24 @@ def nfill(block: Block, scope: Scope) -> None:
             inner = list(range(start + stride, start + count * stride, stride))
             _define(scope, inner, (1 - t) * _point(scope, start) + t * _point(scope, end))
             labels += [start, *inner, end]
-        scope.scaffolding.update(labels)
+        scope.construction_nodes.update(labels)
         scope.add(NSET, name, [("", labels)])
 
 
-def ncopy(block: Block, scope: Scope) -> None:
-    """Copies of a set: shifted once and turned repeatedly, reflected, or projected from a pole."""
+def copy_nodes(block: Block, scope: Scope) -> None:
+    """*Ncopy copies a set: shifted once and turned repeatedly, reflected, or projected from a pole."""
     old, change = block.required("OLD SET"), int(block.required("CHANGE NUMBER"))
     labels, rows = scope.labels(NSET, old), list(block.rows())
     points = np.array([scope.nodes[label] for label in labels]).reshape(-1, 3)
     if block.option("REFLECT") is not None:
-        copies = [2 * _feet(points, block.choice("REFLECT", "LINE", "MIRROR", "POINT"), rows) - points]
+        copies = [2 * _projections(points, block.choice("REFLECT", "LINE", "MIRROR", "POINT"), rows) - points]
     elif block.option("POLE") is not None:
-        label, *place = rows[0]
-        copies = [2 * points - (_point(scope, int(label)) if int(label or 0) else reals(place, 3))]
+        label, *coordinates = rows[0]
+        pole = _point(scope, int(label)) if int(label or 0) else parse_reals(coordinates, 3)
+        copies = [2 * points - pole]
     else:
         block.option("SHIFT")
-        shift, rotation = shift_and_turn(rows)
+        shift, rotation = shift_and_rotation(rows)
         copies = [rotation(shift(points))]
         times = int(block.option("MULTIPLE") or 1)
         limited(times * max(len(labels), 1), "nodes")
@@ -90,7 +99,7 @@ def ncopy(block: Block, scope: Scope) -> None:
             copies.append(rotation(copies[-1]))
     new = [label + k * change for k in range(1, len(copies) + 1) for label in labels]
     _define(scope, new, np.vstack(copies))
-    scope.scaffolding.update(labels, new)
+    scope.construction_nodes.update(labels, new)
     scope.add(NSET, block.option("NEW SET"), [("", new)], scope.is_sorted(NSET, old))
 
 
@@ -102,8 +111,8 @@ def _define(scope: Scope, labels: Sequence[int], points: NDArray) -> None:
     """The last definition of a node counts."""
     limited(len(scope.nodes) + len(labels), "nodes")
     for label, point in zip(labels, points.tolist(), strict=True):
-        if label in scope.nodes and label not in scope.scaffolding and scope.nodes[label] != point:
-            scope.moved.append(label)
+        if label in scope.nodes and label not in scope.construction_nodes and scope.nodes[label] != point:
+            scope.redefined_nodes.append(label)
         scope.nodes[label] = point
 
 
@@ -114,35 +123,37 @@ def _point(scope: Scope, label: int) -> NDArray:
 
 
 def _arc(a: NDArray, b: NDArray, centre: NDArray, normal: NDArray, t: NDArray) -> NDArray:
-    """The shorter way round, or right-handed about a normal."""
+    """Return points on an arc from a to b: the shorter way round, or right-handed about a normal."""
     start, end = a - centre, b - centre
     if not np.isclose(np.linalg.norm(start), np.linalg.norm(end), rtol=1e-3, atol=0):
         raise GeometryError("the arc's ends are not equally far from its centre")
-    if not normal.any() and np.linalg.norm(np.cross(unit(start), unit(end))) < 1e-9:
+    if not normal.any() and np.linalg.norm(np.cross(unit_vector(start), unit_vector(end))) < 1e-9:
         raise GeometryError("an arc of half or all of a circle needs its normal")
-    axis = unit(normal if normal.any() else np.cross(start, end))
+    axis = unit_vector(normal if normal.any() else np.cross(start, end))
     degrees = np.degrees(np.arctan2(axis @ np.cross(start, end), start @ end)) % 360
     degrees = degrees if degrees > 1e-7 else 360  # round a crack's tip, from one face to the other
-    return np.array([turn(centre, axis, share * degrees)(a)[0] for share in t[:, 0]]).reshape(-1, 3)
+    return np.array([rotation_about(centre, axis, share * degrees)(a)[0] for share in t[:, 0]]).reshape(-1, 3)
 
 
 def _spacing(count: int, bias: float, in_pairs: bool, tip: int | None) -> NDArray:
-    """How far along its line each inner node lies."""
+    """Return how far along its line each inner node lies. `tip` is the end, 1 or 2, that is singular."""
     if count < 1 or bias <= 0 or tip not in (None, 0, 1, 2):
         raise ValueError
     k = np.arange(count)
     lengths = bias ** -(k // 2 if in_pairs else k).astype(float)
     if tip:  # cells of two intervals, whose ends go as the squares, and a quarter point in the first
-        lengths = np.where(k < 2, k + 0.5, 2 * (k // 2) + 1)[:: 1 if tip == 1 else -1]
+        lengths = np.where(k < 2, k + 0.5, 2 * (k // 2) + 1)
+    if tip == 2:
+        lengths = lengths[::-1]
     return np.cumsum(lengths)[:-1] / lengths.sum()
 
 
-def _feet(points: NDArray, mirror: str, rows: list[list[str]]) -> NDArray:
-    """The nearest points of a point, line or plane."""
-    a, b = reals(rows[0], 6).reshape(2, 3)
+def _projections(points: NDArray, mirror: str, rows: list[list[str]]) -> NDArray:
+    """Project points on to the point, line or plane that the data lines give."""
+    a, b = parse_reals(rows[0], 6).reshape(2, 3)
     if mirror == "POINT":
         return a
     if mirror == "LINE":
-        return a + np.outer((points - a) @ unit(b - a), unit(b - a))
-    normal = unit(np.cross(b - a, reals(rows[1], 3) - a))
+        return a + np.outer((points - a) @ unit_vector(b - a), unit_vector(b - a))
+    normal = unit_vector(np.cross(b - a, parse_reals(rows[1], 3) - a))
     return points - np.outer((points - a) @ normal, normal)

@@ -4,7 +4,6 @@ import ast
 import math
 import operator
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any
 
 OPERATORS: dict[type, Callable[..., float]] = {
@@ -27,24 +26,29 @@ LONGEST, LARGEST_INTEGER, HIGHEST_POWER = 2000, 2**53, 64
 
 
 class Parameters:
+    """The values that a deck's *Parameter lines have defined so far."""
+
     def __init__(self) -> None:
         self.values: dict[str, Any] = {"pi": math.pi}
         self.fractions: list[str] = []  # the statements that divide integers and leave a remainder
 
     def text(self, name: str) -> str | None:
-        """None if it has no value, or one that cannot be worked out."""
+        """Return a parameter's value as text, or None if it has none that could be worked out."""
         return str(self.values[name]) if name in self.values else None
 
-    def take(self, line: str) -> None:
+    def define(self, line: str) -> None:
+        """Carry out a line's assignments. One that is more than arithmetic leaves its name undefined."""
         for statement in line.partition("#")[0].split(";"):
             target, _, source = (part.strip() for part in statement.partition("="))
             name = target.rstrip("+-*/ ")
-            source = source if name == target else f"{name} {target[len(name) :]} ({source})"
-            value = None
-            with suppress(SyntaxError, ValueError, TypeError, LookupError, ArithmeticError, RecursionError):
-                value = self._value(ast.parse(source[:LONGEST], mode="eval").body, statement.strip())
-            self.values.pop(name, None)
-            self.values |= {name: value} if value is not None and len(source) <= LONGEST else {}
+            if name != target:  # as in n += 1
+                source = f"{target} ({source})"
+            try:
+                if len(source) > LONGEST:
+                    raise ValueError
+                self.values[name] = self._value(ast.parse(source, mode="eval").body, statement.strip())
+            except (SyntaxError, ValueError, TypeError, LookupError, ArithmeticError, RecursionError):
+                self.values.pop(name, None)
 
     def _value(self, node: ast.expr, statement: str) -> Any:
         match node:
@@ -60,11 +64,11 @@ class Parameters:
                 function = FUNCTIONS[name]
             case _:
                 raise ValueError
-        numbers = [self._value(each, statement) for each in operands]
+        numbers = [self._value(operand, statement) for operand in operands]
         if str in map(type, numbers):
             raise TypeError
         if function is operator.pow and abs(numbers[1]) > HIGHEST_POWER:
-            function = math.pow
+            function = math.pow  # it overflows at once, where integers would fill the memory
         if function is operator.truediv and {*map(type, numbers)} == {int} and numbers[0] % numbers[1]:
             self.fractions.append(statement)
         value = function(*numbers)

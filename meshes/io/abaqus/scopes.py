@@ -23,6 +23,8 @@ class Element(NamedTuple):
 
 @dataclass(frozen=True)
 class LabelSet:
+    """An *Nset or an *Elset."""
+
     name: str
     runs: tuple[Run, ...] = ()
     is_sorted: bool = True
@@ -46,21 +48,30 @@ class Scope:
     instances: dict[str, "Scope"] = field(default_factory=dict)  # of the assembly
     system: Placement = field(default_factory=Placement)  # in which the next nodes are given
     position: Placement = field(default_factory=Placement)  # of an instance in the assembly
-    scaffolding: set[int] = field(default_factory=set)  # nodes that are generated, or generate others
-    moved: list[int] = field(default_factory=list)  # nodes that were defined twice, in different places
+    construction_nodes: set[int] = field(default_factory=set)  # generated, or used to generate others
+    redefined_nodes: list[int] = field(default_factory=list)  # defined twice, in different places
 
     def instance(self, name: str, position: Placement) -> "Scope":
-        """A copy, to which the instance may add."""
-        sets = {kind: dict(named) for kind, named in self.sets.items()}
-        copies = dict(self.nodes), dict(self.elements), sets, dict(self.surfaces), list(self.blocks)
-        return Scope(name, *copies, position=position, scaffolding=set(self.scaffolding), moved=self.moved[:])
+        """Return a copy of a part, to which the instance may add."""
+        return Scope(
+            name,
+            nodes=dict(self.nodes),
+            elements=dict(self.elements),
+            sets={kind: dict(by_name) for kind, by_name in self.sets.items()},
+            surfaces=dict(self.surfaces),
+            blocks=list(self.blocks),
+            position=position,
+            construction_nodes=set(self.construction_nodes),
+            redefined_nodes=list(self.redefined_nodes),
+        )
 
-    def defined(self, kind: str, owner: str = "") -> dict:
+    def definitions(self, kind: str, owner: str = "") -> dict:
+        """Return the nodes or the elements by label: this scope's own, or those of an instance."""
         scope = self.instances[owner] if owner else self
         return scope.nodes if kind == NSET else scope.elements
 
     def add(self, kind: str, name: str | None, runs: Iterable[Run], is_sorted: bool = True) -> None:
-        """A set that is named again grows."""
+        """Add members to a set, if it has a name. A set that is named again grows."""
         if name:
             old = self.sets[kind].get(name.upper(), LabelSet(name))
             once = {(owner, id(labels)): (owner, labels) for owner, labels in (*old.runs, *runs)}
@@ -74,40 +85,40 @@ class Scope:
         return name.upper()
 
     def runs(self, kind: str, item: str, owner: str = "") -> tuple[Run, ...]:
-        """What a field means: a label or a set, perhaps after an instance's name and a dot."""
-        for inside, scope, name in self._readings(item, owner):
+        """Return what a field names: a label or a set, perhaps after an instance's name and a dot."""
+        for inside, scope, name in self._candidates(item, owner):
             if name.isdecimal():
                 return ((inside, [int(name)]),)
             if name in scope.sets[kind]:
-                return _owned(scope.sets[kind][name].runs, inside)
+                return _with_owner(scope.sets[kind][name].runs, inside)
         raise GeometryError(f"the {NOUNS[kind]} set {item[:40]!r} is not defined")
 
     def surface(self, item: str) -> Surface:
-        for inside, scope, name in self._readings(item, ""):
-            if found := scope.surfaces.get(name):
-                sides = tuple((_owned(runs, inside), face) for runs, face in found.sides)
-                return replace(found, sides=sides, nodes=_owned(found.nodes, inside))
+        for inside, scope, name in self._candidates(item, ""):
+            if surface := scope.surfaces.get(name):
+                sides = tuple((_with_owner(runs, inside), face) for runs, face in surface.sides)
+                return replace(surface, sides=sides, nodes=_with_owner(surface.nodes, inside))
         raise GeometryError(f"the surface {item[:40]!r} is not defined")
 
     def members(self, kind: str, runs: Iterable[Run]) -> list[Member]:
-        """Those of a range that are defined; any other must be."""
-        found: list[Member] = []
+        """Return each member once. A range may hold labels that are not defined, but a list may not."""
+        members: list[Member] = []
         for owner, labels in runs:
-            known = self.defined(kind, owner)
+            known = self.definitions(kind, owner)
             if not owner and not known and len(self.instances) == 1:  # there is nothing else to mean
                 (owner,) = self.instances
-                known = self.defined(kind, owner)
+                known = self.definitions(kind, owner)
             if isinstance(labels, range):
                 short, long = (labels, known) if len(labels) < len(known) else (sorted(known), labels)
                 labels = [label for label in short if label in long]
             elif missing := [label for label in labels if label not in known]:
                 where = f" in {self.instances[owner].name}" if owner else ""
                 raise GeometryError(f"{NOUNS[kind]} {missing[0]} is not defined{where}")
-            found += [(owner, label) for label in labels]
-        return list(dict.fromkeys(found))
+            members += [(owner, label) for label in labels]
+        return list(dict.fromkeys(members))
 
     def labels(self, kind: str, name: str) -> list[int]:
-        """A set of this scope's own, in the order in which Abaqus keeps it."""
+        """Return a set of this scope's own, in the order in which Abaqus keeps it."""
         members = self.members(kind, self.runs(kind, name))
         if any(owner for owner, _ in members):
             raise GeometryError(f"the set {name!r} lies in an instance, and cannot be built on from outside")
@@ -115,10 +126,11 @@ class Scope:
         return sorted(labels) if self.is_sorted(kind, name) else labels
 
     def is_sorted(self, kind: str, item: str) -> bool:
-        sets = (scope.sets[kind].get(name) for _, scope, name in self._readings(item, ""))
-        return next((each.is_sorted for each in sets if each), True)
+        sets = (scope.sets[kind].get(name) for _, scope, name in self._candidates(item, ""))
+        return next((label_set.is_sorted for label_set in sets if label_set), True)
 
-    def _readings(self, item: str, owner: str) -> Iterator[tuple[str, "Scope", str]]:
+    def _candidates(self, item: str, owner: str) -> Iterator[tuple[str, "Scope", str]]:
+        """Yield each owner, scope and name that a field may mean, in order. A name may hold dots itself."""
         item = item.upper()
         if owner:
             yield owner, self.instances[owner], item
@@ -133,5 +145,5 @@ class Scope:
             yield from ((key, scope, item) for key, scope in self.instances.items())
 
 
-def _owned(runs: tuple[Run, ...], owner: str) -> tuple[Run, ...]:
+def _with_owner(runs: tuple[Run, ...], owner: str) -> tuple[Run, ...]:
     return tuple((inner or owner, labels) for inner, labels in runs)

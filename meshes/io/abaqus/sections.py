@@ -1,19 +1,29 @@
 """What a deck's elements and sections say of the plane state and the thickness."""
 
+from typing import Literal
+
 import numpy as np
 
 from meshes.geometry.shapes import GeometryError
-from meshes.io.abaqus.lexer import Block, real
+from meshes.io.abaqus.lexer import Block, first_fields, parse_real
 from meshes.io.abaqus.model import Model
 from meshes.io.abaqus.scopes import ELSET
 from meshes.io.contents import FACES
 from meshes.io.mesh_builder import listed
 
 SECTIONS = ("SOLID SECTION", "SHELL SECTION", "MEMBRANE SECTION", "BEAM SECTION", "BEAM GENERAL SECTION")
-PLANES = {"CPE": "strain", "CPS": "stress", **dict.fromkeys(("CAX", "CGA", "DCA"), "axisymmetric")}
+# The plane state, by the first three letters of an element's type.
+PLANES: dict[str, Literal["strain", "stress", "axisymmetric"]] = {
+    "CPE": "strain",
+    "CPS": "stress",
+    "CAX": "axisymmetric",
+    "CGA": "axisymmetric",
+    "DCA": "axisymmetric",
+}
 
 
 def plane_state(model: Model, warnings: list[str]) -> str | None:
+    """Return the plane state that the elements agree on, if any, and add to the warnings."""
     names = [name for name, kind in model.kinds.items() if kind in FACES and name[:3] in PLANES]
     planes = {PLANES[name[:3]] for name in names}
     if len(planes) > 1 and "axisymmetric" in planes:
@@ -30,19 +40,24 @@ def plane_state(model: Model, warnings: list[str]) -> str | None:
 
 
 class Sections:
+    """The thickness that all sections agree on, if any. `used` holds the blocks that state it."""
+
     def __init__(self, model: Model, warnings: list[str]) -> None:
         self.has_section = np.zeros(len(model.labels), dtype=bool)
         self.used: list[Block] = []
-        stated: list[float | None] = []
+        thicknesses: list[float | None] = []
         for owner, scope in model.scopes.items():
-            for block in (each for each in scope.blocks if each.keyword in SECTIONS):
+            for block in scope.blocks:
+                if block.keyword not in SECTIONS:
+                    continue
                 with block.locate_errors():
-                    rows = model.named(ELSET, owner, block.required("ELSET"))
+                    rows = model.rows_named(ELSET, owner, block.required("ELSET"))
                 self.has_section[rows] = True
                 if model.corners[rows].any():
-                    stated.append(_thickness(block, warnings))
-                    self.used += [block] * (stated[-1] is not None)
-        values = sorted({value or 1.0 for value in stated})  # Abaqus's default
+                    thicknesses.append(_thickness(block, warnings))
+                    if thicknesses[-1] is not None:
+                        self.used.append(block)
+        values = sorted({value or 1.0 for value in thicknesses})  # Abaqus's default
         self.thickness = values[0] if len(values) == 1 and self.used else None
         if len(values) > 1:
             self.used = []
@@ -53,10 +68,11 @@ class Sections:
 
 
 def _thickness(block: Block, warnings: list[str]) -> float | None:
-    if not (item := next((row[0] for row in block.rows()), "")):
+    (item,) = first_fields(block.first_row(), 1)
+    if not item:
         return None
     try:
-        thickness = real(item)
+        thickness = parse_real(item)
     except ValueError:
         thickness = None
     if thickness is None or "COMPOSITE" in block.options or "NODAL THICKNESS" in block.options:

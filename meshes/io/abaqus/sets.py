@@ -1,13 +1,14 @@
 """The keywords that define sets and surfaces."""
 
-from meshes.io.abaqus.lexer import Block
+from meshes.io.abaqus.lexer import Block, first_fields
 from meshes.io.abaqus.scopes import ELSET, NSET, Run, Scope, Surface
 from meshes.io.mesh_builder import limited
 
 EVERYTHING = range(2**31)
 
 
-def label_set(block: Block, scope: Scope) -> None:
+def read_set(block: Block, scope: Scope) -> None:
+    """Read *Nset or *Elset. The order of the members is kept, as an unsorted set needs it."""
     kind, name = block.keyword, block.required(block.keyword)
     owner = scope.owner(block.required("INSTANCE")) if "INSTANCE" in block.options else ""
     runs: list[Run] = []
@@ -15,28 +16,33 @@ def label_set(block: Block, scope: Scope) -> None:
     if kind == NSET and "ELSET" in block.options:
         nodes: dict[str, list[int]] = {}
         for inside, label in scope.members(ELSET, scope.runs(ELSET, block.required("ELSET"), owner)):
-            for other, node in scope.defined(ELSET, inside)[label].nodes:
+            for other, node in scope.definitions(ELSET, inside)[label].nodes:
                 nodes.setdefault(other or inside, []).append(node)
         runs += nodes.items()
     labels: list[int] = []
     for items in block.rows():
         if block.option("GENERATE") is not None and any(items):
             first, last, step, *rest = [*items, "", ""]
-            if any(rest) or (stride := int(step or 1)) < 1 or int(last or first) < int(first):
+            start, end, stride = int(first), int(last or first), int(step or 1)
+            if any(rest) or stride < 1 or end < start:
                 raise ValueError
-            runs.append((owner, range(int(first), int(last or first) + 1, stride)))
+            runs.append((owner, range(start, end + 1, stride)))
             continue
         for item in filter(None, items):
             if item.isdecimal():
                 labels.append(int(item))
-            else:
-                runs += [(owner, labels)] * bool(labels) + list(scope.runs(kind, item, owner))
+                continue
+            if labels:
+                runs.append((owner, labels))
                 labels = []
-    scope.add(kind, name, runs + [(owner, labels)] * bool(labels), block.option("UNSORTED") is None)
+            runs += scope.runs(kind, item, owner)
+    if labels:
+        runs.append((owner, labels))
+    scope.add(kind, name, runs, is_sorted=block.option("UNSORTED") is None)
 
 
-def surface(block: Block, scope: Scope) -> None:
-    """One that is analytical, cropped or cut has no members here, so nothing can act on it."""
+def read_surface(block: Block, scope: Scope) -> None:
+    """A surface that is analytical, cropped or cut has no members here, so nothing can act on it."""
     name = block.required("NAME")
     block.option("INTERNAL")
     kinds = "ELEMENT", "NODE", "SEGMENTS", "CYLINDER", "REVOLUTION", "CUTTING SURFACE", "USER"
@@ -51,7 +57,7 @@ def surface(block: Block, scope: Scope) -> None:
                 limited(len(sides) + len(nodes), "faces of a surface")
     elif kind in ("ELEMENT", "NODE") and "CROP" not in block.options:
         for items in block.rows():
-            item, face = [*items, ""][:2]
+            item, face = first_fields(items, 2)
             if kind == "NODE":
                 nodes += scope.runs(NSET, item) if item else ()
             else:

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from meshes import GeometryError
+from meshes.io.abaqus.parameters import Parameters
 from meshes.io.formats import read_contents
 
 # Two unit squares side by side; nodes 1 to 3 run along the bottom, and 4 to 6 along the top.
@@ -255,3 +256,13 @@ def test_refusals(read, text, words):
 def test_axisymmetric_elements_give_the_state_and_no_thickness(read, name):
     contents = read(MESH.replace("CPS4", name) + "*Solid Section, elset=ALL, material=M\n2.5\n")
     assert (contents.plane, contents.thickness) == ("axisymmetric", None)
+
+
+def test_parameters_are_worked_out_and_never_run():
+    parameters = Parameters()
+    for line in ("W = 50; a = W/2.  # half", "n = 2**3 + int(sqrt(a))", "n += 1", "kind = 'CPE8'", "h = 5/2"):
+        parameters.define(line)
+    for line in ("x = __import__('os').getcwd()", "y = 9**9**9", "z = kind * 3", "W = W[0]", "c = (-1)**0.5"):
+        parameters.define(line)
+    assert [parameters.text(name) for name in ("a", "n", "kind", "h")] == ["25.0", "14", "CPE8", "2.5"]
+    assert [parameters.text(name) for name in "xyzWc"] == [None] * 5 and parameters.fractions == ["h = 5/2"]

@@ -1,21 +1,23 @@
-"""The data lines of loads and supports. Each action comes with its target."""
+"""Reads the data lines of loads and supports as actions, each with the target that it acts on."""
 
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from meshes.geometry.shapes import GeometryError
-from meshes.io.abaqus.lexer import Block
+from meshes.io.abaqus.lexer import Block, first_fields
 from meshes.io.abaqus.scopes import ELSET, Surface
-from meshes.io.abaqus.transforms import unit
+from meshes.io.abaqus.transforms import unit_vector
 from verification.cases.abaqus.job import Job, Source, number, numbers
 from verification.cases.abaqus.local_axes import Axes, orientation
 
-NAMED = {
+ROTATION = 6  # the degree of freedom that only a reference node has
+IN_PLANE = (1, 2, ROTATION)
+NAMED_SUPPORTS = {
     "ENCASTRE": (1, 2, 6),
     "PINNED": (1, 2),
     "XSYMM": (1, 6),
@@ -25,13 +27,18 @@ NAMED = {
     "YASYMM": (1,),
     "ZASYMM": (1, 2, 6),
 }
-IN_PLANE = (1, 2, 6)  # the degrees of freedom: two displacements and, at a reference node, a rotation
 ON_A_FACE = re.compile(r"(P|HP|TRVEC|TRSHR)([1-4]?)")
-ALONG = {"BX": 1, "BR": 1, "BY": 1j, "BZ": 1j}
+BODY_FORCE_AXES = {"BX": 1, "BR": 1, "BY": 1j, "BZ": 1j}
 
 
 @dataclass(frozen=True, eq=False)
 class Action:
+    """The magnitude of one data line's load or displacement.
+
+    `detail` is a `VolumeForce`; or for HP the level of zero pressure and the slope; or for a traction its
+    direction and the `Axes` of that.
+    """
+
     size: float
     source: Source
     kind: str = ""  # a support's named type, or a load's label without its face
@@ -40,7 +47,7 @@ class Action:
 
 @dataclass(frozen=True)
 class VolumeForce:
-    """For a unit size, f = constant + a (x − x₀) + b (y − y₀), by volume or by mass."""
+    """For a unit size, f = constant + per_x (x − x₀) + per_y (y − y₀), by volume or by mass."""
 
     cells: tuple[int, ...]
     constant: complex = 0j
@@ -49,18 +56,27 @@ class VolumeForce:
     centre: complex = 0j
 
 
-Found = Iterator[tuple[Any, Action]]
+class Face(NamedTuple):
+    """The target of a load on an element's side. Loads of different kinds on it are apart."""
+
+    start: int
+    end: int
+    kind: str
 
 
-def boundary(job: Job, owner: str, block: Block) -> Found:
-    """By node and degree of freedom."""
+Actions = Iterator[tuple[Any, Action]]
+
+
+def _read_boundary(job: Job, owner: str, block: Block) -> Actions:
+    """The target is a node and a degree of freedom, as it is for *Cload."""
     block.choice("TYPE", "DISPLACEMENT")
     for item, first, *rest in block.rows():
-        kind, (last, size) = first.upper().replace(" ", ""), [*rest, "", ""][:2]
-        if kind.isalpha() and kind not in NAMED:
-            raise GeometryError(f"{block.title} has no type {first[:20]}; known: {', '.join(NAMED)}")
-        if kind in NAMED:
-            action, dofs = Action(0.0, Source(block, item), kind), NAMED[kind]
+        kind = first.upper().replace(" ", "")
+        last, size = first_fields(rest, 2)
+        if kind.isalpha() and kind not in NAMED_SUPPORTS:
+            raise GeometryError(f"{block.title} has no type {first[:20]}; known: {', '.join(NAMED_SUPPORTS)}")
+        if kind in NAMED_SUPPORTS:
+            action, dofs = Action(0.0, Source(block, item), kind), NAMED_SUPPORTS[kind]
         else:
             action = Action(number(size), Source(block, item))
             if not 0 < int(first) <= int(last or first):
@@ -73,7 +89,7 @@ def boundary(job: Job, owner: str, block: Block) -> Found:
         yield from (((node, dof), action) for node in job.nodes(owner, item).tolist() for dof in dofs)
 
 
-def cload(job: Job, owner: str, block: Block) -> Found:
+def _read_cload(job: Job, owner: str, block: Block) -> Actions:
     for item, dof, size, *_ in block.rows():
         action, nodes = Action(number(size), Source(block, item)), job.nodes(owner, item)
         if int(dof) in IN_PLANE:
@@ -82,10 +98,11 @@ def cload(job: Job, owner: str, block: Block) -> Found:
             raise GeometryError(f"{block.title} loads degree of freedom {dof}, which a plane body lacks")
 
 
-def distributed(job: Job, owner: str, block: Block) -> Found:
-    """On a face, by its two nodes and the label; on a volume, by the label alone."""
+def _read_distributed(job: Job, owner: str, block: Block) -> Actions:
+    """The target of a load on a side is a `Face`, and that of a load on a volume is its label."""
     scope = job.model.scopes[owner]
-    axes = orientation(job, owner, name) if (name := block.option("ORIENTATION")) else Axes()
+    name = block.option("ORIENTATION")
+    axes = orientation(job, owner, name) if name else Axes()
     for item, label, size, *rest in block.rows():
         label, source = label.upper().replace(" ", ""), Source(block, item or "the body")
         if face := ON_A_FACE.fullmatch(label):
@@ -99,10 +116,11 @@ def distributed(job: Job, owner: str, block: Block) -> Found:
                     f"{block.title} is on {item[:40]!r}, which is not made of the body's faces"
                 )
             action = Action(number(size), source, face[1], _face_detail(face[1], rest, axes))
-            yield from (((*pair, face[1]), action) for pair in np.unique(np.sort(pairs), axis=0).tolist())
-        elif block.keyword == "DLOAD" and label in (*ALONG, "GRAV", "CENT", "CENTRIF"):
+            for start, end in np.unique(np.sort(pairs), axis=0).tolist():
+                yield Face(start, end, face[1]), action
+        elif block.keyword == "DLOAD" and label in (*BODY_FORCE_AXES, "GRAV", "CENT", "CENTRIF"):
             cells = job.elements(owner, item) if item else np.flatnonzero(job.model.corners)
-            yield (label,), Action(number(size), source, label, _volume(job, label, rest, cells))
+            yield label, Action(number(size), source, label, _volume_force(job, label, rest, cells))
         else:
             raise GeometryError(f"{block.title} of the type {label[:20]} is not supported")
 
@@ -111,23 +129,24 @@ def _face_detail(kind: str, items: list[str], axes: Axes) -> Any:
     if kind == "HP":  # the heights at which it is zero and has its size
         zero, full = numbers(items, 2).tolist()
         return zero, 1 / (full - zero)
-    return None if kind == "P" else (_in_plane(unit(numbers(items, 3))), axes)
+    return None if kind == "P" else (_in_plane(unit_vector(numbers(items, 3))), axes)
 
 
-def _volume(job: Job, label: str, items: list[str], rows: NDArray) -> VolumeForce:
+def _volume_force(job: Job, label: str, items: list[str], rows: NDArray) -> VolumeForce:
     cells = tuple(rows.tolist())
-    if label in ALONG:
+    if label in BODY_FORCE_AXES:
         if label == "BZ" and not job.is_axisymmetric:
             raise GeometryError("a load of the type BZ leaves the plane, which is not supported")
-        return VolumeForce(cells, ALONG[label])
+        return VolumeForce(cells, BODY_FORCE_AXES[label])
     if label == "GRAV":
-        return VolumeForce(cells, _in_plane(unit(numbers(items, 3))))
+        return VolumeForce(cells, _in_plane(unit_vector(numbers(items, 3))))
     if job.is_axisymmetric:
         return VolumeForce(cells, per_x=1)
     point, axis = numbers(items, 6).reshape(2, 3)
-    across = np.eye(3) - np.outer(unit(axis), unit(axis))
-    _in_plane(across[0]), _in_plane(across[1]), _in_plane(across @ [0, 0, point[2] * (abs(axis[2]) < 1e-6)])
-    return VolumeForce(cells, 0j, complex(*across[0, :2]), complex(*across[1, :2]), complex(*point[:2]))
+    to_radius = np.eye(3) - np.outer(unit_vector(axis), unit_vector(axis))
+    if abs(axis[2]) < 1e-6:  # an axis that is parallel to the plane must lie in it
+        _in_plane(to_radius @ [0, 0, point[2]])
+    return VolumeForce(cells, 0j, _in_plane(to_radius[0]), _in_plane(to_radius[1]), complex(*point[:2]))
 
 
 def _in_plane(vector: NDArray) -> complex:
@@ -136,9 +155,9 @@ def _in_plane(vector: NDArray) -> complex:
     return complex(*vector[:2])
 
 
-READERS: dict[str, Callable[[Job, str, Block], Found]] = {
-    "BOUNDARY": boundary,
-    "CLOAD": cload,
-    "DLOAD": distributed,
-    "DSLOAD": distributed,
+READERS: dict[str, Callable[[Job, str, Block], Actions]] = {
+    "BOUNDARY": _read_boundary,
+    "CLOAD": _read_cload,
+    "DLOAD": _read_distributed,
+    "DSLOAD": _read_distributed,
 }

@@ -1,7 +1,6 @@
 """Factors on loads against the total time: a deck's *Amplitude, and the ramps of a step that names none."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +12,7 @@ from verification.cases.abaqus.job import Job, numbers
 
 @dataclass(frozen=True, eq=False)
 class Amplitude:
-    """It is level outside its times, and from the time `until` on."""
+    """A table against the total time. It is level outside its times, and from the time `until` on."""
 
     times: NDArray
     values: NDArray
@@ -30,6 +29,7 @@ class Amplitude:
 
 
 CONSTANT = Amplitude(np.zeros(1), np.ones(1))
+ZERO = Amplitude(np.zeros(1), np.zeros(1))
 
 
 class Timing:
@@ -40,15 +40,17 @@ class Timing:
         self.is_perturbation = "PERTURBATION" in step.options
         with step.locate_errors():
             self.is_sudden = step.choice("AMPLITUDE", "RAMP", "STEP") == "STEP"
-        self._named: dict[str, Amplitude] = {}
+        self._by_name: dict[str, Amplitude] = {}
+        self._ramps = tuple(Amplitude(np.array([start, end]), np.array(ends)) for ends in ([0, 1], [1, 0]))
 
-    def named(self, block: Block) -> Amplitude | None:
-        """The one that a load, support or field refers to, if any."""
-        if not (name := block.option("AMPLITUDE")):
+    def amplitude_of(self, block: Block) -> Amplitude | None:
+        """Return the amplitude that a load, support or field names, if any."""
+        name = block.option("AMPLITUDE")
+        if not name:
             return None
-        if name.upper() not in self._named:
-            self._named[name.upper()] = self._read(name)
-        amplitude = self._named[name.upper()]
+        if name.upper() not in self._by_name:
+            self._by_name[name.upper()] = self._read(name)
+        amplitude = self._by_name[name.upper()]
         if self.is_perturbation and {amplitude.at(self.start), amplitude.at(self.end)} != {1}:
             raise GeometryError(
                 f"the amplitude {name[:40]!r} is ambiguous in a perturbation step, in which no time passes; "
@@ -56,18 +58,9 @@ class Timing:
             )
         return amplitude
 
-    def defaults(self, keyword: str) -> tuple[Amplitude, Amplitude]:
-        """How a new magnitude comes in and the old one goes out. A displacement never jumps."""
-        return self._jump if self.is_sudden and keyword != "BOUNDARY" else self._ramp
-
-    @cached_property
-    def _ramp(self) -> tuple[Amplitude, Amplitude]:
-        times = np.array([self.start, self.end])
-        return Amplitude(times, np.array([0.0, 1.0])), Amplitude(times, np.array([1.0, 0.0]))
-
-    @cached_property
-    def _jump(self) -> tuple[Amplitude, Amplitude]:
-        return CONSTANT, Amplitude(np.zeros(1), np.zeros(1))
+    def defaults(self, keyword: str) -> tuple[Amplitude, ...]:
+        """Return how a new magnitude comes in, and how the old one goes out. A displacement never jumps."""
+        return (CONSTANT, ZERO) if self.is_sudden and keyword != "BOUNDARY" else self._ramps
 
     def _read(self, name: str) -> Amplitude:
         for _, block in self.job.blocks("AMPLITUDE"):

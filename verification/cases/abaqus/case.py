@@ -38,7 +38,7 @@ def open_deck(path: Path, units: System | None = None) -> Case:
     """Return a deck as a case. Unless `units` declares its units, its numbers stay as they are."""
     deck = DeckCase(path, units)
     first = deck.analysis.job.deck.blocks[0]
-    title = first.lines[0][2][:80] if first.keyword == "HEADING" and first.lines else "an Abaqus deck"
+    title = first.lines[0].text[:80] if first.keyword == "HEADING" and first.lines else "an Abaqus deck"
     return Case(
         str(path),
         title if units else f"{title}, in its own units of length L and force F",

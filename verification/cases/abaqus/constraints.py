@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from meshes.geometry.shapes import GeometryError
-from meshes.io.abaqus.constraints import Constraints
-from meshes.io.abaqus.lexer import Block
+from meshes.io.abaqus.constraints import Constraints, representatives
+from meshes.io.abaqus.lexer import Block, first_fields
 from meshes.io.abaqus.scopes import NSET, Surface
 from meshes.plane.mesh import components
+from verification.cases.abaqus.actions import ROTATION
 from verification.cases.abaqus.job import Job, Source, number
 from verification.cases.abaqus.keywords import refusal
 
@@ -30,29 +31,31 @@ class Link:
 
 @dataclass(frozen=True, eq=False)
 class Equation:
+    """The sum of each factor times its degree of freedom is zero."""
+
     block: Block
     terms: dict[Dof, float]
 
 
 class DeckConstraints(Constraints):
-    """`node` gives, for each node, the one that stands for it. Links and equations are in terms of those."""
+    """`merged_node` has the node that stands for each. The links and equations are in terms of those."""
 
     def __init__(self, job: Job) -> None:
         self.job, self.equations = job, list[Equation]()
-        self.links = [self._rigid_body(*each) for each in job.blocks("RIGID BODY")]
+        self.links = [self._rigid_body(owner, block) for owner, block in job.blocks("RIGID BODY")]
         super().__init__(job.model)
         blocks = list(job.blocks())
         for (owner, block), (_, after) in zip(blocks, [*blocks[1:], blocks[0]], strict=True):
             with block.locate_errors():
                 if block.keyword == "COUPLING":
-                    self._coupling(owner, block, after)
+                    self._read_coupling(owner, block, after)
                 elif block.keyword == "KINEMATIC COUPLING":
-                    self._kinematic_coupling(owner, block)
-        self.merged_node = self._same_nodes()
-        self.links = self._by_reference()
-        self.equations = [each for each in map(self._renumbered, self.equations) if each.terms]
+                    self._read_kinematic_coupling(owner, block)
+        self.merged_node = self._merge_nodes()
+        self.links = self._links_by_reference()
+        self.equations = [equation for equation in map(self._renumber, self.equations) if equation.terms]
 
-    def _reference(self, owner: str, block: Block) -> int:
+    def _reference_node(self, owner: str, block: Block) -> int:
         nodes = self.job.nodes(owner, block.required("REF NODE"))
         if len(nodes) != 1:
             raise GeometryError(f"the REF NODE of {block.title} must be one node, not {len(nodes)}")
@@ -65,38 +68,36 @@ class DeckConstraints(Constraints):
             names = [name for key in ("PIN NSET", "TIE NSET") if (name := block.option(key))]
             nodes = [node for name in names for node in job.nodes(owner, name).tolist()]
             if elements := block.option("ELSET"):
-                nodes += [
-                    node for row in job.elements(owner, elements).tolist() for node in job.model.nodes[row]
-                ]
+                nodes += job.model.nodes_of(job.elements(owner, elements))
             source = Source(block, [*names, elements or "the rigid body"][0])
-            return Link(source, self._reference(owner, block), np.unique(nodes).astype(int))
+            return Link(source, self._reference_node(owner, block), np.unique(nodes).astype(int))
 
-    def _coupling(self, owner: str, block: Block, kind: Block) -> None:
+    def _read_coupling(self, owner: str, block: Block, kind: Block) -> None:
         if kind.keyword not in ("KINEMATIC", "DISTRIBUTING"):
             raise GeometryError(f"{block.title} must be followed by *Kinematic or *Distributing")
-        name, reference = block.required("SURFACE"), self._reference(owner, block)
+        name, reference = block.required("SURFACE"), self._reference_node(owner, block)
         nodes = self._nodes_of(owner, self.job.model.scopes[owner].surface(name))
         if radius := block.option("INFLUENCE RADIUS"):
             nodes = nodes[abs(self.job.z[nodes] - self.job.z[reference]) <= number(radius)]
         with kind.locate_errors():
-            dofs = {dof for row in kind.rows() for dof in _dofs(row)} or {1, 2, 6}
+            dofs = {dof for row in kind.rows() for dof in _dofs(row)} or {1, 2, ROTATION}
         link = Link(Source(block, name), reference, nodes)
         if kind.keyword == "KINEMATIC":
             self.links.append(self._in_directions(link, dofs))
             return
-        self.links.append(replace(link, is_rigid=False, turns=6 in dofs))
+        self.links.append(replace(link, is_rigid=False, turns=ROTATION in dofs))
         if kind.choice("WEIGHTING METHOD", "UNIFORM", "LINEAR", "QUADRATIC", "CUBIC") != "UNIFORM":
             self.job.warnings.append(
                 f"the weights of {kind} are taken as uniform, which gives the same resultant"
             )
 
-    def _kinematic_coupling(self, owner: str, block: Block) -> None:
-        reference, tied = self._reference(owner, block), dict[int, set[int]]()
+    def _read_kinematic_coupling(self, owner: str, block: Block) -> None:
+        reference, tied = self._reference_node(owner, block), dict[int, set[int]]()
         for item, *row in block.rows():
             for node in self.job.nodes(owner, item).tolist():
                 tied.setdefault(node, set()).update(_dofs(row))
-        for dofs in {frozenset(each) for each in tied.values()}:
-            nodes = np.array([node for node, own in tied.items() if own == dofs])
+        for dofs in set(map(frozenset, tied.values())):
+            nodes = np.array([node for node in tied if tied[node] == dofs])
             self.links.append(self._in_directions(Link(Source(block, item), reference, nodes), set(dofs)))
 
     def _in_directions(self, link: Link, dofs: set[int]) -> Link:
@@ -107,7 +108,7 @@ class DeckConstraints(Constraints):
         return replace(link, dofs=tuple(sorted({1, 2} & dofs)))
 
     def _nodes_of(self, owner: str, surface: Surface) -> NDArray:
-        """With those midway along its faces."""
+        """Return a surface's nodes, with those midway along its sides."""
         model = self.job.model
         pairs = model.surface(owner, surface)
         nodes = {*model.rows(NSET, owner, surface.nodes).tolist(), *pairs[pairs >= 0].tolist()}
@@ -118,65 +119,80 @@ class DeckConstraints(Constraints):
             nodes |= {middle for ends, middle in middles if frozenset(ends) in sides}
         return np.array(sorted(nodes), dtype=int)
 
-    def _is_tied_to_a_tool(self, block: Block, owner: str, surfaces: list[Surface]) -> bool:
+    def _tie_to_rigid_body(self, block: Block, owner: str, surfaces: list[Surface]) -> bool:
         """The body's nodes that are tied to a rigid body become part of that."""
-        sides = [self._nodes_of(owner, each) for each in surfaces]
-        if all(self.model.on_body[nodes].any() for nodes in sides):
+        node_sets = [self._nodes_of(owner, surface) for surface in surfaces]
+        is_on_body = [self.model.on_body[nodes].any() for nodes in node_sets]
+        if all(is_on_body):
             return False
-        own = int(self.model.on_body[sides[1]].any())
-        nodes, tool, z = sides[own], sides[1 - own], self.job.z
+        deforming, rigid = (1, 0) if is_on_body[1] else (0, 1)
+        nodes, tool, z = node_sets[deforming], node_sets[rigid], self.job.z
         for k, link in enumerate(self.links):
-            drawn = link.source.block.options.get("ANALYTICAL SURFACE", "").upper().rpartition(".")[2]
-            if np.isin(tool, link.nodes).any() or drawn == surfaces[1 - own].name.upper():
-                if len(tool) > 1:  # those beyond its end stay free
+            analytical = link.source.block.options.get("ANALYTICAL SURFACE", "").upper().rpartition(".")[2]
+            if np.isin(tool, link.nodes).any() or analytical == surfaces[rigid].name.upper():
+                if len(tool) > 1:  # nodes beyond its end stay free
                     spacing = np.sort(abs(z[tool, None] - z[tool]))[:, 1].max()
                     nodes = nodes[abs(z[nodes, None] - z[tool]).min(axis=1) <= 0.6 * spacing]
                 self.links[k] = replace(link, nodes=np.union1d(link.nodes, nodes))
                 return True
         raise GeometryError(f"{block.title} joins the body to something that is no rigid body")
 
-    def _mpc(self, block: Block, owner: str) -> None:
+    def _read_mpc(self, block: Block, owner: str) -> None:
         for kind, *items in block.rows():
             if kind.upper() not in ("TIE", "PIN", "BEAM") or "USER" in block.options:
                 raise GeometryError(f"{block.title} of the type {kind[:20]} is not supported")
             first, second = (item for item in items if item.strip("0"))
-            for a, b in np.array(list(self._abreast(owner, [first, second]))).tolist():
+            for a, b in np.array(list(self._member_by_member(owner, [first, second]))).tolist():
                 if kind.upper() == "BEAM":
                     self.links.append(Link(Source(block, first), b, np.array([a])))
                 elif a != b:
                     self.equations += [Equation(block, {(a, dof): 1, (b, dof): -1}) for dof in (1, 2)]
 
-    def _equation(self, block: Block, owner: str) -> None:
-        for nodes, dofs, factors in self._equations(block, owner):
+    def _read_equations(self, block: Block, owner: str) -> None:
+        for nodes, dofs, factors in self._terms(block, owner):
             terms: dict[Dof, float] = {}
             for node, dof, factor in zip(nodes.tolist(), dofs, factors, strict=True):
                 if dof in (1, 2) or not self.model.on_body[node]:
                     terms[node, dof] = terms.get((node, dof), 0) + number(str(factor))
             self.equations.append(Equation(block, terms))
 
-    def _same_nodes(self) -> NDArray:
-        """Those that are tied in one place, and those of a side that is collapsed to a point."""
-        model, z = self.model, self.job.z
-        equal: dict[int, list[tuple[int, int]]] = {1: [(0, 0)], 2: [(0, 0)]}
-        for equation in (each for each in self.equations if len(each.terms) == 2):
-            ((a, dof), one), ((b, other_dof), other) = equation.terms.items()
-            is_weld = dof == other_dof and one == -other and abs(z[a] - z[b]) <= self.tolerance
-            if is_weld and model.on_body[[a, b]].all():
-                equal[dof].append((a, b))
-        both = np.column_stack([components(len(z), np.array(pairs)) for pairs in equal.values()])
-        _, first, same = np.unique(both, axis=0, return_index=True, return_inverse=True)
-        pairs = [np.column_stack([np.arange(len(z)), each]) for each in (self.merged(), first[same.ravel()])]
+    def _merge_nodes(self) -> NDArray:
+        """Merge the nodes that ties or equations weld, and those of a side that is collapsed to a point."""
+        nodes = np.arange(len(self.job.z))
+        pairs = (
+            np.c_[nodes, self.welded_nodes()],
+            np.c_[nodes, self._equated_nodes()],
+            self._collapsed_sides(),
+        )
+        return representatives(len(nodes), np.vstack(pairs))
 
-        lengths = np.where(model.sides[..., 0] < 0, np.nan, abs(np.diff(z[model.sides])[..., 0]))
+    def _equated_nodes(self) -> NDArray:
+        """Return, for each node, the first that lies in its place and has both its displacements equal."""
+        z, pairs = self.job.z, {1: [(0, 0)], 2: [(0, 0)]}
+        for equation in self.equations:
+            if len(equation.terms) != 2:
+                continue
+            ((a, dof), factor), ((b, other_dof), other_factor) = equation.terms.items()
+            is_weld = dof == other_dof and factor == -other_factor and abs(z[a] - z[b]) <= self.tolerance
+            if is_weld and self.model.on_body[[a, b]].all():
+                pairs[dof].append((a, b))
+        groups = np.column_stack([components(len(z), np.array(pairs[dof])) for dof in (1, 2)])
+        _, first, group = np.unique(groups, axis=0, return_index=True, return_inverse=True)
+        return first[group.ravel()]
+
+    def _collapsed_sides(self) -> NDArray:
+        """Return the pairs of nodes that are on one side of no length."""
+        model, pairs = self.model, []
+        lengths = np.where(model.sides[..., 0] < 0, np.nan, abs(np.diff(self.job.z[model.sides])[..., 0]))
         longest = np.nan_to_num(lengths).max(axis=1, keepdims=True)
         for row, side in np.argwhere((lengths <= 1e-6 * longest) & self.job.is_cell[:, None]).tolist():
             start, end = model.sides[row, side]
             middle = model.nodes[row][model.corners[row] + side :][:1]
-            pairs.append(np.array([(start, other) for other in (end, *middle)]))
-        same = components(len(z), np.vstack(pairs))
-        return np.unique(same, return_index=True)[1][same]
+            pairs += [(start, other) for other in (end, *middle)]
+        return np.array(pairs, dtype=int).reshape(-1, 2)
 
-    def _by_reference(self) -> list[Link]:
+    def _links_by_reference(self) -> list[Link]:
+        """Join the links that share a reference node. That node is itself a member of a rigid link."""
         groups: dict[int, list[Link]] = {}
         for link in self.links:
             groups.setdefault(int(self.merged_node[link.reference]), []).append(link)
@@ -184,19 +200,15 @@ class DeckConstraints(Constraints):
         for reference, (first, *others) in groups.items():
             for other in others:
                 if other.dofs != first.dofs or not (first.is_rigid and other.is_rigid):
-                    raise refusal(
-                        other.source.block,
-                        f"shares its reference node with {first.source}, which is not supported",
-                    )
-            nodes = np.concatenate([[reference], first.nodes, *(other.nodes for other in others)])
-            links.append(
-                replace(
-                    first, reference=reference, nodes=np.unique(self.merged_node[nodes[not first.is_rigid :]])
-                )
-            )
+                    why = f"shares its reference node with {first.source}, which is not supported"
+                    raise refusal(other.source.block, why)
+            nodes = np.concatenate([link.nodes for link in (first, *others)])
+            if first.is_rigid:
+                nodes = np.append(nodes, reference)
+            links.append(replace(first, reference=reference, nodes=np.unique(self.merged_node[nodes])))
         return links
 
-    def _renumbered(self, equation: Equation) -> Equation:
+    def _renumber(self, equation: Equation) -> Equation:
         terms: dict[Dof, float] = {}
         for (node, dof), factor in equation.terms.items():
             key = int(self.merged_node[node]), dof
@@ -205,5 +217,6 @@ class DeckConstraints(Constraints):
 
 
 def _dofs(row: list[str]) -> range:
-    first, last = [*row, "", ""][:2]
+    """Read a first and a last degree of freedom. A blank line means all."""
+    first, last = first_fields(row, 2)
     return range(int(first), int(last or first) + 1) if first else range(1, 7)

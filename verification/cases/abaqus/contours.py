@@ -41,8 +41,7 @@ def read_contours(job: Job, merged_node: NDArray) -> list[Contour]:
             count = int(block.required("CONTOURS"))
             for names, direction in _fronts(block):
                 front, tip = merged_node[job.nodes(owner, names[0])], job.nodes(owner, names[-1])
-                if job.model.scopes[owner].is_sorted("NSET", names[-1]):
-                    tip = np.array(sorted(tip, key=job.model.node_labels.__getitem__))
+                tip = job.model.in_set_order(owner, names[-1], tip)
                 names_its_tip = len(names) == 2 or len(set(front)) == 1
                 contour = Contour(block, front, int(merged_node[tip[0]]), names_its_tip, direction, count)
                 contours.setdefault((*names, direction, count, contour.is_symmetric), contour)

@@ -27,7 +27,8 @@ class Unwritable(ValueError):
 
 
 def whole_deck(problem: Problem, hardening: AnyHardening | None, title: str) -> str:
-    model = _classical(pinned(prepare(problem, Sizing(sectors=SECTORS))))
+    """Return the text of a deck in SI, or raise `Unwritable` with what a deck cannot state."""
+    model = _on_focused_mesh(pinned(prepare(problem, Sizing(sectors=SECTORS))))
     if model.out_of_plane:
         raise Unwritable("a load or support out of the plane")
     deck = AbaqusMesh(model.mesh, problem.plane, CONTOURS)
@@ -35,11 +36,15 @@ def whole_deck(problem: Problem, hardening: AnyHardening | None, title: str) -> 
     lines = ["*Heading", " ".join(title.split())[-80:].lstrip("* "), *deck.lines()]
     for k in np.unique(model.mesh.regions).tolist():
         lines += _material(k, problem.materials[k], laws[k], problem.plane)
-    lines += ["*Step", "*Static", *([data_line(0.05, 1.0, 1e-6, 0.1)] if hardening else [])]
+    lines += ["*Step", "*Static"]
+    if hardening:
+        lines.append(data_line(0.05, 1.0, 1e-6, 0.1))
     lines += ["*Boundary", *_supports(model, deck), *_edge_loads(model, deck), *_volume_loads(model, deck)]
     for k, tip in enumerate(model.mesh.tips, 1):
-        for kind in ("J", "K FACTORS")[: 1 if hardening else 2]:
-            options = f"crack name=tip_{k}_{kind[0]}, contours={CONTOURS}, type={kind}{', symm' * tip.half}"
+        for kind in ["J"] if hardening else ["J", "K FACTORS"]:
+            options = f"crack name=tip_{k}_{kind[0]}, contours={CONTOURS}, type={kind}"
+            if tip.half:
+                options += ", symm"
             lines += [
                 f"*Contour Integral, {options}",
                 data_line(f"tip_{k}", tip.direction.real, tip.direction.imag),
@@ -47,8 +52,8 @@ def whole_deck(problem: Problem, hardening: AnyHardening | None, title: str) -> 
     return "\n".join([*lines, "*End Step", ""])
 
 
-def _classical(model: Model) -> Model:
-    """Rings at the tips. An imported mesh is fine enough as it is."""
+def _on_focused_mesh(model: Model) -> Model:
+    """Put rings of elements about the tips. An imported mesh is fine enough as it is."""
     mesh = model.mesh
     if mesh.origin is None:
         mesh = graded(mesh, {tip.vertex: CONTOURS + 1 for tip in mesh.tips}, RING_RATIO)
@@ -58,92 +63,104 @@ def _classical(model: Model) -> Model:
 
 
 def _material(k: int, material: AnyMaterial, law: Hardening | FlowCurve | None, plane: str) -> Iterator[str]:
-    if material.varies or any(
-        map(callable, np.ravel([material.density, *np.ravel(np.array(material.expansion))]))
-    ):
+    expansion = material.expansion if isinstance(material.expansion, Sequence) else [material.expansion]
+    if material.varies or any(map(callable, [material.density, *expansion])):
         raise Unwritable("a material that varies with position")
     section = f"*Solid Section, elset=region_{k}, material=material_{k}"
     if isinstance(material, Orthotropic):
         if material.eta1 or material.eta2 or material.eta3:
             raise Unwritable("a monoclinic material")
         angle = np.radians(material.angle)  # type: ignore[arg-type]
-        yield from (
-            f"*Orientation, name=axes_{k}",
-            data_line(np.cos(angle), np.sin(angle), 0.0, -np.sin(angle), np.cos(angle), 0.0),
-        )
+        yield f"*Orientation, name=axes_{k}"
+        yield data_line(np.cos(angle), np.sin(angle), 0.0, -np.sin(angle), np.cos(angle), 0.0)
         section += f", orientation=axes_{k}"
     yield from (section, "1.,", f"*Material, name=material_{k}")
     if isinstance(law, Hardening) and law.law == "power":
         raise Unwritable("the power law, which has no elastic strain")
-    if isinstance(m := material, Orthotropic):
-        shears = m.G12, m.G13 or m.G12, m.G23 or m.G12  # those out of the plane play no part
-        is_lamina = plane == "stress"
-        yield f"*Elastic, type={'LAMINA' if is_lamina else 'ENGINEERING CONSTANTS'}"
-        yield from data_lines(
-            [m.E1, m.E2, *([m.nu12] if is_lamina else [m.E3, m.nu12, m.nu13, m.nu23]), *shears], 8
-        )
+    if isinstance(material, Orthotropic):
+        yield from _orthotropic_card(material, plane)
     elif isinstance(law, Hardening):
-        yield from ("*Deformation Plasticity", data_line(m.E, m.nu, law.sigma0, law.n, law.alpha))
+        yield from (
+            "*Deformation Plasticity",
+            data_line(material.E, material.nu, law.sigma0, law.n, law.alpha),
+        )
     else:
-        yield from ("*Elastic", data_line(m.E, m.nu))
+        yield from ("*Elastic", data_line(material.E, material.nu))
     if isinstance(law, FlowCurve):
         yield from ("*Plastic", *map(data_line, law.stress, law.plastic_strain))
-    if isinstance(m.expansion, Sequence):
-        yield from ("*Expansion, type=ORTHO", data_line(*m.expansion))
-    elif m.expansion:
-        yield from ("*Expansion", data_line(m.expansion))
-    yield from ("*Density", data_line(m.density)) if m.density else ()
+    if material.expansion:
+        yield "*Expansion, type=ORTHO" if len(expansion) > 1 else "*Expansion"
+        yield data_line(*expansion)
+    if material.density:
+        yield from ("*Density", data_line(material.density))
+
+
+def _orthotropic_card(m: Orthotropic, plane: str) -> Iterator[str]:
+    shear_moduli = m.G12, m.G13 or m.G12, m.G23 or m.G12  # those out of the plane play no part
+    if plane == "stress":
+        yield "*Elastic, type=LAMINA"
+        yield from data_lines([m.E1, m.E2, m.nu12, *shear_moduli], 8)
+    else:
+        yield "*Elastic, type=ENGINEERING CONSTANTS"
+        yield from data_lines([m.E1, m.E2, m.E3, m.nu12, m.nu13, m.nu23, *shear_moduli], 8)
 
 
 def _supports(model: Model, deck: AbaqusMesh) -> list[str]:
-    """The lines of *Boundary."""
+    """Return the data lines of *Boundary."""
     rows: list[str] = []
     mirrors = [
-        f"#support {k}" for k, each in enumerate(model.problem.supports, 1) if isinstance(each, Symmetry)
+        f"#support {k}"
+        for k, support in enumerate(model.problem.supports, 1)
+        if isinstance(support, Symmetry)
     ]
-    for r in model.restraints:
-        if r.follower or abs(r.direction.real * r.direction.imag) > 1e-9:
-            raise Unwritable("a coupling" if r.follower else "a line of symmetry on a slope")
-        dof, name = 1 + (abs(r.direction.imag) > 0.5), r.facet_set and set_name(r.facet_set)
-        if r.facet_set in mirrors:
+    for restraint in model.restraints:
+        if restraint.follower or abs(restraint.direction.real * restraint.direction.imag) > 1e-9:
+            raise Unwritable("a coupling" if restraint.follower else "a line of symmetry on a slope")
+        dof, name = (
+            1 + (abs(restraint.direction.imag) > 0.5),
+            restraint.facet_set and set_name(restraint.facet_set),
+        )
+        if restraint.facet_set in mirrors:
             rows.append(data_line(name, "XY"[dof - 1] + "SYMM"))
-        elif name and not callable(r.value):
-            rows.append(data_line(name, dof, dof, float(r.value)))
+        elif name and not callable(restraint.value):
+            rows.append(data_line(name, dof, dof, float(restraint.value)))
         else:
-            nodes, z = _held_nodes(model, deck, r)
+            nodes, z = _held_nodes(model, deck, restraint)
             rows += (
                 data_line(node + 1, dof, dof, value)
-                for node, value in zip(nodes.tolist(), sample(r.value, z, "a displacement")[0], strict=True)
+                for node, value in zip(
+                    nodes.tolist(), sample(restraint.value, z, "a displacement")[0], strict=True
+                )
             )
     return rows
 
 
 def _held_nodes(model: Model, deck: AbaqusMesh, restraint: Restraint) -> tuple[NDArray, NDArray]:
-    """And points just inside their edges, so that a field is read on the right face of a crack."""
+    """Return the nodes, and points just inside their edges at which a field is read on the right face."""
     if restraint.facet_set is None:
-        return (nodes := restraint.held_vertices(model.mesh)), deck.z[nodes]
+        nodes = restraint.held_vertices(model.mesh)
+        return nodes, deck.z[nodes]
     edges = model.mesh.facet_set(restraint.facet_set)
     nodes, first = np.unique(deck.edge_nodes(edges), return_index=True)
     return nodes, deck.mesh.along(edges, np.array([1e-10, 0.5, 1 - 1e-10]))[0].ravel()[first]
 
 
 def _edge_loads(model: Model, deck: AbaqusMesh) -> Iterator[str]:
-    """One that varies is nodal forces; on a crack, where Abaqus's J ignores those, each face's mean."""
-    mesh, (t, weights) = deck.mesh, line_rule(8)
+    """A load that varies becomes nodal forces; or on a crack, where J ignores those, each face's mean."""
+    mesh = deck.mesh
+    t, weights = line_rule(8)
     functions = np.column_stack([(1 - t) * (1 - 2 * t), 4 * t * (1 - t), t * (2 * t - 1)])
     forces, faces = np.zeros(len(deck.z), dtype=complex), []
     forces[list(model.forces)] = list(model.forces.values())
     for name, load in model.surface_loads.items():
         edges = mesh.facet_set(name)
-        on_crack, is_even = mesh.crack_side[edges] != 0, not callable(load.value)
-        if is_even and isinstance(load, Pressure):
+        on_crack, is_uniform = mesh.crack_side[edges] != 0, not callable(load.value)
+        if is_uniform and isinstance(load, Pressure):
             yield from ("*Dsload", data_line(set_name(name), "P", load.value))
             continue
-        if is_even and isinstance(load, Traction) and not on_crack.any():
-            yield from (
-                "*Dsload, follower=NO",
-                _vector(set_name(name), "TRVEC", complex(*np.array(load.value)[:2])),
-            )
+        if is_uniform and isinstance(load, Traction) and not on_crack.any():
+            yield "*Dsload, follower=NO"
+            yield _vector(set_name(name), "TRVEC", complex(*np.array(load.value)[:2]))
             continue
         z, slope = mesh.along(edges, t, 2)
         normal = -1j * mesh.sense(edges)[:, None] * slope / abs(slope)
@@ -151,16 +168,18 @@ def _edge_loads(model: Model, deck: AbaqusMesh) -> Iterator[str]:
         area = abs(slope) * weights * model.physics.depth(z.real)
         np.add.at(forces, deck.edge_nodes(edges[~on_crack]), (traction * area)[~on_crack] @ functions)
         means = (traction / normal * area).sum(axis=1) / area.sum(axis=1)
-        for (cell, side), mean, chord in zip(
+        for (cell, side), mean, outward in zip(
             deck.faces(edges[on_crack]), means[on_crack], normal[on_crack].mean(axis=1), strict=True
         ):
-            faces += [data_line(cell, f"P{side}", -mean.real)] * bool(abs(mean.real) > 1e-12 * abs(mean))
-            faces += [_vector(cell, f"TRSHR{side}", 1j * mean.imag * chord / abs(chord))] * bool(
-                abs(mean.imag) > 1e-12 * abs(mean)
-            )
-    yield from ("*Dload", *faces) if faces else ()
+            if abs(mean.real) > 1e-12 * abs(mean):
+                faces.append(data_line(cell, f"P{side}", -mean.real))
+            if abs(mean.imag) > 1e-12 * abs(mean):
+                faces.append(_vector(cell, f"TRSHR{side}", 1j * mean.imag * outward / abs(outward)))
+    if faces:
+        yield from ("*Dload", *faces)
     parts = forces.view(float)
-    if (loaded := np.flatnonzero(abs(parts) > 1e-13 * abs(parts).max())).size:
+    loaded = np.flatnonzero(abs(parts) > 1e-13 * abs(parts).max())
+    if loaded.size:
         yield from ("*Cload", *(data_line(k // 2 + 1, k % 2 + 1, parts[k]) for k in loaded.tolist()))
 
 
@@ -186,5 +205,5 @@ def _volume_loads(model: Model, deck: AbaqusMesh) -> Iterator[str]:
 
 
 def _vector(where: object, label: str, vector: complex) -> str:
-    way = vector / abs(vector) if vector else 1
-    return data_line(where, label, abs(vector), float(way.real), float(way.imag), 0.0)
+    direction = vector / abs(vector) if vector else 1
+    return data_line(where, label, abs(vector), float(direction.real), float(direction.imag), 0.0)

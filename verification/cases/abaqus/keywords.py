@@ -5,16 +5,16 @@ from collections.abc import Iterator
 
 from meshes.geometry.shapes import GeometryError
 from meshes.import_log import Entry
-from meshes.io.abaqus.account import file_entries, titles
-from meshes.io.abaqus.deck import BUILDERS, STRUCTURE, Deck
-from meshes.io.abaqus.keywords import KEYWORDS, NO_STATIC_EFFECT, OPTIONS, OTHER_LAWS, REQUESTS
-from meshes.io.abaqus.lexer import Block, place_of
+from meshes.io.abaqus.deck import MESH_KEYWORDS, Deck
+from meshes.io.abaqus.import_log import file_entries, titles
+from meshes.io.abaqus.keywords import KEYWORDS, NO_STATIC_EFFECT, OPTIONS, OTHER_LAWS, OUTPUT_AND_CONTROLS
+from meshes.io.abaqus.lexer import Block
 
 PROPERTIES = ("ELASTIC", "PLASTIC", "DEFORMATION PLASTICITY", "DENSITY", "EXPANSION")
 LOADS = ("BOUNDARY", "CLOAD", "DLOAD", "DSLOAD")
 FIELDS = ("TEMPERATURE", "FIELD")
 USES = {
-    "the mesh and its sets": (*BUILDERS, *STRUCTURE, "PARAMETER"),
+    "the mesh and its sets": MESH_KEYWORDS,
     "the materials and the thickness": ("SOLID SECTION", "MATERIAL", *PROPERTIES, "ORIENTATION"),
     "the constraints": (
         *("TIE", "CONTACT PAIR", "MPC", "EQUATION", "RIGID BODY"),
@@ -25,16 +25,17 @@ USES = {
     "the tips": ("CONTOUR INTEGRAL",),
 }
 USED = {keyword for keywords in USES.values() for keyword in keywords}
-# Options of the keywords above that steer only Abaqus's own solver.
-STEERING = ("STABILIZE", "CONTROLS", "ADJUST")
+# These options of the keywords above steer only Abaqus's own solver.
+SOLVER_OPTIONS = ("STABILIZE", "CONTROLS", "ADJUST")
 
 
 def refusal(block: Block, why: str) -> GeometryError:
+    """Return the error whose sentence has a block and its line as the subject."""
     return GeometryError(f"{block} {why}")
 
 
 def check_keywords(deck: Deck) -> None:
-    """A material's other laws and options are refused once it turns out to be in use."""
+    """Refuse what is unknown or not supported. A material's cards are checked once it is in use."""
     for block in deck.blocks:
         is_contact = block.keyword == "CONTACT PAIR" and "TIED" not in block.options
         if block.keyword in USED and not is_contact:
@@ -44,10 +45,13 @@ def check_keywords(deck: Deck) -> None:
             close = difflib.get_close_matches(block.keyword, KEYWORDS, n=1, cutoff=0.75)
             hint = f"; did you mean *{close[0].title()}?" if close else ", or one that is not supported"
             raise refusal(block, f"is an unknown keyword{hint}")
-        elif block.keyword not in (*REQUESTS, *NO_STATIC_EFFECT, *OTHER_LAWS) or "READ" in block.options:
+        elif (
+            block.keyword not in (*OUTPUT_AND_CONTROLS, *NO_STATIC_EFFECT, *OTHER_LAWS)
+            or "READ" in block.options
+        ):
             raise refusal(block, "would change the answer, and is not supported")
-    if deck.opened:
-        raise refusal(deck.opened[-1][0], f"never ends; is the deck cut short after {last_line(deck)}?")
+    if deck.unclosed:
+        raise refusal(deck.unclosed[-1].block, f"never ends; is the deck cut short after {last_line(deck)}?")
     if not any(block.keyword == "STEP" for block in deck.blocks):
         raise GeometryError(
             f"it ends at {last_line(deck)} with no *Step, so it is cut short or is a mesh alone; name a mesh "
@@ -56,30 +60,34 @@ def check_keywords(deck: Deck) -> None:
 
 
 def check_options(block: Block) -> None:
-    for name in (name for name in block.options if name not in OPTIONS[block.keyword]):
-        raise refusal(block, f"has the option {name[:40]}, which is unknown or not supported")
+    for name in block.options:
+        if name not in OPTIONS[block.keyword]:
+            raise refusal(block, f"has the option {name[:40]}, which is unknown or not supported")
 
 
 def last_line(deck: Deck) -> str:
     last = deck.blocks[-1]
-    return place_of(last.lines[-1] if last.lines else last.start)
+    return (last.lines[-1] if last.lines else last.start).location
 
 
-def keyword_ledger(deck: Deck, idle: list[Block]) -> Iterator[Entry]:
-    """`idle` are the blocks of materials that nothing uses."""
-    used = [block for block in deck.blocks if not any(block is each for each in idle)]
+def keyword_ledger(deck: Deck, unused_cards: list[Block]) -> Iterator[Entry]:
+    """Yield the ledger's entries on keywords. `unused_cards` are of materials that nothing uses."""
+    used = [block for block in deck.blocks if not any(block is card for card in unused_cards)]
     for use, keywords in USES.items():
         if blocks := [block for block in used if block.keyword in keywords]:
             yield Entry(titles(blocks), True, use)
-    steering = [f"{name} of {block.title}" for block in used for name in block.options if name in STEERING]
-    if steering:
-        yield Entry(", ".join(dict.fromkeys(steering)), False, "it steers only Abaqus's solver")
+    options = [
+        f"{name} of {block.title}" for block in used for name in block.options if name in SOLVER_OPTIONS
+    ]
+    if options:
+        yield Entry(", ".join(dict.fromkeys(options)), False, "it steers only Abaqus's solver")
     for keywords, why in (
         (NO_STATIC_EFFECT, "a static solve does not feel it"),
-        (REQUESTS, "output and solver controls"),
+        (OUTPUT_AND_CONTROLS, "output and solver controls"),
     ):
         if blocks := [block for block in used if block.keyword in keywords]:
             yield Entry(titles(blocks), False, why)
-    for block in (block for block in idle if block.keyword == "MATERIAL"):
-        yield Entry(f"the material {block.options['NAME']}", False, "no part of the body has it")
+    for block in unused_cards:
+        if block.keyword == "MATERIAL":
+            yield Entry(f"the material {block.options['NAME']}", False, "no part of the body has it")
     yield from file_entries(deck)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from meshes.io.abaqus.lexer import Block
-from verification.cases.abaqus.actions import Action, VolumeForce
+from verification.cases.abaqus.actions import ROTATION, Action, VolumeForce
 from verification.cases.abaqus.amplitudes import Amplitude
 from verification.cases.abaqus.keywords import LOADS, refusal
 from verification.cases.abaqus.steps import History, LoadState, Step
@@ -21,8 +21,10 @@ MOST_DIMENSIONS = 5  # of a convex hull
 
 @dataclass(frozen=True)
 class Instant:
+    """A total time within a step."""
+
     step: Step
-    time: float  # total
+    time: float
 
     @property
     def fields(self) -> NDArray:
@@ -30,16 +32,18 @@ class Instant:
 
     @property
     def parameters(self) -> dict[str, float]:
-        timing = self.step.timing
-        return {"step": self.step.number} | (
-            {"time": self.time - timing.start} if self.time < timing.end else {}
-        )
+        """The values of a case's `step` and `time` that choose it."""
+        if self.time < self.step.timing.end:
+            return {"step": self.step.number, "time": self.time - self.step.timing.start}
+        return {"step": self.step.number}
 
     @property
     def description(self) -> str:
         step, time = self.step, self.parameters.get("time")
-        kind = [step.name, "a perturbation, by itself" * step.is_perturbation]
-        words = f"step {step.number}" + f" ({'; '.join(filter(None, kind))})" * any(kind)
+        notes = [step.name] if step.name else []
+        if step.is_perturbation:
+            notes.append("a perturbation, by itself")
+        words = f"step {step.number} ({'; '.join(notes)})" if notes else f"step {step.number}"
         return words if time is None else f"{words} at time {time:.9g}"
 
 
@@ -58,7 +62,7 @@ class LoadPath:
                 shapes[row_of[amplitude], column] += size
         kinds, largest = np.array([kind for kind, _ in columns]), np.zeros(len(columns))
         for step in steps:
-            for time in _times(step, self.amplitudes[step]):
+            for time in _breakpoints(step, self.amplitudes[step]):
                 largest = np.maximum(largest, abs(self.at(Instant(step, time))))
         for kind in np.unique(kinds):
             for shapes in self._shapes.values():
@@ -70,15 +74,16 @@ class LoadPath:
 
 
 def proportional_shares(history: History, state: LoadState, plastic: Block) -> dict[Instant, float]:
-    """The share of the state's loads at each instant up to it. A path that does not just rise is refused."""
+    """Return the share of a state's loads at each instant up to it. Refuse a path that does not just rise."""
     steps, end = [*state.step.earlier, state.step], Instant(state.step, state.time)
     path, instants = LoadPath(history, steps), []
     for step in steps:
-        times = _times(step, [*path.amplitudes[step], *step.fields.parts])
+        times = _breakpoints(step, [*path.amplitudes[step], *step.fields.parts])
         instants += [Instant(step, time) for time in times if step is not state.step or time < state.time]
 
-    instants = [each for each in instants if not _is_continued(path, each)]
-    shares, direction, last = dict[Instant, float](), None, instants[0] if instants else end
+    instants = [instant for instant in instants if not _is_continued(path, instant)]
+    shares: dict[Instant, float] = {}
+    direction, last = None, end  # the first loads that are not zero, and the instant before
     for instant in (*instants, end):
         loads, peak, fault = path.at(instant), max(shares.values(), default=0.0), ""
         if direction is None and abs(loads).max(initial=0) > PROPORTION_ERROR:
@@ -97,30 +102,32 @@ def proportional_shares(history: History, state: LoadState, plastic: Block) -> d
 
 
 def not_proportional(plastic: Block, fault: str, instant: Instant, last: Instant | None) -> Exception:
-    """`last` is the last instant that can be solved."""
-    given = " ".join(f"{name}={value:.9g}" for name, value in last.parameters.items()) if last else ""
-    return refusal(
-        plastic,
-        f"is solved as deformation theory, which holds only while the loads rise in proportion; but "
+    """Return the refusal of a load path. `last` is the last instant that can be solved."""
+    why = (
+        "is solved as deformation theory, which holds only while the loads rise in proportion; but "
         f"{fault} in step {instant.step.number} ({instant.step.block})"
-        + f". It can be solved up to {given}"
-        * bool(last),
     )
+    if last:
+        values = " ".join(f"{name}={value:.9g}" for name, value in last.parameters.items())
+        why += f". It can be solved up to {values}"
+    return refusal(plastic, why)
 
 
 def extremes(history: History) -> list[Instant]:
-    """The instants among which a body is at its worst: the steps' ends, and the peaks of their amplitudes.
+    """Return the instants at which a body may be at its worst: the steps' ends and their amplitudes' peaks.
 
     One is left out if another has the same loads or a multiple of them, with the same fields and supports.
     """
     path = LoadPath(history, history.steps)
     instants = [Instant(step, step.timing.end) for step in history.steps]
-    for step in (step for step in history.steps if not step.is_perturbation):
+    for step in history.steps:
+        if step.is_perturbation:
+            continue
         amplitudes = [*path.amplitudes[step], *step.fields.parts]
-        times = _times(step, amplitudes)
+        times = _breakpoints(step, amplitudes)
         factors = np.array([[amplitude.at(time) for amplitude in amplitudes] for time in times])
         # At its start a step is in the state of the last one, unless an amplitude jumps.
-        instants += [Instant(step, times[k]) for k in _hull(factors) if times[k] < step.timing.end]
+        instants += [Instant(step, times[k]) for k in _convex_hull(factors) if times[k] < step.timing.end]
 
     def covers(larger: Instant, smaller: Instant) -> bool:
         if larger.step.is_perturbation or smaller.step.is_perturbation:
@@ -135,8 +142,8 @@ def extremes(history: History) -> list[Instant]:
         )
 
     kept: list[Instant] = []
-    for instant in (each for each in instants if not _is_continued(path, each)):
-        if not any(covers(other, instant) for other in kept):
+    for instant in instants:
+        if not _is_continued(path, instant) and not any(covers(other, instant) for other in kept):
             kept = [*(other for other in kept if not covers(instant, other)), instant]
     return sorted(kept, key=lambda instant: (instant.step.number, instant.time))
 
@@ -153,9 +160,9 @@ def _is_continued(path: LoadPath, instant: Instant) -> bool:
 
 
 def _entries(step: Step, columns: dict[Any, int]) -> Iterator[tuple[Amplitude, int, float]]:
-    """Each term's amplitude, column and size. `columns` grows by the loads that are new."""
+    """Yield each term's amplitude, column and size. `columns` grows by the loads that are new."""
     for keyword in LOADS:
-        for target, term in step.every_term(keyword):
+        for target, term in step.all_terms(keyword):
             if term.action.size:
                 key = _kind(keyword, target, term.action), (target, term.action.detail)
                 yield term.amplitude, columns.setdefault(key, len(columns)), term.action.size
@@ -164,27 +171,27 @@ def _entries(step: Step, columns: dict[Any, int]) -> Iterator[tuple[Amplitude, i
 def _kind(keyword: str, target: Any, action: Action) -> str:
     """Loads of one kind have one unit."""
     if keyword in ("BOUNDARY", "CLOAD"):
-        return keyword + " rotation" * (target[1] == 6)
+        return f"{keyword} rotation" if target[1] == ROTATION else keyword
     return action.kind if isinstance(action.detail, VolumeForce) else "traction"
 
 
-def _times(step: Step, amplitudes: list[Amplitude]) -> list[float]:
-    """The total times in a step between which all of these amplitudes are straight, or nearly so."""
+def _breakpoints(step: Step, amplitudes: list[Amplitude]) -> list[float]:
+    """Return the total times in a step between which all of these amplitudes are straight, or nearly so."""
     start, end = step.timing.start, step.timing.end
     times = [np.array([start, end])]
-    for each in amplitudes:
-        count = SMOOTH_SAMPLES if each.is_smooth else 1
-        own = np.linspace(each.times[:-1], each.times[1:], count + 1).ravel()
-        times.append(own[(own > start) & (own < min(end, each.until) * (1 - ROUNDING))])
+    for amplitude in amplitudes:
+        count = SMOOTH_SAMPLES if amplitude.is_smooth else 1
+        knots = np.linspace(amplitude.times[:-1], amplitude.times[1:], count + 1).ravel()
+        times.append(knots[(knots > start) & (knots < min(end, amplitude.until) * (1 - ROUNDING))])
     return list(np.unique(np.concatenate(times)).tolist())
 
 
-def _hull(points: NDArray) -> list[int]:
-    """The rows at which a convex function of the points may be largest."""
+def _convex_hull(points: NDArray) -> list[int]:
+    """Return the rows at which a convex function of the points may be largest."""
     from scipy.spatial import ConvexHull
 
-    coordinates, strength, _ = np.linalg.svd(points - points.mean(axis=0), full_matrices=False)
-    coordinates = coordinates[:, strength > ROUNDING * abs(points).max()]
+    coordinates, singular_values, _ = np.linalg.svd(points - points.mean(axis=0), full_matrices=False)
+    coordinates = coordinates[:, singular_values > ROUNDING * abs(points).max()]
     if coordinates.shape[1] > MOST_DIMENSIONS:
         return list(range(len(points)))
     if coordinates.shape[1] > 1:

@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from meshes.geometry.shapes import GeometryError
-from meshes.io.abaqus.transforms import turn, unit
+from meshes.io.abaqus.lexer import Block, first_fields
+from meshes.io.abaqus.transforms import rotation_about, unit_vector
 from verification.cases.abaqus.job import Job, number, numbers
 
-ASKEW = 1e-6
+TILT = 1e-6  # radians by which axis 3 may be off z
 
 
 @dataclass(frozen=True)
@@ -21,22 +22,23 @@ class Axes:
     centre: complex | None = None
 
     def directions(self, z: NDArray) -> NDArray:
-        """Of axes 1 and 2 at some points."""
+        """Return the unit vectors of axes 1 and 2 at some points, along a new first axis."""
         radial = np.ones_like(z) if self.centre is None else np.exp(1j * np.angle(z - self.centre))
         first = radial * np.round(np.exp(1j * np.radians(self.angle)), 15)
         return np.array([first, 1j * self.sense * first])
 
 
 def orientation(job: Job, owner: str, name: str) -> Axes:
-    """One that is defined in a part turns with each instance."""
-    found = [
-        (inside, block)
-        for inside, block in job.blocks("ORIENTATION")
-        if name.upper() in (own := block.options.get("NAME", "").upper(), f"{inside}.{own}")
-    ]
-    if not found:
+    """Read the *Orientation of a name. One that is defined in a part turns with each instance."""
+    candidates: dict[str, Block] = {}  # by their scopes
+    for inside, block in job.blocks("ORIENTATION"):
+        defined = block.options.get("NAME", "").upper()
+        if name.upper() in (defined, f"{inside}.{defined}"):
+            candidates.setdefault(inside, block)
+    if not candidates:
         raise GeometryError(f"the orientation {name[:40]!r} is not defined")
-    inside, block = min(found, key=lambda each: (each[0] != owner, each[0] != ""))
+    inside = next(scope for scope in (owner, "", *candidates) if scope in candidates)
+    block = candidates[inside]
     with block.locate_errors():
         first, second = [*block.rows(), []][:2]
         if block.choice("DEFINITION", "COORDINATES", "NODES") == "NODES":
@@ -45,7 +47,8 @@ def orientation(job: Job, owner: str, name: str) -> Axes:
             points = np.vstack([job.model.points[nodes], origin])[:3]
         else:
             points = job.model.scopes[inside].position(numbers(first, 9))
-        axis, degrees = int([*second, ""][0] or 1), number([*second, "", ""][1])
+        about, angle = first_fields(second, 2)
+        axis, degrees = int(about or 1), number(angle)
         if block.choice("SYSTEM", "RECTANGULAR", "CYLINDRICAL") == "RECTANGULAR":
             return _rectangular(points[0] - points[2], points[1] - points[2], axis, degrees)
         if degrees and axis != 3:
@@ -54,12 +57,12 @@ def orientation(job: Job, owner: str, name: str) -> Axes:
 
 
 def node_axes(job: Job) -> NDArray:
-    """The directions of each node's degrees of freedom 1 and 2."""
+    """Return the directions of each node's degrees of freedom 1 and 2, with the shape (2, nodes)."""
     directions = Axes().directions(job.z)
     for owner, block in job.blocks("TRANSFORM"):
         with block.locate_errors():
             nodes, position = job.nodes(owner, block.required("NSET")), job.model.scopes[owner].position
-            a, b = numbers(next(block.rows(), []), 6).reshape(2, 3)
+            a, b = numbers(block.first_row(), 6).reshape(2, 3)
             if block.choice("TYPE", "RECTANGULAR", "CYLINDRICAL") == "RECTANGULAR":
                 axes = _rectangular(a @ position.axes, b @ position.axes, 3, 0)
             else:
@@ -69,16 +72,19 @@ def node_axes(job: Job) -> NDArray:
 
 
 def _rectangular(a: NDArray, b: NDArray, axis: int, degrees: float) -> Axes:
-    third = unit(np.cross(a, b))
-    axes = np.array([unit(a), np.cross(third, unit(a)), third])
-    first, _, third = turn(np.zeros(3), axes[(1, 2, 3).index(axis)], degrees)(axes)
-    if abs(third[:2]).max() > ASKEW:
+    """Return the axes with 1 along a and 2 towards b, turned about the one numbered `axis`."""
+    third = unit_vector(np.cross(a, b))
+    axes = np.array([unit_vector(a), np.cross(third, unit_vector(a)), third])
+    first, _, third = rotation_about(np.zeros(3), axes[(1, 2, 3).index(axis)], degrees)(axes)
+    if abs(third[:2]).max() > TILT:
         raise _out_of_the_plane()
     return Axes(float(np.degrees(np.arctan2(first[1], first[0]))), int(np.sign(third[2])))
 
 
 def _cylindrical(a: NDArray, b: NDArray, degrees: float) -> Axes:
-    if abs((axis := unit(b - a))[:2]).max() > ASKEW:
+    """Return the axes about the line from a to b."""
+    axis = unit_vector(b - a)
+    if abs(axis[:2]).max() > TILT:
         raise _out_of_the_plane()
     return Axes(degrees * float(np.sign(axis[2])), int(np.sign(axis[2])), complex(a[0], a[1]))
 

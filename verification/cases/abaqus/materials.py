@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 from meshes.geometry.shapes import GeometryError
 from meshes.io.abaqus.keywords import NO_STATIC_EFFECT, OTHER_LAWS
 from meshes.io.abaqus.lexer import Block
+from meshes.io.abaqus.sections import PLANES
 from verification.cases.abaqus.fields import PolarAngle
-from verification.cases.abaqus.job import PLANES, Job, number
+from verification.cases.abaqus.job import Job, numbers
 from verification.cases.abaqus.keywords import PROPERTIES, check_options, refusal
 from verification.cases.abaqus.local_axes import Axes, orientation
 from verification.cases.abaqus.material_cards import read_card
@@ -102,7 +103,7 @@ class Materials:
         axes = orientation(self.job, owner, name) if name and types != {"ISO"} else Axes()
         thickness = 1.0
         if not self.job.is_axisymmetric:
-            thickness = number(next(block.rows(), [""])[0]) or 1.0
+            thickness = float(numbers(block.first_row(), 1)[0]) or 1.0
         if thickness < 0:
             raise GeometryError("the thickness is negative")
         return Section(material.upper(), thickness, axes)

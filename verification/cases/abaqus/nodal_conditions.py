@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from meshes.geometry.curves import cross
 from meshes.plane.mesh import components
-from verification.cases.abaqus.actions import Action
+from verification.cases.abaqus.actions import ROTATION, Action
 from verification.cases.abaqus.constraints import DeckConstraints, Dof, Equation, Link
 from verification.cases.abaqus.job import Job, Source
 from verification.cases.abaqus.keywords import refusal
@@ -15,7 +15,6 @@ from verification.cases.abaqus.local_axes import node_axes
 from verification.cases.abaqus.steps import LoadState
 
 AXES = {1: 1 + 0j, 2: 1j}  # by Abaqus's degree of freedom
-ROTATION = 6
 
 
 @dataclass(frozen=True, eq=False)

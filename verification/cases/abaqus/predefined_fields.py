@@ -17,29 +17,31 @@ MOST_VARIABLES = 20
 
 @dataclass(frozen=True, eq=False)
 class Fields:
-    """Through one step: a sum of amplitudes, each times its own array of shape (variables, nodes)."""
+    """The fields through one step: a sum of amplitudes, each times an array of shape (variables, nodes)."""
 
     parts: dict[Amplitude, NDArray]
-    blocks: tuple[Block, ...] = ()  # those of *Temperature that have set them
+    blocks: tuple[Block, ...] = ()  # the *Temperature blocks that have set them
 
     def at(self, time: float) -> NDArray:
         return np.sum([amplitude.at(time) * values for amplitude, values in self.parts.items()], axis=0)
 
-    def changed(self, job: Job, blocks: list[Block], timing: Timing, initial: NDArray) -> "Fields":
-        """By the blocks of the next step. OP=NEW takes a field back to its initial values."""
+    def in_next_step(self, job: Job, blocks: list[Block], timing: Timing, initial: NDArray) -> "Fields":
+        """Return the fields as a step's blocks change them. OP=NEW takes one back to its initial values."""
         blocks = [block for block in blocks if block.keyword in FIELDS]
-        before, (ramp_in, ramp_out) = self.at(timing.start), timing.defaults("TEMPERATURE")
-        target, driver = initial.copy(), np.full(initial.shape, -1)  # its amplitude, by number
+        ramp_in, ramp_out = timing.defaults("TEMPERATURE")
+        before, target = self.at(timing.start), initial.copy()
+        driver = np.full(initial.shape, -1)  # the index of each value's amplitude; −1 where it is not set
         amplitudes, heating = [ramp_in], list(self.blocks)
         for block in blocks:
             with block.locate_errors():
                 if block.choice("OP", "MOD", "NEW") == "NEW":
-                    _require_one_meaning(block, blocks, before, initial)
+                    _require_unambiguous_reset(block, blocks, before, initial)
                     driver[_variable(block)] = 0
-                    heating = [] if block.keyword == "TEMPERATURE" else heating
+                    if block.keyword == "TEMPERATURE":
+                        heating = []
         for block in blocks:
             with block.locate_errors():
-                amplitude, variable = timing.named(block) or ramp_in, _variable(block)
+                amplitude, variable = timing.amplitude_of(block) or ramp_in, _variable(block)
                 if amplitude not in amplitudes:
                     amplitudes.append(amplitude)
                 for nodes, value in _rows(job, "", block):
@@ -51,7 +53,7 @@ class Fields:
         is_same = (driver == 0) & (target == before)
         parts = [(amplitude, values * (driver < 0)) for amplitude, values in self.parts.items()]
         parts += [(CONSTANT, before * is_same), (ramp_out, before * ((driver == 0) & ~is_same))]
-        parts += [(each, target * ((driver == k) & ~is_same)) for k, each in enumerate(amplitudes)]
+        parts += [(amplitudes[k], target * ((driver == k) & ~is_same)) for k in range(len(amplitudes))]
         merged = {CONSTANT: np.zeros_like(initial)}
         for amplitude, values in parts:
             if values.any():
@@ -60,7 +62,7 @@ class Fields:
 
 
 def initial_fields(job: Job) -> NDArray:
-    """Shape (variables, nodes). A value that is not given is zero."""
+    """Return the initial fields, with the shape (variables, nodes). A value that is not given is zero."""
     count = 1
     for _, block in job.blocks("INITIAL CONDITIONS", "FIELD"):
         with block.locate_errors():
@@ -91,11 +93,11 @@ def _rows(job: Job, owner: str, block: Block) -> Iterator[tuple[NDArray, float]]
         yield job.nodes(owner, item), number(value)
 
 
-def _require_one_meaning(block: Block, blocks: list[Block], before: NDArray, initial: NDArray) -> None:
+def _require_unambiguous_reset(block: Block, blocks: list[Block], before: NDArray, initial: NDArray) -> None:
     """OP=NEW on a *Field may reset its own variable or all of them. The two must come to the same."""
     if block.keyword != "FIELD":
         return
-    reset = {0, *(_variable(each) for each in blocks if each.choice("OP", "MOD", "NEW") == "NEW")}
+    reset = {0, *(_variable(other) for other in blocks if other.choice("OP", "MOD", "NEW") == "NEW")}
     if others := set(np.flatnonzero((before != initial).any(axis=1)).tolist()) - reset:
         raise GeometryError(
             f"{block.title} is ambiguous: its OP=NEW may or may not reset variable {min(others)} too. Give "

@@ -12,12 +12,12 @@ from fem.problem import BodyForce, Temperature
 from meshes.geometry.shapes import GeometryError
 from meshes.import_log import Entry
 from meshes.io.abaqus.lexer import Block
+from meshes.io.abaqus.sections import PLANES
 from meshes.io.mesh_builder import listed
 from meshes.messages import Message
-from verification.cases.abaqus.actions import Action
+from verification.cases.abaqus.actions import Action, VolumeForce
 from verification.cases.abaqus.body import Body
 from verification.cases.abaqus.fields import linear_vector, round_off
-from verification.cases.abaqus.job import PLANES
 from verification.cases.abaqus.keywords import refusal
 from verification.cases.abaqus.material_cards import NOT_UNIFORM, is_uniform
 from verification.cases.abaqus.materials import Materials, Properties, Section, equivalent_properties
@@ -73,7 +73,9 @@ class Regions:
     def __init__(self, body: Body, materials: Materials, state: LoadState, tips: NDArray) -> None:
         self.body, self.materials, self.state = body, materials, state
         self.temperature_change = state.temperature_change * body.has
-        self.loads = [action for target, action in state.actions["DLOAD"] if len(target) == 1 and action.size]
+        self.loads = [
+            load for _, load in state.actions["DLOAD"] if isinstance(load.detail, VolumeForce) and load.size
+        ]
         self.thicknesses = np.array([s.thickness for s in materials.sections])[materials.section_of]
         families = body.job.types.astype("U3")
         at_tips = body.cells_around(body.mask(tips))

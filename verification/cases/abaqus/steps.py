@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from meshes.geometry.shapes import GeometryError
-from meshes.io.abaqus.lexer import Block
-from verification.cases.abaqus.actions import READERS, Action, VolumeForce
+from meshes.io.abaqus.lexer import Block, first_fields
+from verification.cases.abaqus.actions import READERS, ROTATION, Action, VolumeForce
 from verification.cases.abaqus.amplitudes import CONSTANT, Amplitude, Timing
 from verification.cases.abaqus.job import Job, number
 from verification.cases.abaqus.keywords import FIELDS, LOADS, refusal
@@ -23,7 +23,7 @@ class Term:
 
     action: Action
     amplitude: Amplitude
-    step: int = 0  # the number of the one that gave it
+    step: int = 0  # the number of the step that gave it
 
     @property
     def name(self) -> str:
@@ -35,12 +35,14 @@ Terms = dict[Any, list[Term]]  # by target
 
 @dataclass(frozen=True, eq=False)
 class Step:
+    """A *Step, with all the loads, supports and fields that act during it."""
+
     number: int  # from 1
     block: Block
     base: "Step | None"  # the last general step before it
     timing: Timing
     terms: dict[str, Terms]  # by keyword
-    fading: dict[str, Terms]  # those of earlier steps that are gone by its end
+    fading: dict[str, Terms]  # the terms of earlier steps that are gone by its end
     fields: Fields  # in a perturbation step, their changes
 
     @property
@@ -66,9 +68,9 @@ class Step:
             step = step.base
         return steps[::-1]
 
-    def every_term(self, keyword: str) -> Iterator[tuple[Any, Term]]:
+    def all_terms(self, keyword: str) -> Iterator[tuple[Any, Term]]:
         for terms in (self.fading[keyword], self.terms[keyword]):
-            yield from ((target, term) for target, own in terms.items() for term in own)
+            yield from ((target, term) for target in terms for term in terms[target])
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,41 +81,39 @@ class LoadState:
     time: float  # total
     actions: dict[str, list[tuple[Any, Action]]] = field(repr=False)  # by keyword, each with its target
     stress_free: NDArray  # the fields from which the thermal strain counts
-    fields: NDArray  # those that set the material's properties
+    fields: NDArray  # the fields that set the material's properties
     temperature_change: NDArray
-
-    def each(self, keyword: str) -> list[tuple[Any, Action]]:
-        return self.actions[keyword]
 
 
 class History:
+    """The steps of a deck, in order. `initial` holds the initial fields."""
+
     def __init__(self, job: Job) -> None:
         self.job, self.initial, self.steps = job, initial_fields(job), list[Step]()
         steps, before = _blocks_by_step(job)
         terms: dict[str, Terms] = {keyword: {} for keyword in LOADS}
         for owner, block in before:
-            terms["BOUNDARY"] |= self._held_from_the_start(owner, block)
+            terms["BOUNDARY"] |= self._initial_supports(owner, block)
         fields, base = Fields({CONSTANT: self.initial}), None
         for k, (head, *blocks) in enumerate(steps, 1):
             start = base.timing.end if base else 0.0
             timing = Timing(job, head, start, start + _period(head, blocks))
             if timing.is_perturbation:
-                none = np.zeros_like(self.initial)
-                given, changed = _at_rest(terms), Fields({CONSTANT: none}).changed(job, blocks, timing, none)
+                zero = np.zeros_like(self.initial)
+                inherited = _at_rest(terms)
+                step_fields = Fields({CONSTANT: zero}).in_next_step(job, blocks, timing, zero)
             else:
-                given, changed = terms, fields.changed(job, blocks, timing, self.initial)
-            step = Step(k, head, base, timing, {}, {}, changed)
+                inherited, step_fields = terms, fields.in_next_step(job, blocks, timing, self.initial)
+            step = Step(k, head, base, timing, {}, {}, step_fields)
             for keyword in LOADS:
-                own = [block for block in blocks if block.keyword == keyword]
-                step.terms[keyword], step.fading[keyword] = self._changed(given[keyword], own, keyword, step)
+                self._add_terms(step, keyword, inherited[keyword], blocks)
             self.steps.append(step)
             if not step.is_perturbation:
                 terms, fields, base = step.terms, step.fields, step
 
-    def state(self, step: Step, time: float | None = None) -> LoadState:
-        """At a total time; by default at the step's end."""
-        time = step.timing.end if time is None else time
-        _require_one_reading(step, time)
+    def state(self, step: Step, time: float) -> LoadState:
+        """Return what acts on the body at a total time within a step."""
+        _require_unambiguous_loads(step, time)
         if time < step.timing.end and self.changes_supports_under_load(step):
             raise refusal(
                 step.block,
@@ -121,16 +121,16 @@ class History:
                 f"an amplitude within it; give step={step.number}",
             )
         factor = cache(lambda amplitude: amplitude.at(time))
-        sized = cache(lambda action, amplitude: replace(action, size=action.size * factor(amplitude)))
+        at_time = cache(lambda action, amplitude: replace(action, size=action.size * factor(amplitude)))
         actions = {
             keyword: [
-                (target, sized(term.action, term.amplitude))
-                for target, term in step.every_term(keyword)
+                (target, at_time(term.action, term.amplitude))
+                for target, term in step.all_terms(keyword)
                 if term.step == step.number or keyword == "BOUNDARY" or factor(term.amplitude)
             ]
             for keyword in LOADS
         }
-        actions["BOUNDARY"] = _summed(actions["BOUNDARY"])
+        actions["BOUNDARY"] = _net_displacements(actions["BOUNDARY"])
         fields = step.fields.at(time)
         if not step.is_perturbation:
             return LoadState(step, time, actions, self.initial, fields, fields[0] - self.initial[0])
@@ -138,44 +138,47 @@ class History:
         return LoadState(step, time, actions, base, base, fields[0])
 
     def supports(self, step: Step) -> set[Any]:
-        """The degrees of freedom that are held, of those that exist."""
+        """Return the degrees of freedom that are held, of those that exist."""
         on_body = self.job.model.on_body
-        return {(node, dof) for node, dof in step.terms["BOUNDARY"] if dof != 6 or not on_body[node]}
+        return {(node, dof) for node, dof in step.terms["BOUNDARY"] if dof != ROTATION or not on_body[node]}
 
     def changes_supports_under_load(self, step: Step) -> bool:
-        """A support then starts from the displacement or the reaction that the last step left."""
-        if (base := step.base) is None or self.supports(step) == self.supports(base):
+        """If it does, a support starts from the displacement or the reaction that the last step left."""
+        base = step.base
+        if base is None or self.supports(step) == self.supports(base):
             return False
-        terms = (term for keyword in LOADS for _, term in base.every_term(keyword))
+        terms = (term for keyword in LOADS for _, term in base.all_terms(keyword))
         is_loaded = any(term.action.size * term.amplitude.at(base.timing.end) for term in terms)
         return is_loaded or bool((base.fields.at(base.timing.end)[0] != self.initial[0]).any())
 
-    def _held_from_the_start(self, owner: str, block: Block) -> Terms:
+    def _initial_supports(self, owner: str, block: Block) -> Terms:
         if block.keyword != "BOUNDARY":
             raise refusal(block, "stands outside any step")
         with block.locate_errors():
-            found = list(READERS["BOUNDARY"](self.job, owner, block))
-        if any(action.size for _, action in found):
+            actions = list(READERS["BOUNDARY"](self.job, owner, block))
+        if any(action.size for _, action in actions):
             self.job.warnings.append(
                 f"{block} stands outside any step, where Abaqus ignores its magnitudes; it holds at zero"
             )
-        return {target: [Term(replace(action, size=0.0), CONSTANT)] for target, action in found}
+        return {target: [Term(replace(action, size=0.0), CONSTANT)] for target, action in actions}
 
-    def _changed(self, old: Terms, blocks: list[Block], keyword: str, step: Step) -> tuple[Terms, Terms]:
-        """The terms that are in force after a step's blocks, and those that fade during the step.
+    def _add_terms(self, step: Step, keyword: str, old: Terms, blocks: list[Block]) -> None:
+        """Give a step its terms of one keyword: those in force after its blocks, and those that fade.
 
         Loads of one step add up, and replace earlier ones on the same set. A displacement replaces any other.
         """
-        is_support, (ramp_in, ramp_out) = keyword == "BOUNDARY", step.timing.defaults(keyword)
-        new, is_cleared = Terms(), False
+        ramp_in, ramp_out = step.timing.defaults(keyword)
+        is_support, new, is_cleared = keyword == "BOUNDARY", Terms(), False
         for block in blocks:
+            if block.keyword != keyword:
+                continue
             with block.locate_errors():
                 is_cleared |= block.choice("OP", "MOD", "NEW") == "NEW"
-                amplitude = step.timing.named(block) or ramp_in
+                amplitude = step.timing.amplitude_of(block) or ramp_in
                 for target, action in READERS[keyword](self.job, "", block):
-                    term = Term(
-                        replace(action, size=1.0) if amplitude.is_absolute else action, amplitude, step.number
-                    )
+                    if amplitude.is_absolute:
+                        action = replace(action, size=1.0)
+                    term = Term(action, amplitude, step.number)
                     if is_support:
                         new[target] = [term]
                     else:
@@ -184,17 +187,20 @@ class History:
         kept, fading = Terms(), Terms()
         for target, terms in old.items():
             for term in terms:
-                heirs = [each for each in new.get(target, ()) if is_support or each.name == term.name]
-                if not (heirs or is_cleared):
+                successors = [later for later in new.get(target, ()) if is_support or later.name == term.name]
+                if not (successors or is_cleared):
                     kept.setdefault(target, []).append(term)
                 # An amplitude takes over at once, and a support that is let go prescribes nothing.
-                elif any(each.amplitude is ramp_in for each in heirs) or not (heirs or is_support):
+                elif any(later.amplitude is ramp_in for later in successors) or not (
+                    successors or is_support
+                ):
                     size = term.action.size * term.amplitude.at(step.timing.start)
                     fading.setdefault(target, []).append(Term(replace(term.action, size=size), ramp_out))
-        return {target: [*kept.get(target, ()), *new.get(target, ())] for target in kept | new}, fading
+        step.terms[keyword] = {target: kept.get(target, []) + new.get(target, []) for target in kept | new}
+        step.fading[keyword] = fading
 
 
-def _require_one_reading(step: Step, time: float) -> None:
+def _require_unambiguous_loads(step: Step, time: float) -> None:
     """A later step's load on the same nodes or faces, under another name, may add or replace.
 
     Readers of this format differ: in CalculiX it replaces, and Abaqus is said to add. Neither is assumed.
@@ -209,9 +215,9 @@ def _require_one_reading(step: Step, time: float) -> None:
 
 
 def _overlap(first: Action, second: Action) -> bool:
-    return not isinstance(first.detail, VolumeForce) or not set(first.detail.cells).isdisjoint(
-        second.detail.cells
-    )
+    if not isinstance(first.detail, VolumeForce):
+        return True
+    return not set(first.detail.cells).isdisjoint(second.detail.cells)
 
 
 def _ambiguous(old: Action, new: Action) -> GeometryError:
@@ -223,8 +229,8 @@ def _ambiguous(old: Action, new: Action) -> GeometryError:
     )
 
 
-def _summed(actions: list[tuple[Any, Action]]) -> list[tuple[Any, Action]]:
-    """One displacement for each target: the old one that fades, and the new one that comes in."""
+def _net_displacements(actions: list[tuple[Any, Action]]) -> list[tuple[Any, Action]]:
+    """Add up each target's displacements: the old one that fades, and the new one that comes in."""
     total: dict[Any, Action] = {}
     for target, action in actions:
         total[target] = replace(action, size=action.size + total[target].size) if target in total else action
@@ -232,7 +238,7 @@ def _summed(actions: list[tuple[Any, Action]]) -> list[tuple[Any, Action]]:
 
 
 def _blocks_by_step(job: Job) -> tuple[list[list[Block]], list[tuple[str, Block]]]:
-    """Each step's blocks from its *Step on; and the loads and supports that stand outside the steps."""
+    """Return each step's blocks from its *Step on, and the loads and supports outside the steps."""
     steps, before, is_open = list[list[Block]](), [], False
     for owner, block in job.blocks():
         if block.keyword == "STEP":
@@ -256,13 +262,14 @@ def _period(head: Block, blocks: list[Block]) -> float:
     if len(static) != 1:
         raise refusal(head, "needs one *Static")
     with static[0].locate_errors():
-        if (period := number([*next(static[0].rows(), []), "", ""][1])) < 0:
+        period = number(first_fields(static[0].first_row(), 2)[1])
+        if period < 0:
             raise ValueError
         return period or 1.0
 
 
 def _at_rest(terms: dict[str, Terms]) -> dict[str, Terms]:
-    """The start of a perturbation: no loads, and supports that stay where they are."""
+    """Return the start of a perturbation: no loads, and supports that stay where they are."""
     held = {
         target: [Term(replace(term.action, size=0.0), CONSTANT)]
         for target, (term,) in terms["BOUNDARY"].items()

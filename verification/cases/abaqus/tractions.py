@@ -10,7 +10,7 @@ from fem.assembly.couplings import motion_fields, spreading
 from fem.problem import Force, Pressure, Traction
 from meshes.geometry.curves import dot, xy
 from meshes.io.mesh_builder import counted, listed
-from verification.cases.abaqus.actions import Action
+from verification.cases.abaqus.actions import Action, Face
 from verification.cases.abaqus.boundary_conditions import (
     BoundaryConditions,
     as_point,
@@ -137,8 +137,9 @@ class Tractions:
 
     def _face_loads(self, state: LoadState) -> list[tuple[int, Action]]:
         """Return each load on a face with its side of the boundary."""
-        on_faces = [item for item in (*state.actions["DLOAD"], *state.actions["DSLOAD"]) if len(item[0]) == 3]
-        pairs = np.array([target[:2] for target, _ in on_faces], dtype=int).reshape(-1, 2)
+        distributed = *state.actions["DLOAD"], *state.actions["DSLOAD"]
+        on_faces = [(target, action) for target, action in distributed if isinstance(target, Face)]
+        pairs = np.array([(face.start, face.end) for face, _ in on_faces], dtype=int).reshape(-1, 2)
         pairs = self.body.merged_node[pairs]
         sides, loads = self.boundary.sides_between(pairs).tolist(), []
         for (_, action), (start, end), side in zip(on_faces, pairs, sides, strict=True):

@@ -8,7 +8,6 @@ from decks import STEEL, deck, step, strip
 from pytest import approx
 
 from meshes.io.abaqus.keywords import KEYWORDS
-from meshes.io.abaqus.parameters import Parameters
 from verification.cases import find_case
 from verification.cases.abaqus.keywords import USED
 
@@ -119,6 +118,11 @@ def test_refusals_name_the_file_and_the_line(cracktip, written, old, new, words)
     cracktip("solve", path).assert_refused(str(path), f"line {line}", words)
 
 
+def test_a_load_that_overflows_is_not_dropped(cracktip, written):
+    text = deck(strip(count=2), step(PULL, "LEFT, P, 1e308", "LEFT, P, 1e308"))
+    cracktip("solve", written(text)).assert_refused("not finite")
+
+
 def test_a_deck_that_is_cut_short_anywhere(cracktip, written):
     text = deck(strip(count=2), step(PULL))
     for end in range(20, len(text) - 10, 37):
@@ -140,16 +144,6 @@ def test_every_keyword_is_used_or_listed_or_refused(written):
             assert f"*{keyword.title()}" in str(error) and "line " in str(error)
         else:
             assert any(f"*{keyword.title()}" in entry.what and not entry.used for entry in ledger)
-
-
-def test_parameters_are_worked_out_and_never_run():
-    given = Parameters()
-    for line in ("W = 50; a = W/2.  # half", "n = 2**3 + int(sqrt(a))", "n += 1", "kind = 'CPE8'", "h = 5/2"):
-        given.take(line)
-    for line in ("x = __import__('os').getcwd()", "y = 9**9**9", "z = kind * 3", "W = W[0]", "c = (-1)**0.5"):
-        given.take(line)
-    assert [given.text(name) for name in ("a", "n", "kind", "h")] == ["25.0", "14", "CPE8", "2.5"]
-    assert [given.text(name) for name in "xyzWc"] == [None] * 5 and given.fractions == ["h = 5/2"]
 
 
 def test_a_deck_has_no_units_unless_they_are_declared(cracktip, written):

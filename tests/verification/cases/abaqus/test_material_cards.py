@@ -69,6 +69,21 @@ def test_anisotropy_that_the_plane_or_a_half_model_cannot_hold(cracktip, written
     cracktip("solve", halved).assert_refused("not symmetric", "model the whole body")
 
 
+def test_a_material_takes_no_constant_from_the_one_at_the_tip(cracktip, written, tmp_path):
+    """A lamina has no coupling between stretch and shear in its own axes, whatever its neighbour has."""
+    grid = strip("CPS8", 4, height=10, whole=True)
+    sections = grid.elements("UP", lambda z: z.imag > 5) + grid.elements("DOWN", lambda z: z.imag < 5)
+    sections += "*Solid Section, elset=UP, material=PLY\n*Solid Section, elset=DOWN, material=STEEL\n"
+    cards = anisotropic(rotation(30)) + "*Material, name=PLY\n*Elastic, type=LAMINA\n4e4, 1e4, .25, 5e3\n"
+    path = written(
+        deck(grid, step(PULL), model=sections, material=cards, thickness=None, held="BOTTOM, 1, 2\n")
+    )
+    cracktip("convert", path, tmp_path / "case.toml")
+    for case in (path, tmp_path / "case.toml"):
+        at_tip, ply = find_case(case).pose({}).problem.materials
+        assert abs(at_tip.eta1) > 0.5 and (ply.E1, ply.eta1, ply.eta2, ply.eta3) == (4e4, 0, 0, 0)
+
+
 def test_an_isotropic_material_on_an_anisotropic_card(faults, written):
     text = (faults / "anisotropic_card.inp").read_text()
     plain = text[: text.index("*Elastic")] + "*Elastic\n2e5, .3\n" + text[text.index("*Boundary") :]
