@@ -20,17 +20,16 @@ from verification.cases.abaqus.load_path import Instant, extremes
 from verification.cases.abaqus.step_problem import Analysis, StepProblem
 from verification.cases.abaqus.units import DECLARED, DeckUnits
 from verification.cases.case import Case
+from verification.inputs.ambiguity import LARGEST_MODULUS, LEAST_MODULUS
 from verification.inputs.errors import InputError
 from verification.inputs.parameters import Parameter, Values
 from verification.inputs.systems import OWN, System
-from verification.inputs.usage import LEAST_MODULUS
 
 TOLERANCE = 1e-5  # a deck's coordinates seldom have more than seven digits
 NODAL_FIELD_TOLERANCE = 1e-3  # where a field is known only at the nodes
 ROTATION_TOLERANCE = 0.03  # of a solve that only measures the rotation
 COARSE_MESH_ERROR = 0.01  # an error in J of the deck's own mesh that is worth a warning
 LARGE_ROTATION = 10.0  # degrees
-LARGEST_MODULUS = 2e12  # Pa; diamond has 1.2e12
 MOST_STATES = 200
 
 
