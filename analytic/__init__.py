@@ -1,6 +1,6 @@
 """The fracture-mechanics handbook: closed forms, tables and assessments, on arrays, in SI and radians.
 
-`docs/formulas.md` lists every formula with its module, source, range and accuracy.
+`docs/reference/formulas.md` lists every formula with its module, source and range.
 """
 
 from importlib import import_module

@@ -1,4 +1,4 @@
-"""docs/accuracy.md lists every formula, with the figures that a solve gives today."""
+"""The manual's accuracy page lists every formula, with the figures that a solve gives today."""
 
 import pkgutil
 import re
@@ -15,9 +15,9 @@ from analytic.tables import PRINTED
 from verification.cases import CATALOGUE
 from verification.cases.reference import look_up
 
-DOCS = Path(__file__).parents[1] / "docs"
-PAGE = (DOCS / "accuracy.md").read_text(encoding="utf-8")
-script = runpy.run_path(str(DOCS / "measure_formulas.py"))
+ROOT = Path(__file__).parents[1]
+PAGE = (ROOT / "docs" / "validation" / "accuracy.md").read_text(encoding="utf-8")
+script = runpy.run_path(str(ROOT / "scripts" / "measure_formulas.py"))
 ENTRIES = [entry for group in ("specimens", "components", "compliances") for entry in script[group]()]
 
 

@@ -1,4 +1,7 @@
-"""Writes accuracy.md: every formula and table that has a case, against converged finite elements."""
+"""Writes the manual's accuracy page: every formula and table that has a case, against finite elements.
+
+python scripts/measure_formulas.py
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -19,7 +22,8 @@ from verification.cases import CATALOGUE
 from verification.cases.catalogue.quoting import UNCHECKED_COPY
 from verification.cases.reference import look_up
 
-PAGE = Path(__file__).with_name("accuracy.md")
+ROOT = Path(__file__).resolve().parents[1]
+PAGE = ROOT / "docs" / "validation" / "accuracy.md"
 TOLERANCE = 1e-5
 STEPS = tuple(k / 20 for k in range(1, 20))
 AT_A_HOLE = (0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 1, 1.5, 2, 3, 5, 10)
@@ -53,7 +57,8 @@ class Entry:
     def label(self) -> str:
         body = " ".join([self.case, *(f"{name}={value}" for name, value in self.fixed.items())])
         mark = "" if self.formula.copy_confirmed else " †"
-        return f"`{body}` | {self.quantity} | {self.formula.name}{mark} | {self.formula.source}"
+        name = "" if self.formula.name == self.case else f", {self.formula.name}"
+        return f"`{body}` | {self.quantity}{name}{mark} | {self.formula.source}"
 
     def deviation(self, x: float) -> float:
         found = solved(self.case, (*self.fixed.items(), (self.swept, x)))
@@ -119,26 +124,30 @@ def signed(fraction: float) -> str:
     return f"{100 * fraction:+.2f} %".replace("-", "−")
 
 
-def worst(entry: Entry, x: float) -> str:
-    return f"{signed(entry.deviation(x))} at {x:g}"
-
-
 def formula_rows(entries: Iterator[Entry]) -> Iterator[str]:
-    yield "| case | gives | formula | source | measured over | stated | true, at worst | the claim holds |"
-    yield "|---|---|---|---|---|--:|--:|---|"
-    for entry in entries:
-        points, stated = entry.points, entry.formula.accuracy
-        sizes = {x: abs(entry.deviation(x)) for x in points}
-        is_within = {x: size <= (stated or 0) for x, size in sizes.items()}
-        runs = [list(run) for holds, run in groupby(points, is_within.get) if holds]
-        holds = "throughout" if runs == [points] else ", ".join(map(span, runs)) or "nowhere"
-        claim = f"{100 * stated:g} %" if stated else "none"
-        claim += ", quoted" if entry.formula.basis == "quoted" else ""
-        cells = [
-            entry.label, f"{entry.swept} {span(points)}", claim,
-            worst(entry, max(points, key=sizes.__getitem__)), holds if stated else "",
-        ]  # fmt: skip
+    """Yield a table of these formulas. It has columns for their claims only if one of them makes a claim."""
+    formulas = list(entries)
+    has_claims = any(entry.formula.accuracy for entry in formulas)
+    yield "| Case | Formula | Source | Measured over | Worst deviation |" + " Claim |" * has_claims
+    yield "|---|---|---|---|--:|" + "---|" * has_claims
+    for entry in formulas:
+        x = max(entry.points, key=lambda x: abs(entry.deviation(x)))
+        cells = [entry.label, f"{entry.swept} {span(entry.points)}", f"{signed(entry.deviation(x))} at {x:g}"]
+        if has_claims:
+            cells.append(claim(entry))
         yield f"| {' | '.join(cells)} |"
+
+
+def claim(entry: Entry) -> str:
+    """Return a formula's stated accuracy, and where it holds."""
+    accuracy = entry.formula.accuracy
+    if not accuracy:
+        return "none"
+    by_verdict = groupby(entry.points, lambda x: abs(entry.deviation(x)) <= accuracy)
+    runs = [list(run) for holds, run in by_verdict if holds]
+    where = "throughout" if runs == [entry.points] else f"at {', '.join(map(span, runs))}"
+    quoted = ", quoted," if entry.formula.basis == "quoted" else ""
+    return f"{100 * accuracy:g} %{quoted} holds {where if runs else 'nowhere'}"
 
 
 def span(points: Sequence[float]) -> str:
@@ -146,61 +155,63 @@ def span(points: Sequence[float]) -> str:
 
 
 def table_rows() -> Iterator[str]:
-    yield "| table | function | true, at worst | at |\n|---|---|--:|---|"
+    yield "| Table | Function | Lowest | At | Highest | At |\n|---|---|--:|---|--:|---|"
     for name in PRINTED:
         printed, ours = printed_table(name), recomputed_table(name)
-        for function, cells in printed.values.items():
-            points = [axis[~np.isnan(cells)] for axis in np.meshgrid(*printed.axes.values(), indexing="ij")]
-            deviations = cells[~np.isnan(cells)] / ours(function, *points) - 1
-            ends = dict.fromkeys((deviations.argmin(), deviations.argmax()))
-            where = (
-                ", ".join(f"{a}={x[k]:g}" for a, x in zip(printed.axes, points, strict=True)) for k in ends
-            )
-            figures = (signed(deviations[k]) for k in ends)
-            yield f"| `{name}` | {function} | {'; '.join(figures)} | {'; '.join(where)} |"
+        for function, values in printed.values.items():
+            points = [axis[~np.isnan(values)] for axis in np.meshgrid(*printed.axes.values(), indexing="ij")]
+            deviations = values[~np.isnan(values)] / ours(function, *points) - 1
+            cells = [f"`{name}`", function]
+            for k in (deviations.argmin(), deviations.argmax()):
+                where = ", ".join(f"{axis}={x[k]:g}" for axis, x in zip(printed.axes, points, strict=True))
+                cells += [signed(deviations[k]), where]
+            yield f"| {' | '.join(cells)} |"
 
 
 def fit_rows() -> Iterator[str]:
-    yield "| case | gives | range | stated | true, at worst | formula |\n|---|---|---|--:|--:|---|"
+    yield "| Case | Gives | Range | Worst deviation |\n|---|---|---|--:|"
     for case, fit in fits.FITS.items():
-        row, (low, high) = fits.ROWS[case], (fit.range.low, fit.range.high)
-        entry = Entry(case, row["quantity"], fit, grid=[low + share * (high - low) for share in UNFITTED])
-        off = max(abs(entry.deviation(x)) for x in entry.points)
-        powers = ("", "*x", *(f"*x^{k}" for k in range(2, 20)))
+        low, high = fit.range.low, fit.range.high
+        grid = [low + share * (high - low) for share in UNFITTED]
+        entry = Entry(case, fits.ROWS[case]["quantity"], fit, grid=grid)
+        worst = max(abs(entry.deviation(x)) for x in entry.points)
+        yield f"| `{case}` | {entry.quantity} | {fit.variable} {span([low, high])} | {100 * worst:.3f} % |"
+
+
+def fit_formulas() -> Iterator[str]:
+    """Yield each fit as an expression that `audit --formula` can read."""
+    powers = ("", "*x", *(f"*x^{k}" for k in range(2, 20)))
+    for case, row in fits.ROWS.items():
         terms = " + ".join(map("".join, zip(row["coefficients"].split(), powers, strict=False)))
         factors = [
             f"{base}^{row[key]}*" for base, key in (("x", "alpha"), ("(1-x)", "beta")) if float(row[key])
         ]
-        yield (
-            f"| `{case}` | {entry.quantity} | {fit.variable} {span([low, high])} | "
-            f"{100 * fits.ACCURACY:g} % | {100 * off:.3f} % | "
-            f"`{''.join(factors)}({terms.replace('+ -', '- ')})` |"
-        )
+        yield f"- `{case}`: `{''.join(factors)}({terms.replace('+ -', '- ')})`"
 
 
 def flaw_rows() -> Iterator[str]:
-    yield "| case | source | at | stated | true, at worst |\n|---|---|---|--:|--:|"
+    yield "| Case | Source | Claim | At | Worst deviation |\n|---|---|--:|---|--:|"
     for name, case in CATALOGUE.items():
         if case.is_solid and (reference := look_up(case.pose({}))).accuracy:
             mark = " †" * (UNCHECKED_COPY in reference.notes)
-            for row in (row for row in verify(name, jobs=None).rows if row.angle is not None):
+            rows = [row for row in verify(name, jobs=None).rows if row.angle is not None]
+            for k, row in enumerate(rows):
                 assert not row.faults, row
-                yield (
-                    f"| `{name}` | {row.source}{mark} | {row.label or 'the defaults'} | "
-                    f"{100 * row.accuracy:g} % | {signed(row.deviation)} at {row.angle:g}° |"
-                )
+                formula = " | | " if k else f"`{name}` | {row.source}{mark} | {100 * row.accuracy:g} %"
+                deviation = f"{signed(row.deviation)} at {row.angle:g}°"
+                yield f"| {formula} | {row.label or 'the defaults'} | {deviation} |"
 
 
 def nafems_rows() -> Iterator[str]:
-    yield "| test | file | target | finite elements | the target is off by |\n|---|---|--:|--:|--:|"
-    rows = {path: verify(path).rows[0] for path in (PAGE.parents[1] / "examples" / "nafems").glob("*.toml")}
+    yield "| Test | File | Target | Finite elements | Deviation of the target |\n|---|---|--:|--:|--:|"
+    rows = {path: verify(path).rows[0] for path in (ROOT / "examples" / "nafems").glob("*.toml")}
     for path, row in sorted(rows.items(), key=lambda item: item[1].source):
         test = row.source.split()[-1]
         yield f"| {test} | `{path.name}` | {row.reference:g} | {row.fe:.5f} | {signed(row.deviation)} |"
 
 
 def exact_rows() -> Iterator[str]:
-    yield "| case | gives | source | largest difference | its error bar |\n|---|---|---|--:|--:|"
+    yield "| Case | Gives | Source | Largest difference | Its error bar |\n|---|---|---|--:|--:|"
     for name, case in CATALOGUE.items():
         if not look_up(case.pose(case.checks[0].given)).accuracy:
             rows = verify(name).rows
@@ -222,6 +233,7 @@ def page() -> str:
         "flaws": flaw_rows(),
         "tables": table_rows(),
         "fits": fit_rows(),
+        "fit_formulas": fit_formulas(),
         "nafems": nafems_rows(),
         "exact": exact_rows(),
     }
