@@ -30,10 +30,12 @@ def as_real(z: NDArray | complex) -> NDArray:
 
 
 def cross(a: ArrayLike, b: ArrayLike) -> NDArray:
+    """The z component of the cross product of plane vectors that are given as complex numbers."""
     return (np.conj(a) * b).imag
 
 
 def dot(a: ArrayLike, b: ArrayLike) -> NDArray:
+    """The scalar product of plane vectors that are given as complex numbers."""
     return (np.conj(a) * b).real
 
 

@@ -27,17 +27,15 @@ class NodeTypes:
 
 
 def classify_nodes(graph: PlanarGraph) -> NodeTypes:
+    """Find the tips and the sharp nodes, and refuse features that are too close together to mesh."""
     feature_size = _local_feature_size(graph)
     nearest = feature_size.argmin()
     if feature_size[nearest] < SMALLEST_FEATURE * graph.size:
-        raise GeometryError(
-            Message(
-                "two parts of the geometry come within {} of each other at {}, too close to mesh; "
-                "join them or move them apart",
-                length(feature_size[nearest]),
-                position(graph.nodes[nearest]),
-            )
+        text = (
+            "two parts of the geometry come within {} of each other at {}, too close to mesh; "
+            "join them or move them apart"
         )
+        raise GeometryError(Message(text, length(feature_size[nearest]), position(graph.nodes[nearest])))
     leaving = np.column_stack([graph.pieces.direction(0), -graph.pieces.direction(1)])
     tips, sectors = [], []
     for crack in range(graph.crack.max() + 1):

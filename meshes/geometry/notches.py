@@ -85,9 +85,8 @@ def closed_wedges(geometry: Geometry, mirrors: Sequence[Loop] = ()) -> tuple[Geo
             loops.append(loop)
             continue
         name = f"hole {k}" if k else "the outline"
-        sides = trace(
-            without_repeats(loop, name, closed=True) if has_many_points(loop) else loop, name, closed=True
-        )
+        distinct = without_repeats(loop, name, closed=True) if has_many_points(loop) else loop
+        sides = trace(distinct, name, closed=True)
         slot = _thin_hole(sides, max_angle) if k else None
         if slot and not slot.holds(ends).any():
             notches.append(slot)
@@ -147,21 +146,17 @@ def _opposite_points(
     """Pair up points across a notch, from its root out to where its flanks diverge."""
     pairs, depth = [(left[0], right[0])], 0.0
     for a, b, straight in zip(left[1:], right[1:], is_straight, strict=True):
-        left_step, right_step = a - pairs[-1][0], b - pairs[-1][1]
-        if not straight or abs(np.angle(left_step / right_step)) > max_angle:
+        last_a, last_b = pairs[-1]
+        step_a, step_b = a - last_a, b - last_b
+        if not straight or abs(np.angle(step_a / step_b)) > max_angle:
             break
-        shorter = min(abs(left_step), abs(right_step))
+        length_a, length_b = abs(step_a), abs(step_b)
+        shorter = min(length_a, length_b)
         depth += shorter
-        is_level = (
-            abs(abs(left_step) - abs(right_step))
-            <= 3 * abs(cross(left_step, b - a)) / abs(left_step) + 1e-9 * depth
-        )
-        if not is_level:
-            a, b = (
-                pairs[-1][0] + left_step * shorter / abs(left_step),
-                pairs[-1][1] + right_step * shorter / abs(right_step),
-            )
-        if abs(cross(left_step, b - a)) > max_angle * depth * abs(left_step):
+        is_level = abs(length_a - length_b) <= 3 * abs(cross(step_a, b - a)) / length_a + 1e-9 * depth
+        if not is_level:  # the notch ends with its shorter flank
+            a, b = last_a + step_a * shorter / length_a, last_b + step_b * shorter / length_b
+        if abs(cross(step_a, b - a)) > max_angle * depth * length_a:
             break
         pairs.append((a, b))
         if not is_level:
@@ -179,24 +174,18 @@ def _half_notches(sides: Curves, mirror: Loop) -> Iterator[Wedge]:
     corners = _corners(polygon)
     for k, vertex in enumerate(corners):
         tip = sides.start[vertex]
-        if (
-            abs(tip - z[[0, -1]]).min() > polygon.roundoff
-            or not 0 < sense * polygon.turns[vertex] < MAX_CRACK_ANGLE / 2
-        ):
+        is_at_end = abs(tip - z[[0, -1]]).min() <= polygon.roundoff
+        if not (is_at_end and 0 < sense * polygon.turns[vertex] < MAX_CRACK_ANGLE / 2):
             continue
         for step in (-1, 1):
             lip = sides.start[corners[(k + step) % len(corners)]]
             width = abs(float(cross(along, lip - tip)))
             if width > 10 * polygon.roundoff and not sides.sweep[vertex - (step < 0)]:
                 mouth = tip + along * dot(along, lip - tip)
-                crack = np.array([tip, mouth])[:: int(step * sense)]  # with the body on its left
-                yield Wedge(
-                    polyline(np.array([tip, lip])),
-                    polyline(crack),
-                    width,
-                    10 * polygon.roundoff,
-                    is_half=True,
-                )
+                flank = polyline(np.array([tip, lip]))
+                # The crack runs with the body on its left.
+                crack = polyline(np.array([tip, mouth] if step * sense > 0 else [mouth, tip]))
+                yield Wedge(flank, crack, width, 10 * polygon.roundoff, is_half=True)
 
 
 def _thin_hole(sides: Curves, max_angle: float) -> Wedge | None:

@@ -103,8 +103,8 @@ def _contains(loops: list[Curves], z: NDArray) -> NDArray:
 def _distinct(z: NDArray, tolerance: float) -> NDArray:
     """Keep the first point of each cluster, so that the user's coordinates win over computed ones."""
     z = np.array(list(dict.fromkeys(z.tolist())), dtype=complex)
-    one, other = points_in_circles(z, z, tolerance)
-    return np.delete(z, one[other < one])
+    point, neighbour = points_in_circles(z, z, tolerance)
+    return np.delete(z, point[neighbour < point])
 
 
 def _cut(curves: Curves, nodes: NDArray, tolerance: float) -> tuple[NDArray, NDArray, Curves, NDArray]:
@@ -197,14 +197,10 @@ def _check_holes(loops: list[Curves]) -> None:
 
 
 def _check_scales(curves: Curves, size: float, tolerance: float) -> None:
-    shortest = curves.length.argmin()
-    if not size > 1e-30 or curves.length[shortest] < max(SMALLEST_FEATURE * size, 1e4 * tolerance):
-        raise GeometryError(
-            Message(
-                "the stretch from {}, {} long, is too short to mesh in a body of size {} at this distance "
-                "from the origin",
-                position(curves.start[shortest]),
-                length(curves.length[shortest]),
-                length(size),
-            )
+    shortest, start = curves.length.min(), curves.start[curves.length.argmin()]
+    if not size > 1e-30 or shortest < max(SMALLEST_FEATURE * size, 1e4 * tolerance):
+        text = (
+            "the stretch from {}, {} long, is too short to mesh in a body of size {} "
+            "at this distance from the origin"
         )
+        raise GeometryError(Message(text, position(start), length(shortest), length(size)))

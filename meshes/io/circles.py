@@ -25,9 +25,8 @@ def circle_sweeps(z: NDArray, middles: NDArray) -> NDArray:
     chords, sweeps, is_straight = np.diff(z), np.zeros(len(middles)), np.isnan(middles)
     turns, ratios = abs(np.angle(chords[1:] / chords[:-1])), abs(chords[1:] / chords[:-1])
     is_bend = (turns > 1e-4) & (turns < MAX_TURN * np.where(is_straight[1:], 1, 3))
-    is_bend &= (
-        (ratios < MAX_LENGTH_RATIO) & (ratios > 1 / MAX_LENGTH_RATIO) & (is_straight[1:] == is_straight[:-1])
-    )
+    is_bend &= (ratios < MAX_LENGTH_RATIO) & (ratios > 1 / MAX_LENGTH_RATIO)
+    is_bend &= is_straight[1:] == is_straight[:-1]
     rounding, start = PRECISION * abs(z).max(), 0
 
     def fitted_centre(stop: int) -> complex | None:

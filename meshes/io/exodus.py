@@ -42,6 +42,7 @@ EXTRAS = {  # what is logged as unused, by the start of a variable's name
 
 
 def read_exodus(data: bytes) -> Contents:
+    """Read the bytes of an Exodus file. netCDF can crash on a damaged one, so run this in isolation."""
     import netCDF4
 
     # netCDF's classic formats are read in whole pages, so they need padding, and nothing tells when a file is

@@ -260,10 +260,9 @@ class MshFile(Stream):
     def _elements(self) -> None:
         if self.version < 4:
             remaining = self._count("cells")
+            read_cells = self._binary_run if self.is_binary and self.version < 3 else self._listed_element
             while remaining > 0:
-                remaining -= (
-                    self._binary_run() if self.is_binary and self.version < 3 else self._listed_element()
-                )
+                remaining -= read_cells()
         else:
             blocks, remaining, *_ = self.integers(4 if self.version > 4 else 2, self.size_type)
             for _ in range(limited(blocks, "blocks")):

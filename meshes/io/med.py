@@ -25,6 +25,7 @@ Families = dict[int, list[str]]  # a node or cell is in one family, and a family
 
 
 def read_med(data: bytes) -> Contents:
+    """Read the bytes of a MED file. HDF5 can crash on a damaged one, so run this in isolation."""
     import h5py
 
     with h5py.File(io.BytesIO(data)) as file:

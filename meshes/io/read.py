@@ -35,7 +35,7 @@ def read_mesh(
     tips: Sequence[str | Point] = (),
     regions: Sequence[str | Loop] = (),
 ) -> TriangleMesh:
-    """Read a plane mesh from a gmsh, Abaqus, MED, Exodus or VTK file.
+    r"""Read a plane mesh from a gmsh, Abaqus, MED, Exodus or VTK file.
 
     Seams and thin slits are found unaided, and so is a half model's crack once its supports are known.
 
@@ -54,7 +54,17 @@ def read_mesh(
         GeometryError: If the file cannot be read, is damaged, or does not hold one plane body.
 
     Example:
-        >>> mesh = read_mesh("plate.msh", scale=1e-3, cracks=["seam"])  # doctest: +SKIP
+        A square of 2 × 2 cells, in millimetres, with a crack cut in from its left side:
+
+        >>> import tempfile
+        >>> nodes = [f"{k + 1}, {k % 3}, {k // 3}" for k in range(9)]
+        >>> cells = [f"{k}, {k}, {k + 1}, {k + 4}, {k + 3}" for k in (1, 2, 4, 5)]
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = Path(folder, "square.inp")
+        ...     _ = path.write_text("\n".join(["*Node", *nodes, "*Element, type=CPE4", *cells]))
+        ...     mesh = read_mesh(path, scale=1e-3, cracks=[[(0, 0.001), (0.001, 0.001)]])
+        >>> [tip.a for tip in mesh.tips]
+        [0.001]
     """
     contents = load(path)
     with naming(path):
@@ -158,10 +168,8 @@ def _with_regions(
     for number, region in enumerate(regions, 1):
         if isinstance(region, str):
             name = set_named(region, face_sets, "set of cells")
-            mesh, cells = (
-                _with_set_logged(mesh, name, "cells", f"region {number}", whole=False),
-                face_sets[name],
-            )
+            mesh = _with_set_logged(mesh, name, "cells", f"region {number}", whole=False)
+            cells = face_sets[name]
         else:
             middles = mesh.z[mesh.triangles].mean(axis=1)
             cells = trace(region, f"region {number}", closed=True).encloses(middles)

@@ -62,14 +62,11 @@ def _continued_group(contents: Contents, part: str, named: Collection[str]) -> s
     touching = [name for name in others if np.isin(sets[name], sets[part]).any()]
     if len(touching) != 1:
         return None
-    part_directions, group_directions = (
-        _directions(contents.points, sets[name]) for name in (part, touching[0])
-    )
-    is_smooth = any(
-        part_directions[node] @ group_directions[node] < -np.cos(LARGEST_TURN)
-        for node in part_directions.keys() & group_directions.keys()
-    )
-    return touching[0] if is_smooth else None
+    (group,) = touching
+    in_part, in_group = _directions(contents.points, sets[part]), _directions(contents.points, sets[group])
+    joints = in_part.keys() & in_group.keys()
+    is_smooth = any(in_part[node] @ in_group[node] < -np.cos(LARGEST_TURN) for node in joints)
+    return group if is_smooth else None
 
 
 def _directions(points: NDArray, edges: NDArray) -> Mapping[int, NDArray]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from meshes.geometry.curves import LARGEST_COORDINATE, as_real, box_diagonal, cross, dot
+from meshes.geometry.curves import LARGEST_COORDINATE, as_complex, as_real, box_diagonal, cross, dot
 from meshes.geometry.shapes import GeometryError
 from meshes.import_log import FileSet
 from meshes.io.contents import FACES, MAX_CELLS, Contents
@@ -47,12 +47,8 @@ def faces_of(contents: Contents, scale: float) -> Faces:
 
 def triangulate_faces(faces: Faces, is_chosen: NDArray) -> tuple[TriangleMesh, dict[str, NDArray]]:
     """Return the mesh of the chosen faces, and each set of faces as a set of its triangles."""
-    contents, z, corners, middles = (
-        faces.contents,
-        faces.z,
-        faces.corners[is_chosen],
-        faces.middles[is_chosen],
-    )
+    contents, z = faces.contents, faces.z
+    corners, middles = faces.corners[is_chosen], faces.middles[is_chosen]
     after = np.roll(corners, -1, axis=1)
     lengths = abs(z[after] - z[corners])
     size = box_diagonal(z[corners])
@@ -64,6 +60,7 @@ def triangulate_faces(faces: Faces, is_chosen: NDArray) -> tuple[TriangleMesh, d
     corners, after = node[corners], node[after]
     tolerance = min(PRECISION * size, 0.01 * lengths[~collapsed].min(initial=size))
 
+    # A side's shape is its parabola's coefficient: four times the offset of its mid-side node.
     chord = np.where(collapsed, 1, z[after] - z[corners])
     bulge = np.where((middles < 0) | collapsed, 0, 4 * (z[middles] - (z[corners] + z[after]) / 2))
     is_curved = abs(cross(chord / abs(chord), bulge)) > 4 * tolerance
@@ -117,7 +114,7 @@ def _plane_points(contents: Contents) -> NDArray:
     extent = np.ptp(points, axis=0)
     if len(extent) > 2 and extent[2] > PRECISION * extent.max():
         raise GeometryError(f"it is a 3D mesh: z varies by {extent[2]:.3g}; it must lie in the x–y plane")
-    return contents.points[:, 0] + 1j * contents.points[:, 1]
+    return as_complex(contents.points[:, :2])
 
 
 def _as_quadrilaterals(contents: Contents) -> tuple[NDArray, NDArray]:
@@ -168,8 +165,8 @@ def _file_sets(faces: Faces, is_chosen: NDArray) -> tuple[FileSet, ...]:
         on_body[nodes[mask]] = True
     ends = np.full((len(faces.z), 2), -1)
     sides = polygon_sides(corners)
-    real = (middles >= 0) & (sides[..., 0] != sides[..., 1])
-    ends[middles[real]] = sides[real]
+    has_middle = (middles >= 0) & (sides[..., 0] != sides[..., 1])
+    ends[middles[has_middle]] = sides[has_middle]
 
     sets = []
     for name, members in contents.node_sets.items():

@@ -23,7 +23,7 @@ def write_mesh(mesh: TriangleMesh, path: str | PathLike[str], plane: str = "stra
     The sets are `crack`, `tips`, `region_0`, `load_1`, `support_1` and so on.
 
     Args:
-        mesh: The mesh, such as that of a result.
+        mesh: The mesh, such as one that `read_mesh` returned.
         path: The file, whose name ends in .msh or .inp.
         plane: "strain", "stress" or "axisymmetric", which chooses the type of Abaqus's elements.
 
@@ -31,7 +31,12 @@ def write_mesh(mesh: TriangleMesh, path: str | PathLike[str], plane: str = "stra
         GeometryError: If the name has another ending.
 
     Example:
-        >>> write_mesh(read_mesh("plate.msh"), "plate.inp", plane="stress")  # doctest: +SKIP
+        >>> import tempfile
+        >>> from meshes import Geometry, rectangle
+        >>> from meshes.plane.generate import generate
+        >>> mesh = generate(Geometry(rectangle(0, -2, 1, 2), cracks=[[(0, 0), (0.5, 0)]]))
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     write_mesh(mesh, Path(folder, "strip.inp"), plane="stress")
     """
     path = Path(path)
     if path.suffix.lower() == ".msh":

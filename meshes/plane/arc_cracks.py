@@ -102,9 +102,11 @@ def with_arc_at(mesh: TriangleMesh, tip: Tip, chain: NDArray) -> tuple[TriangleM
     return mesh, replace(tip, direction=circle.direction, curvature=circle.curvature)
 
 
-def chains_coincide(mesh: TriangleMesh, one: NDArray, other: NDArray) -> bool:
+def chains_coincide(mesh: TriangleMesh, first: NDArray, second: NDArray) -> bool:
     """Whether two chains share a curve though not its nodes. Their chords are then far from parallel."""
-    return bool(is_on_curved_chain(mesh, one, other).any() or is_on_curved_chain(mesh, other, one).any())
+    return bool(
+        is_on_curved_chain(mesh, first, second).any() or is_on_curved_chain(mesh, second, first).any()
+    )
 
 
 def is_on_curved_chain(mesh: TriangleMesh, vertices: NDArray, chain: NDArray) -> NDArray:

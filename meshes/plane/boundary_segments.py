@@ -81,19 +81,14 @@ def _division_points(graph: PlanarGraph, node_types: NodeTypes, sizing: Sizing) 
         fine = edges < 0.6
         done.append(np.column_stack([piece, start, stop, edges])[fine])
         # One sample says little of a long interval: it may be just where a tip comes close.
-        if (
-            edges.clip(max=MAX_EDGES_PER_SAMPLE).sum() + sum(rows[:, 3].sum() for rows in done[:-1])
-            > MAX_SEGMENTS
-        ):
+        expected = edges.clip(max=MAX_EDGES_PER_SAMPLE).sum() + sum(rows[:, 3].sum() for rows in done[:-1])
+        if expected > MAX_SEGMENTS:
             worst = position(graph.pieces[piece].at(middle)[edges.argmax()])
-            raise GeometryError(
-                Message(
-                    "the boundary needs more than {} edges; the body is too slender near {}, "
-                    "or the mesh size too small",
-                    MAX_SEGMENTS,
-                    worst,
-                )
+            text = (
+                "the boundary needs more than {} edges; the body is too slender near {}, "
+                "or the mesh size too small"
             )
+            raise GeometryError(Message(text, MAX_SEGMENTS, worst))
         piece = np.tile(piece[~fine], 2)
         start, stop = np.r_[start[~fine], middle[~fine]], np.r_[middle[~fine], stop[~fine]]
 

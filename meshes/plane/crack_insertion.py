@@ -14,9 +14,7 @@ from meshes.plane.mesh import CRACK, TriangleMesh, nearest_segments
 from meshes.plane.refinement import split_edges
 from meshes.plane.topology import chain_ends, is_interface, turning_angles
 
-SLIDE_DISTANCE = (
-    0.3  # of an edge: a cut that is closer to its end moves that vertex instead, and leaves no sliver
-)
+SLIDE_DISTANCE = 0.3  # of an edge: a cut closer to its end moves that vertex instead, and leaves no sliver
 SNAP_DISTANCE = 5  # times the mesh's tolerance: a cut so near a node would leave an edge that is all rounding
 MAX_FACET_ANGLE = np.radians(46)  # the largest turn between edges that stand for a curve
 

@@ -12,6 +12,14 @@ def edge_middles(mesh: TriangleMesh, edges: NDArray) -> NDArray:
     return mesh.along(edges, np.array([0.5]))[0][:, 0]
 
 
+def end_parameters(pairs: NDArray, intervals: NDArray) -> NDArray:
+    """The parameters at the ends of some edges, from the lower vertex to the higher, shape (2, edges).
+
+    `intervals` holds the parameter at each vertex of `pairs`. Both have the shape (edges, 2).
+    """
+    return np.where(pairs[:, :1] < pairs[:, 1:], intervals, intervals[:, ::-1]).T
+
+
 def with_edge_shapes(mesh: TriangleMesh, edges: NDArray, shapes: NDArray) -> TriangleMesh:
     """The mesh with these edges curved. `shapes` are as in `edge_polynomials`, shape (edges, TERMS)."""
     all_shapes, is_curved = mesh.edge_shapes.copy(), mesh.is_curved.copy()

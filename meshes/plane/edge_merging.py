@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from meshes.geometry.curves import cross, dot, douglas_peucker
 from meshes.plane.mesh import TriangleMesh
 
-MIN_CURVE_VERTICES = 5  # so many vertices in a row that bend alike are a curve, however gently they do
+MIN_CURVE_VERTICES = 5  # this many vertices in a row that bend alike are a curve, however gently they do
 ARC_TOLERANCE = 1e-6  # how far a parabola may be from its arc, over its distance from a tip
 EXACT_ARC_TOLERANCE = 1e-11  # the same over its length, for an edge that was made an arc
 MAX_SWEEP = 1.1 * np.pi

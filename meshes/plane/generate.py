@@ -14,6 +14,7 @@ from meshes.messages import Message, position
 from meshes.plane import edge_polynomials
 from meshes.plane.boundary_segments import discretise_boundary
 from meshes.plane.crack_faces import open_cracks
+from meshes.plane.curved_edges import end_parameters
 from meshes.plane.interior_points import steiner_points
 from meshes.plane.mesh import CRACK, TriangleMesh, triangle_blocks
 from meshes.plane.quality import corner_shares, require_one_piece
@@ -62,15 +63,14 @@ def _uncut_mesh(graph: PlanarGraph, node_types: NodeTypes, sizing: Sizing) -> Tr
 
     on_piece = boundary.piece >= 0
     on_arc = on_piece & (graph.pieces.sweep[boundary.piece] != 0)
-    pairs, intervals = boundary.pairs[on_arc], boundary.intervals[on_arc]
-    t0, t1 = np.where(pairs[:, :1] < pairs[:, 1:], intervals, intervals[:, ::-1]).T
+    t0, t1 = end_parameters(boundary.pairs[on_arc], boundary.intervals[on_arc])
     arcs = graph.pieces[boundary.piece[on_arc]]
     mesh = TriangleMesh(
         as_real(points),
         triangle_blocks(triangles, np.zeros(len(triangles), dtype=int)),
         node_types.tips,
         facet_sets={CRACK: boundary.pairs[on_piece & (graph.crack[boundary.piece] >= 0)]},
-        curved=np.sort(pairs, axis=1),
+        curved=np.sort(boundary.pairs[on_arc], axis=1),
         curve_shapes=edge_polynomials.of_arcs(arcs.at(t0) - arcs.centre, arcs.sweep * (t1 - t0)),
         tolerance=graph.tolerance,
         notes=graph.notes,

@@ -35,7 +35,7 @@ def with_half_cracks(mesh: TriangleMesh, held: NDArray) -> TriangleMesh:
         return rim[is_flat[rim] & (is_crack[rim] != is_crack[behind[rim]])]
 
     leaving, named, known = leaving_edges(mesh), _named_tips(mesh), [tip.vertex for tip in mesh.tips]
-    is_crack = np.isin(leaving, mesh.facet_set(CRACK))  # of the edge that leaves each vertex
+    is_crack = np.isin(leaving, mesh.facet_set(CRACK))  # whether the edge that leaves each vertex is one
     candidates = transitions(is_crack)
     if not (candidates.size or known) or np.setdiff1d(named, [*known, *candidates]).size:
         is_crack = ~np.isin(leaving, held)
@@ -98,9 +98,8 @@ def with_notches_closed(mesh: TriangleMesh, sliding: NDArray) -> TriangleMesh:
             continue
         root_edges = int((abs(np.angle(np.diff(local))) < MIN_ROOT_ANGLE).argmax())
         is_named = np.isin(chain[: root_edges + 1], named).any()
-        count = _slit_vertex_count(
-            local, root_edges, MAX_ANGLE_AT_NAMED_TIP if is_named else MAX_CRACK_ANGLE, mesh.tolerance
-        )
+        max_angle = MAX_ANGLE_AT_NAMED_TIP if is_named else MAX_CRACK_ANGLE
+        count = _slit_vertex_count(local, root_edges, max_angle, mesh.tolerance)
         if count and (is_named or not named.size):
             z[chain[:count]] = mesh.z[line_end] + along * local[:count].real
             merged[chain[: root_edges + 1]], is_moved[chain[:count]] = line_end, True
@@ -121,8 +120,10 @@ def _symmetry_direction(mesh: TriangleMesh, line_end: int, links: NDArray, is_su
     """The unit vector along which the straight, supported edges arrive at the vertex `line_end`."""
     z, far = mesh.z, links[line_end]
     while is_supported[mesh.edge_numbers(np.array([far, links[far]]))]:
-        way = z[line_end] - z[links[far]]
-        if links[far] == line_end or abs(cross(way, z[line_end] - z[far])) > 2 * mesh.tolerance * abs(way):
+        chord = z[line_end] - z[links[far]]
+        if links[far] == line_end or abs(cross(chord, z[line_end] - z[far])) > 2 * mesh.tolerance * abs(
+            chord
+        ):
             break
         far = links[far]
     return complex((z[line_end] - z[far]) / abs(z[line_end] - z[far]))

@@ -46,7 +46,7 @@ def steiner_points(
     size, is_clear = size_field(apexes)
     candidates = [(apexes[is_clear], 0.7 * size[is_clear])]
 
-    # Then the centres of a tree's cells, each well below the edge length wanted there.
+    # Then the leaves of a tree that divides squares 4 × 4, until each is well below the edge length there.
     low = complex(sources.real.min(), sources.imag.min())
     high = complex(sources.real.max(), sources.imag.max())
     cells, width = np.array([(low + high) / 2]), 1.2 * max((high - low).real, (high - low).imag)

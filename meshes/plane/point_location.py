@@ -96,20 +96,15 @@ class BoxTree:
         for depth in range((count - 1).bit_length() + 1):
             starts = np.arange(2**depth) * count // 2**depth
             sorted_low, sorted_high = low[:, self.order], high[:, self.order]
-            box = (
-                np.minimum.reduceat(sorted_low, starts, axis=1),
-                np.maximum.reduceat(sorted_high, starts, axis=1),
-            )
-            self.levels.append(box)
+            box_low = np.minimum.reduceat(sorted_low, starts, axis=1)
+            box_high = np.maximum.reduceat(sorted_high, starts, axis=1)
+            self.levels.append((box_low, box_high))
             self.leaves = self.order[starts]
             # Each box is split across the direction in which it is the most polygons wide.
-            axis = np.argmax(
-                (box[1] - box[0]) / np.add.reduceat(sorted_high - sorted_low, starts, axis=1), axis=0
-            )
-            run = np.searchsorted(starts, np.arange(count), side="right") - 1
-            self.order = self.order[
-                np.lexsort(((sorted_low + sorted_high)[axis[run], np.arange(count)], run))
-            ]
+            widths = (box_high - box_low) / np.add.reduceat(sorted_high - sorted_low, starts, axis=1)
+            box_of = np.searchsorted(starts, np.arange(count), side="right") - 1
+            centres = (sorted_low + sorted_high)[widths.argmax(axis=0)[box_of], np.arange(count)]
+            self.order = self.order[np.lexsort((centres, box_of))]
 
     def near(self, z: NDArray, reach: float) -> tuple[NDArray, NDArray]:
         """Return the indices of a point and of a polygon whose box is within reach, for every such pair."""

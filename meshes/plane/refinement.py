@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from meshes.plane import edge_polynomials
+from meshes.plane.curved_edges import end_parameters
 from meshes.plane.mesh import TriangleMesh
 
 MIN_RING_RADIUS = 1e-14  # the smallest ring over its distance from the origin: some fifty rounding errors
@@ -94,6 +95,7 @@ def graded(
     t = np.where(outwards[:, None], fraction, 1 - fraction)
     points = np.concatenate([mesh.z, mesh.along(spokes, t)[0][inner]])
 
+    # Each triangle of a fan lies between two spokes. Its rings are trapezia, each cut along a diagonal.
     spoke_of = np.full(len(mesh.edges), -1)
     spoke_of[spokes] = np.arange(len(spokes))
     sides = np.sort(spoke_of[mesh.triangle_edges], axis=1)
@@ -112,6 +114,7 @@ def graded(
     fan_regions = mesh.regions[in_fan][sector]
     regions = np.concatenate([mesh.regions[~in_fan], fan_regions, fan_regions[trapezium]])
 
+    # The parts of each spoke, in the direction of its parameter t.
     s, k = np.nonzero(level <= depth[centre, None])
     rising = np.where(outwards[s, None], np.c_[k + 1, k], np.c_[k, k + 1])
     pairs, intervals = chain[s[:, None], rising], t[s[:, None], rising]
@@ -156,11 +159,7 @@ def _child_mesh(
     curved, shapes = mesh.curved, mesh.curve_shapes
     is_curved = mesh.is_curved[parents]
     if is_curved.any():
-        t0, t1 = np.where(
-            (pairs[is_curved, 0] < pairs[is_curved, 1])[:, None],
-            intervals[is_curved],
-            intervals[is_curved, ::-1],
-        ).T
+        t0, t1 = end_parameters(pairs[is_curved], intervals[is_curved])
         t = t0[:, None] + (t1 - t0)[:, None] * edge_polynomials.SAMPLES
         offsets = (edge_polynomials.modes(t) @ mesh.edge_shapes[parents[is_curved], :, None])[..., 0]
         whole = ~is_split[mesh.edge_numbers(curved)]

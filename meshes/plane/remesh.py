@@ -126,9 +126,8 @@ def _matching_vertex(old: TriangleMesh, vertex: int, new: TriangleMesh, z: compl
     """The new vertex at z; of those on a crack's two faces, the one that has the body on the same side."""
     gaps = abs(new.z - z)
     candidates = np.flatnonzero(gaps <= min(gaps.min() + new.tolerance, 2 * old.tolerance))
-    if not candidates.size or (new.boundary_links[0][candidates[0]] < 0) != (
-        old.boundary_links[0][vertex] < 0
-    ):
+    is_interior = old.boundary_links[0][vertex] < 0
+    if not candidates.size or (new.boundary_links[0][candidates[0]] < 0) != is_interior:
         raise GeometryError(Message("its node {} was lost", position(z)))
 
     def rays(mesh: TriangleMesh, vertex: int) -> NDArray:

@@ -54,11 +54,9 @@ def boundary_size(
 
 def check_triangle_count(graph: PlanarGraph, sizing: Sizing) -> None:
     """Refuse a greatest edge length that would need too many triangles."""
-    if np.isfinite(sizing.largest):
-        outline, *holes = (abs(signed_area(loop.sample(16))) for loop in graph.loops)
-        if not sizing.largest > 0 or 3 * (outline - sum(holes)) > MAX_TRIANGLES * sizing.largest**2:
-            raise GeometryError(
-                Message(
-                    "edges of {} would need more than {} triangles", length(sizing.largest), MAX_TRIANGLES
-                )
-            )
+    if not np.isfinite(sizing.largest):
+        return
+    outline, *holes = (abs(signed_area(loop.sample(16))) for loop in graph.loops)
+    if not sizing.largest > 0 or 3 * (outline - sum(holes)) > MAX_TRIANGLES * sizing.largest**2:
+        text = "edges of {} would need more than {} triangles"
+        raise GeometryError(Message(text, length(sizing.largest), MAX_TRIANGLES))

@@ -119,13 +119,11 @@ def tipless_seam_warnings(mesh: TriangleMesh) -> tuple[str, ...]:
     is_seam = (gap < 2 * reach) & (abs(np.angle((tail - head)[other] / (head - tail))) < MAX_CRACK_ANGLE)
     if not is_seam.any():
         return ()
-    return (
-        Message(
-            "the mesh is cut at {} by a seam with no tip, which carries no load; "
-            "if the body is whole there, merge its nodes",
-            position((tail + head)[is_seam][0] / 2),
-        ),
+    warning = (
+        "the mesh is cut at {} by a seam with no tip, which carries no load; "
+        "if the body is whole there, merge its nodes"
     )
+    return (Message(warning, position((tail + head)[is_seam][0] / 2)),)
 
 
 def _interior_angles(mesh: TriangleMesh) -> NDArray:
@@ -141,9 +139,11 @@ def _walk_faces(mesh: TriangleMesh, z: NDArray, tip: int, max_angle: float) -> t
     def next_edge(side: int) -> NDArray:
         return np.array([chains[side][-1], links[side][chains[side][-1]]])
 
-    def diverge(ratio: complex, one: NDArray, other: NDArray) -> bool:
+    def diverge(ratio: complex, first_edge: NDArray, second_edge: NDArray) -> bool:
         angle = abs(float(np.angle(ratio)))
-        return angle > max_angle and not (angle < MAX_CHORD_ANGLE and chains_coincide(mesh, one, other))
+        return angle > max_angle and not (
+            angle < MAX_CHORD_ANGLE and chains_coincide(mesh, first_edge, second_edge)
+        )
 
     while True:
         steps = [z[link[chain[-1]]] - z[chain[-1]] for chain, link in zip(chains, links, strict=True)]
@@ -192,9 +192,8 @@ def _straighten_faces(z: NDArray, chain: NDArray, both_faces: NDArray, tolerance
         last += 1
     back = offsets[last] / abs(offsets[last])
     local = (z[both_faces] - z[chain[0]]) / back
-    on_line = (
-        (abs(local.imag) <= 2 * tolerance) & (local.real > 0) & (local.real < abs(offsets[last]) - tolerance)
-    )
+    on_line = abs(local.imag) <= 2 * tolerance
+    on_line &= (local.real > 0) & (local.real < abs(offsets[last]) - tolerance)
     z[both_faces[on_line]] = z[chain[0]] + back * local.real[on_line]
     return complex(-back)
 
@@ -236,9 +235,8 @@ def merge_vertices(mesh: TriangleMesh, z: NDArray, merged: NDArray) -> TriangleM
     while True:
         rows = merged[mesh.triangles]
         a, b, c = z[rows].T
-        folded = (
-            is_intact(mesh.triangles) & (cross(b - a, c - a) / mesh.areas < 1e-3) & is_end[rows].any(axis=1)
-        )
+        area_ratios = cross(b - a, c - a) / mesh.areas
+        folded = is_intact(mesh.triangles) & (area_ratios < 1e-3) & is_end[rows].any(axis=1)
         if not folded.any():
             break
         row = rows[folded.argmax()]
@@ -264,7 +262,7 @@ def merge_vertices(mesh: TriangleMesh, z: NDArray, merged: NDArray) -> TriangleM
 
 def _straight_length(z: NDArray, start: int, links: NDArray) -> float:
     """How far the boundary runs nearly straight from a vertex, following `links`."""
-    way, here = z[links[start]] - z[start], start
-    while abs(np.angle((z[links[here]] - z[here]) / way)) < MAX_CRACK_ANGLE:
+    direction, here = z[links[start]] - z[start], start
+    while abs(np.angle((z[links[here]] - z[here]) / direction)) < MAX_CRACK_ANGLE:
         here = links[here]
     return abs(z[here] - z[start])

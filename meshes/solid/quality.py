@@ -73,10 +73,10 @@ def is_creased(mesh: SolidMesh) -> NDArray:
     keys = edge_keys(mesh, block.vertices[cells[:, None], EDGES[edges]])
     surface, normals = labels[cells, edges, sides], inward_normals(mesh)[cells, edges, sides]
     order = np.lexsort((surface, keys))
-    one, other = order[:-1], order[1:]
-    is_pair = (keys[one] == keys[other]) & (surface[one] == surface[other])
-    is_sharp = is_pair & ((normals[one] * normals[other]).sum(axis=1) < 0)
-    return np.isin(np.arange(len(block)), cells[np.r_[one[is_sharp], other[is_sharp]]])
+    first, second = order[:-1], order[1:]
+    is_pair = (keys[first] == keys[second]) & (surface[first] == surface[second])
+    is_sharp = is_pair & ((normals[first] * normals[second]).sum(axis=1) < 0)
+    return np.isin(np.arange(len(block)), cells[np.r_[first[is_sharp], second[is_sharp]]])
 
 
 def inward_normals(mesh: SolidMesh) -> NDArray:

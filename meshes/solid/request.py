@@ -25,12 +25,13 @@ class Request:
     marks: Sequence[Point] = ()  # the points at which an extrusion's sides are to be split
     may_mirror: bool = True  # whether only the part between planes of symmetry may be meshed
     fineness: float = 1.0  # the edges at the fronts are shorter by this factor
-    sizes: Sequence[
-        tuple[NDArray, float]
-    ] = ()  # points of the whole body, and the edge length there, in metres
+    # Points of the whole body, each with the edge length that is wanted there, in metres.
+    sizes: Sequence[tuple[NDArray, float]] = ()
 
 
 @dataclass(frozen=True, eq=False)
 class MeshedSolid:
+    """A solid's mesh, and where its loads and supports are."""
+
     mesh: SolidMesh
     labels: dict[str, list[int]]  # the labels of each of the request's `faces`

@@ -133,10 +133,10 @@ def _whole_surface(body: CadModel, label: int) -> list[int]:
     return labels
 
 
-def _is_smooth_joint(one: int, other: int, edge: int) -> bool:
+def _is_smooth_joint(first: int, second: int, edge: int) -> bool:
     """Whether two faces have one normal and one curvature at an edge."""
     t = [float(np.mean(gmsh.model.getParametrizationBounds(1, edge)))]
-    at = [(face, gmsh.model.reparametrizeOnSurface(1, edge, t, face)) for face in (one, other)]
+    at = [(face, gmsh.model.reparametrizeOnSurface(1, edge, t, face)) for face in (first, second)]
     normals = [gmsh.model.getNormal(*face_and_uv) for face_and_uv in at]
     curvatures = [gmsh.model.getCurvature(2, *face_and_uv)[0] for face_and_uv in at]
     return bool(np.linalg.norm(np.cross(*normals)) < 1e-6 and np.ptp(curvatures) < 1e-6 * curvatures[0])

@@ -84,9 +84,8 @@ def _crack_images(body: CadModel, mirror: Mirror) -> NDArray | None:
     for curve, flaw in zip(body.curves, flaws, strict=True):
         for k, other in enumerate(body.curves):
             is_trimmed = min(flaw.behind / flaw.c, flaws[k].behind / flaws[k].c) < 1
-            is_trimmed_alike = (
-                flaw.behind == flaws[k].behind and curve.axes[0] @ R @ other.axes[0] > 1 - TOLERANCE
-            )
+            keeps_direction = curve.axes[0] @ R @ other.axes[0] > 1 - TOLERANCE
+            is_trimmed_alike = flaw.behind == flaws[k].behind and keeps_direction
             if curve.reflected(mirror).is_same(other) and (is_trimmed_alike or not is_trimmed):
                 keeps_normal = curve.axes[1] @ R @ other.axes[1] > 0
                 images += [2 * k, 2 * k + 1] if keeps_normal else [2 * k + 1, 2 * k]

@@ -72,10 +72,11 @@ def _free_directions(mesh: SolidMesh) -> tuple[NDArray, NDArray]:
     names = mesh.names[block.vertices]
     keys, numbers = np.unique(names @ ENDS.T.astype(np.uint64), return_inverse=True)
     numbers, labels = numbers.reshape(len(block), -1), block.labels.copy()
-    one, other = twins(face_keys(mesh))
-    labels.ravel()[one] = labels.ravel()[other] = np.minimum(labels.ravel()[one], labels.ravel()[other])
-    is_border = (block.regions[one // 4] != block.regions[other // 4]) & (labels.ravel()[one] == INSIDE)
-    labels.ravel()[one[is_border]] = len(mesh.surfaces.sides)
+    # Both sides of a crack count as one face, and an interface between regions as one more.
+    first, second = twins(face_keys(mesh))
+    labels.ravel()[first] = labels.ravel()[second] = np.minimum(labels.ravel()[first], labels.ravel()[second])
+    is_border = (block.regions[first // 4] != block.regions[second // 4]) & (labels.ravel()[first] == INSIDE)
+    labels.ravel()[first[is_border]] = len(mesh.surfaces.sides)
 
     constraints, label_range = np.zeros((len(keys), 3, 3)), np.full((2, len(keys)), [[np.inf], [-np.inf]])
     barycentric = node_barycentrics(SHAPE_ORDER)
@@ -121,9 +122,8 @@ def _minimise_distortion(mesh: SolidMesh, is_bad: NDArray, may_bend: bool = True
         return displacements
 
     def jacobians(unknowns: NDArray) -> tuple[NDArray, NDArray, NDArray]:
-        J = ((start + rates @ shifts(unknowns)[node_numbers]) / sizes[:, None, None]).reshape(
-            len(cells), -1, 3, 3
-        )
+        J = (start + rates @ shifts(unknowns)[node_numbers]) / sizes[:, None, None]
+        J = J.reshape(len(cells), -1, 3, 3)
         cofactors = np.cross(J[:, :, [1, 2, 0]], J[:, :, [2, 0, 1]])
         return J, cofactors, (J[:, :, 0] * cofactors[:, :, 0]).sum(axis=-1)
 
@@ -131,28 +131,23 @@ def _minimise_distortion(mesh: SolidMesh, is_bad: NDArray, may_bend: bool = True
         """Return the logarithm of the total distortion, and its gradient."""
         J, cofactors, determinant = jacobians(unknowns)
         root = np.hypot(determinant, epsilon)
-        inverse = 2 * (root - determinant) / epsilon**2
+        inverse = 2 * (root - determinant) / epsilon**2  # 1/det J as ε → 0, and positive for any det J
         squares, inverses = np.square(J).sum(axis=(1, 2, 3)), inverse.sum(axis=1)
         distortions = squares**1.5 * inverses
-        gradient = (
-            3 * J / squares[:, None, None, None]
-            - cofactors * (inverse / root / inverses[:, None])[..., None, None]
-        )
-        node_gradients = np.zeros((len(projectors), 3))
-        np.add.at(
-            node_gradients,
-            node_numbers,
-            rates.T @ gradient.reshape(len(cells), -1, 3) * (distortions / sizes)[:, None, None],
-        )
-        return float(np.log(distortions.sum())), (
-            steps @ node_gradients[moving, :, None]
-        ).ravel() / distortions.sum()
+        total = distortions.sum()
+        # The chain rule runs from the logarithm of each cell's distortion to J, the nodes and the unknowns.
+        weights = (inverse / root / inverses[:, None])[..., None, None]
+        by_J = 3 * J / squares[:, None, None, None] - cofactors * weights
+        by_cell_node = rates.T @ by_J.reshape(len(cells), -1, 3) * (distortions / sizes)[:, None, None]
+        by_node = np.zeros((len(projectors), 3))
+        np.add.at(by_node, node_numbers, by_cell_node)
+        return float(np.log(total)), (steps @ by_node[moving, :, None]).ravel() / total
 
     unknowns = np.zeros(3 * len(moving))
     for _ in range(5):
         least = jacobians(unknowns)[2].min()
         epsilon = float(np.hypot(1e-4, 0.3 * min(least, 0)))
-        unknowns = minimize(objective, unknowns, (epsilon,), "L-BFGS-B", True, options={"maxiter": 40}).x
+        unknowns = minimize(objective, unknowns, (epsilon,), "L-BFGS-B", jac=True, options={"maxiter": 40}).x
         if least > 0:
             break
     moved, points = shifts(unknowns)[numbers], mesh.points.copy()

@@ -32,7 +32,7 @@ from meshes.geometry.snapping import snap_tolerance
 MAX_POINTS = 200_000
 FEW_SIDES = 48  # a loop with no more gentle bends than this is a true polygon,
 FEW_IN_ALL = 150  # unless such loops have more than this between them
-TIP_CLEARANCE = 20  # a side stays as it is if a tip is nearer than so many times its distance from the curve
+TIP_CLEARANCE = 20  # a side stays as it is if a tip is within this many times its deviation from the curve
 
 
 @dataclass(frozen=True)

@@ -82,7 +82,8 @@ class Grid:
         for name, of_cells, values in self.fields:
             if values is not None and len(values) != len(self.types if of_cells else self.points):
                 raise Damaged(f"the field {name!r} has the wrong length")
-            if values is None or len(labels := np.unique(values)) > MAX_LABELS:
+            labels = NOTHING if values is None else np.unique(values)
+            if values is None or len(labels) > MAX_LABELS:
                 unused.append(name)
                 continue
             note = f"each value is a set, such as {name}={labels[-1]}"

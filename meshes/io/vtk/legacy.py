@@ -97,7 +97,8 @@ class VtkFile(Stream):
         elif keyword == "FIELD":
             self._word()
             for _ in range(self._count()):
-                if (name := self._word()) != "NULL_ARRAY":
+                name = self._word()
+                if name != "NULL_ARRAY":
                     width, length = self._count(), self._count()
                     self._field(name, width, self._array(length, width, self._word()))
         else:

@@ -31,6 +31,8 @@ def read_vtu(data: bytes) -> Contents:
 
 
 class VtuFile:
+    """Parses a file's XML as it is constructed, and decodes its arrays when they are asked for."""
+
     def __init__(self, data: bytes) -> None:
         if b"<VTKFile" not in data:
             data = as_utf8(data)
@@ -92,12 +94,10 @@ class VtuFile:
             np.diff(offsets, prepend=0),
             of_cells("connectivity", int(offsets[-1])),
         )
-        for section in ("PointData", "CellData"):
+        for section, count in (("PointData", points), ("CellData", cells)):
             for array in piece.iterfind(f"{section}/*"):
                 makes_sets = "Int" in array.get("type", "") and int(array.get("NumberOfComponents") or 1) == 1
-                values = (
-                    self._values(array, cells if section == "CellData" else points) if makes_sets else None
-                )
+                values = self._values(array, count) if makes_sets else None
                 grid.fields.append(Field(array.get("Name", ""), section == "CellData", values))
         return grid
 

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from meshes import Arc, Circle, Geometry, GeometryError, rectangle
-from meshes.plane.boundary_segments import Sizing
 from meshes.plane.generate import generate
 from meshes.plane.refinement import graded, refined
+from meshes.plane.sizing import Sizing
 
 PLATE = rectangle(0, 0, 4, 3)
 BUSY = Geometry(

@@ -15,11 +15,11 @@ from meshes import Arc, Circle, Geometry, GeometryError, rectangle
 from meshes.geometry.shapes import Computed
 from meshes.io.contents import Contents
 from meshes.io.read import cracked_mesh
-from meshes.plane.boundary_segments import Sizing
 from meshes.plane.generate import generate
 from meshes.plane.quarter_point import first_level, quarter_point, uniform
 from meshes.plane.refinement import graded, refined, split_edges
 from meshes.plane.remesh import remeshed
+from meshes.plane.sizing import Sizing
 
 PLATE, DISC = rectangle(-3, -3, 3, 3), Circle((0, 0), 1)
 
