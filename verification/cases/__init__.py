@@ -14,7 +14,7 @@ STEP_SUFFIXES = (".step", ".stp", ".p21")
 
 
 def find_case(case: AnyCase, units: System | None = None) -> Case:
-    """By its name in the catalogue, or the path of its file. `units` declares those of a deck."""
+    """Find a case by its name in the catalogue or the path of its file. `units` declares those of a deck."""
     if isinstance(case, Case):
         return case
     if isinstance(case, Problem):

@@ -36,7 +36,7 @@ UNITS = {
 
 @dataclass(frozen=True)
 class Claim:
-    """Where a formula is from, and the accuracy that it is held to."""
+    """The source of a formula, and the accuracy that it is held to."""
 
     source: str
     accuracy: float  # a fraction; 0 for an exact solution
@@ -56,12 +56,13 @@ class Reference:
     recomputed: dict[str, float] = field(default_factory=dict)  # `normalised`, from the recomputed tables
     fitted: dict[str, float] = field(default_factory=dict)  # `normalised`, by cracktip's own fit
     claims: dict[str, Claim] = field(default_factory=dict)  # of quantities that have a formula of their own
-    # Along each front of a flaw: the `angle` in degrees, at every 5°, and at each J and the K that it knows.
+    # Along a flaw's front: the `angle` in degrees, at every 5°, and J and the known K at those angles.
     front: dict[str, list[float]] = field(default_factory=dict)
     recomputed_front: dict[str, list[float]] = field(default_factory=dict)  # the same, from our own table
     basis: Basis = "stated"  # of `accuracy`
 
     def claim(self, quantity: str) -> Claim:
+        """Return the source and the accuracy of one quantity."""
         return self.claims.get(quantity, Claim(self.source, self.accuracy, self.basis))
 
 
@@ -73,7 +74,7 @@ class Check:
     known: Mapping[str, float] = field(default_factory=dict)
 
 
-def _nothing(values: Values, result: Result) -> dict[str, Measure]:
+def _no_quantities(values: Values, result: Result) -> dict[str, Measure]:
     return {}
 
 
@@ -83,7 +84,10 @@ def _openings(values: Values, result: Result) -> dict[str, Measure]:
 
 @dataclass(frozen=True)
 class Case:
-    """Beside its own parameters, every case takes those of a hardening material."""
+    """A family of problems with named parameters, and the functions that describe and judge them.
+
+    Beside its own parameters, every case takes those of a hardening material.
+    """
 
     name: str
     title: str
@@ -91,11 +95,11 @@ class Case:
     parameters: tuple[Parameter, ...]
     problem: Callable[[Values], Problem]
     handbook: Callable[[Values], Reference] | None = None
-    normalised: Callable[[Values, Result], dict[str, Measure]] = _nothing
+    normalised: Callable[[Values, Result], dict[str, Measure]] = _no_quantities
     displacements: Callable[[Values, Result], dict[str, Measure]] = _openings
     checks: tuple[Check, ...] = (Check(),)
     model_error: float = 0.0  # relative; that of a finite body which stands for an infinite one
-    tolerance: Callable[[Values], float] = lambda values: 1e-6  # by default
+    tolerance: Callable[[Values], float] = lambda values: 1e-6  # the default one
     fingerprint: str = ""  # of the files that a user's case was read from
     load: str | None = None  # the parameter that all its loads are proportional to, if it has one
     scaling: Callable[[Values], Scaling] | None = None  # where there is an EPRI table
@@ -105,7 +109,7 @@ class Case:
     units: System | None = None  # those of a user's file
     warnings: tuple[str, ...] = ()  # about a user's file
     on_both_engines: bool = False  # whether `verify` sets the two engines side by side on it
-    hardening: Callable[[Values], AnyHardening | None] = lambda values: None  # that a user's file states
+    hardening: Callable[[Values], AnyHardening | None] = lambda values: None  # as a user's file states it
     review: Callable[[Values, Result], tuple[str, ...]] = lambda values, result: ()  # warnings on an answer
     validate: Callable[[Values, Result], None] = lambda values, result: None  # refuses what an answer shows
     # Where the loads have a history: the parameters of each state that may be the worst, by its description.
@@ -116,6 +120,7 @@ class Case:
         object.__setattr__(self, "parameters", with_nonlinear(self.parameters, self.name))
 
     def pose(self, given: Mapping[str, Any]) -> "Posed":
+        """Check the given values, and fill in the defaults."""
         values = resolve(self.parameters, given, self.name)
         hardening = hardening_of(self.parameters, values, self.name, self.hardening(values))
         is_solid = self.is_solid or values.get("plane") == "3d"
@@ -139,7 +144,7 @@ class Case:
 
 @dataclass(frozen=True)
 class Posed:
-    """A case with its values. Its kind is decided here; later code asks this, and never the parameters."""
+    """A case with its values. Whether it is solid or nonlinear is decided here, and nowhere else."""
 
     case: Case
     values: Values
@@ -157,7 +162,7 @@ class Posed:
 
     @property
     def tolerance(self) -> float:
-        """By default, where it is elastic."""
+        """The default tolerance of an elastic solve."""
         return SOLID_TOLERANCE if self.is_solid else self.case.tolerance(self.values)
 
     @property
@@ -182,5 +187,5 @@ class Posed:
 
 
 def quantity_unit(name: str) -> str:
-    """Of a result. One of several tips has that tip's number on its name."""
+    """Return a result's SI unit. Where there are several tips, its name ends in the tip's number."""
     return UNITS.get(re.sub(r"_\d+$", "", name), LENGTH if "opening" in name else "")

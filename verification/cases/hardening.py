@@ -38,35 +38,40 @@ NONLINEAR = (
 
 
 def with_nonlinear(parameters: Sequence[Parameter], owner: str) -> tuple[Parameter, ...]:
-    """A case may have an `alpha` or a `sigma0` of its own, and then stays elastic."""
-    own = [parameter for parameter in parameters if parameter not in NONLINEAR]
-    names = {parameter.name for parameter in own}
-    for name in sorted(names & {"n", "law"}):
-        raise InputError(
-            f"{owner}: the name {name} belongs to the hardening law; call this parameter otherwise"
-        )
-    return (*own, *(parameter for parameter in NONLINEAR if parameter.name not in names))
+    """Add the hardening law's parameters. A case with an `alpha` or a `sigma0` of its own stays elastic."""
+    elastic = [parameter for parameter in parameters if parameter not in NONLINEAR]
+    names = {parameter.name for parameter in elastic}
+    for name in ("law", "n"):
+        if name in names:
+            raise InputError(
+                f"{owner}: the name {name} belongs to the hardening law; call this parameter otherwise"
+            )
+    return (*elastic, *(parameter for parameter in NONLINEAR if parameter.name not in names))
 
 
 def hardening_of(
-    parameters: Sequence[Parameter], v: Values, owner: str, own: AnyHardening | None = None
+    parameters: Sequence[Parameter], v: Values, owner: str, from_file: AnyHardening | None = None
 ) -> AnyHardening | None:
-    """None for a linear elastic material. `own` is what a user's file states."""
+    """Return the law that n or a user's file gives, and None for a linear elastic material."""
     if "n" not in v:
-        for name in (p.name for p in NONLINEAR if p in parameters and p.name in v):
-            raise InputError(f"{name} belongs to the hardening law, so it needs n as well")
-        return own
-    if own:
+        _refuse_without_n([p.name for p in NONLINEAR if p in parameters and p.name in v])
+        return from_file
+    if from_file:
         raise InputError(f"{owner} has a hardening of its own, so it takes no n")
-    for name in (p.name for p in NONLINEAR if p not in parameters):
-        raise InputError(f"n needs the name {name}, which is a parameter of {owner}; rename that")
+    taken = [parameter.name for parameter in NONLINEAR if parameter not in parameters]
+    if taken:
+        raise InputError(f"n needs the name {taken[0]}, which is a parameter of {owner}; rename that")
     return Hardening(v["n"], v["sigma0"], v["alpha"], v["law"])
 
 
 def ramberg_osgood(v: Values) -> RambergOsgood | None:
-    """The same for the handbook's estimates, which take any n of 1 or more."""
-    if "n" in v:
-        return RambergOsgood(v["E"], v["nu"], v["sigma0"], v["n"], v["alpha"])
-    for name in sorted({"sigma0", "alpha"} & set(v)):
-        raise InputError(f"{name} belongs to the hardening law, so it needs n as well")
-    return None
+    """Return the material for the handbook's estimates, which take any n of 1 or more; None without n."""
+    if "n" not in v:
+        _refuse_without_n([name for name in ("alpha", "sigma0") if name in v])
+        return None
+    return RambergOsgood(v["E"], v["nu"], v["sigma0"], v["n"], v["alpha"])
+
+
+def _refuse_without_n(names: Sequence[str]) -> None:
+    if names:
+        raise InputError(f"{names[0]} belongs to the hardening law, so it needs n as well")

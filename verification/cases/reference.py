@@ -1,5 +1,6 @@
 """What the handbook says of a posed case: its formula, or for a hardening material the EPRI tables."""
 
+import math
 import warnings
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -18,11 +19,12 @@ ASSUMED_ACCURACY = 0.02
 
 
 def look_up(posed: Posed) -> Reference:
+    """Return the handbook's answer, with any warning about its range among its notes."""
     if posed.case.handbook is None:
         raise InputError(f"{posed.case.name} states no handbook formula")
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", RangeWarning)
-        reference = _from_the_tables(posed) if posed.hardening else posed.case.handbook(posed.values)
+        reference = _epri_reference(posed) if posed.hardening else posed.case.handbook(posed.values)
     if posed.is_solid and reference.tips and reference.normalised:
         plane = "the formula is for a plane body, and is set beside the means through the thickness"
         reference = replace(reference, notes=(*reference.notes, plane, "E′ is that of plane strain"))
@@ -30,14 +32,14 @@ def look_up(posed: Posed) -> Reference:
 
 
 def reference_if_any(posed: Posed) -> Reference | None:
-    """None where the case has no formula, or the formula does not reach."""
+    """Return the handbook's answer, or None where the case has no formula or is out of its range."""
     try:
         return look_up(posed)
     except (InputError, RangeError):
         return None
 
 
-def _from_the_tables(posed: Posed) -> Reference:
+def _epri_reference(posed: Posed) -> Reference:
     case, v, scaling = posed.case, posed.values, posed.scaling
     if scaling is None or case.handbook is None:
         raise RangeError(
@@ -55,14 +57,15 @@ def _from_the_tables(posed: Posed) -> Reference:
         else:
             J = float(epri_estimate(scaling).J(abs(scaling.load)))
     except OverflowError:
-        J = float("inf")
-    if not abs(J) < float("inf"):
+        J = math.inf
+    if not math.isfinite(J):
         raise RangeError(f"J overflows: the load is {scaling.load_ratio:.3g} times the limit load")
 
     notes = ["that allowance is ours, as the table states no accuracy"]
     if not posed.is_power_law:
         notes.append("J is the EPRI estimate, K(a_eff)²/E′ plus the fully plastic part")
-    if (shortfall := 1 - printed["h1"] / recomputed["h1"]) > ASSUMED_ACCURACY:
+    shortfall = 1 - printed["h1"] / recomputed["h1"]
+    if shortfall > ASSUMED_ACCURACY:
         notes.append(f"the printed h1 is {100 * shortfall:.0f} % below the recomputed one, which is unsafe")
     tips = [{"x": tip["x"], "y": tip["y"], "J": J} for tip in case.handbook(v).tips]
     compared = ("h1", "h2") if posed.is_power_law else ()
@@ -70,6 +73,7 @@ def _from_the_tables(posed: Posed) -> Reference:
 
 
 def epri_estimate(scaling: Scaling, recomputed: bool = False) -> "Estimate":
+    """Return the EPRI estimate of J, from the printed tables or from the recomputed ones."""
     from analytic.epri import CylinderEstimate, PanelEstimate
 
     v, table = scaling.values, recomputed_table(scaling.table) if recomputed else None

@@ -17,6 +17,8 @@ CONSTRAINT = {"cct": {"stress": 2, "strain": 4 / sqrt(3)}, "sent": {"stress": 1.
 
 @dataclass(frozen=True)
 class Scaling:
+    """The scales of one case with its values, and the point of the EPRI table that applies."""
+
     values: Values
     load: float
     reference_load: float  # P₀
@@ -32,7 +34,7 @@ class Scaling:
 
     @property
     def uncracked_stretch(self) -> float:
-        """Δ_nc. In plane strain the von Mises stress is √3/2 of the tension."""
+        """The uncracked elongation Δ_nc. In plane strain the von Mises stress is √3/2 of the tension."""
         if self.remote_stress is None:
             return 0.0
         v, mises = self.values, sqrt(3) / 2 if self.values["plane"] == "strain" else 1
@@ -47,14 +49,18 @@ class Scaling:
         return self._strain(self.load_ratio) * self.values["a"]
 
     def h(self, result: Result) -> dict[str, Measure]:
-        found = {
+        """Return h₁, h₂ and, for a panel, h₃."""
+        factors = {
             "h1": result.tips[-1].J / self.unit_J,
             "h2": result.openings["mouth_opening"] / self.unit_displacement,
         }
         if self.remote_stress is not None and result.work:
-            whole = result.work * (self.values["B"] / self.load)
-            found["h3"] = Measure(whole.value - self.uncracked_stretch, whole.error) / self.unit_displacement
-        return found
+            displacement = result.work * (self.values["B"] / self.load)
+            factors["h3"] = (
+                Measure(displacement.value - self.uncracked_stretch, displacement.error)
+                / self.unit_displacement
+            )
+        return factors
 
     def _strain(self, stress_ratio: float) -> float:
         v = self.values

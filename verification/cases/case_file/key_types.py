@@ -144,13 +144,13 @@ class Scalar(KeyType):
 
     def __init__(self, unit: str = "", variables: Variables = "", any_dimension: bool = False) -> None:
         self.unit, self.variables, self.any_dimension = unit, variables, any_dimension
-        self.description = "a number, a quantity or an expression"
-        if variables == "position":
-            self.description += " of the position"
+        self.description = "a value that may vary with position" if variables == "position" else "a value"
 
     def read(self, typed: Any, location: Location) -> Value:
         if isinstance(typed, bool) or not isinstance(typed, int | float | str):
-            raise self.refusal(typed, location)
+            raise InputError(
+                f"{location} must be a number, a quantity or an expression, not {abridged(typed)}"
+            )
         return Value(typed, location, self.unit, self.variables, self.any_dimension)
 
 
@@ -232,7 +232,9 @@ class Numbered(KeyType):
 
     def __init__(self, label: str, item: KeyType, may_be_single: bool = False) -> None:
         self.label, self.item, self.may_be_single = label, item, may_be_single
-        self.description, self.unit = f"a list, each item {item.description}", item.unit
+        self.unit, self.description = item.unit, f"a list, each item {item.description}"
+        if isinstance(item, Subtable):
+            self.description = "an array of tables"
 
     def read(self, typed: Any, location: Location) -> list[Any]:
         if not isinstance(typed, list):
@@ -247,7 +249,7 @@ class Named(KeyType):
 
     def __init__(self, label: str, item: KeyType) -> None:
         self.label, self.item = label, item
-        self.description, self.unit = f"names, each for {item.description}", item.unit
+        self.description, self.unit = f"names of your choice, each set to {item.description}", item.unit
 
     def read(self, typed: Any, location: Location) -> dict[str, Any]:
         if not isinstance(typed, dict):

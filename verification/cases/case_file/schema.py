@@ -368,7 +368,7 @@ class SupportTable(Table):
     along: Annotated[Vector, vector("x y", Scalar(LENGTH, any_dimension=True))] | None = optional(
         "The only direction that a rigid coupling binds."
     )
-    rotation: Annotated[Value, Scalar(ANGLE, "position")] | None = optional(
+    rotation: Annotated[Value, Scalar(ANGLE)] | None = optional(
         "The anticlockwise rotation of a coupling's reference point; a plain number is in degrees."
     )
 
@@ -526,7 +526,7 @@ class Key:
 
     table: str  # a heading such as "[[load]]", "top level", or the name of an inline table
     key: str  # "NAME" where the user chooses it
-    kind: str  # what may be typed
+    kind: str  # what may be typed; "a value" is a number, a quantity or an expression
     unit: str  # the SI unit of its values, or ""
     default: str  # as TOML; "required"; or "" where the key may be left out
     description: str

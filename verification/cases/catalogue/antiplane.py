@@ -1,6 +1,5 @@
 """A cracked strip in mode III. The crack lies along x."""
 
-from dataclasses import replace
 from math import pi, sqrt
 
 from analytic.errors import POSITIVE
@@ -9,23 +8,24 @@ from fem.measure import Measure
 from fem.problem import Problem, Stress, Support
 from fem.results import Result
 from meshes.geometry.shapes import Geometry, Point, rectangle
+from meshes.messages import Message, length
 from verification.cases.case import Case, Check, Reference
-from verification.cases.catalogue.common import MODULI, crack_length, material, nonzero, torn_tip
+from verification.cases.catalogue.common import MODULI, material, nonzero, ratio_or_length
+from verification.cases.catalogue.quoting import handbook_tip
 from verification.inputs.errors import InputError
 from verification.inputs.parameters import Parameter, Values
 from verification.inputs.units import LENGTH, STRESS
 
 REACH = 8  # widths beyond the crack, over each of which its disturbance falls by exp(−π)
 
-_RATIO, _LENGTH = crack_length("W")
 PARAMETERS = (
     Parameter(
         "crack", "centre", "", "centre, edge or double across the strip, or along its middle",
         choices=("centre", "edge", "double", "along"),
     ),
     Parameter("W", 0.05, LENGTH, "half width; the whole width with one edge crack", POSITIVE),
-    replace(_RATIO, range=POSITIVE, why=""),  # a crack along the strip may be of any length
-    _LENGTH,
+    # A crack along the strip may be of any length.
+    *ratio_or_length("a/W", 0.5, ("relative crack length", "crack length")),
     Parameter("tau", 100e6, STRESS, "remote shear σ_yz"),
     *MODULI,
 )  # fmt: skip
@@ -34,7 +34,9 @@ PARAMETERS = (
 def cracks(v: Values) -> list[list[Point]]:
     a, W = v["a"], v["W"]
     if v["crack"] != "along" and a >= W:
-        raise InputError(f"a = {a:.3g} m cuts the strip in two: it must be less than W = {W:.3g} m")
+        raise InputError(
+            Message("a = {} cuts the strip in two: it must be less than W = {}", length(a), length(W))
+        )
     if v["crack"] == "double":
         return [[(-W, 0), (a - W, 0)], [(W, 0), (W - a, 0)]]
     return [[(0 if v["crack"] == "edge" else -a, 0), (a, 0)]]
@@ -52,10 +54,11 @@ def problem(v: Values) -> Problem:
 
 
 def tips(v: Values) -> list[tuple[float, int]]:
-    """The x of each and the way that it points. A frame that is turned round has the opposite K_III."""
-    ends = [(crack[::way][-1][0], crack[::way][0][0]) for crack in cracks(v) for way in (1, -1)]
-    inside = ends if v["crack"] in ("centre", "along") else ends[::2]
-    return sorted((x, 1 if x > start else -1) for x, start in inside)
+    """Return each tip's x and its direction along x. A frame that is turned round has the opposite K_III."""
+    ends = [(end[0], start[0]) for start, end in cracks(v)]
+    if v["crack"] in ("centre", "along"):
+        ends += [(start, end) for end, start in ends]
+    return sorted((x, 1 if x > start else -1) for x, start in ends)
 
 
 def normalised(v: Values, result: Result) -> dict[str, Measure]:
@@ -66,8 +69,9 @@ def normalised(v: Values, result: Result) -> dict[str, Measure]:
 def handbook(v: Values) -> Reference:
     ends = tips(v)
     F = float((sheared_layer if v["crack"] == "along" else collinear_row)(v["a/W"]))
-    found = [torn_tip(x, 0, way * F * v["tau"] * sqrt(pi * v["a"]), v) for x, way in ends]
-    return Reference(found, {"F_III": F}, "Tada, Paris and Irwin, exact", 0, ("K_III",))
+    K = F * v["tau"] * sqrt(pi * v["a"])
+    handbook_tips = [handbook_tip(v, x, 0, K_III=direction * K) for x, direction in ends]
+    return Reference(handbook_tips, {"F_III": F}, "Tada, Paris and Irwin, exact", 0, ("K_III",))
 
 
 CASE = Case(

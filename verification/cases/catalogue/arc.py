@@ -7,14 +7,8 @@ from analytic.exact_cracks import circular_arc
 from fem.problem import Problem, Stress
 from meshes.geometry.shapes import Arc, Geometry
 from verification.cases.case import Case, Check, Reference
-from verification.cases.catalogue.common import (
-    ELASTIC,
-    INFINITE_ERROR,
-    E_prime,
-    infinite_plate,
-    material,
-    tip,
-)
+from verification.cases.catalogue.common import ELASTIC, INFINITE_ERROR, infinite_plate, material
+from verification.cases.catalogue.quoting import handbook_tip
 from verification.inputs.parameters import Parameter, Values
 from verification.inputs.units import ANGLE, LENGTH, STRESS
 
@@ -46,7 +40,7 @@ def handbook(v: Values) -> Reference:
         for side in (-1, 1)
     )
     end = right_end(v)
-    tips = [tip(-end.conjugate(), mirrored.conjugate(), E_prime(v)), tip(end, right, E_prime(v))]
+    tips = [handbook_tip(v, -end.conjugate(), mirrored.conjugate()), handbook_tip(v, end, right)]
     return Reference(tips, {}, "Sih, Paris and Erdogan, exact", 0, ("K_I", "K_II"))
 
 

@@ -3,17 +3,16 @@
 from math import sqrt
 
 from analytic import coupons
-from analytic.errors import POSITIVE, Range
+from analytic.errors import Range
 from fem.problem import Force, Problem
 from meshes.geometry.shapes import Geometry
+from meshes.messages import Message, length
 from verification.cases.case import Check
-from verification.cases.catalogue.common import material, nonzero
-from verification.cases.catalogue.pins import halves
+from verification.cases.catalogue.common import half_or_whole, material, nonzero, ratio_or_length
 from verification.cases.catalogue.segments import tube, upper_segment
 from verification.cases.catalogue.specimen import specimen
 from verification.inputs.errors import InputError
-from verification.inputs.parameters import Parameter, Values
-from verification.inputs.units import LENGTH
+from verification.inputs.parameters import Values
 
 WALL, RADII = tube(ratio=0.7)
 
@@ -21,11 +20,12 @@ WALL, RADII = tube(ratio=0.7)
 def problem(v: Values) -> Problem:
     r1, r2, support, force = v["r1"], v["r2"], v["S"] / 2, nonzero(v, "P") / v["B"]
     if support >= r2:
-        raise InputError(f"the span S = {v['S']:.3g} m must be less than the tube's diameter, {2 * r2:.3g} m")
+        fault = "the span S = {} must be less than the tube's diameter, {}"
+        raise InputError(Message(fault, length(v["S"]), length(2 * r2)))
     inner = min(support - v["W"] / 2, r1)  # y where the chord meets the inner face
     chord = sqrt(r1**2 - inner**2)
     upper = upper_segment(complex(chord, sqrt(r2**2 - chord**2)), complex(chord, inner), v)
-    outline, sides, mirrors = halves(v, upper)
+    outline, sides, mirrors = half_or_whole(v, upper)
     punch = Force((r2, 0), (-force / 2 * len(sides), 0))
     loads = [punch, *(Force((chord, side * support), (force / 2, 0)) for side in sides)]
     body = Geometry(outline, [[(r1, 0), (r1 + v["a"], 0)]])
@@ -40,18 +40,7 @@ CASE = specimen(
     problem,
     lambda v: [v["r1"] + v["a"]],
     checks={0.3: None, 0.5: None, 0.7: None},
-    more=[
-        *RADII,
-        Parameter(
-            "S/W",
-            lambda v: v["S"] / v["W"] if "S" in v else 4,
-            "",
-            "relative span",
-            Range(2),
-            excludes=("S",),
-        ),
-        Parameter("S", lambda v: v["S/W"] * v["W"], LENGTH, "span", POSITIVE),
-    ],
+    more=[*RADII, *ratio_or_length("S/W", 4, ("relative span", "span"), Range(2))],
     width=WALL,
     formula=lambda v: coupons.arc_bend(v["S/W"], v["r1/r2"]),
     more_checks=[Check({"a/W": 0.5, "S/W": 3, "r1/r2": 0.5})],

@@ -10,16 +10,8 @@ from fem.problem import Problem, Stress, Support, Symmetry
 from fem.results import Result
 from meshes.geometry.shapes import Geometry, rectangle
 from verification.cases.case import Case, Check, Reference
-from verification.cases.catalogue.common import (
-    MODULI,
-    SYMMETRY,
-    E_prime,
-    crack_length,
-    material,
-    tip,
-    torn_tip,
-)
-from verification.cases.catalogue.quoting import quoted, with_fit
+from verification.cases.catalogue.common import MODULI, SYMMETRY, crack_length, material
+from verification.cases.catalogue.quoting import formula_reference, handbook_tip, with_fit
 from verification.inputs.errors import InputError
 from verification.inputs.parameters import Parameter, Values
 from verification.inputs.units import FORCE, LENGTH, MOMENT
@@ -28,21 +20,22 @@ from verification.inputs.units import FORCE, LENGTH, MOMENT
 def round_body(
     v: Values, inner: float, outer: float, mouth: float, front: float, tension: float, twist: float = 0
 ) -> Problem:
-    """Of length L, between two radii. The shear on its ends is `twist` times the radius."""
+    """Build a body of length L between two radii. The shear on its ends is `twist` times the radius."""
     end, is_half = v["L"] / 2, v["symmetry"] == "yes"
     body = Geometry(rectangle(inner, 0 if is_half else -end, outer, end), [[(mouth, 0), (front, 0)]])
     stress = (lambda x, y: (0, tension, 0, 0, twist * x)) if twist else (0, tension, 0)
-    loads = [Stress([(inner, y), (outer, y)], stress) for y in (end, -end)[: 2 - is_half]]
+    loads = [Stress([(inner, y), (outer, y)], stress) for y in ([end] if is_half else [end, -end])]
     middle = [(inner, 0), (outer, 0)]
     supports: list[Support | Symmetry] = [Symmetry(middle)] if is_half else []
-    supports += [Support(middle, uz=0)] if is_half and twist else []
+    if is_half and twist:
+        supports.append(Support(middle, uz=0))
     return Problem(body, [material(v)], loads, supports, "axisymmetric", {"mouth_opening": (mouth, 0)})
 
 
 def bar(
     crack: str, title: str, model: str, size: str, front: Callable[[Values], float], checks: Sequence[Check]
 ) -> Case:
-    """`crack` is "ring" or "penny", `size` is what a means, and `front` gives the front's radius."""
+    """Make a bar's case. `crack` is "ring" or "penny", `size` is what a means, and `front` gives a radius."""
     name, outwards = f"bar-{crack}", 1 if crack == "penny" else -1
     parameters = (
         Parameter("b", 0.025, LENGTH, "radius of the bar", POSITIVE),
@@ -62,23 +55,24 @@ def bar(
         return round_body(v, 0, b, mouth, front(v), v["P"] / (pi * b**2), 2 * v["T"] / (pi * b**4))
 
     def unit_K(v: Values) -> tuple[float, float]:
-        """Of modes I and III. A tip that points inwards has its frame turned round, and so its K_III."""
+        """Return K_I and K_III for Y = 1. A tip that points inwards has its frame, and K_III, reversed."""
         tension, shear = net_stresses(crack, front(v), v["b"], v["P"], v["T"])
         return tension * sqrt(pi * front(v)), outwards * shear * sqrt(pi * front(v))
 
     def normalised(v: Values, result: Result) -> dict[str, Measure]:
-        found = zip(("Y", "Y_III"), (result.tips[0].K_I, result.tips[0].K_III), unit_K(v), strict=True)
-        return {quantity: K / unit for quantity, K, unit in found if K and unit}
+        modes = zip(("Y", "Y_III"), (result.tips[0].K_I, result.tips[0].K_III), unit_K(v), strict=True)
+        return {quantity: K / unit for quantity, K, unit in modes if K and unit}
 
     def handbook(v: Values) -> Reference:
         problem(v)  # which refuses a bar with no load
         formulas, (opening, tearing) = BARS[crack], unit_K(v)
         Y, Y_III = (float(formulas[load](front(v) / v["b"])) for load in ("tension", "torsion"))
-        K = Y * opening
-        at = torn_tip(front(v), K, Y_III * tearing, v) if tearing else tip(front(v), K, E_prime(v))
-        loaded = ({"Y": Y} if opening else {}) | ({"Y_III": Y_III} if tearing else {})
-        found = quoted(formulas["tension"], [at], loaded)
-        return with_fit(found, name, v, parameters, ["b", "L"], nu_matters=True) if opening else found
+        mode_III = {"K_III": Y_III * tearing} if tearing else {}
+        factors = ({"Y": Y} if opening else {}) | ({"Y_III": Y_III} if tearing else {})
+        reference = formula_reference(
+            formulas["tension"], [handbook_tip(v, front(v), Y * opening, **mode_III)], factors
+        )
+        return with_fit(reference, name, v, parameters, ["b", "L"], nu_matters=True) if opening else reference
 
     model += (
         " Its ends carry uniform tension, and a shear that grows with the radius. Y is K over √(πr) times "

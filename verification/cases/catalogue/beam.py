@@ -1,12 +1,14 @@
 """Two bonded layers, parted over a length a and bent by end moments. Layer 1 is on top."""
 
+from dataclasses import replace
+
 from analytic.beams import Section, TwoBeams, equal_layer_intensities
 from analytic.errors import POSITIVE
 from fem.problem import Problem, Stress
 from meshes.geometry.shapes import Geometry, rectangle
 from verification.cases.case import Case, Check, Reference
 from verification.cases.catalogue.common import EXTRUDABLE, E_prime, material, two_materials
-from verification.cases.catalogue.quoting import ASSUMED_ACCURACY
+from verification.cases.catalogue.quoting import ASSUMED_ACCURACY, applicable
 from verification.inputs.parameters import Parameter, Values
 from verification.inputs.units import LENGTH, MOMENT
 
@@ -54,17 +56,16 @@ def handbook(v: Values) -> Reference:
     if v["h1"] == v["h2"] and material(v, "1") == material(v, "2") and not is_solid:
         K_I, K_II = equal_layer_intensities(v["M1"], v["M2"], v["h1"], v["b"])
         known |= {"K_I": float(K_I), "K_II": float(K_II)}
-    is_short = v["a"] < 2 * max(v["h1"], v["h2"], v["b"] * is_solid)
-    is_rough = is_solid and v["nu1"] != v["nu2"] and v["M1"] != v["M2"]
-    notes = {
+    is_short = v["a"] < 2 * max(v["h1"], v["h2"], v["b"] if is_solid else 0)
+    is_inexact = is_solid and v["nu1"] != v["nu2"] and v["M1"] != v["M2"]
+    conditions = {
         "J is the mean across the width": is_solid,
         "beam theory is exact only for long arms, and these are short": is_short,
-        "that allowance is ours, as beam theory leaves out that the layers contract unequally": is_rough,
+        "that allowance is ours, as beam theory leaves out that the layers contract unequally": is_inexact,
     }
-    return Reference(
-        [{"x": v["a"], "y": 0.0, **known}], {}, "beam theory", ASSUMED_ACCURACY * is_rough, tuple(known),
-        tuple(note for note, holds in notes.items() if holds), basis="none" if is_rough else "stated",
-    )  # fmt: skip
+    tips = [{"x": v["a"], "y": 0.0, **known}]
+    reference = Reference(tips, {}, "beam theory", 0.0, tuple(known), applicable(conditions))
+    return replace(reference, accuracy=ASSUMED_ACCURACY, basis="none") if is_inexact else reference
 
 
 CASE = Case(

@@ -15,15 +15,17 @@ from verification.cases.case import Case, Check, Reference
 from verification.cases.catalogue.common import (
     EXTRUDABLE,
     SYMMETRY,
-    E_prime,
-    by_position,
+    THICKNESS,
     crack_length,
     material,
     nonzero,
-    tip,
 )
-from verification.cases.catalogue.quoting import quoted, with_fit
-from verification.cases.catalogue.specimen import THICKNESS
+from verification.cases.catalogue.quoting import (
+    formula_reference,
+    handbook_tip,
+    sorted_by_position,
+    with_fit,
+)
 from verification.inputs.parameters import Parameter, Values
 from verification.inputs.units import ANGLE, FORCE, LENGTH
 
@@ -67,11 +69,15 @@ def handbook(v: Values) -> Reference:
     theta = radians(v["theta"] % 180)
     formula = ALIGNED if is_aligned(v) and v["a/R"] >= ALIGNED.range.low else short_crack(theta)
     N = complex(formula(v["a/R"]))
-    tips = by_position([tip(side * rect(v["a"], theta), N * unit_K(v), E_prime(v)) for side in (-1, 1)])
+    tips = sorted_by_position(
+        [handbook_tip(v, side * rect(v["a"], theta), N * unit_K(v)) for side in (-1, 1)]
+    )
     if is_aligned(v):
-        return with_fit(quoted(formula, tips, {"N_I": N.real}), "brazilian", v, PARAMETERS, ["R"])
+        return with_fit(formula_reference(formula, tips, {"N_I": N.real}), "brazilian", v, PARAMETERS, ["R"])
     # Either N passes through zero, so the deviations are those of K, as fractions of |K|.
-    return replace(quoted(formula, tips, {"N_I": N.real, "N_II": N.imag}), compared=("K_I", "K_II"))
+    return replace(
+        formula_reference(formula, tips, {"N_I": N.real, "N_II": N.imag}), compared=("K_I", "K_II")
+    )
 
 
 CASE = Case(

@@ -2,7 +2,8 @@
 
 from fem.problem import Problem
 from verification.cases.case import Check
-from verification.cases.catalogue.specimen import end_stress, length, panel, specimen
+from verification.cases.catalogue.common import whole_length
+from verification.cases.catalogue.specimen import end_stress, panel, specimen
 from verification.inputs.parameters import Values
 
 
@@ -17,7 +18,7 @@ CASE = specimen(
     problem,
     tips=lambda v: [-v["a"], v["a"]],
     checks={0.1: None, 0.3: None, 0.5: None, 0.7: None, 0.9: -0.0011},
-    more=[length(12)],
+    more=[whole_length(12)],
     width="half width",
     stress=lambda v: end_stress(v, 2),
     more_checks=[Check({"a/W": 0.5, "plane": "stress", "n": 3})],

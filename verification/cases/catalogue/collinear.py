@@ -14,16 +14,15 @@ from verification.cases.catalogue.common import (
     INFINITE,
     INFINITE_ERROR,
     SYMMETRY,
-    E_prime,
     crack_length,
     material,
     nonzero,
-    tip,
 )
+from verification.cases.catalogue.quoting import handbook_tip
 from verification.inputs.parameters import Parameter, Values
 from verification.inputs.units import LENGTH, STRESS
 
-ROW_HEIGHT = 12  # over d, on each side. A row's disturbance dies as exp(−πy/d).
+ROW_HEIGHT = 12  # over d, on factor side. A row's disturbance dies as exp(−πy/d).
 
 PARAMETERS = (
     Parameter("d", 0.02, LENGTH, "half the distance between the cracks' centres", POSITIVE),
@@ -39,7 +38,8 @@ def problem(v: Values) -> Problem:
     a, d, is_row, is_whole = v["a"], v["d"], v["cracks"] == "row", v["symmetry"] == "no"
     right, top = (d, ROW_HEIGHT * d) if is_row else (INFINITE * (d + a),) * 2
     left, bottom = (-right, -top) if is_whole else (0, 0)
-    centres = [0] if is_row else [-d, d][not is_whole :]
+    pair = [-d, d] if is_whole else [d]
+    centres = [0] if is_row else pair
     body = Geometry(
         rectangle(left, bottom, right, top), [[(max(x - a, left), 0), (x + a, 0)] for x in centres]
     )
@@ -61,16 +61,16 @@ def normalised(v: Values, result: Result) -> dict[str, Measure]:
 def handbook(v: Values) -> Reference:
     a, d = v["a"], v["d"]
     if v["cracks"] == "row":
-        source, F, places = "Westergaard, exact", {"F": float(collinear_row(v["a/d"]))}, [a]
+        source, F, abscissae = "Westergaard, exact", {"F": float(collinear_row(v["a/d"]))}, [a]
     else:
         inner, outer = map(float, collinear_pair(v["a/d"]))
-        source, F, places = "Willmore, exact", {"F_inner": inner, "F_outer": outer}, [d - a, d + a]
+        source, F, abscissae = "Willmore, exact", {"F_inner": inner, "F_outer": outer}, [d - a, d + a]
     tips = [
-        tip(side * x, each * v["sigma"] * sqrt(pi * a), E_prime(v))
-        for x, each in zip(places, F.values(), strict=True)
+        handbook_tip(v, side * x, factor * v["sigma"] * sqrt(pi * a))
+        for x, factor in zip(abscissae, F.values(), strict=True)
         for side in (-1, 1)
     ]
-    return Reference(sorted(tips, key=lambda each: each["x"]), F, source, 0, tuple(F))
+    return Reference(sorted(tips, key=lambda tip: tip["x"]), F, source, 0, tuple(F))
 
 
 CASE = Case(

@@ -1,11 +1,14 @@
-"""Parameters and pieces that several cases share."""
+"""Parameters and helpers that several cases share. Throughout the catalogue, `v` holds the values in SI."""
 
+from math import pi, sqrt
 from typing import Any
 
-from analytic.elasticity import plane_modulus, shear_modulus
-from analytic.errors import FRACTION, POISSON, POSITIVE
-from fem.problem import Material
-from meshes.geometry.shapes import Point, rectangle
+from analytic.elasticity import plane_modulus
+from analytic.errors import FRACTION, POISSON, POSITIVE, Range
+from fem.measure import Measure
+from fem.problem import Material, Symmetry
+from fem.results import Result
+from meshes.geometry.shapes import Arc, Path, Point, rectangle
 from verification.inputs.errors import InputError
 from verification.inputs.parameters import Parameter, Values
 from verification.inputs.units import LENGTH, STRESS
@@ -35,31 +38,46 @@ EXTRUDABLE = (
 SYMMETRY = Parameter(
     "symmetry", "yes", "", "mesh only the half or quarter that symmetry leaves", choices=("yes", "no")
 )
+THICKNESS = Parameter("B", 0.025, LENGTH, "thickness", POSITIVE)
 
 # The edges of a plate this many times the crack's half length away change K by 1.3e-10.
 INFINITE, INFINITE_ERROR = 1e5, 5e-10
 
 
-def material(v: Values, which: str = "") -> Material:
-    return Material(v[f"E{which}"], v[f"nu{which}"])
+def material(v: Values, suffix: str = "") -> Material:
+    return Material(v[f"E{suffix}"], v[f"nu{suffix}"])
 
 
-def E_prime(v: Values, which: str = "") -> float:
-    """A front in a solid is in plane strain."""
-    return plane_modulus(
-        v[f"E{which}"], v[f"nu{which}"], "stress" if v.get("plane") == "stress" else "strain"
+def E_prime(v: Values, suffix: str = "") -> float:
+    """Return E′. A front in a solid is in plane strain."""
+    plane: Any = "stress" if v.get("plane") == "stress" else "strain"
+    return plane_modulus(v[f"E{suffix}"], v[f"nu{suffix}"], plane)
+
+
+def ratio_or_length(
+    ratio: str, default: float, meanings: tuple[str, str], allowed: Range = POSITIVE, why: str = ""
+) -> tuple[Parameter, Parameter]:
+    """Return the parameters for a ratio such as "a/W" and for its numerator. The user gives either."""
+    name, size = ratio.split("/")
+
+    def default_ratio(v: Values) -> float:
+        return v[name] / v[size] if name in v else default
+
+    lengths = allowed if allowed.contains(0) else POSITIVE
+    return (
+        Parameter(ratio, default_ratio, "", meanings[0], allowed, excludes=(name,), why=why),
+        Parameter(name, lambda v: v[ratio] * v[size], LENGTH, meanings[1], lengths),
     )
 
 
 def crack_length(size: str, meaning: str = "crack length", default: float = 0.5) -> tuple[Parameter, ...]:
-    """a, or its ratio to the parameter `size`, which it must not reach."""
-    return (
-        Parameter(
-            f"a/{size}", lambda v: v["a"] / v[size] if "a" in v else default, "", f"relative {meaning}",
-            FRACTION, excludes=("a",), why=f"the {meaning} a must be less than {size}",
-        ),
-        Parameter("a", lambda v: v[f"a/{size}"] * v[size], LENGTH, meaning, POSITIVE),
-    )  # fmt: skip
+    """Return the parameters for a and its ratio to the parameter `size`, which it must not reach."""
+    why = f"the {meaning} a must be less than {size}"
+    return ratio_or_length(f"a/{size}", default, (f"relative {meaning}", meaning), FRACTION, why)
+
+
+def whole_length(widths: float, meaning: str = "whole length") -> Parameter:
+    return Parameter("L", lambda v: widths * v["W"], LENGTH, f"{meaning}; {widths:g} W by default", POSITIVE)
 
 
 def two_materials(modulus_ratio: float) -> tuple[Parameter, ...]:
@@ -72,30 +90,33 @@ def two_materials(modulus_ratio: float) -> tuple[Parameter, ...]:
 
 
 def nonzero(v: Values, name: str) -> float:
-    """A load that results are divided by."""
+    """Return a load that results are divided by, or refuse it if it is zero."""
     if v[name] == 0:
         raise InputError(f"{name} = 0: nothing loads the body")
     return v[name]
 
 
 def infinite_plate(a: float) -> list[Point]:
-    """A closed path."""
+    """Return the closed outline of a plate that is as good as infinite for a crack of half length a."""
     corners = rectangle(-INFINITE * a, -INFINITE * a, INFINITE * a, INFINITE * a)
     return [*corners, corners[0]]
 
 
-def tip(z: complex, K: complex, E_prime: float, **more: float) -> dict[str, float]:
-    """A handbook's tip in one material."""
-    values = {"x": z.real, "y": z.imag, "J": abs(K) ** 2 / E_prime, "K_I": K.real, "K_II": K.imag, **more}
-    return {name: float(value) + 0.0 for name, value in values.items()}
+def half_or_whole(v: Values, upper: Path) -> tuple[Path, tuple[int, ...], list[Symmetry]]:
+    """Return the outline to mesh, the signs of y in it, and its symmetry. The ends of `upper` have y = 0."""
+    if v["symmetry"] == "yes":
+        return upper, (1,), [Symmetry([upper[-1], upper[0]])]
+    lower = [Arc((p.through[0], -p.through[1])) if isinstance(p, Arc) else (p[0], -p[1]) for p in upper]
+    return [*upper, *lower[-2:0:-1]], (1, -1), []
 
 
-def torn_tip(z: complex, K_I: float, K_III: float, v: Values) -> dict[str, float]:
-    """A handbook's tip with mode III."""
-    found = tip(z, K_I, E_prime(v), K_III=K_III)
-    return found | {"J": found["J"] + found["K_III"] ** 2 / (2 * shear_modulus(v["E"], v["nu"]))}
+def geometry_factor(v: Values, result: Result, stress: float) -> dict[str, Measure]:
+    """Return F = K_I/(σ√(πa)) at the last tip, if it has a K."""
+    K = result.tips[-1].K_I
+    return {"F": K / (stress * sqrt(pi * v["a"]))} if K else {}
 
 
-def by_position(tips: list[dict[str, float]]) -> list[dict[str, float]]:
-    size = max(abs(complex(t["x"], t["y"])) for t in tips)
-    return sorted(tips, key=lambda t: (round(t["x"] / size, 6), t["y"]))
+def biaxiality(v: Values, result: Result) -> dict[str, Measure]:
+    """Return T√(πa)/K_I at the last tip, if it has both."""
+    K, T = result.tips[-1].K_I, result.tips[-1].T
+    return {"biaxiality": T * sqrt(pi * v["a"]) / K} if K and T else {}

@@ -15,11 +15,13 @@ def problem(v: Values) -> Problem:
 
 
 def handbook(v: Values) -> Reference:
-    def loaded(phi: NDArray) -> NDArray:
+    def stress_times_F(phi: NDArray) -> NDArray:
         F = newman_raju.corner(v["a/c"], v["a/t"], v["c"] / v["W"], phi)
         return (v["sigma"] + newman_raju.corner_bending(v["a/c"], v["a/t"], phi) * v["sigma_b"]) * F
 
-    return flaws.by_newman_and_raju(v, newman_raju.CORNER, flaws.QUARTER, flaws.plate_stress(v), loaded)
+    return flaws.newman_raju_reference(
+        v, newman_raju.CORNER, flaws.QUARTER, flaws.plate_stress(v), stress_times_F
+    )
 
 
 CASE = Case(

@@ -2,7 +2,7 @@
 
 from fem.problem import Problem
 from meshes.geometry.shapes import Path
-from verification.cases.catalogue.pins import PIN_MODEL, pinned_specimen
+from verification.cases.catalogue.pins import PIN_MODEL, pin_loaded_specimen
 from verification.cases.catalogue.specimen import specimen
 from verification.inputs.parameters import Values
 
@@ -10,7 +10,7 @@ from verification.inputs.parameters import Values
 def problem(v: Values) -> Problem:
     W = v["W"]
     upper: Path = [(W, 0), (W, 0.6 * W), (-0.25 * W, 0.6 * W), (-0.25 * W, 0)]
-    return pinned_specimen(v, upper, v["a"], (0, 0.275 * W), 0.125 * W)
+    return pin_loaded_specimen(v, upper, v["a"], (0, 0.275 * W), 0.125 * W)
 
 
 CASE = specimen(

@@ -9,9 +9,8 @@ from fem.problem import Pressure, Problem, Symmetry
 from fem.results import Result
 from meshes.geometry.shapes import Arc, Circle, Geometry, Loop
 from verification.cases.case import Case, Check, Reference
-from verification.cases.catalogue.common import EXTRUDABLE, SYMMETRY, E_prime, material, nonzero, tip
-from verification.cases.catalogue.quoting import ASSUMED_ACCURACY
-from verification.cases.catalogue.specimen import biaxiality
+from verification.cases.catalogue.common import EXTRUDABLE, SYMMETRY, E_prime, biaxiality, material, nonzero
+from verification.cases.catalogue.quoting import ASSUMED_ACCURACY, handbook_tip
 from verification.cases.scaling import cylinder_scaling
 from verification.inputs.parameters import Parameter, Values
 from verification.inputs.units import LENGTH, STRESS
@@ -72,7 +71,7 @@ def handbook(v: Values) -> Reference:
     F, V1 = (float(table(v["b/Ri"], v["a/b"])) for table in (cylinder.F, cylinder.V1))
     K = float(cylinder.stress_intensity(v["p"], v["a"], v["Ri"], v["Ro"]))
     return Reference(
-        [tip(v["Ri"] + v["a"], K, E_prime(v))],
+        [handbook_tip(v, v["Ri"] + v["a"], K)],
         {"F": F, "V1": V1},
         "Kumar, German and Shih 1981",
         ASSUMED_ACCURACY,

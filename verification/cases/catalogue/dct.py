@@ -5,7 +5,7 @@ from math import sqrt
 from analytic.coupons import DISC_COMPACT
 from fem.problem import Problem
 from meshes.geometry.shapes import Arc, Path
-from verification.cases.catalogue.pins import PIN_MODEL, pinned_specimen
+from verification.cases.catalogue.pins import PIN_MODEL, pin_loaded_specimen
 from verification.cases.catalogue.specimen import specimen
 from verification.inputs.parameters import Values
 
@@ -16,7 +16,7 @@ def problem(v: Values) -> Problem:
     centre = W - radius
     corner = sqrt(radius**2 - (front - centre) ** 2)
     upper: Path = [(W, 0), Arc((centre, radius)), (front, corner), (front, 0)]
-    return pinned_specimen(v, upper, v["a"], (0, 0.275 * W), 0.125 * W)
+    return pin_loaded_specimen(v, upper, v["a"], (0, 0.275 * W), 0.125 * W)
 
 
 CASE = specimen(

@@ -1,7 +1,8 @@
 """Two edge cracks in tension."""
 
 from fem.problem import Problem
-from verification.cases.catalogue.specimen import end_stress, length, panel, specimen
+from verification.cases.catalogue.common import whole_length
+from verification.cases.catalogue.specimen import end_stress, panel, specimen
 from verification.inputs.parameters import Values
 
 
@@ -17,7 +18,7 @@ CASE = specimen(
     problem,
     tips=lambda v: [v["a"] - v["W"], v["W"] - v["a"]],
     checks={0.1: None, 0.3: 0.0146, 0.5: 0.0127, 0.7: 0.0051, 0.9: None},
-    more=[length(12)],
+    more=[whole_length(12)],
     width="half width",
     stress=lambda v: end_stress(v, 2),
 )

@@ -20,7 +20,7 @@ from verification.inputs.units import LENGTH
 
 # The faces of a cube this many times the longer axis away change K by about the cube of its inverse.
 FAR, FAR_ERROR = 100, 2e-6
-SHEARED = {"F_II": ("K_II", 0), "F_III": ("K_III", 90)}  # each at the angle where it is largest
+SHEAR_FACTORS = {"F_II": ("K_II", 0), "F_III": ("K_III", 90)}  # each at the angle where it is largest
 
 _RATIO, _LENGTH = flaws.shape(0.5)
 PARAMETERS = (
@@ -37,7 +37,7 @@ def stress(v: Values) -> float:
 
 
 def problem(v: Values) -> Problem:
-    stress(v)
+    stress(v)  # which refuses a body with no load
     far = FAR * max(v["a"], v["c"])
     cube = Extrusion(Geometry(rectangle(-far, -far, far, far)), 2 * far)
     remote = Stress("outline", (0, v["sigma"], v["tau"]))
@@ -46,8 +46,8 @@ def problem(v: Values) -> Problem:
 
 def normalised(v: Values, result: Result) -> dict[str, Measure]:
     front, unit = result.fronts[0], stress(v) * sqrt(pi * v["a"])
-    sheared = {name: getattr(front.at(angle), K) / unit for name, (K, angle) in SHEARED.items()}
-    return flaws.factors(flaws.WHOLE, stress)(v, result) | sheared
+    shear_factors = {name: getattr(front.at(angle), K) / unit for name, (K, angle) in SHEAR_FACTORS.items()}
+    return flaws.factors(flaws.WHOLE, stress)(v, result) | shear_factors
 
 
 def handbook(v: Values) -> Reference:
@@ -57,11 +57,11 @@ def handbook(v: Values) -> Reference:
         K_II, K_III = (v["tau"] * root * F for F in ellipse.shear(v["a/c"], phi, v["nu"]))
         return {"K_I": v["sigma"] * root * ellipse.tension(v["a/c"], phi), "K_II": K_II, "K_III": K_III}
 
-    found, front = flaws.along_front(v, flaws.WHOLE, stress(v), K)
-    for name, (mode, angle) in SHEARED.items():
-        found[name] = front[mode][flaws.WHOLE.index(angle)] / (stress(v) * root)
-    source = "Irwin 1962" + "; Kassir and Sih 1966" * bool(v["tau"])
-    return Reference([], found, source, 0, tuple(name for name in found if found[name]), front=front)
+    factors, front = flaws.along_front(v, flaws.WHOLE, stress(v), K)
+    for name, (mode, angle) in SHEAR_FACTORS.items():
+        factors[name] = front[mode][flaws.WHOLE.index(angle)] / (stress(v) * root)
+    source = "Irwin 1962; Kassir and Sih 1966" if v["tau"] else "Irwin 1962"
+    return Reference([], factors, source, 0, tuple(name for name in factors if factors[name]), front=front)
 
 
 CASE = Case(

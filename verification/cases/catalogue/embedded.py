@@ -15,10 +15,12 @@ def problem(v: Values) -> Problem:
 
 
 def handbook(v: Values) -> Reference:
-    def loaded(phi: NDArray) -> NDArray:
+    def stress_times_F(phi: NDArray) -> NDArray:
         return v["sigma"] * newman_raju.embedded(v["a/c"], v["a/t"], v["c"] / v["W"], phi)
 
-    return flaws.by_newman_and_raju(v, newman_raju.EMBEDDED, flaws.WHOLE, flaws.plate_stress(v), loaded)
+    return flaws.newman_raju_reference(
+        v, newman_raju.EMBEDDED, flaws.WHOLE, flaws.plate_stress(v), stress_times_F
+    )
 
 
 CASE = Case(

@@ -3,7 +3,7 @@
 from analytic.coupons import ECCENTRIC
 from fem.problem import Problem
 from meshes.geometry.shapes import Path
-from verification.cases.catalogue.pins import PIN_MODEL, pinned_specimen
+from verification.cases.catalogue.pins import PIN_MODEL, pin_loaded_specimen
 from verification.cases.catalogue.specimen import specimen
 from verification.inputs.parameters import Values
 
@@ -11,7 +11,7 @@ from verification.inputs.parameters import Values
 def problem(v: Values) -> Problem:
     W = v["W"]
     upper: Path = [(W, 0), (W, 1.85 * W), (0, 1.85 * W), (0, 0)]
-    return pinned_specimen(v, upper, v["a"], (0.2 * W, 1.5 * W), 0.1 * W)
+    return pin_loaded_specimen(v, upper, v["a"], (0.2 * W, 1.5 * W), 0.1 * W)
 
 
 CASE = specimen(

@@ -15,17 +15,17 @@ from fem.problem import Problem, Traction
 from fem.results import Result
 from meshes.geometry.shapes import Circle, Geometry, rectangle
 from meshes.geometry.solids import Extrusion, Flaw, Level, Solid
+from meshes.messages import Message, length
 from verification.cases.case import Reference
-from verification.cases.catalogue.common import E_prime, material
-from verification.cases.catalogue.quoting import UNCHECKED_COPY
+from verification.cases.catalogue.common import E_prime, material, ratio_or_length
+from verification.cases.catalogue.quoting import UNCHECKED_COPY, applicable
 from verification.inputs.errors import InputError
 from verification.inputs.parameters import Parameter, Values
-from verification.inputs.systems import stated
 from verification.inputs.units import LENGTH, STRESS
 
 QUARTER, HALF, WHOLE = range(0, 91, 5), range(0, 181, 5), range(0, 360, 5)  # the angles of a front
-# Those at which F is named, as F90 and so on. K has no limit on a free surface, so 5° stands for it.
-NAMED = {QUARTER: (45, 5, 85), HALF: (90, 45, 5), WHOLE: (90, 45, 0)}
+# The angles at which F is reported, as F90 and so on. K has no limit on a free surface, so 5° stands for it.
+NAMED_ANGLES = {QUARTER: (45, 5, 85), HALF: (90, 45, 5), WHOLE: (90, 45, 0)}
 TENSION = Parameter("sigma", 100e6, STRESS, "remote tension")
 
 
@@ -43,7 +43,7 @@ TENSION_AND_BENDING = tension_and("sigma_b", "bending stress of the cracked face
 
 
 def shape(default: float) -> tuple[Parameter, ...]:
-    """c, or a/c."""
+    """Return the parameters a/c and c. The user gives either."""
     return (
         Parameter(
             "a/c", lambda v: v["a"] / v["c"] if "c" in v else default, "", "aspect ratio", POSITIVE,
@@ -54,40 +54,38 @@ def shape(default: float) -> tuple[Parameter, ...]:
 
 
 def sizes(a_over_c: float, a_over_t: float = 0.4, is_buried: bool = False) -> tuple[Parameter, ...]:
-    """t, a or a/t, and c or a/c."""
+    """Return the parameters t, a/t or a, and a/c or c."""
+    depths = Range(0, 0.5 if is_buried else 1, "()")
+    why = f"the flaw's depth {'2a' if is_buried else 'a'} must be less than t"
     return (
         Parameter("t", 0.01, LENGTH, "whole thickness", POSITIVE),
-        Parameter(
-            "a/t", lambda v: v["a"] / v["t"] if "a" in v else a_over_t, "", "relative depth",
-            Range(0, 0.5 if is_buried else 1, "()"), excludes=("a",),
-            why=f"the flaw's depth {'2a' if is_buried else 'a'} must be less than t",
-        ),
-        Parameter("a", lambda v: v["a/t"] * v["t"], LENGTH, "semi-axis through the thickness", POSITIVE),
+        *ratio_or_length("a/t", a_over_t, ("relative depth", "semi-axis through the thickness"), depths, why),
         *shape(a_over_c),
-    )  # fmt: skip
+    )
 
 
 def plate_sizes(width: str = "half width") -> tuple[Parameter, ...]:
-    def wide(v: Values) -> float:
+    def default_width(v: Values) -> float:
         return 5 * max(v["c"] + v.get("R", 0), v["t"])
 
     return (
-        Parameter("W", wide, LENGTH, f"{width}; by default 5 times the flaw's reach, or 5 t", POSITIVE),
+        Parameter(
+            "W", default_width, LENGTH, f"{width}; by default 5 times the flaw's reach, or 5 t", POSITIVE
+        ),
         Parameter(
             "L", lambda v: 4 * max(v["W"], v["t"]), LENGTH, "whole length; by default 4 W, or 4 t", POSITIVE
         ),
     )
 
 
-def must_fit(part: str, size: float, whole: str, room: float) -> None:
+def check_fit(part: str, size: float, whole: str, room: float) -> None:
     if size >= room * (1 - 1e-12):
-        raise InputError(
-            f"{part} = {stated(size, LENGTH)} must be less than {whole} = {stated(room, LENGTH)}"
-        )
+        fault = Message("{} = {} must be less than {} = {}", part, length(size, 6), whole, length(room, 6))
+        raise InputError(fault)
 
 
 def stress_of(v: Values, *names: str) -> float:
-    """What F is divided by: the loads' sizes together, with the sign of the first that acts."""
+    """Return the σ that F is divided by: the sum of the loads' magnitudes, with the sign of the first."""
     acting = [v[name] for name in names if v[name]]
     if not acting:
         raise InputError(f"{' = '.join(names)} = 0: nothing loads the body")
@@ -103,9 +101,9 @@ def flaw_at(v: Values, z: float = 0.0) -> Flaw:
 
 
 def plate(v: Values, left: float, flaws: Sequence[Flaw], holes: Sequence[Circle] = ()) -> Problem:
-    """From x = `left` to W, and from its cracked face at z = 0 to t, loaded at its ends."""
-    must_fit("c", v["c"], "W", v["W"])
-    plate_stress(v)
+    """Build a plate from x = `left` to W, and from its cracked face at z = 0 to t, loaded at its ends."""
+    check_fit("c", v["c"], "W", v["W"])
+    plate_stress(v)  # which refuses a plate with no load
     sigma, sigma_b, t, end = v["sigma"], v.get("sigma_b", 0.0), v["t"], v["L"] / 2
 
     def pull(side: int) -> Traction:
@@ -121,13 +119,13 @@ def plate(v: Values, left: float, flaws: Sequence[Flaw], holes: Sequence[Circle]
 def factors(
     angles: range, stress: Callable[[Values], float]
 ) -> Callable[[Values, Result], dict[str, Measure]]:
-    """F = K_I/(σ√(πa)) at the named angles, and that of the mean J."""
+    """Return the function that gives F = K_I/(σ√(πa)) at the named angles, and the F of the mean J."""
 
     def normalised(v: Values, result: Result) -> dict[str, Measure]:
         front, unit = result.fronts[0], stress(v) * sqrt(pi * v["a"])
-        points = {f"F{angle}": front.at(angle) for angle in NAMED[angles]}
-        found = {name: point.K_I / unit for name, point in points.items() if point and point.K_I}
-        return found | ({"F_mean": front.K_mean / abs(unit)} if front.K_mean else {})
+        points = {f"F{angle}": front.at(angle) for angle in NAMED_ANGLES[angles]}
+        F = {name: point.K_I / unit for name, point in points.items() if point and point.K_I}
+        return F | ({"F_mean": front.K_mean / abs(unit)} if front.K_mean else {})
 
     return normalised
 
@@ -135,40 +133,39 @@ def factors(
 def along_front(
     v: Values, angles: range, stress: float, K: Callable[[NDArray], Mapping[str, NDArray]]
 ) -> tuple[dict[str, float], dict[str, list[float]]]:
-    """A reference's `normalised` and `front`, from its K as functions of φ."""
+    """Return a reference's `normalised` and `front`, from its K as functions of φ."""
 
     def with_J(phi: NDArray) -> dict[str, NDArray]:
-        found = K(phi)
+        modes = K(phi)
         moduli = {"K_I": E_prime(v), "K_II": E_prime(v), "K_III": 2 * shear_modulus(v["E"], v["nu"])}
-        return {"J": np.sum([each**2 / moduli[name] for name, each in found.items()], axis=0), **found}
+        return {"J": np.sum([values**2 / moduli[name] for name, values in modes.items()], axis=0), **modes}
 
     nodes, weights = np.polynomial.legendre.leggauss(64)
-    quarter = pi / 4 * (1 + nodes)  # J is the same in each
+    quarter = pi / 4 * (1 + nodes)  # J is the same in values
     mean = np.average(with_J(quarter)["J"], weights=weights * ellipse.speed(v["a/c"], quarter))
     unit = stress * sqrt(pi * v["a"])
     front = {
-        name: np.where(abs(each) > ROUNDING * abs(each).max(), each, 0.0).tolist()
-        for name, each in with_J(np.radians(angles)).items()
+        name: np.where(abs(values) > ROUNDING * abs(values).max(), values, 0.0).tolist()
+        for name, values in with_J(np.radians(angles)).items()
     }
-    named = {f"F{angle}": front["K_I"][angles.index(angle)] / unit for angle in NAMED[angles]}
+    named = {f"F{angle}": front["K_I"][angles.index(angle)] / unit for angle in NAMED_ANGLES[angles]}
     return named | {"F_mean": sqrt(mean * E_prime(v)) / abs(unit)}, {"angle": [*map(float, angles)], **front}
 
 
-def by_newman_and_raju(
-    v: Values, source: Source, angles: range, stress: float, loaded: Callable[[NDArray], NDArray]
+def newman_raju_reference(
+    v: Values, source: Source, angles: range, stress: float, stress_times_F: Callable[[NDArray], NDArray]
 ) -> Reference:
-    """`loaded` is (σ + H σ_b) F, as a function of φ."""
+    """Return the reference from one of Newman and Raju's formulas, given (σ + H σ_b) F as a function of φ."""
     size = sqrt(pi * v["a"] / Q(v["a/c"]))
-    normalised, front = along_front(v, angles, stress, lambda phi: {"K_I": size * loaded(phi)})
+    normalised, front = along_front(v, angles, stress, lambda phi: {"K_I": size * stress_times_F(phi)})
+    is_short = "W" in v and v["L"] < 10 * v["c"] * (1 - 1e-9)
     notes = {
         "its accuracy is stated as a share of the largest K on the front": True,
         UNCHECKED_COPY: not source.copy_confirmed,
         "the formula was fitted at nu = 0.3": v["nu"] != 0.3,
-        "the formula is for a long plate, and this one is short": "W" in v
-        and v["L"] < 10 * v["c"] * (1 - 1e-9),
+        "the formula is for a long plate, and this one is short": is_short,
     }
     return Reference(
-        [], normalised, source.name, source.accuracy, tuple(normalised),
-        tuple(note for note, holds in notes.items() if holds), front=front,
+        [], normalised, source.name, source.accuracy, tuple(normalised), applicable(notes), front=front,
         basis="stated" if source.copy_confirmed else "quoted",
     )  # fmt: skip

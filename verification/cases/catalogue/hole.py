@@ -1,7 +1,5 @@
 """One or two cracks at a hole in an infinite plate."""
 
-from math import pi, sqrt
-
 from analytic.errors import POSITIVE
 from analytic.holes import HOLE_FORMS
 from fem.measure import Measure
@@ -12,13 +10,13 @@ from verification.cases.case import Case, Check, Reference
 from verification.cases.catalogue.common import (
     ELASTIC,
     SYMMETRY,
-    E_prime,
+    biaxiality,
+    geometry_factor,
     material,
     nonzero,
-    tip,
+    ratio_or_length,
 )
-from verification.cases.catalogue.quoting import quoted
-from verification.cases.catalogue.specimen import biaxiality
+from verification.cases.catalogue.quoting import factor_reference
 from verification.inputs.parameters import Parameter, Values
 from verification.inputs.units import LENGTH, STRESS
 
@@ -28,20 +26,16 @@ WIDE, WIDE_ERROR = 1e4, 5e-8
 CRACKS = Parameter("cracks", "2", "", "1, or 2 on opposite sides", choices=("1", "2"))
 PARAMETERS = (
     Parameter("R", 0.005, LENGTH, "radius of the hole", POSITIVE),
-    Parameter(
-        "a/R", lambda v: v["a"] / v["R"] if "a" in v else 0.5, "", "relative crack length", POSITIVE,
-        excludes=("a",),
-    ),
-    Parameter("a", lambda v: v["a/R"] * v["R"], LENGTH, "crack length, from the hole's edge", POSITIVE),
+    *ratio_or_length("a/R", 0.5, ("relative crack length", "crack length, from the hole's edge")),
     CRACKS,
     Parameter("sigma", 100e6, STRESS, "remote tension across the cracks"),
     *ELASTIC,
     SYMMETRY,
-)  # fmt: skip
+)
 
 
 def sides(v: Values) -> tuple[int, ...]:
-    return (-1, 1)[-int(v["cracks"]) :]
+    return (-1, 1) if v["cracks"] == "2" else (1,)
 
 
 def problem(v: Values) -> Problem:
@@ -63,15 +57,12 @@ def problem(v: Values) -> Problem:
 
 
 def normalised(v: Values, result: Result) -> dict[str, Measure]:
-    K = result.tips[-1].K_I
-    return {"F": K / (v["sigma"] * sqrt(pi * v["a"])), **biaxiality(v, result)} if K else {}
+    return geometry_factor(v, result, v["sigma"]) | biaxiality(v, result)
 
 
 def handbook(v: Values) -> Reference:
-    formula = HOLE_FORMS[int(v["cracks"])][0]
-    F = float(formula(v["a/R"]))
-    K = F * v["sigma"] * sqrt(pi * v["a"])
-    return quoted(formula, [tip(side * (v["R"] + v["a"]), K, E_prime(v)) for side in sides(v)], {"F": F})
+    tips = [side * (v["R"] + v["a"]) for side in sides(v)]
+    return factor_reference(v, HOLE_FORMS[int(v["cracks"])][0], v["a/R"], v["sigma"], tips)
 
 
 CASE = Case(

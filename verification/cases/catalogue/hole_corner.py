@@ -19,19 +19,21 @@ RADIUS = Parameter("R", lambda v: v["t"], LENGTH, "radius of the hole; t by defa
 
 def problem(v: Values) -> Problem:
     R = v["R"]
-    flaws.must_fit("R + c", R + v["c"], "W", v["W"])
-    flaws.must_fit("2R", 2 * R, "L", v["L"])
+    flaws.check_fit("R + c", R + v["c"], "W", v["W"])
+    flaws.check_fit("2R", 2 * R, "L", v["L"])
     # The second is the first turned about the hole's axis, so that φ runs from the face in both.
     cracks = [Flaw((s * R, 0, 0), (0, s, 0), (s, 0, 0), v["c"], v["a"], behind=R) for s in sides(v)[::-1]]
     return flaws.plate(v, -v["W"], cracks, [Circle((0, 0), R)])
 
 
 def handbook(v: Values) -> Reference:
-    def loaded(phi: NDArray) -> NDArray:
+    def stress_times_F(phi: NDArray) -> NDArray:
         ratios = v["a/c"], v["a/t"], v["c"] / v["W"], v["R"] / v["t"]
         return v["sigma"] * newman_raju.hole_corner(*ratios, int(v["cracks"]), phi)
 
-    return flaws.by_newman_and_raju(v, newman_raju.HOLE_CORNER, flaws.QUARTER, flaws.plate_stress(v), loaded)
+    return flaws.newman_raju_reference(
+        v, newman_raju.HOLE_CORNER, flaws.QUARTER, flaws.plate_stress(v), stress_times_F
+    )
 
 
 CASE = Case(

@@ -8,15 +8,8 @@ from analytic.inclined import stress_intensities
 from fem.problem import Problem, Stress
 from meshes.geometry.shapes import Geometry
 from verification.cases.case import Case, Check, Reference
-from verification.cases.catalogue.common import (
-    ELASTIC,
-    INFINITE_ERROR,
-    E_prime,
-    by_position,
-    infinite_plate,
-    material,
-    tip,
-)
+from verification.cases.catalogue.common import ELASTIC, INFINITE_ERROR, infinite_plate, material
+from verification.cases.catalogue.quoting import handbook_tip, sorted_by_position
 from verification.inputs.parameters import Parameter, Values
 from verification.inputs.units import ANGLE, LENGTH, STRESS
 
@@ -40,7 +33,7 @@ def handbook(v: Values) -> Reference:
     beta = radians(v["beta"])
     K = complex(*map(float, stress_intensities(v["a"], beta, v["sigma1"], v["sigma2"])))
     T = (v["sigma2"] - v["sigma1"]) * cos(2 * beta)
-    tips = by_position([tip(side * rect(v["a"], beta), K, E_prime(v), T=T) for side in (-1, 1)])
+    tips = sorted_by_position([handbook_tip(v, side * rect(v["a"], beta), K, T=T) for side in (-1, 1)])
     return Reference(tips, {}, "exact solution", 0, ("K_I", "K_II", "T"))
 
 

@@ -8,7 +8,8 @@ from analytic.potentials import k_field, t_field
 from fem.problem import Problem, Stress
 from meshes.geometry.shapes import Circle, Geometry
 from verification.cases.case import Case, Reference
-from verification.cases.catalogue.common import ELASTIC, E_prime, material, tip
+from verification.cases.catalogue.common import ELASTIC, material
+from verification.cases.catalogue.quoting import handbook_tip
 from verification.inputs.parameters import Parameter, Values
 from verification.inputs.units import INTENSITY, LENGTH, STRESS
 
@@ -32,7 +33,7 @@ def problem(v: Values) -> Problem:
 
 
 def handbook(v: Values) -> Reference:
-    imposed = tip(0, complex(v["K_I"], v["K_II"]), E_prime(v), T=v["T"])
+    imposed = handbook_tip(v, 0, complex(v["K_I"], v["K_II"]), T=v["T"])
     return Reference([imposed], {}, "the imposed field, exact", 0, ("J", "K_I", "K_II", "T"))
 
 

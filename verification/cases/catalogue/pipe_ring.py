@@ -1,24 +1,22 @@
 """A pipe in tension, with a crack all round its bore or its outside."""
 
-from math import pi, sqrt
+from math import sqrt
 
 from analytic import line_spring
 from analytic.errors import POSITIVE
 from analytic.formula import Formula
 from analytic.round_bodies import pipe_inner
-from fem.measure import Measure
 from fem.problem import Problem
-from fem.results import Result
 from verification.cases.case import Case, Check, Reference
 from verification.cases.catalogue.bars import round_body
-from verification.cases.catalogue.common import MODULI, SYMMETRY, E_prime, nonzero, tip
+from verification.cases.catalogue.common import MODULI, SYMMETRY, geometry_factor, nonzero
 from verification.cases.catalogue.cylinder import DEPTH, RADII
-from verification.cases.catalogue.quoting import quoted
+from verification.cases.catalogue.quoting import factor_reference
 from verification.inputs.parameters import Parameter, Values
 from verification.inputs.units import LENGTH, STRESS
 
 
-def long_enough(v: Values) -> float:
+def default_length(v: Values) -> float:
     """The wall's bending dies away by a factor e in about 0.8√(Rb)."""
     return 16 * sqrt(v["Ro"] * (v["Ro"] - v["Ri"]))
 
@@ -28,14 +26,14 @@ PARAMETERS = (
     Parameter("sigma", 100e6, STRESS, "axial stress"),
     *DEPTH,
     Parameter("side", "inner", "", "the cracked face: inner or outer", choices=("inner", "outer")),
-    Parameter("L", long_enough, LENGTH, "whole length; 16√(Ro b) by default", POSITIVE),
+    Parameter("L", default_length, LENGTH, "whole length; 16√(Ro b) by default", POSITIVE),
     *MODULI,
     SYMMETRY,
 )
 
 
 def crack(v: Values) -> tuple[float, float]:
-    """The radii of its mouth and its front."""
+    """Return the radii of the crack's mouth and front."""
     return (v["Ri"], v["Ri"] + v["a"]) if v["side"] == "inner" else (v["Ro"], v["Ro"] - v["a"])
 
 
@@ -43,22 +41,16 @@ def problem(v: Values) -> Problem:
     return round_body(v, v["Ri"], v["Ro"], *crack(v), nonzero(v, "sigma"))
 
 
-def normalised(v: Values, result: Result) -> dict[str, Measure]:
-    K = result.tips[0].K_I
-    return {"F": K / (v["sigma"] * sqrt(pi * v["a"]))} if K else {}
-
-
 def formula(v: Values) -> Formula:
-    """Zahoor's is for the bore, and for walls down to Ri/20."""
+    """Zahoor's formula covers cracks in the bore, and walls down to Ri/20. A line spring covers the rest."""
     if v["side"] == "inner" and v["b/Ri"] > 0.05 * (1 - 1e-12):
         return pipe_inner(v["b/Ri"])
     return line_spring.pipe_ring(v["b/Ri"], v["nu"])
 
 
 def handbook(v: Values) -> Reference:
-    chosen = formula(v)
-    F = float(chosen(v["a/b"]))
-    return quoted(chosen, [tip(crack(v)[1], F * v["sigma"] * sqrt(pi * v["a"]), E_prime(v))], {"F": F})
+    _, front = crack(v)
+    return factor_reference(v, formula(v), v["a/b"], v["sigma"], [front])
 
 
 CASE = Case(
@@ -69,7 +61,7 @@ CASE = Case(
     PARAMETERS,
     problem,
     handbook,
-    normalised,
+    lambda v, result: geometry_factor(v, result, v["sigma"]),
     checks=(
         Check({"a/b": 0.25, "b/Ri": 0.1}, {"F": 0.0147}),
         Check({"a/b": 0.5, "b/Ri": 0.1}),

@@ -29,8 +29,8 @@ PARAMETERS = (
 
 def problem(v: Values) -> Problem:
     Ri, L = v["Ri"], v["L"]
-    flaws.must_fit("2c", 2 * v["c"], "L", L)
-    flaws.must_fit("a", v["a"], "2Ri", 2 * Ri)  # or the ellipse's other half would reach across the bore
+    flaws.check_fit("2c", 2 * v["c"], "L", L)
+    flaws.check_fit("a", v["a"], "2Ri", 2 * Ri)  # or the ellipse's other half would reach across the bore
     pipe = Extrusion(Geometry(Circle((0, 0), Ri + v["t"]), holes=[Circle((0, 0), Ri)]), L)
     flaw = Flaw((Ri, 0, L / 2), (0, 1, 0), (0, 0, -1), v["c"], v["a"])
     loads = [Pressure(["hole 1", "crack"], nonzero(v, "p"))]
@@ -42,10 +42,10 @@ def hoop_stress(v: Values) -> float:
 
 
 def handbook(v: Values) -> Reference:
-    def loaded(phi: NDArray) -> NDArray:
+    def stress_times_F(phi: NDArray) -> NDArray:
         return hoop_stress(v) * newman_raju.pipe_surface(v["a/c"], v["a/t"], v["t"] / v["Ri"], phi)
 
-    return flaws.by_newman_and_raju(v, newman_raju.PIPE, flaws.HALF, hoop_stress(v), loaded)
+    return flaws.newman_raju_reference(v, newman_raju.PIPE, flaws.HALF, hoop_stress(v), stress_times_F)
 
 
 CASE = Case(

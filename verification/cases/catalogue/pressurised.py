@@ -7,15 +7,8 @@ from analytic.weight_function import exponential
 from fem.problem import Pressure, Problem, Symmetry
 from meshes.geometry.shapes import Geometry, rectangle
 from verification.cases.case import Case, Check, Reference
-from verification.cases.catalogue.common import (
-    ELASTIC,
-    INFINITE,
-    INFINITE_ERROR,
-    SYMMETRY,
-    E_prime,
-    material,
-    tip,
-)
+from verification.cases.catalogue.common import ELASTIC, INFINITE, INFINITE_ERROR, SYMMETRY, material
+from verification.cases.catalogue.quoting import handbook_tip
 from verification.inputs.parameters import Parameter, Values
 from verification.inputs.units import LENGTH, STRESS
 
@@ -29,10 +22,10 @@ PARAMETERS = (
 
 
 def problem(v: Values) -> Problem:
-    a, far, half = v["a"], INFINITE * v["a"], v["symmetry"] == "yes"
-    body = Geometry(rectangle(-far, 0 if half else -far, far, far), [[(-a, 0), (a, 0)]])
+    a, far, is_half = v["a"], INFINITE * v["a"], v["symmetry"] == "yes"
+    body = Geometry(rectangle(-far, 0 if is_half else -far, far, far), [[(-a, 0), (a, 0)]])
     pressure = Pressure("crack", lambda x, y: v["p0"] * np.exp(-(x + a) / v["decay"]))
-    mirrors = [Symmetry([(-far, 0), (far, 0)])] * half
+    mirrors = [Symmetry([(-far, 0), (far, 0)])] if is_half else []
     return Problem(body, [material(v)], [pressure], mirrors, v["plane"])
 
 
@@ -40,8 +33,8 @@ def handbook(v: Values) -> Reference:
     left, right = map(float, exponential(v["p0"], v["decay"], v["a"]))
     # Along a crack in an infinite plate σ_xx = σ_yy, so T is minus the pressure at the tip.
     tips = [
-        tip(-v["a"], left, E_prime(v), T=-v["p0"]),
-        tip(v["a"], right, E_prime(v), T=-v["p0"] * np.exp(-2 * v["a"] / v["decay"])),
+        handbook_tip(v, -v["a"], left, T=-v["p0"]),
+        handbook_tip(v, v["a"], right, T=-v["p0"] * np.exp(-2 * v["a"] / v["decay"])),
     ]
     return Reference(tips, {}, "weight function, exact", 0, ("K_I", "T"))
 

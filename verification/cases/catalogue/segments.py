@@ -4,19 +4,20 @@ from cmath import phase, rect
 
 from analytic.errors import FRACTION, POSITIVE
 from meshes.geometry.shapes import Arc, Path, Point
+from meshes.messages import Message, length
 from verification.inputs.errors import InputError
 from verification.inputs.parameters import Parameter, Values
 from verification.inputs.units import LENGTH
 
 
 def tube(ratio: float) -> tuple[Parameter, tuple[Parameter, ...]]:
-    """The wall and the radii: W or r2, with r1 or r1/r2, which is `ratio` by default."""
+    """Return the parameters of the wall and the radii: W or r2, with r1 or r1/r2, by default `ratio`."""
 
     def wall(v: Values) -> float:
         if "r2" not in v:
             return 0.05
         if v.get("r1", 0) >= v["r2"]:
-            raise InputError(f"r1 = {v['r1']:.3g} m must be less than r2 = {v['r2']:.3g} m")
+            raise InputError(Message("r1 = {} must be less than r2 = {}", length(v["r1"]), length(v["r2"])))
         return v["r2"] - v.get("r1", v.get("r1/r2", ratio) * v["r2"])
 
     return Parameter("W", wall, LENGTH, "wall, r2 − r1", POSITIVE), (
@@ -30,7 +31,7 @@ def tube(ratio: float) -> tuple[Parameter, tuple[Parameter, ...]]:
 
 
 def upper_segment(outer_end: complex, inner_end: complex, v: Values) -> Path:
-    """From the x axis along the outer face, across to the inner one, and back."""
+    """Return the path from the x axis along the outer face, across to the inner face, and back along that."""
     outer_middle, inner_middle = (rect(abs(end), phase(end) / 2) for end in (outer_end, inner_end))
     return [
         (v["r2"], 0), Arc(_point(outer_middle)), _point(outer_end),

@@ -3,6 +3,7 @@
 from analytic.errors import POSITIVE
 from fem.problem import Force, Problem, Symmetry, Traction
 from meshes.geometry.shapes import Geometry, rectangle
+from meshes.messages import Message, length
 from verification.cases.catalogue.common import material, nonzero
 from verification.cases.catalogue.deflection import load_line_deflection
 from verification.cases.catalogue.specimen import specimen
@@ -15,13 +16,15 @@ from verification.inputs.units import LENGTH
 def problem(v: Values) -> Problem:
     W, S, L, force = v["W"], v["S"], v["L"], nonzero(v, "P") / v["B"]
     if S > L:
-        raise InputError(f"the span S = {S:g} m is longer than the specimen, L = {L:g} m")
+        fault = "the span S = {} is longer than the specimen, L = {}"
+        raise InputError(Message(fault, length(S, 6), length(L, 6)))
     sides = (1,) if v["symmetry"] == "yes" else (1, -1)
     body = Geometry(rectangle(0, min(0, sides[-1] * L / 2), W, L / 2), [[(0, 0), (v["a"], 0)]])
     loads: list[Force | Traction]
     if pad := v.get("pad"):
         if pad > min(S / 2, L - S):
-            raise InputError(f"pad = {pad:g} m does not fit: it needs pad ≤ S/2 and an overhang, L ≥ S + pad")
+            fault = "pad = {} does not fit: it needs pad ≤ S/2 and an overhang, L ≥ S + pad"
+            raise InputError(Message(fault, length(pad, 6)))
         loads = [
             Traction([(W, min(0, sides[-1] * pad / 2)), (W, pad / 2)], (-force / pad, 0)),
             *(

@@ -2,7 +2,8 @@
 
 from fem.problem import Problem
 from verification.cases.case import Check
-from verification.cases.catalogue.specimen import end_stress, length, panel, specimen
+from verification.cases.catalogue.common import whole_length
+from verification.cases.catalogue.specimen import end_stress, panel, specimen
 from verification.inputs.parameters import Values
 
 
@@ -16,7 +17,7 @@ CASE = specimen(
     "Width W and length L, with uniform traction P/(BW) on the ends, which are free to rotate.",
     problem,
     checks={0.1: 0.0055, 0.3: None, 0.5: None, 0.7: None, 0.9: None},
-    more=[length(6)],
+    more=[whole_length(6)],
     stress=lambda v: end_stress(v, 1),
     more_checks=[Check({"a/W": 0.5, "plane": "stress", "n": 5}, {"h1": -0.2958, "h2": -0.2436})],
 )

@@ -1,6 +1,5 @@
 """Single edge crack in pure bending."""
 
-from math import pi, sqrt
 from operator import itemgetter
 
 from analytic.coupons import BENDING
@@ -13,15 +12,16 @@ from verification.cases.case import Case, Check, Reference
 from verification.cases.catalogue.common import (
     EXTRUDABLE,
     SYMMETRY,
-    E_prime,
+    THICKNESS,
+    biaxiality,
     crack_length,
+    geometry_factor,
+    half_or_whole,
     material,
     nonzero,
-    tip,
+    whole_length,
 )
-from verification.cases.catalogue.pins import halves
-from verification.cases.catalogue.quoting import quoted, with_fit
-from verification.cases.catalogue.specimen import THICKNESS, biaxiality, length
+from verification.cases.catalogue.quoting import factor_reference, with_fit
 from verification.inputs.parameters import Parameter, Values
 from verification.inputs.units import LENGTH, MOMENT
 
@@ -30,7 +30,7 @@ PARAMETERS = (
     THICKNESS,
     Parameter("M", 500.0, MOMENT, "moment, which opens the crack"),
     *crack_length("W"),
-    length(6),
+    whole_length(6),
     Parameter("formula", "tada", "", "the handbook's: tada, or brown to a/W = 0.6", choices=tuple(BENDING)),
     *EXTRUDABLE,
     SYMMETRY,
@@ -43,7 +43,7 @@ def bending_stress(v: Values) -> float:
 
 def problem(v: Values) -> Problem:
     W, end, stress = v["W"], v["L"] / 2, bending_stress(v)
-    outline, sides, mirrors = halves(v, [(W, 0), (W, end), (0, end), (0, 0)])
+    outline, sides, mirrors = half_or_whole(v, [(W, 0), (W, end), (0, end), (0, 0)])
     loads = [
         Stress([(0, side * end), (W, side * end)], lambda x, y: (0, stress * (1 - 2 * x / W), 0))
         for side in sides
@@ -53,15 +53,12 @@ def problem(v: Values) -> Problem:
 
 
 def normalised(v: Values, result: Result) -> dict[str, Measure]:
-    K = result.tips[0].K_I
-    return {"F": K / (bending_stress(v) * sqrt(pi * v["a"])), **biaxiality(v, result)} if K else {}
+    return geometry_factor(v, result, bending_stress(v)) | biaxiality(v, result)
 
 
 def handbook(v: Values) -> Reference:
-    formula = BENDING[v["formula"]]
-    F = float(formula(v["a/W"]))
-    found = quoted(formula, [tip(v["a"], F * bending_stress(v) * sqrt(pi * v["a"]), E_prime(v))], {"F": F})
-    return with_fit(found, "sent-bending", v, PARAMETERS, ["W", "L"])
+    reference = factor_reference(v, BENDING[v["formula"]], v["a/W"], bending_stress(v), [v["a"]])
+    return with_fit(reference, "sent-bending", v, PARAMETERS, ["W", "L"])
 
 
 CASE = Case(

@@ -8,9 +8,8 @@ from analytic.errors import RangeWarning
 from analytic.formula import Formula
 from fem.problem import Material, Problem, Support, Traction
 from meshes.geometry.shapes import Geometry, rectangle
-from verification.cases.catalogue.common import material
-from verification.cases.catalogue.pins import halves
-from verification.cases.catalogue.specimen import end_stress, length, specimen
+from verification.cases.catalogue.common import half_or_whole, material, whole_length
+from verification.cases.catalogue.specimen import end_stress, specimen
 from verification.inputs.parameters import Values
 
 # A prescribed displacement would leave the force unknown, so the grips are modelled, and P pulls on them.
@@ -20,7 +19,7 @@ GRIP_STIFFNESS = 1e6
 def problem(v: Values) -> Problem:
     W, jaw = v["W"], v["L"] / 2
     end = jaw + W
-    outline, sides, mirrors = halves(v, [(W, 0), (W, end), (0, end), (0, 0)])
+    outline, sides, mirrors = half_or_whole(v, [(W, 0), (W, end), (0, end), (0, 0)])
     grips = [rectangle(0, side * jaw, W, side * end) for side in sides]
     loads = [Traction([(0, side * end), (W, side * end)], (0, side * end_stress(v, 1))) for side in sides]
     guides = [Support([(W, side * jaw), (W, side * end)], ux=0) for side in sides]
@@ -42,7 +41,7 @@ CASE = specimen(
     "in a guide and carries P.",
     problem,
     checks={0.2: None, 0.5: None, 0.7: None},
-    more=[length(CLAMPED_LENGTH, "length between the grips")],
+    more=[whole_length(CLAMPED_LENGTH, "length between the grips")],
     formula=formula,
     stress=lambda v: end_stress(v, 1),
     nu_matters=True,

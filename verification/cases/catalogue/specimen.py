@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from math import isclose, pi, sqrt
+from math import isclose, sqrt
 from operator import itemgetter
 
 from analytic.compliance import COMPLIANCES
@@ -17,18 +17,19 @@ from verification.cases.case import Case, Check, Reference
 from verification.cases.catalogue.common import (
     EXTRUDABLE,
     SYMMETRY,
+    THICKNESS,
     E_prime,
+    biaxiality,
     crack_length,
+    geometry_factor,
     material,
     nonzero,
-    tip,
 )
-from verification.cases.catalogue.quoting import quoted, with_fit, with_formulas
+from verification.cases.catalogue.quoting import formula_reference, handbook_tip, with_fit, with_formulas
 from verification.cases.scaling import CONSTRAINT, panel_scaling
 from verification.inputs.parameters import Parameter, Values
 from verification.inputs.units import FORCE, LENGTH
 
-THICKNESS = Parameter("B", 0.025, LENGTH, "thickness", POSITIVE)
 NORMALISED_COMPLIANCES = {"c_LL": "compliance", "c_mouth": "mouth_compliance"}
 
 
@@ -48,10 +49,22 @@ def specimen(
     nu_matters: bool = False,
     more_checks: Sequence[Check] = (),
 ) -> Case:
-    """`tips` gives their x, and `checks` the known deviations, of f alone or by quantity, at each a/W.
+    """Make the case of a test specimen.
 
-    The five of `SPECIMENS` need no `formula`. `stress` is the σ of F, and `deflection` that on the load line,
-    where the crack's opening is not. `nu_matters` to f where a hole or a grip carries a net force.
+    Args:
+        name: Its name in the catalogue.
+        title: What it is, in a few words.
+        model: What the finite-element model assumes.
+        problem: Builds its problem.
+        tips: Gives the abscissae of its tips.
+        checks: For each a/W that `verify` checks, the handbook's known deviation: of f, or by quantity.
+        more: Its parameters beside W, B, P, a and the material's.
+        width: What W means, or the parameter W itself.
+        formula: Chooses the formula for f. The five of `SPECIMENS` need none.
+        stress: Gives the σ of F = K/(σ√(πa)).
+        deflection: Gives the load line's displacement, where that is not an opening of the crack.
+        nu_matters: Whether f depends on ν, as it does where a hole or a grip carries a net force.
+        more_checks: Further points for `verify`.
     """
     W = Parameter("W", 0.05, LENGTH, width, POSITIVE) if isinstance(width, str) else width
     load = Parameter("P", 10e3, FORCE, "load")
@@ -62,38 +75,38 @@ def specimen(
         span = v["S"] / v["W"] if "S" in v and not formula else None
         f = float(chosen(x) * span_factor(name, span))
         K = f * v["P"] / (v["B"] * sqrt(v["W"]))
-        found = quoted(chosen, [tip(at, K, E_prime(v)) for at in tips(v)], {"f": f})
+        reference = formula_reference(chosen, [handbook_tip(v, at, K) for at in tips(v)], {"f": f})
         if span is None or isclose(span, STANDARD_SPAN):
-            found = with_formulas(found, COMPLIANCES.get(name, {}), x)
-        return with_fit(found, name, v, parameters, ["W", *(p.name for p in more)], nu_matters)
+            reference = with_formulas(reference, COMPLIANCES.get(name, {}), x)
+        return with_fit(reference, name, v, parameters, ["W", *(p.name for p in more)], nu_matters)
 
     def normalised(v: Values, result: Result) -> dict[str, Measure]:
         K = result.tips[-1].K_I
         if K is None:
             return {}
-        F = {"F": K / (stress(v) * sqrt(pi * v["a"]))} if stress else {}
-        found = {"f": K * (v["B"] * sqrt(v["W"]) / v["P"]), **F, **biaxiality(v, result)}
+        F = geometry_factor(v, result, stress(v)) if stress else {}
+        factors = {"f": K * (v["B"] * sqrt(v["W"]) / v["P"]), **F, **biaxiality(v, result)}
         if name in COMPLIANCES:
-            moved = displacements(v, result)
-            found |= {
-                c: moved[C] * (E_prime(v) * v["B"]) for c, C in NORMALISED_COMPLIANCES.items() if C in moved
-            }
-        return found
+            measured = displacements(v, result)
+            for factor, compliance in NORMALISED_COMPLIANCES.items():
+                if compliance in measured:
+                    factors[factor] = measured[compliance] * (E_prime(v) * v["B"])
+        return factors
 
     def displacements(v: Values, result: Result) -> dict[str, Measure]:
-        found = {**result.openings, "mouth_compliance": result.openings["mouth_opening"] / v["P"]}
-        if "load_line_opening" in found:
-            found["compliance"] = found["load_line_opening"] / v["P"]
+        measured = {**result.openings, "mouth_compliance": result.openings["mouth_opening"] / v["P"]}
+        if "load_line_opening" in measured:
+            measured["compliance"] = measured["load_line_opening"] / v["P"]
         elif result.work is not None:
-            found["compliance"] = result.work * (v["B"] / v["P"] ** 2)
+            measured["compliance"] = result.work * (v["B"] / v["P"] ** 2)
         elif deflection and not result.fronts:
-            found["compliance"] = deflection(v, result) / v["P"]
-        return found
+            measured["compliance"] = deflection(v, result) / v["P"]
+        return measured
 
-    points = tuple(
-        Check({"a/W": x}, known if isinstance(known, Mapping) else {"f": known} if known else {})
-        for x, known in checks.items()
-    )
+    points = []
+    for x, known in checks.items():
+        deviations = {"f": known} if isinstance(known, float) else known
+        points.append(Check({"a/W": x}, deviations or {}))
     return Case(
         name, title, model, parameters, problem, handbook, normalised, displacements,
         checks=(*points, *more_checks), load="P", thickness=itemgetter("B"),
@@ -102,22 +115,12 @@ def specimen(
     )  # fmt: skip
 
 
-def biaxiality(v: Values, result: Result) -> dict[str, Measure]:
-    """T√(πa)/K."""
-    K, T = result.tips[-1].K_I, result.tips[-1].T
-    return {"biaxiality": T * sqrt(pi * v["a"]) / K} if K and T else {}
-
-
-def length(widths: float, meaning: str = "whole length") -> Parameter:
-    return Parameter("L", lambda v: widths * v["W"], LENGTH, f"{meaning}; {widths:g} W by default", POSITIVE)
-
-
 def end_stress(v: Values, widths: int) -> float:
     return nonzero(v, "P") / (widths * v["W"] * v["B"])
 
 
 def panel(v: Values, left: float, cracks: list[list[Point]], mouth: Point, stress: float) -> Problem:
-    """A plate from x = `left` to W, pulled at its ends. Symmetry keeps y ≥ 0, x ≥ 0, and the cracks there."""
+    """Build a plate from x = `left` to W that is pulled at its ends. Symmetry keeps x ≥ 0 and y ≥ 0."""
     W, end = v["W"], v["L"] / 2
     if v["symmetry"] == "no":
         body = Geometry(rectangle(left, -end, W, end), cracks)
@@ -127,5 +130,7 @@ def panel(v: Values, left: float, cracks: list[list[Point]], mouth: Point, stres
         kept = [[(max(x, 0), y) for x, y in crack] for crack in cracks if max(crack)[0] > 0]
         body = Geometry(rectangle(0, 0, W, end), kept)
         loads = [Traction([(0, end), (W, end)], (0, stress))]
-        mirrors = [Symmetry([(0, 0), (W, 0)])] + [Symmetry([(0, 0), (0, end)])] * (left < 0)
+        mirrors = [Symmetry([(0, 0), (W, 0)])]
+        if left < 0:
+            mirrors.append(Symmetry([(0, 0), (0, end)]))
     return Problem(body, [material(v)], loads, mirrors, v["plane"], {"mouth_opening": mouth})

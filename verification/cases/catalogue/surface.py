@@ -13,6 +13,7 @@ from fem.problem import Problem
 from verification.cases.case import Case, Check, Reference
 from verification.cases.catalogue import flaws
 from verification.cases.catalogue.common import MODULI
+from verification.cases.catalogue.quoting import applicable
 from verification.inputs.parameters import Values
 
 
@@ -21,20 +22,22 @@ def problem(v: Values) -> Problem:
 
 
 def handbook(v: Values) -> Reference:
-    def loaded(phi: NDArray) -> NDArray:
+    def stress_times_F(phi: NDArray) -> NDArray:
         F = newman_raju.surface(v["a/c"], v["a/t"], v["c"] / v["W"], phi)
         return (v["sigma"] + newman_raju.surface_bending(v["a/c"], v["a/t"], phi) * v["sigma_b"]) * F
 
-    found = flaws.by_newman_and_raju(v, newman_raju.SURFACE, flaws.HALF, flaws.plate_stress(v), loaded)
-    return with_table(found, v)
+    reference = flaws.newman_raju_reference(
+        v, newman_raju.SURFACE, flaws.HALF, flaws.plate_stress(v), stress_times_F
+    )
+    return with_recomputed_table(reference, v)
 
 
-def with_table(reference: Reference, v: Values) -> Reference:
-    """As far as our table reaches. It is for a long plate, and stops 5° short of the surface."""
+def with_recomputed_table(reference: Reference, v: Values) -> Reference:
+    """Add cracktip's table, where it reaches. It is for a long plate, and stops 5° short of the surface."""
     from scipy.interpolate import CubicSpline
 
-    point, room = (v["a/c"], v["a/t"], v["c"] / v["W"]), v["L"] / max(v["W"], v["t"]) * (1 + 1e-9)
-    if room < 2:
+    point, slenderness = (v["a/c"], v["a/t"], v["c"] / v["W"]), v["L"] / max(v["W"], v["t"]) * (1 + 1e-9)
+    if slenderness < 2:
         return reference
     try:
         tension, bending = (surface_table(load)(*point) for load in LOADS)
@@ -45,11 +48,13 @@ def with_table(reference: Reference, v: Values) -> Reference:
     normalised, front = flaws.along_front(
         v, flaws.HALF, flaws.plate_stress(v), lambda phi: {"K_I": K(np.minimum(phi, pi - phi))}
     )
-    notes = ["our table was made for nu = 0.3 and L = 4 W"] * (room < 4 or v["nu"] != 0.3)
+    notes = applicable({"our table was made for nu = 0.3 and L = 4 W": slenderness < 4 or v["nu"] != 0.3})
     return replace(
-        reference, recomputed=normalised, recomputed_front={name: each[1:-1] for name, each in front.items()},
+        reference,
+        recomputed=normalised,
+        recomputed_front={name: values[1:-1] for name, values in front.items()},
         notes=(*reference.notes, *notes),
-    )  # fmt: skip
+    )
 
 
 CASE = Case(

@@ -1,34 +1,31 @@
 """An edge crack in a strip whose ends are held, under a temperature that is linear across it."""
 
 from dataclasses import replace
-from math import isclose, pi, sqrt
+from math import isclose
 
 from analytic import line_spring
 from analytic.errors import POSITIVE, RangeError
-from fem.measure import Measure
 from fem.problem import Problem, Support, Temperature
-from fem.results import Result
 from meshes.geometry.shapes import Geometry
 from verification.cases.case import Case, Check, Reference
 from verification.cases.catalogue.common import (
     ELASTIC,
     SYMMETRY,
-    E_prime,
     crack_length,
+    geometry_factor,
+    half_or_whole,
     material,
     nonzero,
-    tip,
+    whole_length,
 )
-from verification.cases.catalogue.pins import halves
-from verification.cases.catalogue.quoting import quoted
-from verification.cases.catalogue.specimen import length
+from verification.cases.catalogue.quoting import factor_reference
 from verification.inputs.parameters import Parameter, Values
 from verification.inputs.units import EXPANSION, LENGTH, TEMPERATURE
 
 PARAMETERS = (
     Parameter("W", 0.05, LENGTH, "width", POSITIVE),
     *crack_length("W"),
-    length(4),
+    whole_length(4),
     Parameter("T0", 100.0, TEMPERATURE, "the cracked edge is this much cooler, and the other warmer"),
     Parameter("expansion", 1.2e-5, EXPANSION, "coefficient of thermal expansion"),
     Parameter(
@@ -41,7 +38,7 @@ PARAMETERS = (
 
 
 def edge_stress(v: Values) -> float:
-    """Before the strip cracks."""
+    """Return the thermal stress at the edge of the uncracked strip."""
     strain = nonzero(v, "expansion") * nonzero(v, "T0")
     return v["E"] * strain / (1 - v["nu"] if v["plane"] == "strain" else 1)
 
@@ -49,18 +46,13 @@ def edge_stress(v: Values) -> float:
 def problem(v: Values) -> Problem:
     W, end = v["W"], v["L"] / 2
     edge_stress(v)  # which refuses a strip with no load
-    outline, sides, mirrors = halves(v, [(W, 0), (W, end), (0, end), (0, 0)])
-    held = [Support([(0, side * end), (W, side * end)], uy=0) for side in sides]
+    outline, sides, mirrors = half_or_whole(v, [(W, 0), (W, end), (0, end), (0, 0)])
+    grips = [Support([(0, side * end), (W, side * end)], uy=0) for side in sides]
     return Problem(
         Geometry(outline, [[(0, 0), (v["a"], 0)]]), [replace(material(v), expansion=v["expansion"])],
-        [Temperature(lambda x, y: v["T0"] * (2 * x / W - 1))], [*mirrors, *held], v["plane"],
+        [Temperature(lambda x, y: v["T0"] * (2 * x / W - 1))], [*mirrors, *grips], v["plane"],
         {"mouth_opening": (0, 0)},
     )  # fmt: skip
-
-
-def normalised(v: Values, result: Result) -> dict[str, Measure]:
-    K = result.tips[0].K_I
-    return {"F": K / (edge_stress(v) * sqrt(pi * v["a"]))} if K else {}
 
 
 def handbook(v: Values) -> Reference:
@@ -70,8 +62,7 @@ def handbook(v: Values) -> Reference:
         formula = line_spring.WILSON_YU
     else:
         raise RangeError("Wilson and Yu's value needs a/W = 0.5, L = 4 W and plane strain")
-    F = float(formula(v["a/W"]))
-    return quoted(formula, [tip(v["a"], F * edge_stress(v) * sqrt(pi * v["a"]), E_prime(v))], {"F": F})
+    return factor_reference(v, formula, v["a/W"], edge_stress(v), [v["a"]])
 
 
 CASE = Case(
@@ -82,7 +73,7 @@ CASE = Case(
     PARAMETERS,
     problem,
     handbook,
-    normalised,
+    lambda v, result: geometry_factor(v, result, edge_stress(v)),
     checks=(
         Check({"a/W": 0.2}, {"F": -0.0174}),
         Check({"a/W": 0.5}),

@@ -12,7 +12,7 @@ from verification import InputError
 from verification.cases import find_case
 from verification.inputs.errors import refusals
 
-ROOT = Path(__file__).parents[3]
+ROOT = Path(__file__).parents[4]
 LUG = (ROOT / "tests" / "faults" / "lug.toml").read_text()
 PLATE = """{top}
 units = {{length = "mm", stress = "MPa"}}

@@ -8,8 +8,8 @@ from independent import ELASTIC
 from verification import solve, verify
 from verification.cases import find_case
 
-EXAMPLES = Path(__file__).parents[3] / "examples" / "cases"
-FAULTS = Path(__file__).parents[2] / "faults"
+EXAMPLES = Path(__file__).parents[4] / "examples" / "cases"
+FAULTS = Path(__file__).parents[3] / "faults"
 SHEAR = (EXAMPLES / "end_shear.toml").read_text(encoding="utf-8")
 
 COMPACT = """

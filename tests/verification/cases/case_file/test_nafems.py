@@ -9,7 +9,7 @@ from pytest import approx
 from analytic.holes import HOLE_FORMS
 from verification import verify
 
-FOLDER = Path(__file__).parents[3] / "examples" / "nafems"
+FOLDER = Path(__file__).parents[4] / "examples" / "nafems"
 # Newman's F for an infinite plate, on the length from the hole's centre, with his factor for the width.
 NEWMAN = HOLE_FORMS[2][0](0.2) * sqrt(0.05 / 0.3) / sqrt(cos(pi * 0.25 / 2) * cos(pi * 0.3 / 2))
 
