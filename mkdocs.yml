@@ -28,10 +28,31 @@ extra:
 extra_css: [stylesheets/manual.css]
 
 hooks:
+  - docs/hooks/generated.py
   - docs/hooks/mathml.py
+  - docs/hooks/repository.py
 
 plugins:
   - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [.]
+          options:
+            preload_modules: [analytic, fem, meshes, verification]
+            extensions: [docs/hooks/docstring_examples.py]
+            heading_level: 3
+            show_root_heading: true
+            show_root_full_path: false
+            show_source: false
+            show_bases: false
+            show_labels: false
+            separate_signature: true
+            merge_init_into_class: true
+            members_order: source
+            filters: ["!^_"]
+            docstring_section_style: list
+            docstring_options: {warn_missing_types: false}
 
 markdown_extensions:
   - admonition

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-PAGES = [*ROOT.glob("*.md"), ROOT / "lessons" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*ROOT.glob("*.md"), ROOT / "lessons" / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 SOURCES = sorted(
     path
     for package in ("analytic", "meshes", "fem", "verification")
@@ -20,7 +20,11 @@ def text(page):
     return page.read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if ">>>" in text(page)], ids=lambda page: page.name)
+def page_name(page):
+    return page.relative_to(ROOT).as_posix()
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if ">>>" in text(page)], ids=page_name)
 def test_examples(page):
     failed, attempted = doctest.testfile(str(page), module_relative=False, encoding="utf-8")
     assert attempted and not failed
@@ -40,4 +44,5 @@ def test_links():
     links = [
         (page, link) for page in PAGES for link in re.findall(r'[^"]\]\((?!https?:)([^)#]+)', text(page))
     ]
-    assert links and [(page.name, link) for page, link in links if not (page.parent / link).exists()] == []
+    broken = [(page_name(page), link) for page, link in links if not (page.parent / link).exists()]
+    assert links and broken == []

@@ -16,10 +16,11 @@ PACKAGES = ("analytic", "meshes", "fem", "verification")
 
 @pytest.mark.parametrize("package", PACKAGES)
 def test_each_public_name_exists_and_is_in_the_manual(package):
-    module, manual = importlib.import_module(package), (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    module = importlib.import_module(package)
+    manual = (ROOT / "docs" / "reference" / "api.md").read_text(encoding="utf-8").splitlines()
     for name in module.__all__:
         assert getattr(module, name) is not None
-        assert f"`{name}" in manual
+        assert f"::: cracktip.{name}" in manual or f"::: {package}.{name}" in manual
 
 
 @pytest.mark.parametrize("package", PACKAGES)

@@ -14,7 +14,7 @@ import fem
 import fem.plastic
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 PLANE_SOLVES = 1
 IN_PARALLEL = ("verify", "sweep", "audit", "errata", "tables")
 # The files that the manual leaves to its reader.
@@ -47,7 +47,7 @@ def readers_folder(cracktip, tmp_path, monkeypatch):
     for folder in ("analytic/data", "docs/images"):
         Path(folder).mkdir(parents=True)
     shutil.copy("examples/cases/orthotropic_plate.toml", "plate.toml")
-    first_example = (ROOT / "docs" / "case-files.md").read_text(encoding="utf-8").split("```")[1]
+    first_example = (ROOT / "docs" / "tutorials" / "own-body.md").read_text(encoding="utf-8").split("```")[1]
     for name, text in (TABLES | {"hole.toml": first_example.removeprefix("toml")}).items():
         Path(name).write_text(text, encoding="utf-8")
 

@@ -1,0 +1,111 @@
+"""MkDocs hook that writes the reference's tables from the code, in place of `<!-- generated: NAME -->`."""
+
+import inspect
+import re
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+from typing import Any
+
+import typer.main
+
+from verification.cases import CATALOGUE
+from verification.cases.case_file import schema
+from verification.cases.hardening import NONLINEAR
+from verification.commands.app import app
+from verification.inputs.systems import SI
+
+MARKER = re.compile(r"<!-- generated: (.+?) -->")
+COMMANDS = typer.main.get_command(app).commands
+
+
+def escaped(text: str) -> str:
+    """Keep Markdown from reading the plain text outside backticks as emphasis, links or columns."""
+    parts = text.split("`")
+    parts[::2] = [re.sub(r"([|*\[\]])", r"\\\1", part) for part in parts[::2]]
+    return "`".join(parts)
+
+
+def table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    """Return a Markdown table without the columns that are empty in every row."""
+    columns = [
+        [heading, "---", *map(escaped, cells)]
+        for heading, cells in zip(headings, zip(*rows, strict=True), strict=True)
+        if any(cells)
+    ]
+    return "\n".join(f"| {' | '.join(line)} |" for line in zip(*columns, strict=True))
+
+
+def is_shared(parameter: Any) -> bool:
+    return all(parameter.opts in [other.opts for other in command.params] for command in COMMANDS.values())
+
+
+def options_table(parameters: Iterable[Any]) -> str:
+    rows = []
+    for parameter in parameters:
+        if parameter.param_type_name == "argument":
+            usage = parameter.metavar
+        elif parameter.is_flag:
+            usage = parameter.opts[0]
+        else:
+            usage = f"{parameter.opts[0]} {parameter.metavar or parameter.name.upper()}"
+        meaning, _, default = parameter.help.partition("[default: ")
+        rows.append([f"`{usage}`", meaning.strip(), default.removesuffix("]")])
+    return table(["Argument", "Meaning", "Default"], rows)
+
+
+def shared_options() -> str:
+    return options_table(filter(is_shared, COMMANDS["solve"].params))
+
+
+def commands() -> str:
+    blocks = []
+    for name, command in COMMANDS.items():
+        blocks.append(f"## {name}")
+        for paragraph in inspect.cleandoc(command.help).split("\n\n"):
+            text = paragraph.strip()
+            blocks.append(f"```sh\n{text}\n```" if text.startswith("cracktip ") else escaped(text))
+        blocks.append(options_table(parameter for parameter in command.params if not is_shared(parameter)))
+    return "\n\n".join(blocks)
+
+
+def cases() -> str:
+    overview = [[f"`{name}`", case.title] for name, case in CATALOGUE.items()]
+    blocks = [
+        re.sub(r"`(.+?)`", r"[`\1`](#\1)", table(["Case", "Body"], overview)),
+        "Every case of one material also takes the parameters of a hardening material:",
+        table(["Parameter", "Meaning"], [[f"`{shared.name}`", shared.meaning] for shared in NONLINEAR]),
+    ]
+    for name, case in CATALOGUE.items():
+        defaults = case.values({})
+        rows = [
+            [f"`{own.name}`", SI.show(defaults.get(own.name, ""), own.unit), own.meaning]
+            for own in case.parameters
+            if own not in NONLINEAR
+        ]
+        blocks += [
+            f"## {name}",
+            f"**{case.title[0].upper()}{case.title[1:]}.** {escaped(case.model)}",
+            table(["Parameter", "Default", "Meaning"], rows),
+        ]
+    return "\n\n".join(blocks)
+
+
+def case_file_keys() -> str:
+    blocks = []
+    for name, keys in groupby(schema.keys(), lambda key: key.table):
+        rows = [[f"`{key.key}`", key.description, key.kind, key.unit, key.default] for key in keys]
+        heading = f"`{name}`" if name.startswith("[") else name[0].upper() + name[1:]
+        blocks += [f"### {heading}", table(["Key", "Meaning", "Value", "Unit", "Default"], rows)]
+    return "\n\n".join(blocks)
+
+
+GENERATORS = {
+    "shared options": shared_options,
+    "commands": commands,
+    "cases": cases,
+    "case-file keys": case_file_keys,
+}
+
+
+def on_page_markdown(markdown: str, **_: object) -> str:
+    return MARKER.sub(lambda marker: GENERATORS[marker[1]](), markdown)
