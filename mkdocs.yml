@@ -6,7 +6,6 @@ watch: [analytic, fem, meshes, verification, lessons, examples]
 
 exclude_docs: |
   *.py
-  *.template
   __pycache__/
 
 validation:

@@ -167,7 +167,7 @@ def test_an_oversized_file_is_refused(saved, cracktip):
 
 
 def test_the_manuals_case_files_solve(saved):
-    page = (EXAMPLES.parents[1] / "docs" / "case-files.md").read_text(encoding="utf-8")
+    page = (EXAMPLES.parents[1] / "docs" / "tutorials" / "own-body.md").read_text(encoding="utf-8")
     first = re.search(r"```toml\n(.*?)```", page, re.DOTALL)[1]
     assert solve(saved(first), tol=1e-3).converged
 
