@@ -1,6 +1,7 @@
-"""Is this fracture-mechanics number right, and by how much is it off? The public names, in one place.
+"""Is this fracture-mechanics number right, and by how much is it off?
 
-`solve` takes a case's name, a case file or a `Problem`.
+This module gathers the public names. `solve` takes a name from the catalogue, a case file, an Abaqus deck or
+a `Problem`. Numbers are in SI, and a parameter may also be text with a unit, as in `solve("ct", W="2 in")`.
 """
 
 from analytic import (

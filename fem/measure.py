@@ -15,12 +15,18 @@ class Measure:
     """A value and a bound on its absolute error.
 
     Arithmetic adds up the bounds, as if the errors were independent and all at their worst. Comparisons look
-    at the values alone; `agrees_with` takes the error bars into account.
+    at the values alone; `agrees_with` takes the error bars into account. It prints with its error bar, while
+    `float(measure)` and a format such as `.4g` give the value.
 
-    >>> print(Measure(376.5234, 0.18) - Measure(76.5, 0.02))
-    300.02 ± 0.20
-    >>> Measure(1.0, 0.1) < 1.05, Measure(1.0, 0.1).agrees_with(1.05)
-    (True, True)
+    Args:
+        value: The best estimate.
+        error: The bound on its absolute error, in the same unit.
+
+    Example:
+        >>> print(Measure(376.5234, 0.18) - Measure(76.5, 0.02))
+        300.02 ± 0.20
+        >>> Measure(1.0, 0.1) < 1.05, Measure(1.0, 0.1).agrees_with(1.05)
+        (True, True)
     """
 
     value: float
@@ -96,11 +102,11 @@ class Measure:
         return float(self.value)
 
     def __format__(self, spec: str) -> str:
-        """With a number's format, such as `.4g`, the value alone; with none, the error bar too."""
+        """Format the value alone by a number's format, such as `.4g`; with none, add the error bar."""
         return format(self.value, spec) if spec else str(self)
 
     def __str__(self) -> str:
-        """The error bar to two digits, and the value to the same place: `376.52 ± 0.18`."""
+        """Write the error bar to two digits, and the value to the same place: `376.52 ± 0.18`."""
         if not self.error:
             return f"{self.value:.9g}"
         if not math.isfinite(self.value + self.error):
@@ -110,13 +116,13 @@ class Measure:
         if exponent < MOST_DIGITS and (decimals <= MOST_DECIMALS or exponent >= -2):
             return f"{_fixed(self.value, decimals)} ± {_fixed(self.error, decimals)}"
         value, error = (
-            _fixed(each / 10.0**exponent, decimals + exponent) for each in (self.value, self.error)
+            _fixed(number / 10.0**exponent, decimals + exponent) for number in (self.value, self.error)
         )
         return f"({value} ± {error})e{exponent}"
 
 
 def _measure(number: Measure | float) -> Measure:
-    """A plain number is exact."""
+    """Turn a plain number into a measure with no error."""
     if isinstance(number, Measure):
         return number
     if isinstance(number, str):
@@ -125,7 +131,7 @@ def _measure(number: Measure | float) -> Measure:
 
 
 def _exponent(number: float, digits: int) -> int:
-    """The power of ten of a number's first digit, once it is rounded to so many digits."""
+    """Return the power of ten of a number's first digit, once it is rounded to so many digits."""
     return int(f"{number:.{digits - 1}e}".partition("e")[2])
 
 

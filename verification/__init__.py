@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 __all__ = ["InputError", "assess", "audit", "converge", "grow", "handbook", "solve", "sweep", "verify"]
 
 # Imported on first use, so that `cracktip --help` need not wait for NumPy.
-_HOME = {
+_MODULES = {
     "assess": "assess.study",
     "audit": "audit.study",
     "converge": "converge.study",
@@ -31,6 +31,6 @@ _HOME = {
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOME:
+    if name not in _MODULES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"verification.studies.{_HOME[name]}"), name)
+    return getattr(import_module(f"verification.studies.{_MODULES[name]}"), name)

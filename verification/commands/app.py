@@ -13,7 +13,7 @@ import typer
 
 from verification.commands.options import Json, Plot, Report, Units
 
-# Each is a module beside this one, whose `command` takes an `Output` and gives the result that it has shown.
+# Each is a module beside this one, whose `command` takes an `Output` and returns the result it has shown.
 COMMANDS = (
     "verify",
     "solve",
@@ -59,8 +59,8 @@ def cracktip(
     """
 
 
-def _with_views(command: Callable[..., Any]) -> Callable[..., None]:
-    """The command as Typer sees it: its own options, and then those that every result is shown by."""
+def _with_shared_options(command: Callable[..., Any]) -> Callable[..., None]:
+    """Wrap a command for Typer, with its own options and then those by which every result is shown."""
 
     def shared(
         context: typer.Context,
@@ -70,29 +70,30 @@ def _with_views(command: Callable[..., Any]) -> Callable[..., None]:
         json: Json = False,
     ) -> None: ...
 
+    _, *own_parameters = signature(command).parameters.values()
+    context_parameter, *shared_parameters = signature(shared).parameters.values()
+    parameters = [context_parameter, *own_parameters, *shared_parameters]
+
     def run(context: typer.Context, **options: Any) -> None:
         from verification.commands.output import Output
 
         output = Output(context)
         try:
             output.check()
-            result = command(output, **{each.name: options[each.name] for each in own})
+            result = command(output, **{p.name: options[p.name] for p in own_parameters})
         except Exception as error:
             output.refuse(error)
         raise typer.Exit(0 if result.passed else 1)
 
-    (_, *own), (context, *views) = (signature(each).parameters.values() for each in (command, shared))
-    run.__doc__, run.__annotations__ = (
-        command.__doc__,
-        {p.name: p.annotation for p in (context, *own, *views)},
-    )
-    run.__signature__ = Signature([context, *own, *views])  # type: ignore[attr-defined]
+    run.__doc__ = command.__doc__
+    run.__annotations__ = {p.name: p.annotation for p in parameters}
+    run.__signature__ = Signature(parameters)  # type: ignore[attr-defined]
     return run
 
 
 for _name in COMMANDS:
     _command = import_module(f"verification.commands.{_name}").command
-    app.command(_name, short_help=_command.__doc__.partition(".")[0] + ".")(_with_views(_command))
+    app.command(_name, short_help=_command.__doc__.partition(".")[0] + ".")(_with_shared_options(_command))
 
 
 def main(arguments: list[str] | None = None) -> None:

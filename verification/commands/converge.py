@@ -2,9 +2,7 @@
 
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
-from verification.commands.options import Assignments, CaseName, Csv
+from verification.commands.options import Assignments, CaseName, Csv, option
 from verification.commands.progress import status
 
 if TYPE_CHECKING:
@@ -18,67 +16,70 @@ def command(
     parameters: Assignments = None,
     mesh: Annotated[
         str | None,
-        typer.Option(
-            metavar="KIND",
-            help="uniform, quarter-point or graded; a comma list, or all, to compare them.  "
-            "[default: uniform; a solid, graded]",
+        option(
+            "KIND",
+            "The kind of mesh: uniform, quarter-point or graded. A comma list, or all, compares several.",
+            "uniform; in a solid, graded",
         ),
     ] = None,
     order: Annotated[
-        int | None,
-        typer.Option(metavar="P", help="Of the elements on the first level.  [default: 2; a solid, 3]"),
+        int | None, option("P", "The elements' order on the first level.", "2; in a solid, 3")
     ] = None,
     refine: Annotated[
         str | None,
-        typer.Option(
-            metavar="h|p|hp",
-            help="Halve the edges, raise the order, or add rings too.  [default: hp if graded, else h]",
+        option(
+            "h|p|hp",
+            "At each level halve the edges (h), raise the order (p), or raise it and add rings (hp).",
+            "hp if graded, else h",
         ),
     ] = None,
-    levels: Annotated[
-        int | None, typer.Option(metavar="N", help="Three or more.  [default: 5; a solid, 3]")
-    ] = None,
-    size: Annotated[
-        str | None, typer.Option(metavar="LENGTH", help="Start from edges of about this length all over.")
-    ] = None,
+    levels: Annotated[int | None, option("N", "The number of levels, 3 or more.", "5; in a solid, 3")] = None,
+    size: Annotated[str | None, option("LENGTH", "Start from edges of about this length all over.")] = None,
     method: Annotated[
         list[str] | None,
-        typer.Option(
-            metavar="NAME,...",
-            help="Of domain-j, interaction, extrapolation, stress-extrapolation, quarter-point, vcct, "
-            "contour-j and energy.  [default: all]",
+        option(
+            "NAME,...",
+            "The methods to compare: domain-j, interaction, extrapolation, stress-extrapolation, "
+            "quarter-point, vcct, contour-j and energy. A solid has the first three.",
+            "all; one, where meshes are compared",
         ),
     ] = None,
     quantity: Annotated[
-        str, typer.Option(metavar="NAME", help="K (that is |K|), J, K_I, K_II or K_III.")
+        str, option("NAME", "What to study: K (that is |K|), J, K_I, K_II or K_III.", "K")
     ] = "K",
     tip: Annotated[
-        int | None, typer.Option(metavar="N", help="Counted from 1.  [default: that of the largest J]")
+        int | None, option("N", "The tip or front, counted from 1.", "that of the largest J")
     ] = None,
     tol: Annotated[
         float | None,
-        typer.Option(help="Of the solve that errors are measured from.  [default: 1e-7; a solid, 1e-3]"),
+        option(
+            "FRACTION", "The tolerance of the solve that errors are measured from.", "1e-7; in a solid, 1e-3"
+        ),
     ] = None,
     csv: Csv = None,
     engine: Annotated[
         str | None,
-        typer.Option(
-            metavar="fast|scikit-fem", help="Of the levels.  [default: fast if graded, else scikit-fem]"
+        option(
+            "fast|scikit-fem", "The solver of the levels.", "scikit-fem, but fast for graded or large meshes"
         ),
     ] = None,
 ) -> "StudyResult":
-    """A mesh-convergence study, with eight methods side by side; three, in a solid."""
+    """Study mesh convergence, with several methods side by side.
+
+    A linear elastic case is solved on ever finer meshes. Each method's error is measured from a converged
+    solve, and set beside its observed order, Richardson's value and the grid convergence index. For example:
+
+    cracktip converge sent --mesh all --levels 4
+    """
     from verification.cases import find_case
     from verification.studies.converge.study import SIZE, converge
 
-    found, methods = (
-        find_case(case, output.units),
-        [name.strip() for names in method or () for name in names.split(",")],
-    )
-    given = output.read(parameters, (*found.parameters, SIZE), found.units, {"--size": size})
+    body = find_case(case, output.units)
+    methods = [name.strip() for names in method or () for name in names.split(",")]
+    typed = output.read(parameters, (*body.parameters, SIZE), body.units, {SIZE.name: size})
     with status("converging") as progress:
         study = converge(
-            found, given, mesh=mesh, refine=refine, order=order, levels=levels, size=size, methods=methods,
+            body, typed, mesh=mesh, refine=refine, order=order, levels=levels, size=size, methods=methods,
             quantity=quantity, tip=tip, tol=tol, engine=engine, progress=progress,
         )  # fmt: skip
     return output.show(study)

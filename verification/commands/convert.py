@@ -3,9 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
-from verification.commands.options import Assignments
+from verification.commands.options import Assignments, argument
 
 if TYPE_CHECKING:
     from verification.commands.output import Output
@@ -14,13 +12,14 @@ if TYPE_CHECKING:
 
 def command(
     output: "Output",
-    deck: Annotated[Path, typer.Argument(metavar="DECK.inp", help="An Abaqus deck.")],
-    case: Annotated[Path, typer.Argument(metavar="CASE.toml", help="The case file to write.")],
+    deck: Annotated[Path, argument("DECK.inp", "The Abaqus deck to read.")],
+    case: Annotated[Path, argument("CASE.toml", "The case file to write.")],
     parameters: Assignments = None,
 ) -> "StudyResult":
-    """An Abaqus deck as a case file.
+    """Write an Abaqus deck as a case file.
 
-    It gives the same answer, and can be swept or grown. --units declares the deck's units.
+    The case file gives the same answer, and can be swept or grown. If it needs the deck's mesh, that is
+    written beside it. --units declares the deck's units.
     """
     from meshes.io.write import write_mesh
     from verification.inputs.errors import InputError

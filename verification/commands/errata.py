@@ -2,9 +2,7 @@
 
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
-from verification.commands.options import Jobs
+from verification.commands.options import Jobs, argument
 from verification.commands.progress import progress_bar
 
 if TYPE_CHECKING:
@@ -15,16 +13,16 @@ if TYPE_CHECKING:
 def command(
     output: "Output",
     names: Annotated[
-        list[str] | None, typer.Argument(metavar="NAME", help="By default, all.", show_default=False)
+        list[str] | None, argument("NAME", "The entries to check, such as kolosov; by default all.")
     ] = None,
     jobs: Jobs = None,
 ) -> "StudyResult":
-    """Misprints and overstated accuracies, each with its computed evidence.
+    """List misprints and overstated accuracies, with computed evidence.
 
     The exit status is 1 if the evidence does not bear an entry out.
     """
     from verification.studies.errata.study import errata
 
     with progress_bar("computing the evidence") as progress:
-        found = errata(*names or (), jobs=jobs, progress=progress)
-    return output.show(found)
+        result = errata(*names or (), jobs=jobs, progress=progress)
+    return output.show(result)

@@ -2,9 +2,7 @@
 
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
-from verification.commands.options import Assignments
+from verification.commands.options import Assignments, argument
 
 if TYPE_CHECKING:
     from verification.commands.output import Output
@@ -14,15 +12,18 @@ if TYPE_CHECKING:
 def command(
     output: "Output",
     case: Annotated[
-        str | None, typer.Argument(metavar="CASE", help="A catalogue name, or a .toml case file.")
+        str | None, argument("CASE", "A name from the catalogue, or a .toml case file that states a formula.")
     ] = None,
     parameters: Assignments = None,
 ) -> "StudyResult":
-    """Closed forms only. Alone, it lists the cases and their parameters."""
+    """Look up the closed-form answer, or list the cases.
+
+    Nothing is meshed or solved. With no CASE it lists every case with its parameters and their defaults.
+    """
     from verification.cases import find_case
     from verification.studies.handbook import Catalogue, handbook
 
     if case is None:
         return output.show(Catalogue())
-    found = find_case(case)
-    return output.show(handbook(found, output.read(parameters, found.parameters, found.units)))
+    body = find_case(case)
+    return output.show(handbook(body, output.read(parameters, body.parameters, body.units)))

@@ -1,32 +1,53 @@
-"""The arguments that commands share."""
+"""The arguments and options that several commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
-CaseName = Annotated[
-    str, Argument(metavar="CASE", help="A catalogue name, a .toml case file, or an Abaqus deck.")
-]
+
+def argument(metavar: str, meaning: str) -> Any:
+    return Argument(metavar=metavar, help=meaning, show_default=False)
+
+
+def option(metavar: str, meaning: str, default: str = "", flag: str = "") -> Any:
+    """Declare an option whose default is described in words, as it may depend on the case."""
+    names = [flag] if flag else []
+    if default:
+        meaning += f"  [default: {default}]"
+    return Option(*names, metavar=metavar, help=meaning, show_default=False)
+
+
+CaseName = Annotated[str, argument("CASE", "A name from the catalogue, a .toml case file or an Abaqus deck.")]
 Assignments = Annotated[
     list[str] | None,
-    Argument(metavar="NAME=VALUE", help="Parameters, such as a/W=0.3 or W=50mm.", show_default=False),
+    argument("NAME=VALUE", "The case's parameters, such as a/W=0.3 or W=50mm. A bare number is in SI."),
 ]
 Tolerance = Annotated[
-    float | None, Option("--tol", help="Largest error bar, relative to |K|.  [default: 1e-6]")
+    float | None,
+    option(
+        "FRACTION",
+        "Refine until every error bar is below this fraction of |K|.",
+        "1e-6; in a solid 1e-3; with n, 3e-3",
+        flag="--tol",
+    ),
 ]
 Engine = Annotated[
-    str | None, Option("--engine", metavar="fast|scikit-fem", help="The solver.  [default: fast]")
+    str | None, option("fast|scikit-fem", "The solver of plane elastic cases.", "fast", flag="--engine")
 ]
-Jobs = Annotated[int | None, Option("--jobs", help="Number of processes.  [default: every core]")]
+Jobs = Annotated[int | None, option("N", "The number of processes.", "every core", flag="--jobs")]
 Scheduler = Annotated[
-    str | None, Option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster of this scheduler.")
+    str | None, option("ADDRESS", "Run on the Dask cluster of this scheduler.", flag="--scheduler")
 ]
 Csv = Annotated[
-    Path | None, Option("--csv", metavar="FILE", help="Write every result: in SI, or in --units.")
+    Path | None, option("FILE", "Write every result as CSV: in SI, or else in --units.", flag="--csv")
 ]
-
-Units = Annotated[str | None, Option("--units", metavar="si|mm|in", help="To read in.  [default: as typed]")]
-Plot = Annotated[Path | None, Option("--plot", metavar="FILE", help="Draw it: .png, .svg or .pdf.")]
-Report = Annotated[Path | None, Option("--report", metavar="FILE.html", help="Write a report.")]
-Json = Annotated[bool, Option("--json", help="Print one JSON object, in SI.")]
+Units = Annotated[
+    str | None,
+    option(
+        "si|mm|in", "The units to show results in, and those of an Abaqus deck.", "as typed", flag="--units"
+    ),
+]
+Plot = Annotated[Path | None, option("FILE", "Draw the result, as .png, .jpg, .svg or .pdf.", flag="--plot")]
+Report = Annotated[Path | None, option("FILE.html", "Write a report, as one HTML file.", flag="--report")]
+Json = Annotated[bool, Option("--json", help="Print one JSON object, in SI, in place of the text.")]

@@ -1,4 +1,4 @@
-"""The one way out of every command: a result to its files and the terminal, or a refusal to a message."""
+"""The one way out of every command: a result goes to files and the terminal, a refusal to a message."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from fem.problem import SolveFailed
 from meshes.messages import Message, joined
 from verification.inputs.errors import refusals
 from verification.inputs.parameters import Parameter, assignments
-from verification.inputs.systems import System, system_named
+from verification.inputs.systems import OWN, System, system_named
 from verification.inputs.usage import Usage, usage_of
 from verification.studies.result import StudyResult
 from verification.views.document import Document, Text
@@ -26,17 +26,22 @@ from verification.views.showing import document
 
 
 class Output:
+    """The options that every command shares, and what its arguments tell about the user's units."""
+
     def __init__(self, context: typer.Context) -> None:
         self.context, self.usage = context, Usage()
-        self.units: System | None = None
-        self.plot, self.report, self.csv = (
-            Path(name) if (name := context.params.get(option)) else None
-            for option in ("plot", "report", "csv")
-        )
+        self.units: System | None = None  # those of --units
+        self.notes: list[str] = []  # what may explain a refusal, beside the warnings about typed values
+        self.plot, self.report, self.csv = self._path("plot"), self._path("report"), self._path("csv")
+
+    def _path(self, option: str) -> Path | None:
+        name = self.context.params.get(option)
+        return Path(name) if name else None
 
     def check(self) -> None:
         """Refuse what could not be shown or written, before the work that would fill it."""
-        self.units = system_named(name) if (name := self.context.params["units"]) else None
+        if self.context.params["units"]:
+            self.units = system_named(self.context.params["units"])
         check_target(self.plot, PICTURE_SUFFIXES)
         check_target(self.report, REPORT_SUFFIXES)
         check_target(self.csv)
@@ -48,57 +53,65 @@ class Output:
         units: System | None = None,
         options: Mapping[str, Any] | None = None,
     ) -> dict[str, str]:
-        """The values of `NAME=VALUE` arguments. How they were typed is kept, to word a refusal by.
+        """Return the `NAME=VALUE` arguments by name, and note how they were typed, to word a refusal by.
 
         `options` are the command's own dimensioned values, such as `--size`, which are among `parameters`.
         """
-        given = assignments(arguments)
-        self.usage = usage_of(parameters, {**given, **(options or {})}, units, self.units)
-        return given
+        typed = assignments(arguments)
+        self.usage = usage_of(parameters, {**typed, **(options or {})}, units, self.units)
+        return typed
 
     def show(self, result: StudyResult, with_files: bool = True) -> StudyResult:
-        found = document(result, self.units)
+        """Write the files that were asked for, print the text or the JSON, and then the warnings."""
+        content = document(result, self.units)
         if with_files:
-            self._write(found, result.passed)
+            self._write(content, result.passed)
         if self.context.params["json"]:
             print(json.dumps(result.to_json(), indent=2, allow_nan=False))
         else:
-            print_document(found)
-        for text in found.warnings:
+            print_document(content)
+        for text in content.warnings:
             warn(text)
         return result
 
     def refuse(self, error: Exception) -> NoReturn:
-        """Bad input exits with 2, and a sound problem with no answer with 1. Our own fault is raised."""
+        """Exit with 2 for bad input, or 1 for a sound problem with no answer. Raise any other error."""
         if not isinstance(error, (SolveFailed, *refusals())):
             raise error
-        message = joined(". ", [error, *(Message("Note: {}", doubt) for doubt in self.usage.doubts)])
-        print(f"error: {(self.units or self.usage.units).restate(message)}", file=sys.stderr)
+        notes = [Message("Note: {}", note) for note in (*self.usage.doubts, *self.notes)]
+        print(f"error: {self._error_units().restate(joined('. ', [error, *notes]))}", file=sys.stderr)
         raise typer.Exit(1 if isinstance(error, SolveFailed) else 2)
 
-    def _write(self, found: Document, passed: bool) -> None:
-        if self.csv and found.sheet:
-            write_csv(found.sheet, self.csv, self.units)
+    def _error_units(self) -> System:
+        """A deck that is refused as it is read has not yet told its units, so its file's name has to."""
+        params = self.context.params
+        sources = [params.get("case"), params.get("deck"), *(params.get("cases") or ())]
+        is_deck = any(str(source).lower().endswith(".inp") for source in sources)
+        return self.units or (OWN if is_deck else self.usage.units)
+
+    def _write(self, content: Document, passed: bool) -> None:
+        if self.csv and content.sheet:
+            write_csv(content.sheet, self.csv, self.units)
         if self.plot:
             from verification.views.renderers.figures import as_figure, save
 
-            save(as_figure(found.panels, found.title), self.plot)
+            save(as_figure(content.panels, content.title), self.plot)
         if self.report:
             from verification.views.renderers.html import as_page
 
-            page = as_page(found, passed, self._command_line())
+            page = as_page(content, passed, self._command_line())
             with replacing(self.report) as scratch:
                 scratch.write_text(page, encoding="utf-8", errors="replace")
 
     def _command_line(self) -> str:
-        """Rebuilt from what was parsed, so it is right however the command was started."""
+        """Rebuild the command from what was parsed, so that it is right however it was started."""
         words = ["cracktip", self.context.info_name or ""]
         for parameter in self.context.command.params:
             value: Any = self.context.params.get(parameter.name or "")
             if value is not None and value != parameter.default:
                 flag = parameter.opts[:1] if parameter.param_type_name == "option" else []
-                for each in value if isinstance(value, list | tuple) else [value]:
-                    words += flag if each is True else [*flag, str(each)]
+                for item in value if isinstance(value, list | tuple) else [value]:
+                    words += flag if item is True else [*flag, str(item)]
         return shlex.join(words)
 
 

@@ -1,4 +1,4 @@
-"""What is going on, on standard error."""
+"""Shows progress on standard error."""
 
 import sys
 from collections.abc import Callable, Iterator
@@ -15,7 +15,7 @@ QUIET_SECONDS = 2
 
 @contextmanager
 def progress_bar(title: str) -> Iterator[Callable[[int, int], None]]:
-    """Gives a function of (done, total). The bar shows only in a terminal."""
+    """Yield a function of (done, total) that moves a bar. The bar shows only in a terminal."""
     from rich.progress import MofNCompleteColumn
 
     with _bar(title, MofNCompleteColumn()) as bar:
@@ -25,31 +25,31 @@ def progress_bar(title: str) -> Iterator[Callable[[int, int], None]]:
 
 @contextmanager
 def stage_bar(title: str, usual: int) -> Iterator[Callable[[str], None]]:
-    """Gives a function that starts a stage, of which there may be more than usual."""
+    """Yield a function that starts the next stage on a bar. There may be more stages than `usual`."""
     if not sys.stderr.isatty():
         yield lambda stage: None
         return
     with _bar(title, "{task.description}") as bar:
-        task, begun = bar.add_task("", total=usual), count()
+        task, stages_done = bar.add_task("", total=usual), count()
 
         def start(stage: str) -> None:
-            done = next(begun)
+            done = next(stages_done)
             bar.update(task, description=stage, completed=done, total=max(usual, done + 1), refresh=True)
 
         yield start
 
 
-def _bar(title: str, beside: "str | ProgressColumn") -> "Progress":
+def _bar(title: str, detail: "str | ProgressColumn") -> "Progress":
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TimeElapsedColumn
 
-    columns = title, BarColumn(), beside, TimeElapsedColumn()
+    columns = title, BarColumn(), detail, TimeElapsedColumn()
     return Progress(*columns, console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty())
 
 
 @contextmanager
 def status(title: str) -> Iterator[Callable[[str], None]]:
-    """Gives a function that shows a stage: on a spinner, or in a pipe as a line every few seconds."""
+    """Yield a function that shows a stage: on a spinner, or in a pipe as a line every few seconds."""
     if sys.stderr.isatty():
         from rich.console import Console
         from rich.text import Text

@@ -1,12 +1,9 @@
 """`cracktip solve`."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
-from verification.commands.options import Assignments, CaseName, Csv, Engine, Tolerance
+from verification.commands.options import Assignments, CaseName, Csv, Engine, Tolerance, option
 from verification.commands.progress import stage_bar, status
 
 if TYPE_CHECKING:
@@ -23,29 +20,35 @@ def command(
     tol: Tolerance = None,
     export: Annotated[
         Path | None,
-        typer.Option(
-            metavar="FILE", help="Write the fields (.vtu, .vtk, .xdmf), the mesh (.msh), or a deck (.inp)."
+        option(
+            "FILE",
+            "Write the displacement and stresses (.vtu, .vtk, .xdmf), the mesh (.msh), or an Abaqus deck "
+            "(.inp). A solid takes only .vtu and .vtk.",
         ),
     ] = None,
     engine: Engine = None,
     csv: Csv = None,
 ) -> "StudyResult":
-    """One finite-element answer, with its error bar."""
+    """Solve one case by finite elements, with error bars.
+
+    It gives J, K and T at each tip, or J and K along each front of a solid, beside the handbook's values. The
+    parameter n makes the material harden. The exit status is 1 if the tolerance is missed. For example:
+
+    cracktip solve ct W=2in a/W=0.45 P=10kip
+    """
     from verification.cases import find_case
     from verification.studies.solve.study import solve
 
-    found = find_case(case, output.units)
-    given = output.read(parameters, found.parameters, found.units)
-    is_solid = found.pose(given).is_solid
+    body = find_case(case, output.units)
+    typed = output.read(parameters, body.parameters, body.units)
+    is_solid = body.pose(typed).is_solid
     if export:
         from verification.views.export import check_export, exported
 
         check_export(export, is_solid)
     if is_solid:
         # A part has its own unit, so a forgotten one in the case file shows first as some other fault.
-        output.usage = replace(output.usage, doubts=(*output.usage.doubts, *found.warnings))
+        output.notes += body.warnings
     with stage_bar("solving", SOLID_STAGES) if is_solid else status("solving") as progress:
-        answer = solve(found, given, tol=tol, engine=engine, progress=progress)
-    if export:
-        answer = exported(answer, export)
-    return output.show(answer)
+        answer = solve(body, typed, tol=tol, engine=engine, progress=progress)
+    return output.show(exported(answer, export) if export else answer)

@@ -3,9 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
-from verification.commands.options import Jobs, Scheduler
+from verification.commands.options import Jobs, Scheduler, argument, option
 from verification.commands.progress import status
 
 if TYPE_CHECKING:
@@ -17,19 +15,19 @@ def command(
     output: "Output",
     choice: Annotated[
         list[str] | None,
-        typer.Argument(
-            metavar="TABLE|AXIS=VALUES",
-            help="cct, sent, cylinder (_elastic, _plastic) or surface (_tension, _bending), and values of "
-            "a/W, a/b, b/Ri, n, a/c, a/t or c/W. By default, every cell of the EPRI tables.",
-            show_default=False,
+        argument(
+            "TABLE|AXIS=VALUES",
+            "The tables: cct, sent, cylinder (_elastic, _plastic) or surface (_tension, _bending); and comma "
+            "lists of a/W, a/b, b/Ri, n, a/c, a/t or c/W. By default, every cell of the EPRI tables.",
         ),
     ] = None,
     folder: Annotated[
         Path | None,
-        typer.Option("--output", metavar="FOLDER", help="Write each table there, as CSV with its errors."),
+        option("FOLDER", "Write each whole table there, as CSV with its errors.", flag="--output"),
     ] = None,
     tol: Annotated[
-        float | None, typer.Option(help="Largest relative error bar.  [default: 3e-3; elastic, 1e-6]")
+        float | None,
+        option("FRACTION", "The largest relative error bar.", "3e-3; elastic, 1e-6; surface, 1e-2"),
     ] = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
@@ -46,8 +44,8 @@ def command(
     from verification.studies.tables.study import journal_in, recompute, select
     from verification.views.epri_files import write_tables
 
-    only = assignments(each for each in choice or () if "=" in each)
-    cells = select([each.lower() for each in choice or () if "=" not in each], only)
+    only = assignments(word for word in choice or () if "=" in word)
+    cells = select([word.lower() for word in choice or () if "=" not in word], only)
     if folder and only:
         raise InputError(
             f"--output writes whole tables, so it does not go with {', '.join(only)}; use --json"
@@ -56,15 +54,15 @@ def command(
         raise InputError(f"cannot write into {folder}: there is no such folder")
     journal = journal_in(folder or Path(), cells, tol)
     with status("recomputing") as report:
-        found = recompute(
+        result = recompute(
             cells, tol=tol, jobs=jobs, scheduler=scheduler, journal=journal,
             progress=lambda done, total: report(f"{done} of {total} cells"),
         )  # fmt: skip
-    if folder and not found.failures:
-        write_tables(found.rows, folder)
-    output.show(found, with_files=not found.failures)
-    if not found.failures:
+    if folder and not result.failures:
+        write_tables(result.rows, folder)
+    output.show(result, with_files=not result.failures)
+    if not result.failures:
         journal.discard()
     elif folder or output.plot or output.report:
         warn("some cells failed, so no file is written")
-    return found
+    return result

@@ -2,9 +2,7 @@
 
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
-from verification.commands.options import Engine, Jobs, Tolerance
+from verification.commands.options import Engine, Jobs, Tolerance, argument
 from verification.commands.progress import progress_bar
 
 if TYPE_CHECKING:
@@ -15,7 +13,7 @@ if TYPE_CHECKING:
 def command(
     output: "Output",
     cases: Annotated[
-        list[str] | None, typer.Argument(metavar="CASE", help="By default, all.", show_default=False)
+        list[str] | None, argument("CASE", "Catalogue names or case files; by default the whole catalogue.")
     ] = None,
     tol: Tolerance = None,
     jobs: Jobs = None,
@@ -23,9 +21,10 @@ def command(
 ) -> "StudyResult":
     """Check each case against its handbook formula or exact solution.
 
-    Alone, it checks each flaw once and roughly; name a case for all its checks in 3D.
+    With no CASE, each flaw in a solid is checked once and roughly; name a case for all its checks in 3D.
 
-    The exit status is 1 for a missed exact solution, a missed tolerance or a new disagreement.
+    The exit status is 1 for a missed exact solution, a missed tolerance, or a disagreement with a handbook
+    that is not on record.
     """
     from verification.studies.verify.study import verify
 

@@ -48,15 +48,20 @@ _STATED = re.compile(
 
 @dataclass(frozen=True)
 class System:
+    """The units that a reader sees."""
+
     name: str
     labels: Mapping[str, str]  # by SI unit; any other number gets the SI prefix that suits it
 
     def scale(self, values: ArrayLike, unit: str) -> tuple[float, str]:
-        """A factor on these SI values, and the unit in which they then are."""
-        if label := self._label(unit):
-            is_own = self.name == OWN.name
-            return 1.0 if is_own else parse_unit(unit, unit).factor / parse_unit(unit, label).factor, label
-        if unit not in PREFIXED or not 0 < (largest := np.abs(values).max(initial=0)) < math.inf:
+        """Return the factor on these SI values, and the unit in which they then are."""
+        label = self._label(unit)
+        if label and self.name == OWN.name:
+            return 1.0, label
+        if label:
+            return parse_unit(unit, unit).factor / parse_unit(unit, label).factor, label
+        largest = np.abs(values).max(initial=0) if unit in PREFIXED else 0
+        if not 0 < largest < math.inf:
             return 1.0, unit
         step = min(max(math.floor(math.log10(largest) / 3 + 1e-12), -4), 3)
         if unit in (STRESS, INTENSITY):
@@ -64,7 +69,7 @@ class System:
         return 1000.0**-step, _PREFIXES[step] + unit
 
     def _label(self, unit: str) -> str | None:
-        """This system's unit in place of an SI one, if it fixes any."""
+        """Return this system's unit in place of an SI one, if it fixes any."""
         if unit in self.labels:
             return self.labels[unit]
         if unit in ("", ANGLE, *DIMENSIONED) or not self.labels or unit_if_any(unit) is None:
@@ -75,7 +80,7 @@ class System:
     def show(
         self, value: Measure | float | str, unit: str = "", like: float | None = None, digits: int = 7
     ) -> str:
-        """A value with its unit, which suits the value itself or the magnitude `like`."""
+        """Write a value with the unit that suits it, or that suits the magnitude `like`."""
         if isinstance(value, str):
             return value
         size = max(abs(value.value), value.error) if isinstance(value, Measure) else value
@@ -84,26 +89,25 @@ class System:
         return f"{number} {unit}".rstrip()
 
     def position(self, x: float, y: float, digits: int = 6) -> str:
+        """Write a point of the plane, given in metres."""
         return self.point((x, y), digits)
 
     def point(self, x: Sequence[float], digits: int = 6, unit: str = LENGTH) -> str:
-        """In the plane or in space; or with another unit, any vector."""
+        """Write a point of two or three coordinates, or with another `unit` any vector."""
         factor, unit = self.scale(x, unit)
-        shown = (each * factor * (abs(each) > 1e-12 * math.hypot(*x)) + 0 for each in x)
-        return f"({', '.join(f'{each:.{digits}g}' for each in shown)}) {unit}"
+        roundoff = 1e-12 * math.hypot(*x)
+        shown = (factor * component if abs(component) > roundoff else 0.0 for component in x)
+        return f"({', '.join(f'{component:.{digits}g}' for component in shown)}) {unit}"
 
     def word(self, quantity: Quantity, digits: int = 6) -> str:
-        """A message's quantity in this system, with at most so many digits."""
+        """Write a message's quantity in this system, with at most so many digits."""
         digits = min(digits, quantity.digits)
         if isinstance(quantity.value, tuple):
             return self.point(quantity.value, digits, quantity.unit)
         return self.show(quantity.value, quantity.unit, digits=digits)
 
     def restate(self, text: str, digits: int = 6) -> str:
-        """A sentence whose positions and quantities are in plain SI, as `stated` writes them, in this system.
-
-        Messages cross processes and journals as text, so they are converted last, here.
-        """
+        """Word a `Message` in this system. In plain text, quantities in SI are found and converted."""
         if isinstance(text, Message):
             return text.worded(lambda quantity: self.word(quantity, digits))
 
@@ -128,33 +132,25 @@ def stated(value: float | str, unit: str = "") -> str:
     return f"{float(value) + 0:.{12 if unit in DIMENSIONED else 7}g} {unit}".rstrip()
 
 
-def _system(name: str, *labels: str) -> System:
-    return System(name, dict(zip(DIMENSIONED, labels, strict=False)))
-
-
-SI = _system("si")
-MILLIMETRES = _system(
-    "mm", "mm", "N", "MPa", "MPa√mm", "N/mm", "N·mm", "mm/N", "N/mm³", "K", "1/K", "kg/m³", "rpm"
-)
-INCHES = _system(
-    "in",
-    "in",
-    "kip",
-    "ksi",
-    "ksi√in",
-    "in·kip/in²",
-    "in·kip",
-    "in/kip",
-    "lbf/in³",
-    "°F",
-    "1/°F",
-    "lbm/in³",
-    "rpm",
-)
-# The numbers of a deck as they stand, in whatever units of length L and force F it has.
-OWN = _system(
-    "own", "L", "F", "F/L²", "F/L^1.5", "F/L", "F·L", "L/F", "F/L³", "degrees", "/degree", "", "rad/time"
-)
+# For each SI unit: its label in millimetres, in inches, and in a deck's own units of length L and force F.
+_LABELS = {
+    LENGTH: ("mm", "in", "L"),
+    FORCE: ("N", "kip", "F"),
+    STRESS: ("MPa", "ksi", "F/L²"),
+    INTENSITY: ("MPa√mm", "ksi√in", "F/L^1.5"),
+    ENERGY_RATE: ("N/mm", "in·kip/in²", "F/L"),
+    MOMENT: ("N·mm", "in·kip", "F·L"),
+    COMPLIANCE: ("mm/N", "in/kip", "L/F"),
+    BODY_FORCE: ("N/mm³", "lbf/in³", "F/L³"),
+    TEMPERATURE: ("K", "°F", "degrees"),
+    EXPANSION: ("1/K", "1/°F", "/degree"),
+    DENSITY: ("kg/m³", "lbm/in³", ""),
+    SPEED: ("rpm", "rpm", "rad/time"),
+}
+SI = System("si", {})
+MILLIMETRES = System("mm", {unit: labels[0] for unit, labels in _LABELS.items()})
+INCHES = System("in", {unit: labels[1] for unit, labels in _LABELS.items()})
+OWN = System("own", {unit: labels[2] for unit, labels in _LABELS.items()})  # numbers are left as they stand
 SYSTEMS = {system.name: system for system in (SI, MILLIMETRES, INCHES)}
 
 

@@ -11,6 +11,7 @@ from functools import partial
 from typing import Any, Generic, TypeVar
 
 from meshes.host import environment_kept
+from meshes.messages import Message, message_of
 from verification.inputs.errors import InputError, refusals
 from verification.studies.journal import Journal
 from verification.studies.worker_memory import within_a_cluster, within_memory
@@ -22,7 +23,7 @@ SCHEDULER_TIMEOUT = 10  # seconds
 
 @dataclass(frozen=True)
 class Outcome(Generic[Value]):
-    """A value, or why there is none."""
+    """A task's value, or the reason why there is none."""
 
     value: Value | None = None
     failure: str | None = None
@@ -40,11 +41,11 @@ def run_batch(
     refusals_stop: bool = False,
     has_solids: bool = False,
 ) -> list[Outcome[Value]]:
-    """The outcome of each point, in order. `jobs=None` uses every core.
+    """Run a task on each point, and return the outcomes in order.
 
-    With a journal, points and values must be JSON: each value is written as it arrives, and the points that
-    it already holds are not run again. `refusals_stop` raises bad input at once in place of recording it.
-    The workers on a machine share its memory if it `has_solids`.
+    `jobs=None` uses every core. With a journal, points and values must be JSON: each value is written as it
+    arrives, and the points that the journal holds are not run again. `refusals_stop` raises bad input at once
+    in place of recording it. If the batch `has_solids`, the workers on a machine share its memory.
     """
     if jobs is not None and jobs < 1 and jobs != -1:
         raise InputError(f"--jobs must be 1 or more, not {jobs}")
@@ -54,11 +55,11 @@ def run_batch(
     attempt = partial(_attempt, task)
     report = progress or (lambda done, total: None)
     report(len(outcomes), len(points))
-    for k, outcome in (
-        _on_cluster(attempt, pending, scheduler, has_solids)
-        if scheduler
-        else _on_cores(attempt, pending, jobs, has_solids)
-    ):
+    if scheduler:
+        arrivals = _on_cluster(attempt, pending, scheduler, has_solids)
+    else:
+        arrivals = _on_cores(attempt, pending, jobs, has_solids)
+    for k, outcome in arrivals:
         if outcome.refused and refusals_stop:
             raise InputError(outcome.failure)
         outcomes[k] = outcome
@@ -72,9 +73,13 @@ def _attempt(task: Callable[[Any], Any], k: int, point: Any) -> tuple[int, Outco
     try:
         return k, Outcome(task(point))
     except refusals() as error:
-        return k, Outcome(failure=str(error), refused=True)
+        return k, Outcome(failure=message_of(error), refused=True)
     except Exception as error:  # reported with its point, so that the others go on
-        return k, Outcome(failure=f"{type(error).__name__}: {error}")
+        return k, _failure(error)
+
+
+def _failure(error: Exception) -> Outcome:
+    return Outcome(failure=Message("{}: {}", type(error).__name__, error))
 
 
 def _on_cores(
@@ -84,46 +89,47 @@ def _on_cores(
         from joblib import Parallel, cpu_count, delayed
         from joblib.externals.loky import BrokenProcessPool
 
-    workers = min(cpu_count() if jobs in (None, -1) else min(jobs or 1, 4 * cpu_count()), len(pending))
+    wanted = cpu_count() if jobs is None or jobs == -1 else jobs
+    workers = min(wanted, 4 * cpu_count(), len(pending))
     if has_solids:
         attempt, workers = within_memory(attempt, workers)
     if workers <= 1:
         yield from (attempt(k, point) for k, point in pending.items())
         return
-    left = dict(pending)
+    unfinished = dict(pending)
 
     def run(keys: list[int]) -> Iterator[tuple[int, Outcome]]:
         parallel = Parallel(
             workers,
             return_as="generator_unordered",
             batch_size=1,
-            initializer=_serve,
+            initializer=_start_worker,
             initargs=(os.getpid(),),
         )
         results = parallel(delayed(attempt)(k, pending[k]) for k in keys)
         try:
             for k, outcome in results:
-                del left[k]
+                del unfinished[k]
                 yield k, outcome
         finally:
             with warnings.catch_warnings(action="ignore"):  # joblib warns of a run that is cut short
                 results.close()
 
-    while left:
+    while unfinished:
         try:
-            yield from run(list(left))
+            yield from run(list(unfinished))
         except BrokenProcessPool:
             # Any of the points under way may have killed its worker, so each is tried again alone.
-            for suspect in list(left)[:workers]:
+            for suspect in list(unfinished)[:workers]:
                 try:
                     yield from run([suspect])
                 except BrokenProcessPool:
-                    del left[suspect]
+                    del unfinished[suspect]
                     yield suspect, Outcome(failure="its worker died twice; it may have run out of memory")
 
 
-def _serve(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and do not outlive it."""
+def _start_worker(parent: int) -> None:
+    """Make a worker leave Ctrl-C to its parent, and exit when the parent does."""
 
     def watch() -> None:
         while os.getppid() == parent:
@@ -147,14 +153,16 @@ def _on_cluster(
     except (OSError, ValueError) as error:
         raise InputError(f"no Dask scheduler answers at {address!r}: {error}") from None
     with client:
-        attempt, workers = within_a_cluster(attempt, client) if has_solids else (attempt, [])
-        where = {"workers": workers, "allow_other_workers": True} if workers else {}
+        placement = {}
+        if has_solids:
+            attempt, workers = within_a_cluster(attempt, client)
+            placement = {"workers": workers, "allow_other_workers": True} if workers else {}
         futures = {
-            client.submit(attempt, k, point, pure=False, retries=1, **where): k
+            client.submit(attempt, k, point, pure=False, retries=1, **placement): k
             for k, point in pending.items()
         }
         for future in as_completed(futures, loop=client.loop):
             try:
                 yield future.result()
             except Exception as error:  # Dask has already tried other workers
-                yield futures[future], Outcome(failure=f"{type(error).__name__}: {error}")
+                yield futures[future], _failure(error)

@@ -8,11 +8,13 @@ from verification.cases import CATALOGUE, AnyCase, find_case
 from verification.cases.case import Case, Posed, Reference
 from verification.cases.reference import look_up
 from verification.inputs.parameters import Values
-from verification.studies.result import StudyResult, stamped
+from verification.studies.result import StudyResult, messages_json, stamped
 
 
 @dataclass(frozen=True, kw_only=True)
 class HandbookAnswer(Reference, StudyResult):
+    """What `handbook` returns: a `Reference` for the case as it is `posed`."""
+
     posed: Posed
 
     @property
@@ -20,18 +22,29 @@ class HandbookAnswer(Reference, StudyResult):
         return self.posed.values
 
     def to_json(self) -> dict[str, Any]:
-        content = {
-            name: getattr(self, name) for name in ("tips", "normalised", "source", "accuracy", "notes")
+        optional = {
+            "recomputed": self.recomputed,
+            "front": self.front,
+            "recomputed_front": self.recomputed_front,
+            "fitted": self.fitted,
+            "claims": {quantity: asdict(claim) for quantity, claim in self.claims.items()},
         }
-        content |= {"recomputed": self.recomputed} if self.recomputed else {}
-        content |= {name: front for name in ("front", "recomputed_front") if (front := getattr(self, name))}
-        content |= {"fitted": self.fitted} if self.fitted else {}
-        content |= {"claims": {k: asdict(claim) for k, claim in self.claims.items()}} if self.claims else {}
-        return stamped(case=self.posed.case.name, parameters=self.parameters, **content)
+        return stamped(
+            case=self.posed.case.name,
+            parameters=self.parameters,
+            tips=self.tips,
+            normalised=self.normalised,
+            source=self.source,
+            accuracy=self.accuracy,
+            notes=messages_json(self.notes, self.posed.case.units),
+            **{key: value for key, value in optional.items() if value},
+        )
 
 
 @dataclass(frozen=True)
 class Catalogue(StudyResult):
+    """The list of the cases, with their parameters and defaults."""
+
     cases: tuple[Case, ...] = tuple(CATALOGUE.values())
 
     def to_json(self) -> dict[str, Any]:
@@ -47,10 +60,28 @@ class Catalogue(StudyResult):
 
 
 def handbook(case: AnyCase, parameters: Mapping[str, Any] | None = None, /, **more: Any) -> HandbookAnswer:
-    """The closed-form answer to the same question as `solve`."""
-    case, given = find_case(case), {**(parameters or {}), **more}
-    usage = case.usage(given)
-    posed = case.pose(given)
-    if posed.scaling and "plane" not in given:  # a plastic table holds in one plane state only
-        posed = case.pose(given | {"plane": posed.scaling.table_plane})
+    """Answer the same question as `solve` by a closed form or a printed table.
+
+    Args:
+        case: A name from the catalogue, or the path of a case file that states a formula.
+        parameters: The case's parameters by name. A value is a number in SI, or text with a unit.
+        **more: Parameters as keywords, where `a_over_W` stands for `a/W`.
+
+    Returns:
+        `tips` and `normalised` as plain numbers in SI, with their `source` and its `accuracy`.
+
+    Raises:
+        InputError: The case has no formula, or a name or value cannot be used.
+        RangeError: The formula does not reach these values.
+
+    Example:
+        >>> answer = handbook("sent", a_over_W=0.3)
+        >>> round(answer.normalised["f"], 5), answer.accuracy
+        (1.60681, 0.005)
+    """
+    case, typed = find_case(case), {**(parameters or {}), **more}
+    usage = case.usage(typed)
+    posed = case.pose(typed)
+    if posed.scaling and "plane" not in typed:  # a plastic table holds in one plane state only
+        posed = case.pose(typed | {"plane": posed.scaling.table_plane})
     return HandbookAnswer(**vars(look_up(posed)), posed=posed, usage=usage)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from fem.measure import Measure
+from verification.inputs.systems import System
 
 Tone = Literal["", "strong", "good", "bad", "warning"]
 
@@ -105,8 +106,8 @@ def deviation(handbook: float | None, ours: Measure, scale: float | None = None)
     return off_by((handbook - ours.value) / scale)
 
 
-def failed(texts: Sequence[str]) -> list[Text]:
-    return [Text(f"FAILED {text}", "bad") for text in texts]
+def failed(failures: Sequence[str], units: System) -> list[Text]:
+    return [Text(f"FAILED {units.restate(failure)}", "bad") for failure in failures]
 
 
 def with_errors(measures: Mapping[str, Measure]) -> dict[str, float]:

@@ -10,14 +10,6 @@ from verification.views.document import Document
 
 # The results whose documents are not built by a function `document` in the module of their feature.
 OTHER_BUILDERS = {
-    "HandbookAnswer": "handbook.handbook",
-    "Catalogue": "handbook.catalogue",
-    "Verification": "verify.verification",
-    "SurfaceAudit": "audit.surface_audit",
-    "Sweep": "sweep.sweep",
-    "Audit": "sweep.audit",
-    "Errata": "errata.errata",
-    "Recomputation": "tables.recomputation",
     "Assessment": "assess.assessment",
     "Growth": "grow.growth",
     "FlawGrowth": "flaw_steps.flaw_growth",

@@ -16,13 +16,15 @@ import pytest
 import tasks
 
 from fem.linalg.memory import available
+from meshes.messages import Message, length, position
 from verification import InputError, sweep
 from verification.cases import find_case
+from verification.inputs.systems import INCHES
 from verification.studies import batch
 from verification.studies.batch import run_batch
-from verification.studies.journal import Journal
+from verification.studies.journal import Journal, message_from_json, message_to_json
 from verification.studies.sweep.points import journal_for
-from verification.studies.worker_memory import A_SOLID
+from verification.studies.worker_memory import BYTES_PER_SOLID
 
 MISHAPS = {2: "raises", 4: "dies once", 7: "dies"}
 FAULTS = Path(__file__).parents[2] / "faults"
@@ -61,7 +63,7 @@ def test_one_core_two_cores_and_a_cluster_give_the_same_digits(cracktip, schedul
 
 def test_solids_on_a_cluster_keep_to_their_share_and_give_the_same_answer(scheduler):
     shares = [each.value for each in run_batch(call, [available] * 4, scheduler=scheduler, has_solids=True)]
-    assert max(shares) < 0.7 * available() or available() < 2 * A_SOLID
+    assert max(shares) < 0.7 * available() or available() < 2 * BYTES_PER_SOLID
     there, here = (
         sweep("corner", a_over_t=[0.3, 0.4], tol=0.05, **how) for how in ({"scheduler": scheduler}, {})
     )
@@ -120,6 +122,32 @@ def test_a_journal_skips_only_what_it_holds_whole(tmp_path):
     path.write_bytes(path.read_bytes()[:-2])
     assert [each.value for each in run_batch(str, [-1, -2, -3], journal=Journal(path, "job"))] == [1, 2, "-3"]
     assert run_batch(str, [-1], journal=Journal(path, "another job"))[0].value == "-1"
+
+
+def test_a_stored_message_keeps_its_quantities_and_the_users_own_words():
+    inner = Message("{name!r} moved by {gap}", name="{0} 5 m", gap=length(0.0127))
+    message = Message("{:.1f} %: {} at {}", 12.34, ValueError(inner), position(0.0254 + 0j))
+    stored = message_from_json(json.loads(json.dumps(message_to_json(message))))
+    assert stored == message
+    assert INCHES.restate(stored) == "12.3 %: '{0} 5 m' moved by 0.5 in at (1, 0) in"
+
+
+def test_a_workers_failure_keeps_its_quantities():
+    def fail(kind):
+        raise kind(Message("a gap of {}", length(0.0254)))
+
+    outcomes = run_batch(fail, [InputError, RuntimeError], jobs=2)
+    assert all(isinstance(outcome.failure, Message) for outcome in outcomes)
+    assert [INCHES.restate(outcome.failure) for outcome in outcomes] == [
+        "a gap of 1 in",
+        "RuntimeError: a gap of 1 in",
+    ]
+
+
+def test_a_journal_of_another_format_is_not_read(tmp_path, monkeypatch):
+    run_batch(abs, [-1], journal=Journal(tmp_path / "journal", "job"))
+    monkeypatch.setattr("verification.studies.journal.FORMAT", 0)
+    assert Journal(tmp_path / "journal", "job").get(-1) is None
 
 
 @pytest.mark.parametrize("interruption", [signal.SIGINT, signal.SIGKILL])

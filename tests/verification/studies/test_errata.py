@@ -17,7 +17,7 @@ QUICK = [name for name in study.ENTRIES if not name.endswith("-accuracy") or nam
 def found():
     result = errata(*QUICK)
     assert not result.failures
-    return result.found
+    return result.entries
 
 
 def run(capsys, *arguments):

@@ -94,7 +94,7 @@ def test_a_sweep_has_the_means_and_peaks_of_a_front(solves, sheared):
 
 
 def test_workers_together_stay_within_the_memory(monkeypatch):
-    monkeypatch.setattr(worker_memory, "A_SOLID", 1e8)
+    monkeypatch.setattr(worker_memory, "BYTES_PER_SOLID", 1e8)
     monkeypatch.setenv(CEILING, "0.35")
     task, workers = worker_memory.within_memory(available, 16)
     assert workers == 3 and workers * task() == approx(0.35e9)

@@ -5,12 +5,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from meshes.messages import Message, length
 from verification import sweep
 from verification.cases import find_case
 from verification.inputs.expressions import parse
 from verification.inputs.grid import grid_of
+from verification.studies.journal import Journal
 from verification.studies.sweep import points
-from verification.studies.sweep.fitting import end_behaviour, fitted_formula
+from verification.studies.sweep.minimax import end_behaviour, fitted_formula
 from verification.views.document import Sheet
 from verification.views.renderers.spreadsheet import write_csv
 
@@ -53,6 +55,18 @@ def test_a_sweep_gives_solve_objects_and_a_csv(cracktip, tmp_path):
     assert {float(row["a/W"]): float(row["f"]) for row in read(tmp_path / "f.csv")} == found
     assert run.json["rows"][2] == cracktip("solve", "sent", "a/W=0.5", "--json").json
     assert [path.name for path in tmp_path.iterdir()] == ["f.csv"]
+
+
+def test_a_warning_comes_back_from_the_journal_in_the_readers_units(solver, tmp_path):
+    case = replace(find_case("sent"), warnings=(Message("a notch of {}", length(0.0254)),))
+    for _ in range(2):
+        result = sweep(
+            case, W="2 in", a_over_W=[0.3, 0.5], tol=1e-2, journal=Journal(tmp_path / "kept", "job")
+        )
+    assert solver.calls == [0.3, 0.5]
+    assert isinstance(result.points[0].warnings[0], Message)
+    assert str(result).count("warning: a notch of 1 in") == 1
+    assert result.to_json()["rows"][0]["warnings"] == ["a notch of 25.4 mm"]
 
 
 def test_the_grid_takes_units_words_and_sequences():

@@ -11,6 +11,7 @@ from independent import ELASTIC
 
 import cracktip as python
 from cracktip import Geometry, Material, Problem, Stress, rectangle, solve
+from meshes.messages import Message, position
 from verification.inputs.systems import INCHES, MILLIMETRES, OWN, SI
 
 CT = ["ct", "W=2in", "B=1in", "P=10kip"]
@@ -108,6 +109,22 @@ def test_messages_are_in_the_typed_units(cracktip):
     cracktip("solve", "senb", "S=10in", "L=8in").assert_refused("S = 10 in", "L = 8 in")
     assert "overlap near (0, 0) in" in cracktip("solve", "sent", "W=2in", "P=-1kip", "--tol", 1e-2).err
     cracktip("solve", "sent", "--units", "inch").assert_refused("did you mean 'in'")
+
+
+@pytest.mark.parametrize(
+    ("command", "words"),
+    [
+        ("solve job.inp", "(0.002, 0) L"),
+        ("solve job.inp --units mm", "(2, 0) mm"),
+        ("solve a.toml", "(2, 0) mm"),
+    ],
+)
+def test_a_deck_that_cannot_be_read_is_refused_in_its_own_units(cracktip, monkeypatch, command, words):
+    def refuse(*arguments):
+        raise python.InputError(Message("a fault at {}", position((0.002, 0))))
+
+    monkeypatch.setattr("verification.cases.find_case", refuse)
+    cracktip(*command.split()).assert_refused(words)
 
 
 def test_a_users_own_words_are_not_restated():

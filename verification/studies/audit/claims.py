@@ -1,4 +1,4 @@
-"""What an audit is given: a formula, and the accuracy claimed for it."""
+"""Reads what an audit is given: a formula, and the accuracy that is claimed for it."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -15,10 +15,12 @@ from verification.inputs.expressions import parse
 from verification.inputs.parameters import Values
 from verification.inputs.units import ANGLE, split
 
+Curve = Callable[[Sequence[float]], NDArray]  # the audited values at some x, in SI
 IMPLAUSIBLE = 0.1  # a bare number this large is a percentage that lost its sign
 
 
 def claimed_fraction(claimed: float | str) -> float:
+    """Read an accuracy such as "0.5%" or 0.005 as a fraction."""
     number, unit = split(
         "the claimed accuracy", claimed.strip().lstrip("±") if isinstance(claimed, str) else claimed
     )
@@ -36,8 +38,8 @@ def claimed_fraction(claimed: float | str) -> float:
     return fraction
 
 
-def formula_of(text: str, case: Case, fixed: Values, parameter: str) -> Callable[[Sequence[float]], NDArray]:
-    """The formula as a function of x. It may use the case's other numbers too, as in S/W."""
+def formula_of(text: str, case: Case, fixed: Values, parameter: str) -> Curve:
+    """Parse a formula in x. It may use the case's other numbers too, as in S/W."""
     names = [p.name for p in case.parameters if p.name.isidentifier() and not p.choices]
     expression = parse(re.sub(r"^\s*(\w+(\([\w/]+\))?\s*)?=", "", text), ["x", *names])
     others = expression.names - {"x"}
@@ -45,35 +47,35 @@ def formula_of(text: str, case: Case, fixed: Values, parameter: str) -> Callable
     in_degrees = [name for name in expression.names if (parameter if name == "x" else name) in angles]
 
     def evaluate(x: Sequence[float]) -> NDArray:
-        values = [case.values(fixed | {parameter: each}) for each in x] if others else []
-        for name in (name for name in others if name not in values[0]):
-            raise InputError(f"the formula uses {name}, which has no value here")
-        variables = {name: [each[name] for each in values] for name in others} | {"x": list(x)}
+        values = [case.values(fixed | {parameter: point}) for point in x] if others else []
+        missing = [name for name in others if name not in values[0]]
+        if missing:
+            raise InputError(f"the formula uses {missing[0]}, which has no value here")
+        variables = {name: [point[name] for point in values] for name in others} | {"x": list(x)}
         refuse_degrees(expression, {name: variables[name] for name in in_degrees})
-        found = expression(variables)
-        return _finite(np.broadcast_to(found, len(x)), x, parameter)
+        return _checked_finite(np.broadcast_to(expression(variables), len(x)), x, parameter)
 
     return evaluate
 
 
-def function_of(function: Callable[[Any], Any], parameter: str) -> Callable[[Sequence[float]], NDArray]:
-    """A user's function, which may want one number or an array."""
+def function_of(function: Callable[[Any], Any], parameter: str) -> Curve:
+    """Wrap a user's function, which may want one number or an array."""
     if not callable(function):
         raise InputError(f"the formula must be text or a function of x, not {function!r:.60}")
 
-    def at(x: float) -> complex:
+    def value_at(x: float) -> complex:
         errors = []
         for argument in (float(x), np.array([x], dtype=float)):
             try:
                 with np.errstate(all="ignore"):
-                    found = function(argument)
+                    result = function(argument)
             except Exception as error:  # the user's own code may raise anything
                 errors.append(error)
                 continue
-            value = np.asarray(None if hasattr(found, "magnitude") else found, dtype=object)
+            value = np.asarray(None if hasattr(result, "magnitude") else result, dtype=object)
             if value.size != 1 or not isinstance(value.item(), Number):
                 raise InputError(
-                    f"the formula must give one number in SI, but at x = {x:.6g} gives {found!r:.60}"
+                    f"the formula must give one number in SI, but at x = {x:.6g} gives {result!r:.60}"
                 )
             return complex(value.item())
         cause = " ".join(f"{type(errors[0]).__name__}: {errors[0]}".split())
@@ -82,18 +84,19 @@ def function_of(function: Callable[[Any], Any], parameter: str) -> Callable[[Seq
         ) from errors[0]
 
     def evaluate(x: Sequence[float]) -> NDArray:
-        found = np.array([at(each) for each in x])
-        return _finite(np.where(found.imag == 0, found.real, np.nan), x, parameter)
+        result = np.array([value_at(point) for point in x])
+        return _checked_finite(np.where(result.imag == 0, result.real, np.nan), x, parameter)
 
     return evaluate
 
 
-def _finite(found: NDArray, x: Sequence[float], parameter: str) -> NDArray:
-    if (bad := ~(abs(found) < 1e100)).any():
+def _checked_finite(result: NDArray, x: Sequence[float], parameter: str) -> NDArray:
+    bad = ~(abs(result) < 1e100)
+    if bad.any():
         raise InputError(
             f"the formula has no finite value at x = {x[int(bad.argmax())]:.6g}; {_remedy(parameter)}"
         )
-    return found
+    return result
 
 
 def _remedy(parameter: str) -> str:

@@ -1,4 +1,4 @@
-"""Which columns of a user's table are x and the audited value, and what their headings say that they are."""
+"""Finds the columns of x and of the audited value in a user's table, and what their headings name."""
 
 import re
 from collections.abc import Callable, Collection, Sequence
@@ -23,12 +23,12 @@ QUALIFIERS = (
     *("measured", "computed", "calculated", "published", "handbook", "reference", "ref", "fe", "fea", "fem"),
     *("my", "our", "value", "values", "line", "point", "diameter", "height", "pressure", "temperature"),
 )
-OF_RATIOS = ("relative", "normalised", "normalized", "dimensionless")
+RATIO_QUALIFIERS = ("relative", "normalised", "normalized", "dimensionless")
 
 
 @dataclass(frozen=True)
 class Choice:
-    """Of x or of the value. `asked` is what an option says, and `usual` is the default."""
+    """The names that x, or the value, may have. `asked` is what `option` says, and `usual` is the default."""
 
     option: str
     known: Sequence[str]
@@ -37,38 +37,42 @@ class Choice:
 
 
 def vocabulary(x: Choice, value: Choice) -> Vocabulary:
+    """Return the headings that a table to be audited may have."""
     names = {name: [name] for name in (*x.known, *value.known, *OTHER_NAMES)}
     return Vocabulary(names | {"x": X_NAMES, "value": VALUE_NAMES}, QUALIFIERS)
 
 
 def parameters_in(heading: Heading, parameters: Sequence[str], quantities: Collection[str]) -> list[str]:
-    """`alpha` is the usual name of a/W; the T of a table is not a parameter t."""
-    exact = _spelt(heading, parameters, str)
-    if _is_plain(heading, X_NAMES) or (not exact and _spelt(heading, quantities, str)):
+    """List the parameters that a heading may name. `alpha` is the usual name of a/W, and T is never t."""
+    exact = _matching_names(heading, parameters, str)
+    if _is_generic(heading, X_NAMES) or (not exact and _matching_names(heading, quantities, str)):
         return []
-    return exact or _spelt(heading, parameters, str.casefold)
+    return exact or _matching_names(heading, parameters, str.casefold)
 
 
 def quantities_in(heading: Heading, quantities: Sequence[str]) -> list[str]:
-    """The likeliest first. With several tips, K stands for each of K_I_1, K_I_2 and so on, the last first."""
-    meant = [OTHER_NAMES.get(each.casefold(), each) for each in _spellings(heading)]
-    of_a_tip = [
+    """List the quantities that a heading may name, the likeliest first.
+
+    With several tips, K stands for each of K_I_1, K_I_2 and so on, the last first.
+    """
+    meant = [OTHER_NAMES.get(name.casefold(), name) for name in _spellings(heading)]
+    numbered = [
         name
         for name in reversed(quantities)
-        if folded(re.sub(r"_\d+$", "", name)).casefold() in (folded(each).casefold() for each in meant)
+        if folded(re.sub(r"_\d+$", "", name)).casefold() in (folded(name).casefold() for name in meant)
     ]
     absent = [name for name in UNITS if folded(name) in map(folded, meant[:1])]
     return [
-        *_spelt(heading, quantities, str),
-        *_spelt(heading, quantities, str.casefold),
-        *of_a_tip,
+        *_matching_names(heading, quantities, str),
+        *_matching_names(heading, quantities, str.casefold),
+        *numbered,
     ] or absent
 
 
-def chosen(
+def choose_columns(
     table: Table, x: Choice, value: Choice, columns: Columns | None
 ) -> tuple[Table, list[tuple[int, str | None]]]:
-    """The table as `columns` heads it; the column and the name of x, and those of the value."""
+    """Return the table as `columns` heads it, and the column and name of x and then of the value."""
     table, picked = as_told(table, columns, vocabulary(x, value))
     headings = table.headings
     is_named = all(headings[k].is_given for k in picked)
@@ -76,58 +80,63 @@ def chosen(
         raise InputError(
             f"--columns takes that of x and that of the values, as in a,f or 1,3 or B,D; not {columns!r}"
         )
-    parameters = {k: parameters_in(each, x.known, value.known) for k, each in headings.items()}
-    quantities = {k: quantities_in(each, value.known) for k, each in headings.items()}
+    parameters = {k: parameters_in(heading, x.known, value.known) for k, heading in headings.items()}
+    quantities = {k: quantities_in(heading, value.known) for k, heading in headings.items()}
     if is_named:
-        among = picked if len(picked) == 2 else list(headings)
-        of_x, of_value = _by_headings(table, x, value, {k: parameters[k] for k in among}, quantities)
+        eligible = picked if len(picked) == 2 else list(headings)
+        x_column, value_column = _by_headings(
+            table, x, value, {k: parameters[k] for k in eligible}, quantities
+        )
     else:
-        of_x, of_value = picked
-    for k, choice, names, plain in (of_x, x, parameters, X_NAMES), (of_value, value, quantities, VALUE_NAMES):
-        if not (names[k] or choice.asked or _is_plain(headings[k], plain)):
+        x_column, value_column = picked
+    for k, choice, names, generic in (
+        (x_column, x, parameters, X_NAMES),
+        (value_column, value, quantities, VALUE_NAMES),
+    ):
+        if not (names[k] or choice.asked or _is_generic(headings[k], generic)):
             _check_unknown(table, k, choice, [*x.known, *value.known, *OTHER_NAMES], is_picked=k in picked)
-    said = quantities[of_value]
-    is_in_capitals = headings[of_x].name.isupper() and headings[of_x].name not in x.known
-    if is_in_capitals and value.usual in said:
-        said = [value.usual, *said]
+    candidates = quantities[value_column]
+    is_in_capitals = headings[x_column].name.isupper() and headings[x_column].name not in x.known
+    if is_in_capitals and value.usual in candidates:
+        candidates = [value.usual, *candidates]
     return table, [
-        (of_x, _name(x, parameters[of_x], headings[of_x])),
-        (of_value, _name(value, said, headings[of_value])),
+        (x_column, _final_name(x, parameters[x_column], headings[x_column])),
+        (value_column, _final_name(value, candidates, headings[value_column])),
     ]
 
 
 def _by_headings(
     table: Table, x: Choice, value: Choice, parameters: dict[int, list[str]], quantities: dict[int, list[str]]
 ) -> tuple[int, int]:
-    """The columns of x and of the value, among those of `parameters`. Two need no known headings."""
-    among = list(parameters)
+    """Choose the columns of x and of the value by their headings. Two columns need no known headings."""
+    eligible = list(parameters)
     # A size that is the same in every row describes the specimen.
-    varied = [k for k in among if len(table.body) == 1 or len({row.cell(k) for row in table.body}) > 1]
-    of_x = _column(table, x, parameters, X_NAMES, varied)
-    rest = {k: quantities[k] for k in among if k != of_x}
-    of_value = _column(table, value, rest, VALUE_NAMES, list(rest))
-    if len(among) == 2:
-        of_x = next(k for k in among if k != of_value) if of_x is None else of_x
-        of_value = next(k for k in among if k != of_x)
-    if of_x is None or of_value is None:
+    varied = [k for k in eligible if len(table.body) == 1 or len({row.cell(k) for row in table.body}) > 1]
+    x_column = _column(table, x, parameters, X_NAMES, varied)
+    rest = {k: quantities[k] for k in eligible if k != x_column}
+    value_column = _column(table, value, rest, VALUE_NAMES, list(rest))
+    if len(eligible) == 2:
+        x_column = next(k for k in eligible if k != value_column) if x_column is None else x_column
+        value_column = next(k for k in eligible if k != x_column)
+    if x_column is None or value_column is None:
         raise column_error(
             table,
-            f"no header of the {len(among)} columns names both {x.asked or x.usual or 'x'} and "
+            f"no header of the {len(eligible)} columns names both {x.asked or x.usual or 'x'} and "
             f"{value.asked or value.usual}",
             "Add one, or pick the two with --columns; or if the commas are decimal marks, separate the "
             "columns with semicolons",
         )
-    return of_x, of_value
+    return x_column, value_column
 
 
 def _check_unknown(
     table: Table, column: int, choice: Choice, symbols: Collection[str], is_picked: bool
 ) -> None:
-    """A heading such as "mine" stands for the default. One such as W/a or "log f" is some other quantity."""
-    heading, known = table.headings[column], {folded(each).casefold() for each in symbols}
+    """Refuse a heading such as W/a or "log f". One such as "mine" stands for the default quantity."""
+    heading, known = table.headings[column], {folded(name).casefold() for name in symbols}
     words = words_in(heading.name)
-    is_of_a_source = all(word.isalpha() and word != "error" for word in words[1:])  # as in f_Tada
-    if words[:1] == [choice.usual] and is_of_a_source:
+    names_a_source = all(word.isalpha() and word != "error" for word in words[1:])  # as in f_Tada
+    if words[:1] == [choice.usual] and names_a_source:
         return
     parts = re.findall(r"[^\W\d_]+", " ".join(words).replace("Δ", " "))
     is_formula = "/" in heading.name or any(part.casefold() in known for part in parts)
@@ -141,56 +150,57 @@ def _check_unknown(
 
 
 def _spellings(heading: Heading) -> list[str]:
-    """Only a ratio stays the same when it is called normalised."""
+    """List the symbols that a heading may stand for. Only a ratio is unchanged by "normalised"."""
     words = words_in(re.sub(rf"^(?:{'|'.join(X_NAMES)})\s*=", "", heading.name))  # as in x = a/W
     is_ratio = "/" in heading.name or words[-1:] in (["f"], ["F"])
-    qualifiers = QUALIFIERS + OF_RATIOS * is_ratio
+    qualifiers = QUALIFIERS + RATIO_QUALIFIERS * is_ratio
     return readings(words, qualifiers) if len(words) <= MOST_WORDS else [heading.name]
 
 
-def _is_plain(heading: Heading, names: Collection[str]) -> bool:
-    return any(each.casefold() in names for each in _spellings(heading))
+def _is_generic(heading: Heading, names: Collection[str]) -> bool:
+    return any(name.casefold() in names for name in _spellings(heading))
 
 
-def _spelt(heading: Heading, names: Collection[str], case: Callable[[str], str]) -> list[str]:
+def _matching_names(heading: Heading, names: Collection[str], case: Callable[[str], str]) -> list[str]:
     for spelling in _spellings(heading):
-        if found := [name for name in names if case(spelling) in _forms(name, case)]:
-            return found
+        if matches := [name for name in names if case(spelling) in _forms(name, case)]:
+            return matches
     return []
 
 
 def _forms(name: str, case: Callable[[str], str]) -> tuple[str, str]:
-    """A program cannot have a/W as a name, and writes a_W."""
+    """Return the spellings of a name. A program cannot have a/W as a name, and writes a_W."""
     return case(folded(name)), case(folded(name.replace("/", "")))
 
 
 def _column(
-    table: Table, choice: Choice, named: dict[int, list[str]], plain: Sequence[str], likely: Sequence[int]
+    table: Table, choice: Choice, named: dict[int, list[str]], generic: Sequence[str], likely: Sequence[int]
 ) -> int | None:
-    """That which the user named, else that of the wanted name, else one like x or y, else any known one."""
+    """Choose the column that the user named; else one of the wanted name; else x or y; else any known one."""
     wanted = choice.asked or choice.usual
     given = [k for k in named if table.headings[k].is_given]
     ranks = (
-        [k for k in given if named[k] or _is_plain(table.headings[k], plain)],
+        [k for k in given if named[k] or _is_generic(table.headings[k], generic)],
         [k for k, names in named.items() if wanted in names and table.headings[k].name == wanted],
         [k for k, names in named.items() if names[:1] == [wanted]],
         [k for k, names in named.items() if wanted in names],
-        [k for k in named if folded(table.headings[k].name).casefold() in plain],
+        [k for k in named if folded(table.headings[k].name).casefold() in generic],
         [k for k, names in named.items() if names and k in likely],
     )
-    found = next(filter(None, ranks), [])
-    if len(found) > 1:
-        what = wanted if found is not ranks[-1] else f"the {choice.option}"
-        fault = f"columns {found[0] + 1} and {found[1] + 1} could both be {what}"
+    matches = next(filter(None, ranks), [])
+    if len(matches) > 1:
+        what = wanted if matches is not ranks[-1] else f"the {choice.option}"
+        fault = f"columns {matches[0] + 1} and {matches[1] + 1} could both be {what}"
         raise column_error(table, fault, "Rename one, or choose with --columns")
-    return found[0] if found else None
+    return matches[0] if matches else None
 
 
-def _name(choice: Choice, said: list[str], heading: Heading) -> str | None:
-    if choice.asked and said and choice.asked not in said:
+def _final_name(choice: Choice, candidates: list[str], heading: Heading) -> str | None:
+    """Return the name that the option, the heading or the default gives, and refuse a contradiction."""
+    if choice.asked and candidates and choice.asked not in candidates:
         raise InputError(
             f"--{choice.option} says {choice.asked}, but the column is headed {heading.text!r}, which "
-            f"is {said[0]}; "
+            f"is {candidates[0]}; "
             "leave out the option, or mend the heading"
         )
-    return choice.asked or (said[0] if said else choice.usual)
+    return choice.asked or (candidates[0] if candidates else choice.usual)

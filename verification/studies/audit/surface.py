@@ -1,4 +1,4 @@
-"""Newman and Raju's surface crack equation against tables of finite-element values."""
+"""Audits Newman and Raju's surface crack equation against tables of finite-element values."""
 
 import itertools
 from collections.abc import Iterable
@@ -12,12 +12,12 @@ from analytic import newman_raju
 from analytic.surface_table import ANGLES, LOADS, SurfaceTable, surface_table
 from fem.measure import Measure
 from verification.studies.result import StudyResult, stamped
-from verification.studies.verify.study import Verdict, verdict
+from verification.studies.verify.study import Verdict, overall_verdict, verdict
 
 
 @dataclass(frozen=True)
-class Miss:
-    """Where on one front the equation is furthest off. Both fractions are of the front's largest |F|."""
+class FrontDeviation:
+    """The point of one front where the equation is furthest off. Fractions are of its largest |F|."""
 
     load: str
     parameters: dict[str, float]
@@ -32,22 +32,24 @@ class Miss:
 
 @dataclass(frozen=True)
 class SurfaceAudit(StudyResult):
+    """The equation's deviations over the tables, and the verdict on its claimed accuracy."""
+
     tables: tuple[SurfaceTable, ...]
     claimed: float = newman_raju.SURFACE.accuracy
 
     @cached_property
-    def rows(self) -> list[Miss]:
-        """One for each cell that the equation reaches."""
-        return [miss for table in self.tables for miss in _misses(table, self.claimed)]
+    def rows(self) -> list[FrontDeviation]:
+        """The worst point of each front that the equation reaches."""
+        return [row for table in self.tables for row in _deviations(table, self.claimed)]
 
     @property
-    def judged(self) -> list[Miss]:
+    def judged(self) -> list[FrontDeviation]:
+        """The rows within the range for which the accuracy is stated."""
         return [row for row in self.rows if row.is_claimed]
 
     @property
     def verdict(self) -> Verdict:
-        verdicts = {row.verdict for row in self.judged}
-        return "outside" if "outside" in verdicts else "agrees" if verdicts == {"agrees"} else "undecided"
+        return overall_verdict(row.verdict for row in self.judged)
 
     @property
     def passed(self) -> bool:
@@ -64,23 +66,27 @@ class SurfaceAudit(StudyResult):
         )
 
 
-def shipped_audit(claimed: float = newman_raju.SURFACE.accuracy) -> SurfaceAudit:
+def surface_audit(claimed: float = newman_raju.SURFACE.accuracy) -> SurfaceAudit:
+    """Audit the equation against the tables that come with cracktip."""
     return SurfaceAudit(tuple(map(surface_table, LOADS)), claimed)
 
 
-def _misses(table: SurfaceTable, claimed: float) -> Iterable[Miss]:
+def _deviations(table: SurfaceTable, claimed: float) -> Iterable[FrontDeviation]:
     deviations, errors = (table.printed - table.F) / table.largest, table.error / table.largest
     points = itertools.product(*(nodes.tolist() for nodes in table.axes.values()))
     for point, cell in zip(points, np.ndindex(table.F.shape[:-1]), strict=True):
         if np.isfinite(deviations[cell]).all():
-            at = (*cell, k := abs(deviations[cell]).argmax())
-            deviation, error = float(deviations[at]), float(errors[at])
-            parameters, fe = (
-                dict(zip(table.axes, point, strict=True)),
-                Measure(float(table.F[at]), float(table.error[at])),
+            k = abs(deviations[cell]).argmax()
+            worst, parameters = (*cell, k), dict(zip(table.axes, point, strict=True))
+            deviation, error = float(deviations[worst]), float(errors[worst])
+            yield FrontDeviation(
+                load=table.load,
+                parameters=parameters,
+                angle=float(ANGLES[k]),
+                printed=float(table.printed[worst]),
+                fe=Measure(float(table.F[worst]), float(table.error[worst])),
+                deviation=deviation,
+                error=error,
+                verdict=verdict(deviation, error, claimed),
+                is_claimed=bool(newman_raju.FITTED_DEPTH.contains(parameters["a/t"])),
             )
-            is_claimed = bool(newman_raju.FITTED_DEPTH.contains(parameters["a/t"]))
-            yield Miss(
-                table.load, parameters, float(ANGLES[k]), float(table.printed[at]), fe, deviation, error,
-                verdict(deviation, error, claimed), is_claimed,
-            )  # fmt: skip

@@ -1,21 +1,25 @@
-"""A user's table as values of one quantity against one parameter, in SI."""
+"""Reads a user's table as the values of one quantity against one parameter, in SI."""
 
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
+from meshes.messages import Message, Quantity
 from verification.cases.case import Case, quantity_unit
 from verification.cases.hardening import NONLINEAR
 from verification.inputs.ambiguity import other_reading
 from verification.inputs.decimal_marks import check_decimal_marks
 from verification.inputs.errors import InputError, unknown
 from verification.inputs.parameters import Parameter
-from verification.inputs.systems import System, stated
+from verification.inputs.systems import System
 from verification.inputs.table_columns import Columns, called
 from verification.inputs.table_files import Table
 from verification.inputs.usage import Usage, usage_of
-from verification.studies.audit.columns import Choice, chosen, parameters_in
+from verification.studies.audit.columns import Choice, choose_columns, parameters_in
 
 
 @dataclass(frozen=True)
@@ -26,6 +30,9 @@ class Tabulated:
     notes: list[str]
     usage: Usage
 
+    def at(self, x: Sequence[float]) -> NDArray:
+        return np.array([self.entries[abscissa] for abscissa in x])
+
 
 def tabulated(
     table: Table,
@@ -34,43 +41,50 @@ def tabulated(
     x: Choice,
     value: Choice,
     columns: Columns | None,
-    checked: Callable[[str | None], str],
+    check_parameter: Callable[[str | None], str],
     shown_in: System | None = None,
 ) -> Tabulated:
-    """`checked` refuses a name that x cannot have. The table's units count beside those of `typed`."""
+    """Read the two columns of an audit. The table's units count beside those of the `typed` parameters.
+
+    `check_parameter` refuses a name that x cannot have.
+    """
     with table.naming():
-        table, ((of_x, name), (of_value, quantity)) = chosen(table, x, value, columns)
-        parameter = case.parameter(checked(name))
+        table, ((x_column, name), (value_column, quantity)) = choose_columns(table, x, value, columns)
+        parameter = case.parameter(check_parameter(name))
         if quantity is None or quantity not in value.known:
             raise unknown("quantity", str(quantity), value.known)
         audited = Parameter(f"the table's {quantity}", None, quantity_unit(quantity), "")
-        check_decimal_marks(table, [of_x, of_value])
-        xs, typed_xs = table.values(of_x, parameter.name, parameter.unit)
-        values, typed_values = table.values(of_value, quantity, audited.unit)
+        check_decimal_marks(table, [x_column, value_column])
+        xs, typed_xs = table.values(x_column, parameter.name, parameter.unit)
+        values, typed_values = table.values(value_column, quantity, audited.unit)
         beside = [
             *usage_of(case.parameters, typed, case.units, shown_in).beside,
-            *map(table.unit_of, (of_x, of_value)),
+            *map(table.unit_of, (x_column, value_column)),
         ]
-        _check_bare(table, of_x, parameter, xs, beside)
-        _check_bare(table, of_value, audited, values, beside)
+        _check_bare(table, x_column, parameter, xs, beside)
+        _check_bare(table, value_column, audited, values, beside)
         entries: dict[float, float] = {}
-        for row, at, entry in zip(table.body, xs, values, strict=True):
+        for row, abscissa, entry in zip(table.body, xs, values, strict=True):
             try:
-                parameter.checked(at)
+                parameter.checked(abscissa)
             except InputError as error:
-                raise InputError(f"{table.word} {row.line}: {error}") from None
-            if entries.setdefault(at, entry) != entry:
+                raise InputError(Message("{} {}: {}", table.word, row.line, error)) from None
+            if entries.setdefault(abscissa, entry) != entry:
+                where = Message("{} = {}", parameter.name, Quantity(abscissa, parameter.unit))
                 raise InputError(
-                    f"{table.word} {row.line} gives a second, different value at "
-                    f"{parameter.name} = {stated(at, parameter.unit)}"
+                    Message("{} {} gives a second, different value at {}", table.word, row.line, where)
                 )
     notes = list(table.notes)
-    own = [p.name for p in case.parameters if p not in NONLINEAR]
+    names = [p.name for p in case.parameters if p not in NONLINEAR]
     for k, heading in table.headings.items():
-        others = [] if k in (of_x, of_value) else parameters_in(heading, own, value.known)
+        others = [] if k in (x_column, value_column) else parameters_in(heading, names, value.known)
         if others and others[0] not in typed and len({row.cell(k) for row in table.body}) == 1:
             notes.append(f"the column {heading.text!r} is not used; to set it, add {others[0]}=VALUE")
-    if value.asked is None and re.search(r"_\d+$", quantity) and quantity != table.headings[of_value].name:
+    if (
+        value.asked is None
+        and re.search(r"_\d+$", quantity)
+        and quantity != table.headings[value_column].name
+    ):
         notes.append(f"there are several tips, and {quantity} is audited; --quantity chooses another")
     given = {**typed, parameter.name: typed_xs, audited.name: typed_values}
     return Tabulated(
@@ -81,9 +95,10 @@ def tabulated(
 def _check_bare(
     table: Table, column: int, parameter: Parameter, values: Sequence[float], beside: Sequence[str]
 ) -> None:
-    """A column without a unit is SI, unless it would be plausible in the units beside it too."""
+    """Refuse a column without a unit, which means SI, if it is plausible in the other units in use too."""
     largest, unit = max(values, key=abs), parameter.unit
-    if not table.unit_of(column) and (other := other_reading(parameter.name, largest, unit, beside)):
+    other = None if table.unit_of(column) else other_reading(parameter.name, largest, unit, beside)
+    if other:
         name = table.headings[column].label or parameter.name.removeprefix("the table's ")
         raise InputError(
             f"{called(table, column)} has no unit, and is ambiguous, as other units are in use here: "

@@ -5,11 +5,11 @@ from verification.cases import CATALOGUE
 from verification.inputs.units import INTENSITY
 from verification.studies.errata.erratum import FINITE_ELEMENTS, TOLERANCE, Erratum, Evidence
 from verification.studies.solve.study import solve
-from verification.studies.verify.study import SURVEY_TOLERANCE, Row, compare
+from verification.studies.verify.study import SURVEY_TOLERANCE, compare
 
 
-def overstated(name: str) -> Erratum:
-    """The elastic points at which `verify` checks this case; those that miss are the evidence."""
+def plane_accuracy(name: str) -> Erratum:
+    """Solve the elastic points at which `verify` checks a case. Those that miss are the evidence."""
     case = CATALOGUE[name]
     points = (check.given for check in case.checks if not case.pose(check.given).hardening)
     rows = [row for given in points for row in compare(solve(case, given, tol=TOLERANCE), list(given))]
@@ -17,10 +17,11 @@ def overstated(name: str) -> Erratum:
     by_size = sorted(rows, key=lambda row: abs(row.deviation))
     worst = {row.quantity: row for row in by_size}.values()  # the last of each quantity stays
     missed = [row for row in rows if row.verdict == "outside"] or worst
+    summary = "; ".join(f"{row.quantity} is {row.off_by()} at {row.label}" for row in worst)
     return Erratum(
         f"The accuracy of the handbook's {name} ({rows[0].source})",
         _claim(name, rows[0].accuracy),
-        f"{'; '.join(map(_miss, worst))}. The model: {case.model}",
+        f"{summary}. The model: {case.model}",
         tuple(
             Evidence(
                 f"{row.quantity} at {row.label}", row.reference, None, row.fe, FINITE_ELEMENTS, row.accuracy
@@ -30,15 +31,12 @@ def overstated(name: str) -> Erratum:
     )
 
 
-def overstated_on_a_flaw(name: str) -> Erratum:
-    """The fronts on which `verify` knows the formula to miss, each at its worst angle."""
+def flaw_accuracy(name: str) -> Erratum:
+    """Solve the fronts on which `verify` knows the formula to miss, and report each at its worst angle."""
     case = CATALOGUE[name]
     points = [check.given for check in case.checks if "K_I" in check.known]
     rows = [compare(solve(case, given, tol=SURVEY_TOLERANCE), list(given))[-1] for given in points]
-    misses = (
-        f"{100 * abs(row.deviation):.1f} % {'high' if row.deviation > 0 else 'low'} at {row.label}"
-        for row in rows
-    )
+    misses = (f"{row.off_by(decimals=1)} at {row.label}" for row in rows)
     return Erratum(
         f"The accuracy of the handbook's {name} crack ({rows[0].source})",
         f"good to {100 * rows[0].accuracy:g} % of the largest K on the front, for a/t ≤ 0.8",
@@ -53,15 +51,10 @@ def overstated_on_a_flaw(name: str) -> Erratum:
     )  # fmt: skip
 
 
-def _miss(row: Row) -> str:
-    side = "high" if row.deviation > 0 else "low"
-    return f"{row.quantity} is {100 * abs(row.deviation):.2f} % {side} at {row.label}"
-
-
 def _claim(name: str, accuracy: float) -> str:
     figure = f"{100 * accuracy:g} %"
     if name not in SPECIMENS:
         return f"three digits and no stated accuracy; held here to {figure}"
-    return f"good to {figure}" + (
-        "" if SPECIMENS[name].accuracy_confirmed else " (as it is quoted; we did not find that in the source)"
-    )
+    if SPECIMENS[name].accuracy_confirmed:
+        return f"good to {figure}"
+    return f"good to {figure} (as it is quoted; we did not find that in the source)"

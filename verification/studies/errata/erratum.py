@@ -15,7 +15,7 @@ TOLERANCE = 1e-5  # the smallest discrepancy on trial is ten times this
 
 @dataclass(frozen=True)
 class Evidence:
-    """One quantity as printed, as corrected, and computed in a way that relies on neither."""
+    """One quantity as printed, as corrected, and as computed in a way that relies on neither."""
 
     quantity: str
     printed: float
@@ -36,6 +36,8 @@ class Evidence:
 
 @dataclass(frozen=True)
 class Erratum:
+    """What a source printed about a subject, what is right, and the evidence."""
+
     subject: str
     printed: str
     corrected: str
@@ -43,27 +45,21 @@ class Erratum:
 
     @property
     def status(self) -> Status:
-        """Confirmed if the evidence refutes a printed value and bears out every corrected one."""
-        if all(each.allowed is None for each in self.evidence):
+        """An erratum is confirmed if the evidence refutes a printed value and bears out every correction."""
+        if all(evidence.allowed is None for evidence in self.evidence):
             return "undecided"
-        refuted = any(each.judge(each.printed) == "outside" for each in self.evidence)
+        refuted = any(evidence.judge(evidence.printed) == "outside" for evidence in self.evidence)
         upheld = all(
-            each.judge(each.corrected) == "agrees" for each in self.evidence if each.corrected is not None
+            evidence.judge(evidence.corrected) == "agrees"
+            for evidence in self.evidence
+            if evidence.corrected is not None
         )
         return "confirmed" if refuted and upheld else "not confirmed"
 
 
-def solved(case: str, **parameters: Any) -> Answer:
+def solve_precisely(case: str, **parameters: Any) -> Answer:
     return solve(case, parameters, tol=TOLERANCE)
 
 
 def exact(value: Any) -> Measure:
     return Measure(float(value), 0.0)
-
-
-def shifted(measure: Measure, by: float) -> Measure:
-    return Measure(measure.value + by, measure.error)
-
-
-def inverse(measure: Measure) -> Measure:
-    return exact(1) / measure

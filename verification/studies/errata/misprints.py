@@ -12,24 +12,16 @@ from analytic.hardening import RambergOsgood
 from analytic.specimens import BROWN, CCT_FORMS, SPECIMENS, ranked_fracture_loads, shape_factor
 from fem.measure import Measure
 from verification.inputs.units import FORCE, INTENSITY, LENGTH
-from verification.studies.errata.erratum import (
-    FINITE_ELEMENTS,
-    Erratum,
-    Evidence,
-    exact,
-    inverse,
-    shifted,
-    solved,
-)
+from verification.studies.errata.erratum import FINITE_ELEMENTS, Erratum, Evidence, exact, solve_precisely
 from verification.studies.solve.answer import tip_measures
 
 EXACT = 1e-4  # what an exact formula may differ by from a solve
-FITTED = 0.02  # and a fitted one, whatever it claims
+FITTED = 0.02  # what a fitted formula may differ by, whatever it claims
 SHALLOW = 0.01  # an a/W at which a plate is nearly infinite
 
 
 def _solved_f(name: str, x: float) -> Measure:
-    return solved(name, a_over_W=x).normalised["f"]
+    return solve_precisely(name, a_over_W=x).normalised["f"]
 
 
 def dent_formula() -> Erratum:
@@ -61,7 +53,7 @@ def weakest_specimen() -> Erratum:
     K_Ic, W, B = 35e6, 0.0508, 0.0254
     loads = ranked_fracture_loads(K_Ic, W / 2, W, B)
     largest_f = max((_solved_f(name, 0.5) for name in SPECIMENS), key=lambda f: f.value)
-    lowest = inverse(largest_f) * (K_Ic * B * sqrt(W))
+    lowest = K_Ic * B * sqrt(W) / largest_f
     return Erratum(
         "The weakest of the five specimens (W = 50.8 mm, B = 25.4 mm, a/W = 0.5, K_Ic = 35 MPa√m)",
         "sent has the lowest failure load",
@@ -77,7 +69,7 @@ def weakest_specimen() -> Erratum:
 def inclined_crack() -> Erratum:
     a, degrees, sigma1, sigma2, E, G_c = 0.01, 30, 200e6, 100e6, 210e9, 10e3
     beta = radians(degrees)
-    answer = solved("inclined", a=a, beta=degrees, sigma1=sigma1, sigma2=sigma2, E=E, plane="stress")
+    answer = solve_precisely("inclined", a=a, beta=degrees, sigma1=sigma1, sigma2=sigma2, E=E, plane="stress")
     tip = tip_measures(answer.tips[0])
     printed_K = (sigma1 - sigma2) * sin(beta / 2) / 2 * sqrt(pi * a)
     right_K = float(inclined.stress_intensities(a, beta, sigma1, sigma2)[1])
@@ -89,9 +81,7 @@ def inclined_crack() -> Erratum:
         "K_II ∝ sin(2β)/2, and a_ini = E′G_c/(π(σ₁²cos²β + σ₂²sin²β))",
         (
             Evidence("K_II", printed_K, right_K, tip["K_II"], FINITE_ELEMENTS, EXACT, INTENSITY),
-            Evidence(
-                "a_ini", printed_a, right_a, inverse(tip["J"]) * (G_c * a), FINITE_ELEMENTS, EXACT, LENGTH
-            ),
+            Evidence("a_ini", printed_a, right_a, G_c * a / tip["J"], FINITE_ELEMENTS, EXACT, LENGTH),
         ),
     )
 
@@ -102,7 +92,7 @@ def weight_function_answers() -> Erratum:
     evidence = []
     for length, answers in printed.items():
         right = weight_function.from_function(lambda x: p0 * np.exp(-x / decay), length / 2)
-        tips = solved("pressurised", a=length / 2, p0=p0, decay=decay).tips
+        tips = solve_precisely("pressurised", a=length / 2, p0=p0, decay=decay).tips
         for side, wrong, K, tip in zip(("left", "right"), answers, right, tips, strict=True):
             name = f"K, {side} tip, 2a = {1e3 * length:g} mm"
             evidence.append(
@@ -119,7 +109,7 @@ def weight_function_answers() -> Erratum:
 def panel_load() -> Erratum:
     K_Ic, W, B, a = 70e6, 0.25, 0.004, 0.05
     right = float(Specimen("cct", W, B, formula=CCT_FORMS["secant"]).fracture_load(K_Ic, a))
-    load = inverse(_solved_f("cct", a / W)) * (K_Ic * B * sqrt(W))
+    load = K_Ic * B * sqrt(W) / _solved_f("cct", a / W)
     return Erratum(
         "A panel 500 mm wide and 4 mm thick, with 2a = 100 mm and K_Ic = 70 MPa√m",
         "it fractures at 172.2 kN",
@@ -130,11 +120,9 @@ def panel_load() -> Erratum:
 
 def kolosov_constant() -> Erratum:
     E, nu, sigma = 210e9, 0.3, 1e6
-    answer = solved("cct", W=1, B=1, a=SHALLOW, P=2 * sigma, E=E, nu=nu, plane="strain")
+    answer = solve_precisely("cct", W=1, B=1, a=SHALLOW, P=2 * sigma, E=E, nu=nu, plane="strain")
     # The centre of the crack opens by (κ+1)σa/2μ.
-    kappa = shifted(
-        answer.displacements["mouth_opening"] * (2 * shear_modulus(E, nu) / (sigma * SHALLOW)), -1
-    )
+    kappa = 2 * shear_modulus(E, nu) * answer.displacements["mouth_opening"] / (sigma * SHALLOW) - 1
     by = "a crack's opening, by finite elements"
     return Erratum(
         "Kolosov's constant",
@@ -167,7 +155,7 @@ def irwin_radius() -> Erratum:
 
 def brown_range() -> Erratum:
     def evidence(x: float) -> Evidence:
-        F = solved("cct", a_over_W=2 * x).normalised["F"]
+        F = solve_precisely("cct", a_over_W=2 * x).normalised["F"]
         unguarded = float(BROWN.expression(np.asarray(x)))
         right = unguarded if BROWN.range.contains(x) else None
         return Evidence(f"K/σ√(πa) at a/W = {x:g}", unguarded, right, F, FINITE_ELEMENTS, FITTED)
@@ -184,7 +172,9 @@ def uncracked_stretch() -> Erratum:
     E, P, W, B, L = 210e9, 1e6, 1.0, 0.025, 6.0
     panel = PanelEstimate("sent", W, B, a=SHALLOW, material=RambergOsgood(E, 0.5, 350e6, n=1))
     printed, right = L * P / (2 * B * W) / E, float(panel.plastic_uncracked_displacement(P, L))
-    stretch = solved("sent", W=W, B=B, L=L, a=SHALLOW, E=E, plane="stress").displacements["compliance"] * P
+    stretch = (
+        solve_precisely("sent", W=W, B=B, L=L, a=SHALLOW, E=E, plane="stress").displacements["compliance"] * P
+    )
     by = "finite elements, a tiny crack"
     return Erratum(
         "The stretch Δ_nc of an edge-cracked panel without its crack (6 m × 1 m × 25 mm, 1 MN, n = 1)",

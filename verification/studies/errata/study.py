@@ -10,9 +10,9 @@ from analytic.specimens import SPECIMENS
 from verification.inputs.errors import unknown
 from verification.studies.batch import run_batch
 from verification.studies.errata import misprints, table_cells
-from verification.studies.errata.accuracies import overstated, overstated_on_a_flaw
+from verification.studies.errata.accuracies import flaw_accuracy, plane_accuracy
 from verification.studies.errata.erratum import Erratum
-from verification.studies.result import StudyResult, stamped
+from verification.studies.result import StudyResult, messages_json, stamped
 
 FLAWS = ("surface", "corner")
 ENTRIES: dict[str, Callable[[], Erratum]] = {
@@ -29,29 +29,36 @@ ENTRIES: dict[str, Callable[[], Erratum]] = {
     "sent-h3": table_cells.sent_h3,
     "suspect-cells": table_cells.suspect_cells,
     "plastic-h1": table_cells.plastic_h1,
-    **{f"{name}-accuracy": partial(overstated, name) for name in (*SPECIMENS, "cylinder")},
-    **{f"{name}-accuracy": partial(overstated_on_a_flaw, name) for name in FLAWS},
+    **{f"{name}-accuracy": partial(plane_accuracy, name) for name in (*SPECIMENS, "cylinder")},
+    **{f"{name}-accuracy": partial(flaw_accuracy, name) for name in FLAWS},
 }
 
 
 @dataclass(frozen=True)
 class Errata(StudyResult):
-    found: dict[str, Erratum]
+    entries: dict[str, Erratum]
     failures: dict[str, str]  # why the evidence of an entry could not be computed
 
     @property
     def passed(self) -> bool:
-        return not self.failures and all(each.status != "not confirmed" for each in self.found.values())
+        return not self.failures and all(
+            erratum.status != "not confirmed" for erratum in self.entries.values()
+        )
 
     def to_json(self) -> dict[str, Any]:
-        entries = [{"name": name, "status": each.status, **asdict(each)} for name, each in self.found.items()]
-        return stamped(errata=entries, failures=self.failures)
+        entries = [
+            {"name": name, "status": erratum.status, **asdict(erratum)}
+            for name, erratum in self.entries.items()
+        ]
+        reasons = messages_json(self.failures.values(), None)
+        return stamped(errata=entries, failures=dict(zip(self.failures, reasons, strict=True)))
 
 
 def errata(*names: str, jobs: int | None = 1, progress: Callable[[int, int], None] | None = None) -> Errata:
-    """These entries, or all."""
-    for name in (name for name in names if name not in ENTRIES):
-        raise unknown("erratum", name, ENTRIES)
+    """Compute the evidence for the named errata, or for all of them."""
+    for name in names:
+        if name not in ENTRIES:
+            raise unknown("erratum", name, ENTRIES)
     chosen = {name: ENTRIES[name] for name in names or ENTRIES}
     outcomes = run_batch(
         call,

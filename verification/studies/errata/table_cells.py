@@ -7,7 +7,7 @@ from analytic.epri import PanelEstimate
 from analytic.hardening import RambergOsgood
 from analytic.tables import printed_table, recomputed_table
 from fem.measure import Measure
-from verification.studies.errata.erratum import FINITE_ELEMENTS, Erratum, Evidence, shifted, solved
+from verification.studies.errata.erratum import FINITE_ELEMENTS, Erratum, Evidence, solve_precisely
 from verification.studies.tables.study import Cell, solve_cell
 
 E = 210e9
@@ -32,7 +32,7 @@ def _linear_sent(x: float) -> PanelEstimate:
 
 def sent_h1() -> Erratum:
     panel, P = _linear_sent(0.375), 1e6
-    J = solved("sent", W=1, B=1, a=panel.a, P=P, E=E, plane="stress").tips[0].J
+    J = solve_precisely("sent", W=1, B=1, a=panel.a, P=P, E=E, plane="stress").tips[0].J
     h1 = J * (panel.h("h1") / float(panel.plastic_J(P)))
     return Erratum(
         "The cell h1(a/W = 0.375, n = 1) of the sent table",
@@ -46,8 +46,8 @@ def sent_h3() -> Erratum:
     L, evidence, surplus = 6.0, [], []
     for x in (0.125, 0.5, 0.75):
         panel = _linear_sent(x)
-        whole = solved("sent", W=1, B=1, L=L, a=x, E=E, plane="stress").displacements["compliance"]
-        computed, printed = shifted(whole, -L / E), float(panel.plastic_crack_displacement(1))
+        whole = solve_precisely("sent", W=1, B=1, L=L, a=x, E=E, plane="stress").displacements["compliance"]
+        computed, printed = whole - L / E, float(panel.plastic_crack_displacement(1))
         h3 = computed * (panel.h("h3") / printed)
         evidence.append(
             Evidence(f"h3 at a/W = {x:g}", panel.h("h3"), None, h3, FINITE_ELEMENTS, TABLE_ACCURACY)
@@ -73,8 +73,8 @@ def suspect_cells() -> Erratum:
         in_line = computed * float(np.exp(PchipInterpolator(others, offsets)(n)))
         by_its_row = Evidence("  as its row would print it", printed, None, in_line, SCALED, OUT_OF_LINE)
         evidence += [Evidence(label, printed, None, computed, FINITE_ELEMENTS, TABLE_ACCURACY), by_its_row]
-        is_slip = by_its_row.judge(printed) == "outside"
-        fault = f"a misprint for about {in_line.value:.2g}" if is_slip else "no misprint"
+        is_misprint = by_its_row.judge(printed) == "outside"
+        fault = f"a misprint for about {in_line.value:.2g}" if is_misprint else "no misprint"
         verdicts.append(f"{label} is {fault}, and should be {computed.value:.3g}")
     return Erratum(
         "Three cells of the plastic tables",

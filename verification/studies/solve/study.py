@@ -94,3 +94,9 @@ def check_engine(engine: str | None, posed: Posed | None = None) -> None:
         raise InputError("the scikit-fem engine is linear elastic, and n makes this case nonlinear")
     if engine == "scikit-fem" and posed and posed.is_solid:
         raise InputError("the scikit-fem engine is for plane and round bodies, and this one is a solid")
+
+
+def check_tolerance(tol: float | None) -> None:
+    """Refuse a tolerance before a batch starts, in which each solve would only fail on it."""
+    if tol is not None and not 0 < tol < 1:
+        raise InputError(f"the tolerance must lie between 0 and 1, not {tol:g}")

@@ -7,24 +7,35 @@ from pathlib import Path
 from typing import Any
 
 from fem.measure import Measure
+from meshes.messages import Message, message_of
 from verification.cases.case import Case
 from verification.cases.reference import reference_if_any
 from verification.inputs.errors import InputError, unknown
 from verification.inputs.parameters import Values
 from verification.studies.batch import Outcome, run_batch
-from verification.studies.journal import Journal, cache_folder, digest
+from verification.studies.journal import Journal, cache_folder, digest, message_from_json, message_to_json
 from verification.studies.solve.answer import MODES
-from verification.studies.solve.study import answer_to, check_engine
-from verification.studies.sweep.front_angle import answer_at, parted, reference_at
+from verification.studies.solve.study import answer_to, check_engine, check_tolerance
+from verification.studies.sweep.front_angle import answer_at, reference_at, split_angle
 
 
 @dataclass(frozen=True)
 class Point:
-    """One solve. `answer` is what `cracktip solve --json` prints, or None if it failed."""
+    """One solve of a sweep or an audit.
+
+    Attributes:
+        given: The parameters that were set for it, in SI.
+        answer: The object that `cracktip solve --json` prints, or None if the solve failed.
+        warnings: The answer's warnings, whose quantities can be worded in any units.
+        failure: Why there is no answer.
+        refused: Whether that failure is one of bad input.
+    """
 
     given: Values
     answer: dict[str, Any] | None
+    warnings: tuple[str, ...] = ()
     failure: str | None = None
+    refused: bool = False
 
     @property
     def converged(self) -> bool:
@@ -32,63 +43,60 @@ class Point:
 
     @cached_property
     def quantities(self) -> dict[str, Measure]:
-        """Normalised ones first. With several tips or fronts, theirs are numbered: K_I_1, K_I_2."""
+        """Every result by name, the normalised ones first. Several tips are numbered: K_I_1, K_I_2."""
         if self.answer is None:
             return {}
-        fronts = _by_tip([_of_front(front) for front in self.answer.get("fronts", ())])
-        found = _by_tip(self.answer["tips"]) | fronts | self.answer.get("displacements", {})
-        found = self.answer["normalised"] | found | self.answer["normalised"]
-        return {
-            name: Measure(each["value"], each["error"])
-            for name, each in found.items()
-            if isinstance(each, dict) and "error" in each
-        }
+        fronts = [_front_summary(front) for front in self.answer.get("fronts", ())]
+        entries = dict(self.answer["normalised"])
+        others = _numbered(self.answer["tips"]) | _numbered(fronts) | self.answer["displacements"]
+        entries |= {name: entry for name, entry in others.items() if name not in entries}
+        return {name: Measure(**entry) for name, entry in entries.items() if _is_measure(entry)}
 
 
 @dataclass(frozen=True)
 class Runner:
+    """A case with the settings under which its points are solved. They are those of `sweep`."""
+
     case: Case
     tol: float | None = None
+    engine: str | None = None
     jobs: int | None = 1
     scheduler: str | None = None
     journal: Journal | None = None
     progress: Callable[[int, int], None] | None = None
-    engine: str | None = None
 
     def __post_init__(self) -> None:
-        if self.tol is not None and not 0 < self.tol < 1:
-            raise InputError(f"the tolerance must lie between 0 and 1, not {self.tol:g}")
+        check_tolerance(self.tol)
 
-    def run(self, points: Sequence[Values]) -> list[Point]:
-        """Bad values are refused before anything is solved, and so is a case that no point can use."""
-        for given in points:
-            check_engine(self.engine, posed := self.case.pose(given))
+    def run(self, grid: Sequence[Values]) -> list[Point]:
+        """Solve the user's points. Refuse bad values before any solve, and a case that no point can use."""
+        for given in grid:
+            posed = self.case.pose(given)
+            check_engine(self.engine, posed)
             self.case.problem(posed.values)
-        found, refused = self._solve(points)
-        if refused:
-            raise InputError(f"at {self.case.label(points[0])}: {found[0].failure}")
-        return found
+        points = self.attempt(grid)
+        if all(point.refused for point in points):
+            raise InputError(Message("at {}", labelled(self.case, points[0], points[0].failure)))
+        return points
 
-    def attempt(self, points: Sequence[Values]) -> list[Point]:
-        """For points of our own choosing, which the case is free to refuse."""
-        return self._solve(points)[0]
-
-    def _solve(self, points: Sequence[Values]) -> tuple[list[Point], bool]:
-        parts = [parted(self.case, given) for given in points]
-        bodies = {tuple(body.items()): body for body, _ in parts}
-        solved = run_batch(
-            partial(_answer, self.case, self.tol, self.engine),
+    def attempt(self, grid: Sequence[Values]) -> list[Point]:
+        """Solve points of our own choosing, which the case is free to refuse."""
+        splits = [split_angle(self.case, given) for given in grid]
+        bodies = {tuple(body.items()): body for body, _ in splits}
+        outcomes = run_batch(
+            partial(_journal_entry, self.case, self.tol, self.engine),
             list(bodies.values()),
             jobs=self.jobs,
             scheduler=self.scheduler,
             journal=self.journal,
             progress=self.progress,
-            has_solids=any(map(self._is_solid, points)),
+            has_solids=any(map(self._is_solid, grid)),
         )
-        by_body = dict(zip(bodies, solved, strict=True))
-        outcomes = [_at(by_body[tuple(body.items())], angle) for body, angle in parts]
-        found = [Point(given, each.value, each.failure) for given, each in zip(points, outcomes, strict=True)]
-        return found, all(each.refused for each in outcomes)
+        by_body = dict(zip(bodies, outcomes, strict=True))
+        return [
+            _point(given, by_body[tuple(body.items())], angle)
+            for given, (body, angle) in zip(grid, splits, strict=True)
+        ]
 
     def _is_solid(self, given: Values) -> bool:
         try:
@@ -97,19 +105,33 @@ class Runner:
             return False
 
 
-def _answer(case: Case, tol: float | None, engine: str | None, given: Values) -> dict[str, Any]:
-    return answer_to(case.pose(given), tol, engine, limit_load=True).to_json()
+def _journal_entry(case: Case, tol: float | None, engine: str | None, given: Values) -> dict[str, Any]:
+    answer = answer_to(case.pose(given), tol, engine, limit_load=True)
+    return {"answer": answer.to_json(), "warnings": [message_to_json(text) for text in answer.warnings]}
 
 
-def _at(outcome: Outcome, angle: float | None) -> Outcome:
-    try:
-        return outcome if angle is None or outcome.value is None else Outcome(answer_at(outcome.value, angle))
-    except InputError as error:
-        return Outcome(failure=str(error), refused=True)
+def _point(given: Values, outcome: Outcome, angle: float | None) -> Point:
+    if outcome.value is None:
+        return Point(given, None, failure=outcome.failure, refused=outcome.refused)
+    answer = outcome.value["answer"]
+    if angle is not None:
+        try:
+            answer = answer_at(answer, angle)
+        except InputError as error:
+            return Point(given, None, failure=message_of(error), refused=True)
+    return Point(given, answer, tuple(map(message_from_json, outcome.value["warnings"])))
+
+
+def labelled(case: Case, point: Point, message: str | None) -> Message:
+    """Put a point's parameters before a message about it."""
+    return Message("{}: {}", case.label(point.given), message)
 
 
 def journal_for(case: Case, settings: Any, command: Any, beside: Path | None = None) -> Journal:
-    """Beside a file, or else in the user's cache. `settings` is all else that a point's answer depends on."""
+    """Open a run's journal, beside a file or else in the user's cache.
+
+    `settings` is everything but the case that a point's answer depends on, and `command` identifies the run.
+    """
     job = [case.name, case.fingerprint, settings]
     if beside is not None and (beside.is_file() or not beside.exists()):
         return Journal(beside.with_name(beside.name + ".journal"), job)
@@ -117,46 +139,59 @@ def journal_for(case: Case, settings: Any, command: Any, beside: Path | None = N
 
 
 def chosen_quantity(points: Sequence[Point], name: str | None) -> str:
-    """By default the first normalised quantity, or else K_I or J; K_III where the plane carries no load."""
-    answered = [point for point in points if point.answer is not None]
-    known = list(dict.fromkeys(each for point in answered for each in point.quantities))
-    if name is None:
-        first = (each for point in answered for each in (point.answer or {})["normalised"])
-        modes = [each for each in known if each.startswith("K_I")]
-        in_plane = (K for p in answered for n, K in p.quantities.items() if n in modes and "K_III" not in n)
-        if not any(abs(K.value) > K.error for K in in_plane):
-            modes.sort(key=lambda each: "K_III" not in each)
-        return next(first, None) or next(iter(modes), known[0])
-    if name not in known:
-        raise unknown("quantity", name, known)
-    return name
+    """Check the name of a quantity, or choose one.
+
+    The default is the first normalised quantity, or else K_I, or K_III where the plane carries no load, or J.
+    """
+    known = list(dict.fromkeys(quantity for point in points for quantity in point.quantities))
+    if name is not None:
+        if name not in known:
+            raise unknown("quantity", name, known)
+        return name
+    normalised = [quantity for point in points if point.answer for quantity in point.answer["normalised"]]
+    modes = [quantity for quantity in known if quantity.startswith("K_I")]
+    out_of_plane = [mode for mode in modes if mode.startswith("K_III")]
+    in_plane = [K for p in points for mode, K in p.quantities.items() if mode in set(modes) - {*out_of_plane}]
+    if not any(abs(K.value) > K.error for K in in_plane):
+        modes = out_of_plane + modes
+    return [*normalised, *modes, *known][0]
 
 
 def handbook_values(case: Case, given: Values) -> dict[str, float]:
-    """Under the names of `Point.quantities`; none where the handbook does not reach."""
+    """Return the handbook's values under the names of `Point.quantities`; none where it does not reach."""
     try:
         reference = reference_if_any(case.pose(given))
     except InputError:
         return {}
-    if reference and (angle := parted(case, given)[1]) is not None:
+    if reference is None:
+        return {}
+    _, angle = split_angle(case, given)
+    if angle is not None:
         return reference_at(reference, angle)
-    return _by_tip(reference.tips) | reference.normalised if reference else {}
+    return _numbered(reference.tips) | reference.normalised
 
 
-def _of_front(front: dict[str, Any]) -> dict[str, Any]:
-    """Its means, each K where it is largest, and K_I and J halfway along it."""
+def _is_measure(entry: Any) -> bool:
+    return isinstance(entry, dict) and "error" in entry
+
+
+def _front_summary(front: dict[str, Any]) -> dict[str, Any]:
+    """Return a front's means, each quantity where it is largest, and K_I and J halfway along it."""
     points = front["points"]
-    found = {"K_mean": front.get("K_mean"), "J_mean": front["mean"]}
-    for name in (name for name in (*MODES, "J") if points and name in points[0]):
-        found[f"{name}_max"] = max((point[name] for point in points), key=lambda each: abs(each["value"]))
-    for point in (point for point in points if abs(point["position"] - 0.5) < 1e-6):
-        found |= {"K_I_middle": point.get("K_I"), "J_middle": point["J"]}
-    return found
+    summary = {"K_mean": front.get("K_mean"), "J_mean": front["mean"]}
+    for name in (*MODES, "J"):
+        if points and name in points[0]:
+            summary[f"{name}_max"] = max((point[name] for point in points), key=lambda K: abs(K["value"]))
+    for point in points:
+        if abs(point["position"] - 0.5) < 1e-6:
+            summary |= {"K_I_middle": point.get("K_I"), "J_middle": point["J"]}
+    return summary
 
 
-def _by_tip(tips: Sequence[dict[str, Any]]) -> dict[str, Any]:
+def _numbered(tips: Sequence[dict[str, Any]]) -> dict[str, Any]:
+    """Merge the entries of the tips or fronts. If there are several, each name gets its tip's number."""
     return {
-        name + (f"_{k}" if len(tips) > 1 else ""): value
+        f"{name}_{k}" if len(tips) > 1 else name: value
         for k, tip in enumerate(tips, 1)
         for name, value in tip.items()
         if name not in ("x", "y", "z")

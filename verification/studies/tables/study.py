@@ -12,24 +12,25 @@ import numpy as np
 from analytic.surface_table import by_equation
 from analytic.tables import PRINTED, printed_table
 from fem.measure import Measure
+from meshes.messages import Message
 from verification.inputs.errors import InputError, unknown
 from verification.inputs.units import to_si
 from verification.studies.batch import run_batch
 from verification.studies.journal import Journal, digest
-from verification.studies.result import StudyResult, stamped
-from verification.studies.solve.study import solve
+from verification.studies.result import StudyResult, measures_json, messages_json, stamped
+from verification.studies.solve.study import check_tolerance, solve
 from verification.studies.tables.surface_cells import FUNCTIONS, SURFACE_AXES, SURFACE_TABLES, solve_front
 
 
 @dataclass(frozen=True)
 class Cell:
-    """One solve: every function of a table at one point of its axes."""
+    """One point of a table's axes. One solve gives all of the table's functions there."""
 
     table: str
     point: dict[str, float]
 
     def printed(self, function: str) -> float | None:
-        """None in a gap, and between the printed rows. For the surface crack it is Newman and Raju's."""
+        """Return the printed value, or None where there is none. A surface crack's is Newman and Raju's."""
         if load := SURFACE_TABLES.get(self.table):
             F = by_equation(load, tuple(self.point.values()))[FUNCTIONS.index(function)]
             return None if np.isnan(F) else float(F)
@@ -37,7 +38,8 @@ class Cell:
         if any(self.point[axis] not in nodes for axis, nodes in table.axes.items()):
             return None
         index = tuple(np.searchsorted(nodes, self.point[axis]) for axis, nodes in table.axes.items())
-        return None if np.isnan(value := table.values[function][index]) else float(value)
+        value = table.values[function][index]
+        return None if np.isnan(value) else float(value)
 
     def __str__(self) -> str:
         return " ".join([self.table, *(f"{axis}={x:g}" for axis, x in self.point.items())])
@@ -45,6 +47,8 @@ class Cell:
 
 @dataclass(frozen=True)
 class Row:
+    """The recomputed functions of one cell."""
+
     cell: Cell
     computed: dict[str, Measure]
     converged: bool
@@ -64,36 +68,38 @@ class Recomputation(StudyResult):
             {
                 "table": row.cell.table,
                 "parameters": row.cell.point,
-                "computed": {name: asdict(measure) for name, measure in row.computed.items()},
+                "computed": measures_json(row.computed),
                 "printed": {name: row.cell.printed(name) for name in row.computed},
                 "converged": row.converged,
             }
             for row in self.rows
         ]
-        return stamped(rows=rows, failures=self.failures, passed=self.passed)
+        return stamped(rows=rows, failures=messages_json(self.failures, None), passed=self.passed)
 
 
 def select(names: Sequence[str] = (), only: Mapping[str, str] | None = None) -> list[Cell]:
-    """The cells of these tables or cases, or of all EPRI's. `only` gives a comma list for some axes."""
-    every = [*PRINTED, *SURFACE_TABLES]
-    known = [*dict.fromkeys(map(_case_of, every)), *every]
+    """Return the cells of these tables or cases, or of all EPRI's. `only` limits axes to comma lists."""
+    all_tables = [*PRINTED, *SURFACE_TABLES]
+    known = [*dict.fromkeys(map(_case_of, all_tables)), *all_tables]
     for name in names:
         if name not in known:
             raise unknown("table", name, known)
-    tables = [table for table in every if table in (names or PRINTED) or _case_of(table) in names]
+    tables = [table for table in all_tables if table in (names or PRINTED) or _case_of(table) in names]
     cells = [
-        Cell(table, dict(zip(axes, map(float, point), strict=True)))
+        Cell(table, dict(zip(_axes(table), map(float, point), strict=True)))
         for table in tables
-        for axes in [_axes(table)]
-        for point in itertools.product(*axes.values())
+        for point in itertools.product(*_axes(table).values())
     ]
-    for axis, given in (only or {}).items():
-        if not (nodes := sorted({cell.point[axis] for cell in cells if axis in cell.point})):
+    for axis, comma_list in (only or {}).items():
+        nodes = sorted({cell.point[axis] for cell in cells if axis in cell.point})
+        if not nodes:
             raise unknown("axis", axis, dict.fromkeys(name for cell in cells for name in cell.point))
-        wanted = [to_si(axis, text, "") for text in given.split(",")]
-        for x in (x for x in wanted if x not in nodes):
+        wanted = [to_si(axis, text, "") for text in comma_list.split(",")]
+        missing = [x for x in wanted if x not in nodes]
+        if missing:
+            listed = ", ".join(f"{node:g}" for node in nodes)
             raise InputError(
-                f"{axis} = {x:g} is not tabulated; there are {', '.join(f'{node:g}' for node in nodes)}. "
+                f"{axis} = {missing[0]:g} is not tabulated; there are {listed}. "
                 "`cracktip solve` takes any value"
             )
         cells = [cell for cell in cells if cell.point.get(axis) in wanted]
@@ -119,11 +125,10 @@ def recompute(
     journal: Journal | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Recomputation:
-    has_solids = any(
-        cell.table in SURFACE_TABLES for cell in cells
-    )  # one may be too large, and lose no other
-    if tol is not None and not 0 < tol < 1:
-        raise InputError(f"the tolerance must lie between 0 and 1, not {tol:g}")
+    """Solve these cells. The options are those of `sweep`."""
+    check_tolerance(tol)
+    # A solid may be refused as too large, which must not stop the other cells.
+    has_solids = any(cell.table in SURFACE_TABLES for cell in cells)
     outcomes = run_batch(
         partial(_journal_entry, tol=tol), list(map(asdict, cells)), jobs=jobs, scheduler=scheduler,
         journal=journal, progress=progress, refusals_stop=not has_solids, has_solids=has_solids,
@@ -131,15 +136,15 @@ def recompute(
     rows, failures = [], []
     for cell, outcome in zip(cells, outcomes, strict=True):
         if outcome.value is None:
-            failures.append(f"{cell}: {outcome.failure}")
+            failures.append(Message("{}: {}", str(cell), outcome.failure))
         else:
-            computed = {name: Measure(**each) for name, each in outcome.value["computed"].items()}
+            computed = {name: Measure(**entry) for name, entry in outcome.value["computed"].items()}
             rows.append(Row(cell, computed, outcome.value["converged"]))
     return Recomputation(tuple(rows), tuple(failures))
 
 
 def journal_in(folder: Path, cells: Sequence[Cell], tol: float | None) -> Journal:
-    """Each choice of cells has a file of its own, so that a short run does not discard a long one's."""
+    """Open a journal for this choice of cells alone, so that a short run does not discard a long one's."""
     return Journal(folder / f".cracktip-tables-{digest([*map(str, cells), tol])[:8]}.journal", tol)
 
 

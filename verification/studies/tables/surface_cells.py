@@ -18,7 +18,7 @@ TOLERANCE = 1e-2
 
 
 def solve_front(load: str, point: Mapping[str, float], tol: float | None) -> tuple[dict[str, Measure], bool]:
-    """F at each of the table's angles, and whether the tolerance was met."""
+    """Return F = K/σ√(πa) at each of the table's angles, and whether the tolerance was met."""
     a = point["a/t"]
     c = a / point["a/c"]
     stress = {"sigma" if load == "tension" else "sigma_b": 1}

@@ -1,6 +1,7 @@
-"""Sets finite elements beside the handbook, and gives a verdict."""
+"""Compares finite elements with the handbook, and gives a verdict on each value."""
 
-from collections.abc import Callable, Mapping, Sequence
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from functools import partial
 from operator import call
@@ -9,6 +10,7 @@ from typing import Any, Literal
 from analytic.formula import Basis
 from fem.measure import Measure
 from fem.results import PLASTIC_TOLERANCE
+from meshes.messages import Message
 from verification.cases import CATALOGUE, AnyCase, find_case
 from verification.cases.case import Case, Check
 from verification.cases.reference import look_up
@@ -16,10 +18,10 @@ from verification.inputs.parameters import Values, describe
 from verification.inputs.systems import SI
 from verification.inputs.usage import Usage
 from verification.studies.batch import run_batch
-from verification.studies.result import StudyResult, stamped
+from verification.studies.result import StudyResult, messages_json, stamped
 from verification.studies.solve.answer import Answer, tip_measures
 from verification.studies.solve.study import ENGINES, answer_to, check_engine
-from verification.studies.verify.pairing import pairings
+from verification.studies.verify.pairing import Pair, pairs
 
 Verdict = Literal["agrees", "outside", "undecided"]
 KNOWN_WITHIN = 1e-4  # known deviations are recorded to 0.01 %
@@ -31,18 +33,35 @@ SURVEY_TOLERANCE = 1e-2  # of a solid, where the whole catalogue is checked
 
 @dataclass(frozen=True)
 class Row:
-    """One quantity of one solve.
+    """One quantity of one solve, beside its reference. Numbers are in SI.
 
-    `deviation` is the reference less the finite-element value, over `scale`: that value, or |K| for a
-    component of K, or |K|/√(πa) for T. `accuracy` is what the reference is allowed; 0 if it is exact.
-    On a flaw the scale is the front's largest |K|, and each K has a row for the `angle` where it is worst.
+    Attributes:
+        case: The case's name.
+        parameters: Every parameter's value.
+        label: The parameters that differ from the defaults, in words.
+        quantity: The quantity's name.
+        tip: The index of its tip, where it belongs to one of several.
+        fe: The finite-element value.
+        extrapolation: The same by displacement extrapolation, where that applies.
+        reference: The handbook's value.
+        deviation: The reference less the finite-element value, over `scale`.
+        scale: That value; or |K| for a mode, |K|/√(πa) for T, and on a flaw the front's largest |K|.
+        accuracy: The deviation that the reference is allowed; 0 if it is exact.
+        source: Where the reference is from.
+        verdict: "agrees", "outside" or "undecided".
+        known: Whether this is a disagreement that the catalogue has on record.
+        faults: Why this row fails the run, if it does.
+        engine: The engine that solved it.
+        given: The names of the parameters in `label`.
+        angle: On a flaw, the angle in degrees at which this mode is furthest off.
+        basis: Whether the source states the `accuracy`.
     """
 
     case: str
     parameters: Values
-    label: str  # the parameters that differ from the defaults
+    label: str
     quantity: str
-    tip: int | None  # its place in the sorted tips, where the quantity belongs to one of several
+    tip: int | None
     fe: Measure
     extrapolation: float | None
     reference: float
@@ -51,17 +70,25 @@ class Row:
     accuracy: float
     source: str
     verdict: Verdict
-    known: bool  # a disagreement that is on record
-    faults: tuple[str, ...]  # why this row fails the run, if it does
+    known: bool
+    faults: tuple[str, ...]
     engine: str
-    given: tuple[str, ...]  # the names in `label`
+    given: tuple[str, ...]
     angle: float | None = None
-    basis: Basis = "stated"  # of `accuracy`
+    basis: Basis = "stated"
 
     @property
     def name(self) -> str:
         at = "" if self.angle is None else f" at {self.angle:g}°"
         return self.quantity + at + ("" if self.tip is None else f" tip {self.tip + 1}")
+
+    @property
+    def given_values(self) -> Values:
+        return {name: self.parameters[name] for name in self.given}
+
+    def off_by(self, decimals: int = 2) -> str:
+        """Word the deviation, as in "1.46 % high"."""
+        return f"{100 * abs(self.deviation):.{decimals}f} % {'high' if self.deviation > 0 else 'low'}"
 
 
 @dataclass(frozen=True)
@@ -80,13 +107,22 @@ class EnginePair:
     @property
     def agree(self) -> bool:
         first, second = self.K_I.values()
-        return self.converged and abs(second.value - first.value) <= first.error + second.error
+        return self.converged and first.agrees_with(second)
 
 
 @dataclass(frozen=True)
 class Verification(StudyResult):
+    """What `verify` returns.
+
+    Attributes:
+        rows: Each compared quantity of each solve.
+        failures: Why some solves gave no answer.
+        engines: The cases on which the two engines were compared.
+        cases: The cases that were checked.
+    """
+
     rows: tuple[Row, ...]
-    failures: tuple[str, ...] = ()  # solves that gave no answer
+    failures: tuple[str, ...] = ()
     engines: tuple[EnginePair, ...] = ()
     cases: tuple[Case, ...] = field(default=(), repr=False)
 
@@ -106,16 +142,27 @@ class Verification(StudyResult):
             engines=[
                 asdict(pair) | {"difference": pair.difference, "agree": pair.agree} for pair in self.engines
             ],
-            failures=self.failures,
+            failures=messages_json(self.failures, self.usage.units),
             passed=self.passed,
         )
 
 
 def verdict(deviation: float, error: float, accuracy: float) -> Verdict:
-    """All three are fractions. An exact reference (accuracy 0) must lie within the error bar."""
+    """Judge a deviation, given our error bar and the reference's accuracy. All three are fractions.
+
+    An exact reference (accuracy 0) must lie within the error bar.
+    """
     if abs(deviation) > accuracy + error:
         return "outside"
     return "agrees" if not accuracy or abs(deviation) + error <= accuracy else "undecided"
+
+
+def overall_verdict(verdicts: Iterable[Verdict]) -> Verdict:
+    """One value outside refutes a claim, and only agreement throughout confirms it."""
+    distinct = set(verdicts)
+    if "outside" in distinct:
+        return "outside"
+    return "agrees" if distinct == {"agrees"} else "undecided"
 
 
 def verify(
@@ -125,89 +172,143 @@ def verify(
     jobs: int | None = 1,
     progress: Callable[[int, int], None] | None = None,
 ) -> Verification:
-    """Check these cases, or the whole catalogue. `jobs=None` uses every core.
+    """Check cases against their handbook formulas or exact solutions.
 
-    Solids are slow. The whole catalogue has one rough check of each flaw; a named case has all its own.
+    Args:
+        *cases: Names from the catalogue, or case files that state a formula. With none, the whole catalogue
+            is checked; solids are slow, so each flaw is then checked once and roughly.
+        tol: The largest error bar, relative to |K|, as for `solve`.
+        engine: "fast" (the default) or "scikit-fem", for plane elastic solves.
+        jobs: The number of processes, or None for every core.
+        progress: A function that is called with the number of solves done, and their total.
+
+    Returns:
+        A row for each compared value. `passed` is false for a missed exact solution, a missed tolerance, or
+        a disagreement with a handbook that is not on record.
+
+    Raises:
+        InputError: A case is unknown or has no formula.
+
+    Example:
+        >>> verification = verify("k-field", tol=1e-3)
+        >>> verification.passed, {row.verdict for row in verification.rows}
+        (True, {'agrees'})
     """
     check_engine(engine)
-    found = tuple(map(find_case, cases or CATALOGUE))
-    checks = [(case, check) for case in found for check in (case.checks if cases else _survey(case))]
-    posed = [case.pose(check.given) for case, check in checks]
-    for each in posed:
-        look_up(each)
-    for case in found if cases else ():
-        check_engine(engine, first if (first := case.pose(case.checks[0].given)).is_solid else None)
-    tasks: list[tuple[str, Callable[[], Sequence[Row | EnginePair]]]]
-    tasks = [
-        (f"{case.name} {dict(check.given)}", partial(_check, case, check, tol, engine, not cases))
-        for case, check in checks
-    ]
-    tasks += [
-        (f"{case.name} on both engines", partial(_both, case)) for case in found if case.on_both_engines
-    ]
-    outcomes = run_batch(
-        call, [task for _, task in tasks], jobs=jobs, progress=progress, refusals_stop=True,
-        has_solids=any(each.is_solid for each in posed),
-    )  # fmt: skip
-    values = [each for outcome in outcomes for each in outcome.value or ()]
+    is_survey = not cases
+    chosen = tuple(map(find_case, cases or CATALOGUE))
+    tasks: list[Callable[[], Sequence[Row | EnginePair]]] = []
+    labels, has_solids = [], False
+    for case in chosen:
+        for check in _survey_checks(case) if is_survey else case.checks:
+            posed = case.pose(check.given)
+            look_up(posed)  # a case with no formula is refused before anything is solved
+            if posed.is_solid and not is_survey and check is case.checks[0]:
+                check_engine(engine, posed)
+            has_solids = has_solids or posed.is_solid
+            tasks.append(partial(_run_check, case, check, tol, engine, is_survey))
+            labels.append(f"{case.name} {dict(check.given)}")
+    for case in chosen:
+        if case.on_both_engines:
+            tasks.append(partial(_compare_engines, case))
+            labels.append(f"{case.name} on both engines")
+    outcomes = run_batch(call, tasks, jobs=jobs, progress=progress, refusals_stop=True, has_solids=has_solids)
+    results = [result for outcome in outcomes for result in outcome.value or ()]
     return Verification(
-        tuple(each for each in values if isinstance(each, Row)),
-        tuple(
-            f"{name}: {each.failure}" for (name, _), each in zip(tasks, outcomes, strict=True) if each.failure
+        rows=tuple(result for result in results if isinstance(result, Row)),
+        failures=tuple(
+            Message("{}: {}", label, outcome.failure)
+            for label, outcome in zip(labels, outcomes, strict=True)
+            if outcome.failure
         ),
-        tuple(each for each in values if isinstance(each, EnginePair)),
-        found,
-        usage=Usage(found[0].units or SI),
+        engines=tuple(result for result in results if isinstance(result, EnginePair)),
+        cases=chosen,
+        usage=Usage(chosen[0].units or SI),
     )
 
 
 def compare(answer: Answer, given: Sequence[str] = (), known: Mapping[str, float] | None = None) -> list[Row]:
-    """The rows of one answer. `given` names the parameters for the label."""
-    case, values = answer.case, answer.parameters
-    reference = look_up(answer.posed)
+    """Compare one answer with the handbook.
+
+    `given` names the parameters for the label, and `known` has the deviations on record, by quantity.
+    """
+    case, values, reference = answer.case, answer.parameters, look_up(answer.posed)
     label = SI.restate(describe(case.parameters, {name: values[name] for name in given}))
-    tol = answer.result.tolerance
-    within = (
-        max(METHODS_AGREE_IN_A_SOLID, tol) if answer.posed.is_solid else max(METHODS_AGREE_WITHIN, 1e3 * tol)
-    )
     rows = []
-    for quantity, expected, fe, scale, other, tip, angle in pairings(answer, reference):
-        deviation, claim = (expected - fe.value) / scale, reference.claim(quantity)
-        found = verdict(deviation, fe.error / abs(scale), claim.accuracy)
-        on_record = abs(deviation - (known or {}).get(quantity, 1e9)) <= KNOWN_WITHIN + fe.error / abs(scale)
-        slack = within * abs(scale) * (2 if quantity == "J" else 1)
-        faults = {
-            "missed the tolerance": not answer.converged,
-            "missed the exact solution": found == "outside" and not claim.accuracy,
-            "new disagreement": found == "outside" and bool(claim.accuracy) and not on_record,
-            "the two methods differ": other is not None and abs(other - fe.value) > slack,
-        }
+    for pair in pairs(answer, reference):
+        claim, error = reference.claim(pair.quantity), pair.fe.error / abs(pair.scale)
+        deviation = (pair.expected - pair.fe.value) / pair.scale
+        judgement = verdict(deviation, error, claim.accuracy)
+        recorded = (known or {}).get(pair.quantity, math.inf)
+        is_known = judgement == "outside" and abs(deviation - recorded) <= KNOWN_WITHIN + error
+        faults = []
+        if not answer.converged:
+            faults.append("missed the tolerance")
+        if judgement == "outside" and not claim.accuracy:
+            faults.append("missed the exact solution")
+        elif judgement == "outside" and not is_known:
+            faults.append("new disagreement")
+        if _methods_differ(pair, answer):
+            faults.append("the two methods differ")
         rows.append(
             Row(
-                case.name, values, label, quantity, tip if len(answer.tips) > 1 else None, fe, other,
-                expected, deviation, scale, claim.accuracy, claim.source, found,
-                found == "outside" and on_record, tuple(fault for fault, holds in faults.items() if holds),
-                answer.result.engine, tuple(given), angle, claim.basis,
+                case=case.name,
+                parameters=values,
+                label=label,
+                quantity=pair.quantity,
+                tip=pair.tip if len(answer.tips) > 1 else None,
+                fe=pair.fe,
+                extrapolation=pair.extrapolated,
+                reference=pair.expected,
+                deviation=deviation,
+                scale=pair.scale,
+                accuracy=claim.accuracy,
+                source=claim.source,
+                verdict=judgement,
+                known=is_known,
+                faults=tuple(faults),
+                engine=answer.result.engine,
+                given=tuple(given),
+                angle=pair.angle,
+                basis=claim.basis,
             )
-        )  # fmt: skip
+        )
     return rows
 
 
-def _survey(case: Case) -> Sequence[Check]:
+def _methods_differ(pair: Pair, answer: Answer) -> bool:
+    """Whether displacement extrapolation is further from the domain integral than it ought to be."""
+    if pair.extrapolated is None:
+        return False
+    tol = answer.result.tolerance
+    allowed = max(METHODS_AGREE_IN_A_SOLID, tol) if answer.fronts else max(METHODS_AGREE_WITHIN, 1e3 * tol)
+    if pair.quantity == "J":  # it goes as K²
+        allowed *= 2
+    return abs(pair.extrapolated - pair.fe.value) > allowed * abs(pair.scale)
+
+
+def _survey_checks(case: Case) -> Sequence[Check]:
+    """Return the checks that are not of a solid, or else only the first."""
     return [check for check in case.checks if not case.pose(check.given).is_solid] or case.checks[:1]
 
 
-def _check(case: Case, check: Check, tol: float | None, engine: str | None, is_survey: bool) -> list[Row]:
+def _run_check(case: Case, check: Check, tol: float | None, engine: str | None, is_survey: bool) -> list[Row]:
     posed = case.pose(check.given)
-    if posed.is_solid:  # it has one engine too; a tolerance that is meant for plane cases is out of its reach
-        least = SURVEY_TOLERANCE if is_survey else 0 if case.pose({}).is_solid else posed.tolerance
-        tol, engine = max(posed.tolerance if tol is None else tol, least), None
-    if posed.hardening:  # it has one engine, and an elastic solve's tolerance is out of its reach
-        tol, engine = max(tol, PLASTIC_TOLERANCE) if tol and tol > 0 else tol, None
+    # Solids and hardening materials have one engine, and cannot reach a plane elastic solve's tolerance.
+    if posed.is_solid:
+        tol, engine = posed.tolerance if tol is None else tol, None
+        if is_survey:
+            tol = max(tol, SURVEY_TOLERANCE)
+        elif not case.pose({}).is_solid:  # the tolerance was meant for its plane checks
+            tol = max(tol, posed.tolerance)
+    if posed.hardening:
+        engine = None
+        if tol is not None and tol > 0:
+            tol = max(tol, PLASTIC_TOLERANCE)
     return compare(answer_to(posed, tol, engine), list(check.given), check.known)
 
 
-def _both(case: Case) -> list[EnginePair]:
+def _compare_engines(case: Case) -> list[EnginePair]:
     answers = {engine: answer_to(case.pose({}), ENGINES_TOLERANCE, engine) for engine in ENGINES}
     K_I = {engine: tip_measures(answer.tips[-1])["K_I"] for engine, answer in answers.items()}
     return [EnginePair(case.name, K_I, all(answer.converged for answer in answers.values()))]

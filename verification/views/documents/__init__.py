@@ -1,1 +1,1 @@
-"""One module for each kind of result, which says what its document holds."""
+"""One module for each feature, whose function `document` says what a reader is told about its result."""

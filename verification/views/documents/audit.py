@@ -1,65 +1,125 @@
-"""The audit of the surface crack equation: a map of its error for each load and width."""
+"""The document of an audit. That of the surface crack equation maps its error for each load and width."""
 
 from collections.abc import Iterator, Sequence
 from functools import partial
 
 from analytic.newman_raju import SURFACE
+from verification.cases.case import quantity_unit
 from verification.inputs.systems import System
-from verification.studies.audit.surface import Miss, SurfaceAudit
-from verification.views.document import Document, Picture, Rows, Section, Table, Text, off_by, percent
-from verification.views.documents.parts import SOLID_SOLVES, TONES
-from verification.views.documents.sweep import CLAIMS
-from verification.views.plots.audit import draw_map
+from verification.studies.audit.results import Audit
+from verification.studies.audit.surface import FrontDeviation, SurfaceAudit
+from verification.views.document import Document, Picture, Rows, Section, Table, Text, failed, off_by, percent
+from verification.views.documents.parts import (
+    SOLID_SOLVES,
+    TONES,
+    VERDICTS,
+    heading,
+    model_facts,
+    parameter_text,
+    sketch,
+    solve_method,
+)
+from verification.views.plots.audit import draw_deviations, draw_map, draw_values
 
-MEASURE = (
+MAP_METHOD = (
     "Each figure is the equation less the finite-element value, in per cent of the largest |K| on the front, "
     "at the angle from 5° to 90° where that is largest. A negative one is unsafe. The plate is long, with "
     "ν = 0.3. No accuracy is stated beyond a/t = 0.8, so those cells are shown and not judged."
 )
+CLAIMS = {
+    "agrees": "is within its claimed",
+    "outside": "is OUTSIDE its claimed",
+    "undecided": "could be neither confirmed nor refuted at its claimed",
+}
 
 
-def surface_audit(found: SurfaceAudit, units: System) -> Document:
-    sections = map_sections(found)
+def document(audit: Audit | SurfaceAudit, units: System) -> Document:
+    if isinstance(audit, SurfaceAudit):
+        return _surface_document(audit)
+    case, name, points, unit = audit.case, audit.parameter, audit.points, quantity_unit(audit.quantity)
+    x = partial(parameter_text, case, name, units=units)
+    rows: Rows = [
+        [
+            x(point.x),
+            units.show(point.given, unit, point.fe.value),
+            units.show(point.fe, unit),
+            percent(point.deviation, "+"),
+            Text(point.verdict + ("" if point.converged else ", missed the tolerance"), TONES[point.verdict]),
+        ]
+        for point in points
+    ]
+    headers = [name, audit.kind, "finite elements", "deviation", "verdict"]
+    table = Table(headers, rows, [name, audit.kind, "deviation"])
+    ranges = " and ".join(
+        f"{x(a)} ≤ {name} ≤ {x(b)}" if a < b else f"{name} = {x(a)}" for a, b in audit.holds
+    )
+    headline = (
+        f"The {audit.kind} for {audit.quantity} {CLAIMS[audit.verdict]} {percent(audit.claimed)}, tested for "
+        f"{x(points[0].x)} ≤ {name} ≤ {x(points[-1].x)}."
+    )
     findings: list[str | Text] = [
-        Text(f"The surface crack equation {CLAIMS[found.verdict]} {percent(found.claimed)}.", "strong"),
-        *map_findings(found),
+        Text(headline, "strong"),
+        f"Largest deviation: {percent(audit.worst.deviation, '+')} at {name} = {x(audit.worst.x)}.",
+        f"The claim holds for {ranges}." if ranges else "The claim holds at none of the points.",
+        *(f"Note: {units.restate(note)}." for note in audit.notes),
+        *failed(audit.failures, units),
+    ]
+    pictures = [
+        Picture(partial(draw_values, audit, units), f"The {audit.kind} beside finite elements."),
+        Picture(partial(draw_deviations, audit, units), "Its deviation, with the claimed band."),
+    ]
+    middle = case.pose(audit.fixed | {name: points[len(points) // 2].x})
+    facts = {audit.kind.capitalize(): audit.subject, "Gives": f"{audit.quantity} against x = {name}"}
+    section = Section("", [table], facts | model_facts(middle, units), [sketch(middle, units), *pictures])
+    method = [solve_method(middle), VERDICTS]
+    return Document(*heading(case, audit.fixed, units), [section], findings, pictures, method)
+
+
+def _surface_document(audit: SurfaceAudit) -> Document:
+    sections = map_sections(audit)
+    findings: list[str | Text] = [
+        Text(f"The surface crack equation {CLAIMS[audit.verdict]} {percent(audit.claimed)}.", "strong"),
+        *map_findings(audit),
         "The finite-element values are read from our table; `cracktip tables surface` solves them again.",
     ]
     panels = [picture for section in sections for picture in section.pictures]
     title = f"{SURFACE.name}: off by, in % of the front's largest K"
-    return Document(title, "", sections, findings, panels, [SOLID_SOLVES, MEASURE])
+    return Document(title, "", sections, findings, panels, [SOLID_SOLVES, MAP_METHOD])
 
 
-def map_sections(found: SurfaceAudit) -> list[Section]:
-    groups: dict[str, list[Miss]] = {}
-    for row in found.rows:
+def map_sections(audit: SurfaceAudit) -> list[Section]:
+    groups: dict[str, list[FrontDeviation]] = {}
+    for row in audit.rows:
         groups.setdefault(f"{row.load}, c/W = {row.parameters['c/W']:g}", []).append(row)
     caption = "Red is too low, and a frame marks a broken claim. Above the dashed line nothing is claimed."
     return [
         Section(
-            title, [_table(rows)], pictures=[Picture(partial(draw_map, rows, found.claimed, title), caption)]
+            title,
+            [_map_table(rows)],
+            pictures=[Picture(partial(draw_map, rows, audit.claimed, title), caption)],
         )
         for title, rows in groups.items()
     ]
 
 
-def map_findings(found: SurfaceAudit) -> Iterator[str]:
-    for table in found.tables:
-        if rows := [row for row in found.judged if row.load == table.load]:
-            low, high = (pick(rows, key=lambda row: row.deviation) for pick in (min, max))
+def map_findings(audit: SurfaceAudit) -> Iterator[str]:
+    for table in audit.tables:
+        rows = [row for row in audit.judged if row.load == table.load]
+        if rows:
+            low, high = (extreme(rows, key=lambda row: row.deviation) for extreme in (min, max))
             yield (
-                f"In {table.load} it is outside {percent(found.claimed)} on "
+                f"In {table.load} it is outside {percent(audit.claimed)} on "
                 f"{sum(row.verdict == 'outside' for row in rows)} of {len(rows)} fronts, and runs from "
-                f"{_worded(low)} to {_worded(high)}."
+                f"{_deviation_at(low)} to {_deviation_at(high)}."
             )
 
 
-def _worded(row: Miss) -> str:
+def _deviation_at(row: FrontDeviation) -> str:
     where = ", ".join(f"{name}={value:g}" for name, value in row.parameters.items())
     return f"{off_by(row.deviation)} ({where}, at {row.angle:g}°)"
 
 
-def _table(rows: Sequence[Miss]) -> Table:
+def _map_table(rows: Sequence[FrontDeviation]) -> Table:
     shapes, depths = (sorted({row.parameters[name] for row in rows}) for name in ("a/c", "a/t"))
     entries = {
         (row.parameters["a/c"], row.parameters["a/t"]): Text(
@@ -67,6 +127,6 @@ def _table(rows: Sequence[Miss]) -> Table:
         )
         for row in rows
     }
-    cells: Rows = [[f"{u:g}", *(entries.get((x, u), "") for x in shapes)] for u in depths]
-    headers = [f"a/c = {x:g}" for x in shapes]
+    cells: Rows = [[f"{depth:g}", *(entries.get((shape, depth), "") for shape in shapes)] for depth in depths]
+    headers = [f"a/c = {shape:g}" for shape in shapes]
     return Table(["a/t", *headers], cells, headers)

@@ -1,37 +1,53 @@
-"""Errata, each with its evidence. What a source printed is quoted in that source's units."""
+"""The document of the errata. What a source printed is quoted in that source's units."""
 
 from collections import Counter
 from functools import partial
 
+from meshes.messages import Message
 from verification.inputs.systems import System
 from verification.studies.errata.erratum import Evidence
 from verification.studies.errata.study import Errata
 from verification.views.document import Document, Picture, Section, Table, failed, off_by
-from verification.views.plots.printed import draw_misprints
+from verification.views.plots.errata import draw_misprints
 
 HEADERS = ("quantity", "as printed", "off by", "corrected", "computed", "by")
 
 
-def errata(result: Errata, units: System) -> Document:
+def document(errata: Errata, units: System) -> Document:
     sections, worst = [], {}
-    for name, erratum in result.found.items():
-        table = Table(HEADERS, [_row(each, units) for each in erratum.evidence], ["off by"], grouped=True)
+    for name, erratum in errata.entries.items():
+        table = Table(
+            HEADERS, [_row(evidence, units) for evidence in erratum.evidence], ["off by"], grouped=True
+        )
         lines = erratum.subject, f"Printed: {erratum.printed}", f"Corrected: {erratum.corrected}"
         sections.append(Section(f"{name}: {erratum.status}", [*lines, table.trimmed()]))
-        worst[name] = max((each.deviation(each.printed) for each in erratum.evidence), key=abs)
+        worst[name] = max((evidence.deviation(evidence.printed) for evidence in erratum.evidence), key=abs)
     pictures = [Picture(partial(draw_misprints, worst), "The worst printed value of each entry.")]
-    count = Counter(erratum.status for erratum in result.found.values())
+    count = Counter(erratum.status for erratum in errata.entries.values())
     findings = [", ".join(f"{number} {status}" for status, number in count.items()) + "."]
-    failures = failed([f"{name}: {reason}" for name, reason in result.failures.items()])
+    failures = failed([Message("{}: {}", name, reason) for name, reason in errata.failures.items()], units)
     return Document(
         "Errata", "", [Section("Overview", pictures=pictures), *sections], [*findings, *failures], pictures
     )
 
 
-def _row(each: Evidence, units: System) -> list[str]:
+def _row(evidence: Evidence, units: System) -> list[str]:
     def cell(value: float | None) -> str:
-        return "" if value is None else units.show(value, each.unit, like=each.computed.value, digits=5)
+        return (
+            "" if value is None else units.show(value, evidence.unit, like=evidence.computed.value, digits=5)
+        )
 
-    computed = units.show(each.computed, each.unit) if each.computed.error else cell(each.computed.value)
-    deviation = off_by(each.deviation(each.printed))
-    return [each.quantity, cell(each.printed), deviation, cell(each.corrected), computed, each.by]
+    computed = (
+        units.show(evidence.computed, evidence.unit)
+        if evidence.computed.error
+        else cell(evidence.computed.value)
+    )
+    deviation = off_by(evidence.deviation(evidence.printed))
+    return [
+        evidence.quantity,
+        cell(evidence.printed),
+        deviation,
+        cell(evidence.corrected),
+        computed,
+        evidence.by,
+    ]

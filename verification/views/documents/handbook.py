@@ -1,4 +1,4 @@
-"""The handbook's answer, and the list of its cases."""
+"""The documents of the handbook's answer, and of the list of its cases."""
 
 from functools import partial
 from math import hypot
@@ -12,60 +12,59 @@ from verification.inputs.units import INTENSITY
 from verification.studies.handbook import Catalogue, HandbookAnswer
 from verification.views.document import Document, Picture, Section, Table, off_by, percent
 from verification.views.documents.parts import heading, provenance
-from verification.views.plots.printed import draw_formulas, draw_handbook_front
+from verification.views.plots.handbook import draw_formulas, draw_handbook_front
 
 
-def handbook(answer: HandbookAnswer, units: System) -> Document:
-    rows, posed = [], answer.posed
-    for tip in answer.tips:
-        where, K = (
-            units.position(tip["x"], tip["y"]),
-            hypot(*(tip.get(k, 0) for k in ("K_I", "K_II", "K_III"))),
-        )
-        for name in (name for name in tip if name in UNITS):
-            rows.append(
-                [
-                    where,
-                    name,
-                    units.show(tip[name], UNITS[name], K if UNITS[name] == INTENSITY else None),
-                    "",
-                    "",
-                ]
-            )
-            where = ""
-    for name, value in answer.normalised.items():
-        again = units.show(answer.recomputed[name], digits=4) if name in answer.recomputed else ""
-        ours = units.show(answer.fitted[name], digits=5) if name in answer.fitted else ""
-        rows.append(["", name, units.show(value), again, ours])
-    table = Table(["tip", "quantity", "handbook", "recomputed", "our fit"], rows, grouped=True).trimmed()
-    pictures = [
-        Picture(partial(draw_formulas, [posed], units), "The handbook's curve, with this case on it.")
-    ]
+def document(answer: HandbookAnswer | Catalogue, units: System) -> Document:
+    if isinstance(answer, Catalogue):
+        return _catalogue_document(answer, units)
+    posed, tables = answer.posed, [_table_of_values(answer, units)]
+    caption = "The handbook's curve, with this case on it."
+    pictures = [Picture(partial(draw_formulas, [posed], units), caption)]
     if answer.front:
+        tables.insert(0, _table_along_front(answer, units))
         pictures.insert(0, Picture(partial(draw_handbook_front, answer, units), "K along the front."))
-    blocks = [_front(answer, units), table] if answer.front else [table]
-    section = Section("", blocks, {"Model": posed.case.model}, pictures)
+    section = Section("", tables, {"Model": posed.case.model}, pictures)
     findings = [f"Handbook: {provenance(answer, units)}"]
     findings += [
         f"Our fit is within {percent(fits.ACCURACY)} of finite elements on the default model. The "
-        f"handbook's {name} is {off_by(answer.normalised[name] / ours - 1)} from it."
-        for name, ours in answer.fitted.items()
+        f"handbook's {name} is {off_by(answer.normalised[name] / fitted - 1)} from it."
+        for name, fitted in answer.fitted.items()
     ]
-    return Document(
-        *heading(posed.case, posed.values, units), [section], findings, pictures, warnings=posed.case.warnings
-    )
+    title, inputs = heading(posed.case, posed.values, units)
+    return Document(title, inputs, [section], findings, pictures, warnings=posed.case.warnings)
 
 
-def _front(answer: HandbookAnswer, units: System) -> Table:
-    """Its first quarter, which the others mirror."""
+def _table_of_values(answer: HandbookAnswer, units: System) -> Table:
+    rows = []
+    for tip in answer.tips:
+        label = units.position(tip["x"], tip["y"])
+        quantities = {name: UNITS[name] for name in tip if name in UNITS}
+        K = hypot(*(tip[name] for name, unit in quantities.items() if unit == INTENSITY))
+        for name, unit in quantities.items():
+            rows.append([label, name, units.show(tip[name], unit, K if unit == INTENSITY else None), "", ""])
+            label = ""
+    for name, value in answer.normalised.items():
+        recomputed = units.show(answer.recomputed.get(name, ""), digits=4)
+        rows.append(
+            ["", name, units.show(value), recomputed, units.show(answer.fitted.get(name, ""), digits=5)]
+        )
+    return Table(["tip", "quantity", "handbook", "recomputed", "our fit"], rows, grouped=True).trimmed()
+
+
+def _table_along_front(answer: HandbookAnswer, units: System) -> Table:
+    """Tabulate the front's first quarter, of which the others are mirror images."""
     columns = {name: values for name, values in answer.front.items() if name != "angle" and any(values)}
     K = max(abs(value) for name, values in columns.items() if name != "J" for value in values)
-    again = dict(zip(*(answer.recomputed_front.get(name, ()) for name in ("angle", "K_I")), strict=True))
+    recomputed = dict(zip(*(answer.recomputed_front.get(name, ()) for name in ("angle", "K_I")), strict=True))
     rows = [
         [
             f"{angle:g}°",
-            *(units.show(each[k], UNITS[name], None if name == "J" else K) for name, each in columns.items()),
-            units.show(again[angle], INTENSITY, K, digits=4) if angle in again else "",
+            *(
+                units.show(values[k], UNITS[name], None if name == "J" else K)
+                for name, values in columns.items()
+            ),
+            units.show(recomputed[angle], INTENSITY, K, digits=4) if angle in recomputed else "",
         ]
         for k, angle in enumerate(answer.front["angle"])
         if angle == 5 or (angle <= 90 and angle % 15 == 0)
@@ -73,9 +72,9 @@ def _front(answer: HandbookAnswer, units: System) -> Table:
     return Table(["angle", *columns, "K_I, recomputed"], rows, ["angle"]).trimmed()
 
 
-def catalogue(listing: Catalogue, units: System) -> Document:
+def _catalogue_document(catalogue: Catalogue, units: System) -> Document:
     sections = []
-    for case in listing.cases:
+    for case in catalogue.cases:
         defaults = case.values({})
         rows = [
             [p.name, units.show(defaults.get(p.name, ""), p.unit), p.meaning]
@@ -83,9 +82,9 @@ def catalogue(listing: Catalogue, units: System) -> Document:
             if p not in NONLINEAR
         ]
         sections.append(Section(f"{case.name}: {case.title}", [case.model, Table(["", "", ""], rows)]))
-    specimens = [case.pose({}) for case in listing.cases if case.name in SPECIMENS]
+    specimens = [case.pose({}) for case in catalogue.cases if case.name in SPECIMENS]
     pictures = [Picture(partial(draw_formulas, specimens, units), "K = P f/(B√W) for the five specimens.")]
     shared = Table(["", ""], [[p.name, p.meaning] for p in NONLINEAR])
     sections.append(Section("Every case of one material also takes", [shared], pictures=pictures))
-    findings = [f"{len(listing.cases)} cases. Each parameter is shown with its default."]
+    findings = [f"{len(catalogue.cases)} cases. Each parameter is shown with its default."]
     return Document("The cases", "", sections, findings, pictures)

@@ -37,6 +37,10 @@ def heading(case: Case, values: Values, units: System) -> tuple[str, str]:
     return f"{case.name}: {case.title}", units.restate(describe(case.parameters, values))
 
 
+def parameter_text(case: Case, name: str, value: float | str, units: System) -> str:
+    return units.show(value, case.parameter(name).unit, digits=6)
+
+
 def solve_method(posed: Posed) -> str:
     """Return the paragraph that says how this body is solved."""
     return SOLID_SOLVES if posed.is_solid else SOLVES

@@ -1,24 +1,17 @@
-"""A verification: a table for each case, the two engines side by side, and the findings."""
+"""The document of a verification: a table for each case, the two engines side by side, and the findings."""
 
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from verification.cases.case import Case, Posed, quantity_unit
+from meshes.messages import Message
+from verification.cases.case import Case, quantity_unit
 from verification.cases.reference import look_up
 from verification.inputs.systems import System
 from verification.inputs.units import INTENSITY
 from verification.studies.verify.study import ENGINES_TOLERANCE, EnginePair, Row, Verification
 from verification.views.document import Document, Picture, Rows, Section, Table, Text, failed, off_by, percent
-from verification.views.documents.parts import (
-    SOLID_SOLVES,
-    SOLVES,
-    TONES,
-    VERDICTS,
-    model_facts,
-    provenance,
-    sketch,
-)
-from verification.views.plots.deviations import draw_all_rows, draw_handbook_rows
+from verification.views.documents import parts
+from verification.views.plots.verify import draw_all_rows, draw_handbook_rows
 
 KNOWN = (
     "An exact solution must lie within the error bar. A known disagreement is one that the catalogue has on "
@@ -37,97 +30,93 @@ FRONTS = (
 )
 
 
-def verification(found: Verification, units: System) -> Document:
-    cases = {case.name: case for case in found.cases}
-    sections = [
-        _section(case, rows, units)
-        for name, case in cases.items()
-        if (rows := [r for r in found.rows if r.case == name])
-    ]
-    panels = [picture for section in sections for picture in section.pictures[1:]]
-    panels.append(Picture(partial(draw_all_rows, found.rows), "Every row against what it is allowed."))
-    if found.engines:
-        sections.append(Section("engines: the same K_I by both", [_engines(found.engines, units)]))
-    faults = [
-        f"{r.case} {_point(cases[r.case], r, units)}, {r.quantity}: {', '.join(r.faults)}"
-        for r in found.rows
-        if r.faults
-    ]
-    faults += [f"{pair.case}: the engines disagree" for pair in found.engines if not pair.agree]
+def document(verification: Verification, units: System) -> Document:
+    cases = {case.name: case for case in verification.cases}
+    sections = []
+    faults: list[str] = []
+    for case in cases.values():
+        rows = [row for row in verification.rows if row.case == case.name]
+        if rows:
+            sections.append(_section(case, rows, units))
+        faults += [
+            Message(
+                "{} {}, {}: {}", case.name, case.label(row.given_values), row.quantity, ", ".join(row.faults)
+            )
+            for row in rows
+            if row.faults
+        ]
+    panels = [picture for section in sections for picture in section.pictures[1:]]  # all but the sketches
+    panels.append(Picture(partial(draw_all_rows, verification.rows), "Every row against what it is allowed."))
+    if verification.engines:
+        sections.append(Section("engines: the same K_I by both", [_engines(verification.engines, units)]))
+    disagreements = [f"{pair.case}: the engines disagree" for pair in verification.engines if not pair.agree]
     findings: list[str | Text] = [
-        _outcome(found),
-        *failed([*faults, *map(units.restate, found.failures)]),
-        *_misses(found, cases, units),
+        _headline(verification),
+        *failed([*faults, *disagreements, *verification.failures], units),
+        *_worst_deviations(verification, cases, units),
     ]
-    warnings = [text for case in cases.values() for text in case.warnings]
-    has_fronts = any(row.angle is not None for row in found.rows)
-    method = [SOLVES, VERDICTS, KNOWN, *[SOLID_SOLVES, FRONTS] * has_fronts]
+    method = [parts.SOLVES, parts.VERDICTS, KNOWN]
+    if any(row.angle is not None for row in verification.rows):
+        method += [parts.SOLID_SOLVES, FRONTS]
+    warnings = [warning for case in cases.values() for warning in case.warnings]
     return Document("Verification", "", sections, findings, panels, method, warnings)
 
 
 def _section(case: Case, rows: Sequence[Row], units: System) -> Section:
-    def posed(row: Row) -> Posed:
-        return case.pose({name: row.parameters[name] for name in row.given})
-
-    facts = {"Reference": " ".join(dict.fromkeys(provenance(look_up(posed(row)), units) for row in rows))}
-    if len({posed(row).hardening is None for row in rows}) > 1:
+    points = [case.pose(row.given_values) for row in rows]
+    facts = {"Reference": " ".join(dict.fromkeys(parts.provenance(look_up(p), units) for p in points))}
+    if len({posed.hardening is None for posed in points}) > 1:
         facts["With n"] = "A point with n has a hardening material, by deformation plasticity."
     # The sketch and the plot are of the first formula, which has one band.
-    fitted = [row for row in rows if row.accuracy and _is_alike(row, rows[0])]
-    middle = posed(fitted[len(fitted) // 2] if fitted else rows[0])
-    pictures = [sketch(middle, units)]
-    for name in [name for name in rows[0].given if len({row.parameters[name] for row in fitted}) > 1][:1]:
-        caption = f"The handbook's deviation against {name}, with its band. Red points lie outside it."
-        pictures.append(Picture(partial(draw_handbook_rows, case, name, fitted, units), caption))
-    return Section(
-        f"{case.name}: {case.title}",
-        [_table(case, rows, units)],
-        facts | model_facts(middle, units),
-        pictures,
-    )
+    curve = [row for row in rows if row.accuracy and _is_on_same_curve(row, rows[0])]
+    middle = case.pose(curve[len(curve) // 2].given_values) if curve else points[0]
+    pictures = [parts.sketch(middle, units)]
+    varied = [name for name in rows[0].given if len({row.parameters[name] for row in curve}) > 1]
+    if varied:
+        caption = f"The handbook's deviation against {varied[0]}, with its band. Red points lie outside it."
+        pictures.append(Picture(partial(draw_handbook_rows, case, varied[0], curve, units), caption))
+    facts |= parts.model_facts(middle, units)
+    return Section(f"{case.name}: {case.title}", [_table(case, rows, units)], facts, pictures)
 
 
-def _is_alike(row: Row, first: Row) -> bool:
-    """Whether they are of one formula on one body, and differ at most in the first parameter given."""
+def _is_on_same_curve(row: Row, first: Row) -> bool:
+    """Whether two rows are of one formula on one body, and differ at most in the first parameter given."""
     others = {*row.given[1:], *first.given[1:]}
     is_same_body = all(row.parameters.get(name) == first.parameters.get(name) for name in others)
     return is_same_body and (row.source, row.accuracy) == (first.source, first.accuracy)
 
 
 def _table(case: Case, rows: Sequence[Row], units: System) -> Table:
-    headers = [
-        "at",
-        "",
-        "finite elements",
-        "extrap.",
-        "handbook" if rows[0].accuracy else "exact",
-        "off by",
-        "verdict",
-    ]
     cells: Rows = []
     previous = None
     for row in rows:
-        point, (factor, unit) = _point(case, row, units), units.scale(row.scale, quantity_unit(row.quantity))
-        verdict: str = "differs" if row.verdict == "outside" and row.basis == "none" else row.verdict
-        verdict += ", FAILED" if row.faults else ", known" if row.known else ""
-        other = (
-            None
-            if row.extrapolation is None
-            else row.extrapolation * (abs(row.extrapolation) > 1e-6 * abs(row.scale))
-        )
+        label = units.restate(case.label(row.given_values))
+        factor, unit = units.scale(row.scale, quantity_unit(row.quantity))
+        extrapolated = ""
+        if row.extrapolation is not None:
+            is_roundoff = abs(row.extrapolation) <= 1e-6 * abs(row.scale)
+            extrapolated = units.show(0.0 if is_roundoff else factor * row.extrapolation, digits=6)
         cells.append(
             [
-                "" if point == previous else point,
-                row.name + (f", {unit}" if unit else ""),
+                "" if label == previous else label,
+                f"{row.name}, {unit}" if unit else row.name,
                 str(row.fe * factor),
-                "" if other is None else units.show(other * factor, digits=6),
+                extrapolated,
                 units.show(row.reference * factor, digits=5 if row.accuracy else 8),
                 off_by(row.deviation) if row.accuracy else f"{row.deviation:+.0e}",
-                Text(verdict, "bad" if row.faults else TONES[row.verdict]),
+                _verdict(row),
             ]
         )
-        previous = point
-    return Table(headers, cells, headers[3:6], grouped=True).trimmed()
+        previous = label
+    numbers = ["extrap.", "handbook" if rows[0].accuracy else "exact", "off by"]
+    return Table(["at", "", "finite elements", *numbers, "verdict"], cells, numbers, grouped=True).trimmed()
+
+
+def _verdict(row: Row) -> Text:
+    word = "differs" if row.verdict == "outside" and row.basis == "none" else row.verdict
+    if row.faults:
+        return Text(f"{word}, FAILED", "bad")
+    return Text(f"{word}, known" if row.known else word, parts.TONES[row.verdict])
 
 
 def _engines(pairs: Sequence[EnginePair], units: System) -> Table:
@@ -145,45 +134,35 @@ def _engines(pairs: Sequence[EnginePair], units: System) -> Table:
     return Table(["case", *pairs[0].K_I, "difference", "verdict"], rows, ["difference"], caption)
 
 
-def _outcome(found: Verification) -> Text:
-    fitted, exact = (
-        [row for row in found.rows if row.accuracy],
-        [row for row in found.rows if not row.accuracy],
-    )
-    agreeing, undecided = (
-        sum(r.verdict == "agrees" for r in exact),
-        [r for r in found.rows if r.verdict == "undecided"],
-    )
-    pairs = found.engines
-    counts = {
-        f"{len(found.findings)} of {len(fitted)} handbook values lie outside their allowance": fitted,
-        f"{agreeing} of {len(exact)} exact values lie within our error bars": exact,
-        f"{len(undecided)} are undecided": undecided,
-        f"the engines agree on {sum(pair.agree for pair in pairs)} of {len(pairs)}": pairs,
-    }
-    said = "; ".join(text for text, any_rows in counts.items() if any_rows) or "nothing was solved"
-    return (
-        Text(f"The run passed: {said}.", "strong")
-        if found.passed
-        else Text(f"The run FAILED: {said}.", "bad")
-    )
+def _headline(verification: Verification) -> Text:
+    rows, pairs = verification.rows, verification.engines
+    exact = [row.verdict for row in rows if not row.accuracy]
+    approximate, undecided = len(rows) - len(exact), sum(row.verdict == "undecided" for row in rows)
+    counts = []
+    if approximate:
+        outside = len(verification.findings)
+        counts.append(f"{outside} of {approximate} handbook values lie outside their allowance")
+    if exact:
+        counts.append(f"{exact.count('agrees')} of {len(exact)} exact values lie within our error bars")
+    if undecided:
+        counts.append(f"{undecided} are undecided")
+    if pairs:
+        counts.append(f"the engines agree on {sum(pair.agree for pair in pairs)} of {len(pairs)}")
+    summary = "; ".join(counts) or "nothing was solved"
+    if verification.passed:
+        return Text(f"The run passed: {summary}.", "strong")
+    return Text(f"The run FAILED: {summary}.", "bad")
 
 
-def _misses(found: Verification, cases: dict[str, Case], units: System) -> Iterator[str]:
-    """The worst row of each formula that misses its accuracy."""
-    formulas: dict[tuple[str, str], list[Row]] = {}
-    for row in found.findings:
-        formulas.setdefault((row.case, row.quantity), []).append(row)
-    for (name, quantity), rows in formulas.items():
+def _worst_deviations(verification: Verification, cases: dict[str, Case], units: System) -> Iterator[str]:
+    """Describe the worst row of each formula that misses its accuracy."""
+    by_formula: dict[tuple[str, str], list[Row]] = {}
+    for row in verification.findings:
+        by_formula.setdefault((row.case, row.quantity), []).append(row)
+    for (name, quantity), rows in by_formula.items():
         worst = max(rows, key=lambda row: abs(row.deviation))
-        what = quantity if worst.angle is None else worst.name
-        side = "high" if worst.deviation > 0 else "low"
-        yield (
-            f"{name} {what} is {100 * abs(worst.deviation):.2f} % {side} at "
-            f"{_point(cases[name], worst, units)}, {ALLOWANCES[worst.basis].format(percent(worst.accuracy))}"
-            + ("" if all(row.known for row in rows) else " NEW.")
-        )
-
-
-def _point(case: Case, row: Row, units: System) -> str:
-    return units.restate(case.label({name: row.parameters[name] for name in row.given}))
+        label = units.restate(cases[name].label(worst.given_values))
+        allowance = ALLOWANCES[worst.basis].format(percent(worst.accuracy))
+        new = "" if all(row.known for row in rows) else " NEW."
+        subject = quantity if worst.angle is None else worst.name
+        yield f"{name} {subject} is {worst.off_by()} at {label}, {allowance}{new}"

@@ -1,17 +1,38 @@
-"""Where an equation of several parameters is off, and by how much."""
+"""The values and deviations of an audit, and the map of the surface crack equation's error."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from verification.studies.audit.surface import Miss
-from verification.views.plots.canvas import GREY, INK, Axes
+from verification.cases.case import quantity_unit
+from verification.inputs.systems import System
+from verification.studies.audit.results import Audit
+from verification.studies.audit.surface import FrontDeviation
+from verification.views.plots.canvas import BLUE, GREY, INK, Axes, chart, scaled
+from verification.views.plots.deviations import DEVIATION, draw_banded, log_scale_if_wide, parameter_axis
 
 FULL_COLOUR = 4  # times the claim
 
 
-def draw_map(rows: Sequence[Miss], claimed: float, title: str, axes: Axes) -> None:
-    """A square for each a/c and a/t. Red is too low, which is unsafe; a frame marks a broken claim."""
+def draw_values(audit: Audit, units: System, axes: Axes) -> None:
+    x, given, fe = np.array([(point.x, point.given, point.fe.value) for point in audit.points]).T
+    x_factor, x_label = parameter_axis(audit.case, audit.parameter, x.tolist(), units)
+    factor, label = scaled(units, audit.quantity, fe, quantity_unit(audit.quantity))
+    axes.plot(x_factor * x, factor * fe, "o", color=INK, markersize=4, label="finite elements")
+    axes.plot(x_factor * x, factor * given, ".-" if audit.is_table else "-", color=BLUE, label=audit.kind)
+    log_scale_if_wide(axes, np.r_[fe, given])
+    chart(axes, x_label, label)
+
+
+def draw_deviations(audit: Audit, units: System, axes: Axes) -> None:
+    x, deviation = np.array([(point.x, point.deviation) for point in audit.points]).T
+    x_factor, x_label = parameter_axis(audit.case, audit.parameter, x.tolist(), units)
+    draw_banded(axes, {audit.kind: (x_factor * x, deviation)}, audit.claimed, "claimed")
+    chart(axes, x_label, DEVIATION)
+
+
+def draw_map(rows: Sequence[FrontDeviation], claimed: float, title: str, axes: Axes) -> None:
+    """Colour a square for each a/c and a/t. Red is too low, and so unsafe; a frame marks a broken claim."""
     from matplotlib.patches import Rectangle
 
     shapes, depths = (sorted({row.parameters[name] for row in rows}) for name in ("a/c", "a/t"))
@@ -28,8 +49,9 @@ def draw_map(rows: Sequence[Miss], claimed: float, title: str, axes: Axes) -> No
             axes.add_patch(Rectangle((x - 0.46, y - 0.45), 0.92, 0.9, fill=False, color=INK, linewidth=0.9))
     limit = FULL_COLOUR * claimed
     axes.imshow(image, cmap="RdBu", vmin=-limit, vmax=limit, origin="lower", aspect="auto")
-    if unclaimed := [row.parameters["a/t"] for row in rows if not row.is_claimed]:
+    unclaimed = [row.parameters["a/t"] for row in rows if not row.is_claimed]
+    if unclaimed:
         axes.axhline(depths.index(min(unclaimed)) - 0.5, color=GREY, linewidth=2, linestyle="--")
-    axes.set_xticks(range(len(shapes)), [f"{each:g}" for each in shapes])
-    axes.set_yticks(range(len(depths)), [f"{each:g}" for each in depths])
+    axes.set_xticks(range(len(shapes)), [f"{value:g}" for value in shapes])
+    axes.set_yticks(range(len(depths)), [f"{value:g}" for value in depths])
     axes.set(xlabel="a/c", ylabel="a/t", title=title)

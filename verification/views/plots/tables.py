@@ -1,4 +1,4 @@
-"""A printed table over the recomputed one. Below 1 the printed value is too low."""
+"""The ratio of a printed table to the recomputed one. Below 1 the printed value is too low."""
 
 from collections.abc import Sequence
 
@@ -9,7 +9,7 @@ WALL_STYLES = {0.05: "-", 0.1: "--", 0.2: ":"}
 
 
 def draw_ratios(rows: Sequence[Row], function: str, axes: Axes) -> None:
-    """Along the table's last axis, with a colour for each value of the axis before it."""
+    """Draw the ratios along the table's last axis, with a colour for each value of the axis before it."""
     *others, along = rows[0].cell.point
     curves: dict[tuple[float, ...], list[tuple[float, float]]] = {}
     for row in rows:

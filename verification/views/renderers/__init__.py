@@ -1,1 +1,1 @@
-"""Each draws a document in one medium. None knows what kind of result it came from."""
+"""Each renderer draws a document in one medium, and none knows what kind of result it came from."""

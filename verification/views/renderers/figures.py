@@ -1,4 +1,4 @@
-"""Pictures as Matplotlib figures. They use no pyplot, so they need no display and leave no state behind."""
+"""Renders pictures as Matplotlib figures. Without pyplot they need no display and leave no state behind."""
 
 import warnings
 from collections.abc import Sequence
@@ -17,8 +17,8 @@ PANEL = (5.0, 4.0)  # inches
 DPI = 120
 
 
-class ShownFigure(Figure):
-    """A notebook shows it even if pyplot has never been imported there."""
+class NotebookFigure(Figure):
+    """A figure that a notebook shows even if pyplot has never been imported there."""
 
     def _repr_png_(self) -> bytes:
         render(self, buffer := BytesIO(), "png")
@@ -26,10 +26,11 @@ class ShownFigure(Figure):
 
 
 def as_figure(pictures: Sequence[Picture], title: str = "") -> Figure:
+    """Draw the pictures as the panels of one figure."""
     columns = {1: 1, 2: 2, 4: 2}.get(len(pictures), 3 if len(pictures) < 10 else 4)
     rows = ceil(len(pictures) / columns)
     zoom = 1.3 if title and len(pictures) == 1 else 1
-    figure = ShownFigure(figsize=(zoom * columns * PANEL[0], zoom * rows * PANEL[1]), layout="constrained")
+    figure = NotebookFigure(figsize=(zoom * columns * PANEL[0], zoom * rows * PANEL[1]), layout="constrained")
     if title:
         figure.suptitle(literal(title), wrap=True)
     panels = [

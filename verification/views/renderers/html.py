@@ -1,4 +1,7 @@
-"""A document as a report, which is one file with no script, or as a notebook's cell. All text is escaped."""
+"""Renders a document as a report, which is one file with no script, or as a notebook's cell.
+
+All text is escaped.
+"""
 
 import base64
 import io
@@ -27,19 +30,21 @@ def as_cell(document: Document) -> str:
 
 
 def versions() -> dict[str, str]:
-    found = {}
+    """Return the versions of the libraries, of Python and of the system."""
+    installed = {}
     for name in LIBRARIES:
         try:
-            found[name] = metadata.version(name)
+            installed[name] = metadata.version(name)
         except metadata.PackageNotFoundError:  # a system's own gmsh carries no such record
-            found[name] = "unknown"
-    return found | {
+            installed[name] = "unknown"
+    return installed | {
         "Python": platform.python_version(),
         "system": f"{platform.system()} {platform.machine()}",
     }
 
 
 def _embedded(picture: Picture) -> str:
+    """Return a picture as the data URL of an SVG image."""
     from verification.views.renderers.figures import as_figure, render
 
     render(as_figure([picture]), buffer := io.BytesIO(), "svg")

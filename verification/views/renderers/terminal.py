@@ -1,4 +1,8 @@
-"""A document as lines that fit the terminal. A number never parts from its error bar or its unit."""
+"""Renders a document as lines that fit the terminal. A number never parts from its error bar or its unit.
+
+Tables are laid out here, and Rich only colours them. Where the columns cannot all fit, Rich's `Table` crops
+or folds their cells, so that 4.44755e-06 reads as 4.44755e-0. Here they are split over several tables.
+"""
 
 import os
 import re
@@ -7,6 +11,7 @@ import sys
 import textwrap
 from collections.abc import Iterator, Sequence
 from itertools import zip_longest
+from typing import NamedTuple
 
 from rich.cells import cell_len
 
@@ -14,21 +19,30 @@ from verification.views.document import Document, Table, Text
 
 WIDTH, GAP = 80, 2
 STYLES = {"": "", "strong": "bold", "good": "green", "bad": "red", "warning": "yellow"}
-_TIED = re.compile(r"(?<=\d) (?=[±%]|\d{3}\b(?!\.)|[pnµmkMG]?(?:m|N|Pa|J)\b|(?:in|kip|ksi|deg)\b)|(?<=±) ")
+# The spaces within a number, and between it and its error bar or its unit.
+_UNBREAKABLE_SPACE = re.compile(
+    r"(?<=\d) (?=[±%]|\d{3}\b(?!\.)|[pnµmkMG]?(?:m|N|Pa|J)\b|(?:in|kip|ksi|deg)\b)|(?<=±) "
+)
 
 Line = list[Text]
 
 
+class Column(NamedTuple):
+    number: int
+    width: int
+    is_right_aligned: bool
+
+
 def as_text(document: Document, width: int = WIDTH) -> str:
-    lines = (
-        *_lines(document, width),
-        *(line for w in document.warnings for line in _said(f"warning: {w}", width)),
-    )
+    """Return the whole document, with its warnings, as plain text."""
+    lines = list(_lines(document, width))
+    for warning in document.warnings:
+        lines += _paragraph(f"warning: {warning}", width)
     return "\n".join("".join(part.text for part in line).rstrip() for line in lines)
 
 
 def print_document(document: Document) -> None:
-    """In a pipe it is 80 columns wide, or as wide as COLUMNS says. Warnings are left to the caller."""
+    """Print all but the warnings. In a pipe the width is 80 columns, or what COLUMNS says."""
     width = shutil.get_terminal_size().columns if sys.stdout.isatty() or "COLUMNS" in os.environ else WIDTH
     for line in _lines(document, width):
         print_line(line)
@@ -48,28 +62,29 @@ def print_line(line: Line, stderr: bool = False) -> None:
 
 
 def _lines(document: Document, width: int) -> Iterator[Line]:
-    yield from _said(Text(document.title, "strong"), width)
-    yield from _said(document.inputs, width)
+    yield from _paragraph(Text(document.title, "strong"), width)
+    yield from _paragraph(document.inputs, width)
     for section in (section for section in document.sections if section.blocks):
         yield []
-        yield from _said(Text(section.title, "strong"), width)
+        yield from _paragraph(Text(section.title, "strong"), width)
         for k, block in enumerate(section.blocks):
             if k and (isinstance(block, Table) or isinstance(section.blocks[k - 1], Table)):
                 yield []
-            yield from _table(block, width) if isinstance(block, Table) else _said(block, width)
-    yield from [[]] if document.findings else []
+            yield from _table(block, width) if isinstance(block, Table) else _paragraph(block, width)
+    if document.findings:
+        yield []
     for finding in document.findings:
-        yield from _said(finding, width)
+        yield from _paragraph(finding, width)
 
 
-def _said(given: str | Text, width: int) -> list[Line]:
-    text = Text.of(given)
-    return [[Text(line, text.tone)] for line in _wrapped(text.text, width, indent="  ")]
+def _paragraph(content: str | Text, width: int) -> list[Line]:
+    text = Text.of(content)
+    return [[Text(line, text.tone)] for line in _wrap(text.text, width, indent="  ")]
 
 
-def _wrapped(text: str, width: int, indent: str = "") -> list[str]:
+def _wrap(text: str, width: int, indent: str = "") -> list[str]:
     lines = textwrap.wrap(
-        _TIED.sub("\0", text),
+        _UNBREAKABLE_SPACE.sub("\0", text),
         max(width, 1),
         subsequent_indent=indent,
         break_long_words=False,
@@ -79,45 +94,58 @@ def _wrapped(text: str, width: int, indent: str = "") -> list[str]:
 
 
 def _table(table: Table, width: int) -> Iterator[Line]:
-    """What does not fit gives way in turn: the headers wrap, the name of a group takes a line of its own,
-    cells of words wrap, and at last the columns are dealt out over several tables."""
-    yield from _said(Text(table.caption, "strong"), width)
+    yield from _paragraph(Text(table.caption, "strong"), width)
     rows = [[Text.of(cell) for cell in row] for row in table.rows]
-    columns = [[row[k].text for row in rows] for k in range(len(table.headers))]
-    roomy = [_longest([header, *column]) for header, column in zip(table.headers, columns, strict=True)]
-    widths = [_longest([*_wrapped(h, 1), *column]) for h, column in zip(table.headers, columns, strict=True)]
-    least = [
-        _longest([word for cell in {header, *column} for word in _wrapped(cell, 1)])
-        for header, column in zip(table.headers, columns, strict=True)
-    ]
-    if table.grouped and (excess := _span(widths) - width) > 0:
-        widths[0] = least[0] = _longest([name for name in columns[0] if cell_len(name) <= widths[0] - excess])
-    while _span(widths) > width and (loose := [k for k, each in enumerate(widths) if each > least[k]]):
-        widths[max(loose, key=lambda k: widths[k] - least[k])] -= 1
-
-    for k in range(table.grouped, len(widths)):
-        widths[k] = roomy[k] if _span(widths) + roomy[k] - widths[k] <= width else widths[k]
-
-    parts = [[0]]
-    for k in range(1, len(widths)):
-        if len(parts[-1]) > 1 and _span([widths[j] for j in (*parts[-1], k)]) > width:
-            parts.append([0])
-        parts[-1].append(k)
-    for number, part in enumerate(parts):
-        layout = [(k, widths[k], table.headers[k] in table.numbers) for k in part if widths[k]]
-        yield from [[]] if number else []
+    widths = _column_widths(table, width)
+    for number, columns in enumerate(_split_columns(widths, width)):
+        layout = [Column(k, widths[k], table.headers[k] in table.numbers) for k in columns if widths[k]]
+        if number:
+            yield []
         if any(table.headers):
             yield from _row([Text(header, "strong") for header in table.headers], layout)
-            yield [Text("─" * _span([widths[k] for k in part]))]
+            yield [Text("─" * _total_width([widths[k] for k in columns]))]
         for row in rows:
             if table.grouped and cell_len(row[0].text) > widths[0]:
-                yield from _said(Text(f"{row[0].text}:", "strong"), width)
+                yield from _paragraph(Text(f"{row[0].text}:", "strong"), width)
                 row = [Text(""), *row[1:]]
             yield from _row(row, layout)
 
 
-def _row(cells: Sequence[Text], layout: Sequence[tuple[int, int, bool]]) -> Iterator[Line]:
-    for texts in zip_longest(*(_wrapped(cells[k].text, width) for k, width, _ in layout), fillvalue=""):
+def _column_widths(table: Table, width: int) -> list[int]:
+    """Narrow the columns until they fit, or until none can be narrower without breaking a word or number.
+
+    First the headers wrap, then a group's name takes a line of its own, and then cells of words wrap.
+    """
+    columns = [[Text.of(row[k]).text for row in table.rows] for k in range(len(table.headers))]
+    widths, least = [], []
+    for header, cells in zip(table.headers, columns, strict=True):
+        widths.append(_longest([*_wrap(header, 1), *cells]))
+        least.append(_longest([word for cell in {header, *cells} for word in _wrap(cell, 1)]))
+    excess = _total_width(widths) - width
+    if table.grouped and excess > 0:
+        widths[0] = least[0] = _longest([name for name in columns[0] if cell_len(name) <= widths[0] - excess])
+    while _total_width(widths) > width and widths != least:
+        widths[max(range(len(widths)), key=lambda k: widths[k] - least[k])] -= 1
+    # Any room that is left unwraps whole columns again, from the left.
+    for k in range(1 if table.grouped else 0, len(widths)):
+        unwrapped = _longest([table.headers[k], *columns[k]])
+        if _total_width(widths) + unwrapped - widths[k] <= width:
+            widths[k] = unwrapped
+    return widths
+
+
+def _split_columns(widths: Sequence[int], width: int) -> list[list[int]]:
+    """Share out the columns among as many tables as it takes. Each repeats the first column."""
+    tables = [[0]]
+    for k in range(1, len(widths)):
+        if len(tables[-1]) > 1 and _total_width([widths[j] for j in (*tables[-1], k)]) > width:
+            tables.append([0])
+        tables[-1].append(k)
+    return tables
+
+
+def _row(cells: Sequence[Text], layout: Sequence[Column]) -> Iterator[Line]:
+    for texts in zip_longest(*(_wrap(cells[k].text, width) for k, width, _ in layout), fillvalue=""):
         line = []
         for text, (k, width, is_right) in zip(texts, layout, strict=True):
             padding = " " * (width - cell_len(text))
@@ -129,5 +157,5 @@ def _longest(texts: Sequence[str]) -> int:
     return max(map(cell_len, texts), default=0)
 
 
-def _span(widths: Sequence[int]) -> int:
+def _total_width(widths: Sequence[int]) -> int:
     return sum(width + GAP for width in widths if width) - GAP

@@ -1,4 +1,4 @@
-"""What an audit finds."""
+"""The result of an audit."""
 
 from dataclasses import asdict, dataclass
 from itertools import groupby
@@ -7,13 +7,14 @@ from typing import Any
 from fem.measure import Measure
 from verification.cases.case import Case
 from verification.inputs.parameters import Values
-from verification.inputs.systems import SI
-from verification.studies.result import StudyResult, stamped
-from verification.studies.verify.study import Verdict
+from verification.studies.result import StudyResult, messages_json, stamped
+from verification.studies.verify.study import Verdict, overall_verdict
 
 
 @dataclass(frozen=True)
 class Comparison:
+    """The formula's or the table's value at one x, beside the finite-element value."""
+
     x: float
     given: float
     fe: Measure
@@ -25,6 +26,8 @@ class Comparison:
 
 @dataclass(frozen=True)
 class Audit(StudyResult):
+    """What `audit` returns for a formula or a table of `quantity` against `parameter`. Numbers are in SI."""
+
     case: Case
     fixed: Values
     parameter: str
@@ -34,8 +37,8 @@ class Audit(StudyResult):
     claimed: float
     points: tuple[Comparison, ...]  # in rising x
     failures: tuple[str, ...]
-    notes: tuple[str, ...]
     engine: str
+    notes: tuple[str, ...] = ()
 
     @property
     def kind(self) -> str:
@@ -43,6 +46,7 @@ class Audit(StudyResult):
 
     @property
     def worst(self) -> Comparison:
+        """The point of the largest deviation."""
         return max(self.points, key=lambda point: abs(point.deviation))
 
     @property
@@ -51,10 +55,9 @@ class Audit(StudyResult):
 
     @property
     def verdict(self) -> Verdict:
-        verdicts = {point.verdict for point in self.points}
-        if "outside" in verdicts:
-            return "outside"
-        return "undecided" if "undecided" in verdicts or self.failures else "agrees"
+        """ "agrees" if the claim holds throughout, "outside" if it fails anywhere, or else "undecided"."""
+        verdicts: list[Verdict] = [point.verdict for point in self.points]
+        return overall_verdict([*verdicts, "undecided"] if self.failures else verdicts)
 
     @property
     def passed(self) -> bool:
@@ -82,6 +85,6 @@ class Audit(StudyResult):
             range=[self.points[0].x, self.points[-1].x],
             holds=self.holds,
             rows=[asdict(point) for point in self.points],
-            failures=[SI.restate(text) for text in self.failures],
-            notes=[*self.usage.doubts, *map(SI.restate, self.notes)],
+            failures=messages_json(self.failures, self.case.units),
+            notes=messages_json([*self.usage.doubts, *self.notes], self.case.units),
         )

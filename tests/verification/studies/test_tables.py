@@ -113,6 +113,6 @@ def test_the_diagram_by_finite_elements_starts_elastic_and_gives_the_critical_lo
 
 
 def test_errata_decide_the_suspect_cells():
-    found = errata("suspect-cells").found
+    found = errata("suspect-cells").entries
     assert found["suspect-cells"].status == "confirmed"
     assert found["suspect-cells"].corrected.count("is a misprint") == 3
