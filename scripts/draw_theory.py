@@ -108,7 +108,7 @@ def error_bars() -> Figure:
     size = np.hypot(exact["K_I"], exact["K_II"])
     tolerances = 10.0 ** -np.arange(2, 9)
     solved = [cracktip.solve("inclined", tol=tol).tips[0].K_I for tol in tolerances]
-    figure = Figure(figsize=(5.6, 3.5), layout="constrained")
+    figure = Figure(figsize=(8, 3.2), layout="constrained")
     axes = figure.subplots()
     axes.loglog(tolerances, tolerances, "--", color=GREY, label="tolerance")
     axes.loglog(tolerances, [K.error / size for K in solved], "o-", color=ORANGE, label="error bar")
