@@ -16,10 +16,10 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "support"))
 from random_flaws import random_flaw
 
 import fem
-from fem.analysis.solid_adaptivity import TooLarge, planned, prepare
-from fem.analysis.solid_linear import solve_linear
+from fem.analysis.solid_adaptivity import TooLarge, planned, solve_planned
 from fem.analysis.solid_postprocess import read
-from fem.assembly.equilibrium import balanced
+from fem.assembly.equilibrium import solve_statics
+from fem.preprocess.solid import prepare_solid
 from meshes import GeometryError
 
 
@@ -45,8 +45,8 @@ def trial(seed, is_tight=False):
         return None
     seconds, order = time.process_time() - began, result.solution.space.order
     try:
-        model = balanced(prepare(turned)).model if is_tight else None
-        found = model and shares(result, read(solve_linear(model, *planned(model, order + 1))))
+        model = solve_statics(prepare_solid(turned)).model if is_tight else None
+        found = model and shares(result, read(solve_planned(model, *planned(model, order + 1))))
     except TooLarge as error:
         print(f"\n{seed} {name}: no tighter solve, as {error}")
         found = None

@@ -9,12 +9,12 @@ import skfem
 from skfem.helpers import ddot, sym_grad
 
 from fem import Material, Problem, Symmetry, Traction
+from fem.analysis.linear import solve_linear
 from fem.assembly.constraints import pinned
 from fem.fracture.domain import sample_domain
 from fem.fracture.front import tip_frames
 from fem.integrals import j_integral
 from fem.preprocess.plane import prepare
-from fem.solution import solve_linear
 from meshes import Geometry, rectangle
 from meshes.plane.boundary_segments import Sizing
 from meshes.plane.refinement import graded

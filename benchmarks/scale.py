@@ -11,19 +11,19 @@ from concurrent.futures import ProcessPoolExecutor
 import numpy as np
 
 import fem
-from fem.analysis import solid_adaptivity, solid_linear, solid_postprocess
+from fem.analysis import solid_adaptivity, solid_postprocess
 from fem.analysis.adaptivity import one_thread
+from fem.analysis.linear import solve_linear
 from fem.analysis.mesh_sequences import with_rings
 from fem.analysis.postprocess import read
 from fem.analysis.singularities import strengths
-from fem.analysis.solid_solution import SolidSolution
 from fem.assembly.constraints import pinned
-from fem.assembly.equilibrium import balanced
 from fem.fracture.front import tip_frames
 from fem.linalg.ordering import plan_elimination
 from fem.linalg.plane_kernels import COUNT, INNER
+from fem.preprocess.models import build_model
 from fem.preprocess.plane import prepare
-from fem.solution import Solution, solve_linear
+from fem.solution import Solution
 from meshes import Geometry, rectangle
 from meshes.plane.boundary_segments import Sizing
 from verification.cases import find_case
@@ -55,18 +55,18 @@ def cracked_plate(columns: int, rows: int) -> Solution:
     return result.solution
 
 
-def solid(order: int) -> SolidSolution:
+def solid(order: int) -> Solution:
     """The surface crack at one order, from geometry to K."""
-    model = balanced(solid_adaptivity.prepare(find_case("surface").pose({}).problem)).model
+    model = build_model(find_case("surface").pose({}).problem)
     with one_thread():
         solid_postprocess.read(
-            solution := solid_linear.solve_linear(model, *solid_adaptivity.planned(model, order))
+            solution := solid_adaptivity.solve_planned(model, *solid_adaptivity.planned(model, order))
         )
     return solution
 
 
-def multiplications(solution: Solution | SolidSolution) -> float:
-    if isinstance(solution, SolidSolution):
+def multiplications(solution: Solution) -> float:
+    if solution.model.mesh.dim == 3:
         return plan_elimination(solution.space).operations / 2
     sizes = solution.space.fronts.table[:, [COUNT, INNER]].tolist()
     return sum(8 * (size**3 - (size - inner) ** 3) / 6 for size, inner in sizes)

@@ -14,11 +14,11 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from fem.analysis.solid_adaptivity import prepare
 from fem.assembly.solid_stiffness import Stiffness, whole
-from fem.elements.solid_space import Space
+from fem.elements.solid_space import SolidSpace
 from fem.linalg.ordering import plan_elimination
 from fem.linalg.solid_cholesky import Factors
+from fem.preprocess.solid import prepare_solid
 from verification.cases import find_case
 
 
@@ -64,8 +64,11 @@ def superlu(space, nodes, matrices, b):
 
 
 if __name__ == "__main__":
-    order, model = int(sys.argv[1]) if sys.argv[1:] else 4, prepare(find_case("surface").pose({}).problem)
-    space = Space(model.grade(order), order)
+    order, model = (
+        int(sys.argv[1]) if sys.argv[1:] else 4,
+        prepare_solid(find_case("surface").pose({}).problem),
+    )
+    space = SolidSpace(model.grade(order), order)
     stiffness, nodes = Stiffness(model, space), [row for numbers in space.numbers for row in numbers]
     matrices = [whole(stiffness(cell, np.arange(len(own)))) for cell, own in enumerate(nodes)]
     for K in matrices:  # weak springs stand in for the supports

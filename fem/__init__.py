@@ -2,23 +2,12 @@
 
 from typing import TYPE_CHECKING, Any
 
-from fem.materials.elastic import Graded, Orthotropic
+from fem.boundary_conditions import Support, Symmetry
+from fem.errors import ModelError, SolveFailed
+from fem.loads import BodyForce, Force, Pressure, Spin, Stress, Temperature, Traction
+from fem.materials.elastic import Graded, Material, Orthotropic
 from fem.measure import Measure
-from fem.problem import (
-    BodyForce,
-    Force,
-    Material,
-    ModelError,
-    Pressure,
-    Problem,
-    SolveFailed,
-    Spin,
-    Stress,
-    Support,
-    Symmetry,
-    Temperature,
-    Traction,
-)
+from fem.problem import Problem
 from fem.results import Result, TipResult
 
 if TYPE_CHECKING:

@@ -1,5 +1,7 @@
 """Why a problem gets no answer."""
 
+NOTHING_LOADS = "nothing loads the body: every load and prescribed displacement is zero"
+
 
 class ModelError(ValueError):
     """A problem that cannot be solved as it is stated. The message names the cause."""

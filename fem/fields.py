@@ -1,4 +1,4 @@
-"""Numbers that may vary with position."""
+"""Values that are constants or functions of position."""
 
 import inspect
 from collections.abc import Callable, Sequence
@@ -8,21 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fem.errors import ModelError
-from meshes.geometry.shapes import place
+from meshes.messages import Message, position
 
 # A constant, or a function of the arrays x and y, and in a solid perhaps of z.
 Scalar = float | Callable[..., Any]
 Components = Sequence[float] | Callable[..., Any]
-IN_SPACE = np.dtype([("x", float), ("y", float), ("z", float)])
-
-
-def in_space(x: NDArray) -> NDArray:
-    """Points whose coordinates come last, as one item each, like the complex numbers of the plane."""
-    return np.ascontiguousarray(x, dtype=float).view(IN_SPACE)[..., 0]
 
 
 def takes_z(value: object) -> bool:
-    """Whether it is a function that needs a third argument, or has one named z."""
+    """Return whether the value is a function that needs a third argument, or has one named z."""
     try:
         parameters = list(inspect.signature(value).parameters.values())  # type: ignore[arg-type]
     except (TypeError, ValueError):
@@ -31,24 +25,36 @@ def takes_z(value: object) -> bool:
     return any(p.name == "z" or p.default is p.empty for p in third)
 
 
-def sample(value: Scalar | Components, z: NDArray, name: str, components: int = 1, more: int = 0) -> NDArray:
-    """A constant or a function at the points z, with its components along the first axis.
+def sample(value: Scalar | Components, x: NDArray, name: str, components: int = 1, more: int = 0) -> NDArray:
+    """Evaluate a constant or a function at the points x, shape (..., dim).
 
-    It may have `more` of them, which are out of the plane.
+    The result has the shape (components, ...). The value may have `more` components, which are out of the
+    plane. `name` says what the value is, for a refusal.
     """
-    given: Any = value
+    if x.dtype.kind == "c":
+        raise TypeError("points are real arrays of shape (..., dim)")
+    evaluated: Any = value
     if callable(value):
-        axes = [z[axis] for axis in "xyz"[: 2 + takes_z(value)]] if z.dtype == IN_SPACE else [z.real, z.imag]
+        axes = 3 if x.shape[-1] == 3 and takes_z(value) else 2
         with np.errstate(all="ignore"):
-            given = value(*axes)
+            evaluated = value(*(x[..., axis] for axis in range(axes)))
     try:
-        parts = [given] if components == 1 else list(given)
-        values = np.array([np.broadcast_to(part, z.shape) for part in parts], dtype=float)
+        parts = [evaluated] if components == 1 else list(evaluated)
+        values = np.array([np.broadcast_to(part, x.shape[:-1]) for part in parts], dtype=float)
     except (TypeError, ValueError):
         values = np.empty(0)
     if len(values) not in (components, components + more):
         others = f", or {components + more} with those out of the plane" if more else ""
         raise ModelError(f"{name} needs {components} number(s) at each point{others}")
-    if (bad := ~(abs(values) < 1e60).all(axis=0)).any():
-        raise ModelError(f"{name} is not finite at {place(z[bad][0])}")
+    is_finite = (abs(values) < 1e60).all(axis=0)
+    if not is_finite.all():
+        raise ModelError(Message("{} is not finite at {}", name, position(x[~is_finite][0])))
     return values
+
+
+def sample_vector(value: Components, x: NDArray, name: str) -> NDArray:
+    """Evaluate a vector at the points x, with the shape (..., 3). A missing z component is zero."""
+    vectors = np.zeros((*x.shape[:-1], 3))
+    for axis, component in enumerate(sample(value, x, name, components=2, more=1)):
+        vectors[..., axis] = component
+    return vectors

@@ -1,71 +1,163 @@
-"""A problem tied to a mesh, and its materials and loads at any points of that."""
+"""A problem on a mesh of either dimension: its physics, materials and Dirichlet conditions."""
 
-from collections.abc import Callable, Iterator
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
+from typing import TYPE_CHECKING, Generic, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.assembly.rigid_body import Restraint
+from fem.boundary_conditions import Dirichlet
+from fem.fields import Scalar, sample
+from fem.loads import BodyForce, LoadCase, is_out_of_plane
 from fem.materials.elastic import AnyMaterial, Material
-from fem.physics.inertia import body_force
 from fem.physics.kind import Physics
 from fem.physics.plane import PLANE
-from fem.physics.thermal import free_strain
-from fem.problem import BodyForce, Problem, Spin, SurfaceLoad, Temperature
+from fem.problem import Problem
+from fem.symmetry import IDENTITY, Image, mirror_images
+from meshes.geometry.crack_front import Mirror
+from meshes.geometry.curves import as_real
 from meshes.import_log import Entry
+from meshes.mesh import Mesh
 from meshes.plane.mesh import TriangleMesh
+
+if TYPE_CHECKING:
+    from fem.analysis.linear import Factorisation
+    from fem.elements.space import Space
+
+AnyMesh = TypeVar("AnyMesh", bound=Mesh)
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
-    """Edge sets and vertex numbers survive refinement, so one model serves a whole family of meshes.
+class Model(Generic[AnyMesh]):
+    """A body that is ready to be discretised.
 
-    Displacements out of the plane are independent of those in it, and have a model of their own. Its forces
-    and displacements are the real parts of the complex numbers.
+    Facet sets and vertex numbers survive refinement, so one model serves a whole family of meshes. The loads
+    are all in `load_case`, which the mesh and the quadrature adapt to. `under` exchanges it for another, and
+    a factorisation solves for any.
+
+    Fields are evaluated at points x of shape (rows, points, dim), with one row for each region or facet that
+    is passed. Vectors come back with the components of the physics, along the last axis.
     """
 
     problem: Problem
-    mesh: TriangleMesh
-    surface_loads: dict[str, SurfaceLoad]  # by edge set
-    forces: dict[int, complex]  # by vertex
-    restraints: tuple[Restraint, ...]
-    mirrors: tuple[tuple[complex, complex], ...]  # a point and the direction of each line of symmetry
-    gauges: dict[str, NDArray]  # the one or two vertices at which each opening is read
-    point_loads: dict[str, dict[int, complex]] = field(default_factory=dict)  # each load's part of `forces`
-    ledger: tuple[Entry, ...] = ()  # of an imported mesh
-    physics: Physics = PLANE
-    body_loads: dict[str, BodyForce | Spin] = field(default_factory=dict)
-    temperatures: tuple[Temperature, ...] = ()
-    out_of_plane: "Model | None" = None
-    is_idle: bool = False  # only the other part is loaded
+    mesh: AnyMesh
+    physics: Physics
+    dirichlet: tuple[Dirichlet, ...] = ()
+    load_case: LoadCase = field(default_factory=LoadCase)
+    symmetry_planes: tuple[Mirror, ...] = ()  # at which the body ends, as the problem describes it
+    gauges: Mapping[str, NDArray] = field(default_factory=dict)  # the one or two vertices of each opening
+    ledger: tuple[Entry, ...] = ()  # the import log of a mesh file
+    unloaded_parts: tuple[bool, ...] = ()  # whether each of `parts` is known to carry no load
     splits: int = 5  # of a triangle's side, to integrate a field that has kinks
+    image: Image = IDENTITY  # the mirror image whose loads are evaluated
+    grade: Callable[[int], AnyMesh] | None = None  # gives a solid's graded mesh for an order
+    section: Model[TriangleMesh] | None = None  # the plane model that an extruded body was made from
+    notes: tuple[str, ...] = ()  # how a solid's mesh differs from what the user gave
+    geometry_error: float = 0.0  # the share of a solid's K that this difference may account for
+
+    def on(self, mesh: AnyMesh) -> Model[AnyMesh]:
+        """Return the same model on a refinement of its mesh."""
+        return replace(self, mesh=mesh)
+
+    def under(self, load_case: LoadCase) -> Model[AnyMesh]:
+        """Return the same body under other loads."""
+        return replace(self, load_case=load_case, unloaded_parts=())
+
+    def mesh_for(self, order: int) -> AnyMesh:
+        """Return the mesh for a space of this order. A solid's grading deepens with the order."""
+        return self.grade(order) if self.grade else self.mesh
+
+    def factorise(self, space: Space, engine: str = "fast") -> Factorisation:
+        """Return the stiffness matrix on a space, as an object that solves any number of load cases."""
+        from fem.analysis.linear import Factorisation  # it builds on this module
+
+        return Factorisation(self, space, engine)
+
+    # The blocks of the stiffness matrix
 
     @property
-    def parts(self) -> tuple["Model", ...]:
-        return (self,) if self.out_of_plane is None else (self, self.out_of_plane)
+    def parts(self) -> tuple[Model[AnyMesh], ...]:
+        """The model restricted to each group of components that the stiffness does not couple to the rest.
 
-    def each_part(self, change: Callable[["Model"], "Model"]) -> "Model":
-        if self.out_of_plane is None:
-            return change(self)
-        return replace(change(replace(self, out_of_plane=None)), out_of_plane=change(self.out_of_plane))
+        A plane body with mode III has two: one in the plane, and one out of it. Any other is its own part.
+        """
+        return self._uncoupled_parts if self.physics.parts else (self,)
 
-    def on(self, mesh: TriangleMesh) -> "Model":
-        """The same model on a refinement of its mesh."""
-        return self.each_part(lambda part: replace(part, mesh=mesh))
+    @cached_property
+    def _uncoupled_parts(self) -> tuple[Model[AnyMesh], ...]:
+        in_plane, out_of_plane = self.physics.parts
+        return (
+            replace(
+                self,
+                physics=in_plane,
+                dirichlet=tuple(condition for condition in self.dirichlet if not condition.direction[2]),
+                unloaded_parts=self.unloaded_parts[:1],
+            ),
+            replace(
+                self,
+                physics=out_of_plane,
+                dirichlet=tuple(condition for condition in self.dirichlet if condition.direction[2]),
+                load_case=self.loads_along_z(),
+                unloaded_parts=self.unloaded_parts[1:],
+            ),
+        )
+
+    def loads_along_z(self) -> LoadCase:
+        """Return the loads of a plane body that have a component out of its plane."""
+        mesh, case = self.mesh, self.load_case
+        assert isinstance(mesh, TriangleMesh)
+        inside = mesh.points[mesh.triangles[:1]].mean(axis=1)
+
+        def point_on(facet_set: str) -> NDArray:
+            return as_real(mesh.along(mesh.facet_set(facet_set)[:1], np.array([0.5]))[0])
+
+        return LoadCase(
+            {
+                name: load
+                for name, load in case.surface_loads.items()
+                if is_out_of_plane(load, point_on(name))
+            },
+            tuple(force for force in case.point_forces if force.force[2]),
+            {name: load for name, load in case.body_loads.items() if is_out_of_plane(load, inside)},
+            displacements={name: value for name, value in case.displacements.items() if name.endswith("uz")},
+        )
 
     @property
-    def unloaded(self) -> "Model":
-        return replace(self, surface_loads={}, forces={}, body_loads={}, temperatures=(), out_of_plane=None)
+    def has_mode_III(self) -> bool:
+        """Whether a plane or axisymmetric body has a displacement along z."""
+        return bool(self.physics.parts)
 
-    def each_load(self) -> Iterator[tuple[str, "Model"]]:
-        """The name of each of the problem's loads, and this part under that load's forces alone."""
-        for name in (f"load {k}" for k in range(1, len(self.problem.loads) + 1)):
-            surface = {key: load for key, load in self.surface_loads.items() if key == f"#{name}"}
-            body = {key: load for key, load in self.body_loads.items() if key == name}
-            forces = self.point_loads.get(name, {})
-            yield name, replace(self.unloaded, surface_loads=surface, body_loads=body, forces=forces)
+    @property
+    def is_unloaded(self) -> bool:
+        return bool(self.unloaded_parts) and all(self.unloaded_parts)
+
+    # Symmetry
+
+    @cached_property
+    def images(self) -> list[Image]:
+        return mirror_images(self.mesh)
+
+    def in_images(self) -> list[Model[AnyMesh]]:
+        """Return the model with the loads of each of its images in turn."""
+        return [self, *(replace(self, image=image) for image in self.images[1:])]
+
+    @property
+    def mirrors(self) -> tuple[tuple[complex, complex], ...]:
+        """A point and the direction of each line of symmetry, for plane geometry."""
+        return tuple(
+            (complex(*plane.origin[:2]), complex(plane.normal[1], -plane.normal[0]))
+            for plane in self.symmetry_planes
+        )
+
+    def rigid_modes(self, x: NDArray) -> NDArray:
+        """Return the displacement of each rigid-body mode at the points x, shape (..., components, modes)."""
+        return self.physics.rigid_modes(x, self.mesh.points[0], self.mesh.size)
+
+    # Materials
 
     @cached_property
     def is_isotropic(self) -> bool:
@@ -73,81 +165,122 @@ class Model:
         return self.physics is PLANE and all(isinstance(each, Material) for each in self.problem.materials)
 
     @cached_property
-    def beyond_classical(self) -> list[str]:
-        return self.problem.beyond_classical(has_shear=self.out_of_plane is not None)
-
-    @property
-    def has_volume_loads(self) -> bool:
-        return bool(self.body_loads or self.temperatures)
+    def is_graded(self) -> bool:
+        return any(material.varies for material in self.problem.materials)
 
     @cached_property
-    def loaded_edges(self) -> NDArray:
-        return np.unique(
-            np.concatenate([np.empty(0, dtype=int), *map(self.mesh.facet_set, self.surface_loads)])
-        )
+    def beyond_classical(self) -> list[str]:
+        return self.problem.beyond_classical(has_shear=self.has_mode_III)
+
+    @cached_property
+    def _first_region_alike(self) -> NDArray:
+        materials = list(self.problem.materials)
+        return np.array([materials.index(material) for material in materials])
 
     @cached_property
     def material_of(self) -> NDArray:
-        """Of each triangle: the first region that has its material."""
-        materials = list(self.problem.materials)
-        return np.array([materials.index(material) for material in materials])[self.mesh.regions]
+        """For each cell, the first region that has the cell's material."""
+        return self._first_region_alike[self.mesh.regions]
 
     @cached_property
     def interfaces(self) -> NDArray:
-        """The edges between different materials."""
+        """The edges of a plane mesh that lie between different materials."""
+        assert isinstance(self.mesh, TriangleMesh)
         left, right = self.mesh.neighbours.T
-        return np.flatnonzero(
-            (left >= 0) & (right >= 0) & (self.material_of[left] != self.material_of[right])
+        differ = self.material_of[left] != self.material_of[right]
+        return np.flatnonzero((left >= 0) & (right >= 0) & differ)
+
+    def moduli(self, regions: NDArray, x: NDArray) -> NDArray:
+        """Return C of σ = Cε, shape (rows, points, strains, strains). Uniform moduli have one point a row."""
+        x = x if self.is_graded else x[:, :1]
+        return self._by_material(regions, x, partial(self.physics.moduli, plane=self.problem.plane))
+
+    def _by_material(
+        self, regions: NDArray, x: NDArray, evaluate: Callable[[AnyMaterial, NDArray], NDArray]
+    ) -> NDArray:
+        materials, numbers = self.problem.materials, self._first_region_alike[regions]
+        present = np.unique(numbers)
+        if len(present) == 1:
+            return evaluate(materials[present[0]], x)
+        pieces = [evaluate(materials[number], x[numbers == number]) for number in present]
+        values = np.empty((len(x), *pieces[0].shape[1:]))
+        for number, piece in zip(present, pieces, strict=True):
+            values[numbers == number] = piece
+        return values
+
+    # The load case at points
+
+    def prescribed_value(self, condition: Dirichlet) -> Scalar:
+        return self.load_case.displacements.get(condition.name, 0.0)
+
+    @cached_property
+    def loaded_facets(self) -> NDArray:
+        """The facets that carry a traction in some image."""
+        facets = np.concatenate(
+            [np.empty(0, dtype=int), *map(self.mesh.facet_set, self.load_case.surface_loads)]
         )
+        return np.unique([image.facets(facets) for image in self.images])
+
+    @cached_property
+    def vertex_forces(self) -> dict[int, NDArray]:
+        """The sum of the point forces at each loaded vertex of a plane mesh."""
+        forces: dict[int, NDArray] = {}
+        for force in self.load_case.point_forces:
+            assert force.vertex is not None
+            forces[force.vertex] = forces.get(force.vertex, 0) + force.force[self.physics.axes]
+        return forces
 
     @cached_property
     def point_actions(self) -> NDArray:
-        """The vertices with a point force or a point support, in the plane or out of it."""
-        held = [r.vertices for r in self.restraints if r.vertices is not None and not r.is_pin]
-        others = [part.point_actions for part in self.parts[1:]]
-        return np.concatenate([np.array(list(self.forces), dtype=int), *held, *others])
+        """The vertices of a plane mesh that have a point force or a point support."""
+        supported = [c.vertices for c in self.dirichlet if c.vertices is not None and not c.is_pin]
+        return np.concatenate([np.array(list(self.vertex_forces), dtype=int), *supported])
 
-    def traction(self, edges: NDArray, z: NDArray, slope: NDArray) -> NDArray:
-        """The applied traction at points of boundary edges, as `TriangleMesh.along` gives them."""
-        mesh = self.mesh
-        normal = -1j * mesh.sense(edges)[:, None] * slope / abs(slope)
-        face = np.where(mesh.crack_side[edges] < 0, -1, 1)[:, None]
-        total = np.zeros(z.shape, dtype=complex)
-        for name, load in self.surface_loads.items():
-            member = np.zeros(len(mesh.edges), dtype=bool)
-            member[mesh.facet_set(name)] = True
-            if (on := member[edges]).any():
-                part = load.traction if self.physics.components == 2 else load.shear
-                total[on] += part(z[on], normal[on], face[on])
-        return total
+    def traction(self, facets: NDArray, x: NDArray, normal: NDArray) -> NDArray:
+        """Return the applied traction at points of boundary facets. `normal` is outward, shaped like x."""
+        image, correction = self.image, self.load_case.correction
+        facets, x, normal = image.facets(facets), image(x), image.vectors(normal)
+        side = self.mesh.crack_side[facets, None]
+        total = np.zeros((*x.shape[:-1], 3))
+        for facet_set, load in self.load_case.surface_loads.items():
+            is_member = np.zeros(len(self.mesh.crack_side), dtype=bool)
+            is_member[self.mesh.facet_set(facet_set)] = True
+            on = is_member[facets]
+            if not on.any():
+                continue
+            traction = load.traction(x[on], normal[on], np.where(side[on] < 0, -1, 1))
+            if correction is not None:
+                size = np.linalg.norm(traction, axis=-1) * (side[on] == 0)
+                traction = traction + size[..., None] * (self.rigid_modes(x[on]) @ correction)
+            total[on] += traction
+        return image.vectors(total)[..., self.physics.axes]
 
-    def moduli(self, cells: NDArray, z: NDArray) -> NDArray:
-        """C at the points z, which have a row for each of these triangles. Its components come last."""
-        return self._by_material(cells, z, lambda m, z: self.physics.moduli(m, z, self.problem.plane))
+    def edge_traction(self, edges: NDArray, z: NDArray, slope: NDArray) -> NDArray:
+        """Return the traction at points of a plane mesh's edges, as `TriangleMesh.along` gives them."""
+        assert isinstance(self.mesh, TriangleMesh)
+        return self.traction(edges, as_real(z), self.mesh.normals(edges, slope))
 
-    def free_strain(self, cells: NDArray, z: NDArray) -> NDArray:
-        if not self.temperatures:
-            return np.zeros((*z.shape, 2 * self.physics.components))
-        return self._by_material(cells, z, lambda m, z: free_strain(self.temperatures, m, z))
-
-    def body_force(self, cells: NDArray, z: NDArray) -> NDArray:
-        total = np.zeros_like(z)
-        for load in self.body_loads.values():
-            force = self._by_material(cells, z, partial(body_force, load, physics=self.physics))
+    def body_force(self, regions: NDArray, x: NDArray) -> NDArray:
+        """Return the force per volume."""
+        total = np.zeros((*x.shape[:-1], 3))
+        for load in self.load_case.body_loads.values():
+            evaluate = partial(load.force, is_axisymmetric=self.physics.is_axisymmetric)
+            force = self._by_material(regions, self.image(x), evaluate)
             if isinstance(load, BodyForce) and load.region is not None:
-                force[self.mesh.regions[cells] != load.region] = 0
+                force[regions != load.region] = 0
             total += force
-        return total
+        return self.image.vectors(total)[..., self.physics.axes]
 
-    def _by_material(
-        self, cells: NDArray, z: NDArray, field: Callable[[AnyMaterial, NDArray], NDArray]
-    ) -> NDArray:
-        own = self.material_of[cells]
-        pieces = {k: field(self.problem.materials[k], z[own == k]) for k in np.unique(own)}
-        first = next(iter(pieces.values()))
-        if len(pieces) == 1:
-            return first
-        values = np.empty((len(cells), *first.shape[1:]), dtype=first.dtype)
-        for k, piece in pieces.items():
-            values[own == k] = piece
-        return values
+    def thermal_strain(self, regions: NDArray, x: NDArray) -> NDArray:
+        """Return αΔT, shape (rows, points, strains). With no temperature it is zero, at one point."""
+        temperatures, count = self.load_case.temperatures.values(), self.physics.strain_count
+        if not temperatures:
+            return np.zeros((1, 1, count))
+
+        def evaluate(material: AnyMaterial, x: NDArray) -> NDArray:
+            change = np.sum([sample(load.value, x, "a temperature")[0] for load in temperatures], axis=0)
+            return material.thermal_expansion(x) * change[..., None]
+
+        # A mirror leaves the materials as they are, and so the axes of their expansion.
+        strain = self._by_material(regions, self.image(x), evaluate)
+        return strain if count == 4 else np.pad(strain, ((0, 0), (0, 0), (0, count - 4)))

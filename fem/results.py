@@ -5,15 +5,17 @@ from __future__ import annotations
 import cmath
 import math
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from fem.measure import Measure
 
 if TYPE_CHECKING:
+    from fem.solution import Solution
     from meshes.geometry.crack_front import Curve
     from meshes.import_log import Entry
 
 PLANE_TOLERANCE, SOLID_TOLERANCE, PLASTIC_TOLERANCE = 1e-6, 1e-3, 3e-3  # by default
+RESULTANT_ROUNDOFF = 1e-10  # of the sum of a load's forces
 
 
 @dataclass(frozen=True)
@@ -99,7 +101,7 @@ class Result:
     tolerance: float
     reached: float  # the largest error bar, on the scale of the tolerance
     warnings: tuple[str, ...]
-    solution: Any = field(repr=False, compare=False)  # the finest one; its layout may change
+    solution: Solution = field(repr=False, compare=False)  # the finest one; its layout may change
     # For an imported mesh: the tips at its own order, unrefined. Their errors are the distance from `tips`.
     as_meshed: tuple[TipResult, ...] = ()
     # The force (x, y) per thickness of each support on the part that is modelled.
@@ -121,13 +123,27 @@ class Result:
     @property
     def loads(self) -> dict[str, tuple[complex, float]]:
         """Of each load on the part that is modelled: its force and its moment about (0, 0), per thickness."""
-        return {} if self.fronts else self.solution.resultants
+        if self.fronts:
+            return {}
+        part, loads = self.solution.parts[0], {}
+        for name, resultant in part.resultants.items():
+            force, moment = resultant.rounded(RESULTANT_ROUNDOFF)
+            loads[name] = complex(*force), 0.0 if part.model.physics.is_axisymmetric else float(moment[2])
+        return loads
 
     @property
     def loads_z(self) -> dict[str, float]:
-        """Of each load, if any is out of the plane: its force along z, or in a round body its torque."""
-        shear = None if self.fronts else self.solution.out_of_plane
-        return {name: force.real for name, (force, _) in shear.resultants.items()} if shear else {}
+        """Each load's force along z, or its torque in an axisymmetric body, if any is out of the plane."""
+        if not self.solution.model.has_mode_III:
+            return {}
+        part, loads = self.solution.parts[1], {}
+        for name, resultant in part.resultants.items():
+            (force,), _ = resultant.rounded(RESULTANT_ROUNDOFF)
+            is_twisted = abs(resultant.torque) > RESULTANT_ROUNDOFF * resultant.size * resultant.reach
+            loads[name] = (
+                resultant.torque * is_twisted + 0.0 if part.model.physics.is_axisymmetric else float(force)
+            )
+        return loads
 
     @property
     def engine(self) -> str:

@@ -1,29 +1,30 @@
-"""A displacement field on one mesh at one order, and the fast engine's solve for it."""
+"""A displacement field on a space of either dimension, with its strains, stresses and reactions."""
 
-from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.assembly.constraints import constrain
-from fem.assembly.isotropic_stiffness import element_matrices, similarity_classes
-from fem.assembly.load_vectors import load_vector, resultants, thermal_vector
+from fem.assembly.load_vectors import Resultant, resultant_of_each_load
+from fem.boundary_conditions import Dirichlet
 from fem.elements.hierarchical import Rule
-from fem.elements.plane_space import Patch, Space
-from fem.linalg.condensation import CondensedSystem
+from fem.elements.plane_space import TriangleSpace
+from fem.elements.space import Patch, Space
+from fem.model import Model
 from fem.physics.isotropic import lame_constants
-from fem.preprocess.plane import Model, Restraint
-from fem.quadrature.rules import cell_rules, composite_rule, rough_cells, tip_rule
-from meshes.geometry.curves import dot
+from fem.physics.torsion import TORSION
+from meshes.geometry.curves import as_complex
+
+AnySpace = TypeVar("AnySpace", bound=Space)
 
 
 @dataclass(frozen=True, eq=False)
 class State:
-    """The material at some points. Arrays are (components, ..., triangles, points)."""
+    """The material at some points, for the domain integrals. Arrays are (components, ..., cells, points)."""
 
-    stress: NDArray  # σ_ij, with i over the displacement's components and j over x and y
+    stress: NDArray  # σ_ij, with i over the displacement's components and j over the coordinates
     energy: NDArray
     hoop_force: NDArray  # ∂W/∂u_i: the hoop stress over the radius, which pulls a ring inwards
     sigma: NDArray  # in the order of the physics' strains
@@ -31,145 +32,181 @@ class State:
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
+class Solution(Generic[AnySpace]):
+    """The displacement of a model under its load case."""
+
     model: Model
-    space: Space
-    u: NDArray  # u_x + i u_y for each function; the first ones are the vertices' displacements
-    load: NDArray
-    support_forces: NDArray | None = field(default=None, kw_only=True)  # on vertex and edge functions
+    space: AnySpace
+    displacements: NDArray  # (images, space.size, components), each mirrored back on to the mesh
+    forces: NDArray  # the load vectors of the applied forces, with the same shape
+    # The force of the supports on the leading functions, (functions, components). A solid has none.
+    support_forces: NDArray | None = field(default=None, kw_only=True)
     engine: str = field(default="fast", kw_only=True)
-    out_of_plane: "Solution | None" = field(default=None, kw_only=True)  # its u is u_z
+    # For each image: the first image that has the same displacement but for a sign, and that sign.
+    alike: tuple[tuple[int, int], ...] = field(default=((0, 1),), kw_only=True)
+    quadrature: Any = field(default=None, kw_only=True, repr=False)  # the `LoadQuadrature` of the forces
+
+    @property
+    def u(self) -> NDArray:
+        """The displacement of the mesh itself, (space.size, components). A plane's vertices come first."""
+        return self.displacements[0]
+
+    @property
+    def load(self) -> NDArray:
+        """The load vector of the forces on the mesh itself, (space.size, components)."""
+        return self.forces[0]
+
+    @cached_property
+    def in_plane(self) -> NDArray:
+        """u_x + i u_y of each function, for plane geometry. For the part out of the plane it is u_z."""
+        return as_complex(self.u[:, :2]) if self.u.shape[1] > 1 else self.u[:, 0].astype(complex)
 
     @property
     def dofs(self) -> int:
-        return sum(part.physics.components for part in self.model.parts) * self.space.size
+        return self.u.size
 
     @property
     def work(self) -> float:
-        """Of the applied forces on the whole body, mirror images included, per unit thickness if plane."""
-        own = 2 ** len(self.model.mirrors) * float(dot(self.load, self.u).sum())
-        return own + (self.out_of_plane.work if self.out_of_plane else 0)
+        """The work of the applied forces on the whole body; per unit thickness in a plane one."""
+        return 2 ** len(self.model.symmetry_planes) * float((self.forces * self.displacements).sum())
+
+    @property
+    def parts(self) -> tuple["Solution[AnySpace]", ...]:
+        """The solution's components on each of `Model.parts`."""
+        return self._uncoupled_parts if self.model.has_mode_III else (self,)
 
     @cached_property
-    def resultants(self) -> dict[str, tuple[complex, float]]:
-        return resultants(self.model)
+    def _uncoupled_parts(self) -> tuple["Solution[AnySpace]", ...]:
+        return tuple(
+            replace(
+                self,
+                model=part,
+                displacements=self.displacements[..., part.physics.axes].copy(),
+                forces=self.forces[..., part.physics.axes],
+                support_forces=None
+                if self.support_forces is None
+                else self.support_forces[:, part.physics.axes],
+            )
+            for part in self.model.parts
+        )
 
-    def reaction(self, restraint: Restraint) -> tuple[NDArray, NDArray]:
-        """The vertices that a restraint holds, and its force on the body at each."""
-        assert self.support_forces is not None
-        vertices = restraint.held_vertices(self.model.mesh)
-        return vertices, restraint.direction * dot(restraint.direction, self.support_forces[vertices])
+    def in_image(self, number: int) -> "Solution[AnySpace]":
+        """Return the solution of one mirror image, mirrored back on to the mesh."""
+        one = slice(number, number + 1)
+        model = self.model.in_images()[number]
+        return replace(self, model=model, displacements=self.displacements[one], forces=self.forces[one])
+
+    @property
+    def fixed_rule(self) -> Rule | None:
+        """The only rule at whose points the stress is known. An elastic solution has none."""
+        return None
+
+    # Fields at the points of a patch
 
     def displacement(self, patch: Patch) -> NDArray:
-        return self.u[self.space.cell_dofs[patch.cells]] @ patch.rule.values
+        """Return u, shape (cells, points, components)."""
+        return patch.interpolate(self.u.take(patch.dofs, axis=0))
 
     def gradient(self, patch: Patch) -> NDArray:
-        """[..., i, j] = ∂u_i/∂x_j."""
-        du = patch.gradient(self.space.local(self.u, patch.cells))
-        return np.stack([du.real, du.imag], axis=-2)
+        """Return ∂u_i/∂x_j, as [cell, point, i, j]."""
+        return patch.gradient(self.u.take(patch.dofs, axis=0))
+
+    def strain(self, patch: Patch) -> NDArray:
+        """Return the total strain, shape (cells, points, strains), in the order of the physics."""
+        physics, radius, grad_u = self.model.physics, patch.x[..., 0], self.gradient(patch)
+        if not physics.is_axisymmetric:
+            return physics.strain_from(None, grad_u, radius)
+        # On the axis u/r is the slope of u.
+        on_axis = radius <= 1e-9 * np.sqrt(abs(self.model.mesh.areas[patch.cells, None]))
+        u = np.where(on_axis[..., None], grad_u[..., 0], self.displacement(patch))
+        return physics.strain_from(u, grad_u, np.where(on_axis, 1.0, radius))
+
+    def stress(self, patch: Patch) -> NDArray:
+        """Return σ = C(ε − αΔT), shape (cells, points, strains), in the order of the physics."""
+        return self._hooke(patch.regions, patch.x, self.strain(patch))[0]
+
+    def stresses(self, patch: Patch) -> NDArray:
+        """Return σ_xx, σ_yy, σ_xy, σ_zz, σ_xz and σ_yz along the first axis, whichever the physics has."""
+        sigma = np.zeros((6, *patch.x.shape[:2]))
+        sigma[self.model.physics.strains] = np.moveaxis(self.stress(patch), -1, 0)
+        return sigma
 
     def jet(self, patch: Patch) -> tuple[NDArray, NDArray]:
-        """u_i and u_i,j, with their components first."""
-        physics = self.model.physics
-        gradient = np.moveaxis(self.gradient(patch), (2, 3), (0, 1))[: physics.components]
-        return physics.split(self.displacement(patch)), gradient
+        """Return u_i and u_i,j with their components first, as scikit-fem has them."""
+        return self.displacement(patch).transpose(2, 0, 1), self.gradient(patch).transpose(2, 3, 0, 1)
 
     def stress_and_energy(self, cells: NDArray, gradient: NDArray) -> tuple[NDArray, NDArray]:
-        """The stress tensor and the strain energy density of a plane isotropic body, by Hooke's law."""
-        assert not self.model.temperatures
+        """Return the stress tensor and the energy density of a plane isotropic body, by Hooke's law."""
+        assert not self.model.load_case.temperatures
         lame, mu = (constant[cells, None, None, None] for constant in lame_constants(self.model))
         strain = (gradient + gradient.swapaxes(-1, -2)) / 2
         dilatation = strain[..., :1, :1] + strain[..., 1:, 1:]
         stress = lame * dilatation * np.eye(2) + 2 * mu * strain
         return stress, np.einsum("...ij,...ij", stress, strain) / 2
 
-    def state(self, cells: NDArray, z: NDArray, u: NDArray, grad_u: NDArray) -> State:
-        """In any body, from `jet` at the points z."""
-        model = self.model
-        if model.is_isotropic and not model.temperatures:
-            stress, energy = self.stress_and_energy(cells, np.moveaxis(grad_u, (0, 1), (2, 3)))
-            none = np.zeros((4, *z.shape))  # only a temperature or a gradient of modulus needs them
-            return State(np.moveaxis(stress, (2, 3), (0, 1)), energy, none[:2], none, none)
-        return self._elastic_state(cells, z, u, grad_u)
+    def state(self, cells: NDArray, x: NDArray, u: NDArray, grad_u: NDArray) -> State:
+        """Return the state at the points x of some cells, from the arrays of `jet`."""
+        model, gradient = self.model, grad_u.transpose(2, 3, 0, 1)
+        if model.is_isotropic and not model.load_case.temperatures:
+            stress, energy = self.stress_and_energy(cells, gradient)
+            unused = np.zeros((4, *energy.shape))  # only a temperature or a gradient of modulus needs them
+            return State(stress.transpose(2, 3, 0, 1), energy, unused[:2], unused, unused)
+        total = model.physics.strain_from(u.transpose(1, 2, 0), gradient, x[..., 0])
+        sigma, strain = self._hooke(model.mesh.regions[cells], x, total)
+        hoop_force, stress = model.physics.stress_tensor(sigma, x[..., 0])
+        return State(
+            stress.transpose(2, 3, 0, 1),
+            (sigma * strain).sum(axis=-1) / 2,
+            *(array.transpose(2, 0, 1) for array in (hoop_force, sigma, strain)),
+        )
 
-    def stresses(self, patch: Patch) -> NDArray:
-        """σ_xx, σ_yy, σ_xy, σ_zz, σ_xz and σ_yz along the first axis. In a round body z is along the hoop."""
-        sigma = np.zeros((6, *patch.z.shape))
-        z, jet = patch.z, self.jet(patch)
-        if self.model.physics.is_axisymmetric:  # on the axis u/x is the slope of u
-            on_axis = z.real <= 1e-9 * np.sqrt(abs(self.model.mesh.areas[patch.cells, None]))
-            beside = np.where(on_axis, 1e-12 * self.model.mesh.size + 1j * z.imag, z)
-            z, jet = beside, (np.where(on_axis, beside.real * jet[1][:, 0], jet[0]), jet[1])
-        own = self._elastic_state(patch.cells, z, *jet).sigma
-        sigma[slice(4) if len(own) == 4 else slice(4, 6)] = own
-        return sigma + (self.out_of_plane.stresses(patch) if self.out_of_plane else 0)
+    def _hooke(self, regions: NDArray, x: NDArray, strain: NDArray) -> tuple[NDArray, NDArray]:
+        """Return the stress and the elastic strain that belong to a total strain."""
+        elastic = strain - self.model.thermal_strain(regions, x)
+        return np.einsum("...st,...t->...s", self.model.moduli(regions, x), elastic), elastic
 
-    def ring_rule(self, cells: NDArray) -> Rule:
-        """One rule for all these triangles, which are away from any tip."""
-        if rough_cells(self.model)[cells].any():
-            return composite_rule(self.space.order, self.model.splits)
-        return self.space.rule(extra=3)
+    # Forces
 
-    def rules(self, cells: NDArray, tip: int, oscillates: bool) -> Iterator[tuple[NDArray, Rule]]:
-        """These triangles in batches, each with a rule that integrates the fields of this tip."""
-        is_tip = self.model.mesh.triangles[cells] == tip
-        yield from cell_rules(self.model, self.space.order, cells[~is_tip.any(axis=1)])
-        for corner in np.flatnonzero(is_tip.any(axis=0)):
-            yield cells[is_tip[:, corner]], tip_rule(self.space.order, int(corner), 3 if oscillates else 2)
+    @cached_property
+    def resultants(self) -> dict[str, Resultant]:
+        """The resultant of each of the problem's loads on the part of the body that is modelled."""
+        resultants = resultant_of_each_load(self.model)
+        return {name: resultants[name] for name in self.model.problem.named_loads}
 
-    def _elastic_state(self, cells: NDArray, z: NDArray, u: NDArray, grad_u: NDArray) -> State:
-        model = self.model
-        B = model.physics.operator(z.real)
-        B = B.reshape(*B.shape[:-2], -1)
-        jet = np.moveaxis(np.concatenate([u[:, None], grad_u], axis=1).reshape(-1, *z.shape), 0, -1)
-        strain = np.einsum("...sa,...a->...s", B, jet) - model.free_strain(cells, z)
-        sigma = np.einsum("...st,...t->...s", model.moduli(cells, z), strain)
-        conjugate = np.einsum("...s,...sa->a...", sigma, B).reshape(len(u), 3, *z.shape)
-        sigma, strain = np.moveaxis(sigma, -1, 0), np.moveaxis(strain, -1, 0)
-        return State(conjugate[:, 1:], (sigma * strain).sum(axis=0) / 2, conjugate[:, 0], sigma, strain)
+    def reaction(self, condition: Dirichlet) -> tuple[NDArray, NDArray]:
+        """Return the vertices that a condition holds, and its force on each, (vertices, components)."""
+        assert self.support_forces is not None
+        vertices, direction = (
+            condition.held_vertices(self.model.mesh),
+            condition.direction[self.model.physics.axes],
+        )
+        return vertices, np.outer(self.support_forces[vertices] @ direction, direction)
 
+    def reactions(self) -> dict[str, NDArray]:
+        """Return the force of each support on a plane body, shape (components,). In torsion it is a torque.
 
-def by_parts(engine: str) -> Callable[[Callable[[Model, Space], Solution]], Callable[[Model, int], Solution]]:
-    """Makes an engine's solve of one part into that of a whole model, at an order."""
+        A vertex that two supports hold in the same direction counts for the first.
+        """
+        forces: dict[str, NDArray] = {}
+        counted: dict[tuple, NDArray] = {}
+        for condition in self.model.dirichlet:
+            if not condition.owner:
+                continue
+            vertices, at_vertices = self.reaction(condition)
+            direction = tuple(condition.direction)
+            earlier = counted.get(direction, vertices[:0])
+            is_new = ~np.isin(vertices, earlier)
+            total = at_vertices[is_new].sum(axis=0)
+            if condition.direction[2] and TORSION in (self.model.physics, *self.model.physics.parts):
+                total[-1] = self._torque(condition, vertices[is_new])
+            forces[condition.owner] = forces.get(condition.owner, 0) + total
+            counted[direction] = np.union1d(earlier, vertices)
+        return forces
 
-    def decorate(solve: Callable[[Model, Space], Solution]) -> Callable[[Model, int], Solution]:
-        def solve_part(model: Model, space: Space) -> Solution:
-            if not model.is_idle:
-                return solve(model, space)
-            rest = np.zeros(space.size, dtype=complex)
-            return Solution(model, space, rest, rest, support_forces=rest, engine=engine)
-
-        def solve_whole(model: Model, order: int) -> Solution:
-            space = Space(model.mesh, order)
-            solution, *shear = (solve_part(part, space) for part in model.parts)
-            return replace(solution, out_of_plane=shear[0]) if shear else solution
-
-        return solve_whole
-
-    return decorate
-
-
-def condensed(model: Model, space: Space) -> CondensedSystem:
-    representatives, kind = similarity_classes(model, space)
-    matrices = element_matrices(model, space, representatives)
-    return CondensedSystem(
-        space,
-        constrain(model, space),
-        matrices,
-        kind,
-        rigid=model.physics.rigid,
-        anchored=not model.is_isotropic,
-    )
-
-
-@by_parts("fast")
-def solve_linear(model: Model, space: Space) -> Solution:
-    """Solve a pinned model on its mesh as it is."""
-    applied = load_vector(model, space)
-    load = applied + thermal_vector(model, space)
-    system = condensed(model, space)
-    u = system.solve(load)
-    has_supports = any(restraint.owner for restraint in model.restraints)
-    return Solution(
-        model, space, u, applied, support_forces=system.reactions(u, load) if has_supports else None
-    )
+    def _torque(self, condition: Dirichlet, vertices: NDArray) -> float:
+        """Return the work of the reactions in a unit turn, to which the functions of curved edges add."""
+        assert self.support_forces is not None and isinstance(self.space, TriangleSpace)
+        mesh, space, forces = self.model.mesh, self.space, self.support_forces[:, -1]
+        edges = mesh.facet_set(condition.facet_set) if condition.facet_set else vertices[:0]
+        on_edges = forces[space.edge_dofs(edges)[:, 2:]] * mesh.edge_shapes[edges, : space.order - 1].real
+        return float(forces[vertices] @ mesh.points[vertices, 0] + on_edges.sum())

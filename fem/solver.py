@@ -6,9 +6,9 @@ from functools import partial
 from fem.analysis.adaptivity import check_tolerance, converge, one_thread
 from fem.analysis.engines import engine_named
 from fem.analysis.geometry_error import with_departure
-from fem.assembly.constraints import pinned
-from fem.preprocess.plane import prepare
-from fem.problem import ModelError, Problem
+from fem.errors import ModelError
+from fem.preprocess.models import build_model
+from fem.problem import Problem
 from fem.results import PLANE_TOLERANCE, SOLID_TOLERANCE, Result
 
 
@@ -38,7 +38,7 @@ def solve(
         return solve_solid(problem, tol, model_error, progress)
     refine = partial(converge, tol=tol, engine=chosen, model_error=model_error, progress=progress)
     with one_thread():
-        model = pinned(prepare(problem))
+        model = build_model(problem)
         if model.mesh.origin is None:
             return with_departure(refine(model), model)
         from fem.analysis.imported_mesh import solve_imported

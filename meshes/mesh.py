@@ -62,6 +62,15 @@ class Mesh:
         """The region of each cell, counted through all blocks."""
         return np.concatenate([block.regions for block in self.blocks])
 
+    def facet_set(self, name: str) -> NDArray:
+        """Return the facets of a named set: edge numbers in a plane mesh, and face labels in a solid one."""
+        return self.facet_sets[name]
+
+    @cached_property
+    def crack_side(self) -> NDArray:
+        """For each facet: +1 on a crack's upper face, −1 on its lower face, and otherwise 0."""
+        raise NotImplementedError
+
     @cached_property
     def size(self) -> float:
         """The diagonal of the bounding box."""

@@ -13,18 +13,18 @@ from fem.analysis.load_roundoff import load_jitter, steadier
 from fem.analysis.mesh_sequences import families
 from fem.analysis.postprocess import ROUNDING, SAFETY, Reading, Values, estimate, read
 from fem.assembly.constraints import has_redundant_points
-from fem.elements.plane_space import Space
+from fem.elements.plane_space import TriangleSpace
+from fem.errors import ModelError
 from fem.fracture.front import tip_frames
 from fem.fracture.tip_values import change
 from fem.linalg.jit.heap import keep_heap
 from fem.linalg.plane_cholesky import SingularSystem
 from fem.linalg.thread_pools import one_blas_thread
-from fem.preprocess.plane import Model
-from fem.problem import ModelError
+from fem.model import Model
 from fem.quadrature.resolution import resolved
 from fem.quadrature.thin_layers import has_thin_layers
 from fem.results import Result, warned
-from meshes.geometry.shapes import place
+from meshes.messages import Message, position
 
 STALLED = 0.7  # the ratio of one change to the one before, above which refinement is not getting anywhere
 AT_THE_FLOOR = 2  # times what rounding leaves: more refinement could no more than halve such a bar
@@ -58,7 +58,9 @@ def converge(
     for family in families(base, tol):
         history: list[Values] = []
         for level, order in family:
-            if (unknowns := 2 * Space(level.mesh, order).size) > (limit := engine.max_unknowns(order)):
+            if (unknowns := 2 * TriangleSpace(level.mesh, order).size) > (
+                limit := engine.max_unknowns(order)
+            ):
                 why = f"the next refinement needs {unknowns} unknowns, and the limit is {limit}"
                 if best is None:
                     raise ModelError(f"{why}; loosen the tolerance or simplify the body")
@@ -70,7 +72,7 @@ def converge(
             except SingularSystem as error:
                 if best is None:
                     raise
-                return warned(best.result, f"refinement stopped, as {error}")
+                return warned(best.result, Message("refinement stopped, as {}", error))
             if jitter is None:
                 other, jitter = steadier(model, reading, load_jitter(model, reading, tol), tol)
                 if other is not model:
@@ -153,6 +155,10 @@ def _why_no_better(reading: Reading, floor: float, model_error: float) -> list[s
     if floor < 100 * (ROUNDING + model_error) or abs(frame.origin) < 1e3 * frame.radius:
         return []
     return [
-        f"the rounding of the coordinates limits the accuracy to {floor:.1e}; put the origin nearer to the "
-        f"tip at {place(frame.origin)}"
+        Message(
+            "the rounding of the coordinates limits the accuracy to {:.1e}; put the origin "
+            "nearer to the tip at {}",
+            floor,
+            position(frame.origin),
+        )
     ]

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from analytic.lekhnitskii import AnisotropicTip
 from fem.materials.elastic import Orthotropic
-from fem.preprocess.plane import Model
+from fem.model import Model
+from meshes.geometry.curves import as_real
 from meshes.plane.generate import corner_shares
 from meshes.plane.mesh import TriangleMesh
 from meshes.plane.refinement import refined, split_edges
@@ -44,8 +45,8 @@ def fitted(model: Model, strength: NDArray) -> Model:
 def _roots(model: Model, cells: NDArray, z: NDArray) -> list[complex]:
     """Those that are far from i, at one point of each of these triangles, in the global axes."""
     roots = []
-    for part in (part for part in model.parts if not part.is_idle):
-        for C in np.unique(part.moduli(cells, z[:, None])[:, 0], axis=0):
+    for part in (part for part in model.parts if not part.is_unloaded):
+        for C in np.unique(part.moduli(model.mesh.regions[cells], as_real(z[:, None]))[:, 0], axis=0):
             if part.physics.components == 1:
                 roots += list(AnisotropicTip.out_of_plane(C).roots)
             else:

@@ -9,7 +9,7 @@ from fem.analysis.postprocess import SAFETY, Values, read
 from fem.analysis.singularities import strengths
 from fem.fracture.front import TipFrame
 from fem.fracture.tip_values import change
-from fem.preprocess.plane import Model
+from fem.model import Model
 from fem.quadrature.rules import FEWEST_POINTS, inexact_count
 
 ORDER, RINGS = 5, 3  # of the first look
@@ -28,18 +28,14 @@ def with_enough_splits(model: Model, frames: list[TipFrame], tol: float, engine:
     bar = SAFETY * max((change(other, tip) / tip.scale for other, tip in pairs), default=0.0)
     needed = math.ceil(model.splits * (MARGIN * bar / tol) ** (1 / RATE))
     affordable = min(math.isqrt(engine.most_points // (FEWEST_POINTS**2 * count)), MOST_SPLITS)
-    return _with_splits(model, max(min(needed, affordable), model.splits))
+    return replace(model, splits=max(min(needed, affordable), model.splits))
 
 
 def by_other_rules(model: Model, order: int, frames: list[TipFrame], engine: Engine) -> list[Values]:
     """The answers with other composite rules, if the model needs any. They show the error of its own."""
-    others = (_with_splits(model, model.splits + more) for more in (-2, -1, 1) if _rough_count(model))
+    others = (replace(model, splits=model.splits + more) for more in (-2, -1, 1) if _rough_count(model))
     return [read(engine.solve(other, order), frames).values for other in others]
 
 
 def _rough_count(model: Model) -> int:
-    return sum(inexact_count(part) for part in model.parts if not part.is_idle)
-
-
-def _with_splits(model: Model, splits: int) -> Model:
-    return model.each_part(lambda part: replace(part, splits=splits))
+    return sum(inexact_count(part) for part in model.parts if not part.is_unloaded)

@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 from fem.analysis.newton import NewtonFailed, Start, linear_step, minimise
 from fem.analysis.plastic_solution import PlasticSolution
 from fem.assembly.mixed import Level
+from fem.errors import ModelError
 from fem.fracture.front import TipFrame
 from fem.materials.plasticity import Response
 from fem.materials.regions import AnyLaw
-from fem.problem import ModelError
 
 EXPONENT_STEP = 2.0  # the largest ratio of one n to the last
 NEWTON_SHARE = 0.1  # of the tolerance: a bound on what Newton's last step leaves
@@ -114,8 +114,8 @@ class Path:
     ) -> PlasticSolution:
         u, mean, stress = state
         strain = level.strain(u)
-        if not level.constraints.is_moved:
-            work = load_factor * float(np.vdot(level.load, u).real)
+        if not level.prescribed.is_moved:
+            work = load_factor * float(np.vdot(level.load, u))
             factor = _best_amplitude(level, replace(law, floor=0.0), strain, level.dilatation(u), work)
             u, strain = factor * u, factor * strain
         return self._minimised(level, law, strain, (u, mean, stress), load_factor, tolerance)

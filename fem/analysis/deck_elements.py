@@ -10,10 +10,11 @@ from scipy.sparse.linalg import splu
 
 from fem.analysis.continuation import ROUGH, stages
 from fem.elements.abaqus import Native, Sampled
+from fem.errors import SolveFailed
 from fem.materials.plasticity import HOOP, ROOT3, Response
 from fem.materials.regions import AnyLaw
-from fem.preprocess.plane import Model
-from fem.problem import SolveFailed
+from fem.model import Model
+from meshes.geometry.curves import as_real
 
 PENALTY = 1e4  # on a constraint, over the stiffest unknown; its multiplier then removes the error
 DRAG = 1e-12  # of each unknown's stiffness: it stops a rigid motion that nothing else does
@@ -56,17 +57,16 @@ def by_region(
     field: Callable[[Model, NDArray, NDArray], NDArray],
     offset: NDArray | float = 0.0,
 ) -> NDArray:
-    """One of the model's fields at a block's points, by way of a triangle of each element's region."""
-    regions, first = np.unique(model.mesh.regions, return_index=True)
-    return field(model, first[np.searchsorted(regions, at.block.regions)], at.z + offset)
+    """One of the model's fields at a block's points."""
+    return field(model, at.block.regions, as_real(at.z + offset))
 
 
 def thermal_expansion(model: Model, at: Sampled, offset: NDArray | float = 0.0) -> NDArray:
     """The free strain for one degree, at a block's points or a little way from them."""
     found = np.zeros((*at.z.shape, 4))
-    for region in np.unique(at.block.regions) if model.temperatures else ():
+    for region in np.unique(at.block.regions) if model.load_case.temperatures else ():
         own = at.block.regions == region
-        found[own] = model.problem.materials[region].swelling((at.z + offset)[own])
+        found[own] = model.problem.materials[region].thermal_expansion(as_real((at.z + offset)[own]))
     return found
 
 
@@ -116,9 +116,9 @@ def _elastic(system: _System, model: Model) -> tuple[NDArray, list[State]]:
     free = [
         thermal_expansion(model, at) * at.temperature(system.native.temperature)[..., None] for at in blocks
     ]
-    for at in blocks if model.body_loads else ():
-        local = (by_region(model, at, Model.body_force) * at.volume) @ at.values
-        system.load += np.bincount(at.dofs.ravel(), local.view(float).ravel(), system.size)
+    for at in blocks if model.load_case.body_loads else ():
+        local = at.values.T @ (by_region(model, at, Model.body_force) * at.volume[..., None])
+        system.load += np.bincount(at.dofs.ravel(), local.ravel(), system.size)
 
     def stresses(strains: list[NDArray]) -> list[NDArray]:
         return [(C @ strain[..., None])[..., 0] for C, strain in zip(moduli, strains, strict=True)]

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import fem.fracture.domain
-import fem.solution
+from fem.analysis.linear import solve_linear
+from fem.errors import ModelError
 from fem.fracture.domain import Domain
 from fem.fracture.front import TipFrame
-from fem.preprocess.plane import Model
-from fem.problem import ModelError
+from fem.model import Model
 from fem.solution import Solution
 
 
@@ -20,12 +21,6 @@ class Engine:
     most_points: int  # of the composite rules of one mesh
 
 
-def _plain_solve(model: Model, order: int) -> Solution:
-    from fem.assembly.skfem_backend.solving import solve_linear  # SciPy's sparse solvers are slow to import
-
-    return solve_linear(model, order)
-
-
 def _plain_domain(solution: Solution, frame: TipFrame) -> Domain:
     from fem.assembly.skfem_backend.domain import sample_domain
 
@@ -33,12 +28,10 @@ def _plain_domain(solution: Solution, frame: TipFrame) -> Domain:
 
 
 ENGINES = {
-    "fast": Engine(
-        fem.solution.solve_linear, fem.fracture.domain.sample_domain, lambda order: 3_000_000, 1_500_000
-    ),
+    "fast": Engine(solve_linear, fem.fracture.domain.sample_domain, lambda order: 3_000_000, 1_500_000),
     # A basis keeps every function at every point, so its memory for one unknown grows as the order squared.
     "scikit-fem": Engine(
-        _plain_solve,
+        partial(solve_linear, engine="scikit-fem"),
         _plain_domain,
         lambda order: min(600_000, 20_000_000 // (order + 2) ** 2),
         most_points=100_000,

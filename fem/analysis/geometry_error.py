@@ -9,22 +9,25 @@ change from letting other points carry the rest.
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from fem.analysis.linear import solve_linear
 from fem.analysis.mesh_sequences import with_rings
 from fem.analysis.postprocess import SAFETY, Reading, read, with_mirror_images
 from fem.analysis.singularities import strengths
 from fem.assembly.constraints import imbalance, pinned, unpinned
-from fem.assembly.load_vectors import point_equivalents
+from fem.assembly.load_vectors import resultant
+from fem.fields import sample
 from fem.fracture.front import tip_frames
 from fem.fracture.tip_values import change
+from fem.loads import Traction
+from fem.materials.elastic import Material
 from fem.measure import Measure
-from fem.preprocess.plane import Model
-from fem.problem import Material, Traction, sample
+from fem.model import Model
 from fem.results import Result, TipResult, warned
-from fem.solution import solve_linear
 from meshes.geometry.curve_fitting.deviation import Departure
 from meshes.geometry.curve_fitting.fitting import Redrawn
 from meshes.plane.deviation import deviation_on_edges
@@ -88,9 +91,7 @@ def _note(share: float, what: str) -> str:
 def _doubt_if_any(model: Model) -> Doubt | None:
     if not isinstance(body := model.problem.body, Redrawn):
         return None
-    is_unbalanced = imbalance(model) > BALANCED * sum(
-        abs(point_equivalents(each)[1]).sum() for each in model.parts
-    )
+    is_unbalanced = imbalance(model) > BALANCED * sum(resultant(each).size for each in model.parts)
     return _doubt(model, body.departures, is_unbalanced) if body.departures or is_unbalanced else None
 
 
@@ -123,7 +124,7 @@ def _doubt(model: Model, departures: tuple[Departure, ...], is_unbalanced: bool)
         replace(each, nu=min(each.nu, 0.49)) if isinstance(each, Material) else each
         for each in model.problem.materials
     ]
-    model = model.each_part(lambda part: replace(part, problem=replace(part.problem, materials=materials)))
+    model = replace(model, problem=replace(model.problem, materials=materials))
     frames, level = tip_frames(model), with_rings(model, strengths(model), RINGS)
     mesh, base = level.mesh, read(solve_linear(level, ORDER), frames)
 
@@ -144,8 +145,8 @@ def _doubt(model: Model, departures: tuple[Departure, ...], is_unbalanced: bool)
             [deviation_on_edges(each, mesh, edges) for each in departures], axis=0
         )
         total += np.maximum(towards(polygon), towards(points)) + towards(layer)
-        if any(isinstance(load, Traction) for load in level.surface_loads.values()):
-            total += changes(level.each_part(partial(_lengthened, excess=excess)))
+        if any(isinstance(load, Traction) for load in level.load_case.surface_loads.values()):
+            total += changes(_lengthened(level, excess))
     if is_unbalanced:
         rim = np.setdiff1d(mesh.edges[mesh.boundary], mesh.facet_sets["crack"])
         anchors = rim[(mesh.z[rim, None] * np.exp(2j * np.arange(3))).real.argmax(axis=0)]
@@ -167,7 +168,9 @@ def _changes(old: Reading, new: Reading) -> NDArray:
         max(abs((a.T or 0) - (b.T or 0)), dK / np.sqrt(np.pi * a.frame.straight_a))
         for (a, b), dK in zip(pairs, K, strict=True)
     ]
-    forces = 1e-3 * abs(old.solution.load).sum()  # a support may carry next to nothing
+    forces = (
+        1e-3 * np.linalg.norm(old.solution.load[:, :2], axis=1).sum()
+    )  # a support may carry next to nothing
     others = max(
         _relative(old.openings, new.openings),
         _relative(old.reactions, new.reactions, forces),
@@ -176,24 +179,24 @@ def _changes(old: Reading, new: Reading) -> NDArray:
     return np.array([K, T, np.full(len(K), others)])
 
 
-def _relative(old: Mapping[str, complex], new: Mapping[str, complex], least: float = 0.0) -> float:
-    largest = max([least, 1e-300, *map(abs, old.values())])
-    return max((abs(new[name] - old[name]) / largest for name in old), default=0.0)
+def _relative(old: Mapping[str, Any], new: Mapping[str, Any], least: float = 0.0) -> float:
+    largest = max([least, 1e-300, *(float(np.linalg.norm(value)) for value in old.values())])
+    return max((float(np.linalg.norm(new[name] - old[name])) / largest for name in old), default=0.0)
 
 
 def _lengthened(model: Model, excess: NDArray) -> Model:
     """With each traction greater by the mean excess on its edges. Pressures and stresses do not feel it."""
-    loads = dict(model.surface_loads)
-    for name, load in model.surface_loads.items():
+    loads = dict(model.load_case.surface_loads)
+    for name, load in model.load_case.surface_loads.items():
         if isinstance(load, Traction):
             edges = model.mesh.facet_set(name)
             factor = 1 + np.average(excess[edges], weights=model.mesh.chords(edges).length)
             loads[name] = replace(load, value=partial(_scaled, load, factor))
-    return replace(model, surface_loads=loads)
+    return replace(model, load_case=replace(model.load_case, surface_loads=loads))
 
 
 def _scaled(load: Traction, factor: float, x: NDArray, y: NDArray) -> NDArray:
-    return factor * sample(load.value, x + 1j * y, "a traction", components=2, more=1)
+    return factor * sample(load.value, np.stack([x, y], axis=-1), "a traction", components=2, more=1)
 
 
 def _bowed(mesh: TriangleMesh, bows: NDArray) -> TriangleMesh:

@@ -5,20 +5,22 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fem.analysis.coarsening import coarsened
 from fem.analysis.engines import Engine
 from fem.analysis.geometry_error import with_departure
-from fem.analysis.postprocess import reactions, read, with_mirror_images
-from fem.assembly.constraints import free_motions, has_redundant_points, pinned
-from fem.assembly.load_vectors import point_equivalents
-from fem.assembly.rigid_body import rigid_motions
+from fem.analysis.postprocess import read, with_mirror_images
+from fem.assembly.constraints import has_redundant_points, pinned
+from fem.assembly.equilibrium import balance
+from fem.errors import ModelError
 from fem.fracture.front import tip_frames
+from fem.loads import PointForce
 from fem.measure import Measure
-from fem.preprocess.plane import Model
-from fem.problem import ModelError
+from fem.model import Model
 from fem.results import Result, TipResult, warned
 from fem.solution import Solution
+from meshes.messages import Message
 from meshes.plane.quarter_point import quarter_point
 
 if TYPE_CHECKING:
@@ -91,25 +93,28 @@ def _on_triangles(model: Model, engine: Engine) -> AsGiven:
 
 
 def _as_given(solution: Solution, tips: Callable[[], list[TipResult]]) -> AsGiven:
-    given, shear = AsGiven(solution.model), solution.out_of_plane
+    given = AsGiven(solution.model)
     if has_redundant_points(solution.model):
         note = (
             "the force in a redundant point support depends on the mesh; the converged answer is for the "
             "reactions of the mesh as given, so compare K/P or J/P²"
         )
         given = AsGiven(
-            with_reactions_as_forces(solution.model, solution),
+            with_reactions_as_forces(solution),
             notes=[note],
-            held={
-                name: (Measure(f.real, ROUNDED * abs(f)), Measure(f.imag, ROUNDED * abs(f)))
-                for name, f in reactions(solution).items()
+            held={name: _as_measures(force) for name, force in solution.parts[0].reactions().items()},
+            held_z={
+                name: Measure(float(force[0]), 0)
+                for part in solution.parts[1:]
+                for name, force in part.reactions().items()
             },
-            held_z={name: Measure(f.real, 0) for name, f in reactions(shear).items()} if shear else {},
         )
     try:
         return replace(given, tips=tips())
     except ModelError as error:
-        return replace(given, notes=[*given.notes, f"there is no answer on the mesh as given: {error}"])
+        return replace(
+            given, notes=[*given.notes, Message("there is no answer on the mesh as given: {}", error)]
+        )
 
 
 def solve_as_meshed(model: Model, engine: Engine) -> Solution:
@@ -121,34 +126,33 @@ def solve_as_meshed(model: Model, engine: Engine) -> Solution:
     )
 
 
-def with_reactions_as_forces(model: Model, solution: Solution) -> Model:
+def _as_measures(force: NDArray) -> tuple[Measure, Measure]:
+    error = ROUNDED * float(np.linalg.norm(force))
+    return Measure(float(force[0]), error), Measure(float(force[1]), error)
+
+
+def with_reactions_as_forces(solution: Solution) -> Model:
     """Redundant point supports let go as the mesh is refined. Under their forces, K can converge."""
-    shear = model.out_of_plane
-    if shear and solution.out_of_plane:
-        shear = _released(shear, solution.out_of_plane)
-    return pinned(replace(_released(model, solution), out_of_plane=shear))
+    model, case = solution.model, solution.model.load_case
+    reactions = [force for part in solution.parts for force in _point_reactions(part)]
+    on_edges = tuple(condition for condition in model.dirichlet if condition.facet_set)
+    case = replace(case, point_forces=(*case.point_forces, *reactions))
+    return pinned(replace(model, dirichlet=on_edges, load_case=case))
 
 
-def _released(model: Model, solution: Solution) -> Model:
-    at_points = [r for r in model.restraints if r.vertices is not None and not r.is_pin]
-    on_edges = tuple(r for r in model.restraints if r.facet_set)
+def _point_reactions(part: Solution) -> list[PointForce]:
+    model, axes = part.model, part.model.physics.axes
+    at_points = [c for c in model.dirichlet if c.vertices is not None and not c.is_pin]
     if not at_points:
-        return replace(model, restraints=on_edges)
-    vertices, found = (
-        np.concatenate(column) for column in zip(*map(solution.reaction, at_points), strict=True)
-    )
-    directions = np.concatenate([np.full(len(r.held_vertices(model.mesh)), r.direction) for r in at_points])
-
+        return []
+    vertices, forces = (np.concatenate(column) for column in zip(*map(part.reaction, at_points), strict=True))
+    directions = np.vstack([np.tile(c.direction, (len(c.held_vertices(model.mesh)), 1)) for c in at_points])
+    sizes, x = (forces * directions[:, axes]).sum(axis=1), model.mesh.points[vertices]
     # The loads on a curve differ a little from those on its facets, and the reactions make up for that.
-    free, z = free_motions(model, on_edges), model.mesh.z[vertices]
-    unbalanced = sum(
-        rigid_motions(model.mesh, model.physics, *each).sum(axis=0)
-        for each in (point_equivalents(model), (z, found))
-    )
-    grip = free @ rigid_motions(model.mesh, model.physics, z, directions).T
-    found = found - directions * (np.linalg.pinv(grip, 1e-5) @ (free @ unbalanced))
-
-    forces = dict(model.forces)
-    for vertex, force in zip(vertices.tolist(), found.tolist(), strict=True):
-        forces[vertex] = forces.get(vertex, 0j) + force
-    return replace(model, forces=forces, restraints=on_edges)
+    state = balance(model, [condition for condition in model.dirichlet if condition.facet_set])
+    unit_work = state.free @ np.einsum("pi,pim->mp", directions[:, axes], model.rigid_modes(x))
+    sizes -= np.linalg.pinv(unit_work, 1e-5) @ (state.free @ state.loads.work + unit_work @ sizes)
+    return [
+        PointForce(point, size * direction, "reactions", vertex)
+        for point, size, direction, vertex in zip(x, sizes, directions, vertices.tolist(), strict=True)
+    ]

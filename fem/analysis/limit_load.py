@@ -26,7 +26,7 @@ NEWTON_TOLERANCE = 0.2  # the bound holds for any flow, and is stationary at the
 def upper_bound(solution: PlasticSolution, sigma0: float) -> float:
     """The kinematic theorem: no body bears more than σ₀∫ε_e dV / ∫t·u dS times its loads, for any flow u."""
     dissipation = sigma0 * (np.linalg.norm(solution.response.strain, axis=0) * solution.level.volume).sum()
-    return float(dissipation / np.vdot(solution.level.load, solution.u).real)
+    return float(dissipation / np.vdot(solution.level.load, solution.u))
 
 
 def limit_load_factor(
@@ -40,7 +40,7 @@ def limit_load_factor(
     with one_thread():
         model = base_model(problem)
         law, level = Law.of(model, Hardening(1, sigma0)), first_level(model)
-        if level.constraints.is_moved:
+        if level.prescribed.is_moved:
             return None
         path = Path(tip_frames(model), NEWTON_TOLERANCE, progress or (lambda text: None))
 

@@ -10,18 +10,22 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from fem.analysis.linear import condensed_system
 from fem.analysis.mesh_sequences import with_rings
 from fem.analysis.postprocess import ROUNDING, Reading
 from fem.analysis.singularities import strengths
 from fem.assembly.constraints import imbalance, pinned, unpinned
+from fem.assembly.dirichlet import prescribe
 from fem.elements.hierarchical import line_rule
-from fem.elements.plane_space import Space
+from fem.elements.plane_space import TriangleSpace
 from fem.fracture.domain import sample_domain
 from fem.fracture.front import TipFrame
 from fem.fracture.tip_values import GRAIN
 from fem.integrals import stress_intensity
-from fem.preprocess.plane import Model
-from fem.solution import Solution, condensed
+from fem.loads import LoadCase
+from fem.model import Model
+from fem.solution import Solution
+from meshes.geometry.curves import as_complex, as_real
 
 ORDER, RINGS, DRAWS = 3, 2, 8
 DEVIATIONS = 3
@@ -31,7 +35,8 @@ NOTICEABLE = 1e-2  # of the tolerance
 def load_jitter(model: Model, reading: Reading, tol: float) -> list[float]:
     """For each tip, a bound on the error in K. It is worked out only if the tolerance could feel it."""
     tips, rng = reading.tips, np.random.default_rng(0)
-    if model.is_idle or not any(callable(load.value) for load in model.surface_loads.values()):
+    model = model.parts[0]
+    if model.is_unloaded or not any(callable(load.value) for load in model.load_case.surface_loads.values()):
         return [0.0] * len(tips)
     scales, depth = np.array([tip.scale for tip in tips]), model.physics.depth
     at_worst = _spread(model).sum() * np.array(
@@ -41,14 +46,18 @@ def load_jitter(model: Model, reading: Reading, tol: float) -> list[float]:
         return [0.0] * len(tips)
 
     level = with_rings(model, strengths(model), RINGS)
-    space = Space(level.mesh, ORDER)
-    system, unloaded, frames = condensed(level, space), level.unloaded, [tip.frame for tip in tips]
-    functions, dofs = space.edge_functions(line_rule(ORDER + 6)[0]), space.edge_dofs(level.loaded_edges)
+    space = TriangleSpace(level.mesh, ORDER)
+    system, unloaded, frames = (
+        condensed_system(level, space, prescribe(level, space)),
+        level.under(LoadCase()),
+        [tip.frame for tip in tips],
+    )
+    functions, dofs = space.edge_functions(line_rule(ORDER + 6)[0]), space.edge_dofs(level.loaded_facets)
     draws, spread = [], _spread(level)
     for _ in range(DRAWS):
         load = np.zeros(space.size, dtype=complex)
         np.add.at(load, dofs, (spread * (rng.normal(size=(*spread.shape, 2)) @ [1, 1j])) @ functions)
-        solution = Solution(unloaded, space, system.solve(load, prescribed=False), load)
+        solution = Solution(unloaded, space, system.solve_increment(as_real(load))[None], as_real(load)[None])
         domains = [sample_domain(solution, replace(frame, model=unloaded)) for frame in frames]
         draws.append([abs(stress_intensity(domain)) for domain in domains])
     return (DEVIATIONS * np.sqrt(np.mean(np.square(draws), axis=0))).tolist()
@@ -62,7 +71,7 @@ def steadier(model: Model, reading: Reading, jitter: list[float], tol: float) ->
     scales = np.array([tip.scale for tip in reading.tips])
     if max(jitter / scales) < NOTICEABLE * tol:
         return model, jitter
-    mesh, edges = model.mesh, model.loaded_edges
+    mesh, edges = model.mesh, model.loaded_facets
     spread = np.linalg.norm(_spread(model), axis=1) * (mesh.crack_side[edges] == 0)
     if not spread.any() or imbalance(model) > 10 * spread.sum():
         return model, jitter
@@ -85,8 +94,8 @@ def _leverage(frame: TipFrame) -> float:
 def _spread(model: Model) -> NDArray:
     """The standard deviation of each component of the stray force at the loaded edges' quadrature points."""
     t, weights = line_rule(ORDER + 6)
-    z, slope = model.mesh.along(model.loaded_edges, t)
+    z, slope = model.mesh.along(model.loaded_facets, t)
     # The load may be defined only on the boundary, so its slope along that stands for its slope across.
-    traction = model.traction(model.loaded_edges, z, slope)
+    traction = as_complex(model.edge_traction(model.loaded_facets, z, slope)[..., :2])
     by_position = abs(np.gradient(traction, t, axis=1)) * np.spacing(abs(z)) / np.sqrt(12)
     return (by_position + GRAIN * abs(traction * slope)) * weights * model.physics.depth(z.real)

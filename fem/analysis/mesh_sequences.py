@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from fem.analysis.anisotropy import fitted, is_strongly_anisotropic
 from fem.analysis.singularities import strengths
 from fem.elements.hierarchical import MAX_ORDER
-from fem.preprocess.plane import Model
+from fem.model import Model
 from fem.quadrature.thin_layers import has_thin_layers
 from meshes.plane.refinement import graded, narrowed, refined
 

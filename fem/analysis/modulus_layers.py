@@ -15,16 +15,16 @@ from fem.solution import Solution
 def missed_in_layers(solution: Solution, tips: NDArray) -> NDArray:
     """For each tip. A strain ε on an area A at the distance r adds at most about E ε A r^(−3/2) to K."""
     model, space, missed = solution.model, solution.space, np.zeros(len(tips))
-    if model.is_idle or not any(material.varies for material in model.problem.materials):
+    if model.is_unloaded or not model.is_graded:
         return missed
     for cells, rule in cell_rules(model, space.order, crossed_cells(model).thin):
         patch = space.patch(cells, rule)
-        (z,), (area,) = patch.z, patch.area
-        logarithm = np.log(np.diagonal(model.moduli(cells, patch.z)[0], axis1=-2, axis2=-1)[:, :3])
+        (z,), (area,) = patch.z, patch.weights
+        logarithm = np.log(np.diagonal(model.moduli(patch.regions, patch.x)[0], axis1=-2, axis2=-1)[:, :3])
         weighted = rule.values * area
         fit = np.linalg.lstsq(weighted @ rule.values.T, weighted @ logarithm)[0]
         contrast = np.exp(logarithm - rule.values.T @ fit)  # of the moduli to those that the order can follow
         gap = ((contrast + 1 / contrast - 2) / contrast).max(axis=1)
-        stress = np.linalg.norm(solution.state(cells, patch.z, *solution.jet(patch)).sigma[:, 0], axis=0)
+        stress = np.linalg.norm(solution.stress(patch)[0], axis=1)
         missed += (gap * stress * area) @ abs(z[:, None] - tips) ** -1.5
     return missed

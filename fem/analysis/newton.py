@@ -16,13 +16,12 @@ from numpy.typing import NDArray
 
 from fem.analysis.plastic_solution import PlasticSolution
 from fem.assembly.mixed import Level
+from fem.errors import SolveFailed
 from fem.linalg.condensation import PASSES, CondensedSystem
 from fem.linalg.plane_cholesky import SingularSystem
 from fem.materials.plasticity import Response
 from fem.materials.regions import AnyLaw, Mixture
-from fem.problem import SolveFailed
-from meshes.geometry.curves import dot
-from meshes.geometry.shapes import place
+from meshes.messages import Message, position
 
 MAX_STEPS = 60
 QUICK = 8  # so many steps leave their rounding errors to the next; later ones refine their solves
@@ -49,11 +48,13 @@ class Tangent:
         stiffest = self.response.secant[1].max(axis=1)
         return 1 / (np.ravel(self.response.law.bulk_compliance) + 1 / (PENALTY * stiffest))
 
-    def factorised(self) -> CondensedSystem:
+    def factorised(self, passes: int = PASSES) -> CondensedSystem:
         r, level = self.response, self.level
         v, w = r.softening * r.root_secant * self.dual, r.root_secant * r.direction
         matrices = level.matrices(r.secant, v, w, self.bulk)
-        return CondensedSystem(level.space, level.constraints, matrices, rigid=level.model.physics.rigid)
+        return CondensedSystem(
+            level.space, level.constraints, matrices, rigid=level.model.physics.rigid, passes=passes
+        )
 
     def stress_after(self, change: NDArray) -> NDArray:
         return self.response.after(change, self.dual)
@@ -71,7 +72,9 @@ def linear_step(level: Level, about: Response) -> Start:
     tangent = Tangent(level, about, about.direction)
     at_rest = level.forces(tangent.stress_after(-about.strain), np.zeros(level.divergence.shape[:2]))
     try:
-        u = tangent.factorised().solve(level.load - at_rest)
+        u = tangent.factorised().solve(
+            level.load - at_rest, level.prescribed.displacements[0], level.prescribed.means
+        )
     except SingularSystem:
         raise _failure(level, about, 1.0, "its first matrix is singular", about.work) from None
     return (
@@ -104,16 +107,14 @@ def minimise(
         augmented = mean + bulk * (level.dilatation(u) - law.bulk_compliance * mean)
         residual = load_factor * level.load - level.forces(response.stress, augmented)
         try:
-            du = tangent.factorised().solve(
-                residual, prescribed=False, passes=1 if count <= QUICK else PASSES
-            )
+            du = tangent.factorised(passes=1 if count <= QUICK else PASSES).solve_increment(residual)
         except SingularSystem:
             why = f"the matrix of step {count} is singular"
             raise _failure(level, response, load_factor, why, response.work) from None
         change, swelling = level.strain(du), level.dilatation(du)
         moved = weights[:, None] * level.volume * (response.secant * change**2).sum(axis=0)
 
-        found = _backtrack(level, response, change, dot(residual, du).sum(), (bulk * swelling**2).sum())
+        found = _backtrack(level, response, change, (residual * du).sum(), (bulk * swelling**2).sum())
         if found is None:
             raise _failure(level, response, load_factor, f"step {count} does not lower the energy", moved)
         length, response = found
@@ -125,8 +126,8 @@ def minimise(
             return PlasticSolution(
                 level.model,
                 level.space,
-                u,
-                load,
+                u[None],
+                load[None],
                 level,
                 response,
                 *balanced,
@@ -156,9 +157,17 @@ def _backtrack(
 
 
 def _failure(level: Level, response: Response, load_factor: float, why: str, blame: NDArray) -> NewtonFailed:
-    where = place(level.z.flat[np.nan_to_num(blame).argmax()])
+    where = position(level.z.flat[np.nan_to_num(blame).argmax()])
     stage = "" if isinstance(response.law, Mixture) else f"n = {response.law.n:.3g} and "
     return NewtonFailed(
-        f"Newton's method failed at {stage}{100 * load_factor:.3g} % of the load, on "
-        f"{2 * level.space.size} unknowns of order {level.space.order}: {why}; the trouble is near {where}"
+        Message(
+            "Newton's method failed at {}{:.3g} % of the load, on {} unknowns of order {}: {}; "
+            "the trouble is near {}",
+            stage,
+            100 * load_factor,
+            2 * level.space.size,
+            level.space.order,
+            why,
+            where,
+        )
     )

@@ -14,16 +14,17 @@ from fem.analysis.plastic_refinement import MAX_UNKNOWNS, SIZING, Pair, admitted
 from fem.analysis.plastic_solution import PlasticSolution
 from fem.analysis.plastic_validation import admit, require_idle_points, with_laws
 from fem.analysis.postprocess import SAFETY, with_mirror_images
+from fem.errors import ModelError, SolveFailed
 from fem.fracture.ctod import expected_opening, is_resolvable
 from fem.fracture.front import tip_frames
 from fem.materials.hardening import AnyHardening, ByRegion
 from fem.materials.plasticity import Law
 from fem.materials.regions import AnyLaw, law_of
 from fem.measure import Measure
-from fem.preprocess.plane import Model
-from fem.problem import ModelError, Problem, SolveFailed
+from fem.model import Model
+from fem.problem import Problem
 from fem.results import PLASTIC_TOLERANCE, Result, TipResult, warned
-from meshes.geometry.shapes import place
+from meshes.messages import Message, position
 
 INSIDE_THE_OPENING = 1e-2  # the innermost ring's radius over the expected CTOD
 
@@ -78,7 +79,7 @@ def _as_given(model: Model, law: AnyLaw, progress: Callable[[str], None] | None)
     try:
         given = on_native_elements(model, law)
     except SolveFailed as error:
-        return AsGiven(model, notes=[f"there is no answer on the mesh as given: {error}"])
+        return AsGiven(model, notes=[Message("there is no answer on the mesh as given: {}", error)])
     admit(given.model)
     return given
 
@@ -139,7 +140,7 @@ def _with_lower_loads(result: Result, path: Path, pair: Pair, law: AnyLaw, steps
 
 
 def _load_exponent(solution: PlasticSolution, hardening: AnyHardening) -> float | None:
-    is_pushed, is_moved = solution.load.any(), solution.level.constraints.is_moved
+    is_pushed, is_moved = solution.load.any(), solution.level.prescribed.is_moved
     if isinstance(hardening, ByRegion) or hardening.law != "power" or (is_pushed and is_moved):
         return None
     return 1 + (hardening.n if is_pushed else 1 / hardening.n)
@@ -150,7 +151,7 @@ def _without_ctod(result: Result) -> list[TipResult]:
 
 
 def _why_no_ctod(tip: TipResult) -> str:
-    return (
-        f"there is no CTOD at {place(complex(tip.x, tip.y))}: the faces open too little to resolve, or "
-        "too far to meet the lines at 45°"
+    return Message(
+        "there is no CTOD at {}: the faces open too little to resolve, or too far to meet the lines at 45°",
+        position(complex(tip.x, tip.y)),
     )

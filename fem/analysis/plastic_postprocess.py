@@ -5,12 +5,15 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
+from numpy.linalg import norm
+from numpy.typing import NDArray
 
 from fem.analysis.continuation import FAINTEST_TIP, NEWTON_SHARE, Path
 from fem.analysis.plastic_refinement import Pair
 from fem.analysis.plastic_solution import PlasticSolution
 from fem.analysis.plastic_validation import bearing_points
-from fem.analysis.postprocess import SAFETY, reactions
+from fem.analysis.postprocess import SAFETY
+from fem.errors import SolveFailed
 from fem.fracture.ctod import missed_advance, tip_opening
 from fem.fracture.domain import sample_domain
 from fem.fracture.extrapolation import face_openings
@@ -18,9 +21,8 @@ from fem.fracture.front import TipFrame
 from fem.integrals import j_integral
 from fem.materials.regions import Mixture
 from fem.measure import Measure
-from fem.problem import SolveFailed
 from fem.results import Result, TipResult
-from meshes.geometry.shapes import place
+from meshes.messages import Message, position
 
 NEGLIGIBLE = 1e-3  # a J below this share of the energy about its tip is measured against that share
 NEAR = 4  # times the distance from a tip to the nearest boundary
@@ -35,7 +37,7 @@ class Reading:
     CTOD: list[tuple[float, float] | None]  # from the true tip, and from the tip's vertex
     openings: dict[str, float]
     work: float
-    reactions: dict[str, complex]
+    reactions: dict[str, NDArray]
 
 
 def tip_J(solution: PlasticSolution, frame: TipFrame, wide: bool = False) -> float:
@@ -57,7 +59,7 @@ def read(solution: PlasticSolution, path: Path) -> Reading:
         ],
         {name: float(opening[vertices[0]]) for name, vertices in solution.model.gauges.items()},
         solution.work - solution.work_of_the_floor,
-        reactions(solution),
+        solution.reactions(),
     )
 
 
@@ -76,8 +78,8 @@ def estimate(
     floor += SAFETY * _owed_to_the_added_slope(solution)
     relative = []
 
-    def change(of: Callable[[Reading], complex]) -> float:
-        return SAFETY * abs(of(fine) - of(coarse)) + abs(of(fine) - of(earlier))
+    def change(of: Callable[[Reading], NDArray | float]) -> float:
+        return float(SAFETY * norm(of(fine) - of(coarse)) + norm(of(fine) - of(earlier)))
 
     def measure(of: Callable[[Reading], float], scale: float, least: float = 0.0) -> Measure:
         error = float(max(change(of) + floor * scale, least * scale))
@@ -114,8 +116,8 @@ def estimate(
 
     def reaction(name: str) -> tuple[Measure, Measure]:
         force = fine.reactions[name]
-        error = change(lambda r: r.reactions[name]) + like_J * max(map(abs, fine.reactions.values()))
-        return Measure(force.real, error), Measure(force.imag, error)
+        error = change(lambda r: r.reactions[name]) + like_J * float(max(map(norm, fine.reactions.values())))
+        return Measure(float(force[0]), error), Measure(float(force[1]), error)
 
     openings = {name: opening(name) for name in fine.openings}
     work = None if bearing_points(solution.model).size else Measure(0.0, 0.0)
@@ -123,10 +125,10 @@ def estimate(
         of_cracks = max(abs(fine.work - uncracked_work), NEGLIGIBLE * (energies * fronts).max())
         work = measure(lambda r: r.work, of_cracks, like_J if uncracked_work else 0)
 
-    warnings = []
+    warnings: list[str] = []
     if everywhere.min() < -max(like_J, 1e-3) * typical:
-        where = place(solution.model.mesh.z[everywhere.argmin()])
-        warnings.append(f"the crack's faces overlap near {where}; contact is not modelled")
+        where = position(solution.model.mesh.z[everywhere.argmin()])
+        warnings.append(Message("the crack's faces overlap near {}; contact is not modelled", where))
     if (gape := everywhere.max() / max(tip.a for tip in tips)) > LARGE_OPENING:
         warnings.append(
             f"the crack opens by {gape:.2g} times its length, but the theory is for small strains"
@@ -142,7 +144,7 @@ def _owed_to_the_added_slope(solution: PlasticSolution) -> float:
     response, volume = solution.response, solution.level.volume
     if not isinstance(response.law, Mixture):
         return 0.0
-    stiff = response.work * (1 if solution.level.constraints.is_moved else 1 - response.softening)
+    stiff = response.work * (1 if solution.level.prescribed.is_moved else 1 - response.softening)
     share = float((response.law.added_work(response) * volume).sum() / (stiff * volume).sum())
     if share > COLLAPSED:
         raise SolveFailed(

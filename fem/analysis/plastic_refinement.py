@@ -17,10 +17,12 @@ from fem.analysis.singularities import strengths
 from fem.analysis.transfer import carried, with_parents
 from fem.assembly.constraints import pinned
 from fem.assembly.mixed import Level
-from fem.elements.plane_space import Space
+from fem.elements.plane_space import TriangleSpace
+from fem.errors import ModelError
 from fem.materials.regions import AnyLaw
-from fem.preprocess.plane import Model, prepare
-from fem.problem import ModelError, Problem
+from fem.model import Model
+from fem.preprocess.plane import prepare
+from fem.problem import Problem
 from meshes.plane.boundary_segments import Sizing
 from meshes.plane.refinement import graded, refined
 
@@ -104,4 +106,4 @@ def _strengths(model: Model) -> NDArray:
 
 
 def _fine_unknowns(model: Model) -> int:
-    return 2 * Space(model.mesh, FINE_ORDER).size
+    return 2 * TriangleSpace(model.mesh, FINE_ORDER).size

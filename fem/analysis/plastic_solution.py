@@ -1,6 +1,5 @@
 """A displacement field of the nonlinear material, with its stresses."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +7,7 @@ from numpy.typing import NDArray
 
 from fem.assembly.mixed import Level
 from fem.elements.hierarchical import Rule
-from fem.elements.plane_space import Patch
+from fem.elements.space import Patch
 from fem.materials.plasticity import HOOP, Response, components
 from fem.materials.regions import AnyLaw
 from fem.solution import Solution, State
@@ -22,7 +21,7 @@ class PlasticSolution(Solution):
     response: Response  # at the level's quadrature points
     # As the last linear step predicts it. That is in equilibrium, which J needs, even where the material is
     # so nearly rigid that the strain says little about the stress.
-    stress: NDArray
+    balanced_stress: NDArray
     mean_stress: NDArray  # its coefficients on each triangle
     load_factor: float  # of the problem's loads and prescribed displacements
 
@@ -44,27 +43,25 @@ class PlasticSolution(Solution):
         """The in-plane stress tensor, [..., i, j], at the points of any patch."""
         return np.moveaxis(self.stresses(patch)[[[0, 2], [2, 1]]], (0, 1), (-2, -1))
 
-    def stresses(self, patch: Patch) -> NDArray:
+    def stress(self, patch: Patch) -> NDArray:
         mean = self.level.mean_stress(self.mean_stress, patch.cells, patch.rule)
         ((xx, xy), (_, yy)), zz = self._tensor(self.response_on(patch).stress, mean)
-        return np.array([xx, yy, xy, zz, 0 * zz, 0 * zz])
+        return np.stack([xx, yy, xy, zz], axis=-1)
 
-    def ring_rule(self, cells: NDArray) -> Rule:
+    @property
+    def fixed_rule(self) -> Rule:
         return self.level.rule
 
-    def rules(self, cells: NDArray, tip: int, oscillates: bool) -> Iterator[tuple[NDArray, Rule]]:
-        yield cells, self.level.rule
-
-    def state(self, cells: NDArray, z: NDArray, u: NDArray, grad_u: NDArray) -> State:
+    def state(self, cells: NDArray, x: NDArray, u: NDArray, grad_u: NDArray) -> State:
         """The energy is that of the mixed form, so J is its exact derivative though a ring's volume is kept
         only in the mean."""
         mean = self.level.mean_stress(self.mean_stress, cells, self.level.rule)
-        stress, zz = self._tensor(self.stress[:, cells], mean)
+        stress, zz = self._tensor(self.balanced_stress[:, cells], mean)
         swelling = self._law(cells).bulk_compliance * mean
         dilatation, hoop_force = swelling, np.zeros_like(u)
         if self.level.is_axisymmetric:
-            dilatation, hoop_force[0] = np.trace(grad_u) + u[0] / z.real, zz / z.real
-        none = np.zeros((4, *z.shape))  # only a temperature or a gradient of modulus needs them
+            dilatation, hoop_force[0] = np.trace(grad_u) + u[0] / x[..., 0], zz / x[..., 0]
+        none = np.zeros((4, *x.shape[:-1]))  # only a temperature or a gradient of modulus needs them
         energy = self.response.energy[cells] + mean * (dilatation - swelling / 2)
         return State(stress, energy, hoop_force, none, none)
 

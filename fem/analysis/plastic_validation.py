@@ -7,11 +7,12 @@ from numpy.typing import NDArray
 
 from fem.analysis.plastic_solution import PlasticSolution
 from fem.assembly.constraints import has_redundant_points
+from fem.errors import ModelError
 from fem.materials.elastic import Material
 from fem.materials.hardening import ByRegion, FlowCurve, Hardening
-from fem.preprocess.plane import Model
-from fem.problem import ModelError, Problem
-from meshes.geometry.shapes import place
+from fem.model import Model
+from fem.problem import Problem
+from meshes.messages import Message, position
 
 IDLE = 1e-6  # a reaction below this share of all forces is rounding error
 NO_POINTS = "which a hardening material cannot bear: it would sink in without end"
@@ -47,14 +48,19 @@ def admit_physics(beyond_classical: list[str]) -> None:
 def admit(model: Model) -> None:
     admit_physics(model.beyond_classical)
     materials = [model.problem.materials[region] for region in np.unique(model.mesh.regions)]
-    if len({each.at(0j) for each in materials if not isinstance(each, Yielding)}) > 1:
+    if len({each.at(np.zeros(2)) for each in materials if not isinstance(each, Yielding)}) > 1:
         raise ModelError(
             "n needs a body of one material, and this one has two or more with different E or nu"
         )
-    for vertex in np.setdiff1d([at for at, force in model.forces.items() if force], bearing_points(model)):
+    for vertex in np.setdiff1d(
+        [at for at, force in model.vertex_forces.items() if force.any()], bearing_points(model)
+    ):
         raise ModelError(
-            f"there is a point force at {place(model.mesh.z[vertex])}, {NO_POINTS}. "
-            "Spread it as a traction over a short stretch of boundary"
+            Message(
+                "there is a point force at {}, {}. Spread it as a traction over a short stretch of boundary",
+                position(model.mesh.z[vertex]),
+                NO_POINTS,
+            )
         )
 
 
@@ -62,17 +68,21 @@ def require_idle_points(solution: PlasticSolution) -> None:
     """A point support may stop a rigid motion, but in a material that yields it must carry nothing."""
     model, mesh = solution.model, solution.model.mesh
     assert solution.support_forces is not None
-    total = abs(solution.support_forces).sum() + abs(solution.load[: len(mesh.z)]).sum()
+    total = np.linalg.norm(np.vstack([solution.support_forces, solution.load[: len(mesh.z)]]), axis=1).sum()
     excused = np.empty(0) if has_redundant_points(model) else bearing_points(model)
-    for point in (r for r in model.restraints if r.vertices is not None and not r.is_pin):
+    for point in (r for r in model.dirichlet if r.vertices is not None and not r.is_pin):
         vertices, forces = solution.reaction(point)
-        is_loaded = (abs(forces) > IDLE * total) & ~np.isin(vertices, excused)
-        for edge in model.restraints:
-            if edge.facet_set and abs((edge.direction / point.direction).imag) < 1e-9:
+        is_loaded = (np.linalg.norm(forces, axis=1) > IDLE * total) & ~np.isin(vertices, excused)
+        for edge in model.dirichlet:
+            if edge.facet_set and abs((edge.in_plane / point.in_plane).imag) < 1e-9:
                 is_loaded &= ~np.isin(vertices, edge.held_vertices(mesh))
         for vertex in vertices[is_loaded]:
             why = "which depends on the mesh" if vertex in bearing_points(model) else NO_POINTS
             raise ModelError(
-                f"{point.owner} carries a force at the point {place(mesh.z[vertex])}, {why}. "
-                "Hold a stretch of boundary instead"
+                Message(
+                    "{} carries a force at the point {}, {}. Hold a stretch of boundary instead",
+                    point.owner,
+                    position(mesh.z[vertex]),
+                    why,
+                )
             )

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.linalg import norm
 from numpy.typing import NDArray
 
 from fem.analysis.modulus_layers import missed_in_layers
@@ -11,12 +12,11 @@ from fem.fracture.extrapolation import extrapolated_intensity, face_openings
 from fem.fracture.front import TipFrame
 from fem.fracture.tip_values import GRAIN, NEGLIGIBLE, TipReading, change, read_tip, rms_stress
 from fem.measure import Measure
-from fem.physics.torsion import TORSION
-from fem.preprocess.plane import Model, Restraint
+from fem.model import Model
 from fem.preprocess.symmetry import reverses_shear
 from fem.results import Result, TipResult
 from fem.solution import Solution
-from meshes.geometry.shapes import place
+from meshes.messages import Message, position
 
 SAFETY = 2.0
 ROUNDING = 2e-11
@@ -27,8 +27,8 @@ class Values:
     tips: list[TipReading]
     openings: dict[str, float]
     work: float
-    reactions: dict[str, complex]
-    reactions_z: dict[str, complex]
+    reactions: dict[str, NDArray]
+    reactions_z: dict[str, NDArray]
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,12 +42,12 @@ class Reading(Values):
 
 
 def read(solution: Solution, frames: list[TipFrame]) -> Reading:
-    body_stress, shear = rms_stress(solution), solution.out_of_plane
+    body_stress, parts = rms_stress(solution), solution.parts
     tips = [read_tip(solution, frame, body_stress) for frame in frames]
     # A tip in a part of the body that carries nothing has only rounding error to show.
     least = NEGLIGIBLE * max(tip.scale for tip in tips) + 1e-150
     opening, origins = face_openings(solution), np.array([frame.origin for frame in frames])
-    unresolved = missed_in_layers(solution, origins) + (missed_in_layers(shear, origins) if shear else 0)
+    unresolved = np.sum([missed_in_layers(part, origins) for part in parts], axis=0)
     return Reading(
         [
             replace(tip, scale=max(tip.scale, least), unresolved=float(each))
@@ -55,34 +55,10 @@ def read(solution: Solution, frames: list[TipFrame]) -> Reading:
         ],
         {name: float(opening[vertices[0]]) for name, vertices in solution.model.gauges.items()},
         solution.work,
-        reactions(solution) if solution.support_forces is not None else {},
-        reactions(shear) if shear and shear.support_forces is not None else {},
+        parts[0].reactions(),
+        parts[1].reactions() if solution.model.has_mode_III else {},
         solution,
     )
-
-
-def reactions(solution: Solution) -> dict[str, complex]:
-    """The force of each support on the body. A vertex that two hold the same way counts for the first."""
-    forces: dict[str, complex] = {}
-    counted: dict[complex, NDArray] = {}
-    for restraint in (r for r in solution.model.restraints if r.owner):
-        vertices, at_vertices = solution.reaction(restraint)
-        earlier = counted.get(restraint.direction, vertices[:0])
-        total = complex(at_vertices[~np.isin(vertices, earlier)].sum())
-        if solution.model.physics is TORSION:
-            total = _torque(solution, restraint, vertices[~np.isin(vertices, earlier)])
-        forces[restraint.owner] = forces.get(restraint.owner, 0) + total
-        counted[restraint.direction] = np.union1d(earlier, vertices)
-    return forces
-
-
-def _torque(solution: Solution, restraint: Restraint, vertices: NDArray) -> complex:
-    """The work of the reactions in a unit turn, to which the functions of curved edges add."""
-    mesh, space, forces = solution.model.mesh, solution.space, solution.support_forces
-    assert forces is not None
-    edges = mesh.facet_set(restraint.facet_set) if restraint.facet_set else vertices[:0]
-    bowed = forces[space.edge_dofs(edges)[:, 2:]] * mesh.edge_shapes[edges, : space.order - 1].real
-    return complex(forces[vertices] @ mesh.z[vertices].real + bowed.sum())
 
 
 def estimate(
@@ -117,7 +93,9 @@ def estimate(
                 K_II=Measure(new.K.imag, 0.0 if frame.tip.half else K_error),
                 T=T,
                 K_III=None if new.K_III is None else Measure(new.K_III, K_error),
-                K_extrapolated=0j if frame.model.is_idle else extrapolated_intensity(fine.solution, frame),
+                K_extrapolated=0j
+                if frame.model.is_unloaded
+                else extrapolated_intensity(fine.solution, frame),
                 epsilon=frame.epsilon if frame.is_interface else None,
             )
         )
@@ -142,11 +120,12 @@ def estimate(
         for tip in fine.tips
     )
 
-    def measured(force: complex, earlier: list[complex], typical: float) -> tuple[Measure, Measure]:
+    def measured(force: NDArray, earlier: list[NDArray], typical: float) -> tuple[Measure, Measure]:
         error = float(
-            safety * max(abs(force - old) for old in earlier) + K_relative * max(abs(force), typical)
+            safety * norm(force - np.array(earlier), axis=1).max()
+            + K_relative * max(float(norm(force)), typical)
         )
-        return Measure(force.real, error), Measure(force.imag, error)
+        return Measure(float(force[0]), error), Measure(float(force[-1]), error)
 
     lever = model.mesh.z.real.max() if model.physics.is_axisymmetric else 1
     return Result(
@@ -198,4 +177,4 @@ def _overlap_warning(solution: Solution, tips: list[TipResult], slack: float) ->
         shut.insert(0, solution.model.mesh.z[opening.argmin()])
     if not shut:
         return ()
-    return (f"the crack's faces overlap near {place(shut[0])}; contact is not modelled",)
+    return (Message("the crack's faces overlap near {}; contact is not modelled", position(shut[0])),)

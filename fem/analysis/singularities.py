@@ -7,7 +7,7 @@ crack tip. That share is its strength. Estimates of λ are rough: they set the c
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.preprocess.plane import Model
+from fem.model import Model
 from meshes.geometry.curves import dot
 
 CLAMPED_CORNER, INTERFACE_END, LOAD_JUMP, POINT, LOAD_KINK = 0.75, 0.8, 0.45, 0.25, 0.15
@@ -22,7 +22,7 @@ def strengths(model: Model, at_all_corners: bool = False) -> NDArray:
     """
     mesh = model.mesh
     strength = np.zeros(len(mesh.z))
-    for part in (part for part in model.parts if not part.is_idle):
+    for part in (part for part in model.parts if not part.is_unloaded):
         np.maximum.at(strength, *_boundary_corners(part, at_all_corners))
 
     edges = model.interfaces
@@ -43,7 +43,7 @@ def _boundary_corners(model: Model, at_all_corners: bool) -> tuple[NDArray, NDAr
     mesh = model.mesh
     edges = mesh.boundary
     z, slope = mesh.along(edges, np.array([1e-9, 1 - 1e-9]))
-    traction = model.traction(edges, z, slope)
+    traction = model.edge_traction(edges, z, slope) @ [1, 1j][: model.physics.components]
     sense = mesh.sense(edges)
     tangent = sense[:, None] * slope / abs(slope)  # with the body on its left
 
@@ -56,12 +56,12 @@ def _boundary_corners(model: Model, at_all_corners: bool) -> tuple[NDArray, NDAr
     angle[angle < 1e-9] = 2 * np.pi
 
     sliding, clamped = np.zeros((2, len(mesh.edges)), dtype=bool)
-    for restraint in model.restraints:
+    for restraint in model.dirichlet:
         if restraint.facet_set is not None:
             held = mesh.facet_set(restraint.facet_set)
-            normal = abs(dot(mesh.chords(held).direction(0), restraint.direction)) < FLAT
+            normal = abs(dot(mesh.chords(held).direction(0), restraint.in_plane)) < FLAT
             normal |= model.physics.components == 1  # to hold u_z is to mirror it, with its sign changed
-            (sliding if not callable(restraint.value) else clamped)[held[normal]] = True
+            (sliding if not callable(model.prescribed_value(restraint)) else clamped)[held[normal]] = True
             clamped[held[~normal]] = True
     kind = np.where(clamped, 2, sliding)[edges]
     first, second = kind[arriving], kind[leaving]
@@ -81,7 +81,7 @@ def _boundary_corners(model: Model, at_all_corners: bool) -> tuple[NDArray, NDAr
     mismatch = np.where(flat, abs(t1 - t2), abs(dot(1j * tangent[after], t1) - dot(1j * tangent[before], t2)))
     jumps = mismatch > 1e-6 * abs(traction).max()
     loaded = np.zeros(len(mesh.edges))
-    for k, name in enumerate(model.surface_loads):
+    for k, name in enumerate(model.load_case.surface_loads):
         loaded[mesh.facet_set(name)] += np.sqrt(2 + k)
     curvature = np.angle(slope[:, 1] / slope[:, 0]) * sense / abs(z[:, 1] - z[:, 0])
     changes = (loaded[edges][arriving] != loaded[edges][leaving]) & ~square

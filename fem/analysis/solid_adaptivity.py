@@ -12,12 +12,10 @@ from numpy.typing import NDArray
 
 from fem.analysis.error_estimate import FLOOR, estimate, safety_of
 from fem.analysis.imbalance import check_spread, spread_of_K
-from fem.analysis.solid_linear import solve_linear
-from fem.analysis.solid_model import EdgeLengths, SolidModel
+from fem.analysis.linear import Factorisation
 from fem.analysis.solid_postprocess import Reading, read
-from fem.analysis.solid_solution import SolidSolution
-from fem.assembly.equilibrium import EXACT, Statics, balanced
-from fem.elements.solid_space import MAX_ORDER, Folded, Space
+from fem.assembly.equilibrium import EXACT, Statics, solve_statics
+from fem.elements.solid_space import MAX_ORDER, Folded, SolidSpace
 from fem.errors import ModelError
 from fem.linalg import solid_kernels
 from fem.linalg.jit.cache import compiled
@@ -26,15 +24,15 @@ from fem.linalg.memory import available
 from fem.linalg.ordering import Plan, plan_elimination
 from fem.linalg.plane_cholesky import SingularSystem
 from fem.linalg.threads import serial_blas, thread_count
-from fem.materials.elastic import Material, Orthotropic
 from fem.measure import Measure
-from fem.preprocess.extruded import prepare_extruded
-from fem.preprocess.flawed import prepare_flawed
-from fem.problem import BodyForce, Coupling, Problem
-from fem.quadrature.narrow_loads import with_narrow_loads
+from fem.model import Model
+from fem.preprocess.flawed import EdgeLengths
+from fem.preprocess.solid import prepare_solid
+from fem.problem import Problem
 from fem.results import Front, Result, warned
-from meshes.geometry.shapes import GeometryError, place
-from meshes.geometry.solids import Solid
+from fem.solution import Solution
+from meshes.geometry.shapes import GeometryError
+from meshes.messages import Message, position
 
 FINER = 1.15  # the mesh, for a tight tolerance
 SETTLED = 6  # from this order on, the error bar's fall tells what the next orders will gain
@@ -66,7 +64,7 @@ def solve_solid(problem: Problem, tol: float, model_error: float = 0.0, progress
     except (TooLarge, SingularSystem, Folded) as error:
         if best is None:
             raise
-        return warned(best, f"refinement stopped, as {error}")
+        return warned(best, Message("refinement stopped, as {}", error))
     assert best is not None
     return best
 
@@ -90,7 +88,7 @@ def _refinements(
     say = progress or (lambda text: None)
     say("meshing")
     keep_heap()
-    statics = balanced(prepare(problem, FINER if tol < 3e-4 else 1.0, _load_libraries, sizes))
+    statics = solve_statics(prepare_solid(problem, FINER if tol < 3e-4 else 1.0, _load_libraries, sizes))
 
     model = statics.model
     # An order that is sure to be needed is planned first, so that too large a body is refused at once.
@@ -101,7 +99,7 @@ def _refinements(
         space, plan = plans.pop(order) if order in plans else planned(model, order)
         say(f"order {order}, {3 * space.size} unknowns")
         try:
-            solution = solve_linear(model, space, plan)
+            solution = solve_planned(model, space, plan)
             history.append(read(solution))
         except Folded:
             if order > 4:
@@ -124,12 +122,12 @@ def _refinements(
             yield _result(history, solution, statics, tol, model_error, spread)
 
 
-def _rough_reading(space: Space, plan: Plan, model: SolidModel) -> Reading:
+def _rough_reading(space: SolidSpace, plan: Plan, model: Model) -> Reading:
     """At the lowest order, or else in a space that is known to be sound."""
     try:
-        return read(solve_linear(model, *planned(model, 2)))
+        return read(solve_planned(model, *planned(model, 2)))
     except Folded:
-        return read(solve_linear(model, space, plan))
+        return read(solve_planned(model, space, plan))
 
 
 def _load_libraries() -> None:
@@ -141,30 +139,12 @@ def _load_libraries() -> None:
         import_module("scipy.optimize")
 
 
-def prepare(
-    problem: Problem,
-    fineness: float = 1.0,
-    meanwhile: Callable[[], object] | None = None,
-    sizes: EdgeLengths = (),
-) -> SolidModel:
-    for material in problem.materials:
-        if isinstance(material, Material) and material.nu == 0.5:
-            raise ModelError("nu = 0.5 is incompressible in a solid; use nu < 0.5")
-        if isinstance(material, Orthotropic):
-            needed = ("E3", "nu13", "nu23", "G13", "G23")
-            if missing := [name for name in needed if getattr(material, name) is None]:
-                raise ModelError(f"the orthotropic material needs {', '.join(missing)} in a solid")
-    if any(isinstance(support, Coupling) for support in problem.supports):
-        raise ModelError("a coupling to a reference point is not supported in a solid")
-    if any(isinstance(load, BodyForce) and load.region is not None for load in problem.loads):
-        raise ModelError("a body force in one region alone is not supported in a solid")
-    if isinstance(problem.body, Solid):
-        return with_narrow_loads(prepare_flawed(problem, problem.body, fineness, meanwhile, sizes))
-    return with_narrow_loads(prepare_extruded(problem, sizes))
+def solve_planned(model: Model, space: SolidSpace, plan: Plan) -> Solution:
+    return Factorisation(model, space, plan=plan, keep=False).solve()
 
 
-def planned(model: SolidModel, order: int) -> tuple[Space, Plan]:
-    space = Space(model.grade(order), order)
+def planned(model: Model, order: int) -> tuple[SolidSpace, Plan]:
+    space = SolidSpace(model.mesh_for(order), order)
     plan, free = plan_elimination(space), available()
     if (threaded := replace(plan, threads=thread_count())).memory + BYTES_A_NODE * space.size < free:
         plan = threaded
@@ -181,7 +161,7 @@ def planned(model: SolidModel, order: int) -> tuple[Space, Plan]:
 
 def _result(
     history: list[Reading],
-    solution: SolidSolution,
+    solution: Solution,
     statics: Statics,
     tol: float,
     model_error: float,
@@ -192,12 +172,13 @@ def _result(
     series = list(zip(*(reading.fronts for reading in history), strict=True))
     doubts = spread / [front.scale for front in new.fronts]
     estimates = (
-        estimate(each, model_error, own + model.doubt) for each, own in zip(series, doubts, strict=True)
+        estimate(each, model_error, own + model.geometry_error)
+        for each, own in zip(series, doubts, strict=True)
     )
     fronts, tips, reached = zip(*estimates, strict=True)
     doubt = float(doubts.max())
     # Far from the fronts nothing is graded, so these may converge more slowly than K.
-    safety, floor = 2 * max(map(safety_of, series)), FLOOR + model_error + 2 * (doubt + model.doubt)
+    safety, floor = 2 * max(map(safety_of, series)), FLOOR + model_error + 2 * (doubt + model.geometry_error)
     typical = max(front.scale * np.sqrt(front.curve.size) / front.modulus for front in new.fronts)
     of_work = abs(new.work - old.work) / (abs(new.work) or 1)
 
@@ -209,10 +190,10 @@ def _result(
         for name, each in new.openings.items()
     }
     warnings = [*model.notes, *_overlap(fronts, new, typical * max(reached))]
-    if statics.imbalance > EXACT or doubt > tol / 10:
+    if statics.balance.share > EXACT or doubt > tol / 10:
         warnings.append(
-            f"the loads were {statics.imbalance:.1e} short of balance, which was made good; the error bars "
-            f"include {doubt:.1e} of K for that, and the tolerance applies to the rest"
+            f"the loads were {statics.balance.share:.1e} short of balance, which was made good; the "
+            f"error bars include {doubt:.1e} of K for that, and the tolerance applies to the rest"
         )
     if (missed := max(front.missed / front.scale for front in new.fronts)) > tol / 2:
         warnings.append(
@@ -222,10 +203,10 @@ def _result(
     if any(front.K_mean is None for front in fronts):
         warnings.append("where the moduli vary along a front, or are not isotropic about it, only J is given")
     return Result(
-        tips if model.plane else (),
+        tips if model.section else (),
         openings,
         None
-        if model.forces or solution.quadrature.has_concentrated_force
+        if model.load_case.point_forces or solution.quadrature.has_concentrated_force
         else measured(new.work, old.work, abs(new.work)),
         solution.dofs,
         tol,
@@ -241,4 +222,7 @@ def _overlap(fronts: tuple[Front, ...], reading: Reading, slack: float) -> list[
     points = [p for front in fronts if not front.epsilon for p in front.points]
     shut: list = [(p.x, p.y, p.z) for p in points if p.K_I and p.K_I.value < -p.K_I.error]
     shut += [reading.least_opening[1]] * int(reading.least_opening[0] < -slack)
-    return [f"the crack's faces overlap near {place(where)}; contact is not modelled" for where in shut[:1]]
+    return [
+        Message("the crack's faces overlap near {}; contact is not modelled", position(where))
+        for where in shut[:1]
+    ]

@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import expit
 
-from fem.analysis.solid_points import through_thickness
-from fem.analysis.solid_solution import SolidSolution
+from fem.elements.solid_points import through_thickness
 from fem.fracture.extrapolation import openings_under
 from fem.fracture.front_smoothing import Smoother
 from fem.fracture.peaks import Peaks, peaks_of
 from fem.fracture.solid_auxiliary import FrontField
 from fem.fracture.symmetry import WholeFront, whole_fronts
+from fem.solution import Solution
 from meshes.geometry.crack_front import Curve, Ellipse, length_to
 
 STEP, STATIONS = 5, 20  # degrees between the points of an ellipse; and the parts of a straight front
@@ -105,22 +105,22 @@ class Reading:
     least_opening: tuple[float, complex] = (0.0, 0j)  # of an extruded crack, and where it is
 
 
-def read(solution: SolidSolution) -> Reading:
+def read(solution: Solution) -> Reading:
     fronts, model = [_read_front(solution, front) for front in whole_fronts(solution)], solution.model
-    work = solution.work * 2 ** len(model.declared)
-    if model.plane is None:
+    work = solution.work
+    if model.section is None:
         return Reading(fronts, {}, work)
-    mesh, u = model.plane.mesh, solution.u.mean(axis=0) @ np.array([1, 1j, 0])
+    mesh, u = model.section.mesh, solution.displacements.mean(axis=0) @ np.array([1, 1j, 0])
     mean = np.zeros(len(mesh.z), dtype=complex)
     for vertex in np.unique(mesh.facet_sets["crack"]):
         nodes, shares = through_thickness(solution.space, vertex)
         mean[vertex] = shares @ u[nodes]
     opening = openings_under(mesh, mean)
-    gauges = {name: float(opening[vertices[0]]) for name, vertices in model.plane.gauges.items()}
+    gauges = {name: float(opening[vertices[0]]) for name, vertices in model.section.gauges.items()}
     return Reading(fronts, gauges, work / fronts[0].length, (opening.min(), mesh.z[opening.argmin()]))
 
 
-def _read_front(solution: SolidSolution, front: WholeFront) -> FrontReading:
+def _read_front(solution: Solution, front: WholeFront) -> FrontReading:
     curve, (start, end), first = front.curve, front.span, front.parts[0]
     length, smoother = length_to(curve, start, np.array(end)), Smoother(front, solution.space.order)
     t = np.arange(1, STATIONS) / STATIONS
@@ -135,7 +135,7 @@ def _read_front(solution: SolidSolution, front: WholeFront) -> FrontReading:
         modulus = 1 / np.linalg.inv(C).diagonal()[[0, 1, 3]].mean()
     stress = np.sqrt(2 * modulus * max(part.samples.energy for part in front.parts))
     # A body that moves or expands freely has no stress but what the rounding of its displacement leaves.
-    stress = max(stress, ROUNDING * modulus * abs(solution.u).max() / solution.space.mesh.size)
+    stress = max(stress, ROUNDING * modulus * abs(solution.displacements).max() / solution.space.mesh.size)
     tau = smoother.resolved(t)
     apart = abs(front.along(tau[:, None] - tau + np.pi) - np.pi if front.is_closed else tau[:, None] - tau)
     least = float(NEGLIGIBLE * stress * np.sqrt(np.pi * curve.size)) + 1e-150

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.analysis.solid_model import STRAINING, Image
-from fem.analysis.solid_solution import SolidSolution
+from fem.model import Model
+from fem.physics.solid import STRAINING
+from fem.solution import Solution
 from meshes import cells as reference
 from meshes.cells import Kind
 from meshes.geometry.crack_front import Mirror
@@ -73,10 +74,10 @@ class Sampled:
         return KDTree(self.x, balanced_tree=False)
 
 
-def sampled(solution: SolidSolution, finest: int = 4) -> Sampled:
+def sampled(solution: Solution, finest: int = 4) -> Sampled:
     """Each edge of the mesh is cut into so many parts, or into fewer if the cells would be too many."""
     model, mesh = solution.model, solution.space.mesh
-    count = mesh.cell_count * len(model.images) * 2 ** len(model.declared)
+    count = mesh.cell_count * len(model.images) * 2 ** len(model.symmetry_planes)
     n = int(np.clip(np.cbrt(MOST_CELLS / count), 2, finest))
     numbers = _numbered(solution, n)
     hands = [_is_left_handed(block) for block in mesh.blocks]
@@ -90,7 +91,7 @@ def sampled(solution: SolidSolution, finest: int = 4) -> Sampled:
         images = [_welded(*pair, mirror, mesh.size) for pair in zip(images[::2], images[1::2], strict=True)]
     return reduce(
         lambda body, mirror: _welded(body, _reflected(body, mirror), mirror, mesh.size),
-        model.declared,
+        model.symmetry_planes,
         images[0],
     )
 
@@ -144,7 +145,7 @@ def _is_left_handed(block: CurvedBlock) -> NDArray:
     return np.linalg.det(_middle_slopes(block.kind, reference.SHAPE_ORDER) @ block.shapes) < 0
 
 
-def _numbered(solution: SolidSolution, n: int) -> list[NDArray]:
+def _numbered(solution: Solution, n: int) -> list[NDArray]:
     """Of each block: its cells' points. Each region has its own."""
     mesh = solution.space.mesh
     keys = [
@@ -185,14 +186,14 @@ def _joined(skins: list[Skin]) -> Skin:
 
 
 def _fields(
-    solution: SolidSolution, image: int, numbers: list[NDArray], n: int
+    solution: Solution, image: int, numbers: list[NDArray], n: int
 ) -> tuple[NDArray, NDArray, NDArray]:
     """x, u and the stress of one image, mirrored back on to the mesh."""
     space, size = solution.space, max(each.max() for each in numbers) + 1
     x, u, stress, count = np.empty((size, 3)), np.empty((size, 3)), np.zeros((size, 3, 3)), np.zeros(size)
     for b, (block, element, own) in enumerate(zip(space.mesh.blocks, space.elements, numbers, strict=True)):
-        xi, nodal = reference.nodes(block.kind, n), solution.u[image, space.numbers[b]]
-        values = element.table(xi).values
+        xi, nodal = reference.nodes(block.kind, n), solution.displacements[image, space.numbers[b]]
+        values = element.table(xi).values.T
         x[own], u[own] = values @ space.shapes[b], values @ nodal
         xi = xi + INWARD * (xi.mean(axis=0) - xi)
         if block.collapsed:  # at its root the stress is infinite
@@ -200,14 +201,13 @@ def _fields(
         slopes = element.table(xi).slopes
         jacobian, du = (slopes @ (each - each[:, :1])[:, None] for each in (space.shapes[b], nodal))
         grad_u = np.linalg.solve(jacobian, du).swapaxes(-1, -2)
-        np.add.at(stress, own, _stress(solution, solution.model.images[image], block.regions, x[own], grad_u))
+        np.add.at(stress, own, _stress(solution.model.in_images()[image], block.regions, x[own], grad_u))
         np.add.at(count, own, 1)
     return x, u, stress / count[:, None, None]
 
 
-def _stress(solution: SolidSolution, image: Image, regions: NDArray, x: NDArray, grad_u: NDArray) -> NDArray:
-    model = solution.model
-    strain = np.tensordot(grad_u, STRAINING, ((2, 3), (1, 2))) - model.free_strain(image, regions, x)
+def _stress(model: Model, regions: NDArray, x: NDArray, grad_u: NDArray) -> NDArray:
+    strain = np.tensordot(grad_u, STRAINING, ((2, 3), (1, 2))) - model.thermal_strain(regions, x)
     return np.tensordot((model.moduli(regions, x) @ strain[..., None])[..., 0], STRAINING, 1)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fem.assembly.mixed import Level, exponents, monomials
-from fem.preprocess.plane import Model
+from fem.model import Model
 from meshes.geometry.curves import cross
 from meshes.plane.mesh import TriangleMesh
 

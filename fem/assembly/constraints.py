@@ -1,248 +1,221 @@
-"""Prescribed displacements, and pins against the rigid motions that the supports leave free."""
+"""The constraints of a plane model: local axes for slanted supports, couplings, and pins."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
-from functools import partial
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fem.assembly.couplings import carried_along, mean_traction
-from fem.assembly.load_vectors import point_equivalents
-from fem.assembly.rigid_body import held_motions, rigid_motions
-from fem.elements.plane_space import Space
-from fem.preprocess.plane import Model, Restraint
-from fem.problem import ModelError, sample
+from fem.assembly.dirichlet import Prescribed, prescribe
+from fem.assembly.equilibrium import balance, require_equilibrium
+from fem.assembly.load_vectors import resultant
+from fem.assembly.rigid_body import choose_pins, constrained_motions, free_modes, roundoff
+from fem.boundary_conditions import AXES, Dirichlet
+from fem.elements.plane_space import TriangleSpace
+from fem.errors import NOTHING_LOADS, ModelError
+from fem.fields import Scalar, sample
+from fem.loads import LoadCase
+from fem.model import Model
 from fem.quadrature.resolution import with_spots_resolved
 from fem.quadrature.rules import SHAPE_ORDER, cell_rules
-from meshes.geometry.curve_fitting.fitting import Redrawn
-from meshes.geometry.curves import cross, dot
-from meshes.geometry.shapes import place
-from meshes.plane import edge_polynomials
+from meshes.geometry.curves import as_real
 from meshes.plane.mesh import TriangleMesh
+
+NEGLIGIBLE_REACTION = 1e-10  # of all forces: a smaller reaction at a tip does not show in K
 
 
 @dataclass(frozen=True, eq=False)
 class Constraints:
-    """Each vertex and edge function has its own axes: u = frame · (u_1 + i u_2)."""
+    """The fixed unknowns of the vertex and edge functions, each of which has its own axes."""
 
-    frame: NDArray
-    is_fixed: NDArray  # (functions, 2)
-    displacement: NDArray  # u, with the free components at zero
-    modes: Sequence[NDArray] = ()  # that couplings may add to it
-    means: Sequence[NDArray] = ()  # loads whose work is prescribed,
-    targets: NDArray = field(default_factory=lambda: np.empty(0))  # as this
-
-    @property
-    def is_moved(self) -> bool:
-        return bool(self.displacement.any() or self.targets.any())
+    frame: NDArray  # (functions,): the direction of each function's first axis, as x + iy
+    is_fixed: NDArray  # (functions, 2), along those axes
+    modes: Sequence[NDArray] = ()  # displacements of fixed unknowns, which couplings leave free
+    means: Sequence[NDArray] = ()  # load vectors whose work is prescribed
 
 
-def constrain(model: Model, space: Space) -> Constraints:
-    means = [r for r in model.restraints if r.is_mean]
-    held = [r for r in model.restraints if not r.is_mean]
-    anchors = _anchors(model.mesh, held) if means else []
-    found = _held(model, space, held + anchors)
-    if not any(r.follower for r in model.restraints):
-        return found
-    at_rest = [replace(r, value=0.0) for r in held + anchors]
-    modes = [[replace(anchor, value=1.0)] for anchor in anchors]
-    for owner, follower in {r.owner: r.follower for r in held if r.follower}.items():
-        parts = [r for r in held if r.owner == owner]
+def constrain(model: Model, space: TriangleSpace, prescribed: Prescribed) -> Constraints:
+    """Return the constraints of one part of a plane model. They are the same for every load case."""
+    if not any(condition.follower for condition in model.dirichlet):
+        return Constraints(*_local_axes(prescribed.normal_matrices))
+
+    means = [condition for condition in model.dirichlet if condition.is_mean]
+    fixed = [condition for condition in model.dirichlet if not condition.is_mean]
+    anchors = _anchors(model.mesh, fixed) if means else []
+    motions: list[dict[str, Scalar]] = [{anchor.name: 1.0} for anchor in anchors]
+    for owner, follower in {c.owner: c.follower for c in fixed if c.follower}.items():
+        coupled = [condition for condition in fixed if condition.owner == owner]
         for motion in follower.free:
-            modes.append(
-                [replace(r, value=carried_along(r.direction, follower.about, motion)) for r in parts]
-            )
+            motions.append({c.name: carried_along(c.in_plane, follower.about, motion) for c in coupled})
 
-    def displacement(moved: list[Restraint]) -> NDArray:
-        keys = {(r.owner, r.direction) for r in moved}
-        return _held(
-            model, space, [*moved, *(r for r in at_rest if (r.owner, r.direction) not in keys)]
-        ).displacement
+    def under(displacements: dict[str, Scalar]) -> Prescribed:
+        return prescribe(model.under(LoadCase(displacements=displacements)), space, fixed + anchors)
 
-    return replace(
-        found,
-        modes=[displacement(moved) for moved in modes],
-        means=[_mean(model, space, r) for r in means],
-        targets=np.array([r.value for r in means]),
+    return Constraints(
+        *_local_axes(under({}).normal_matrices),
+        modes=[under(motion).displacements[0] for motion in motions],
+        means=[_mean_load(model, space, condition) for condition in means],
     )
 
 
-def _anchors(mesh: TriangleMesh, held: list[Restraint]) -> list[Restraint]:
-    """Means alone leave the matrix singular, so two vertices are held, and let go again as modes."""
-    taken = [np.empty(0, dtype=int), *(r.held_vertices(mesh) for r in held)]
+def _local_axes(normal_matrices: NDArray) -> tuple[NDArray, NDArray]:
+    """Return `Constraints.frame` and `is_fixed`, from the principal axes of each function's Σ n⊗n."""
+    xx = normal_matrices[:, 0, 0]
+    xy, yy = normal_matrices[:, 1].T if normal_matrices.shape[1] == 2 else (0, 0)
+    count, doubled_angle = xx + yy, xx - yy + 2j * xy
+    has_two = 4 * (xx * yy - xy**2) > 1e-10
+    has_one = (count > 0) & ~has_two
+    # A normal along y keeps the global axes, as one along x does.
+    is_along_y = has_one & (abs(doubled_angle + count) < 1e-14)
+    is_first = has_one & ~is_along_y
+    frame = np.ones(len(xx), dtype=complex)
+    frame[is_first] = np.exp(0.5j * np.angle(doubled_angle[is_first]))
+    return frame, np.column_stack([has_two | is_first, has_two | is_along_y])
+
+
+def _anchors(mesh: TriangleMesh, fixed: list[Dirichlet]) -> list[Dirichlet]:
+    """Fix two vertices, as mean conditions leave rigid-body modes in K. They are freed again as modes."""
+    taken = [np.empty(0, dtype=int), *(condition.held_vertices(mesh) for condition in fixed)]
     vertices = np.setdiff1d(np.arange(len(mesh.points)), np.concatenate(taken))
     first = vertices[abs(mesh.z[vertices] - mesh.z.mean()).argmax()]
     second = vertices[abs(mesh.z[vertices] - mesh.z[first]).argmax()]
     return [
-        Restraint(axis, 0.0, vertices=np.array([vertex]), owner=f"anchor {vertex}")
+        Dirichlet(axis, vertices=np.array([vertex]), owner=f"anchor {vertex}")
         for vertex in (first, second)
-        for axis in (1 + 0j, 1j)
+        for axis in AXES[:2]
     ]
 
 
-def _mean(model: Model, space: Space, restraint: Restraint) -> NDArray:
-    assert restraint.facet_set and restraint.follower
-    edges, about = model.mesh.facet_set(restraint.facet_set), restraint.follower.about
-    t, _, forces = mean_traction(model.mesh, model.physics, edges, about, restraint.direction, space.order)
-    load = np.zeros(space.skeleton_size, dtype=complex)
-    np.add.at(load, space.edge_dofs(edges), forces @ space.edge_functions(t))
+def _mean_load(model: Model, space: TriangleSpace, condition: Dirichlet) -> NDArray:
+    assert condition.follower
+    edges, about = model.mesh.facet_set(condition.facet_set), condition.follower.about
+    t, _, forces = mean_traction(model.mesh, model.physics, edges, about, condition.in_plane, space.order)
+    load = np.zeros((space.skeleton_size, 2))
+    np.add.at(load, space.edge_dofs(edges), as_real(forces @ space.edge_functions(t)))
     return load
 
 
-def _held(model: Model, space: Space, restraints: Sequence[Restraint]) -> Constraints:
-    rows = [_conditions(model, space, restraint) for restraint in restraints]
-    dofs, direction, value = (np.concatenate(column) for column in zip(*rows, strict=True))
-
-    # The conditions n·u = value on one function, as normal equations: count·u + twice·ū = 2·pull.
-    size = space.skeleton_size
-    count = np.bincount(dofs, minlength=size)
-    twice, pull, u = np.zeros((3, size), dtype=complex)
-    np.add.at(twice, dofs, direction**2)
-    np.add.at(pull, dofs, value * direction)
-    determinant = count**2 - abs(twice) ** 2
-    both = determinant > 1e-10
-    one = (count > 0) & ~both
-    u[both] = 2 * (count * pull - twice * pull.conj())[both] / determinant[both]
-    u[one] = pull[one] / count[one]
-    if (clash := abs(dot(direction, u[dofs]) - value) > 1e-6 * abs(value).max()).any():
-        dof = dofs[clash].min() - len(model.mesh.points)
-        vertex = dofs[clash].min() if dof < 0 else model.mesh.edges[dof // (space.order - 1), 0]
-        raise ModelError(f"two supports prescribe different displacements at {place(model.mesh.z[vertex])}")
-
-    # A normal along y keeps the global axes, as one along x does.
-    along_y = one & (abs(twice + count) < 1e-14)
-    frame = np.where(one & ~along_y, np.exp(0.5j * np.angle(twice)), 1)
-    return Constraints(frame, np.column_stack([both | (one & ~along_y), both | along_y]), u)
-
-
 def pinned(model: Model, anchor: int | None = None) -> Model:
-    """The model with just enough pins to stop it drifting. They carry no load, or the model is refused.
+    """Add just enough pins to stop the rigid-body modes. They carry no load, or the model is refused.
 
     The translations are stopped at the vertex `anchor`, if there is one.
     """
-    model = model.each_part(lambda part: replace(part, is_idle=not _is_loaded(part)))
-    if all(part.is_idle for part in model.parts):
-        raise ModelError("nothing loads the body: every load and prescribed displacement is zero")
-    return model.each_part(partial(_pinned, anchor=anchor))
-
-
-def _is_loaded(model: Model) -> bool:
-    if point_equivalents(model)[1].any() or any(callable(r.value) or r.value for r in model.restraints):
-        return True
-    cells = np.arange(len(model.mesh.triangles))
-    if model.free_strain(cells, model.mesh.z[model.mesh.triangles].mean(axis=1, keepdims=True)).any():
-        return True  # without the rules below, which are dear on a fine mesh
-    model = with_spots_resolved(model)
-    if point_equivalents(model)[1].any():
-        return True
-    cells = np.arange(len(model.mesh.triangles))
-    batches = cell_rules(model, SHAPE_ORDER, cells) if model.temperatures else ()
-    space = Space(model.mesh, SHAPE_ORDER)
-    return any(model.free_strain(cells, space.patch(cells, rule).z).any() for cells, rule in batches)
-
-
-def _pinned(model: Model, anchor: int | None) -> Model:
-    mesh = model.mesh
-    rigid = partial(rigid_motions, mesh, model.physics)
-    free, noise = free_motions(model, model.restraints), _noise(mesh)
-    if isinstance(body := model.problem.body, Redrawn):
-        noise += body.slip
-
-    z, forces = point_equivalents(with_spots_resolved(model) if model.body_loads else model)
-    if np.linalg.norm(free @ rigid(z, forces).sum(axis=0)) > noise * abs(forces).sum():
-        raise ModelError(
-            f"the loads do not balance and no support carries the rest: {_left_over(model, z, forces, noise)}"
-            ". Add a support or balance them"
-        )
-
-    # Pins stay far from the tips, where a stray reaction would matter most.
-    vertices = np.unique(mesh.edges[mesh.boundary])
-    z = mesh.z[vertices]
-    remoteness = abs(z[:, None] - mesh.z[[tip.vertex for tip in mesh.tips]]).min(axis=1, initial=mesh.size)
-    remoteness[vertices == anchor] = 1e3 * mesh.size
-    for coupled in (r for r in model.restraints if r.follower):
-        remoteness[np.isin(vertices, coupled.held_vertices(mesh))] = 0
-    grip = np.vstack([rigid(z, 1), rigid(z, 1j)]) @ free.T * np.tile(remoteness, 2)[:, None]
-    pins = []
-    for _ in free:
-        best = np.linalg.norm(grip, axis=1).argmax()
-        axis, k = divmod(best, len(z))
-        pins.append(Restraint((1 + 0j, 1j)[axis], 0.0, vertices=vertices[[k]], is_pin=True))
-        grip = grip - np.outer(grip @ grip[best], grip[best]) / (grip[best] @ grip[best])
-    return replace(model, restraints=(*model.restraints, *pins))
-
-
-def _left_over(model: Model, z: NDArray, forces: NDArray, noise: float) -> str:
-    physics, total = model.physics, forces.sum()
-    f_x, f_y = (part if abs(part) > noise * abs(forces).sum() else 0 for part in (total.real, total.imag))
-    if physics.components == 1:
-        torque = f"torque {dot(z.real, forces).sum():.6g} N·m about the axis"
-        return (
-            torque if physics.is_axisymmetric else f"force {f_x:.6g} N/m out of the plane, per unit thickness"
-        )
-    if physics.is_axisymmetric:
-        return f"force {f_y:.6g} N along the axis"
-    moment = cross(z, forces).sum()
-    moment = moment if abs(moment) > noise * abs(z * forces).sum() else 0
-    return f"force ({f_x:.6g}, {f_y:.6g}) N/m, moment {moment:.6g} N·m/m about the origin, per unit thickness"
+    unloaded_parts = tuple(not _is_loaded(part) for part in model.parts)
+    if all(unloaded_parts):
+        raise ModelError(NOTHING_LOADS)
+    pins = [pin for part in model.parts for pin in _pins(part, require_equilibrium(part).free, anchor)]
+    return replace(model, dirichlet=(*model.dirichlet, *pins), unloaded_parts=unloaded_parts)
 
 
 def unpinned(model: Model) -> Model:
-    return model.each_part(
-        lambda part: replace(part, restraints=tuple(r for r in part.restraints if r.owner or not r.is_pin))
+    """Remove the pins that `pinned` added."""
+    return replace(model, dirichlet=tuple(c for c in model.dirichlet if c.owner or not c.is_pin))
+
+
+def _is_loaded(part: Model) -> bool:
+    values = map(part.prescribed_value, part.dirichlet)
+    if any(callable(value) or value for value in values) or resultant(part).size:
+        return True
+    mesh = part.mesh
+    if part.thermal_strain(mesh.regions, mesh.points[mesh.triangles].mean(axis=1, keepdims=True)).any():
+        return True  # without the rules below, which are dear on a fine mesh
+    part = with_spots_resolved(part)
+    if resultant(part).size:
+        return True
+    if not part.load_case.temperatures:
+        return False
+    space = TriangleSpace(part.mesh, SHAPE_ORDER)
+    patches = (
+        space.patch(*batch) for batch in cell_rules(part, SHAPE_ORDER, np.arange(part.mesh.cell_count))
     )
+    return any(part.thermal_strain(patch.regions, patch.x).any() for patch in patches)
+
+
+def _pins(part: Model, modes: NDArray, anchor: int | None) -> list[Dirichlet]:
+    mesh = part.mesh
+    vertices = np.unique(mesh.edges[mesh.boundary])
+    tips = mesh.z[[tip.vertex for tip in mesh.tips]]
+    preference = abs(mesh.z[vertices, None] - tips).min(axis=1, initial=mesh.size)
+    preference[vertices == anchor] = 1e3 * mesh.size
+    for condition in part.dirichlet:
+        if condition.follower:
+            preference[np.isin(vertices, condition.held_vertices(mesh))] = 0
+    return [
+        Dirichlet(AXES[part.physics.axes][component], vertices=vertices[[point]], is_pin=True)
+        for point, component in choose_pins(part, modes, mesh.points[vertices], preference)
+    ]
 
 
 def imbalance(model: Model) -> float:
-    """The force that the loads leave for pins to carry."""
-    total = 0.0
-    for part in unpinned(model).parts:
-        resultant = rigid_motions(part.mesh, part.physics, *point_equivalents(part)).sum(axis=0)
-        total += float(np.linalg.norm(free_motions(part, part.restraints) @ resultant))
-    return total
+    """Return the force that the loads leave for the pins to carry."""
+    return sum(balance(part).imbalance for part in model.parts)
 
 
 def has_redundant_points(model: Model) -> bool:
-    """Whether statics alone cannot give the forces in the point supports."""
-    if model.out_of_plane and has_redundant_points(model.out_of_plane):
-        return True
-    given = [r for r in model.restraints if not r.is_pin]
-    on_edges = [r for r in given if r.facet_set]
-    stopped = len(free_motions(model, on_edges)) - len(free_motions(model, given))
-    points = [r for r in given if r.vertices is not None]
-    if model.physics.is_axisymmetric:  # the axis holds these already
-        axis = (model.mesh.z[r.held_vertices(model.mesh)].real == 0 for r in points if r.direction == 1)
-        stopped += sum(int(on.sum()) for on in axis)
-    return not model.is_idle and sum(len(r.held_vertices(model.mesh)) for r in points) > stopped
+    """Return whether statics alone cannot give the forces in the point supports."""
+    return any(not part.is_unloaded and _is_indeterminate(part) for part in model.parts)
 
 
-def free_motions(model: Model, restraints: Sequence[Restraint]) -> NDArray:
-    """The combinations of the rigid motions that these restraints allow, as rows."""
-    held = held_motions(model.mesh, model.physics, restraints)
-    _, strength, motions = np.linalg.svd(held, full_matrices=False)
-    return motions[strength <= _noise(model.mesh) * max(strength[0], model.physics.is_axisymmetric)]
+def _is_indeterminate(part: Model) -> bool:
+    mesh = part.mesh
+    supports = [condition for condition in part.dirichlet if not condition.is_pin]
+    on_edges = [condition for condition in supports if condition.facet_set]
+    at_points = [condition for condition in supports if condition.vertices is not None]
+    needed = len(free_modes(part, on_edges)) - len(free_modes(part, supports))
+    if part.physics.is_axisymmetric:  # the axis holds its points across itself already
+        across = (c for c in at_points if c.direction[0] == 1 or c.direction[2] == 1)
+        needed += sum(int((mesh.points[c.held_vertices(mesh), 0] == 0).sum()) for c in across)
+    return sum(len(condition.held_vertices(mesh)) for condition in at_points) > needed
 
 
-def _noise(mesh: TriangleMesh) -> float:
-    return 1e-8 + 10 * mesh.tolerance / mesh.size
+def with_pins_at_tips(part: Model) -> tuple[Dirichlet, ...]:
+    """Return the part's conditions, with each point support at a tip as a pin if it carries no load."""
+    mesh = part.mesh
+    tips = [tip.vertex for tip in mesh.tips]
+    if not np.isin(part.point_actions, tips).any():
+        return part.dirichlet
+    others: list[Dirichlet] = []
+    at_tips: list[Dirichlet] = []
+    spare: list[Dirichlet] = []  # they hold nothing, and stay only to have their reactions reported
+    for condition in part.dirichlet:
+        if condition.vertices is None or not np.isin(condition.vertices, tips).any():
+            others.append(condition)
+            continue
+        is_tip = np.isin(condition.vertices, tips)
+        if not is_tip.all():
+            others.append(replace(condition, vertices=condition.vertices[~is_tip]))
+        for vertex in condition.vertices[is_tip]:
+            pin = replace(condition, vertices=np.array([vertex]), is_pin=True)
+            (spare if is_implied(part, pin) else at_tips).append(pin)
+
+    if at_tips:
+        # Each must stop a mode that nothing else does, and on which the loads do no work.
+        state, tolerance = balance(part, others), roundoff(mesh)
+        if len(state.free) < len(at_tips) or state.share > tolerance:
+            return part.dirichlet
+        if np.linalg.matrix_rank(constrained_motions(part, at_tips) @ state.free.T, tolerance) < len(at_tips):
+            return part.dirichlet
+        if state.share > NEGLIGIBLE_REACTION:  # by rounding, which a pin far from the tip had better bear
+            spare, at_tips = spare + at_tips, []
+    owners = [condition.owner for condition in part.dirichlet]
+    emptied = [replace(pin, vertices=np.empty(0, dtype=int)) for pin in spare]
+    return tuple(sorted([*others, *at_tips, *emptied], key=lambda condition: owners.index(condition.owner)))
 
 
-def _conditions(model: Model, space: Space, restraint: Restraint) -> tuple[NDArray, NDArray, NDArray]:
-    """The functions that a restraint holds, and its direction and value for each."""
+def is_implied(model: Model, point: Dirichlet) -> bool:
+    """Return whether a condition on edges, such as a symmetry, prescribes the same as one at a vertex."""
     mesh = model.mesh
-    if restraint.facet_set is None:
-        dofs = np.asarray(restraint.vertices)
-        values = sample(restraint.value, mesh.z[dofs], "a displacement")[0]
-    else:
-        edges = mesh.facet_set(restraint.facet_set)
-        dofs = space.edge_dofs(edges).ravel()
-        # Just inside the ends, so that a field that jumps across a crack is read on the right face.
-        chords = mesh.chords(edges)
-        inset = np.clip(1e-15 * abs(chords.start) / chords.length, 1e-13, 1e-3)[:, None]
-        z, _ = mesh.along(edges, np.clip(edge_polynomials.SAMPLES, inset, 1 - inset), space.order)
-        on_edges = sample(restraint.value, z, "a displacement")[0]
-        values = np.hstack(
-            [on_edges[:, [0, -1]], edge_polynomials.fit(on_edges)[:, : space.order - 1]]
-        ).ravel()
-    return dofs, np.full(len(dofs), restraint.direction), values
+    vertex = point.held_vertices(mesh)
+
+    def displacement(condition: Dirichlet) -> NDArray:
+        value = sample(model.prescribed_value(condition), mesh.points[vertex], "a displacement")[0, 0]
+        return value * condition.direction
+
+    for edge in model.dirichlet:
+        if edge.facet_set is None or np.linalg.norm(np.cross(edge.direction, point.direction)) > 1e-5:
+            continue
+        difference = np.linalg.norm(displacement(point) - displacement(edge))
+        if vertex[0] in edge.held_vertices(mesh) and difference <= 1e-5 * np.linalg.norm(displacement(point)):
+            return True
+    return False

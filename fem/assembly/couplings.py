@@ -4,9 +4,10 @@ A motion is (u_x, u_y, θ) of the reference point. The body is solved with each 
 few motions and forces that are still unknown follow from a small system of their own.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -49,7 +50,7 @@ def spreading(z: NDArray, area: NDArray, about: complex, is_axisymmetric: bool) 
 
 @dataclass(frozen=True, eq=False)
 class Follower:
-    """What makes a restraint part of a coupling. Its direction is zero where it holds a mean rotation."""
+    """What makes a Dirichlet condition part of a coupling."""
 
     about: complex
     is_rigid: bool
@@ -89,39 +90,48 @@ def motions_left(moved: NDArray, conditions: NDArray, values: NDArray) -> tuple[
     return motion * scale, axes[strength > SLIGHT * np.sqrt(len(moved))] @ free * scale
 
 
-@dataclass(frozen=True, eq=False)
-class Coupler:
-    """Adds free `modes` of held functions, and `means` whose work is prescribed, to any linear solver.
+class CoupledSystem(ABC):
+    """A factorised plane stiffness, with the free modes and the prescribed means of its couplings.
 
-    Both are vectors of the vertex and edge functions. `solve` takes a load and the held displacements.
+    Vectors have the shape (functions, components).
     """
 
-    modes: Sequence[NDArray]
-    means: Sequence[NDArray]
-    size: int
-    solve: Callable[[NDArray, NDArray], NDArray]
-    reactions: Callable[[NDArray, NDArray], NDArray]
+    modes: Sequence[NDArray]  # displacements of fixed unknowns that are free after all
+    means: Sequence[NDArray]  # load vectors whose work is prescribed
+    size: int  # the number of functions
 
-    def __call__(self, load: NDArray, displacement: NDArray, targets: NDArray) -> NDArray:
-        u = self.solve(load, displacement)
+    @abstractmethod
+    def solve_fixed(self, load: NDArray, displacement: NDArray) -> NDArray:
+        """Return u for a load vector, with the fixed unknowns of the skeleton at this displacement."""
+
+    @abstractmethod
+    def reactions(self, u: NDArray, load: NDArray) -> NDArray:
+        """Return the force that the supports must exert on each vertex and edge function."""
+
+    def solve(self, load: NDArray, displacement: NDArray, means: NDArray) -> NDArray:
+        """Return u, with no force on any free mode, and with these values of the means."""
+        u = self.solve_fixed(load, displacement)
         if not self.modes:
             return u
-        fields, matrix, scale = self._responses()
-        wanted = np.r_[np.zeros(len(self.modes)), targets] - self._measured(u, load)
-        return u + scale * np.linalg.lstsq(matrix, scale * wanted, rcond=1e-13)[0] @ fields
+        fields, matrix, scale = self._responses
+        wanted = np.r_[np.zeros(len(self.modes)), means] - self._forces_and_means(u, load)
+        return u + np.tensordot(scale * np.linalg.lstsq(matrix, scale * wanted, rcond=1e-13)[0], fields, 1)
 
-    def _measured(self, u: NDArray, load: NDArray) -> NDArray:
-        """The force on each mode, and each mean."""
+    def _forces_and_means(self, u: NDArray, load: NDArray) -> NDArray:
         forces = self.reactions(u, load)
-        on_modes = [dot(mode, forces).sum() for mode in self.modes]
-        return np.array([*on_modes, *(dot(mean, u[: len(mean)]).sum() for mean in self.means)])
+        on_modes = [(mode * forces).sum() for mode in self.modes]
+        return np.array([*on_modes, *((mean * u[: len(mean)]).sum() for mean in self.means)])
 
+    @cached_property
     def _responses(self) -> tuple[NDArray, NDArray, NDArray]:
-        none = np.zeros(self.size, dtype=complex)
-        cases = [(none, mode) for mode in self.modes]
-        cases += [(np.pad(mean, (0, self.size - len(mean))), 0 * mean) for mean in self.means]
-        fields = np.array([self.solve(*case) for case in cases])
-        matrix = np.transpose([self._measured(u, load) for u, (load, _) in zip(fields, cases, strict=True)])
+        """The field of a unit of each mode and each mean's load, their scaled matrix, and its scale."""
+        cases = [(np.zeros((self.size, 2)), mode) for mode in self.modes]
+        cases += [(np.pad(mean, ((0, self.size - len(mean)), (0, 0))), 0 * mean) for mean in self.means]
+        fields = np.array([self.solve_fixed(*case) for case in cases])
+        matrix = np.transpose(
+            [self._forces_and_means(u, load) for u, (load, _) in zip(fields, cases, strict=True)]
+        )
         root = np.sqrt(abs(matrix.diagonal()[: len(self.modes)]).max())
-        scale = np.array([*[1 / root] * len(self.modes), *(root / abs(mean).sum() for mean in self.means)])
+        sizes = [np.linalg.norm(mean, axis=1).sum() for mean in self.means]
+        scale = np.array([*[1 / root] * len(self.modes), *(root / size for size in sizes)])
         return fields, matrix * np.outer(scale, scale), scale

@@ -1,121 +1,179 @@
-"""A solid's statics: whether its loads balance, and what its point supports carry."""
+"""The check that a body's loads are in equilibrium, and the forces that statics gives its point supports."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.analysis.solid_model import SolidModel
-from fem.assembly.solid_load_vectors import spread_forces
-from fem.elements.solid_space import Space
+from fem.assembly.load_vectors import (
+    Resultant,
+    point_equivalents,
+    resultant,
+    resultant_of_each_load,
+    without_roundoff,
+)
+from fem.assembly.rigid_body import constrained_motions, free_modes, roundoff
+from fem.boundary_conditions import Dirichlet
 from fem.errors import ModelError
-from fem.problem import Load
-from fem.quadrature.narrow_loads import Quadrature
-from meshes.cells import SHAPE_ORDER
+from fem.loads import PointForce
+from fem.model import Model
+from fem.quadrature.resolution import with_spots_resolved
+from meshes.geometry.curve_fitting.fitting import Redrawn
+from meshes.messages import Message, Quantity
 
-EXACT = 3e-6  # of all forces: the curved faces are known no better
+# Shares of the sum of all forces, in a solid.
+EXACT = 3e-6  # the curved faces are known no better
 ROUNDED = 1e-3  # so much is put down to typed digits, as those of a tilted part's tractions
 
 
 @dataclass(frozen=True, eq=False)
-class Statics:
-    model: SolidModel  # whose loads balance, with its point supports' reactions among its forces
-    forces: dict[str, NDArray]  # of each load and point support
-    imbalance: float  # the share of the loads that no support carries; above EXACT it has been made good
-    work: NDArray  # of the loads, on each rigid motion
-    left_over: NDArray  # the part of that which no support carries
-    is_from_digits: bool  # whether the rounding of each component explains the net force along its axis
+class Balance:
+    """A model's loads, set against the rigid-body modes that its supports leave free."""
 
+    model: Model
+    loads: Resultant
+    free: NDArray  # (count, modes)
 
-def free_motions(model: SolidModel, x: NDArray, grips: NDArray) -> NDArray:
-    """The combinations of the rigid motions, as columns, that move no point along the rows of its grip."""
-    held = np.vstack([np.zeros((6, 6)), (grips @ model.rigid_motions(x)).reshape(-1, 6)])
-    _, strength, motions = np.linalg.svd(held, full_matrices=False)
-    return motions[strength <= 1e-7 * max(strength[0], 1)].T
+    @property
+    def residual(self) -> NDArray:
+        """The part of the loads' work on each mode that no support carries."""
+        return self.free @ self.loads.work @ self.free
 
+    @property
+    def imbalance(self) -> float:
+        """The size of the residual, as a force."""
+        return float(np.linalg.norm(self.free @ self.loads.work))
 
-def balanced(model: SolidModel) -> Statics:
-    space = Space(model.grade(2), SHAPE_ORDER)
-    work, total, forces, leverage = np.zeros(6), 0.0, {}, np.zeros((6, 6))
-    along_axes = np.zeros(3)
-    for k, load in enumerate(model.problem.loads, 1):
-        resultant, size, name = np.zeros(6), 0.0, f"load {k}"
-        for x, own, is_adjustable in _point_equivalents(_alone(model, name, load), space):
-            motions, sizes = model.rigid_motions(x), np.linalg.norm(own, axis=1)
-            resultant, size = resultant + np.einsum("pi,pim->m", own, motions), size + sizes.sum()
-            along_axes += abs(own).sum(axis=0)
-            leverage += np.einsum("p,pim,pin->mn", sizes * is_adjustable, motions, motions)
-        work, total = work + resultant, total + size
-        forces[name] = resultant[:3] * (abs(resultant[:3]) > EXACT * size) + 0.0
+    @property
+    def share(self) -> float:
+        """The imbalance over the sum of all forces."""
+        return self.imbalance / (self.loads.size or 1)
 
-    free = free_motions(model, *_held_points(model))
-    props = np.reshape([prop.force @ model.rigid_motions(prop.point) for prop in model.props], (-1, 6)) @ free
-    if len(props) and np.linalg.matrix_rank(props, 1e-7) < len(props):
-        raise ModelError(
-            "the point supports are more than statics needs, and such a one lets go as the mesh is "
-            "refined; hold a face, or leave out the supports of a body whose loads balance"
+    def require(self, tolerance: float) -> None:
+        """Refuse loads whose imbalance is more than this share of them."""
+        if self.share > tolerance:
+            raise self.refusal(tolerance)
+
+    def refusal(self, tolerance: float = ROUNDED) -> ModelError:
+        """Return the error that states the resultant. Parts of it within the tolerance are shown as zero."""
+        physics, mesh, loads = self.model.physics, self.model.mesh, self.loads
+        if mesh.dim == 3:
+            least_force, lever = tolerance * float(np.linalg.norm(loads.work)), mesh.size
+        else:
+            least_force, lever = tolerance * loads.size, loads.reach
+        force = tuple(without_roundoff(loads.force, least_force).tolist())
+        moment = tuple(without_roundoff(loads.moment, least_force * lever).tolist())
+        if mesh.dim == 3:
+            rest = Message(
+                "force {}, moment {} about the origin", Quantity(force, "N"), Quantity(moment, "N·m")
+            )
+        elif physics.is_axisymmetric and physics.components == 1:
+            rest = Message("torque {} about the axis", Quantity(loads.torque, "N·m"))
+        elif physics.is_axisymmetric:
+            rest = Message("force {} along the axis", Quantity(force[1], "N"))
+        elif physics.components == 1:
+            rest = Message("force {} out of the plane, per unit thickness", Quantity(force[0], "N/m"))
+        else:
+            rest = Message(
+                "force {}, moment {} about the origin, per unit thickness",
+                Quantity(force, "N/m"),
+                Quantity(moment[2], "N·m/m"),
+            )
+        return ModelError(
+            Message(
+                "the loads do not balance and no support carries the rest: {}. Add a support or balance them",
+                rest,
+            )
         )
-    loose = free @ np.linalg.svd(props)[2][len(props) :].T if len(props) else free
-    imbalance, relief = float(np.linalg.norm(work @ loose) / (total or 1)), np.zeros(6)
-    if imbalance > EXACT:
-        relief = loose @ np.linalg.lstsq(loose.T @ leverage @ loose, -work @ loose, rcond=1e-6)[0]
-        if imbalance > ROUNDED or np.linalg.norm((work + leverage @ relief) @ loose) > EXACT * total:
-            raise out_of_balance(model, work)
-    reactions = (
-        np.linalg.lstsq(props.T, -(work + leverage @ relief) @ free, rcond=None)[0] if len(props) else []
+
+
+def balance(model: Model, conditions: list[Dirichlet] | None = None) -> Balance:
+    """Set the loads against these conditions; by default against all but the pins that the solver added."""
+    if conditions is None:
+        conditions = [condition for condition in model.dirichlet if condition.owner or not condition.is_pin]
+    return Balance(model, resultant(model), free_modes(model, conditions))
+
+
+def require_equilibrium(part: Model) -> Balance:
+    """Refuse the loads on one part of a plane model, unless they balance to within rounding."""
+    tolerance = roundoff(part.mesh)
+    if isinstance(part.problem.body, Redrawn):
+        tolerance += part.problem.body.slip
+    state = balance(part)
+    if part.load_case.body_loads:
+        resolved = with_spots_resolved(part)
+        state = state if resolved is part else replace(state, loads=resultant(resolved))
+    state.require(tolerance)
+    return state
+
+
+@dataclass(frozen=True, eq=False)
+class Statics:
+    """What statics says about a solid."""
+
+    model: Model  # in equilibrium: its load case has the correction, and the point supports' reactions
+    forces: dict[str, NDArray]  # of each load and point support, shape (3,)
+    balance: Balance  # of the loads as they were given
+
+    @property
+    def is_from_digits(self) -> bool:
+        """Whether the rounding of each component explains the net force along its axis."""
+        loads = self.balance.loads
+        may_slide = np.isclose(np.linalg.norm(self.balance.free[:, :3], axis=0), 1)
+        return bool(
+            (abs(loads.force) <= ROUNDED * loads.component_sizes + 1e-9 * loads.size)[may_slide].all()
+        )
+
+
+def solve_statics(model: Model) -> Statics:
+    """Put a solid in equilibrium, or refuse it.
+
+    A point support would sink into the body as the mesh is refined, so its reaction becomes a load. A small
+    imbalance is made good by a correction of the tractions.
+    """
+    point_supports = [condition for condition in model.dirichlet if condition.point is not None]
+    by_load = resultant_of_each_load(model)
+    forces = {name: without_roundoff(load.force, EXACT * load.size) for name, load in by_load.items()}
+    free = free_modes(model, [condition for condition in model.dirichlet if condition.point is None])
+    stopped = constrained_motions(model, point_supports) @ free.T
+    unsupported = free
+    if point_supports:
+        if np.linalg.matrix_rank(stopped, 1e-7) < len(stopped):
+            raise ModelError(
+                "the point supports are more than statics needs, and such a one lets go as the mesh is "
+                "refined; hold a face, or leave out the supports of a body whose loads balance"
+            )
+        unsupported = np.linalg.svd(stopped)[2][len(stopped) :] @ free
+
+    state = Balance(model, sum(by_load.values(), Resultant.zero(model)), unsupported)
+    state.require(ROUNDED)
+    work, correction = state.loads.work, None
+    if state.share > EXACT:
+        correction, work = _correction(state)
+
+    reactions = []
+    sizes = np.linalg.lstsq(stopped.T, -free @ work, rcond=None)[0] if point_supports else ()
+    for support, size in zip(point_supports, sizes, strict=True):
+        assert support.point is not None
+        forces[support.owner] = forces.get(support.owner, 0) + size * support.direction
+        if abs(size) > 1e-9 * state.loads.size:
+            vertex = None if support.vertices is None else int(support.vertices[0])
+            reactions.append(PointForce(support.point, size * support.direction, support.owner, vertex))
+    case = replace(
+        model.load_case, point_forces=(*model.load_case.point_forces, *reactions), correction=correction
     )
-    carried = [
-        replace(prop, force=prop.force * own) for prop, own in zip(model.props, reactions, strict=True)
-    ]
-    for prop in carried:
-        forces[prop.owner] = forces.get(prop.owner, 0) + prop.force
-    loaded = [prop for prop in carried if np.linalg.norm(prop.force) > 1e-9 * total]
-    model = replace(model, forces=(*model.forces, *loaded), props=(), relief=relief)
-    may_slide = np.isclose(np.linalg.norm(loose[:3], axis=1), 1)
-    is_from_digits = bool((abs(work[:3]) <= ROUNDED * along_axes + 1e-9 * total)[may_slide].all())
-    left_over = loose @ (work @ loose)
-    return Statics(model, forces, imbalance, work, left_over, is_from_digits)
+    return Statics(model.under(case), forces, state)
 
 
-def out_of_balance(model: SolidModel, work: NDArray) -> ModelError:
-    """The refusal of loads that do this work on the rigid motions."""
-
-    def listed(vector: NDArray, noise: float, unit: str) -> str:
-        return ", ".join(f"{part * (abs(part) > noise) + 0:.6g} {unit}" for part in vector)
-
-    size, force = model.mesh.size, work[:3]
-    moment = work[3:] * size + np.cross(model.mesh.points[0], force)
-    noise = ROUNDED * np.linalg.norm(work)
-    return ModelError(
-        f"the loads do not balance and no support carries the rest: force {listed(force, noise, 'N')}; "
-        f"moment {listed(moment, noise * size, 'N·m')} about the origin. Add a support or balance them"
-    )
-
-
-def _alone(model: SolidModel, name: str, load: Load) -> SolidModel:
-    return replace(
-        model,
-        problem=replace(model.problem, loads=[load]),
-        surface_loads={key: each for key, each in model.surface_loads.items() if key == name},
-        forces=tuple(force for force in model.forces if force.owner == name),
-    )
-
-
-def _point_equivalents(model: SolidModel, space: Space) -> Iterator[tuple[NDArray, NDArray, NDArray | bool]]:
-    """Positions and forces in the whole body, with the loads' resultant; and which take `relief`."""
-    for patch, forces in spread_forces(Quadrature(model, space), extra=0):
-        is_outer = np.repeat(model.mesh.surfaces.sides[patch.labels] == 0, patch.x.shape[1])
-        for image, own in zip(model.images, forces, strict=True):
-            x, own = image(patch.x).reshape(-1, 3), own.reshape(-1, 3) @ image.matrix
-            yield x, own, is_outer if is_outer.size else False
-    for force in model.forces:
-        yield force.point[None], force.force[None], False
-
-
-def _held_points(model: SolidModel) -> tuple[NDArray, NDArray]:
-    space, points, grips = Space(model.mesh, 2), [np.empty((0, 3))], [np.empty((0, 1, 3))]
-    for hold, image in ((hold, image) for hold in model.holds for image in model.images):
-        points.append(image(space.points[space.on_faces(image.partner[hold.labels])]))
-        grips.append(np.broadcast_to(hold.direction, (len(points[-1]), 1, 3)))
-    return np.vstack(points), np.vstack(grips)
+def _correction(state: Balance) -> tuple[NDArray, NDArray]:
+    """Return the `LoadCase.correction` that removes an imbalance, and the work of the corrected loads."""
+    model, free = state.model, state.free
+    leverage = np.zeros((free.shape[1],) * 2)
+    for x, forces, is_outside in point_equivalents(model):
+        modes = model.rigid_modes(x)
+        leverage += np.einsum("p,pim,pin->mn", np.linalg.norm(forces, axis=1) * is_outside, modes, modes)
+    correction = np.linalg.lstsq(free @ leverage @ free.T, -free @ state.loads.work, rcond=1e-6)[0] @ free
+    work = state.loads.work + leverage @ correction
+    if np.linalg.norm(free @ work) > EXACT * state.loads.size:
+        raise state.refusal()
+    return correction, work

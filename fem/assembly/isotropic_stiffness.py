@@ -11,21 +11,21 @@ from numpy.typing import NDArray
 
 from fem.assembly.stiffness import general_matrices
 from fem.elements.hierarchical import triangle_rule
-from fem.elements.plane_space import Space
+from fem.elements.plane_space import TriangleSpace
+from fem.model import Model
 from fem.physics.isotropic import lame_constants
-from fem.preprocess.plane import Model
 
 BATCH_ENTRIES = 60_000  # a batch of matrices stays in the processor's cache
 VOLUMETRIC = np.einsum("ck,dl->cdkl", np.eye(2), np.eye(2))
 SHEAR = VOLUMETRIC.swapaxes(1, 2) + VOLUMETRIC.swapaxes(2, 3)
 
 
-def similarity_classes(model: Model, space: Space) -> tuple[NDArray, NDArray]:
+def similarity_classes(model: Model, space: TriangleSpace) -> tuple[NDArray, NDArray]:
     """One triangle of each class, and each triangle's class.
 
     In the plane, scaling a triangle leaves its stiffness as it is, so a tip's rings share their matrices.
     """
-    if model.physics.is_axisymmetric or any(material.varies for material in model.problem.materials):
+    if model.physics.is_axisymmetric or model.is_graded:
         return (every := np.arange(len(model.mesh.triangles))), every
     a, b, c = model.mesh.z[model.mesh.triangles].T
     sides = np.column_stack([b - a, c - a]) / np.sqrt(abs(model.mesh.areas))[:, None]
@@ -37,12 +37,12 @@ def similarity_classes(model: Model, space: Space) -> tuple[NDArray, NDArray]:
     return first, kind
 
 
-def element_matrices(model: Model, space: Space, cells: NDArray) -> Iterator[NDArray]:
+def element_matrices(model: Model, space: TriangleSpace, cells: NDArray) -> Iterator[NDArray]:
     """The matrices of these triangles, a batch at a time. Those of `fem.assembly.stiffness` are anchored."""
     return (_isotropic_matrices if model.is_isotropic else general_matrices)(model, space, cells)
 
 
-def _isotropic_matrices(model: Model, space: Space, cells: NDArray) -> Iterator[NDArray]:
+def _isotropic_matrices(model: Model, space: TriangleSpace, cells: NDArray) -> Iterator[NDArray]:
     # K[i, c, j, d] = C[c, d, k, l] ∫ ∂φ_i/∂x_k ∂φ_j/∂x_l
     C = np.column_stack(lame_constants(model))[cells] @ np.reshape([VOLUMETRIC, SHEAR], (2, 16))
     C, n = C.reshape(-1, 4, 4), space.cell_dofs.shape[1]
@@ -56,17 +56,17 @@ def _isotropic_matrices(model: Model, space: Space, cells: NDArray) -> Iterator[
         yield K.reshape(-1, 2, 2, n, n).transpose(0, 3, 1, 4, 2)
 
 
-def _curved(space: Space, cells: NDArray, C: NDArray) -> NDArray:
+def _curved(space: TriangleSpace, cells: NDArray, C: NDArray) -> NDArray:
     patch = space.patch(cells, space.rule(extra=2))
-    g = (patch.shape_gradients() * np.sqrt(patch.area)[..., None, None]).transpose(0, 3, 2, 1).copy()
+    g = (patch.shape_gradients() * np.sqrt(patch.weights)[..., None, None]).transpose(0, 3, 2, 1).copy()
     return C @ (g[:, :, None] @ g[:, None].swapaxes(-1, -2)).reshape(len(cells), 4, -1)
 
 
-def _metric(space: Space, cells: NDArray) -> NDArray:
+def _metric(space: TriangleSpace, cells: NDArray) -> NDArray:
     """Of straight triangles: what turns integrals in ξ_a and ξ_b into those in x_k and x_l."""
     patch = space.patch(cells, triangle_rule(1, 1))
     inverse = patch.inverse_jacobian[:, 0]
-    return np.einsum("e,eak,ebl->eklab", 2 * patch.area[:, 0], inverse, inverse).reshape(-1, 4, 4)
+    return np.einsum("e,eak,ebl->eklab", 2 * patch.weights[:, 0], inverse, inverse).reshape(-1, 4, 4)
 
 
 @cache

@@ -1,80 +1,156 @@
-"""The fast engine's load vectors, and the resultants of the loads."""
+"""The load vectors of a model in either dimension, and the resultants of its loads."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.elements.hierarchical import MAX_ORDER
-from fem.elements.plane_space import Space
+from fem.elements.space import Patch, Space
 from fem.model import Model
-from fem.quadrature.rules import cell_rules, edge_rule
-from meshes.geometry.curves import cross
+from fem.quadrature.load_quadrature import LoadQuadrature, geometry_space, load_quadrature
 
 
-def load_vector(model: Model, space: Space) -> NDArray:
-    """The work of the applied forces on each function φ, as one complex number."""
-    t, weights = edge_rule(model, space.order + 6)
-    edges, depth = model.loaded_edges, model.physics.depth
-    z, slope = model.mesh.along(edges, t, space.order)
-    work = (model.traction(edges, z, slope) * abs(slope) * depth(z.real) * weights) @ space.edge_functions(t)
-    load = np.zeros(space.size, dtype=complex)
-    np.add.at(load, space.edge_dofs(edges), work)
-    load[list(model.forces)] += list(model.forces.values())
-    for cells, rule in cell_rules(model, space.order, _cells(model)) if model.body_loads else ():
-        patch = space.patch(cells, rule)
-        force = model.body_force(cells, patch.z) * patch.area * depth(patch.z.real)
-        np.add.at(load, space.cell_dofs[cells], force @ rule.values.T)
-    return load
+class LoadVectors(NamedTuple):
+    """The work on each function, as arrays of shape (images, space.size, components)."""
+
+    forces: NDArray  # of the tractions, body forces and point forces
+    thermal: NDArray  # of the thermal strain
 
 
-def thermal_vector(model: Model, space: Space) -> NDArray:
-    """The form `fem.physics.thermal.thermal_load`, worked out in batches."""
-    load = np.zeros(space.size, dtype=complex)
-    for cells, rule in cell_rules(model, space.order, _cells(model)) if model.temperatures else ():
-        patch = space.patch(cells, rule)
-        stress = (model.moduli(cells, patch.z) @ model.free_strain(cells, patch.z)[..., None])[..., 0]
-        stress *= (patch.area * model.physics.depth(patch.z.real))[..., None]
-        B = model.physics.operator(patch.z.real)
-        jet = np.einsum("...s,...sa->...a", stress, B[..., 0, :] + 1j * B[..., 1, :])
-        slopes = (patch.inverse_jacobian @ jet[..., 1:, None])[..., 0]
-        work = jet[..., 0] @ rule.values.T + sum(slopes[..., a] @ rule.gradients[a].T for a in (0, 1))
-        np.add.at(load, space.cell_dofs[cells], work)
-    return load
+def load_vectors(model: Model, space: Space, quadrature: LoadQuadrature | None = None) -> LoadVectors:
+    """Assemble the forms `Physics.force` and `thermal_load` of the model's load case, in batches."""
+    quadrature, physics = quadrature or load_quadrature(model, space), model.physics
+    forces, thermal = np.zeros((2, len(model.images), space.size, physics.components))
+
+    for patch, densities in distributed_forces(model, quadrature):
+        for vector, density in zip(forces, densities, strict=True):
+            patch.add_to(vector, patch.integrate(density))
+
+    for force in model.load_case.point_forces:
+        for image, dofs, shares in quadrature.point_shares(force):
+            forces[image, dofs] += np.outer(shares, model.images[image].vectors(force.force)[physics.axes])
+
+    if model.load_case.temperatures:
+        for patch, models in quadrature.loaded_cells():
+            radius, C = patch.x[..., 0], model.moduli(patch.regions, patch.x)
+            for vector, loaded in zip(thermal, models, strict=True):
+                stress = (C @ loaded.thermal_strain(patch.regions, patch.x)[..., None])[..., 0]
+                hoop_force, tensor = physics.stress_tensor(stress * physics.depth(radius)[..., None], radius)
+                patch.add_to(vector, patch.integrate_gradients(tensor))
+                if physics.is_axisymmetric:
+                    patch.add_to(vector, patch.integrate(hoop_force))
+    return LoadVectors(forces, thermal)
 
 
-def point_equivalents(model: Model) -> tuple[NDArray, NDArray]:
-    """Positions and forces with the loads' resultant and moment, to rounding error if they are smooth."""
-    mesh, edges, depth = model.mesh, model.loaded_edges, model.physics.depth
-    t, weights = edge_rule(model, 3 * MAX_ORDER)
-    z, slope = mesh.along(edges, t)
-    positions = [z.ravel(), mesh.z[list(model.forces)]]
-    on_edges = model.traction(edges, z, slope) * abs(slope) * depth(z.real) * weights
-    forces = [on_edges.ravel(), np.array(list(model.forces.values()), dtype=complex)]
-    if model.body_loads:
-        space = Space(mesh, MAX_ORDER)
-        for order, chosen in ((4, ~space.is_curved), (MAX_ORDER, space.is_curved)):
-            for cells, rule in cell_rules(model, order, np.flatnonzero(chosen)):
-                patch = space.patch(cells, rule)
-                positions.append(patch.z.ravel())
-                forces.append((model.body_force(cells, patch.z) * patch.area * depth(patch.z.real)).ravel())
-    return np.concatenate(positions), np.concatenate(forces)
+def distributed_forces(model: Model, quadrature: LoadQuadrature) -> Iterator[tuple[Patch, NDArray]]:
+    """Yield the tractions and then the body forces, shape (images, cells, points, components).
 
-
-def resultants(model: Model) -> dict[str, tuple[complex, float]]:
-    """Of each load on the part that is modelled: its force, and its moment about (0, 0), per thickness.
-
-    In a round body the force is that on the whole ring, or out of the plane its torque; there is no moment.
+    In an axisymmetric body they are summed round the ring.
     """
-    found, physics = {}, model.physics
-    for name, alone in model.each_load():
-        z, forces = point_equivalents(alone)
-        if physics.is_axisymmetric and physics.components == 1:
-            forces = forces * z.real
-        force, noise = complex(forces.sum()), 1e-10 * abs(forces).sum()
-        moment = float(cross(z, forces).sum()) if all(physics.rigid) else 0.0
-        x, y = (part * (abs(part) > noise) + 0.0 for part in (force.real, force.imag))
-        found[name] = complex(x, y), float(moment * (abs(moment) > noise * abs(z).max(initial=0)) + 0.0)
-    return found
+    depth = model.physics.depth
+    for patch, models in quadrature.loaded_facets():
+        assert patch.facets is not None and patch.normal is not None
+        tractions = [loaded.traction(patch.facets, patch.x, patch.normal) for loaded in models]
+        yield patch, np.array(tractions) * depth(patch.x[..., :1])
+    if model.load_case.body_loads:
+        for patch, models in quadrature.loaded_cells():
+            forces = [loaded.body_force(patch.regions, patch.x) for loaded in models]
+            yield patch, np.array(forces) * depth(patch.x[..., :1])
 
 
-def _cells(model: Model) -> NDArray:
-    return np.arange(len(model.mesh.triangles))
+class PointEquivalents(NamedTuple):
+    """Forces at points of the body, which stand for part of its loads."""
+
+    x: NDArray  # (points, dim)
+    forces: NDArray  # (points, components)
+    is_outside: NDArray  # (points,): whether each stands for a traction on the boundary, other than a crack
+
+
+def point_equivalents(model: Model, space: Space | None = None) -> Iterator[PointEquivalents]:
+    """Yield forces with the loads' resultant and moment, to rounding error if the loads are smooth."""
+    quadrature = load_quadrature(model, space or geometry_space(model), for_resultants=True)
+    for patch, densities in distributed_forces(model, quadrature):
+        is_outside = np.zeros(patch.weights.shape, dtype=bool)
+        if patch.crack_side is not None:
+            is_outside[patch.crack_side == 0] = True
+        for image, density in zip(model.images, densities, strict=True):
+            forces = image.vectors(density * patch.weights[..., None]).reshape(is_outside.size, -1)
+            yield PointEquivalents(image(patch.x).reshape(is_outside.size, -1), forces, is_outside.ravel())
+    if point_forces := model.load_case.point_forces:
+        x = np.array([force.point for force in point_forces])
+        forces = np.array([force.force[model.physics.axes] for force in point_forces])
+        yield PointEquivalents(x, forces, np.zeros(len(x), dtype=bool))
+
+
+@dataclass(frozen=True, eq=False)
+class Resultant:
+    """The sums over a set of forces f at points x."""
+
+    force: NDArray  # Σ f, shape (components,)
+    first_moment: NDArray  # Σ x ⊗ f, shape (dim, components)
+    work: NDArray  # on each rigid-body mode
+    component_sizes: NDArray  # Σ |f_i|, shape (components,)
+    size: float = 0.0  # Σ |f|, the scale against which a resultant is small
+    reach: float = 0.0  # the largest |x|
+
+    def __add__(self, other: "Resultant") -> "Resultant":
+        return Resultant(
+            self.force + other.force,
+            self.first_moment + other.first_moment,
+            self.work + other.work,
+            self.component_sizes + other.component_sizes,
+            self.size + other.size,
+            max(self.reach, other.reach),
+        )
+
+    @classmethod
+    def zero(cls, model: Model) -> "Resultant":
+        components, modes = model.rigid_modes(model.mesh.points[0]).shape
+        first_moment = np.zeros((model.mesh.dim, components))
+        return cls(np.zeros(components), first_moment, np.zeros(modes), np.zeros(components))
+
+    @property
+    def moment(self) -> NDArray:
+        """Σ x × f about the origin, shape (3,). The components must start with x."""
+        M = np.zeros((3, 3))
+        M[: len(self.first_moment), : len(self.force)] = self.first_moment
+        return np.array([M[1, 2] - M[2, 1], M[2, 0] - M[0, 2], M[0, 1] - M[1, 0]])
+
+    def rounded(self, share: float) -> tuple[NDArray, NDArray]:
+        """Return the force and the moment, with zero for each component within this share of the sizes."""
+        least = share * self.size
+        return without_roundoff(self.force, least), without_roundoff(self.moment, least * self.reach)
+
+    @property
+    def torque(self) -> float:
+        """The moment about the axis of an axisymmetric body, whose last component is along the hoop."""
+        return float(self.first_moment[0, -1])
+
+
+def resultant(model: Model, space: Space | None = None) -> Resultant:
+    """Sum the forces of the model's load case over the body as it was described."""
+    total = Resultant.zero(model)
+    for x, forces, _ in point_equivalents(model, space):
+        total += Resultant(
+            forces.sum(axis=0),
+            x.T @ forces,
+            forces.ravel() @ model.rigid_modes(x).reshape(forces.size, -1),
+            abs(forces).sum(axis=0),
+            float(np.linalg.norm(forces, axis=1).sum()),
+            float(np.linalg.norm(x, axis=1).max()),
+        )
+    return total
+
+
+def resultant_of_each_load(model: Model) -> dict[str, Resultant]:
+    """Return the resultant of each of the problem's loads, and of any other in the load case, by name."""
+    space, case = geometry_space(model), model.load_case
+    names = dict.fromkeys([*model.problem.named_loads, *case.load_names])
+    return {name: resultant(model.under(case.select(name)), space) for name in names}
+
+
+def without_roundoff(values: NDArray | float, roundoff: float) -> NDArray:
+    """Return the values, with zero in place of each that is no larger than the roundoff."""
+    return np.where(np.abs(values) > roundoff, values, 0.0)

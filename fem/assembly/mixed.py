@@ -10,12 +10,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fem.assembly.constraints import constrain
-from fem.assembly.load_vectors import load_vector
+from fem.assembly.dirichlet import prescribe
+from fem.assembly.load_vectors import load_vectors
 from fem.assembly.tangent_kernels import RUN, tangent_parts, unfold
-from fem.elements.hierarchical import Rule, triangle_rule
-from fem.elements.plane_space import Space
+from fem.elements.hierarchical import triangle_rule
+from fem.elements.plane_space import TriangleSpace
+from fem.elements.space import Tabulation
 from fem.materials.plasticity import HOOP, components
-from fem.preprocess.plane import Model
+from fem.model import Model
+from meshes.geometry.curves import as_complex, as_real
 
 EXTRA_POINTS = 3  # as in the domain integral, which is then the exact derivative of the discrete energy
 BATCH_POINTS = 6000  # a batch stays in the processor's cache
@@ -41,14 +44,19 @@ class Level:
     """
 
     def __init__(self, model: Model, order: int) -> None:
-        self.model, self.space = model, Space(model.mesh, order)
-        self.constraints = constrain(model, self.space)
-        self.load = load_vector(model, self.space)
+        self.model, self.space = model, TriangleSpace(model.mesh, order)
+        self.prescribed = prescribe(model, self.space)
+        self.constraints = constrain(model, self.space, self.prescribed)
+        self.load = load_vectors(model, self.space).forces[0]
         self.rule = self.space.rule(EXTRA_POINTS)
         self.cells = np.arange(len(model.mesh.triangles))
         patch = self.space.patch(self.cells, self.rule)
         self.is_axisymmetric = model.physics.is_axisymmetric
-        self.z, self.area, self.volume = patch.z, patch.area, patch.area * model.physics.depth(patch.z.real)
+        self.z, self.area, self.volume = (
+            patch.z,
+            patch.weights,
+            patch.weights * model.physics.depth(patch.z.real),
+        )
         self.jets = _jets(order, self.is_axisymmetric)
         inverse = np.ascontiguousarray(patch.inverse_jacobian.transpose(2, 3, 0, 1))
         if self.is_axisymmetric:  # that of straight triangles is kept at one point only
@@ -90,40 +98,42 @@ class Level:
             self.divergence[rest, :, c::2] = self.orthonormal[rest] @ moments
 
     def strain(self, u: NDArray) -> NDArray:
-        local = self.space.local(u, self.cells)
+        local = self.space.local(as_complex(u), self.cells)
         slopes = np.array([local.real, local.imag])[:, None] @ self.jets
         if self.is_axisymmetric:
             slopes[0, 2] += self._radial_shift(u)
         return np.einsum("icaeq,caeq->ieq", self.to_strain, slopes)
 
     def dilatation(self, u: NDArray) -> NDArray:
-        relative = (self.divergence @ self.space.local(u, self.cells).view(float)[..., None])[..., 0]
+        relative = (self.divergence @ self.space.local(as_complex(u), self.cells).view(float)[..., None])[
+            ..., 0
+        ]
         return (
             relative + self._radial_shift(u) * self._swelling_of_a_shift if self.is_axisymmetric else relative
         )
 
     def _radial_shift(self, u: NDArray) -> NDArray:
-        """What `Space.local` takes out of each triangle's u_x. A ring is strained by it."""
-        return u[self.space.cell_dofs[:, :1]].real
+        """What `TriangleSpace.local` takes out of each triangle's u_x. A ring is strained by it."""
+        return u[self.space.cell_dofs[:, :1], 0]
 
     @cached_property
     def _swelling_of_a_shift(self) -> NDArray:
         moments = (self.volume / self.z.real) @ monomials(self.space.order - 1, self.rule.points)
         return (self.orthonormal @ moments[..., None])[..., 0]
 
-    def mean_stress(self, coefficients: NDArray, cells: NDArray, rule: Rule) -> NDArray:
+    def mean_stress(self, coefficients: NDArray, cells: NDArray, rule: Tabulation) -> NDArray:
         """Its values at the points of any rule; zero in plane stress."""
         basis = monomials(self.space.order - 1, rule.points)[:, : coefficients.shape[1]]
         return (coefficients[cells, None] @ self.orthonormal[cells])[:, 0] @ basis.T
 
     def forces(self, stress: NDArray, mean_stress: NDArray) -> NDArray:
-        """∫ σ:∇φ, one complex number for each function φ."""
+        """∫ σ:∇φ, shape (functions, 2)."""
         flux = np.einsum("icaeq,ieq->caeq", self.to_strain, stress * self.volume)
         x, y = (flux @ self.jets.swapaxes(1, 2)).sum(axis=1)
         local = x + 1j * y + (mean_stress[:, None] @ self.divergence)[:, 0].view(complex)
         total = np.zeros(self.space.size, dtype=complex)
         np.add.at(total, self.space.cell_dofs.ravel(), local.ravel())
-        return total
+        return as_real(total)
 
     def matrices(self, secant: NDArray, v: NDArray, w: NDArray, bulk: NDArray) -> Iterator[NDArray]:
         """For the tangent diag(secant) − (v wᵀ + w vᵀ)/2 and each triangle's bulk modulus, in batches."""

@@ -1,130 +1,103 @@
-"""What supports hold, and which of them at a crack's tip are known to carry nothing."""
+"""The rigid-body modes that a model's supports leave free, and the pins that stop them.
+
+A set of modes is an array of shape (count, modes). Each row combines the columns of `Model.rigid_modes`.
+"""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.assembly.couplings import Follower, mean_traction, motion_fields
-from fem.physics.kind import Physics
-from fem.problem import Scalar, sample
-from meshes.geometry.curves import cross, dot
-from meshes.plane.mesh import TriangleMesh
+from fem.assembly.couplings import mean_traction, motion_fields
+from fem.boundary_conditions import Dirichlet
+from fem.elements.space import Space
+from fem.model import Model
+from meshes.geometry.curves import as_real, dot
+from meshes.mesh import Mesh
 
-EXACT = 1e-10  # a reaction below this share of all forces does not show in K
+SOLID_ROUNDOFF = 1e-7
 
 
-@dataclass(frozen=True, eq=False)
-class Restraint:
-    """The displacement along `direction` is `value`, on a set of edges or at some vertices."""
+def roundoff(mesh: Mesh) -> float:
+    """Return the share of a mode's motion that the rounding of the coordinates may account for."""
+    return SOLID_ROUNDOFF if mesh.dim == 3 else 1e-8 + 10 * mesh.tolerance / mesh.size
 
-    direction: complex
-    value: Scalar
-    facet_set: str | None = None
-    vertices: NDArray | None = None
-    is_pin: bool = False  # it only stops a rigid motion, and carries no load
-    owner: str = ""  # the support that it comes from
-    follower: Follower | None = None  # of a coupling
 
-    @property
-    def is_mean(self) -> bool:
-        return self.follower is not None and not self.follower.is_rigid
+def free_modes(model: Model, conditions: Sequence[Dirichlet]) -> NDArray:
+    """Return the rigid-body modes that these conditions allow."""
+    return null_modes(model, constrained_motions(model, conditions))
 
-    def held_vertices(self, mesh: TriangleMesh) -> NDArray:
-        return (
-            np.asarray(self.vertices)
-            if self.facet_set is None
-            else np.unique(mesh.facet_sets[self.facet_set])
+
+def null_modes(model: Model, motions: NDArray) -> NDArray:
+    """Return the modes that make each row of `motions`, shape (rows, modes), vanish."""
+    count = motions.shape[1]
+    _, strengths, modes = np.linalg.svd(np.vstack([np.zeros((count, count)), motions]), full_matrices=False)
+    # On an axis or a mirror every row may be rounding error, so the largest is no scale by itself.
+    least_scale = model.physics.is_axisymmetric or model.mesh.dim == 3
+    return modes[strengths <= roundoff(model.mesh) * max(strengths[0], least_scale)]
+
+
+def constrained_motions(model: Model, conditions: Sequence[Dirichlet]) -> NDArray:
+    """Return how far each mode moves each constrained point along its direction, shape (points, modes)."""
+    rows = [model.rigid_modes(model.mesh.points[:0])[:, 0]]
+    plain = [condition for condition in conditions if not condition.follower]
+    for condition, x in zip(plain, _constrained_points(model, plain), strict=True):
+        rows.append(condition.direction[model.physics.axes] @ model.rigid_modes(x))
+    for owner in dict.fromkeys(condition.owner for condition in conditions if condition.follower):
+        rows.append(
+            _coupled_motions(model, [condition for condition in conditions if condition.owner == owner])
         )
+    return np.vstack(rows)
 
 
-def rigid_motions(mesh: TriangleMesh, physics: Physics, z: NDArray, direction: NDArray | complex) -> NDArray:
-    """Each motion without strain, in a column: its part along a direction at the points z."""
-    return np.column_stack([dot(u, direction) for u in physics.motions(z, z - mesh.z[0], mesh.size)])
+def _constrained_points(model: Model, conditions: Sequence[Dirichlet]) -> list[NDArray]:
+    mesh = model.mesh
+    if mesh.dim == 2:
+        return [mesh.points[condition.held_vertices(mesh)] for condition in conditions]
+    space, points = Space.on(mesh, 2), []
+    for condition in conditions:
+        if condition.point is not None:
+            points.append(condition.point[None])
+            continue
+        facets = mesh.facet_set(condition.facet_set)
+        points.append(np.vstack([space.fit_on_facets(image.facets(facets), image) for image in model.images]))
+    return points
 
 
-def held_motions(mesh: TriangleMesh, physics: Physics, restraints: Sequence[Restraint]) -> NDArray:
-    """A row for each vertex that is held, after enough rows of zeros to make the matrix at least square."""
-    count = rigid_motions(mesh, physics, mesh.z[:1], 1).shape[1]
-    plain = (r for r in restraints if not r.follower)
-    held = [rigid_motions(mesh, physics, mesh.z[r.held_vertices(mesh)], r.direction) for r in plain]
-    for owner in dict.fromkeys(r.owner for r in restraints if r.follower):
-        held.append(_held_by_coupling(mesh, physics, [r for r in restraints if r.owner == owner]))
-    return np.vstack([np.zeros((count, count)), *held])
-
-
-def _held_by_coupling(mesh: TriangleMesh, physics: Physics, parts: list[Restraint]) -> NDArray:
-    """Of a rigid one, what its free motions cannot follow."""
-    rows, free = [], []
-    for part in parts:
-        follower = part.follower
+def _coupled_motions(model: Model, conditions: list[Dirichlet]) -> NDArray:
+    """Return the rows of one coupling. For a rigid one they are what its free motions cannot follow."""
+    mesh, rows, followed = model.mesh, [], []
+    for condition in conditions:
+        follower, direction = condition.follower, condition.in_plane
         assert follower is not None
         if follower.is_rigid:
-            z = mesh.z[part.held_vertices(mesh)]
-            rows.append(rigid_motions(mesh, physics, z, part.direction))
-            free.append(dot(part.direction, motion_fields(z, follower.about) @ follower.free.T))
+            z = mesh.z[condition.held_vertices(mesh)]
+            rows.append(condition.direction[model.physics.axes] @ model.rigid_modes(as_real(z)))
+            followed.append(dot(direction, motion_fields(z, follower.about) @ follower.free.T))
         else:
-            edges = mesh.facet_set(part.facet_set or "")
-            _, z, forces = mean_traction(mesh, physics, edges, follower.about, part.direction, 4)
-            work = rigid_motions(mesh, physics, z.ravel(), forces.ravel()).sum(axis=0, keepdims=True)
-            rows.append(work * (1 if part.direction else mesh.size))
-    held = np.vstack(rows)
-    if not free:
-        return held
-    held -= np.vstack(free) @ np.linalg.lstsq(np.vstack(free), held, rcond=None)[0]
-    return held * (abs(held) > 1e-12)
+            edges = mesh.facet_set(condition.facet_set)
+            _, z, forces = mean_traction(mesh, model.physics, edges, follower.about, direction, 4)
+            work = np.tensordot(as_real(forces), model.rigid_modes(as_real(z))[..., :2, :], 3)
+            rows.append(work[None] * (1 if direction else mesh.size))
+    motions = np.vstack(rows)
+    if not followed:
+        return motions
+    motions -= np.vstack(followed) @ np.linalg.lstsq(np.vstack(followed), motions, rcond=None)[0]
+    return motions * (abs(motions) > 1e-12)
 
 
-def with_idle_tips(
-    mesh: TriangleMesh, physics: Physics, restraints: Sequence[Restraint], z: NDArray, forces: NDArray
-) -> tuple[Restraint, ...]:
-    """Make pins of the point supports at tips, if statics shows that forces at z leave them unloaded."""
-    tips = [tip.vertex for tip in mesh.tips]
-    others: list[Restraint] = []
-    at_tips: list[Restraint] = []
-    spare: list[Restraint] = []  # they hold nothing, and stay only to have their reactions reported
-    for restraint in restraints:
-        if restraint.vertices is None or not (is_tip := np.isin(restraint.vertices, tips)).any():
-            others.append(restraint)
-            continue
-        others += [] if is_tip.all() else [replace(restraint, vertices=restraint.vertices[~is_tip])]
-        for vertex in restraint.vertices[is_tip]:
-            pin = replace(restraint, vertices=np.array([vertex]), is_pin=True)
-            (spare if any(repeats(mesh, pin, edge) for edge in restraints) else at_tips).append(pin)
+def choose_pins(model: Model, modes: NDArray, x: NDArray, preference: NDArray) -> list[tuple[int, int]]:
+    """Return one of the points x and a component for each mode, which together stop all the modes.
 
-    motions = partial(rigid_motions, mesh, physics)
-
-    def stopped_by(some: list[Restraint]) -> NDArray:
-        return held_motions(mesh, physics, some)
-
-    if at_tips:
-        # Each must stop a motion that nothing else does, and on which the loads do no work.
-        noise = 1e-8 + 10 * mesh.tolerance / mesh.size
-        _, strength, axes = np.linalg.svd(stopped_by(others), full_matrices=False)
-        free = axes[strength <= noise * strength[0]]
-        if len(free) < len(at_tips):
-            return tuple(restraints)
-        rank = np.linalg.matrix_rank(stopped_by(at_tips) @ free.T, noise)
-        unbalanced = np.linalg.norm(free @ motions(z, forces).sum(axis=0))
-        if rank < len(at_tips) or unbalanced > noise * abs(forces).sum():
-            return tuple(restraints)
-        if (
-            unbalanced > EXACT * abs(forces).sum()
-        ):  # by rounding, which a pin far from the tip had better bear
-            spare, at_tips = spare + at_tips, []
-    owners = [restraint.owner for restraint in restraints]
-    idle = [*at_tips, *(replace(pin, vertices=np.empty(0, dtype=int)) for pin in spare)]
-    return tuple(sorted([*others, *idle], key=lambda restraint: owners.index(restraint.owner)))
-
-
-def repeats(mesh: TriangleMesh, point: Restraint, edge: Restraint) -> bool:
-    """Whether a held stretch, such as a line of symmetry, prescribes the same already."""
-    if edge.facet_set is None or abs(cross(edge.direction, point.direction)) > 1e-5:
-        return False
-    vertex = point.held_vertices(mesh)
-    own, other = (
-        sample(r.value, mesh.z[vertex], "a displacement")[0, 0] * r.direction for r in (point, edge)
-    )
-    return bool(vertex[0] in edge.held_vertices(mesh) and abs(own - other) <= 1e-5 * abs(own))
+    Each pin goes where the remaining modes move most, weighted by the point's `preference`. That should grow
+    with the distance from the cracks, where a spurious reaction would matter most.
+    """
+    motions = np.vstack(list(model.rigid_modes(x).swapaxes(0, 1))) @ modes.T
+    motions *= np.tile(preference, model.physics.components)[:, None]
+    pins = []
+    for _ in modes:
+        best = int(np.linalg.norm(motions, axis=1).argmax())
+        component, point = divmod(best, len(x))
+        pins.append((point, component))
+        motions = motions - np.outer(motions @ motions[best], motions[best]) / (motions[best] @ motions[best])
+    return pins

@@ -3,24 +3,25 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.analysis.solid_model import STRAINING, SolidModel
-from fem.elements.solid_space import Space
+from fem.elements.solid_space import SolidSpace
 from fem.linalg import blas, solid_kernels
+from fem.model import Model
+from fem.physics.solid import STRAINING
 
 
 class Stiffness:
-    """Cells are counted through all blocks."""
+    """The element matrices of a solid. Cells are counted through all blocks."""
 
-    def __init__(self, model: SolidModel, space: Space) -> None:
+    def __init__(self, model: Model, space: SolidSpace) -> None:
+        self.model, self.space = model, space
         self.cells = []
         for patch in space.volumes(extra=int(model.is_graded)):
-            moduli = model.moduli(space.mesh.blocks[patch.block].regions[patch.cells], patch.x)
-            scaled = np.ascontiguousarray(patch.inverse * np.sqrt(patch.measure)[..., None, None])
-            slopes = np.ascontiguousarray(patch.table.slopes)
-            self.cells += [(slopes, *each) for each in zip(scaled, moduli, strict=True)]
+            moduli = model.moduli(patch.regions, patch.x)
+            scaled = np.ascontiguousarray(patch.inverse_jacobian * np.sqrt(patch.weights)[..., None, None])
+            self.cells += [(patch.rule.slopes, *each) for each in zip(scaled, moduli, strict=True)]
 
     def __call__(self, cell: int, order: NDArray) -> NDArray:
-        """With the cell's nodes in this order. Only the blocks on and below the diagonal are filled in."""
+        """Return a cell's matrix, with its nodes in this order. Only its lower blocks are filled in."""
         (slopes, scaled, C), n = self.cells[cell], len(order)
         solid_kernels.fill_gradients(scaled, slopes, order, g := np.empty((len(scaled), 3 * n)))
         # C[c, d, k, l] takes ∂u_d/∂x_l to σ_ck, and K[i, c, j, d] = ∫ C[c, d, k, l] ∂φ_i/∂x_k ∂φ_j/∂x_l.

@@ -10,17 +10,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fem.elements.hierarchical import Rule
-from fem.elements.plane_space import Space
-from fem.preprocess.plane import Model
+from fem.elements.plane_space import TriangleSpace
+from fem.model import Model
 from fem.quadrature.rules import cell_rules, rough_cells
 
 BATCH_ENTRIES = 400_000  # of the functions at the points of a batch, so that they stay in the cache
 
 
-def general_matrices(model: Model, space: Space, cells: NDArray) -> Iterator[NDArray]:
+def general_matrices(model: Model, space: TriangleSpace, cells: NDArray) -> Iterator[NDArray]:
     """The matrices of these triangles in their order, a batch at a time."""
     n = space.cell_dofs.shape[1]
-    is_graded = any(material.varies for material in model.problem.materials)
+    is_graded = model.is_graded
     is_rough = rough_cells(model)[cells] & is_graded
     rule = space.rule(extra=3 if is_graded else 2)
     size = max(1, BATCH_ENTRIES // (6 * n * len(rule.weights)))
@@ -31,9 +31,9 @@ def general_matrices(model: Model, space: Space, cells: NDArray) -> Iterator[NDA
         yield K.reshape(-1, n, 2, n, 2)
 
 
-def _matrices(model: Model, space: Space, cells: NDArray, rule: Rule) -> NDArray:
+def _matrices(model: Model, space: TriangleSpace, cells: NDArray, rule: Rule) -> NDArray:
     physics, patch = model.physics, space.patch(cells, rule)
-    x, n = patch.z.real, space.cell_dofs.shape[1]
+    x, n = patch.x[..., 0], space.cell_dofs.shape[1]
     B = physics.operator(x)
     B = np.broadcast_to(B, (*x.shape, *B.shape[2:]))
     # The slopes become those along the reference triangle's axes, which all triangles share.
@@ -43,8 +43,8 @@ def _matrices(model: Model, space: Space, cells: NDArray, rule: Rule) -> NDArray
     B = np.concatenate([B[..., :1], slopes.reshape(*B.shape[:-1], 2)], axis=-1)
     if not physics.is_axisymmetric:
         B, jets = B[..., 1:], jets[:, 1:]
-    CB = model.moduli(cells, patch.z) @ B.reshape(*B.shape[:3], -1)
-    CB = CB.reshape(B.shape) * (patch.area * physics.depth(x))[..., None, None, None]
+    CB = model.moduli(patch.regions, patch.x) @ B.reshape(*B.shape[:3], -1)
+    CB = CB.reshape(B.shape) * (patch.weights * physics.depth(x))[..., None, None, None]
     flat = np.ascontiguousarray(jets).reshape(-1, n)
 
     # Out of the plane the second unknown of each function is spare, and is held by a unit spring.

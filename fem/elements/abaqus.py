@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from fem.elements.hierarchical import line_rule
 from fem.errors import ModelError
-from meshes.geometry.shapes import place
+from meshes.messages import Message, position
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -98,7 +98,7 @@ class Sampled:
         z_xi, z_eta = offsets @ along_xi.T, offsets @ along_eta.T
         determinant = (z_xi.conj() * z_eta).imag
         for where in self.z[determinant * determinant.sum(axis=1, keepdims=True) <= 0][: rule is None]:
-            raise ModelError(f"the element at {place(where)} is flat or folded")
+            raise ModelError(Message("the element at {} is flat or folded", position(where)))
         # ∂/∂x + i ∂/∂y of each function
         self.slopes = (
             1j * (z_xi[..., None] * along_eta - z_eta[..., None] * along_xi) / determinant[..., None]

@@ -9,6 +9,7 @@ from scipy.special import roots_jacobi
 from skfem.element import ElementH1
 from skfem.refdom import RefTri
 
+from fem.elements.space import Tabulation
 from meshes.plane.edge_polynomials import TERMS, scaled_jacobi
 from meshes.plane.mesh import SIDES
 
@@ -73,13 +74,12 @@ def line_rule(count: int) -> tuple[NDArray, NDArray]:
 
 
 @dataclass(frozen=True, eq=False)
-class Rule:
-    """Points of the reference triangle, their weights, and one element's functions there."""
+class Rule(Tabulation):
+    """Points of the reference triangle, their weights, and the hierarchical functions there."""
 
-    points: NDArray
-    weights: NDArray
-    values: NDArray
-    gradients: NDArray
+    @property
+    def nodal_count(self) -> int:
+        return 3
 
     @classmethod
     def at(cls, order: int, points: NDArray, weights: NDArray | None = None) -> "Rule":

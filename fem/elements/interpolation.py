@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from fem.errors import ModelError
 from meshes.geometry.curves import cross
-from meshes.geometry.shapes import place
+from meshes.messages import Message, position
 from meshes.plane.point_location import TriangleLocator
 
 ASTRAY = 0.5  # of its longest side: how far outside a triangle a point may be, as on a curved boundary
@@ -22,7 +22,7 @@ class NodalField:
         corners, self.values = table[:, 0:6:2] + 1j * table[:, 1:6:2], table[:, 6:]
         a, b, c = corners.T
         if (is_flat := cross(b - a, c - a) == 0).any():
-            raise ModelError(f"the field's triangle at {place(a[is_flat][0])} has no area")
+            raise ModelError(Message("the field's triangle at {} has no area", position(a[is_flat][0])))
         self.triangles = TriangleLocator(corners)
 
     def __call__(self, x: NDArray, y: NDArray) -> NDArray:
@@ -33,7 +33,7 @@ class NodalField:
             feet = self.triangles.nearest_points(cells[far], z[far])
             if (is_astray := abs(feet - z[far]) > ASTRAY * self.triangles.longest[cells[far]]).any():
                 raise ModelError(
-                    f"the field's triangles do not cover the point {place(z[far][is_astray][0])}"
+                    Message("the field's triangles do not cover the point {}", position(z[far][is_astray][0]))
                 )
             inside = self.triangles.barycentric(cells[far], feet)
             shares[:, far] = inside + (shares[:, far] - inside) / -shares[:, far].min(axis=0)

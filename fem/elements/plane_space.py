@@ -1,44 +1,27 @@
-"""The finite-element functions of one order on one mesh. A vector field is one complex number a function."""
+"""The space of hierarchical triangles on a plane mesh."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.elements.hierarchical import MAX_ORDER, Rule, triangle_rule
+from fem.elements.hierarchical import MAX_ORDER, Rule, line_rule, triangle_rule
+from fem.elements.space import Patch, Space, Tabulation
+from fem.errors import ModelError
 from fem.linalg.frontal_matrices import Fronts, plan_fronts
-from fem.problem import ModelError
-from meshes.geometry.shapes import place
+from meshes.geometry.curves import as_real
+from meshes.messages import Message, position
 from meshes.plane import edge_polynomials
 from meshes.plane.mesh import TriangleMesh
 
 
 @dataclass(frozen=True, eq=False)
-class Patch:
-    """Some triangles at the points of a rule. Arrays are (triangles, points, ...)."""
+class TriangleSpace(Space):
+    """Isoparametric hierarchical triangles. The first functions are those of the vertices."""
 
-    cells: NDArray
-    rule: Rule
-    z: NDArray
-    area: NDArray  # quadrature weights
-    inverse_jacobian: NDArray  # [..., a, k] = ∂ξ_a/∂x_k
-
-    def gradient(self, coefficients: NDArray) -> NDArray:
-        """[..., k] = ∂/∂x_k of a field given as (triangles, functions), of this order or the first."""
-        along_xi, along_eta = coefficients @ self.rule.gradients[:, : coefficients.shape[1]]
-        inverse = self.inverse_jacobian
-        return along_xi[..., None] * inverse[..., 0, :] + along_eta[..., None] * inverse[..., 1, :]
-
-    def shape_gradients(self) -> NDArray:
-        """(triangles, points, functions, 2)."""
-        return self.rule.gradients.T @ self.inverse_jacobian
-
-
-@dataclass(frozen=True, eq=False)
-class Space:
     mesh: TriangleMesh
-    order: int
 
     def __post_init__(self) -> None:
         if not 1 <= self.order <= MAX_ORDER:
@@ -46,12 +29,11 @@ class Space:
 
     @property
     def size(self) -> int:
-        """The number of scalar functions; the unknowns are twice as many."""
         return self.skeleton_size + len(self.mesh.triangles) * (self.order - 1) * (self.order - 2) // 2
 
     @property
     def skeleton_size(self) -> int:
-        """The functions of vertices and edges."""
+        """The number of vertex and edge functions."""
         return len(self.mesh.points) + len(self.mesh.edges) * (self.order - 1)
 
     @cached_property
@@ -70,9 +52,9 @@ class Space:
         return plan_fronts(self.mesh, self.order)
 
     def edge_dofs(self, edges: NDArray) -> NDArray:
-        """For each edge: its two vertices, then its own functions."""
-        own = len(self.mesh.points) + (self.order - 1) * edges[:, None] + np.arange(self.order - 1)
-        return np.hstack([self.mesh.edges[edges], own])
+        """Return the functions of each edge: those of its two vertices, and then its own."""
+        on_edges = len(self.mesh.points) + (self.order - 1) * edges[:, None] + np.arange(self.order - 1)
+        return np.hstack([self.mesh.edges[edges], on_edges])
 
     def edge_functions(self, t: NDArray) -> NDArray:
         """The functions of `edge_dofs` at t, along a new last axis."""
@@ -87,11 +69,11 @@ class Space:
 
     @cached_property
     def is_curved(self) -> NDArray:
-        """Of each triangle."""
+        """Whether each triangle is curved at this order."""
         return self.mesh.is_curved[self.mesh.triangle_edges].any(axis=1) & (self.order > 1)
 
     def rule(self, extra: int = 0) -> Rule:
-        """With no `extra` points it is exact for the stiffness of a straight triangle."""
+        """Return a Gauss rule. With no `extra` points it is exact for a straight triangle's stiffness."""
         return triangle_rule(self.order, self.order + extra)
 
     def local(self, field: NDArray, cells: NDArray) -> NDArray:
@@ -117,6 +99,7 @@ class Space:
         self.patch(np.flatnonzero(self.is_curved | (self.mesh.areas == 0)), self.rule(extra=2))
 
     def patch(self, cells: NDArray, rule: Rule) -> Patch:
+        """Return these triangles at the points of a rule."""
         mesh, (origin, shape) = self.mesh, self.shapes(cells)
         z = origin + shape @ rule.values[: shape.shape[1]]
         if shape.shape[1] == 3:
@@ -125,9 +108,57 @@ class Space:
             z_xi, z_eta = shape @ rule.gradients[:, : shape.shape[1]]
         determinant = (z_xi.conj() * z_eta).imag
         if (folded := determinant * mesh.areas[cells, None] <= 0).any():
-            where = place(z[folded.any(axis=1)][0].mean())
-            raise ModelError(f"the element at {where} is flat or folded; is there a cusp or a sharp sliver?")
+            where = position(z[folded.any(axis=1)][0].mean())
+            raise ModelError(
+                Message("the element at {} is flat or folded; is there a cusp or a sharp sliver?", where)
+            )
         inverse = np.stack([z_eta.imag, -z_eta.real, -z_xi.imag, z_xi.real], axis=-1) / determinant[..., None]
         return Patch(
-            cells, rule, z, abs(determinant) * rule.weights, inverse.reshape(*determinant.shape, 2, 2)
+            cells,
+            mesh.regions[cells],
+            self.cell_dofs[cells],
+            rule,
+            as_real(z),
+            abs(determinant) * rule.weights,
+            inverse.reshape(*determinant.shape, 2, 2),
         )
+
+    def edge_patch(self, edges: NDArray, t: NDArray, weights: NDArray) -> Patch:
+        """Return these boundary edges at the points t of each."""
+        mesh = self.mesh
+        z, slope = mesh.along(edges, t, self.order)
+        cells = mesh.neighbours[edges].max(axis=1)
+        return Patch(
+            cells,
+            mesh.regions[cells],
+            self.edge_dofs(edges),
+            Tabulation(t[None], weights, self.edge_functions(t).T, self.edge_slopes(t).T[None]),
+            as_real(z),
+            abs(slope) * weights,
+            np.empty((len(edges), 0, 2, 2)),
+            facets=edges,
+            normal=mesh.normals(edges, slope),
+            crack_side=mesh.crack_side[edges],
+        )
+
+    def cell_patches(self, extra: int = 0) -> Iterator[Patch]:
+        yield self.patch(np.arange(self.mesh.cell_count), self.rule(extra))
+
+    def facet_patches(self, facets: NDArray, extra: int = 0) -> Iterator[Patch]:
+        yield self.edge_patch(facets, *line_rule(self.order + extra + 2))
+
+    def facet_dofs(self, facets: NDArray) -> NDArray:
+        return self.edge_dofs(facets).ravel()
+
+    def fit_on_facets(self, facets: NDArray, field: Callable[[NDArray], NDArray]) -> NDArray:
+        # Just inside the ends, so that a field that jumps across a crack is read on the right face.
+        chords = self.mesh.chords(facets)
+        inset = np.clip(1e-15 * abs(chords.start) / chords.length, 1e-13, 1e-3)[:, None]
+        z, _ = self.mesh.along(facets, np.clip(edge_polynomials.SAMPLES, inset, 1 - inset), self.order)
+        values = field(as_real(z))
+        return np.hstack([values[:, [0, -1]], edge_polynomials.fit(values)[:, : self.order - 1]]).ravel()
+
+    def position_of(self, dof: int) -> NDArray:
+        mesh = self.mesh
+        beyond = dof - len(mesh.points)
+        return mesh.points[dof if beyond < 0 else mesh.edges[beyond // (self.order - 1), 0]]

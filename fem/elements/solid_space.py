@@ -5,18 +5,19 @@ the field about a crack, up to the order, so one layer of cells does the work of
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
+from fem.elements.space import Patch, Space, Tabulation
 from fem.errors import ModelError
 from fem.linalg.solid_kernels import adjugate
 from meshes import cells as reference
 from meshes.cells import SHAPE_ORDER, TETRAHEDRON, Kind, lobatto
-from meshes.geometry.shapes import place
-from meshes.solid.mesh import SolidMesh
+from meshes.messages import Message, position
+from meshes.solid.mesh import INSIDE, SolidMesh
 
 MAX_ORDER = 8
 BATCH_POINTS = 8000
@@ -65,27 +66,29 @@ class Element:
         ]
         return (shares * rays).sum(axis=0)
 
-    def table(self, xi: NDArray) -> "Table":
-        return Table(self, xi, self.tabulated(reference.values, xi), self.tabulated(reference.slopes, xi))
+    def table(self, xi: NDArray, weights: NDArray | None = None) -> "Table":
+        """Tabulate the functions at reference points of shape (points, 3)."""
+        values, slopes = self.tabulated(reference.values, xi), self.tabulated(reference.slopes, xi)
+        weights = np.ones(len(xi)) if weights is None else weights
+        return Table(xi.T, weights, values.T, slopes.transpose(1, 2, 0), self)
 
     def tabulated(self, functions: Callable[[Kind, int, NDArray], NDArray], xi: NDArray) -> NDArray:
-        found = functions(self.kind, self.order, xi)
+        tabulated = functions(self.kind, self.order, xi)
         if not self.collapsed:
-            return found
-        return (found.reshape(-1, found.shape[-1]) @ self._ties[1]).reshape(*found.shape[:-1], -1)
+            return tabulated
+        return (tabulated.reshape(-1, tabulated.shape[-1]) @ self._ties[1]).reshape(*tabulated.shape[:-1], -1)
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class Table(Tabulation):
+    """A Lagrange element's functions at some points."""
+
     element: Element
-    xi: NDArray
-    values: NDArray  # (points, nodes)
-    slopes: NDArray  # (points, 3, nodes)
 
     @cached_property
     def at_roots(self) -> NDArray:
         """The values where each point's ray leaves the root of a collapsed cell."""
-        return self.element.tabulated(reference.values, self.xi * [1, 1, 0])
+        return self.element.tabulated(reference.values, self.points.T * [1, 1, 0])
 
 
 element_of = cache(Element)
@@ -94,31 +97,14 @@ _sampling = cache(Element.sampling)
 
 @cache
 def _table(element: Element, points: int, face: int | None) -> Table:
-    return element.table(reference.rule(element.kind, points, face)[0])
+    return element.table(*reference.rule(element.kind, points, face))
 
 
 @dataclass(frozen=True, eq=False)
-class Patch:
-    """Some cells of one block, or one face of each, at some points. Arrays are (cells, points, ...)."""
+class SolidSpace(Space):
+    """Isoparametric Lagrange cells, with one function for each node."""
 
-    block: int
-    cells: NDArray
-    table: Table
-    x: NDArray
-    inverse: NDArray  # [..., a, k] = ∂ξ_a/∂x_k
-    measure: NDArray  # quadrature weights
-    normal: NDArray  # outward, on a face
-    labels: NDArray  # of those faces
-
-    def gradient(self, nodal: NDArray) -> NDArray:
-        """[..., i, k] = ∂f_i/∂x_k of a field given as (cells, nodes, components)."""
-        return _along_axes(self.table, nodal).swapaxes(-1, -2) @ self.inverse
-
-
-@dataclass(frozen=True, eq=False)
-class Space:
     mesh: SolidMesh
-    order: int
 
     @cached_property
     def elements(self) -> list[Element]:
@@ -126,7 +112,7 @@ class Space:
 
     @cached_property
     def shapes(self) -> list[NDArray]:
-        """Of each block: its cells' nodes."""
+        """For each block, the positions of its nodes, shape (cells, nodes, 3)."""
         pairs = zip(self.elements, self.mesh.blocks, strict=True)
         return [_sampling(element, SHAPE_ORDER) @ block.shapes for element, block in pairs]
 
@@ -142,12 +128,11 @@ class Space:
 
     @property
     def size(self) -> int:
-        """The number of nodes; the unknowns are three times as many."""
         return len(self._numbering[0])
 
     @property
     def numbers(self) -> list[NDArray]:
-        """Of each block: those of its cells' nodes."""
+        """For each block, the numbers of its nodes, shape (cells, nodes)."""
         return self._numbering[1]
 
     @cached_property
@@ -162,24 +147,35 @@ class Space:
         shares = reference.lattice(LINE, self.order).T.astype(np.uint64)
         return self._numbering[0].searchsorted(self.mesh.names[pairs] @ shares)
 
-    def on_faces(self, labels: NDArray) -> NDArray:
-        """The nodes on the faces that have these labels."""
+    def facet_dofs(self, facets: NDArray) -> NDArray:
         parts = zip(self.numbers, self.mesh.blocks, self.elements, strict=True)
-        return np.unique(np.concatenate([n[np.isin(b.labels, labels) @ e.on_faces] for n, b, e in parts]))
+        return np.unique(np.concatenate([n[np.isin(b.labels, facets) @ e.on_faces] for n, b, e in parts]))
+
+    def fit_on_facets(self, facets: NDArray, field: Callable[[NDArray], NDArray]) -> NDArray:
+        return field(self.points[self.facet_dofs(facets)])
+
+    def position_of(self, dof: int) -> NDArray:
+        return self.points[dof]
+
+    def cell_patches(self, extra: int = 0) -> Iterator[Patch]:
+        return self.volumes(extra=extra)
+
+    def facet_patches(self, facets: NDArray, extra: int = 0) -> Iterator[Patch]:
+        return self.faces(self.labelled(facets), extra)
 
     def at_nodes(self, block: int, cells: NDArray, at_vertices: NDArray) -> NDArray:
         """A field that is linear between the vertices."""
         return at_vertices[self.mesh.blocks[block].vertices[cells]] @ _sampling(self.elements[block], 1).T
 
     def volumes(self, chosen: list[NDArray] | None = None, extra: int = 0) -> Iterator[Patch]:
-        """In batches: all cells, or those of each block that are chosen."""
+        """Yield all cells in batches, or those that a mask for each block chooses."""
         for b, block in enumerate(self.mesh.blocks):
             cells = np.arange(len(block)) if chosen is None else np.flatnonzero(chosen[b])
             count = self.order + extra + 1 + (block.kind != TETRAHEDRON and extra > 0)
             yield from self._patches(b, cells, count)
 
     def faces(self, chosen: list[NDArray], extra: int = 0) -> Iterator[Patch]:
-        """Those of each block that are chosen, as (cells, faces)."""
+        """Yield the faces that a mask of shape (cells, faces) for each block chooses."""
         for b, own in enumerate(chosen):
             for face, cells in enumerate(own.T):
                 yield from self._patches(b, np.flatnonzero(cells), self.order + extra + 2, face)
@@ -192,37 +188,34 @@ class Space:
         size = max(1, BATCH_POINTS // len(weights))
         for start in range(0, len(cells), size):
             table = _table(self.elements[block], points, face)
-            yield self.patch(block, cells[start : start + size], table, weights, face)
+            yield self.patch(block, cells[start : start + size], table, face)
 
-    def patch(
-        self,
-        block: int,
-        cells: NDArray,
-        table: Table,
-        weights: NDArray | float = 1.0,
-        face: int | None = None,
-    ) -> Patch:
-        shapes, own = self.shapes[block][cells], self.mesh.blocks[block]
-        x = table.values @ shapes
+    def patch(self, block: int, cells: NDArray, table: Table, face: int | None = None) -> Patch:
+        """Return some cells of one block, or one face of each, at the points of a table."""
+        shapes, whole = self.shapes[block][cells], self.mesh.blocks[block]
+        x = table.values.T @ shapes
         inverse, determinant = np.empty((*x.shape, 3)), np.empty(x.shape[:2])
-        adjugate(_along_axes(table, shapes), inverse, determinant)
-        if (folded := (determinant * determinant[:, :1] <= 0).any(axis=1)).any():
-            raise Folded(f"the cell at {place(x[folded][0].mean(axis=0))} is flat or folded")
+        adjugate(np.moveaxis(table.reference_gradient(shapes), 1, -1), inverse, determinant)
+        folded = (determinant * determinant[:, :1] <= 0).any(axis=1)
+        if folded.any():
+            raise Folded(Message("the cell at {} is flat or folded", position(x[folded][0].mean(axis=0))))
         inverse /= determinant[..., None, None]
-        measure, normal, labels = abs(determinant) * weights, x[:0], cells[:0]
-        if face is not None:
-            normal, labels = -own.kind.inward[face] @ inverse, own.labels[cells, face]
-            measure *= (steepness := np.linalg.norm(normal, axis=-1))
-            normal /= steepness[..., None]
-        return Patch(block, cells, table, x, inverse, measure, normal, labels)
+        weights = abs(determinant) * table.weights
+        patch = Patch(
+            cells, whole.regions[cells], self.numbers[block][cells], table, x, weights, inverse, block
+        )
+        if face is None:
+            return patch
+        normal, labels = -whole.kind.inward[face] @ inverse, whole.labels[cells, face]
+        steepness = np.linalg.norm(normal, axis=-1)
+        return replace(
+            patch,
+            weights=weights * steepness,
+            facets=labels,
+            normal=normal / steepness[..., None],
+            crack_side=np.where(labels == INSIDE, 0, self.mesh.crack_side[labels]),
+        )
 
 
 class Folded(ModelError):
-    """At a low order a cell may be, though its true shape is not."""
-
-
-def _along_axes(table: Table, nodal: NDArray) -> NDArray:
-    """[..., a, i] = ∂f_i/∂ξ_a. The first node's value is taken off, against rounding in tiny cells."""
-    count, nodes, components = nodal.shape
-    rows = (nodal - nodal[:, :1]).swapaxes(1, 2).reshape(-1, nodes)  # one product for all cells
-    return np.moveaxis((rows @ table.slopes.reshape(-1, nodes).T).reshape(count, components, -1, 3), 1, -1)
+    """A cell is flat or folded. At a low order it may be so, though its true shape is not."""

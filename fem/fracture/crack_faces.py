@@ -42,7 +42,7 @@ def faces_within(frame: TipFrame, q: NDArray, order: int, slope_of_u: Slope) -> 
     model, mesh, direction = frame.model, frame.model.mesh, frame.tip.direction
     edges, r_ends, side = frame.faces
     q_ends = (1 + frame.tip.half) * q[mesh.edges[edges]]
-    use = q_ends.any(axis=1) & (np.isin(edges, model.loaded_edges) | bool(frame.tip.curvature))
+    use = q_ends.any(axis=1) & (np.isin(edges, model.loaded_facets) | bool(frame.tip.curvature))
     if not use.any():
         return None
     edges, r_ends, side, q_ends = edges[use], r_ends[use], side[use], q_ends[use]
@@ -56,11 +56,12 @@ def faces_within(frame: TipFrame, q: NDArray, order: int, slope_of_u: Slope) -> 
     tangent = direction * np.exp(-2j * bend)
     slope = tangent * (slope / tangent).real  # rounding tilts the smallest edges, and so their normals
     u_x, basis = slope_of_u(edges, t, dt, tangent)
-    traction = model.physics.split(model.traction(edges, z, slope)) * frame.relative_depth(z)
+    traction = np.moveaxis(model.edge_traction(edges, z, slope), -1, 0) * frame.relative_depth(z)
 
     last = r_ends.min(axis=1) == 0
     beside_tip = mesh.along(edges[last], np.where(r_ends[last, :1] == 0, 1e-9, 1 - 1e-9))[0]
-    at_tip = model.traction(edges[last], beside_tip, slope[last, :1])[:, 0] / direction * (1 + frame.tip.half)
+    at_tip = model.edge_traction(edges[last], beside_tip, slope[last, :1])[:, 0]
+    at_tip = at_tip @ [1, 1j][: at_tip.shape[1]] / direction * (1 + frame.tip.half)
     return Faces(
         r,
         np.pi * side[:, None] - bend,

@@ -32,8 +32,10 @@ def missed_advance(solution: PlasticSolution, frame: TipFrame) -> float:
     _, r_ends, side = frame.faces
     r, direction = AHEAD * r_ends[r_ends > 0].min(), frame.tip.direction
     cells, X = CurvedMapping(solution.space).locate(frame.origin + r * direction * (1 + 1e-3j * side[0]))
-    u = (solution.u[solution.space.cell_dofs[cells]].T * tabulate(solution.space.order, X)[0]).sum(axis=0)
-    along = ((u - solution.u[frame.tip.vertex]) / direction).real
+    u = (solution.in_plane[solution.space.cell_dofs[cells]].T * tabulate(solution.space.order, X)[0]).sum(
+        axis=0
+    )
+    along = ((u - solution.in_plane[frame.tip.vertex]) / direction).real
     return float(np.polyfit(AHEAD ** (1 / (solution.response.law.n + 1)), along, 1)[-1])
 
 
@@ -46,8 +48,8 @@ def tip_opening(solution: PlasticSolution, frame: TipFrame, advance: float = 0.0
     edges, r_ends, side = frame.faces
     t = (np.arange(POINTS_PER_EDGE) + 0.5) / POINTS_PER_EDGE
     distance = r_ends[:, :1] * (1 - t) + r_ends[:, 1:] * t
-    u = solution.u[solution.space.edge_dofs(edges)] @ solution.space.edge_functions(t).T
-    u = (u - solution.u[frame.tip.vertex]) / frame.tip.direction * np.exp(2j * frame.bend(distance))
+    u = solution.in_plane[solution.space.edge_dofs(edges)] @ solution.space.edge_functions(t).T
+    u = (u - solution.in_plane[frame.tip.vertex]) / frame.tip.direction * np.exp(2j * frame.bend(distance))
 
     r = np.unique(distance)
     faces = {}

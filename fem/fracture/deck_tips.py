@@ -10,16 +10,16 @@ from scipy.spatial import KDTree
 
 from fem.analysis.deck_elements import NativeSolution, State, by_region, thermal_expansion
 from fem.elements.abaqus import Block, Native, Sampled, corner_rule, gauss_rule
-from fem.elements.plane_space import Space
+from fem.elements.plane_space import TriangleSpace
 from fem.fracture.crack_faces import faces_within
 from fem.fracture.domain import STEP, Domain, Points
 from fem.fracture.front import TipFrame
 from fem.integrals import j_integral, stress_intensity
 from fem.measure import Measure
-from fem.preprocess.plane import Model
+from fem.model import Model
 from fem.results import TipResult
 from fem.solution import Solution
-from meshes.geometry.curves import dot, xy
+from meshes.geometry.curves import as_real, dot, xy
 from meshes.plane.mesh import TriangleMesh
 
 
@@ -52,7 +52,8 @@ def at_point_supports(solution: NativeSolution, model: Model) -> Solution:
     sides = sides[np.isin(sides[:, ::2], nodes).any(axis=1) & ~np.isin(sides[:, 1], nodes)]
     np.add.at(reactions, sides[:, ::2], reactions[sides[:, 1:2]] / 2)
     forces[held] = reactions[nodes]
-    return Solution(model, Space(model.mesh, 1), 0 * forces, 0 * forces, support_forces=forces)
+    at_rest = np.zeros((1, len(forces), 2))
+    return Solution(model, TriangleSpace(model.mesh, 1), at_rest, at_rest, support_forces=as_real(forces))
 
 
 def nodes_at(native: Native, mesh: TriangleMesh, vertices: NDArray) -> NDArray:
@@ -145,7 +146,7 @@ def _fields(solution: NativeSolution, state: State, frame: TipFrame, q: NDArray)
         return flat(of(offset) - of(-offset)) / flat(2 * step + 0 * at.area)
 
     expansion = partial(thermal_expansion, model, at)
-    is_graded = any(material.varies for material in model.problem.materials)
+    is_graded = model.is_graded
     strain = 0 * sigma if state.elastic_strain is None else flat(state.elastic_strain)
     return {
         "local": local,
@@ -157,7 +158,7 @@ def _fields(solution: NativeSolution, state: State, frame: TipFrame, q: NDArray)
         "grad_u": frame.turned(np.array([xy(gradient(part)) for part in xy(solution.u)])),
         "stress": ring * frame.turned(sigma[[[0, 2], [2, 1]]]),
         "energy": ring * flat(state.energy),
-        "force": ring * frame.turned_vector(xy(flat(by_region(model, at, Model.body_force)))),
+        "force": ring * frame.turned_vector(flat(by_region(model, at, Model.body_force))),
         "hoop_force": ring * frame.turned_vector(xy(sigma[3] / z.real if is_axisymmetric else 0 * z)),
         "widening": (e * frame.tip.direction).real / z.real if is_axisymmetric else 0 * z.real,
         "sigma": ring * sigma,

@@ -14,13 +14,14 @@ from numpy.typing import NDArray
 from skfem.assembly import Basis, Functional
 
 from fem.elements.hierarchical import Rule
+from fem.errors import ModelError
 from fem.fracture.crack_faces import Faces, Slope, faces_within
 from fem.fracture.front import TipFrame
-from fem.problem import ModelError
+from fem.quadrature.rules import cell_rules, composite_rule, rough_cells, tip_rule
 from fem.quadrature.thin_layers import thin_layers
 from fem.solution import Solution
-from meshes.geometry.curves import xy
-from meshes.geometry.shapes import place
+from meshes.geometry.curves import as_real, xy
+from meshes.messages import Message, position
 
 STEP = 1e-5  # of a triangle's size, for the slopes of the fields that the user gave
 
@@ -91,7 +92,9 @@ def weight(frame: TipFrame, inner: float, outer: float) -> NDArray:
     q[mesh.triangles[(r[mesh.triangles] > frame.clearance * (1 + 1e-9)).any(axis=1)]] = 0
     q[r >= frame.clearance * (1 - 1e-9)] = 0
     if q[frame.tip.vertex] < 1:
-        raise ModelError(f"the mesh is too coarse at the tip {place(frame.origin)} to hold a domain integral")
+        raise ModelError(
+            Message("the mesh is too coarse at the tip {} to hold a domain integral", position(frame.origin))
+        )
     return q
 
 
@@ -115,16 +118,37 @@ def domain_from(
         return _points(solution, frame, cells, rule, probe(q, cells, rule), has_sources)
 
     def within() -> Iterator[Points]:
-        for cells, rule in solution.rules(disc, frame.tip.vertex, oscillates=bool(frame.epsilon)):
+        for cells, rule in _rules(solution, disc, frame.tip.vertex, oscillates=bool(frame.epsilon)):
             yield points(cells, rule, has_sources=True)
 
     varying = np.flatnonzero(np.ptp(corners, axis=1) > 0)
     return Domain(
-        **vars(points(varying, solution.ring_rule(varying), has_sources=False)),
+        **vars(points(varying, _ring_rule(solution, varying), has_sources=False)),
         faces=faces_within(frame, q, solution.space.order, slope),
         within=list(within()) if frame.has_sources else [],
         cells=disc,
     )
+
+
+def _ring_rule(solution: Solution, cells: NDArray) -> Rule:
+    """One rule for all these triangles, which are away from any tip."""
+    if solution.fixed_rule:
+        return solution.fixed_rule
+    if rough_cells(solution.model)[cells].any():
+        return composite_rule(solution.space.order, solution.model.splits)
+    return solution.space.rule(extra=3)
+
+
+def _rules(solution: Solution, cells: NDArray, tip: int, oscillates: bool) -> Iterator[tuple[NDArray, Rule]]:
+    """These triangles in batches, each with a rule that integrates the fields of this tip."""
+    if solution.fixed_rule:
+        yield cells, solution.fixed_rule
+        return
+    model, order = solution.model, solution.space.order
+    is_tip = model.mesh.triangles[cells] == tip
+    yield from cell_rules(model, order, cells[~is_tip.any(axis=1)])
+    for corner in np.flatnonzero(is_tip.any(axis=0)):
+        yield cells[is_tip[:, corner]], tip_rule(order, int(corner), 3 if oscillates else 2)
 
 
 def _points(
@@ -135,7 +159,7 @@ def _points(
     first, shape = solution.space.shapes(cells)
     local = (first - frame.origin + shape @ rule.values[: shape.shape[1]]) / direction
     z, e = frame.origin + local * direction, frame.tangent(local)
-    state, ring = solution.state(cells, z, probe.u, probe.grad_u), frame.relative_depth(z)
+    state, ring = solution.state(cells, as_real(z), probe.u, probe.grad_u), frame.relative_depth(z)
     fields = {
         "e": xy(e),
         "grad_q": np.tensordot(frame.axes, probe.grad_q, 1),
@@ -144,26 +168,29 @@ def _points(
         "energy": ring * state.energy,
     }
     if has_sources:
+        regions = model.mesh.regions[cells]
         size = np.sqrt(abs(model.mesh.areas[cells, None]))
         step = np.maximum(STEP * size, 100 * np.spacing(abs(z)))
 
         def slope(of: Callable[[NDArray, NDArray], NDArray], varies: bool, *shape: int) -> NDArray:
             if not varies:
                 return np.zeros((*shape, 1, 1))
-            change = of(cells, z + step * e * direction) - of(cells, z - step * e * direction)
+            change = of(regions, as_real(z + step * e * direction)) - of(
+                regions, as_real(z - step * e * direction)
+            )
             return np.moveaxis(change, (0, 1), (-2, -1)) / (2 * step)
 
-        n, is_graded = len(state.sigma), any(material.varies for material in model.problem.materials)
+        n, is_graded = len(state.sigma), model.is_graded
         fields |= {
             "q": probe.q,
             "u": frame.turned_vector(probe.u),
-            "force": ring * frame.turned_vector(model.physics.split(model.body_force(cells, z))),
+            "force": ring * frame.turned_vector(np.moveaxis(model.body_force(regions, as_real(z)), -1, 0)),
             "hoop_force": ring * frame.turned_vector(state.hoop_force),
             "widening": model.physics.is_axisymmetric and (e * direction).real / z.real,
             "kappa": frame.tip.curvature,
             "sigma": ring * state.sigma,
             "elastic_strain": state.elastic_strain,
-            "free_strain_slope": slope(model.free_strain, bool(model.temperatures), n),
+            "free_strain_slope": slope(model.thermal_strain, bool(model.load_case.temperatures), n),
             "moduli_slope": ring * slope(model.moduli, is_graded, n, n),
         }
     dA = (1 + frame.tip.half) * probe.dA
@@ -176,13 +203,13 @@ def _points(
 def _probe(solution: Solution, q: NDArray, cells: NDArray, rule: Rule) -> Probe:
     patch, corners = solution.space.patch(cells, rule), q[solution.model.mesh.triangles[cells]]
     grad_q = np.moveaxis(patch.gradient(corners), -1, 0)
-    return Probe(*solution.jet(patch), corners @ rule.values[:3], grad_q, patch.area)
+    return Probe(*solution.jet(patch), corners @ rule.values[:3], grad_q, patch.weights)
 
 
 def _slope(
     solution: Solution, frame: TipFrame, edges: NDArray, t: NDArray, weights: NDArray, tangent: NDArray
 ) -> tuple[NDArray, None]:
     space = solution.space
-    du_dt = solution.u[space.edge_dofs(edges)] @ space.edge_slopes(t).T
+    du_dt = np.moveaxis(solution.u[space.edge_dofs(edges)], -1, 0) @ space.edge_slopes(t).T
     ds_dt = (space.mesh.along(edges, t, space.order)[1] / tangent).real
-    return solution.model.physics.split(du_dt / ds_dt), None
+    return du_dt / ds_dt, None

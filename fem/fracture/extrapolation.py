@@ -24,8 +24,8 @@ def separation(solution: Solution, frame: TipFrame, r: NDArray) -> NDArray:
         bow = dot(mesh.chords(edges[holder]).direction(0), mesh.edge_shapes[edges[holder], 0]) / abs(r1 - r0)
         if space.order > 1 and bow.any():
             t = 2 * t / (1 + bow + np.sqrt((1 + bow) ** 2 - 4 * bow * t))
-        u = (space.edge_functions(t) * solution.u[space.edge_dofs(edges[holder])]).sum(axis=1)
-        jump += sign * (u - solution.u[frame.tip.vertex]) / frame.tip.direction
+        u = (space.edge_functions(t) * solution.in_plane[space.edge_dofs(edges[holder])]).sum(axis=1)
+        jump += sign * (u - solution.in_plane[frame.tip.vertex]) / frame.tip.direction
     return 2 * jump.imag + 0j if frame.tip.half else jump.imag + 1j * jump.real
 
 
@@ -54,7 +54,7 @@ def extrapolated_intensity(solution: Solution, frame: TipFrame, r: NDArray | Non
 
 
 def face_openings(solution: Solution) -> NDArray:
-    return openings_under(solution.model.mesh, solution.u)
+    return openings_under(solution.model.mesh, solution.in_plane)
 
 
 def openings_under(mesh: TriangleMesh, u: NDArray) -> NDArray:

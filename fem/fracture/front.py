@@ -8,14 +8,15 @@ from numpy.typing import NDArray
 
 from analytic.elasticity import oscillation_index
 from analytic.lekhnitskii import AnisotropicTip
+from fem.errors import ModelError
 from fem.materials.elastic import Material, Orthotropic, state_at_tip, strain_rotation
-from fem.preprocess.plane import Model
+from fem.model import Model
+from fem.physics.kind import Physics
 from fem.preprocess.symmetry import is_antisymmetric, mirrors_tip, require_symmetric
-from fem.problem import ModelError
 from fem.quadrature.rules import has_given_fields
 from meshes.geometry.crack_front import Tip
-from meshes.geometry.curves import dot
-from meshes.geometry.shapes import place
+from meshes.geometry.curves import as_real, dot
+from meshes.messages import Message, position
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +28,11 @@ class TipFrame:
     above: Material | Orthotropic  # with the moduli at the tip
     below: Material | Orthotropic
     clearance: float  # to the nearest boundary, kink, interface, other tip or point load
+
+    @property
+    def physics(self) -> Physics:
+        """Of the model's first part. Mode III has a frame on the part out of the plane."""
+        return self.model.parts[0].physics
 
     @property
     def origin(self) -> complex:
@@ -44,19 +50,19 @@ class TipFrame:
     @property
     def is_isotropic(self) -> bool:
         """Whether the tip's field is the usual one of modes I and II."""
-        return self.model.physics.components == 2 and isinstance(self.above, Material)
+        return self.physics.components == 2 and isinstance(self.above, Material)
 
     @property
     def has_sources(self) -> bool:
         """Whether J needs integrals over the whole domain."""
-        return self.model.physics.is_axisymmetric or bool(self.tip.curvature) or has_given_fields(self.model)
+        return self.physics.is_axisymmetric or bool(self.tip.curvature) or has_given_fields(self.model)
 
     @property
     def modes(self) -> int:
         """How many of K_I and K_II, or of K_III alone, symmetry leaves free."""
         if not self.tip.half:
-            return self.model.physics.components
-        return int(self.model.physics.components == 2 or is_antisymmetric(self.model, self.tip))
+            return self.physics.components
+        return int(self.physics.components == 2 or is_antisymmetric(self.model, self.tip))
 
     @property
     def epsilon(self) -> float:
@@ -68,9 +74,9 @@ class TipFrame:
     @cached_property
     def anisotropic(self) -> list[AnisotropicTip]:
         """The general singular field above and below the crack."""
-        z, plane = np.array([self.origin]), self.model.problem.plane
-        moduli = [self.model.physics.moduli(side, z, plane)[0] for side in (self.above, self.below)]
-        if self.model.physics.components == 1:
+        x, plane = as_real(np.array([self.origin])), self.model.problem.plane
+        moduli = [self.physics.moduli(side, x, plane)[0] for side in (self.above, self.below)]
+        if self.physics.components == 1:
             return [AnisotropicTip.out_of_plane(self.axes @ G @ self.axes.T) for G in moduli]
         R = strain_rotation(np.array(np.angle(self.tip.direction)))[:3, :3]
         return [AnisotropicTip.in_plane(R @ np.linalg.inv(C[:3, :3]) @ R.T) for C in moduli]
@@ -111,7 +117,7 @@ class TipFrame:
         return np.angle(local * np.exp(1j * bend)) - bend
 
     def relative_depth(self, z: NDArray) -> NDArray | float:
-        return z.real / self.origin.real if self.model.physics.is_axisymmetric else 1.0
+        return z.real / self.origin.real if self.physics.is_axisymmetric else 1.0
 
     @property
     def axes(self) -> NDArray:
@@ -146,7 +152,7 @@ def tip_frames(model: Model) -> list[TipFrame]:
         raise ModelError(
             "the body has no crack tip: a crack needs an end inside the body, or on a line of symmetry"
         )
-    held = [mesh.facet_set(r.facet_set) for r in model.restraints if r.facet_set]  # a coupling may be inside
+    held = [mesh.facet_set(r.facet_set) for r in model.dirichlet if r.facet_set]  # a coupling may be inside
     inner = np.setdiff1d(np.concatenate([mesh.boundary, *held]), mesh.boundary)
     edges = np.concatenate([mesh.boundary, model.interfaces, inner])
     is_face = mesh.crack_side[edges] != 0
@@ -178,25 +184,27 @@ def _materials(
     model: Model, tip: Tip, clearance: float
 ) -> tuple[Material | Orthotropic, Material | Orthotropic]:
     mesh, origin = model.mesh, complex(model.mesh.z[tip.vertex])
-    name = f"the crack tip at {place(origin)}"
+    name = Message("the crack tip at {}", position(origin))
     around = np.flatnonzero((mesh.triangles == tip.vertex).any(axis=1))
     towards = mesh.z[mesh.triangles[around]].mean(axis=1) - origin
     height = (towards / tip.direction).imag
     above, below = (
-        model.problem.materials[mesh.regions[around[k]]].at(origin)
+        model.problem.materials[mesh.regions[around[k]]].at(as_real(origin))
         for k in (height.argmax(), height.argmin())
     )
-    if any(material.varies for material in model.problem.materials):
+    if model.is_graded:
         beside = origin + (towards / abs(towards))[:, None] * clearance * np.array([0, 1e-9])
-        C = model.moduli(around, beside)
+        C = model.parts[0].moduli(mesh.regions[around], as_real(beside))
         if abs(C[:, 1] - C[:, 0]).max() > 1e-4 * abs(C).max():
-            raise ModelError(f"the moduli jump at {name}; give each material a region of its own")
+            raise ModelError(Message("the moduli jump at {}; give each material a region of its own", name))
     if above != below and (isinstance(above, Orthotropic) or isinstance(below, Orthotropic)):
-        raise ModelError(f"{name} is on an interface of an orthotropic material, which is not supported")
+        raise ModelError(
+            Message("{} is on an interface of an orthotropic material, which is not supported", name)
+        )
     if above != below and tip.curvature:
-        raise ModelError(f"{name} is on a curved interface, which is not supported")
+        raise ModelError(Message("{} is on a curved interface, which is not supported", name))
     if tip.half:
-        require_symmetric(model, (origin, tip.direction), f"the line of symmetry through {name}")
+        require_symmetric(model, (origin, tip.direction), Message("the line of symmetry through {}", name))
     return above, below
 
 
@@ -207,9 +215,13 @@ def _on_axis(model: Model, tip: Tip, ends: NDArray, slack: float = 1e-7) -> NDAr
 
 
 def _why_crowded(model: Model, tip: Tip) -> str:
-    name = f"the crack tip at {place(model.mesh.z[tip.vertex])}"
+    name = Message("the crack tip at {}", position(model.mesh.z[tip.vertex]))
     if tip.vertex in model.point_actions:
-        return f"{name} carries a point force or support, so K is not defined; move that away from the tip"
+        return Message(
+            "{} carries a point force or support, so K is not defined; move that away from the tip", name
+        )
     if tip.half:
-        return f"{name} is on the boundary, so the boundary ahead of it must be an unloaded line of symmetry"
-    return f"{name} is on an interface or a boundary that does not run straight along the crack"
+        return Message(
+            "{} is on the boundary, so the boundary ahead of it must be an unloaded line of symmetry", name
+        )
+    return Message("{} is on an interface or a boundary that does not run straight along the crack", name)

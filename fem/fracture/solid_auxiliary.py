@@ -8,10 +8,9 @@ from numpy.typing import NDArray
 
 from analytic.elasticity import oscillation_index
 from analytic.lekhnitskii import AnisotropicTip
-from fem.analysis.solid_model import SolidModel
-from fem.fields import in_space
 from fem.fracture.auxiliary_fields import anisotropic_field, isotropic_field
 from fem.materials.elastic import Material, Orthotropic, strain_rotation
+from fem.model import Model
 from meshes.geometry.crack_front import Straight
 from meshes.solid.mesh import Piece
 
@@ -32,7 +31,7 @@ class FrontField:
     @cached_property
     def _sides(self) -> list[tuple[AnisotropicTip, AnisotropicTip, NDArray]]:
         """In the plane and out of it; and σ_33 for a unit of σ_11, σ_22 and σ_12."""
-        anywhere, found = np.zeros(1, dtype=complex), []
+        anywhere, found = np.zeros((1, 3)), []
         R, axes = strain_rotation(np.array(self.turn))[:3, :3], _axes(self.turn)
         for material in dict.fromkeys((self.above, self.below)):
             C, G = material.stiffness(anywhere, "strain")[0], material.shear_stiffness(anywhere)[0]
@@ -83,11 +82,11 @@ def _axes(turn: float) -> NDArray:
     return np.array([[np.cos(turn), np.sin(turn)], [-np.sin(turn), np.cos(turn)]])
 
 
-def front_field(model: SolidModel, piece: Piece) -> FrontField | None:
+def front_field(model: Model, piece: Piece) -> FrontField | None:
     """None where the moduli, seen from the front's own frame, change along it."""
     curve = model.mesh.curves[piece.curve]
-    points = in_space(curve.at(np.linspace(*piece.span, 23)))
-    above, below = ({model.problem.materials[k].at(z) for z in points} for k in (piece.above, piece.below))
+    points = curve.at(np.linspace(*piece.span, 23))
+    above, below = ({model.problem.materials[k].at(x) for x in points} for k in (piece.above, piece.below))
     if len(above) > 1 or len(below) > 1:
         return None
     top, bottom = above.pop(), below.pop()

@@ -9,16 +9,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.analysis.solid_model import STRAINING, Image, SolidModel
-from fem.analysis.solid_solution import SolidSolution
-from fem.elements.solid_space import Patch, Space
+from fem.elements.solid_space import SolidSpace, Table
+from fem.elements.space import Patch
 from fem.errors import ModelError
 from fem.fracture.domain import STEP
 from fem.fracture.solid_auxiliary import FrontField
 from fem.fracture.solid_integrals import boundary_density, densities
 from fem.linalg import solid_kernels
 from fem.linalg.threads import on_all_threads
-from fem.quadrature.narrow_loads import LoadedPatch
+from fem.model import Model
+from fem.physics.solid import STRAINING
+from fem.quadrature.load_quadrature import LoadedPatch
+from fem.solution import Solution
 from meshes.geometry.crack_front import Curve, Straight, nearest_turn
 from meshes.solid.mesh import INSIDE, Piece, twins
 
@@ -41,7 +43,7 @@ class Samples:
 
 
 def sample_piece(
-    solution: SolidSolution, piece: Piece, field: FrontField | None
+    solution: Solution, piece: Piece, field: FrontField | None
 ) -> tuple[dict[int, Samples], bool]:
     """For each image that is unlike those before it; and whether the mesh has only one side of the crack."""
     space, model = solution.space, solution.model
@@ -54,10 +56,10 @@ def sample_piece(
     def sampled(loaded: LoadedPatch) -> tuple[list[tuple], float, NDArray]:
         """The fields of `Samples` for each image, with the whole energy; the volume; the crack's sides."""
         patch, models = loaded
-        points, is_face, own = _Points(solution, patch, curve, piece.middle), bool(patch.labels.size), []
+        points, is_face, own = _Points(solution, patch, curve, piece.middle), patch.facets is not None, []
         auxiliaries = list(points.auxiliaries(field))
         for k in images:
-            fields = points.fields(models[k], model.images[k], solution.u[k], unstressed[k])
+            fields = points.fields(models[k], solution.displacements[k], unstressed[k])
             found = np.zeros((2, 4, *points.t.shape))
             for row, auxiliary in enumerate([{}, *auxiliaries]):
                 if is_face:
@@ -65,10 +67,10 @@ def sample_piece(
                 else:
                     found[:, row] = densities(fields | auxiliary, row > 0)
             found[1] /= curve.speed(points.t) * points.stretch
-            on_faces = points.apparent(field, solution.u[k]) if is_face and field else NO_FACES
-            energy = 0 if is_face else (fields["nominal_energy"] * patch.measure).sum()
-            own.append((points.t.ravel(), *(found * patch.measure).reshape(2, 4, -1), *on_faces, [energy]))
-        return own, 0 if is_face else patch.measure.sum(), np.sign(points.middle_angle).ravel()
+            on_faces = points.apparent(field, solution.displacements[k]) if is_face and field else NO_FACES
+            energy = 0 if is_face else (fields["nominal_energy"] * patch.weights).sum()
+            own.append((points.t.ravel(), *(found * patch.weights).reshape(2, 4, -1), *on_faces, [energy]))
+        return own, 0 if is_face else patch.weights.sum(), np.sign(points.middle_angle).ravel()
 
     # Towards a free surface the weights along a front are narrow beside its cells, and need more points.
     extra = space.order if isinstance(curve, Straight) else space.order // 2 if model.mesh.corners.size else 1
@@ -98,7 +100,7 @@ def sample_piece(
     return samples, not np.ptp(np.concatenate(sides))
 
 
-def _free_gradients(solution: SolidSolution, curve: int) -> list[NDArray]:
+def _free_gradients(solution: Solution, curve: int) -> list[NDArray]:
     """The mean rotation and thermal strain about a whole front, as each image sees them.
 
     A uniform gradient adds nothing to the integrals, but a large one magnifies their errors of quadrature.
@@ -106,19 +108,19 @@ def _free_gradients(solution: SolidSolution, curve: int) -> list[NDArray]:
     space, model = solution.space, solution.model
     mean, volume = np.zeros((3, 3)), 0.0
     for patch in space.volumes([block.curves == curve for block in space.mesh.blocks], extra=2 - space.order):
-        regions = space.mesh.blocks[patch.block].regions[patch.cells]
-        for image, u in zip(model.images, solution.u, strict=True):
-            gradient = patch.gradient(u[space.numbers[patch.block][patch.cells]])
-            thermal = np.tensordot(model.free_strain(image, regions, patch.x), TENSOR_STRAIN, 1)
+        for loaded, u in zip(model.in_images(), solution.displacements, strict=True):
+            image = loaded.image
+            gradient = patch.gradient(u[patch.dofs])
+            thermal = np.tensordot(loaded.thermal_strain(patch.regions, patch.x), TENSOR_STRAIN, 1)
             gradient = (gradient - gradient.swapaxes(-1, -2)) / 2 + thermal
-            mean += image.matrix @ np.tensordot(patch.measure, gradient, 2) @ image.matrix
-            volume += patch.measure.sum()
-    for mirror in model.declared:
+            mean += image.matrix @ np.tensordot(patch.weights, gradient, 2) @ image.matrix
+            volume += patch.weights.sum()
+    for mirror in model.symmetry_planes:
         mean = (mean + mirror.matrix @ mean @ mirror.matrix) / 2
     return [image.matrix @ mean @ image.matrix / volume for image in model.images]
 
 
-def _cells(space: Space, piece: Piece) -> list[NDArray]:
+def _cells(space: SolidSpace, piece: Piece) -> list[NDArray]:
     """Where pieces of one curve meet, each has the cells of its own materials."""
     mesh, curve, chosen = space.mesh, space.mesh.curves[piece.curve], []
     rivals = [other for other in mesh.pieces if other.curve == piece.curve]
@@ -137,7 +139,7 @@ def _cells(space: Space, piece: Piece) -> list[NDArray]:
     return chosen
 
 
-def _boundary(space: Space, chosen: list[NDArray]) -> list[NDArray]:
+def _boundary(space: SolidSpace, chosen: list[NDArray]) -> list[NDArray]:
     """The faces round these cells on which q is not zero. On a mirror the terms would cancel."""
     mesh, found = space.mesh, []
     assert mesh.weights is not None
@@ -156,22 +158,30 @@ def _boundary(space: Space, chosen: list[NDArray]) -> list[NDArray]:
     return found
 
 
+def _free_directions(model: Model) -> NDArray:
+    """Projector on to each surface's unconstrained directions, shape (surfaces, 3, 3)."""
+    normal_matrices = np.zeros((len(model.mesh.surfaces.sides), 3, 3))
+    for condition in model.dirichlet:
+        if condition.facet_set:
+            normal_matrices[model.mesh.facet_set(condition.facet_set)] += np.outer(
+                condition.direction, condition.direction
+            )
+    return np.eye(3) - normal_matrices @ np.linalg.pinv(normal_matrices, 1e-9, hermitian=True)
+
+
 class _Points:
     """A patch in the front's own coordinates. The fields' components come first."""
 
-    def __init__(self, solution: SolidSolution, patch: Patch, curve: Curve, near: float) -> None:
+    def __init__(self, solution: Solution, patch: Patch, curve: Curve, near: float) -> None:
         self.space, self.patch = solution.space, patch
         block, shapes = self.space.mesh.blocks[patch.block], self.space.shapes[patch.block][patch.cells]
-        self.regions, self.nodes, x = (
-            block.regions[patch.cells],
-            self.space.numbers[patch.block][patch.cells],
-            patch.x,
-        )
+        self.regions, self.nodes, x = patch.regions, patch.dofs, patch.x
         if block.collapsed:  # r is from the cell's own root, which is a little off the true curve
-            roots = patch.table.at_roots @ shapes
-            is_front = (self.space.mesh.weights[block.vertices[patch.cells, ::2]] == 1).all(axis=1)  # type: ignore[index]
+            assert isinstance(patch.rule, Table)
+            roots = patch.rule.at_roots @ shapes
+            is_front = (self.space.mesh.weights[block.vertices[patch.cells, ::2]] == 1).all(axis=1)
             offset = (roots - curve.at(curve.foot(roots))) * is_front[:, None, None]
-            x = x - offset * (1 - patch.table.xi[:, 2:] ** 2)
+            x = x - offset * (1 - patch.rule.points[2, :, None] ** 2)
         self.t, self.frame, z = _charted(curve, x)
         self.t = nearest_turn(curve, self.t, near)
         # θ is continued from the cell's middle, so that the two faces stay apart.
@@ -195,21 +205,21 @@ class _Points:
         assert self.space.mesh.weights is not None
         q = self.space.at_nodes(self.patch.block, self.patch.cells, self.space.mesh.weights)
         return {
-            "q": q @ self.patch.table.values.T,
-            "grad_q": self.turned(self.patch.gradient(q[..., None])[:, :, 0]),
+            "q": self.patch.interpolate(q),
+            "grad_q": self.turned(self.patch.gradient(q)),
         }
 
     def auxiliaries(self, field: FrontField | None) -> Iterator[dict[str, NDArray]]:
         names = ("aux_stress", "aux_u_x", "aux_stress_x", "aux_strain_x")
         for mode in range(3) if field else ():
-            slopes = (0,) if self.patch.labels.size else (0, 1)
+            slopes = (0, 1) if self.patch.facets is None else (0,)
             parts = [part for n in slopes for part in field.mode(mode, self.r, self.theta, n)]  # type: ignore[union-attr]
             yield dict(zip(names, parts, strict=False))
 
-    def fields(self, model: SolidModel, image: Image, u: NDArray, unstressed: NDArray) -> dict[str, Any]:
+    def fields(self, model: Model, u: NDArray, unstressed: NDArray) -> dict[str, Any]:
         patch, regions = self.patch, self.regions
         grad_u = patch.gradient(u[self.nodes]) - unstressed
-        thermal = model.free_strain(image, regions, patch.x) - np.tensordot(STRAINING, unstressed, 2)
+        thermal = model.thermal_strain(regions, patch.x) - np.tensordot(STRAINING, unstressed, 2)
         strain = np.tensordot(grad_u, STRAINING, ((2, 3), (1, 2))) - thermal
         C = model.moduli(regions, patch.x)
         sigma = np.einsum("...st,...t->...s", C, strain) if model.is_graded else strain @ C[:, 0]
@@ -220,10 +230,14 @@ class _Points:
             "stress": self.turned(stress),
             "energy": (sigma * strain).sum(axis=-1) / 2,
         }
-        if patch.labels.size:
+        if patch.facets is not None and patch.normal is not None:
             own = np.einsum("...ik,...k->...i", stress, patch.normal)
-            given = model.traction(image, patch.labels, patch.x, patch.normal)
-            traction = (given - own) @ model.unheld[patch.labels] * (patch.labels != INSIDE)[:, None, None]
+            given = model.traction(patch.facets, patch.x, patch.normal)
+            traction = (
+                (given - own)
+                @ _free_directions(model)[patch.facets]
+                * (patch.facets != INSIDE)[:, None, None]
+            )
             return found | {"normal": self.turned(patch.normal), "traction": self.turned(traction)}
 
         def slope(of: Any, varies: bool, *shape: int) -> NDArray:
@@ -235,8 +249,8 @@ class _Points:
             return np.moveaxis(ahead - behind, (0, 1), (-2, -1)) / (2 * self.step[..., 0])
 
         force = (
-            self.turned(model.body_force(image, regions, patch.x))
-            if model.body_loads
+            self.turned(model.body_force(regions, patch.x))
+            if model.load_case.body_loads
             else np.zeros((3, 1, 1))
         )
         restrained = ((C @ thermal[..., None])[..., 0] * thermal).sum(axis=-1) / 2
@@ -247,18 +261,14 @@ class _Points:
             "hoop_force": 0.0,
             "sigma": np.moveaxis(sigma, -1, 0),
             "elastic_strain": np.moveaxis(strain, -1, 0),
-            "free_strain_slope": slope(
-                lambda *at: model.free_strain(image, *at), bool(model.temperatures), 6
-            ),
+            "free_strain_slope": slope(model.thermal_strain, bool(model.load_case.temperatures), 6),
             "moduli_slope": slope(model.moduli, model.is_graded, 6, 6),
         }
 
     def apparent(self, field: FrontField, u: NDArray) -> tuple[NDArray, NDArray, NDArray]:
         """On a crack's faces, from δ = 8 √(r/2π) FK, whose modes I and II turn by r^(iε)/(1 + 2iε)."""
-        own = (self.space.mesh.surfaces.sides[self.patch.labels] != 0) & (self.patch.labels != INSIDE)
-        delta = (
-            2 * np.sign(self.middle_angle) * self.turned(self.patch.table.values @ u[self.nodes])[[1, 0, 2]]
-        )
+        own = self.patch.crack_side != 0
+        delta = 2 * np.sign(self.middle_angle) * self.turned(self.patch.interpolate(u[self.nodes]))[[1, 0, 2]]
         r, epsilon = self.r[own].ravel(), field.epsilon
         K = np.linalg.solve(field.flexibility, delta[:, own].reshape(3, -1)) / (8 * np.sqrt(r / (2 * np.pi)))
         turned = (K[0] + 1j * K[1]) * (1 + 2j * epsilon) / (np.cosh(np.pi * epsilon) * r ** (1j * epsilon))

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.analysis.solid_solution import SolidSolution
 from fem.fracture.solid_auxiliary import FrontField, front_field
 from fem.fracture.solid_domain import Samples, sample_piece
+from fem.solution import Solution
 from meshes.geometry.crack_front import Curve, Mirror, Straight, joined_spans, nearest_turn
 from meshes.solid.mesh import Piece
 
@@ -39,7 +39,7 @@ class WholeFront:
         return nearest_turn(self.curve, t, float(np.mean(self.span)))
 
 
-def whole_fronts(solution: SolidSolution) -> list[WholeFront]:
+def whole_fronts(solution: Solution) -> list[WholeFront]:
     model, mesh = solution.model, solution.space.mesh
     curves, parts = list(mesh.curves), []
     for piece in mesh.pieces:
@@ -53,7 +53,7 @@ def whole_fronts(solution: SolidSolution) -> list[WholeFront]:
             own.append(Part(piece, field, _signed(samples[first], np.full(3, sign)), edges))
             for mirror in image.mirrors:
                 own[-1] = _mirrored(own[-1], mirror, curves)
-        mirrors = list(model.declared)
+        mirrors = list(model.symmetry_planes)
         plane = Mirror(curve.at(np.array(0.0)), curve.axes[1])
         if is_half and not any(plane.is_same(m, mesh.size) for m in (*mesh.surfaces.mirrors, *mirrors)):
             mirrors.insert(0, plane)

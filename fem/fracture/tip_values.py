@@ -12,6 +12,7 @@ from fem.integrals import j_integral, stress_intensity, t_stress
 from fem.quadrature.rules import given_fields, missed_on_edges, rough_cells
 from fem.quadrature.thin_layers import has_thin_layers
 from fem.solution import Solution
+from meshes.geometry.curves import as_real
 
 GRAIN = 4.4e-16  # of a tip's coordinates: how far rounding moves the vertices about it
 LEAST_BLUR = 5e-12  # of a tip's fan, even at the origin: triangles that are nearly alike share a matrix
@@ -57,7 +58,7 @@ class _Part:
 
 def read_tip(solution: Solution, frame: TipFrame, body_stress: float = 0.0) -> TipReading:
     """`body_stress` is the scale for a tip that the load does not reach."""
-    solutions = [solution, *([solution.out_of_plane] if solution.out_of_plane else [])]
+    solutions = solution.parts
     frames = [replace(frame, model=each.model) for each in solutions]
     parts = [_read_part(*each) for each in zip(solutions, frames, strict=True)]
     plane, root_a = parts[0], np.sqrt(np.pi * frame.tip.a)
@@ -67,7 +68,7 @@ def read_tip(solution: Solution, frame: TipFrame, body_stress: float = 0.0) -> T
     nominal = max(stress, restrained_stress, body_stress) * root_a
     intensity = stress * np.sqrt(np.pi * frame.radius)  # the K that alone would give the stress about the tip
     scale = max(size, SMALL * nominal) if size > NEGLIGIBLE * nominal else nominal
-    E_star = min(each.E_star for each in frames if not each.model.is_idle)
+    E_star = min(each.E_star for each in frames if not each.model.is_unloaded)
     J, J_of_K = sum(part.J for part in parts), sum(part.J_of_K for part in parts)
     grain = (LEAST_BLUR + GRAIN * abs(frame.origin) / frame.radius) * intensity
     if size > FAINT * max(intensity, restrained_stress * root_a):
@@ -85,11 +86,11 @@ def read_tip(solution: Solution, frame: TipFrame, body_stress: float = 0.0) -> T
 
 def _read_part(solution: Solution, frame: TipFrame) -> _Part:
     model = solution.model
-    if model.is_idle or not frame.modes:
+    if model.is_unloaded or not frame.modes:
         return _Part()
     domain = domain_of(solution, frame)
     K = stress_intensity(domain)
-    vector = model.physics.split(np.array(K))
+    vector = as_real(K)[: model.physics.components]
     J_of_K = float(vector @ frame.flexibility @ vector)
     J = j_integral(domain) if has_own_J(domain) else J_of_K
     quadrature = missed_on_edges(model, solution.space.order, frame.origin)
@@ -113,7 +114,7 @@ def rms_stress(solution: Solution) -> float:
     patch = solution.space.patch(
         np.arange(len(solution.model.mesh.triangles)), triangle_rule(solution.space.order, 1)
     )
-    return float(np.sqrt(np.average((solution.stresses(patch) ** 2).sum(axis=0), weights=patch.area)))
+    return float(np.sqrt(np.average((solution.stresses(patch) ** 2).sum(axis=0), weights=patch.weights)))
 
 
 def _ring_stress(domain: Domain) -> float:
@@ -121,17 +122,19 @@ def _ring_stress(domain: Domain) -> float:
 
 
 def _thermal_stress(solution: Solution, domain: Domain) -> float:
-    if not solution.model.temperatures:
+    if not solution.model.load_case.temperatures:
         return 0.0
     patch = solution.space.patch(domain.cells, solution.space.rule())
-    return float(np.average(abs(given_fields(solution.model, patch)[..., 0]), weights=patch.area))
+    return float(np.average(abs(given_fields(solution.model, patch)[..., 0]), weights=patch.weights))
 
 
 def _stress_of_motion(solution: Solution, frame: TipFrame) -> float:
     model = solution.model
-    if not any(callable(restraint.value) or restraint.value for restraint in model.restraints):
+    if not any(callable(value) or value for value in map(model.prescribed_value, model.dirichlet)):
         return 0.0
-    return float(MOVED * frame.E_star * abs(solution.u[: len(model.mesh.z)]).max() / model.mesh.size)
+    return float(
+        MOVED * frame.E_star * np.linalg.norm(solution.u[: len(model.mesh.z)], axis=1).max() / model.mesh.size
+    )
 
 
 def change(coarse: TipReading, fine: TipReading) -> float:

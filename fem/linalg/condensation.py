@@ -1,39 +1,47 @@
 """Solves a positive definite system given by its element matrices, interior unknowns first."""
 
 from collections.abc import Callable, Iterable
-from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fem.assembly.constraints import Constraints
-from fem.assembly.couplings import Coupler
-from fem.elements.plane_space import Space
+from fem.assembly.couplings import CoupledSystem
+from fem.elements.plane_space import TriangleSpace
 from fem.linalg import plane_kernels
 from fem.linalg.plane_cholesky import Multifrontal, SingularSystem
+from meshes.geometry.curves import as_complex, as_real
 
 PASSES = 8
 SETTLED = 1e-7  # what a correction of this relative size leaves is about its square
 
 
-class CondensedSystem:
+class CondensedSystem(CoupledSystem):
     """`batches` hold one matrix for each kind of triangle; by default each triangle is its own kind.
 
     A matrix is indexed by 2·function + component, or by each of those. `rigid` says which of
     the two translations and the rotation cost no energy. In `anchored` matrices the first vertex's unknowns
-    move the whole element, and the other two vertices' are relative to them.
+    move the whole element, and the other two vertices' are relative to them. A solve takes up to
+    `passes` steps of iterative refinement. Inside, each function's two unknowns are packed as x + iy.
     """
 
     def __init__(
         self,
-        space: Space,
+        space: TriangleSpace,
         constraints: Constraints,
         batches: Iterable[NDArray],
         kind: NDArray | None = None,
         rigid: tuple[bool, bool, bool] = (True, True, True),
         anchored: bool = False,
+        passes: int = PASSES,
     ) -> None:
         self.space, self.constraints, self.rigid, self.anchored = space, constraints, rigid, anchored
+        self.modes, self.means, self.size, self.passes = (
+            constraints.modes,
+            constraints.means,
+            space.size,
+            passes,
+        )
         self.kind = np.arange(len(space.mesh.triangles)) if kind is None else kind
         n, b = space.cell_dofs.shape[1], 3 * space.order  # an element's functions: all, and on its boundary
         kinds, block = self.kind.max() + 1, plane_kernels.workspace(2 * n)
@@ -50,26 +58,24 @@ class CondensedSystem:
         self.shapes = space.shapes(np.arange(len(self.kind)))[1]
         self.factor = Multifrontal(space.fronts, self.outer, *self._in_frames(), constraints.is_fixed)
 
-    def solve(self, load: NDArray, prescribed: bool = True, passes: int = PASSES) -> NDArray:
-        """The displacement under a load vector; with the supports at rest unless `prescribed`."""
-        held, plain = self.constraints, partial(self._solve, passes=passes)
-        coupler = Coupler(held.modes, held.means, self.space.size, plain, self.reactions)
-        return coupler(load, prescribed * held.displacement, prescribed * held.targets)
+    def solve_increment(self, load: NDArray) -> NDArray:
+        """Return the displacement under a load vector, with the supports at rest."""
+        return self.solve(load, np.zeros_like(load[: self.space.skeleton_size]), np.zeros(len(self.means)))
 
-    def _solve(self, load: NDArray, displacement: NDArray, passes: int) -> NDArray:
+    def solve_fixed(self, load: NDArray, displacement: NDArray) -> NDArray:
         frame = self.constraints.frame
         u = np.zeros(self.space.size, dtype=complex)
-        skeleton, (skeleton_load, y) = u[: len(frame)], self._condensed(load)
-        skeleton += displacement
+        skeleton, (skeleton_load, y) = u[: len(frame)], self._condensed(_packed(load))
+        skeleton += _packed(displacement)
         # The second pass removes the rounding error that a large rigid motion leaves in tiny elements.
         # Long arms on a short ligament need more.
-        for done in range(passes):
+        for done in range(self.passes):
             residual = (skeleton_load - (self.resistance(skeleton) if skeleton.any() else 0)) / frame
             skeleton += frame * (step := self.factor.solve(residual))
             if done and abs(step).max() <= SETTLED * abs(skeleton).max():
                 break
         u[self.inner] = self._through_interiors(plane_kernels.backwards, y, self._relative(skeleton))[0]
-        return u
+        return as_real(u)[:, : load.shape[1]]
 
     def resistance(self, u: NDArray) -> NDArray:
         """The internal force on each vertex and edge function, where no load acts on the interiors."""
@@ -78,8 +84,7 @@ class CondensedSystem:
         return self._assembled(forces)
 
     def reactions(self, u: NDArray, load: NDArray) -> NDArray:
-        """What the supports must exert on each vertex and edge function."""
-        return self.resistance(u) - self._condensed(load)[0]
+        return as_real(self.resistance(_packed(u)) - self._condensed(_packed(load))[0])[:, : u.shape[1]]
 
     def _condensed(self, load: NDArray) -> tuple[NDArray, NDArray]:
         """The load as the vertex and edge functions feel it, and L⁻¹ times that on the interiors."""
@@ -132,3 +137,8 @@ class CondensedSystem:
             own = (own.view(complex) / frames[turned, None, :]).view(float).swapaxes(1, 2).copy()
         kind[turned] = len(matrices) + np.arange(len(turned))
         return np.concatenate([matrices, own]), kind
+
+
+def _packed(vector: NDArray) -> NDArray:
+    """Return x + iy of each row. Out of the plane there is one component, and the second unknown is spare."""
+    return as_complex(vector) if vector.shape[1] == 2 else vector[:, 0].astype(complex)

@@ -11,7 +11,7 @@ from scipy.linalg import eigh
 from scipy.sparse import csc_array, diags_array
 from scipy.sparse.linalg import eigsh
 
-from fem.elements.solid_space import Space
+from fem.elements.solid_space import SolidSpace
 from meshes.solid.mesh import SolidMesh
 
 MODES = 3
@@ -26,7 +26,7 @@ Mergers = list[tuple[int, int]]  # pairs of cells or of earlier mergers, which a
 
 @lru_cache(1)  # two orders in a row often share a mesh
 def mergers_of(mesh: SolidMesh) -> Mergers:
-    cell_nodes = [row for numbers in Space(mesh, TYPICAL_ORDER).numbers for row in numbers.tolist()]
+    cell_nodes = [row for numbers in SolidSpace(mesh, TYPICAL_ORDER).numbers for row in numbers.tolist()]
     return rotated(dissected(mesh), cell_nodes)
 
 

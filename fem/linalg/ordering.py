@@ -7,7 +7,7 @@ from itertools import accumulate, chain
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.elements.solid_space import Space
+from fem.elements.solid_space import SolidSpace
 from fem.linalg.dissection import mergers_of
 
 AN_ENTRY = 60  # operations that take as long as it does to gather one
@@ -92,7 +92,7 @@ class Plan:
         return 8 * self.layout[2]
 
 
-def plan_elimination(space: Space) -> Plan:
+def plan_elimination(space: SolidSpace) -> Plan:
     mergers, count = mergers_of(space.mesh), space.mesh.cell_count
     # Number the cells along the tree. A node goes at the last merger between its first cell and its last.
     size = [1] * count

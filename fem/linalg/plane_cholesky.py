@@ -7,9 +7,9 @@ solver does. Vectors hold one complex number, x + iy, for each function.
 import numpy as np
 from numpy.typing import NDArray
 
+from fem.errors import ModelError
 from fem.linalg import plane_kernels
 from fem.linalg.frontal_matrices import Fronts
-from fem.problem import ModelError
 
 
 class SingularSystem(ModelError):

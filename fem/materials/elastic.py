@@ -1,6 +1,7 @@
-"""Linear elastic materials. Each gives its compliance, with the strains (ε_xx, ε_yy, γ_xy, ε_zz).
+"""Linear elastic materials. Each gives its stiffness at points x, for the strains (ε_xx, ε_yy, γ_xy, ε_zz).
 
-Matrices have their components last. `expansion` is the strain for one degree, and `density` is for spin.
+Points have the shape (..., dim), and matrices have their components last.
+`expansion` is the strain for one degree, and `density` is for spin.
 """
 
 from collections.abc import Sequence
@@ -13,14 +14,28 @@ from numpy.typing import NDArray
 from analytic.elasticity import Plane, kolosov, plane_modulus, shear_modulus
 from fem.errors import ModelError
 from fem.fields import Scalar, sample
-from meshes.geometry.shapes import place
+from meshes.messages import Message, Quantity, position
 
 SOFTEST, STIFFEST = 1e-30, 1e30
 
 
 @dataclass(frozen=True)
 class Material:
-    """Isotropic, with uniform moduli."""
+    """An isotropic material with uniform moduli.
+
+    Args:
+        E: Young's modulus, in Pa.
+        nu: Poisson's ratio.
+        expansion: The coefficient of thermal expansion in 1/K, or a function of position.
+        density: The density in kg/m³, or a function of position. Only a spin needs it.
+
+    Raises:
+        ModelError: If the moduli are not those of a stable material.
+
+    Example:
+        >>> Material(260e9, 0.3).mu
+        100000000000.0
+    """
 
     E: float
     nu: float
@@ -31,7 +46,9 @@ class Material:
         if callable(self.E) or callable(self.nu):
             raise ModelError("a Material's E and nu are numbers; for moduli that vary, use Graded")
         if not SOFTEST < self.E < STIFFEST:
-            raise ModelError(f"E must be positive and finite (1e-30 to 1e30), not {self.E:g} Pa")
+            raise ModelError(
+                Message("E must be positive and finite (1e-30 to 1e30), not {}", Quantity(self.E, "Pa"))
+            )
         if not -1 < self.nu <= 0.5:
             raise ModelError(f"nu must lie in −1 < nu ≤ 0.5, not {self.nu:g}")
 
@@ -60,25 +77,32 @@ class Material:
     def varies(self) -> bool:
         return False
 
-    def at(self, z: complex) -> "Material":
-        """The uniform moduli of this point."""
+    def at(self, x: NDArray) -> "Material":
+        """Return the uniform material that has the moduli of this point."""
         return Material(self.E, self.nu)
 
-    def stiffness(self, z: NDArray, plane: str) -> NDArray:
-        return _isotropic(np.full(z.shape, self.lame(plane)), np.full(z.shape, self.mu), plane)
+    def stiffness(self, x: NDArray, plane: str) -> NDArray:
+        return _isotropic(np.full(x.shape[:-1], self.lame(plane)), np.full(x.shape[:-1], self.mu), plane)
 
-    def shear_stiffness(self, z: NDArray) -> NDArray:
-        """From (γ_xz, γ_yz) to (σ_xz, σ_yz)."""
-        return np.full((*z.shape, 1, 1), self.mu) * np.eye(2)
+    def shear_stiffness(self, x: NDArray) -> NDArray:
+        """Return the matrix from (γ_xz, γ_yz) to (σ_xz, σ_yz), shape (..., 2, 2)."""
+        return np.full((*x.shape[:-1], 1, 1), self.mu) * np.eye(2)
 
-    def swelling(self, z: NDArray) -> NDArray:
-        """The free strain for one degree."""
-        return _expansions([self.expansion], z)[0, ..., None] * [1, 1, 0, 1]
+    def thermal_expansion(self, x: NDArray) -> NDArray:
+        """Return the thermal strain for one degree, shape (..., 4)."""
+        return _expansions([self.expansion], x)[0, ..., None] * [1, 1, 0, 1]
 
 
 @dataclass(frozen=True)
 class Graded:
-    """Isotropic, with moduli that are continuous functions of x and y."""
+    """An isotropic material whose moduli are continuous functions of position.
+
+    Its arguments are those of `Material`, and any of them may be a function.
+
+    Example:
+        >>> Graded(lambda x, y: 1 + x, 0.3).at(np.array([1.0, 0.0])).E
+        2.0
+    """
 
     E: Scalar
     nu: Scalar
@@ -89,33 +113,35 @@ class Graded:
     def varies(self) -> bool:
         return True
 
-    def at(self, z: complex) -> Material:
-        E, nu = self._moduli(np.array([z]))
+    def at(self, x: NDArray) -> Material:
+        E, nu = self._moduli(np.array([x], dtype=float))
         return Material(float(E[0]), float(nu[0]))
 
-    def stiffness(self, z: NDArray, plane: str) -> NDArray:
-        E, nu = self._moduli(z)
+    def stiffness(self, x: NDArray, plane: str) -> NDArray:
+        E, nu = self._moduli(x)
         if plane == "stress":
             return _isotropic(E * nu / (1 - nu**2), E / (2 + 2 * nu), plane)
-        _require(nu < 0.5, z, "nu = 0.5 is incompressible, but in plane stress; use nu < 0.5", varies=True)
+        _require(nu < 0.5, x, "nu = 0.5 is incompressible, but in plane stress; use nu < 0.5", varies=True)
         return _isotropic(E * nu / ((1 + nu) * (1 - 2 * nu)), E / (2 + 2 * nu), plane)
 
-    def shear_stiffness(self, z: NDArray) -> NDArray:
-        E, nu = self._moduli(z)
+    def shear_stiffness(self, x: NDArray) -> NDArray:
+        E, nu = self._moduli(x)
         return (E / (2 + 2 * nu))[..., None, None] * np.eye(2)
 
-    def swelling(self, z: NDArray) -> NDArray:
-        return _expansions([self.expansion], z)[0, ..., None] * [1, 1, 0, 1]
+    def thermal_expansion(self, x: NDArray) -> NDArray:
+        return _expansions([self.expansion], x)[0, ..., None] * [1, 1, 0, 1]
 
-    def _moduli(self, z: NDArray) -> tuple[NDArray, NDArray]:
-        nu = sample(self.nu, z, "nu")[0]
-        _require((nu > -1) & (nu <= 0.5), z, "nu must lie in −1 < nu ≤ 0.5", callable(self.nu))
-        return _modulus(self, "E", z), nu
+    def _moduli(self, x: NDArray) -> tuple[NDArray, NDArray]:
+        nu = sample(self.nu, x, "nu")[0]
+        _require((nu > -1) & (nu <= 0.5), x, "nu must lie in −1 < nu ≤ 0.5", callable(self.nu))
+        return _modulus(self, "E", x), nu
 
 
 @dataclass(frozen=True)
 class Orthotropic:
-    """Axis 1 lies `angle` degrees from x, and axis 3 out of the plane. ν_ij = −ε_j/ε_i under σ_i alone.
+    """An orthotropic material. Moduli are in Pa, and any constant may be a function of position.
+
+    Axis 1 lies `angle` degrees from x, and axis 3 out of the plane. ν_ij = −ε_j/ε_i under σ_i alone.
 
     Plane strain and axisymmetry need E3, nu13 and nu23; loads out of the plane need G13 and G23.
     `expansion` is one coefficient, or one for each of the three axes.
@@ -144,7 +170,7 @@ class Orthotropic:
         if isinstance(self.expansion, Sequence) and len(self.expansion) != 3:
             raise ModelError("an orthotropic material's expansion is one coefficient, or three")
         if not self.varies:
-            anywhere = np.zeros(1, dtype=complex)
+            anywhere = np.zeros((1, 2))
             self.stiffness(anywhere, "stress" if None in (self.E3, self.nu13, self.nu23) else "strain")
             for name in ("E3", "G13", "G23"):
                 if getattr(self, name) is not None:
@@ -154,65 +180,68 @@ class Orthotropic:
     def varies(self) -> bool:
         return any(map(callable, self._elastic().values()))
 
-    def at(self, z: complex) -> "Orthotropic":
+    def at(self, x: NDArray) -> "Orthotropic":
         here: dict[str, Any] = {
-            name: float(sample(value, np.array([z]), name)[0, 0]) for name, value in self._elastic().items()
+            name: float(sample(value, np.array([x], dtype=float), name)[0, 0])
+            for name, value in self._elastic().items()
         }
         return replace(self, **here, expansion=None, density=None)
 
-    def stiffness(self, z: NDArray, plane: str) -> NDArray:
-        if z.size > 1 and not self.varies:
-            return np.broadcast_to(self.stiffness(z.ravel()[:1], plane)[0], (*z.shape, 4, 4))
-        E1, E2, G12 = (_modulus(self, name, z) for name in ("E1", "E2", "G12"))
+    def stiffness(self, x: NDArray, plane: str) -> NDArray:
+        if x.size > x.shape[-1] and not self.varies:
+            return np.broadcast_to(
+                self.stiffness(x.reshape(-1, x.shape[-1])[:1], plane)[0], (*x.shape[:-1], 4, 4)
+            )
+        E1, E2, G12 = (_modulus(self, name, x) for name in ("E1", "E2", "G12"))
         n = 3 if plane == "stress" else 4
-        S = np.zeros((*z.shape, n, n))
+        S = np.zeros((*x.shape[:-1], n, n))
         S[..., 0, 0], S[..., 1, 1], S[..., 2, 2] = 1 / E1, 1 / E2, 1 / G12
-        S[..., 0, 1] = S[..., 1, 0] = -sample(self.nu12, z, "nu12")[0] / E1
-        S[..., 0, 2] = S[..., 2, 0] = sample(self.eta1, z, "eta1")[0] / E1
-        S[..., 1, 2] = S[..., 2, 1] = sample(self.eta2, z, "eta2")[0] / E2
+        S[..., 0, 1] = S[..., 1, 0] = -sample(self.nu12, x, "nu12")[0] / E1
+        S[..., 0, 2] = S[..., 2, 0] = sample(self.eta1, x, "eta1")[0] / E1
+        S[..., 1, 2] = S[..., 2, 1] = sample(self.eta2, x, "eta2")[0] / E2
         if n == 4:
             state = "plane strain" if plane == "strain" else "an axisymmetric body"
-            _, nu13, nu23 = self._given(("E3", "nu13", "nu23"), z, state)
-            S[..., 3, 3] = 1 / _modulus(self, "E3", z)
+            _, nu13, nu23 = self._given(("E3", "nu13", "nu23"), x, state)
+            S[..., 3, 3] = 1 / _modulus(self, "E3", x)
             S[..., 0, 3] = S[..., 3, 0] = -nu13 / E1
             S[..., 1, 3] = S[..., 3, 1] = -nu23 / E2
-            S[..., 2, 3] = S[..., 3, 2] = sample(self.eta3, z, "eta3")[0] * S[..., 3, 3]
+            S[..., 2, 3] = S[..., 3, 2] = sample(self.eta3, x, "eta3")[0] * S[..., 3, 3]
         scale = np.sqrt(np.diagonal(S, axis1=-2, axis2=-1))
         least = np.linalg.eigvalsh(S / scale[..., None] / scale[..., None, :])[..., 0]
         message = "the orthotropic material is not positive definite: a Poisson's ratio is too large for its "
-        _require(least > 1e-9, z, f"{message}moduli (nu12² must be less than E1/E2, and so on)", self.varies)
-        R = strain_rotation(self._angle(z))[..., :n, :n]
-        C = np.zeros((*z.shape, 4, 4))
+        _require(least > 1e-9, x, f"{message}moduli (nu12² must be less than E1/E2, and so on)", self.varies)
+        R = strain_rotation(self._angle(x))[..., :n, :n]
+        C = np.zeros((*x.shape[:-1], 4, 4))
         C[..., :n, :n] = R.swapaxes(-1, -2) @ np.linalg.inv(S) @ R
         return C
 
-    def shear_stiffness(self, z: NDArray) -> NDArray:
-        self._given(("G13", "G23"), z, "a load out of the plane")
-        c, s = np.cos(self._angle(z)), np.sin(self._angle(z))
+    def shear_stiffness(self, x: NDArray) -> NDArray:
+        self._given(("G13", "G23"), x, "a load out of the plane")
+        c, s = np.cos(self._angle(x)), np.sin(self._angle(x))
         axes = np.stack([c, s], axis=-1), np.stack([-s, c], axis=-1)
         along, across = (
-            _modulus(self, name, z)[..., None, None] * axis[..., None] * axis[..., None, :]
+            _modulus(self, name, x)[..., None, None] * axis[..., None] * axis[..., None, :]
             for name, axis in zip(("G13", "G23"), axes, strict=True)
         )
         return along + across
 
-    def swelling(self, z: NDArray) -> NDArray:
+    def thermal_expansion(self, x: NDArray) -> NDArray:
         given = self.expansion if isinstance(self.expansion, Sequence) else [self.expansion] * 3
-        first, second, third = _expansions(given, z)
+        first, second, third = _expansions(given, x)
         own = np.stack([first, second, 0 * first, third], axis=-1)
-        return (strain_rotation(-self._angle(z)) @ own[..., None])[..., 0]
+        return (strain_rotation(-self._angle(x)) @ own[..., None])[..., 0]
 
-    def _angle(self, z: NDArray) -> NDArray:
-        return np.radians(sample(self.angle, z, "the material's angle")[0])
+    def _angle(self, x: NDArray) -> NDArray:
+        return np.radians(sample(self.angle, x, "the material's angle")[0])
 
     def _elastic(self) -> dict[str, Scalar]:
         names = (field.name for field in fields(self) if field.name not in ("expansion", "density"))
         return {name: getattr(self, name) for name in names if getattr(self, name) is not None}
 
-    def _given(self, names: tuple[str, ...], z: NDArray, purpose: str) -> list[NDArray]:
+    def _given(self, names: tuple[str, ...], x: NDArray, purpose: str) -> list[NDArray]:
         if missing := [name for name in names if getattr(self, name) is None]:
             raise ModelError(f"the orthotropic material needs {', '.join(missing)} for {purpose}")
-        return [sample(getattr(self, name), z, name)[0] for name in names]
+        return [sample(getattr(self, name), x, name)[0] for name in names]
 
 
 AnyMaterial = Material | Graded | Orthotropic
@@ -224,7 +253,7 @@ def state_at_tip(plane: str) -> Plane:
 
 
 def strain_rotation(angle: NDArray) -> NDArray:
-    """Takes a strain to axes that are turned by this angle."""
+    """Return the matrix (..., 4, 4) that takes a strain to axes that are turned by this angle."""
     c, s, o = np.cos(angle), np.sin(angle), np.zeros_like(angle)
     rows = [[c * c, s * s, c * s, o], [s * s, c * c, -c * s, o], [-2 * c * s, 2 * c * s, c * c - s * s, o]]
     return np.moveaxis(np.array([*rows, [o, o, o, o + 1]]), (0, 1), (-2, -1))
@@ -237,20 +266,20 @@ def _isotropic(lame: NDArray, mu: NDArray, plane: str) -> NDArray:
     )
 
 
-def _modulus(material: Graded | Orthotropic, name: str, z: NDArray) -> NDArray:
+def _modulus(material: Graded | Orthotropic, name: str, x: NDArray) -> NDArray:
     given = getattr(material, name)
-    value = sample(given, z, name)[0]
+    value = sample(given, x, name)[0]
     is_sound = (value > SOFTEST) & (value < STIFFEST)
-    _require(is_sound, z, f"the material is not positive definite: {name} must be positive", callable(given))
+    _require(is_sound, x, f"the material is not positive definite: {name} must be positive", callable(given))
     return value
 
 
-def _expansions(given: Sequence[Scalar | None], z: NDArray) -> NDArray:
+def _expansions(given: Sequence[Scalar | None], x: NDArray) -> NDArray:
     if any(each is None for each in given):
         raise ModelError("a temperature needs each material's `expansion`, its coefficient of expansion")
-    return np.array([sample(each or 0.0, z, "the expansion")[0] for each in given])
+    return np.array([sample(each or 0.0, x, "the expansion")[0] for each in given])
 
 
-def _require(holds: NDArray, z: NDArray, message: str, varies: bool) -> None:
+def _require(holds: NDArray, x: NDArray, message: str, varies: bool) -> None:
     if not holds.all():
-        raise ModelError(f"at {place(z[~holds][0])}, {message}" if varies else message)
+        raise ModelError(Message("at {}, {}", position(x[~holds][0]), message) if varies else message)

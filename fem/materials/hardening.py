@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import ClassVar
 
-from fem.problem import ModelError
+from fem.errors import ModelError
+from meshes.messages import Message, Quantity
 
 LAWS = ("power", "ramberg-osgood")
 LARGEST_EXPONENT = 20
@@ -29,9 +30,13 @@ class Hardening:
             raise ModelError(f"law must be {' or '.join(map(repr, LAWS))}, not {self.law!r}")
         if not 1 <= self.n <= LARGEST_EXPONENT:
             raise ModelError(f"n must lie between 1 and {LARGEST_EXPONENT}, not {self.n:g}")
-        for name, unit in (("sigma0", " Pa"), ("alpha", "")):
+        for name, unit in (("sigma0", "Pa"), ("alpha", "")):
             if not 0 < getattr(self, name) < math.inf:
-                raise ModelError(f"{name} must be positive and finite, not {getattr(self, name):g}{unit}")
+                raise ModelError(
+                    Message(
+                        "{} must be positive and finite, not {}", name, Quantity(getattr(self, name), unit)
+                    )
+                )
 
 
 @dataclass(frozen=True)

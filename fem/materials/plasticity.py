@@ -21,7 +21,7 @@ from numpy.typing import NDArray
 
 from fem.materials.elastic import Material
 from fem.materials.hardening import Hardening
-from fem.preprocess.plane import Model
+from fem.model import Model
 
 if TYPE_CHECKING:
     from fem.materials.regions import AnyLaw

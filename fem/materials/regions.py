@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from fem.materials.elastic import Material
 from fem.materials.hardening import ByRegion, FlowCurve, Hardening
 from fem.materials.plasticity import Law, Response, hooke_of
-from fem.preprocess.plane import Model
+from fem.model import Model
 
 TABLE_EXPONENT = 16  # a table is approached in as many stages as this n is
 LEAST_SLOPE = 1e-6  # of 3G, added to a table: a plateau would leave the strain undecided

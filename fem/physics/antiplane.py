@@ -6,20 +6,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fem.materials.elastic import AnyMaterial
-from fem.physics.kind import Physics
+from fem.physics.kind import Physics, combine
+from fem.physics.plane import PLANE
 
 
-def strain(u: Any, x: NDArray) -> NDArray:
+def strain(u: Any, radius: NDArray) -> NDArray:
     """γ_xz and γ_yz."""
     return u.grad[0]
 
 
-def moduli(material: AnyMaterial, z: NDArray, plane: str) -> NDArray:
-    return material.shear_stiffness(z)
+def moduli(material: AnyMaterial, x: NDArray, plane: str) -> NDArray:
+    return material.shear_stiffness(x)
 
 
-def motions(z: NDArray, offset: NDArray, size: float) -> list[NDArray]:
-    return [np.ones_like(z)]
+def rigid_modes(x: NDArray, origin: NDArray, size: float) -> NDArray:
+    """The translation along z."""
+    return np.ones((*x.shape[:-1], 1, 1))
 
 
-ANTIPLANE = Physics(1, strain, moduli, motions, rigid=(True, False, False))
+ANTIPLANE = Physics(slice(2, 3), slice(4, 6), strain, moduli, rigid_modes, rigid=(True, False, False))
+PLANE_WITH_MODE_III = combine(PLANE, ANTIPLANE)

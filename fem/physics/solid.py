@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fem.materials.elastic import AnyMaterial
-from fem.physics.kind import Physics
+from fem.physics.kind import Physics, block_diagonal
 
 
-def strain(u: Any, x: NDArray) -> NDArray:
+def strain(u: Any, radius: NDArray) -> NDArray:
     """ε_xx, ε_yy, γ_xy, ε_zz, γ_xz and γ_yz."""
     du = u.grad
     return np.array(
@@ -17,15 +17,20 @@ def strain(u: Any, x: NDArray) -> NDArray:
     )
 
 
-def moduli(material: AnyMaterial, z: NDArray, plane: str) -> NDArray:
-    C = np.zeros((*z.shape, 6, 6))
-    C[..., :4, :4], C[..., 4:, 4:] = material.stiffness(z, "strain"), material.shear_stiffness(z)
-    return C
+def moduli(material: AnyMaterial, x: NDArray, plane: str) -> NDArray:
+    return block_diagonal(material.stiffness(x, "strain"), material.shear_stiffness(x))
 
 
-def motions(x: NDArray, offset: NDArray, size: float) -> list[NDArray]:
-    """Here a point's three coordinates come last."""
-    return [axis + 0 * x for axis in np.eye(3)] + [np.cross(axis, offset / size) for axis in np.eye(3)]
+def rigid_modes(x: NDArray, origin: NDArray, size: float) -> NDArray:
+    """The translations along x, y and z, and the rotations about them."""
+    modes = np.zeros((*x.shape, 6))
+    modes[..., :3] = np.eye(3)
+    modes[..., 3:] = np.tensordot(
+        (x - origin) / size, np.cross(np.eye(3)[:, None], np.eye(3)), (-1, 1)
+    ).swapaxes(-1, -2)
+    return modes
 
 
-SOLID = Physics(3, strain, moduli, motions)
+SOLID = Physics(slice(0, 3), slice(0, 6), strain, moduli, rigid_modes, dim=3)
+
+STRAINING = SOLID.gradient_operator

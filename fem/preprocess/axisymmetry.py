@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fem.errors import ModelError
-from meshes.geometry.shapes import place
+from meshes.messages import Message, position
 from meshes.plane.mesh import TriangleMesh
 
 AXIS = "#axis"
@@ -15,14 +15,17 @@ def with_axis(mesh: TriangleMesh) -> TriangleMesh:
     z, _ = mesh.along(mesh.boundary, np.linspace(0, 1, 33))
     if (least := z.ravel()[z.real.argmin()]).real < -_slack(mesh):
         raise ModelError(
-            f"the point {place(least)} is at a negative radius: in an axisymmetric body x is the radius, and "
-            "the section lies to the right of the y axis"
+            Message(
+                "the point {} is at a negative radius: in an axisymmetric body x is the radius, and "
+                "the section lies to the right of the y axis",
+                position(least),
+            )
         )
     if (near := (abs(mesh.z.real) <= _slack(mesh)) & (mesh.z.real != 0)).any():
         mesh = mesh.moved(np.where(near, 1j * mesh.z.imag, mesh.z))
     for tip in mesh.tips:
         if not mesh.z[tip.vertex].real:
-            raise ModelError(f"the crack tip at {place(mesh.z[tip.vertex])} is on the axis")
+            raise ModelError(Message("the crack tip at {} is on the axis", position(mesh.z[tip.vertex])))
     return mesh.with_facet_sets({AXIS: mesh.edges[mesh.boundary[on_axis(mesh, mesh.boundary)]]})
 
 

@@ -1,24 +1,32 @@
-"""Ties a problem's couplings to its mesh, as restraints."""
+"""Ties a problem's couplings to its mesh, as Dirichlet conditions."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fem.assembly.couplings import Follower, carried_along, motion_fields, motions_left
-from fem.assembly.rigid_body import Restraint
+from fem.boundary_conditions import AXES, Coupling, Dirichlet, spatial
+from fem.errors import ModelError
+from fem.fields import Scalar, sample
 from fem.preprocess.selection import Places
-from fem.problem import Coupling, ModelError, sample
-from meshes.geometry.curves import cross, dot
-from meshes.geometry.shapes import place
+from meshes.geometry.curves import as_real, cross, dot
+from meshes.messages import Message, position
 from meshes.plane.mesh import TriangleMesh
 
 
-def coupling_restraints(
-    coupling: Coupling, name: str, places: Places, sets: dict[str, NDArray], others: Sequence[Restraint]
-) -> list[Restraint]:
-    """`others` are the plain supports, which hold a rigid stretch wherever they touch it."""
+def coupling_conditions(
+    coupling: Coupling,
+    name: str,
+    places: Places,
+    sets: dict[str, NDArray],
+    others: Mapping[Dirichlet, Scalar],
+) -> dict[Dirichlet, Scalar]:
+    """Return the coupling's conditions with their values.
+
+    `others` are those of the plain supports, which hold a rigid coupling wherever they touch it.
+    """
     mesh, about = places.mesh, complex(*coupling.about)
     edges, points = places.coupled(coupling.on, name)
     sets |= {f"#{name}": mesh.edges[edges]} if edges.size else {}
@@ -26,12 +34,14 @@ def coupling_restraints(
     held = {k: value for k, value in enumerate(given) if value is not None}
     if not coupling.rigid:
         for vertex in points:
-            raise ModelError(f"{name} is a mean over edges, and its node {place(mesh.z[vertex])} has none")
+            raise ModelError(
+                Message("{} is a mean over edges, and its node {} has none", name, position(mesh.z[vertex]))
+            )
         follower = Follower(about, False, np.empty((0, 3)))
-        return [
-            Restraint((1 + 0j, 1j, 0j)[k], value, f"#{name}", owner=name, follower=follower)
-            for k, value in held.items()
-        ]
+        axes = AXES[0], AXES[1], np.zeros(3)
+        return {
+            Dirichlet(axes[k], f"#{name}", owner=name, follower=follower): value for k, value in held.items()
+        }
 
     along = complex(*coupling.along) if coupling.along else 0j
     directions = [along / abs(along)] if along else [1 + 0j, 1j]
@@ -46,13 +56,15 @@ def coupling_restraints(
     if found is None:
         raise ModelError(f"{name} is rigid, and cannot move as the supports that touch it prescribe")
     motion, free = found
-    restraints = []
+    conditions: dict[Dirichlet, Scalar] = {}
     for direction in directions:
         value = carried_along(direction, about, motion) if motion.any() else 0.0
-        each = Restraint(direction, value, owner=name, follower=Follower(about, True, free))
-        restraints += [replace(each, facet_set=f"#{name}")] if edges.size else []
-        restraints += [replace(each, vertices=points)] if points.size else []
-    return restraints
+        condition = Dirichlet(spatial(direction), owner=name, follower=Follower(about, True, free))
+        if edges.size:
+            conditions[replace(condition, facet_set=f"#{name}")] = value
+        if points.size:
+            conditions[replace(condition, vertices=points)] = value
+    return conditions
 
 
 def _touching(
@@ -60,13 +72,15 @@ def _touching(
     vertices: NDArray,
     directions: list[complex],
     about: complex,
-    others: Sequence[Restraint],
+    others: Mapping[Dirichlet, Scalar],
 ) -> tuple[list[NDArray], list[NDArray]]:
     """The conditions that other supports put on the motion: rows, and their values."""
     rows, values = [], []
-    for other in others:
-        if len(directions) == 2 or abs(cross(other.direction, directions[0])) < 1e-9:
+    for other, value in others.items():
+        if not other.in_plane:
+            continue
+        if len(directions) == 2 or abs(cross(other.in_plane, directions[0])) < 1e-9:
             z = mesh.z[np.intersect1d(other.held_vertices(mesh), vertices)]
-            rows.append(dot(other.direction, motion_fields(z, about)))
-            values.append(sample(other.value, z, "a displacement")[0])
+            rows.append(dot(other.in_plane, motion_fields(z, about)))
+            values.append(sample(value, as_real(z), "a displacement")[0])
     return rows, values

@@ -12,17 +12,18 @@ from fem.analysis.coarsening import coarsened
 from fem.analysis.geometry_error import relative_departure
 from fem.analysis.mesh_sequences import RING_RATIO, WIDEST_SECTOR
 from fem.analysis.singularities import strengths
-from fem.analysis.solid_model import EdgeLengths, Hold, PointForce, SolidModel
-from fem.assembly.constraints import pinned, unpinned
-from fem.assembly.rigid_body import repeats
+from fem.assembly.constraints import is_implied, pinned, unpinned
+from fem.boundary_conditions import Dirichlet, Symmetry
 from fem.errors import ModelError
 from fem.fracture.front import TipFrame, tip_frames
+from fem.loads import PointForce
 from fem.model import Model
-from fem.preprocess.flawed import directions
+from fem.physics.solid import SOLID
+from fem.preprocess.flawed import EdgeLengths, directions, solid_load_case
 from fem.preprocess.plane import prepare
 from fem.preprocess.sections import section_of, varying_along_z
-from fem.problem import Problem, SurfaceLoad, Symmetry
-from meshes.geometry.crack_front import Mirror
+from fem.problem import Problem
+from meshes.messages import Message, length
 from meshes.plane import refinement
 from meshes.plane.boundary_segments import Sizing
 from meshes.plane.refinement import narrowed, split_edges
@@ -36,65 +37,63 @@ UNDER_A_FORCE = 2  # rings
 THINNEST = 1e-4  # the thickness over the largest triangle's side; below it rounding takes over
 
 
-def prepare_extruded(problem: Problem, sizes: EdgeLengths) -> SolidModel:
+def prepare_extruded(problem: Problem, sizes: EdgeLengths) -> Model:
     if (thickness := problem.thickness) is None or not 0 < thickness < 1e30:
         raise ModelError("plane = '3d' needs a positive thickness")
     section, on_caps = section_of(problem, thickness)
     plane = prepare(section, SIZING)
-    holds_z = any(held.facet_set for part in plane.parts[1:] for held in part.restraints)
+    holds_z = any(condition.facet_set and condition.direction[2] for condition in plane.dirichlet)
     if holds_z and (plane.mirrors or any(tip.half for tip in plane.mesh.tips)):
         raise ModelError(
             "in 3D, `uz` cannot be held in a model with a line of symmetry; model the whole body"
         )
-    doubt, notes = 0.0, plane.mesh.notes
+    geometry_error, notes = 0.0, plane.mesh.notes
     with suppress(ModelError):  # loads that do not balance in the section may do so in the solid
         plane = coarsened(pinned(plane), SIZING)
-        doubt, notes = relative_departure(plane)
+        geometry_error, notes = relative_departure(plane)
     plane, singular = _ready(unpinned(plane))
     mesh, frames = plane.mesh, tip_frames(plane)
     if thickness < THINNEST * (longest := mesh.chords(np.arange(len(mesh.edges))).length.max()):
         raise ModelError(
-            f"the body is too thin to solve in 3D: {thickness:.3g} m, against cells of {longest:.3g} m; "
-            "it is in plane stress"
+            Message(
+                "the body is too thin to solve in 3D: {}, against cells of {}; it is in plane stress",
+                length(thickness),
+                length(longest),
+            )
         )
 
     def labels(name: str) -> NDArray:
         edges = mesh.facet_set(f"#{name}") if f"#{name}" in mesh.facet_sets else np.empty(0, dtype=int)
         return np.array([caps(mesh)[on_caps[name]]]) if name in on_caps else edges
 
-    loads = {f"load {k}": load for k, load in enumerate(problem.loads, 1)}
-    holds = [
-        Hold(labels(f"support {k}"), direction, value, f"support {k}")
-        for k, support in enumerate(problem.supports, 1)
-        if not isinstance(support, Symmetry) and labels(f"support {k}").size
-        for direction, value in directions(support)
+    conditions = [
+        Dirichlet(direction, f"#{name}", owner=name)
+        for name, support in problem.named_supports.items()
+        if not isinstance(support, Symmetry) and labels(name).size
+        for direction in directions(support)
     ]
-    holds += [
-        Hold(mesh.facet_set(r.facet_set), _lifted(r.direction), 0.0, r.facet_set[1:])
-        for r in plane.restraints
-        if r.facet_set and not r.owner and r.facet_set[1:] not in on_caps
+    conditions += [
+        c for c in plane.dirichlet if c.facet_set and not c.owner and c.facet_set[1:] not in on_caps
     ]
+    facet_sets = {f"#{name}": labels(name) for name in (*problem.named_loads, *problem.named_supports)}
     # The two faces are alike unless the materials or the supports tell them apart.
     is_even = not any(name.startswith("support") for name in on_caps) and not any(
         map(varying_along_z, problem.materials)
     )
-    grade = partial(_graded, plane, frames, singular, thickness, is_even, sizes)
-    return SolidModel(
+    solid = extruded(mesh, thickness, np.array([0, thickness / (1 + is_even)]), singular)
+    return Model(
         problem,
-        extruded(mesh, thickness, np.array([0, thickness / (1 + is_even)]), singular),
-        grade,
-        {name: (load, labels(name)) for name, load in loads.items() if isinstance(load, SurfaceLoad)},
-        tuple(holds),
-        *_line_forces(plane, thickness, set(on_caps)),
-        tuple(Mirror(_lifted(origin), _lifted(1j * along)) for origin, along in plane.mirrors),
-        plane,
-        notes,
-        doubt,
+        replace(solid, facet_sets=facet_sets),
+        SOLID,
+        (*conditions, *_line_supports(plane, thickness, set(on_caps))),
+        solid_load_case(problem, _line_forces(plane, thickness)),
+        plane.symmetry_planes,
+        ledger=plane.ledger,
+        grade=partial(_graded, plane, frames, singular, thickness, is_even, sizes),
+        section=plane,
+        notes=notes,
+        geometry_error=geometry_error,
     )
-
-
-def _lifted(z: complex) -> NDArray:
-    return np.array([z.real, z.imag, 0.0])
 
 
 def _ready(plane: Model) -> tuple[Model, NDArray]:
@@ -115,27 +114,26 @@ def _ready(plane: Model) -> tuple[Model, NDArray]:
     return plane.on(split_edges(mesh, joins, np.full(len(joins), 0.5))), singular
 
 
-def _line_forces(
-    plane: Model, thickness: float, stand_ins: set[str]
-) -> tuple[tuple[PointForce, ...], tuple[PointForce, ...]]:
-    """The point forces and the point supports, spread through the thickness."""
-    mesh, forces, props = plane.mesh, [], []
+def _line_forces(plane: Model, thickness: float) -> list[PointForce]:
+    """Spread the section's point forces through the thickness."""
+    return [
+        replace(force, point=np.append(force.point, thickness / 2), force=force.force * thickness)
+        for force in plane.load_case.point_forces
+    ]
 
-    def spread(vertex: int, part: Model, force: complex, name: str) -> PointForce:
-        vector = _lifted(force) if part is plane else np.array([0, 0, force.real])
-        return PointForce(_lifted(mesh.z[vertex]) + np.array([0, 0, thickness / 2]), vector, name, vertex)
 
-    for part in plane.parts:
-        for name, own in part.point_loads.items():
-            forces += [spread(vertex, part, force * thickness, name) for vertex, force in own.items()]
-        for held in (
-            held for held in part.restraints if held.vertices is not None and held.owner not in stand_ins
-        ):
-            for vertex in held.held_vertices(mesh).tolist():
-                alone = replace(held, vertices=np.array([vertex]))
-                if not any(repeats(mesh, alone, edge) for edge in part.restraints):
-                    props.append(spread(vertex, part, held.direction, held.owner))
-    return tuple(forces), tuple(props)
+def _line_supports(plane: Model, thickness: float, stand_ins: set[str]) -> list[Dirichlet]:
+    """Spread the section's point supports through the thickness, but for those that an edge implies."""
+    supports = []
+    for condition in plane.dirichlet:
+        if condition.vertices is None or condition.owner in stand_ins:
+            continue
+        for vertex in condition.vertices:
+            middle = np.append(plane.mesh.points[vertex], thickness / 2)
+            support = replace(condition, vertices=np.array([vertex]), point=middle)
+            if not is_implied(plane, support):
+                supports.append(support)
+    return supports
 
 
 def _graded(
@@ -153,18 +151,18 @@ def _graded(
     levels = levels if is_even else np.union1d(levels, thickness - levels)
     levels = _finer(levels, sizes, thickness, is_even)
     is_slow = any(frame.is_interface or frame.tip.curvature for frame in frames)
-    innermost = min([max(8 * levels[1], thickness / 50), *(length for _, length in sizes)])
+    innermost = min([max(8 * levels[1], thickness / 50), *(size for _, size in sizes)])
     depth = math.ceil(math.log(innermost / (DOMAIN_RATIO * spokes.max()), LAYER_RATIO))
     return graded(extruded(mesh, thickness, levels, singular), 0, max(depth, is_slow * (order - 1)))
 
 
 def _finer(levels: NDArray, sizes: EdgeLengths, thickness: float, is_even: bool) -> NDArray:
     """Layers are halved until they are as thin as is wanted, or as their distance from where that is."""
-    for point, length in sizes:
+    for point, size in sizes:
         z = min(point[2], thickness - point[2]) if is_even else point[2]
         while True:
             middles = (levels[:-1] + levels[1:]) / 2
-            if not (is_thick := np.diff(levels) > length + abs(middles - z) / 2).any():
+            if not (is_thick := np.diff(levels) > size + abs(middles - z) / 2).any():
                 break
             levels = np.union1d(levels, middles[is_thick])
     return levels

@@ -1,18 +1,22 @@
 """Ties a problem on a Solid to a mesh of tetrahedra."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cache, partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.analysis.solid_model import EdgeLengths, Hold, PointForce, SolidModel, vector
-from fem.elements.solid_space import Space
+from fem.boundary_conditions import AXES, Dirichlet, Support, Symmetry, prescribed_values
+from fem.elements.solid_space import SolidSpace
 from fem.errors import ModelError
-from fem.fields import Scalar, in_space
+from fem.fields import sample_vector
+from fem.loads import BodyForce, Force, LoadCase, PointForce, Spin, SurfaceLoad, Temperature
 from fem.materials.elastic import Material
-from fem.problem import Force, Problem, Support, SurfaceLoad, Symmetry
+from fem.model import Model
+from fem.physics.solid import SOLID
+from fem.problem import Problem
 from meshes.geometry.crack_front import Mirror
 from meshes.geometry.solids import Level, Near, Solid
 from meshes.plane.selection import corners
@@ -21,6 +25,8 @@ from meshes.solid.grading import graded
 from meshes.solid.mesh import SolidMesh
 from meshes.solid.request import Request
 
+EdgeLengths = Sequence[tuple[NDArray, float]]  # points of the fronts, and the length of edges wanted there
+
 
 def prepare_flawed(
     problem: Problem,
@@ -28,23 +34,22 @@ def prepare_flawed(
     fineness: float,
     meanwhile: Callable[[], object] | None,
     sizes: EdgeLengths,
-) -> SolidModel:
+) -> Model:
     for name in problem.openings:
         raise ModelError(
             f"the opening {name!r} cannot be measured on a flaw; only a through crack has gauges"
         )
-    loads = {f"load {k}": load for k, load in enumerate(problem.loads, 1)}
-    supports = {f"support {k}": support for k, support in enumerate(problem.supports, 1)}
+    loads, supports = problem.named_loads, problem.named_supports
     faces = {
         name: on for name, item in (loads | supports).items() if (on := getattr(item, "on", None)) is not None
     }
-    held = [(name, way, u) for name, each in supports.items() if name in faces for way, u in directions(each)]
+    held = [(name, way) for name, support in supports.items() if name in faces for way in directions(support)]
     materials = list(problem.materials)
     filled = generate(
         Request(
             solid,
             faces,
-            [(name, direction) for name, direction, _ in held],
+            held,
             [materials.index(material) for material in materials],
             [point for on in faces.values() if not isinstance(on, Near | Level) for point in corners(on)],
             may_mirror=all(isinstance(material, Material) for material in materials),
@@ -56,15 +61,15 @@ def prepare_flawed(
     mesh, labels = filled.mesh, {name: np.array(own) for name, own in filled.labels.items()}
     for name in (name for name in supports if name in faces and mesh.surfaces.sides[labels[name]].any()):
         raise ModelError(f"{name} is on a crack, whose faces cannot be held")
-    declared = {name: _mirror(mesh, labels[name], name) for name, direction, _ in held if direction is None}
-    holds = [
-        Hold(labels[name], declared[name].normal if way is None else way, u, name) for name, way, u in held
+    declared = {name: _mirror(mesh, labels[name], name) for name, direction in held if direction is None}
+    conditions = [
+        Dirichlet(declared[name].normal if way is None else way, f"#{name}", owner=name) for name, way in held
     ]
-    props = [
-        PointForce(_point(support.at, name), direction, name)
+    conditions += [
+        Dirichlet(direction, owner=name, point=_point(support.at, name))
         for name, support in supports.items()
         if isinstance(support, Support) and support.at is not None
-        for direction, _ in directions(support)
+        for direction in directions(support)
     ]
     planes = list(declared.values())
     for k, curve in enumerate(mesh.curves):
@@ -76,26 +81,35 @@ def prepare_flawed(
                 f"flaw {k + 1} lies in a face of the body; if that is a plane of symmetry, say so"
             )
     is_slow = any(piece.above != piece.below for piece in mesh.pieces)
-    return SolidModel(
+    point_forces = [_force(load, name) for name, load in loads.items() if isinstance(load, Force)]
+    return Model(
         problem,
-        mesh,
-        partial(_graded, cache(partial(graded, mesh)), is_slow, bool(mesh.corners.size)),
-        {name: (load, labels[name]) for name, load in loads.items() if isinstance(load, SurfaceLoad)},
-        tuple(holds),
-        tuple(_force(load, name) for name, load in loads.items() if isinstance(load, Force)),
-        tuple(props),
+        replace(mesh, facet_sets={f"#{name}": facets for name, facets in labels.items()}),
+        SOLID,
+        tuple(conditions),
+        solid_load_case(problem, point_forces),
         tuple(
             m for k, m in enumerate(planes) if not any(m.is_same(other, mesh.size) for other in planes[:k])
         ),
+        grade=partial(_graded, cache(partial(graded, mesh)), is_slow, bool(mesh.corners.size)),
     )
 
 
-def directions(support: Any) -> list[tuple[Any, Scalar]]:
-    """Each that a support holds, and its displacement. A plane of symmetry has None, for its own normal."""
-    if isinstance(support, Symmetry):
-        return [(None, 0.0)]
-    held = zip(np.eye(3), (support.ux, support.uy, support.uz), strict=True)
-    return [(axis, value) for axis, value in held if value is not None]
+def solid_load_case(problem: Problem, point_forces: Sequence[PointForce]) -> LoadCase:
+    """Return the problem's loads, for a mesh that has a facet set for each of its surface loads."""
+    loads = problem.named_loads.items()
+    return LoadCase(
+        {f"#{name}": load for name, load in loads if isinstance(load, SurfaceLoad)},
+        tuple(point_forces),
+        {name: load for name, load in loads if isinstance(load, BodyForce | Spin)},
+        {name: load for name, load in loads if isinstance(load, Temperature)},
+        prescribed_values(problem.named_supports),
+    )
+
+
+def directions(support: Any) -> list[Any]:
+    """Return the directions that a support holds. A plane of symmetry has None, for its own normal."""
+    return [None] if isinstance(support, Symmetry) else [AXES[axis] for axis in support.components]
 
 
 def _graded(layered: Callable[[int, int], SolidMesh], is_slow: bool, has_ends: bool, order: int) -> SolidMesh:
@@ -115,12 +129,12 @@ def _force(load: Force, name: str) -> PointForce:
             f"{name} is a pair of forces, which a flaw does not take; put a pressure on its faces"
         )
     point = _point(load.at, name)
-    return PointForce(point, vector(load.value, in_space(point), name), name)
+    return PointForce(point, sample_vector(load.value, point, name), name)
 
 
 def _mirror(mesh: SolidMesh, labels: NDArray, name: str) -> Mirror:
-    space = Space(mesh, 2)
-    x = space.points[space.on_faces(labels)]
+    space = SolidSpace(mesh, 2)
+    x = space.points[space.facet_dofs(labels)]
     mirror = Mirror(x.mean(axis=0), np.linalg.svd(x - x.mean(axis=0), full_matrices=False)[2][2])
     if abs(mirror.height(x)).max() > 1e-7 * mesh.size:
         raise ModelError(f"{name} is a symmetry, but its faces are not in one plane")

@@ -8,12 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from fem.problem import ModelError, Pressure, Problem, Stress, Support, Symmetry
+from fem.boundary_conditions import Support, Symmetry
+from fem.errors import ModelError
+from fem.loads import Pressure, Stress
+from fem.problem import Problem
 from meshes.geometry.curve_fitting.fitting import Redrawn, smoothed
 from meshes.geometry.curve_fitting.polygons import points_of, without_repeats
 from meshes.geometry.curves import trace
 from meshes.geometry.notches import Wedge, closed_wedges
-from meshes.geometry.shapes import Circle, Geometry, place
+from meshes.geometry.shapes import Circle, Geometry
+from meshes.messages import Message, length, position
 from meshes.plane.selection import corners, loops_of, names_in, spelling
 
 
@@ -89,14 +93,20 @@ def _beside(wedge: Wedge, item: Any) -> Any:
         return item
     if is_lost and (not wedge.is_half or (isinstance(item, Support) and item.on is not None)):
         raise ModelError(
-            f"a load or support is on a flank of the thin wedge that ends at {place(wedge.crack.end[-1])}, "
-            'which is solved as a crack; load its faces with `on = "crack"`, and put supports elsewhere'
+            Message(
+                "a load or support is on a flank of the thin wedge that ends at {}, which is solved "
+                'as a crack; load its faces with `on = "crack"`, and put supports elsewhere',
+                position(wedge.crack.end[-1]),
+            )
         )
     return item
 
 
 def _note(wedge: Wedge) -> str:
-    return (
-        f"the wedge or slot from {place(wedge.crack.start[0])} to {place(wedge.crack.end[-1])}, up to "
-        f"{wedge.width:.3g} m wide, was closed to a sharp crack; the answer is that crack's"
+    return Message(
+        "the wedge or slot from {} to {}, up to {} wide, was closed to a sharp crack; the "
+        "answer is that crack's",
+        position(wedge.crack.start[0]),
+        position(wedge.crack.end[-1]),
+        length(wedge.width),
     )

@@ -6,12 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from fem.boundary_conditions import Symmetry
 from fem.errors import ModelError
 from fem.fields import takes_z
-from fem.problem import BodyForce, Problem, Symmetry
+from fem.loads import BodyForce
+from fem.problem import Problem
 from meshes.geometry.curves import TURN, joined, trace
 from meshes.geometry.shapes import Arc, Circle, Geometry, Loop
 from meshes.geometry.solids import Level, Near
+from meshes.messages import Message, length
 from meshes.plane.mesh import TriangleMesh
 from meshes.plane.selection import loops_of
 
@@ -62,7 +65,14 @@ def _place(body: Any, on: Near | Level, thickness: float, name: str) -> Loop | i
     """A path in the plane, or a free face."""
     if isinstance(on, Level) and on.axis == "z":
         if min(abs(on.value), abs(on.value - thickness)) > SLACK * thickness:
-            raise ModelError(f"{name} is on {on}, but the body's faces are at z = 0 and {thickness:.6g} m")
+            raise ModelError(
+                Message(
+                    "{} is on {}, but the body's faces are at z = 0 and {}",
+                    name,
+                    str(on),
+                    length(thickness, 6),
+                )
+            )
         return int(on.value > thickness / 2)
     if isinstance(body, Geometry):
         sides = joined([trace(loop, title, closed=True) for title, loop in loops_of(body).items()])
@@ -72,7 +82,11 @@ def _place(body: Any, on: Near | Level, thickness: float, name: str) -> Loop | i
             return [(on.value, z.imag.min()), (on.value, z.imag.max())]
         return [(z.real.min(), on.value), (z.real.max(), on.value)]
     if isinstance(body, TriangleMesh):
-        raise ModelError(f"{name} is on {on}, but a mesh has no faces; name a set, or give a path or a plane")
+        raise ModelError(
+            Message(
+                "{} is on {}, but a mesh has no faces; name a set, or give a path or a plane", name, str(on)
+            )
+        )
 
     x, y, height = on.point
     gaps = sides.nearest(np.array([complex(x, y)]))[1][0]
@@ -82,7 +96,9 @@ def _place(body: Any, on: Near | Level, thickness: float, name: str) -> Loop | i
     to_caps = np.hypot([height, height - thickness], 0 if is_over else gaps.min())
     distances = np.r_[to_caps, np.hypot(gaps, beyond)]
     if np.ptp(np.sort(distances)[:2]) < SLACK * thickness:
-        raise ModelError(f"{name} is on {on}, but two faces are as near; move the point on to one")
+        raise ModelError(
+            Message("{} is on {}, but two faces are as near; move the point on to one", name, str(on))
+        )
     if (k := int(distances.argmin())) < 2:
         return k
     side = sides[k - 2 : k - 1]

@@ -5,8 +5,12 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.problem import Force, ModelError, Support, Symmetry, sample
-from meshes.geometry.shapes import Geometry, Point, place
+from fem.boundary_conditions import Support, Symmetry
+from fem.errors import ModelError
+from fem.fields import sample_vector
+from fem.loads import Force, PointForce
+from meshes.geometry.shapes import Geometry, Point
+from meshes.messages import Message, position
 from meshes.plane.mesh import CRACK, TriangleMesh
 from meshes.plane.selection import (
     BoundarySelector,
@@ -37,17 +41,23 @@ class Places:
         """Edges that make up all of a stretch."""
         edges, points = self._on(stretch, name, is_load)
         if not edges.size:
-            raise ModelError(f"{name} is on {describe(stretch)}, where the body has no boundary")
+            raise ModelError(Message("{} is on {}, where the body has no boundary", name, describe(stretch)))
         for vertex in points:
             raise ModelError(
-                f"{name} is on {describe(stretch)}, whose node {place(self.mesh.z[vertex])} is on none "
-                "of the set's boundary edges"
+                Message(
+                    "{} is on {}, whose node {} is on none of the set's boundary edges",
+                    name,
+                    describe(stretch),
+                    position(self.mesh.z[vertex]),
+                )
             )
         for each in names_in(stretch) if isinstance(self.body, TriangleMesh) else ():
             own, kind = set_of(self.mesh, each, "edges")
             for edge in np.setdiff1d(self.mesh.facet_set(own), edges) if kind == "edges" else ():
-                middle = place(self.mesh.z[self.mesh.edges[edge]].mean())
-                raise ModelError(f"{name} is on {own!r}, whose edge at {middle} is inside the body")
+                middle = position(self.mesh.z[self.mesh.edges[edge]].mean())
+                raise ModelError(
+                    Message("{} is on {!r}, whose edge at {} is inside the body", name, own, middle)
+                )
         return edges
 
     def held(self, support: Support | Symmetry, name: str) -> tuple[NDArray, NDArray]:
@@ -62,7 +72,9 @@ class Places:
             edges, points = self.boundary(support.on, name, is_load=False), none
         edges = edges[self.mesh.crack_side[edges] == 0]
         if not edges.size and not points.size:
-            raise ModelError(f"{name} is on {describe(support.on)}, a crack, whose faces cannot be held")
+            raise ModelError(
+                Message("{} is on {}, a crack, whose faces cannot be held", name, describe(support.on))
+            )
         return edges, points
 
     def coupled(self, stretch: BoundarySelector, name: str) -> tuple[NDArray, NDArray]:
@@ -72,9 +84,11 @@ class Places:
             edges = np.union1d(edges, inner_edges_on(self.mesh, stretch))
             points = np.setdiff1d(points, self.mesh.edges[edges])
         if not (edges.size or points.size):
-            raise ModelError(f"{name} is on {describe(stretch)}, where the body has no boundary")
+            raise ModelError(Message("{} is on {}, where the body has no boundary", name, describe(stretch)))
         if self.mesh.crack_side[edges].any():
-            raise ModelError(f"{name} is on {describe(stretch)}, and a crack's faces cannot be coupled")
+            raise ModelError(
+                Message("{} is on {}, and a crack's faces cannot be coupled", name, describe(stretch))
+            )
         return edges, points
 
     def vertices(self, where: Point | str, name: str, is_load: bool = False) -> NDArray:
@@ -84,32 +98,42 @@ class Places:
             self._enter(where, "nodes", name, is_load)
         vertices = vertices_at(self.mesh, where)
         if not vertices.size:
-            raise ModelError(f"{name} is at {describe(where)}, outside the body or at no node of its mesh")
+            raise ModelError(
+                Message("{} is at {}, outside the body or at no node of its mesh", name, describe(where))
+            )
         if isinstance(where, str) and isinstance(self.body, TriangleMesh):
             # Splitting an edge of the set, to put a node under something else, must not add a force.
             own = np.isin(self.mesh.z[vertices], self.body.z)
             vertices = vertices[own | (vertices < len(self.body.z))]
         return vertices
 
-    def forces(self, load: Force, name: str) -> list[dict[int, complex]]:
-        """At each vertex, in the plane; and then out of it, if the force has that component."""
+    def forces(self, load: Force, name: str) -> list[PointForce]:
+        """Return the force at each of the load's vertices."""
         mesh, vertices = self.mesh, self.vertices(load.at, name, is_load=True)
-        x, y, *z = sample(load.value, mesh.z[vertices[:1]], name, components=2, more=1)[:, 0]
-        parts = [complex(x, y), *map(complex, z)]
+        force, signs = sample_vector(load.value, mesh.points[vertices[0]], name), np.ones(len(vertices))
         if load.paired:
             face = np.zeros(len(mesh.z))
             np.add.at(face, mesh.edges, mesh.crack_side[:, None])
             if not face[vertices].all():
                 raise ModelError(
-                    f"{name} is a pair of forces at {describe(load.at)}, which is on no crack face"
+                    Message(
+                        "{} is a pair of forces at {}, which is on no crack face", name, describe(load.at)
+                    )
                 )
-            return [{int(at): force if face[at] > 0 else -force for at in vertices} for force in parts]
-        if len(np.unique(mesh.z[vertices])) < len(vertices):
+            signs = np.sign(face[vertices])
+        elif len(np.unique(mesh.z[vertices])) < len(vertices):
             raise ModelError(
-                f"{name} is at {describe(load.at)}, on both faces of a crack; for a pair of opposite forces "
-                'add `on = "crack"` in a case file, or `paired=True` in Python'
+                Message(
+                    "{} is at {}, on both faces of a crack; for a pair of opposite forces add `on = "
+                    '"crack"` in a case file, or `paired=True` in Python',
+                    name,
+                    describe(load.at),
+                )
             )
-        return [dict.fromkeys(vertices.tolist(), force) for force in parts]
+        return [
+            PointForce(mesh.points[vertex], sign * force, name, vertex)
+            for vertex, sign in dict(zip(vertices.tolist(), signs, strict=True)).items()
+        ]
 
     def _on(self, stretch: BoundarySelector, name: str, is_load: bool) -> tuple[NDArray, NDArray]:
         """The boundary edges of a stretch, and the vertices of its sets that are on none of them."""
@@ -123,11 +147,17 @@ class Places:
         if mesh.origin and not names:
             for edge in edges_nearly_on(mesh, stretch):
                 raise ModelError(
-                    f"{name} is on a path that does not follow the mesh's edge at "
-                    f"{place(mesh.z[mesh.edges[edge]].mean())} from node to node; name a set instead"
+                    Message(
+                        "{} is on a path that does not follow the mesh's edge at {} from node to "
+                        "node; name a set instead",
+                        name,
+                        position(mesh.z[mesh.edges[edge]].mean()),
+                    )
                 )
             for z in runs_along(stretch, mesh.origin.loose, mesh.tolerance) if is_load else ():
-                raise ModelError(f"{name} is on a loose part at {place(z)}, which is no part of the body")
+                raise ModelError(
+                    Message("{} is on a loose part at {}, which is no part of the body", name, position(z))
+                )
         return edges, off_the_edges(mesh, stretch, edges)
 
     def _enter(self, given: str, wanted: str, name: str, is_load: bool) -> None:

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.polynomial.legendre import legvander
 from numpy.typing import NDArray
 
-from fem.analysis.solid_model import Image
 from fem.quadrature.cubes import NODES, along_each_axis, grid, lagrange
 from fem.quadrature.intervals import Lattice
 from fem.quadrature.narrow_features import INSET, Function, survey_at
+from fem.symmetry import Image
 
 BATCH_SAMPLES = 100_000
 NARROW, NARROWEST = 0.1, 2.0**-30  # of a cell

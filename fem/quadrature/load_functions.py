@@ -6,9 +6,10 @@ from dataclasses import dataclass, fields
 import numpy as np
 from numpy.typing import NDArray
 
+from fem.loads import BodyForce, Spin
 from fem.model import Model
-from fem.problem import BodyForce, Spin
 from fem.quadrature.narrow_features import Chart, Function
+from meshes.geometry.curves import as_real
 from meshes.plane import edge_polynomials
 from meshes.plane.mesh import SIDES, TriangleMesh
 
@@ -23,13 +24,15 @@ def in_triangles(model: Model) -> list[Given]:
     """Temperatures, body forces, and the properties of materials that are in use."""
     regions = model.mesh.regions
     every = np.arange(len(regions))
-    found: list[tuple[object, NDArray]] = [(load.value, every) for load in model.temperatures]
-    for load in model.body_loads.values():
+    found: list[tuple[object, NDArray]] = [
+        (load.value, every) for load in model.load_case.temperatures.values()
+    ]
+    for load in model.load_case.body_loads.values():
         if isinstance(load, BodyForce):
             found.append((load.value, every if load.region is None else every[regions == load.region]))
     unused = {
-        "expansion": not model.temperatures,
-        "density": not any(isinstance(load, Spin) for load in model.body_loads.values()),
+        "expansion": not model.load_case.temperatures,
+        "density": not any(isinstance(load, Spin) for load in model.load_case.body_loads.values()),
     }
     for region, material in enumerate(model.problem.materials):
         for value in (getattr(material, each.name) for each in fields(material) if not unused.get(each.name)):
@@ -39,19 +42,20 @@ def in_triangles(model: Model) -> list[Given]:
 
 
 def loads_on_edges(model: Model) -> Iterator[Given]:
-    for name, load in model.surface_loads.items():
+    for name, load in model.load_case.surface_loads.items():
         if callable(load.value):
             yield Given(load.value, model.mesh.facet_set(name))
 
 
 def displacements_on_edges(model: Model) -> Iterator[Given]:
-    for restraint in model.restraints:
-        if restraint.facet_set and callable(restraint.value) and not restraint.follower:
-            yield Given(restraint.value, model.mesh.facet_set(restraint.facet_set))
+    for restraint in model.dirichlet:
+        value = model.prescribed_value(restraint)
+        if restraint.facet_set and callable(value) and not restraint.follower:
+            yield Given(value, model.mesh.facet_set(restraint.facet_set))
 
 
 def edge_chart(mesh: TriangleMesh) -> Chart:
-    return lambda edges, t: _as_pairs(mesh.along(edges, t[..., 0])[0])
+    return lambda edges, t: as_real(mesh.along(edges, t[..., 0])[0])
 
 
 def triangle_chart(mesh: TriangleMesh) -> Chart:
@@ -67,12 +71,8 @@ def triangle_chart(mesh: TriangleMesh) -> Chart:
                 modes = np.array(
                     edge_polynomials.scaled_jacobi(edge_polynomials.TERMS, 1, 1, Lb - La, La + Lb)
                 )
-                shapes = _as_pairs(mesh.edge_shapes[edges[bent]])
+                shapes = as_real(mesh.edge_shapes[edges[bent]])
                 z[bent] += La * Lb * (modes.transpose(1, 2, 0) @ shapes @ [1, 1j])
-        return _as_pairs(z)
+        return as_real(z)
 
     return chart
-
-
-def _as_pairs(z: NDArray) -> NDArray:
-    return np.stack([z.real, z.imag], axis=-1)

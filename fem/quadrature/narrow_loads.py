@@ -12,25 +12,26 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.analysis.solid_model import Image, SolidModel
-from fem.elements.solid_space import BATCH_POINTS, Patch, Space, Table
-from fem.fields import in_space
+from fem.elements.solid_points import at_point
+from fem.elements.solid_space import BATCH_POINTS, SolidSpace, Table
+from fem.elements.space import Patch
+from fem.loads import BodyForce, PointForce, Temperature
+from fem.model import Model
 from fem.physics.solid import SOLID
-from fem.problem import BodyForce, Temperature
 from fem.quadrature.boxes import Cells, Term
 from fem.quadrature.cubes import Cube
 from fem.quadrature.intervals import Lattice
+from fem.quadrature.load_quadrature import LoadedPatch, PointShare
 from fem.quadrature.narrow_features import Function, survey_at
 from fem.quadrature.subdivision import Subdivision, has_narrow_feature, subdivided
+from fem.symmetry import Image
 from meshes import cells as reference
 from meshes.solid.mesh import CurvedBlock, SolidMesh
 
 SHARE, GAIN = 1e-4, 2.0  # the error of a box at order 3, and its fall with each order
 SAMPLES, MORE_SAMPLES = 8e6, 1.3  # the most in all boxes and images at order 3, and their rise
+ROUGH_EXTRA = 4  # Gauss points beyond the order, where a load is projected on to their polynomials
 CONCENTRATED = 4  # times a load's mean variation over the cell
-
-# A patch, and for each image the model that gives the loads at its points.
-LoadedPatch = tuple[Patch, list[SolidModel]]
 
 
 @dataclass(frozen=True)
@@ -79,22 +80,35 @@ class Spots:
     dipoles: NDArray  # a thermal stress times its volume
 
 
-def with_narrow_loads(model: SolidModel) -> SolidModel:
+def with_narrow_loads(model: Model) -> Model:
     """The model with the list of its loads' functions that have a narrow feature."""
     narrow = []
-    for function in _distinct(getattr(load, "value", None) for load in model.problem.loads):
-        alone = Quadrature(replace(model, narrow=(function,)), Space(model.mesh, 3))
+    for function in _distinct(getattr(load, "value", None) for load in model.load_case.distributed_loads):
+        alone = SolidQuadrature(
+            model.under(replace(model.load_case, narrow_functions=(function,))), SolidSpace(model.mesh, 3)
+        )
         if any(has_narrow_feature(each.cells, each.terms, SHARE) for each in alone.loaded):
             narrow.append(function)
-    return replace(model, narrow=tuple(narrow))
+    return model.under(replace(model.load_case, narrow_functions=tuple(narrow)))
 
 
 @dataclass(frozen=True, eq=False)
-class Quadrature:
+class SolidQuadrature:
     """The patches of a space. Where a narrow load is rough they have `points` Gauss points each way."""
 
-    model: SolidModel
-    space: Space
+    model: Model
+    space: SolidSpace
+    for_resultants: bool = False  # they need one point fewer each way
+
+    def loaded_facets(self) -> Iterator[LoadedPatch]:
+        chosen = self.space.labelled(self.model.loaded_facets)
+        return self.faces(chosen, 3 - self.for_resultants, self.space.order + ROUGH_EXTRA)
+
+    def loaded_cells(self) -> Iterator[LoadedPatch]:
+        return self.volumes(None, 1 - self.for_resultants, self.space.order + ROUGH_EXTRA)
+
+    def point_shares(self, force: PointForce) -> list[PointShare]:
+        return at_point(self.model, self.space, force)
 
     def volumes(self, chosen: list[NDArray] | None, extra: int, points: int) -> Iterator[LoadedPatch]:
         blocks = self.space.mesh.blocks
@@ -149,7 +163,7 @@ class Quadrature:
                 x, sizes = term.image(parts.centres[own]), parts.lengths[own].max(axis=1)
                 found.append(np.column_stack([x, sizes, np.outer(amounts, per_unit)]))
         rows = np.vstack(found)
-        for mirror in self.model.declared:
+        for mirror in self.model.symmetry_planes:
             rows = np.vstack([rows, np.column_stack([mirror(rows[:, :3]), rows[:, 3:]])])
         return Spots(rows[:, :3], *rows[:, 3:].T)
 
@@ -167,10 +181,11 @@ class Quadrature:
         return float(np.sqrt(total))
 
     def is_thermal(self, term: Term) -> bool:
-        return any(load.value is term.function for load in self.model.temperatures)
+        return any(load.value is term.function for load in self.model.load_case.temperatures.values())
 
     def _plain(self, patches: Iterator[Patch]) -> Iterator[LoadedPatch]:
-        return ((patch, [self.model] * len(self.model.images)) for patch in patches)
+        models = self.model.in_images()
+        return ((patch, models) for patch in patches)
 
     def _rough(self, loaded: Loaded | None, chosen: list[NDArray], points: int) -> Iterator[LoadedPatch]:
         """It takes its cells out of `chosen`."""
@@ -184,9 +199,9 @@ class Quadrature:
             is_chosen[loaded.numbers[rows]] = False
             xi, weights = place.cube.rule(points)
             if (key := (place.block, place.cube)) not in tables:
-                tables[key] = self.space.elements[place.block].table(xi)
+                tables[key] = self.space.elements[place.block].table(xi, weights)
             for batch in np.array_split(rows, min(len(rows), 1 + len(rows) * len(xi) // BATCH_POINTS)):
-                patch = self.space.patch(place.block, loaded.numbers[batch], tables[key], weights, place.face)
+                patch = self.space.patch(place.block, loaded.numbers[batch], tables[key], place.face)
                 values = {
                     (id(term.function), term.image): loaded.subdivision.projected(
                         k, batch, place.cube, points
@@ -197,7 +212,11 @@ class Quadrature:
 
     @cached_property
     def _in_volumes(self) -> Loaded | None:
-        loads = [load for load in self.model.problem.loads if isinstance(load, Temperature | BodyForce)]
+        loads = [
+            load
+            for load in self.model.load_case.distributed_loads
+            if isinstance(load, Temperature | BodyForce)
+        ]
         if not (functions := self._narrow(load.value for load in loads)):
             return None
         groups = [(b, None, np.arange(len(block))) for b, block in enumerate(self.space.mesh.blocks)]
@@ -207,24 +226,32 @@ class Quadrature:
 
     @cached_property
     def _on_faces(self) -> Loaded | None:
-        loads, images = self.model.surface_loads.values(), self.model.images
+        images = self.model.images
+        loads = [
+            (load, self.model.mesh.facet_set(name))
+            for name, load in self.model.load_case.surface_loads.items()
+        ]
         if not (functions := self._narrow(load.value for load, _ in loads)):
             return None
         labels = [np.concatenate([own for load, own in loads if load.value is each]) for each in functions]
-        chosen = self.space.labelled(np.unique([image.partner[np.concatenate(labels)] for image in images]))
+        chosen = self.space.labelled(np.unique([image.facets(np.concatenate(labels)) for image in images]))
         groups = [
             (b, f, np.flatnonzero(on)) for b, faces in enumerate(chosen) for f, on in enumerate(faces.T)
         ]
         places, numbers, cells = self._laid_out([group for group in groups if group[2].size], functions)
         terms = [
-            Term(function, image, np.isin(image.partner[[place.label for place in places]], own))
+            Term(function, image, np.isin(image.facets(np.array([place.label for place in places])), own))
             for function, own in zip(functions, labels, strict=True)
             for image in images
         ]
         return Loaded(places, numbers, cells, terms, self.space.order)
 
     def _narrow(self, values: Iterable[Any]) -> list[Function]:
-        return [value for value in _distinct(values) if any(value is each for each in self.model.narrow)]
+        return [
+            value
+            for value in _distinct(values)
+            if any(value is each for each in self.model.load_case.narrow_functions)
+        ]
 
     def _laid_out(
         self, groups: Sequence[tuple[int, int | None, NDArray]], functions: list[Function]
@@ -258,7 +285,7 @@ def _as_cubes(mesh: SolidMesh, places: list[Place], cells: NDArray) -> Cells:
     return Cells(positions, powers, is_squared)
 
 
-def _steepness(model: SolidModel, block: CurvedBlock, functions: list[Function]) -> NDArray:
+def _steepness(model: Model, block: CurvedBlock, functions: list[Function]) -> NDArray:
     """How far from straight the loads are near each vertex, on the way to the cell's middle."""
     steps = np.array([1e-9, 0.1, 0.2])[:, None]
     corners = block.kind.corners[:, None]
@@ -272,7 +299,7 @@ def _steepness(model: SolidModel, block: CurvedBlock, functions: list[Function])
     return found.reshape(len(block), -1)
 
 
-def _with_values(model: SolidModel, values: dict[tuple, NDArray], image: Image) -> SolidModel:
+def _with_values(model: Model, values: dict[tuple, NDArray], image: Image) -> Model:
     """The model with arrays at one patch's points in place of its narrow functions."""
 
     def given(load: Any) -> Any:
@@ -280,17 +307,13 @@ def _with_values(model: SolidModel, values: dict[tuple, NDArray], image: Image) 
             return load
         return replace(load, value=own[0] if len(own) == 1 else own)
 
-    return replace(
-        model,
-        problem=replace(model.problem, loads=[*map(given, model.problem.loads)]),
-        surface_loads={name: (given(load), labels) for name, (load, labels) in model.surface_loads.items()},
-    )
+    return replace(model, load_case=model.load_case.map_loads(given), image=image)
 
 
-def _stress_of_a_degree(model: SolidModel) -> float:
+def _stress_of_a_degree(model: Model) -> float:
     """In a body that cannot expand."""
-    z = in_space(model.mesh.points)
+    x = model.mesh.points
     return max(
-        float(abs(SOLID.moduli(material, z, "3d")[..., :4] @ material.swelling(z)[..., None]).max())
+        float(abs(SOLID.moduli(material, x, "3d")[..., :4] @ material.thermal_expansion(x)[..., None]).max())
         for material in model.problem.materials
     )

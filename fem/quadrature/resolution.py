@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 
 from fem.analysis.mesh_sequences import FIRST_RING_RATIO, RING_RATIO
 from fem.elements.hierarchical import Rule
-from fem.elements.plane_space import Space
+from fem.elements.plane_space import TriangleSpace
 from fem.model import Model
 from fem.quadrature.load_functions import (
     displacements_on_edges,
@@ -37,7 +37,7 @@ def resolved(model: Model) -> Model:
     model = with_spots_resolved(model)
     finer = _with_steep_fields_resolved(model)
     # Refinement that does not get down to a thin layer only makes more triangles for it to cross.
-    is_in_vain = _layered_cells(finer).size and not any(each.varies for each in model.problem.materials)
+    is_in_vain = _layered_cells(finer).size and not model.is_graded
     return _graded_below_layers(model if is_in_vain else finer)
 
 
@@ -100,11 +100,11 @@ def _with_steep_fields_resolved(model: Model) -> Model:
 
 def _misfit(model: Model) -> NDArray:
     cells = np.arange(len(model.mesh.triangles))
-    if model.is_idle:
+    if model.is_unloaded:
         return np.zeros(len(cells))
     steps = np.array([(i, j) for i in range(LATTICE + 1) for j in range(LATTICE + 1 - i)]).T / LATTICE
     rule = Rule.at(SHAPE_ORDER, steps * (1 - 3 * INSET) + INSET)
-    fields = given_fields(model, Space(model.mesh, SHAPE_ORDER).patch(cells, rule))
+    fields = given_fields(model, TriangleSpace(model.mesh, SHAPE_ORDER).patch(cells, rule))
     missed = fields - rule.values.T @ (np.linalg.pinv(rule.values.T) @ fields)
     size = np.maximum(abs(fields).max(axis=(0, 1)), 1e-300)
     size[2] = MODULUS_SIZE

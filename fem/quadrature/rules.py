@@ -13,7 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fem.elements.hierarchical import Rule, line_rule, triangle_rule
-from fem.elements.plane_space import Patch, Space
+from fem.elements.plane_space import TriangleSpace
+from fem.elements.space import Patch
 from fem.model import Model
 from fem.quadrature.load_functions import edge_chart, loads_on_edges
 from fem.quadrature.panels import GAUSS_POINTS, Panels, cuts
@@ -96,16 +97,23 @@ def tip_rule(order: int, corner: int, power: int) -> Rule:
 
 def given_fields(model: Model, patch: Patch) -> NDArray:
     """[triangle, point, k]: the thermal stress, the body force and the moduli's logarithm, in that order."""
-    C = model.moduli(patch.cells, patch.z)
-    thermal = (C @ model.free_strain(patch.cells, patch.z)[..., None])[..., 0]
-    force = model.body_force(patch.cells, patch.z)
+    C = model.moduli(patch.regions, patch.x)
+    thermal = (C @ model.thermal_strain(patch.regions, patch.x)[..., None])[..., 0]
+    force = _mixed(model.body_force(patch.regions, patch.x))
     softness = np.log(np.diagonal(C, axis1=-2, axis2=-1)[..., :3])
     mixed = thermal @ np.exp(1j * np.arange(thermal.shape[-1]))  # unlikely to cancel
-    return np.stack([mixed, force, softness @ np.exp(1j * np.arange(softness.shape[-1]))], axis=-1)
+    return np.stack(
+        np.broadcast_arrays(mixed, force, softness @ np.exp(1j * np.arange(softness.shape[-1]))), axis=-1
+    )
+
+
+def _mixed(vectors: NDArray) -> NDArray:
+    """One complex number for each vector, in which its components do not cancel."""
+    return vectors @ np.array([1, 1j, np.exp(2j)])[: vectors.shape[-1]]
 
 
 def has_given_fields(model: Model) -> bool:
-    return model.has_volume_loads or any(material.varies for material in model.problem.materials)
+    return model.load_case.has_volume_loads or model.is_graded
 
 
 @lru_cache(maxsize=4)
@@ -140,7 +148,7 @@ def missed_on_edges(model: Model, order: int, tip: complex) -> float:
 
 def _moments(model: Model, cells: NDArray, rule: Rule) -> tuple[NDArray, NDArray]:
     """The means of each field times the three vertex functions, and each field's largest value."""
-    space, moments, size = Space(model.mesh, SHAPE_ORDER), [], np.zeros(3)
+    space, moments, size = TriangleSpace(model.mesh, SHAPE_ORDER), [], np.zeros(3)
     for batch in _batches(cells, rule, BATCH_POINTS):
         fields = given_fields(model, space.patch(batch, rule))
         moments.append(2 * (rule.values[:3] * rule.weights) @ fields)
@@ -161,8 +169,8 @@ def _edge_cuts(model: Model) -> NDArray:
 
 @lru_cache(maxsize=4)
 def _rough_edges(model: Model) -> NDArray:
-    edges = model.loaded_edges
-    if not any(callable(load.value) for load in model.surface_loads.values()):
+    edges = model.loaded_facets
+    if not any(callable(load.value) for load in model.load_case.surface_loads.values()):
         return edges[:0]
     (coarse, _), (fine, size) = (_edge_moments(model, edges, 10, panels) for panels in (1, 7))
     length = model.mesh.chords(edges).length
@@ -173,7 +181,7 @@ def _rough_edges(model: Model) -> NDArray:
 def _edge_moments(model: Model, edges: NDArray, count: int, panels: int) -> tuple[NDArray, float]:
     t, weights = _panels(count, panels, _edge_cuts(model))
     z, slope = model.mesh.along(edges, t)
-    traction = model.traction(edges, z, slope)
+    traction = _mixed(model.edge_traction(edges, z, slope))
     return (traction * abs(slope) * weights) @ np.column_stack([1 - t, t]), float(abs(traction).max())
 
 

@@ -125,7 +125,7 @@ class TriangleMesh(Mesh):
 
     @cached_property
     def areas(self) -> NDArray:
-        """Of the straight triangles, positive where the vertices turn left."""
+        """The signed areas of the straight triangles, positive where the vertices turn left."""
         a, b, c = self.z[self.triangles].T
         return cross(b - a, c - a) / 2
 
@@ -157,7 +157,7 @@ class TriangleMesh(Mesh):
 
     @cached_property
     def crack_side(self) -> NDArray:
-        """Of each edge: +1 on the face to the left of its crack's way, −1 on the other face, else 0."""
+        """For each edge: +1 on the face to the left of its crack's direction, −1 on the other, else 0."""
         side = np.zeros(len(self.edges), dtype=int)
         pairs, faces = self.facet_sets[CRACK], self.facet_set(CRACK)
         side[faces] = self.sense(faces) * np.sign(pairs[:, 1] - pairs[:, 0])
@@ -171,7 +171,7 @@ class TriangleMesh(Mesh):
 
     @cached_property
     def is_curved(self) -> NDArray:
-        """Of each edge."""
+        """Whether each edge is curved."""
         curved = np.zeros(len(self.edges), dtype=bool)
         curved[self.edge_numbers(self.curved)] = True
         return curved
@@ -192,6 +192,10 @@ class TriangleMesh(Mesh):
             z[bent] += (edge_polynomials.modes(t, shapes.shape[1]) @ shapes)[..., 0]
             slope[bent] += (edge_polynomials.mode_slopes(t, shapes.shape[1]) @ shapes)[..., 0]
         return z, slope
+
+    def normals(self, edges: NDArray, slope: NDArray) -> NDArray:
+        """Return the outward unit normals, (edges, points, 2), of boundary edges whose dz/dt is `slope`."""
+        return as_real(-1j * self.sense(edges)[:, None] * slope / abs(slope))
 
     def chords(self, edges: NDArray) -> Curves:
         start, end = self.z[self.edges[edges]].T

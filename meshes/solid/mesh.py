@@ -60,7 +60,7 @@ class Surfaces:
 
     sides: NDArray  # +1 on a crack's upper face, −1 on its lower, else 0
     mirrors: tuple[Mirror, ...] = ()
-    partners: tuple[NDArray, ...] = ()  # of each mirror: the label of each label's image
+    partners: tuple[NDArray, ...] = ()  # for each mirror, the label of each label's reflection
 
     def on_mirror(self, k: int) -> int:
         return len(self.sides) - len(self.mirrors) + k
@@ -77,8 +77,12 @@ class SolidMesh(Mesh):
     # Singular edges, as rows of two vertices and a curve: the fronts, and the body's own with INSIDE.
     edges: NDArray
     corners: NDArray  # the singular vertices, where a front ends
-    weights: NDArray | None = None  # of each vertex: 1 on a front, and 0 at the rim of its domain
-    columns: NDArray | None = None  # of an extruded mesh: the vertices that each of the plane's became
+    weights: NDArray | None = None  # q at each vertex: 1 on a front, and 0 at the rim of its domain
+    columns: NDArray | None = None  # in an extruded mesh, the vertices above each vertex of the section
+
+    @cached_property
+    def crack_side(self) -> NDArray:
+        return self.surfaces.sides
 
     @cached_property
     def names(self) -> NDArray:
@@ -103,7 +107,7 @@ class SolidMesh(Mesh):
 
 
 def twins(keys: NDArray) -> tuple[NDArray, NDArray]:
-    """The places of the keys that come twice."""
+    """Return the two indices of each key that comes twice."""
     order = np.argsort(keys, kind="stable")
     first = np.flatnonzero(keys[order][1:] == keys[order][:-1])
     return order[first], order[first + 1]

@@ -6,15 +6,15 @@ from bodies import STEEL
 from numpy.testing import assert_allclose
 
 from fem import Problem, Stress
+from fem.analysis.linear import solve_linear
 from fem.assembly.constraints import pinned
 from fem.assembly.tangent_kernels import RUN, tangent_parts, unfold
-from fem.elements.plane_space import Space
+from fem.elements.plane_space import TriangleSpace
 from fem.linalg import plane_kernels, solid_kernels
 from fem.linalg.jit import cache, compiler
 from fem.linalg.jit.cache import Vector, compiled
 from fem.linalg.plane_cholesky import Multifrontal, SingularSystem
 from fem.preprocess.plane import prepare
-from fem.solution import solve_linear
 from meshes import Circle, Geometry
 
 RIM = Circle((0, 0), 1)
@@ -31,7 +31,7 @@ def test_a_solve_is_the_same_when_python_runs_the_loops(monkeypatch):
 
 @pytest.mark.parametrize("order", [1, 2, 9])
 def test_the_fronts_solve_as_a_dense_matrix_does(order):
-    rng, space = np.random.default_rng(order), Space(prepare(DISC).mesh, order)
+    rng, space = np.random.default_rng(order), TriangleSpace(prepare(DISC).mesh, order)
     functions, size = space.cell_dofs[:, : 3 * order].copy(), 2 * space.skeleton_size
     roots = rng.normal(size=(3, 6 * order, 12 * order))
     matrices, kind = roots @ roots.swapaxes(1, 2), rng.integers(3, size=len(functions))

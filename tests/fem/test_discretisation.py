@@ -7,11 +7,11 @@ from bodies import STEEL
 from numpy.testing import assert_allclose
 
 from fem import Material, Problem, Stress, Support, Traction
+from fem.analysis.linear import solve_linear
 from fem.assembly.constraints import pinned
 from fem.elements.hierarchical import MAX_ORDER, ElementTriHierarchical, triangle_rule
 from fem.physics.isotropic import lame_constants, stiffness
 from fem.preprocess.plane import prepare
-from fem.solution import solve_linear
 from meshes import Circle, Geometry, rectangle
 from meshes.plane.refinement import graded
 
@@ -32,7 +32,7 @@ def test_the_fast_path_equals_plain_scikit_fem(order):
     load = skfem.LinearForm(lambda v, w: v[0] + 2 * v[1]).assemble(top)
     K = stiffness.assemble(basis, lame=lame, mu=mu)
     u = skfem.solve(*skfem.condense(K, load, D=basis.get_dofs(lambda x: x[1] == 0)))
-    assert_allclose(solve_linear(model, order).u.view(float), u, atol=1e-9 * abs(u).max())
+    assert_allclose(solve_linear(model, order).u.ravel(), u, atol=1e-9 * abs(u).max())
 
 
 @pytest.mark.parametrize("order", [1, 4, MAX_ORDER])

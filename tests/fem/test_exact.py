@@ -123,7 +123,7 @@ HALF = Geometry(rectangle(0, 0, 1, 1), PLATE.body.cracks)
     [
         ({"loads": [Traction([(0, 1), (1, 1)], (0, 1))]}, r"do not balance.*force \(0, 1\)"),
         ({"loads": [Traction([(0, 0.5), (1, 0.5)], (0, 1))]}, "load 1 is on .* no boundary"),
-        ({"loads": [Force((2, 2), (0, 1))]}, r"load 1 is at \(2, 2\), outside"),
+        ({"loads": [Force((2, 2), (0, 1))]}, r"load 1 is at \(2, 2\) m, outside"),
         ({"loads": [Force((0.25, 0), (0, 1))]}, "on both faces of a crack"),
         ({"loads": [Pressure("crack", lambda x, y: np.log(x - 0.1))]}, "not finite at"),
         ({"loads": []}, "nothing loads the body"),

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from fem.analysis.linear import solve_linear
 from fem.analysis.mesh_sequences import with_rings
 from fem.analysis.singularities import strengths
 from fem.assembly.constraints import pinned
@@ -14,7 +15,6 @@ from fem.fracture.methods.correlation import tip_edge_length
 from fem.fracture.methods.probes import probe
 from fem.fracture.methods.vcct import _nodal_forces
 from fem.preprocess.plane import prepare
-from fem.solution import solve_linear
 from meshes.plane.boundary_segments import Sizing
 from meshes.plane.quarter_point import has_quarter_points, quarter_point, spokes_of, uniform
 from verification import handbook

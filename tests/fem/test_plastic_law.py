@@ -44,7 +44,7 @@ def test_a_tensile_bar_follows_the_uniaxial_curve(law, n):
 def test_the_matrices_are_the_derivative_of_the_forces(plane, holes):
     level = Level(model(plane, holes), 4)
     law = Law.of(level.model, Hardening(7, SIGMA0, ALPHA, "ramberg-osgood"))
-    u, du = 1e-3 * np.random.default_rng(0).normal(size=(2, level.space.size, 2)).view(complex)[..., 0]
+    u, du = 1e-3 * np.random.default_rng(0).normal(size=(2, level.space.size, 2))
     response = law.respond(level.strain(u))
     bulk = Tangent(level, response, response.direction).bulk
 
@@ -53,9 +53,9 @@ def test_the_matrices_are_the_derivative_of_the_forces(plane, holes):
 
     v = response.root_secant * response.direction
     matrices = np.concatenate(list(level.matrices(response.secant, response.softening * v, v, bulk)))
-    local = matrices @ du[level.space.cell_dofs].view(float)[..., None]
-    product = np.zeros(level.space.size, dtype=complex)
-    np.add.at(product, level.space.cell_dofs, local[..., 0].view(complex))
+    local = matrices @ du[level.space.cell_dofs].reshape(len(matrices), -1, 1)
+    product = np.zeros((level.space.size, 2))
+    np.add.at(product, level.space.cell_dofs, local.reshape(len(local), -1, 2))
     difference = (forces(u + 1e-6 * du) - forces(u - 1e-6 * du)) / 2e-6
     assert abs(product - difference).max() < 1e-7 * abs(product).max()
 
@@ -65,7 +65,7 @@ def test_the_dilatation_of_a_linear_field_is_its_divergence_on_straight_and_curv
     assert 0 < level.space.is_curved.mean() < 1
     mesh, z = level.model.mesh, np.zeros(level.space.size, dtype=complex)
     z[: level.space.skeleton_size] = np.r_[mesh.z, mesh.edge_shapes[:, :3].ravel()]
-    dilatation = level.dilatation((2 * z.real + 5 * z.imag) + 1j * (z.imag - 7 * z.real))
+    dilatation = level.dilatation(np.c_[2 * z.real + 5 * z.imag, z.imag - 7 * z.real])
     assert level.mean_stress(dilatation, level.cells, level.rule) == approx(3, rel=1e-9)
 
 

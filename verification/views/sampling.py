@@ -12,12 +12,14 @@ from numpy.typing import NDArray
 
 from fem import fields
 from fem.elements.hierarchical import Rule
-from fem.elements.plane_space import Patch, Space
+from fem.elements.plane_space import TriangleSpace
+from fem.elements.space import Patch
 from fem.preprocess.plane import Model
 from fem.problem import Temperature
 from fem.results import Result
 from fem.solution import Solution
 from meshes.cells import HEXAHEDRON, PRISM, TETRAHEDRON
+from meshes.geometry.curves import as_complex, as_real
 
 CURVED_ORDER = 4  # at this order an arc looks like one
 STRESSES = {"xx": (0, 0), "yy": (1, 1), "zz": (2, 2), "xy": (0, 1), "xz": (0, 2), "yz": (1, 2)}
@@ -88,8 +90,8 @@ def body_points(result: Result) -> NDArray:
     """Return points all over the body, in the form that `fem.fields.sample` takes."""
     model = result.solution.model
     if result.fronts:
-        return fields.in_space(np.vstack([image(result.solution.space.points) for image in model.images]))
-    return edge_lines(model)
+        return np.vstack([image(result.solution.space.points) for image in model.images])
+    return as_real(edge_lines(model))
 
 
 def edge_lines(model: Model, edges: NDArray | None = None, count: int = 9) -> NDArray:
@@ -136,7 +138,7 @@ def divisions(model: Model, most_subtriangles: int, most: int) -> int:
 
 def positions(model: Model, n: int) -> NDArray:
     """Return the nodes of a model that is not solved, with shape (triangles, nodes)."""
-    return _patch(Space(model.mesh, CURVED_ORDER), n).z
+    return _patch(TriangleSpace(model.mesh, CURVED_ORDER), n).z
 
 
 def is_heated(model: Model) -> bool:
@@ -146,15 +148,18 @@ def is_heated(model: Model) -> bool:
 def temperature(model: Model, z: NDArray) -> NDArray:
     """Return the change of temperature at these points."""
     changes = (load.value for load in model.problem.loads if isinstance(load, Temperature))
-    return sum((fields.sample(change, z, "a temperature")[0] for change in changes), np.zeros(z.shape))
+    return sum(
+        (fields.sample(change, as_real(z), "a temperature")[0] for change in changes), np.zeros(z.shape)
+    )
 
 
 def sample(solution: Solution, n: int) -> Fields:
     """Evaluate a plane solution on the lattice with n divisions of each edge."""
-    patch, shear = _patch(solution.space, n), solution.out_of_plane
+    patch = _patch(solution.space, n)
     stress = dict(zip(("xx", "yy", "xy", "zz", "xz", "yz"), solution.stresses(patch), strict=True))
-    u_z = shear.displacement(patch).real if shear else np.zeros(patch.z.shape)
-    return Fields(patch.z, solution.displacement(patch), u_z, stress)
+    u = solution.displacement(patch)
+    u_z = u[..., 2] if solution.model.has_mode_III else np.zeros(patch.z.shape)
+    return Fields(patch.z, as_complex(u[..., :2]), u_z, stress)
 
 
 def sample_plastic(solution: Any, n: int) -> PlasticFields:
@@ -166,7 +171,7 @@ def sample_plastic(solution: Any, n: int) -> PlasticFields:
     )
 
 
-def _patch(space: Space, n: int) -> Patch:
+def _patch(space: TriangleSpace, n: int) -> Patch:
     return space.patch(np.arange(len(space.mesh.triangles)), Rule.at(space.order, np.array(lattice(n)).T / n))
 
 
@@ -187,7 +192,7 @@ def plane_nodal_fields(solution: Solution, curved: bool) -> NodalFields:
 
     values = {"displacement": vectors(sampled.u, sampled.u_z)}
     for name in STRESSES:
-        if solution.out_of_plane or name not in ("xz", "yz"):
+        if solution.model.has_mode_III or name not in ("xz", "yz"):
             values[f"stress_{name}"] = averaged(sampled.stress[name])
     values["von_mises"] = averaged(sampled.von_mises)
     if is_heated(model):

@@ -10,7 +10,7 @@ from skfem import Basis, DiscreteField, ElementVector, FacetBasis, MeshTri1
 
 from fem.assembly.skfem_backend.mapping import CurvedMapping, depth
 from fem.elements.hierarchical import ElementTriHierarchical, Rule
-from fem.elements.plane_space import Space
+from fem.elements.plane_space import TriangleSpace
 from fem.solution import Solution
 from meshes.geometry.curves import xy
 
@@ -54,7 +54,7 @@ class OneComponent(ElementVector):
         return (DiscreteField(np.asarray(field)[None], field.grad[None]),)
 
 
-def scikit_mesh(space: Space) -> CrackedMesh:
+def scikit_mesh(space: TriangleSpace) -> CrackedMesh:
     """With the boundaries "crack", "load 1", "support 1", ... and the subdomains "region 0", ..."""
     mesh = space.mesh
     return CrackedMesh(
@@ -66,23 +66,14 @@ def scikit_mesh(space: Space) -> CrackedMesh:
     )
 
 
-def vector_basis(space: Space, extra: int, cells: NDArray | None = None) -> Basis:
+def vector_basis(space: TriangleSpace, extra: int, cells: NDArray | None = None) -> Basis:
     """On all triangles or some, with `extra` points beyond those that a straight one's stiffness needs."""
     return basis_at(space, space.rule(extra), cells)
 
 
-def basis_at(space: Space, rule: Rule, cells: NDArray | None = None, components: int = 2) -> Basis:
+def basis_at(space: TriangleSpace, rule: Rule, cells: NDArray | None = None, components: int = 2) -> Basis:
     element = (ElementVector if components == 2 else OneComponent)(ElementTriHierarchical(space.order))
     return Basis(scikit_mesh(space), element, quadrature=(rule.points, rule.weights), elements=cells)
-
-
-def unknowns(u: NDArray, components: int) -> NDArray:
-    """scikit-fem's vector, from one complex number for each function."""
-    return np.column_stack([u.real, u.imag])[:, :components].ravel()
-
-
-def paired(vector: NDArray, components: int) -> NDArray:
-    return vector.reshape(-1, components) @ np.array([1, 1j])[:components]
 
 
 def edge_basis(basis: Basis, edges: NDArray, t: NDArray, weights: NDArray) -> FacetBasis:

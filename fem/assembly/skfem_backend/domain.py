@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 from skfem import Basis, ElementTriP1, FacetBasis
 from skfem.helpers import mul
 
-from fem.assembly.skfem_backend.basis import basis_at, edge_basis, unknowns
+from fem.assembly.skfem_backend.basis import basis_at, edge_basis
 from fem.elements.hierarchical import Rule
 from fem.fracture.domain import Domain, Probe, domain_from
 from fem.fracture.front import TipFrame
@@ -16,7 +16,7 @@ from meshes.geometry.curves import xy
 def sample_domain(solution: Solution, frame: TipFrame, radii: tuple[float, float] | None = None) -> Domain:
     """The domain between two radii; by default the outermost ring about the tip."""
     components = solution.model.physics.components
-    coefficients = unknowns(solution.u, components)
+    coefficients = solution.u.ravel()
     bases: list[Basis] = []
 
     def probe(q: NDArray, cells: NDArray, rule: Rule) -> Probe:

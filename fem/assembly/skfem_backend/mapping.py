@@ -9,7 +9,7 @@ from skfem.mapping import Mapping
 from skfem.refdom import RefTri
 
 from fem.elements.hierarchical import tabulate
-from fem.elements.plane_space import Space
+from fem.elements.plane_space import TriangleSpace
 from meshes.geometry.curves import cross, xy
 
 NEWTON_STEPS = 60
@@ -22,7 +22,7 @@ class CurvedMapping(Mapping):
 
     dim = 2
 
-    def __init__(self, space: Space) -> None:
+    def __init__(self, space: TriangleSpace) -> None:
         self.space = space
         self.origins, self.shapes = space.shapes(np.arange(len(space.mesh.triangles)))
         self._last: tuple[NDArray, Cells, NDArray] | None = None

@@ -1,98 +1,119 @@
-"""A linear solve, the plain scikit-fem way. In the plane, the unknowns u_x and u_y alternate."""
+"""The stiffness and the load vectors of one part of a plane model, the plain scikit-fem way.
+
+scikit-fem's vectors are those of shape (functions, components), flattened.
+"""
+
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_matrix, diags, identity, kron
 from scipy.sparse.linalg import splu
-from skfem import Basis, condense, solve
+from skfem import Basis, condense
 
-from fem.assembly.constraints import Constraints, constrain
-from fem.assembly.couplings import Coupler
-from fem.assembly.skfem_backend.basis import basis_at, edge_basis, paired, unknowns, vector_basis
+from fem.assembly.constraints import Constraints
+from fem.assembly.couplings import CoupledSystem
+from fem.assembly.load_vectors import LoadVectors
+from fem.assembly.skfem_backend.basis import basis_at, edge_basis, vector_basis
 from fem.elements.hierarchical import Rule
-from fem.elements.plane_space import Space
+from fem.elements.plane_space import TriangleSpace
+from fem.model import Model
 from fem.physics import isotropic
 from fem.physics.thermal import thermal_load
-from fem.preprocess.plane import Model
 from fem.quadrature.rules import cell_rules, edge_rule
-from fem.solution import Solution, by_parts
+from meshes.geometry.curves import as_real
 
 BATCH_POINTS = 60_000
 
 
-@by_parts("scikit-fem")
-def solve_linear(model: Model, space: Space) -> Solution:
-    """Solve a pinned model on its mesh as it is."""
+class SparseSystem(CoupledSystem):
+    """The assembled stiffness matrix, factorised by SuperLU."""
+
+    def __init__(self, model: Model, space: TriangleSpace, constraints: Constraints) -> None:
+        n = model.physics.components
+        self.modes, self.means, self.size = constraints.modes, constraints.means, space.size
+        self.skeleton_size = space.skeleton_size
+        self.K, self.R = stiffness_matrix(model, space), _rotation(constraints, space, n)
+        fixed = np.flatnonzero(constraints.is_fixed[:, :n])
+        self.free = np.setdiff1d(np.arange(n * space.size), fixed)
+        reduced = condense(self.R.T @ self.K @ self.R, I=self.free, expand=False)
+        # SuperLU is told that the matrix is positive definite: its default pivoting is many times slower.
+        self.factors = splu(
+            reduced.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
+        )
+
+    def solve_fixed(self, load: NDArray, displacement: NDArray) -> NDArray:
+        prescribed = np.pad(displacement, ((0, self.size - self.skeleton_size), (0, 0))).ravel()
+        rest = np.zeros(load.size)
+        rest[self.free] = self.factors.solve((self.R.T @ (load.ravel() - self.K @ prescribed))[self.free])
+        return (prescribed + self.R @ rest).reshape(load.shape)
+
+    def reactions(self, u: NDArray, load: NDArray) -> NDArray:
+        return ((self.K @ u.ravel()).reshape(load.shape) - load)[: self.skeleton_size]
+
+
+def stiffness_matrix(model: Model, space: TriangleSpace) -> csr_matrix:
     space.require_unfolded()
-    n = model.physics.components
-    if model.is_isotropic and not model.has_volume_loads:
+    if model.is_isotropic:
         basis = vector_basis(space, extra=2 if space.is_curved.any() else 0)
         lame, mu = isotropic.lame_constants(model)
-        K, f, thermal = isotropic.stiffness.assemble(basis, lame=lame[:, None], mu=mu[:, None]), 0, 0
-    else:
-        basis, K, f, thermal = volume_terms(model, space)
-    f = f + boundary_terms(model, basis, space.order)
-
-    constraints = constrain(model, space)
-    R, held = axes(constraints, space, n), np.flatnonzero(constraints.is_fixed[:, :n])
-
-    def solve_held(load: NDArray, displacement: NDArray) -> NDArray:
-        x = R.T @ unknowns(np.pad(displacement, (0, space.size - space.skeleton_size)), n)
-        system = condense(R.T @ K @ R, R.T @ unknowns(load, n), x=x, D=held)
-        return paired(R @ solve(*system, solver=direct), n)
-
-    def reactions(u: NDArray, load: NDArray) -> NDArray:
-        return (paired(K @ unknowns(u, n), n) - load)[: space.skeleton_size]
-
-    coupler = Coupler(constraints.modes, constraints.means, space.size, solve_held, reactions)
-    u = coupler(load := paired(f + thermal, n), constraints.displacement, constraints.targets)
-    return Solution(model, space, u, paired(f, n), support_forces=reactions(u, load), engine="scikit-fem")
+        return isotropic.stiffness.assemble(basis, lame=lame[:, None], mu=mu[:, None])
+    batches = (
+        _batches(model, space)
+        if model.is_graded
+        else [(np.arange(model.mesh.cell_count), space.rule(extra=2))]
+    )
+    K = 0
+    for cells, rule in batches:
+        basis, regions, x = _sampled(model, space, cells, rule)
+        K += model.physics.stiffness.assemble(basis, C=_components_first(model.moduli(regions, x), x))
+    return K
 
 
-def volume_terms(model: Model, space: Space) -> tuple:
-    """A basis; and the stiffness, the body forces and the thermal load of any kind of physics."""
-    physics, K, f, thermal = model.physics, 0, 0, 0
-    every = np.arange(len(model.mesh.triangles))
-
-    def sampled(cells: NDArray, rule: Rule) -> tuple[Basis, NDArray, NDArray]:
-        basis = basis_at(space, rule, cells, physics.components)
-        x, y = basis.global_coordinates()
-        return basis, x + 1j * y, np.moveaxis(model.moduli(cells, x + 1j * y), (2, 3), (0, 1)).copy()
-
-    batches = list(cell_rules(model, space.order, every, points=BATCH_POINTS))
-    is_graded = any(material.varies for material in model.problem.materials)
-    for cells, rule in batches if is_graded else [(every, space.rule(extra=2))]:
-        basis, _, C = sampled(cells, rule)
-        K += physics.stiffness.assemble(basis, C=C)
-    for cells, rule in batches if model.has_volume_loads else ():
-        basis, z, C = sampled(cells, rule)
-        if model.body_loads:
-            f += physics.force.assemble(basis, force=physics.split(model.body_force(cells, z)))
-        if model.temperatures:
-            free = np.moveaxis(model.free_strain(cells, z), 2, 0)
-            thermal += thermal_load(physics).assemble(basis, C=C, free_strain=free)
-    return basis, K, f, thermal
-
-
-def boundary_terms(model: Model, basis: Basis, order: int) -> NDArray:
-    f, physics = basis.zeros(), model.physics
-    if (edges := model.loaded_edges).size:
-        t, weights = edge_rule(model, order + 6)
-        traction = model.traction(edges, *model.mesh.along(edges, t, order))
-        f += physics.force.assemble(edge_basis(basis, edges, t, weights), force=physics.split(traction))
-    for vertex, force in model.forces.items():
-        f[basis.nodal_dofs[:, vertex]] += physics.split(np.array(force))
-    return f
+def load_vectors(model: Model, space: TriangleSpace) -> LoadVectors:
+    space.require_unfolded()
+    physics, case, mesh = model.physics, model.load_case, model.mesh
+    forces, thermal = np.zeros((2, space.size * physics.components))
+    if (edges := model.loaded_facets).size:
+        t, weights = edge_rule(model, space.order + 6)
+        z, slope = mesh.along(edges, t, space.order)
+        traction = model.edge_traction(edges, z, slope)
+        basis = edge_basis(basis_at(space, space.rule(), np.arange(1), physics.components), edges, t, weights)
+        forces += physics.force.assemble(basis, force=_components_first(traction, as_real(z)))
+    for cells, rule in _batches(model, space) if case.has_volume_loads else ():
+        basis, regions, x = _sampled(model, space, cells, rule)
+        if case.body_loads:
+            forces += physics.force.assemble(basis, force=_components_first(model.body_force(regions, x), x))
+        if case.temperatures:
+            C, strain = (
+                _components_first(field(regions, x), x) for field in (model.moduli, model.thermal_strain)
+            )
+            thermal += thermal_load(physics).assemble(basis, C=C, thermal_strain=strain)
+    vectors = LoadVectors(forces.reshape(1, space.size, -1), thermal.reshape(1, space.size, -1))
+    for vertex, force in model.vertex_forces.items():
+        vectors.forces[0, vertex] += force
+    return vectors
 
 
-def axes(constraints: Constraints, space: Space, n: int) -> csr_matrix:
-    """R of u = R u′, which turns the axes to lie along slanted supports."""
+def _batches(model: Model, space: TriangleSpace) -> Iterator[tuple[NDArray, Rule]]:
+    return cell_rules(model, space.order, np.arange(model.mesh.cell_count), points=BATCH_POINTS)
+
+
+def _sampled(
+    model: Model, space: TriangleSpace, cells: NDArray, rule: Rule
+) -> tuple[Basis, NDArray, NDArray]:
+    """Return a basis on these triangles, their regions, and its points."""
+    basis = basis_at(space, rule, cells, model.physics.components)
+    return basis, model.mesh.regions[cells], np.stack(list(basis.global_coordinates()), axis=-1)
+
+
+def _components_first(field: NDArray, x: NDArray) -> NDArray:
+    at_points = np.broadcast_to(field, (*x.shape[:2], *field.shape[2:]))
+    return np.moveaxis(at_points, (0, 1), (-2, -1)).copy()
+
+
+def _rotation(constraints: Constraints, space: TriangleSpace, n: int) -> csr_matrix:
+    """Return R of u = R u′, which turns the axes to lie along slanted supports."""
     frame = np.pad(constraints.frame, (0, space.size - space.skeleton_size), constant_values=1)
     R = kron(diags(frame.real), identity(n)) + kron(diags(frame.imag), np.array([[0, -1], [1, 0]])[:n, :n])
     return csr_matrix(R)
-
-
-def direct(K: csr_matrix, f: NDArray) -> NDArray:
-    """SuperLU, told that K is positive definite: its default pivoting is many times slower."""
-    options = {"SymmetricMode": True}
-    return splu(K.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options).solve(f)

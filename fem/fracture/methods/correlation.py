@@ -8,6 +8,7 @@ from fem.fracture.front import TipFrame
 from fem.fracture.methods.probes import probe, sides
 from fem.fracture.methods.values import NotApplicable, TipValue, require_classical
 from fem.solution import Solution
+from meshes.geometry.curves import as_complex
 from meshes.plane.quarter_point import has_quarter_points
 
 SAMPLES = 48
@@ -64,6 +65,7 @@ def _stress_on_faces(frame: TipFrame) -> complex:
     edges, r_ends, side = frame.faces
     last = r_ends.min(axis=1) == 0
     beside_tip = np.where(r_ends[last, :1] == 0, 1e-6, 1 - 1e-6)
-    traction = frame.model.traction(edges[last], *frame.model.mesh.along(edges[last], beside_tip))[:, 0]
+    z, slope = frame.model.mesh.along(edges[last], beside_tip)
+    traction = as_complex(frame.model.edge_traction(edges[last], z, slope)[:, 0])
     mean = np.mean(-side[last] * traction / frame.tip.direction)
     return complex(mean.imag, mean.real)

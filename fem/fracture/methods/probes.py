@@ -14,7 +14,7 @@ def probe(solution: Solution, frame: TipFrame, z: NDArray) -> tuple[NDArray, NDA
     """∂u_i/∂x_j and σ_ij, each of shape (points, 2, 2), and the energy density at the local positions z."""
     space, mapping = solution.space, CurvedMapping(solution.space)
     cells, X = mapping.locate(frame.origin + z * frame.tip.direction)
-    slopes = (space.local(solution.u, cells).T * tabulate(space.order, X)[1]).sum(axis=1)
+    slopes = (space.local(solution.in_plane, cells).T * tabulate(space.order, X)[1]).sum(axis=1)
     grad_u = frame.turned(xy(np.einsum("ap,akp->kp", slopes, mapping.invDF(X[..., None], cells)[..., 0])))
     grad_u = grad_u.transpose(2, 0, 1)
     stress, energy = solution.stress_and_energy(cells, grad_u[:, None])  # isotropic, so true in any frame

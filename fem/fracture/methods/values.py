@@ -31,4 +31,4 @@ def require_classical(frame: TipFrame) -> None:
 
 def faces_are_loaded(frame: TipFrame, within: float) -> bool:
     edges, r_ends, _ = frame.faces
-    return bool(np.isin(edges[r_ends.min(axis=1) < within], frame.model.loaded_edges).any())
+    return bool(np.isin(edges[r_ends.min(axis=1) < within], frame.model.loaded_facets).any())

@@ -59,7 +59,7 @@ def _nodal_forces(solution: Solution, frame: TipFrame, dofs: NDArray) -> NDArray
     cells = np.flatnonzero((mesh.triangles == frame.tip.vertex).any(axis=1))
     cells = cells[side * frame.local(mesh.z[mesh.triangles[cells]].mean(axis=1)).imag > 0]
     K = np.concatenate(list(element_matrices(solution.model, space, cells)))
-    u = space.local(solution.u, cells).view(float).reshape(len(cells), -1, 2)
+    u = space.local(solution.in_plane, cells).view(float).reshape(len(cells), -1, 2)
     internal = np.einsum("eicjd,ejd->eic", K, u) @ np.array([1, 1j])
     return (
         np.array([-side * internal[space.cell_dofs[cells] == dof].sum() for dof in dofs])

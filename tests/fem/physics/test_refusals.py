@@ -29,7 +29,7 @@ FACES, TOP, ROUND = [Pressure("crack", 1)], [(0, 1), (1, 1)], {"plane": "axisymm
 BULGE = [(0.2, -1), (1, -1), (1, 1), (0.2, 1), Arc((-0.01, 0))]
 
 REFUSED = {
-    r"\(-0.01, .*\) is at a negative radius": lambda: Problem(
+    r"\(-0.01, .*\) m is at a negative radius": lambda: Problem(
         Geometry(BULGE, STRIP.cracks), [PLAIN], FACES, **ROUND
     ),
     "not positive definite: a Poisson": lambda: Orthotropic(1, 10, 1, 0.4),

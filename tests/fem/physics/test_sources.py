@@ -18,12 +18,11 @@ from fem import (
     Traction,
     solve,
 )
-from fem.assembly.load_vectors import thermal_vector
+from fem.assembly.load_vectors import load_vectors
 from fem.fracture.domain import sample_domain
 from fem.fracture.front import tip_frames
 from fem.integrals import SOURCES, j_terms, stress_intensity
 from meshes import Arc, Geometry
-from meshes.geometry.curves import dot
 from meshes.geometry.shapes import rectangle
 
 PLAIN = Material(1.0, 0.3, expansion=1.0, density=1.0)
@@ -65,12 +64,12 @@ def body(name, a=0.4):
 def potential_energy(problem):
     """Less a constant, which the temperature alone decides."""
     solution = solve(problem, tol=1e-5).solution
-    return -(solution.work + dot(thermal_vector(solution.model, solution.space), solution.u).sum()) / 2
+    return -(solution.work + np.vdot(load_vectors(solution.model, solution.space).thermal, solution.u)) / 2
 
 
 def parts(solution):
     (frame,) = tip_frames(solution.model)
-    loaded = [part for part in (solution, solution.out_of_plane) if not part.model.is_idle]
+    loaded = [part for part in solution.parts if not part.model.is_unloaded]
     return [(part, replace(frame, model=part.model)) for part in loaded]
 
 

@@ -8,14 +8,13 @@ from random_flaws import random_flaw
 from skfem import Basis, ElementTetP2, ElementVector, MeshTet2
 
 from fem import Graded, Material, Orthotropic, Pressure, Problem
-from fem.analysis.solid_adaptivity import prepare
 from fem.assembly.solid_stiffness import Stiffness, whole
-from fem.elements.solid_space import Space
-from fem.fields import in_space
+from fem.elements.solid_space import SolidSpace
 from fem.linalg.dissection import dissected, rotated, spectral_bisection
 from fem.linalg.ordering import plan_elimination
 from fem.linalg.solid_cholesky import Factors
 from fem.physics.solid import SOLID
+from fem.preprocess.solid import prepare_solid
 from meshes import Circle, Geometry
 from meshes.cells import TETRAHEDRON, rule
 from meshes.geometry.crack_front import Ellipse
@@ -31,21 +30,21 @@ def tube():
         Extrusion(Geometry(Circle((0, 0), 5), holes=[Circle((0, 0), 3)]), 8),
         [Flaw((3, 0, 4), (0, -1, 0), (0, 0, 1), 1.5, 1)],
     )
-    return prepare(Problem(body, [Material(1, 0.3)], [Pressure("crack", 1)], plane="3d"))
+    return prepare_solid(Problem(body, [Material(1, 0.3)], [Pressure("crack", 1)], plane="3d"))
 
 
 def test_a_graded_mesh_has_the_bodys_volume_and_its_cracks_area_and_no_gaps(tube):
-    space = Space(tube.grade(4), 6)
+    space = SolidSpace(tube.grade(4), 6)
     assert len(tube.images) == 4 and {block.kind.factors for block in space.mesh.blocks} == {
         (3,),
         (2, 1),
         (1, 1, 1),
     }
-    assert 4 * sum(patch.measure.sum() for patch in space.volumes()) == pytest.approx(
+    assert 4 * sum(patch.weights.sum() for patch in space.volumes()) == pytest.approx(
         16 * np.pi * 8, rel=1e-6
     )
     faces = space.faces(space.labelled(np.flatnonzero(space.mesh.surfaces.sides)))
-    assert 4 * sum(patch.measure.sum() for patch in faces) == pytest.approx(1.5 * np.pi, rel=1e-6)
+    assert 4 * sum(patch.weights.sum() for patch in faces) == pytest.approx(1.5 * np.pi, rel=1e-6)
     inner = sum((block.labels == INSIDE).sum() - block.collapsed * len(block) for block in space.mesh.blocks)
     assert inner == 2 * len(space.mesh.neighbours)
     for numbers, shapes in zip(space.numbers, space.shapes, strict=True):
@@ -54,14 +53,17 @@ def test_a_graded_mesh_has_the_bodys_volume_and_its_cracks_area_and_no_gaps(tube
 
 @pytest.mark.parametrize("material", [Material(2, 0.3), FIBRES, Graded(lambda x, y, z: 9 + x + z, 0.2)])
 def test_the_kernel_is_scikit_fems_form_on_a_curved_cell(tube, material):
-    model, space = replace(tube, problem=replace(tube.problem, materials=[material])), Space(tube.mesh, 2)
+    model, space = (
+        replace(tube, problem=replace(tube.problem, materials=[material])),
+        SolidSpace(tube.mesh, 2),
+    )
     (shapes,), ends = space.shapes, TETRAHEDRON.barycentric(space.elements[0].nodes)[0]
     cell = abs(shapes - ends @ shapes[:, ends.argmax(axis=0)]).max(axis=(1, 2)).argmax()
     order = np.array([abs(space.elements[0].nodes - xi).sum(axis=1).argmin() for xi in ElementTetP2.doflocs])
     mesh = MeshTet2(shapes[cell, order].T, np.arange(10)[:, None])
     xi, weights = rule(TETRAHEDRON, 3 + material.varies)
     basis = Basis(mesh, ElementVector(ElementTetP2()), quadrature=(xi.T, weights))
-    C = SOLID.moduli(material, in_space(np.moveaxis(basis.global_coordinates(), 0, -1)), "3d")
+    C = SOLID.moduli(material, np.moveaxis(np.asarray(basis.global_coordinates()), 0, -1), "3d")
     K = SOLID.stiffness.assemble(basis, C=np.moveaxis(C, (2, 3), (0, 1))).toarray()
     own = basis.element_dofs[:, 0]
     assert whole(Stiffness(model, space)(cell, order)) == pytest.approx(
@@ -71,7 +73,7 @@ def test_the_kernel_is_scikit_fems_form_on_a_curved_cell(tube, material):
 
 @pytest.mark.parametrize("threads", [1, 2, 5])
 def test_the_factorisation_solves_the_assembled_system(tube, threads):
-    space = Space(tube.grade(3), 3)
+    space = SolidSpace(tube.grade(3), 3)
     stiffness, nodes = Stiffness(tube, space), [row for numbers in space.numbers for row in numbers]
 
     def matrix(cell, order):
@@ -97,14 +99,14 @@ def test_the_nearest_point_of_an_ellipse(c, a):
 
 @pytest.mark.parametrize("seed", [2, 3])
 def test_a_random_part_meshes_with_no_folded_cell(seed):
-    model = prepare(random_flaw(seed, is_turned=True)[1])
-    assert min(patch.measure.min() for patch in Space(model.grade(4), 4).volumes()) > 0
+    model = prepare_solid(random_flaw(seed, is_turned=True)[1])
+    assert min(patch.weights.min() for patch in SolidSpace(model.grade(4), 4).volumes()) > 0
 
 
 @pytest.mark.parametrize("seed", [6, 41])
 def test_a_cracks_faces_meet_only_at_its_front_even_on_a_shafts_fillet(seed):
     """gmsh's first mesh of each has a cell across the mouth."""
-    mesh = prepare(random_flaw(seed)[1]).mesh
+    mesh = prepare_solid(random_flaw(seed)[1]).mesh
     (block,) = mesh.blocks
     sides = np.where(block.labels == INSIDE, 0, mesh.surfaces.sides[block.labels])
     upper, lower = (block.vertices[(sides == side) @ TETRAHEDRON.faces] for side in (1, -1))
@@ -115,8 +117,8 @@ def test_a_cracks_faces_meet_only_at_its_front_even_on_a_shafts_fillet(seed):
 def test_a_thin_pipe_meshes_to_its_volume(Ri, L):
     wall = Extrusion(Geometry(Circle((0, 0), Ri + 2), holes=[Circle((0, 0), Ri)]), L)
     body = Solid(wall, [Flaw((Ri, 0, L / 2), (0, 1, 0), (0, 0, -1), 2.5, 1)])
-    model = prepare(Problem(body, [Material(1, 0.3)], [Pressure("crack", 1)], plane="3d"))
-    volume = len(model.images) * sum(patch.measure.sum() for patch in Space(model.mesh, 6).volumes())
+    model = prepare_solid(Problem(body, [Material(1, 0.3)], [Pressure("crack", 1)], plane="3d"))
+    volume = len(model.images) * sum(patch.weights.sum() for patch in SolidSpace(model.mesh, 6).volumes())
     assert volume == pytest.approx(np.pi * ((Ri + 2) ** 2 - Ri**2) * L, rel=1e-6)
 
 
@@ -145,7 +147,7 @@ def test_rotations_turn_a_poor_tree_into_the_best_one():
 
 
 def test_rotations_lessen_the_work_of_a_factorisation(monkeypatch):
-    space = Space(prepare(random_flaw(2)[1]).grade(4), 4)
+    space = SolidSpace(prepare_solid(random_flaw(2)[1]).grade(4), 4)
     operations = plan_elimination(space).operations
     monkeypatch.setattr("fem.linalg.ordering.mergers_of", dissected)
     assert operations < 0.9 * plan_elimination(space).operations

@@ -116,7 +116,7 @@ def test_a_load_that_varies_through_the_thickness_is_the_sum_of_its_even_and_odd
         ({"thickness": 1e-6}, "too thin to solve in 3D"),
         ({"materials": [Material(1, 0.5)]}, "incompressible in a solid"),
         ({"materials": [Orthotropic(4, 2, 1, 0.2)]}, "needs E3, nu13, nu23, G13, G23 in a solid"),
-        ({"loads": PULL[:1]}, "do not balance.*force 0 N, 1.4 N, 0 N"),
+        ({"loads": PULL[:1]}, r"do not balance.*force \(0, 1.4, 0\) N"),
         ({"loads": [Pressure(Level("z", 0.3), 1)]}, "faces are at z = 0 and 0.7 m"),
         ({"loads": [Pressure("crack", 0)]}, "nothing loads the body"),
         ({"supports": [Support(at=(x, -1), ux=0, uy=0) for x in (0, 2)]}, "more than statics needs"),

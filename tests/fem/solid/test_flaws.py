@@ -24,10 +24,10 @@ from fem import (
     Traction,
 )
 from fem.analysis.error_estimate import errors_of
-from fem.analysis.solid_adaptivity import planned, prepare
-from fem.analysis.solid_linear import solve_linear
+from fem.analysis.solid_adaptivity import planned, solve_planned
 from fem.analysis.solid_postprocess import read
-from fem.assembly.equilibrium import balanced
+from fem.assembly.equilibrium import solve_statics
+from fem.preprocess.solid import prepare_solid
 from meshes import Circle, Geometry, GeometryError, rectangle
 from meshes.geometry.solids import Extrusion, Flaw, Level, Near, Solid, Step
 from meshes.solid.grading import graded
@@ -253,11 +253,13 @@ def test_the_work_on_a_flaw_in_a_pipe_is_that_of_ngsolve():
 def test_the_bar_of_a_mean_covers_what_more_layers_at_a_sheared_end_would_add():
     """J is unbounded there, and the last step of the order adds no layer."""
     body = Solid(Extrusion(Geometry(rectangle(-4, -5, 4, 5)), 3), [Flaw((0, 0, 0), Y, X, 1, 1)])
-    model = balanced(prepare(Problem(body, STEEL, [Traction("crack", (1, 0, 0))], plane="3d"))).model
+    model = solve_statics(
+        prepare_solid(Problem(body, STEEL, [Traction("crack", (1, 0, 0))], plane="3d"))
+    ).model
 
     def front(order, layers):
         layered = replace(model, grade=lambda _: graded(model.mesh, layers, 0))
-        return read(solve_linear(layered, *planned(layered, order))).fronts[0]
+        return read(solve_planned(layered, *planned(layered, order))).fronts[0]
 
     history = [front(3, 2), *[front(3, 3)] * 2]
     missed = abs(front(3, 7).means[0] - history[2].means[0]) * history[2].as_K[0]

@@ -67,7 +67,7 @@ def test_a_small_K_and_its_J_keep_their_bars_beside_large_harmless_loads():
 def test_an_imbalance_that_a_large_harmless_load_hides_is_refused(cracktip):
     """2.5 MPa on 40 mm × 12 mm, 6 mm from the origin."""
     run = cracktip("solve", FAULTS / "imbalance3d.toml")
-    run.assert_refused("do not balance", "force 0 N, 1200 N, 0 N", "moment -7200 N·mm, 0 N·mm, 0 N·mm")
+    run.assert_refused("do not balance", "force (0, 1200, 0) N,", "moment (-7200, 0, 0) N·mm")
 
 
 @pytest.mark.parametrize(

@@ -8,10 +8,11 @@ import pytest
 
 import fem
 from fem import BodyForce, Material, ModelError, Orthotropic, Pressure, Problem, Stress, Temperature, Traction
-from fem.analysis.solid_adaptivity import prepare
-from fem.assembly.solid_load_vectors import spread_forces
-from fem.elements.solid_space import Space
-from fem.quadrature.narrow_loads import Quadrature, with_narrow_loads
+from fem.assembly.load_vectors import distributed_forces
+from fem.elements.solid_space import SolidSpace
+from fem.preprocess.flawed import solid_load_case
+from fem.preprocess.solid import prepare_solid
+from fem.quadrature.narrow_loads import SolidQuadrature, with_narrow_loads
 from meshes import Geometry, rectangle
 from meshes.geometry.solids import Extrusion, Flaw, Level, Solid
 from verification.cases import find_case
@@ -31,11 +32,11 @@ def bell(*offsets):
 def resultant(model):
     """The force along y, and its centre. Of a crack's faces only the upper one counts."""
     forces, places = [], []
-    for patch, each in spread_forces(Quadrature(model, Space(model.grade(4), 4))):
+    for patch, each in distributed_forces(model, SolidQuadrature(model, SolidSpace(model.grade(4), 4))):
         for image, own in zip(model.images, each, strict=True):
-            forces.append((own @ image.matrix)[..., 1])
-            if patch.labels.size:
-                forces[-1] *= model.mesh.surfaces.sides[image.partner[patch.labels], None] >= 0
+            forces.append((own @ image.matrix)[..., 1] * patch.weights)
+            if patch.facets is not None:
+                forces[-1] *= model.mesh.surfaces.sides[image.facets(patch.facets), None] >= 0
             places.append(image(patch.x).reshape(-1, 3))
     forces = np.concatenate([each.ravel() for each in forces])
     return forces.sum(), forces @ np.vstack(places) / forces.sum()
@@ -43,13 +44,12 @@ def resultant(model):
 
 @pytest.fixture(scope="module")
 def block():
-    return prepare(Problem(BLOCK, STEEL, [Traction(Level("y", 4), (0, 1))], plane="3d"))
+    return prepare_solid(Problem(BLOCK, STEEL, [Traction(Level("y", 4), (0, 1))], plane="3d"))
 
 
 def under(model, load):
-    surface_loads = {"load 1": (load, model.surface_loads["load 1"][1])} if isinstance(load, Traction) else {}
     problem = replace(model.problem, loads=[load])
-    return with_narrow_loads(replace(model, problem=problem, surface_loads=surface_loads))
+    return with_narrow_loads(model.under(solid_load_case(problem, [])))
 
 
 @pytest.mark.parametrize(
@@ -87,7 +87,7 @@ def test_a_smooth_or_kinked_load_keeps_the_plain_rule(block, value):
 
 def test_a_case_files_patch_is_found():
     """100 MPa on half a circle of radius 4 mm, and 100 N."""
-    model = prepare(find_case(str(FAULTS / "spot3d.toml")).pose({"d": 2e-5}).problem)
+    model = prepare_solid(find_case(str(FAULTS / "spot3d.toml")).pose({"d": 2e-5}).problem)
     assert resultant(model)[0] == pytest.approx(100 * 8 * np.pi + 100, rel=1e-5)
 
 

@@ -9,7 +9,7 @@ from pytest import approx
 from fem import Force, Material, Pressure, Problem, Symmetry, Traction
 from fem.analysis.mesh_sequences import with_rings
 from fem.analysis.singularities import strengths
-from fem.elements.plane_space import Space
+from fem.elements.plane_space import TriangleSpace
 from fem.preprocess.plane import prepare
 from meshes import Arc, Circle, Geometry, GeometryError, rectangle
 from meshes.geometry.shapes import Computed
@@ -61,9 +61,9 @@ def read_back(mesh):
 
 def least_jacobian(mesh, order):
     """Over that of the straight triangle."""
-    space = Space(mesh, order)
+    space = TriangleSpace(mesh, order)
     patch = space.patch(np.arange(len(mesh.triangles)), space.rule(extra=4))
-    return (patch.area / patch.rule.weights / (2 * abs(mesh.areas[:, None]))).min()
+    return (patch.weights / patch.rule.weights / (2 * abs(mesh.areas[:, None]))).min()
 
 
 @pytest.mark.parametrize(("first", "last"), [(10, 11), (-45, 45), (200, 20), (1, 359)])
@@ -105,7 +105,7 @@ def test_loads_and_openings_find_the_faces_of_half_an_arc():
     supports = [Symmetry([(0, -3), (0, 3)])]
     model = prepare(Problem(body, [Material(1, 0.3)], loads, supports, openings={"gauge": on_circle(40)}))
     assert [(tip.half, tip.a) for tip in model.mesh.tips] == [(False, approx(np.radians(80)))]
-    assert sorted(force.imag for force in model.forces.values()) == [-1, 1]
+    assert sorted(force[1] for force in model.vertex_forces.values()) == [-1, 1]
     assert len(model.gauges["gauge"]) == 2
     mesh = with_rings(model, strengths(model), 6).mesh
     for name, degrees in (("#load 1", 80), ("#load 2", 30)):

@@ -118,7 +118,7 @@ def test_a_region_has_what_it_does_not_state(tmp_path):
     _, warm, fibres, graded = problem_of(tmp_path, strip(PULL, more=regions)).materials
     assert warm == fem.Material(1, 0.3, expansion=2, density=1)
     assert fibres == fem.Orthotropic(140, 10, 5, 0.3, expansion=1, density=1)
-    assert graded.at(1 + 0j) == fem.Material(np.e, 0.3)
+    assert graded.at(np.array([1.0, 0.0])) == fem.Material(np.e, 0.3)
 
 
 def test_a_crack_along_a_semicircle(cracktip, tmp_path):

@@ -187,5 +187,5 @@ def _rotation(result: Result) -> float:
     patch = solution.space.patch(np.arange(len(solution.model.mesh.triangles)), solution.space.rule())
     gradient = solution.gradient(patch)
     rotation = (gradient[..., 1, 0] - gradient[..., 0, 1]) / 2
-    ends = np.quantile(rotation.ravel(), [0.005, 0.995], weights=patch.area.ravel(), method="inverted_cdf")
+    ends = np.quantile(rotation.ravel(), [0.005, 0.995], weights=patch.weights.ravel(), method="inverted_cdf")
     return float(np.degrees(np.ptp([*ends, 0])))

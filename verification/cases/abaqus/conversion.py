@@ -7,10 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fem.analysis.imported_mesh import on_native_elements
-from fem.assembly.constraints import free_motions, has_redundant_points, pinned
+from fem.assembly.constraints import has_redundant_points, pinned
+from fem.assembly.rigid_body import free_modes
 from fem.preprocess.plane import Model, prepare
 from fem.preprocess.selection import inner_edges_on
 from fem.problem import BodyForce, Coupling, Force, Support, Symmetry
+from meshes.geometry.curves import as_complex
 from meshes.geometry.shapes import GeometryError
 from meshes.messages import Message
 from meshes.plane.crack_faces import facing_edges
@@ -93,22 +95,23 @@ def _with_reactions(step: StepProblem, mesh: TriangleMesh) -> list[Located]:
     They stay, at rest, only where they stop a rigid-body mode. Statics gives their forces there.
     """
     model, law = step.model_and_law()
-    with_reactions = on_native_elements(model, law).model.forces
-    reactions = {vertex: force - model.forces.get(vertex, 0) for vertex, force in with_reactions.items()}
+    with_reactions = _vertex_forces(on_native_elements(model, law).model)
+    applied = _vertex_forces(model)
+    reactions = {vertex: force - applied.get(vertex, 0) for vertex, force in with_reactions.items()}
 
     def point(vertex: int) -> tuple[float, float]:
         return mesh.z[vertex].real, mesh.z[vertex].imag
 
-    kept, actions = [restraint for restraint in model.restraints if restraint.facet_set], []
-    for restraint in model.restraints:
-        if restraint.vertices is None or not restraint.owner or restraint.direction not in (1, 1j):
+    kept, actions = [restraint for restraint in model.dirichlet if restraint.facet_set], []
+    for restraint in model.dirichlet:
+        if restraint.vertices is None or not restraint.owner or restraint.in_plane not in (1, 1j):
             continue
         for vertex in restraint.held_vertices(model.mesh).tolist():
             single = replace(restraint, vertices=np.array([vertex]), follower=None)
-            if len(free_motions(model, [*kept, single])) == len(free_motions(model, kept)):
+            if len(free_modes(model, [*kept, single])) == len(free_modes(model, kept)):
                 continue
             kept.append(single)
-            if restraint.direction == 1:
+            if restraint.in_plane == 1:
                 support, reactions[vertex] = Support(at=point(vertex), ux=0.0), 1j * reactions[vertex].imag
             else:
                 support, reactions[vertex] = Support(at=point(vertex), uy=0.0), reactions[vertex].real
@@ -167,13 +170,19 @@ def _places_on_outline(item: Located, outline: Outline) -> list[Table]:
     return [{"on": path} for path in paths]
 
 
+def _vertex_forces(model: Model) -> dict[int, complex]:
+    return {vertex: complex(*force[:2]) for vertex, force in model.vertex_forces.items()}
+
+
 def _without_second_faces(model: Model, actions: list[Located]) -> list[Located]:
     """What is on an outline's crack is on both of its faces, so the deck must have opposites on them."""
     mesh, facing = model.mesh, facing_edges(model.mesh)
     faces, middle = np.flatnonzero(facing >= 0), np.array([0.5])
     z, slope = mesh.along(faces, middle)
-    traction = model.traction(faces, z, slope)
-    opposite = model.traction(facing[faces], z, mesh.along(facing[faces], middle)[1])
+    traction = as_complex(model.edge_traction(faces, z, slope)[..., :2])
+    opposite = as_complex(
+        model.edge_traction(facing[faces], z, mesh.along(facing[faces], middle)[1])[..., :2]
+    )
     is_balanced = abs(traction + opposite).max(initial=0) <= FACE_IMBALANCE * abs(traction).max(initial=0)
 
     edge_side, vertex_side = mesh.crack_side * (facing >= 0), np.zeros(len(mesh.z), dtype=int)

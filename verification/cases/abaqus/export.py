@@ -6,13 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fem.assembly.constraints import pinned
-from fem.assembly.rigid_body import Restraint
+from fem.boundary_conditions import Dirichlet
 from fem.elements.hierarchical import line_rule
 from fem.fields import sample
 from fem.materials.elastic import AnyMaterial, Orthotropic
 from fem.materials.hardening import AnyHardening, ByRegion, FlowCurve, Hardening
 from fem.preprocess.plane import Model, prepare
 from fem.problem import BodyForce, Pressure, Problem, Spin, Symmetry, Traction
+from meshes.geometry.curves import as_complex, as_real
 from meshes.io.write import AbaqusMesh, data_line, data_lines, set_name
 from meshes.plane.boundary_segments import Sizing
 from meshes.plane.refinement import graded, refined
@@ -29,7 +30,7 @@ class Unwritable(ValueError):
 def whole_deck(problem: Problem, hardening: AnyHardening | None, title: str) -> str:
     """Return the text of a deck in SI, or raise `Unwritable` with what a deck cannot state."""
     model = _on_focused_mesh(pinned(prepare(problem, Sizing(sectors=SECTORS))))
-    if model.out_of_plane:
+    if model.has_mode_III:
         raise Unwritable("a load or support out of the plane")
     deck = AbaqusMesh(model.mesh, problem.plane, CONTOURS)
     laws = hardening.laws if isinstance(hardening, ByRegion) else [hardening] * len(problem.materials)
@@ -113,29 +114,30 @@ def _supports(model: Model, deck: AbaqusMesh) -> list[str]:
         for k, support in enumerate(model.problem.supports, 1)
         if isinstance(support, Symmetry)
     ]
-    for restraint in model.restraints:
-        if restraint.follower or abs(restraint.direction.real * restraint.direction.imag) > 1e-9:
+    for restraint in model.dirichlet:
+        if restraint.follower or abs(restraint.in_plane.real * restraint.in_plane.imag) > 1e-9:
             raise Unwritable("a coupling" if restraint.follower else "a line of symmetry on a slope")
         dof, name = (
-            1 + (abs(restraint.direction.imag) > 0.5),
+            1 + (abs(restraint.in_plane.imag) > 0.5),
             restraint.facet_set and set_name(restraint.facet_set),
         )
+        prescribed = model.prescribed_value(restraint)
         if restraint.facet_set in mirrors:
             rows.append(data_line(name, "XY"[dof - 1] + "SYMM"))
-        elif name and not callable(restraint.value):
-            rows.append(data_line(name, dof, dof, float(restraint.value)))
+        elif name and not callable(prescribed):
+            rows.append(data_line(name, dof, dof, float(prescribed)))
         else:
             nodes, z = _held_nodes(model, deck, restraint)
             rows += (
                 data_line(node + 1, dof, dof, value)
                 for node, value in zip(
-                    nodes.tolist(), sample(restraint.value, z, "a displacement")[0], strict=True
+                    nodes.tolist(), sample(prescribed, as_real(z), "a displacement")[0], strict=True
                 )
             )
     return rows
 
 
-def _held_nodes(model: Model, deck: AbaqusMesh, restraint: Restraint) -> tuple[NDArray, NDArray]:
+def _held_nodes(model: Model, deck: AbaqusMesh, restraint: Dirichlet) -> tuple[NDArray, NDArray]:
     """Return the nodes, and points just inside their edges at which a field is read on the right face."""
     if restraint.facet_set is None:
         nodes = restraint.held_vertices(model.mesh)
@@ -151,8 +153,8 @@ def _edge_loads(model: Model, deck: AbaqusMesh) -> Iterator[str]:
     t, weights = line_rule(8)
     functions = np.column_stack([(1 - t) * (1 - 2 * t), 4 * t * (1 - t), t * (2 * t - 1)])
     forces, faces = np.zeros(len(deck.z), dtype=complex), []
-    forces[list(model.forces)] = list(model.forces.values())
-    for name, load in model.surface_loads.items():
+    forces[list(model.vertex_forces)] = [complex(*force) for force in model.vertex_forces.values()]
+    for name, load in model.load_case.surface_loads.items():
         edges = mesh.facet_set(name)
         on_crack, is_uniform = mesh.crack_side[edges] != 0, not callable(load.value)
         if is_uniform and isinstance(load, Pressure):
@@ -164,7 +166,8 @@ def _edge_loads(model: Model, deck: AbaqusMesh) -> Iterator[str]:
             continue
         z, slope = mesh.along(edges, t, 2)
         normal = -1j * mesh.sense(edges)[:, None] * slope / abs(slope)
-        traction = load.traction(z, normal, np.where(mesh.crack_side[edges] < 0, -1, 1)[:, None])
+        crack_side = np.where(mesh.crack_side[edges] < 0, -1, 1)[:, None]
+        traction = as_complex(load.traction(as_real(z), as_real(normal), crack_side)[..., :2])
         area = abs(slope) * weights * model.physics.depth(z.real)
         np.add.at(forces, deck.edge_nodes(edges[~on_crack]), (traction * area)[~on_crack] @ functions)
         means = (traction / normal * area).sum(axis=1) / area.sum(axis=1)
@@ -185,7 +188,7 @@ def _edge_loads(model: Model, deck: AbaqusMesh) -> Iterator[str]:
 
 def _volume_loads(model: Model, deck: AbaqusMesh) -> Iterator[str]:
     regions = [f"region_{k}" for k in np.unique(model.mesh.regions)]
-    for load in model.body_loads.values():
+    for load in model.load_case.body_loads.values():
         yield "*Dload"
         if isinstance(load, Spin):
             axis = (0.0, 1.0, 0.0) if model.physics.is_axisymmetric else (0.0, 0.0, 1.0)
@@ -199,8 +202,9 @@ def _volume_loads(model: Model, deck: AbaqusMesh) -> Iterator[str]:
             yield from (
                 data_line(name, label, float(size)) for label, size in zip(labels, load.value, strict=False)
             )
-    if model.temperatures:
-        change = sum(sample(load.value, deck.inset, "a temperature")[0] for load in model.temperatures)
+    if model.load_case.temperatures:
+        loads = model.load_case.temperatures.values()
+        change = sum(sample(load.value, as_real(deck.inset), "a temperature")[0] for load in loads)
         yield from ("*Temperature", *(data_line(k, value) for k, value in enumerate(np.array(change), 1)))
 
 

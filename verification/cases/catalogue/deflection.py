@@ -14,6 +14,7 @@ import numpy as np
 from analytic.elasticity import kolosov
 from fem.measure import Measure
 from fem.results import Result
+from meshes.geometry.curves import as_complex
 from verification.cases.catalogue.common import E_prime
 from verification.inputs.parameters import Values
 
@@ -40,7 +41,7 @@ def _travel(solution: Solution, v: Values, radius: float) -> float:
     cells = np.flatnonzero(inside.any(axis=1) & ~inside.all(axis=1))
     patch = space.patch(cells, space.rule(extra=12))
     # In Flamant's frame, which is turned round: from the load, with x along it.
-    z, u = v["W"] - patch.z, -solution.displacement(patch)
+    z, u = v["W"] - patch.z, -as_complex(solution.displacement(patch))
     normal = patch.gradient(inside[cells].astype(float)) @ [1, 1j]
     xx, yy, xy = solution.stresses(patch)[:3]
     traction = xx * normal.real + xy * normal.imag + 1j * (xy * normal.real + yy * normal.imag)
@@ -50,7 +51,7 @@ def _travel(solution: Solution, v: Values, radius: float) -> float:
     across = (ratio - 2) * theta + ratio * np.sin(theta) * np.cos(theta)
     own_u = (along + 1j * across) / (np.pi * E_prime(v))
     own_traction = -2 / np.pi * z.real * z * (z.conj() * normal).real / abs(z) ** 4
-    return float(((traction.conj() * own_u - own_traction.conj() * u).real * patch.area).sum())
+    return float(((traction.conj() * own_u - own_traction.conj() * u).real * patch.weights).sum())
 
 
 def _sway(solution: Solution, z: complex) -> tuple[float, float]:
@@ -63,7 +64,7 @@ def _sway(solution: Solution, z: complex) -> tuple[float, float]:
     weights = np.array([cross(second, third), cross(third, first), cross(first, second)])
     weights /= weights.sum(axis=0)
     cell = weights.min(axis=0).argmax()
-    own = solution.u[space.cell_dofs[cell]].real
+    own = solution.u[space.cell_dofs[cell], 0]
     value = float(own @ Rule.at(space.order, weights[1:, cell, None]).values[:, 0])
     if space.order == 1:
         return value, 0.0

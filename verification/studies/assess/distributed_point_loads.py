@@ -47,7 +47,7 @@ def _reactions(problem: Problem) -> Iterator[tuple[Any, complex]]:
     if not any(points.values()):
         return
     result = fem.solve(problem, 1e-3)
-    total_load = abs(result.solution.load).sum()
+    total_load = np.linalg.norm(result.solution.load[:, :2], axis=1).sum()
     for name, (x, y) in result.reactions.items():
         reaction = complex(x.value, y.value)
         if points.get(name) and abs(reaction) > NEGLIGIBLE * total_load:

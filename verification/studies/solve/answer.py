@@ -173,7 +173,7 @@ class Answer(StudyResult):
     def u(self) -> NDArray:
         """The displacement in metres, as a vector of `basis`."""
         self._refuse_solid("u")
-        return self.result.solution.u.view(float).copy()
+        return self.result.solution.u[:, :2].flatten()
 
     def _refuse_solid(self, attribute: str) -> None:
         if self.fronts:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import TYPE_CHECKING, cast
 
 import fem.plastic
 from fem.materials.hardening import Hardening
@@ -10,6 +11,9 @@ from fem.results import PLASTIC_TOLERANCE, Result, warned
 from meshes.messages import Message
 from verification.cases.case import Case, Posed
 from verification.studies.solve.answer import Answer
+
+if TYPE_CHECKING:
+    from fem.analysis.plastic_solution import PlasticSolution
 
 LOAD_STEPS = 8
 NOTICEABLE = 1e-4  # an effect on J above this is worth a warning
@@ -58,7 +62,7 @@ def _finite_plate_warnings(case: Case, result: Result) -> list[str]:
 
     An incompressible plate does so to make room for a pressurised crack.
     """
-    solution = result.solution
+    solution = cast("PlasticSolution", result.solution)
     is_pressurised = all(getattr(load, "on", None) == "crack" for load in solution.model.problem.loads)
     if not (case.model_error and is_pressurised):
         return []

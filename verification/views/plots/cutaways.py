@@ -3,13 +3,12 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.analysis import solid_adaptivity
-from fem.analysis.solid_solution import SolidSolution
-from fem.elements.solid_space import Space
+from fem.elements.solid_space import SolidSpace
 from fem.preprocess import plane
+from fem.preprocess.solid import prepare_solid
 from fem.problem import Problem
-from fem.quadrature.narrow_loads import Quadrature
 from fem.results import Front
+from fem.solution import Solution
 from meshes.geometry.crack_front import Ellipse
 from verification.inputs.systems import System
 from verification.inputs.units import LENGTH
@@ -104,7 +103,7 @@ def draw_whole(scene: Scene, units: System, axes: Axes) -> None:
     model = scene.solution.model
     pieces = [model.mesh.curves[piece.curve].at(np.linspace(*piece.span)) for piece in model.mesh.pieces]
     lines = [image(piece) for image in model.images for piece in pieces]
-    for mirror in model.declared:
+    for mirror in model.symmetry_planes:
         lines += list(map(mirror, lines))
     first = model.mesh.pieces[0]
     ahead = model.mesh.curves[first.curve].frame(np.array(np.mean(first.span)))[0]
@@ -120,11 +119,11 @@ def draw_problem(problem: Problem, units: System, axes: Axes) -> None:
     if not problem.is_solid:
         draw_sketch(plane.prepare(problem), units, axes)
         return
-    model = solid_adaptivity.prepare(problem)
-    if model.plane:
-        draw_sketch(model.plane, units, axes)
+    model = prepare_solid(problem)
+    if model.section:
+        draw_sketch(model.section, units, axes)
         return
-    space = Space(model.mesh, 4)
+    space = SolidSpace(model.mesh, 4)
     u = np.zeros((len(model.images), space.size, 3))
-    draw_whole(Scene(SolidSolution(model, space, u, [], 0.0, Quadrature(model, space))), units, axes)
+    draw_whole(Scene(Solution(model, space, u, u)), units, axes)
     axes.set_title("The body and its fronts")

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fem.analysis.solid_sampling import Sampled, sampled, simplices
-from fem.analysis.solid_solution import SolidSolution
+from fem.solution import Solution
 from verification.inputs.systems import System
 from verification.inputs.units import STRESS
 from verification.views.plots.canvas import INK, RED, Axes
@@ -25,7 +25,7 @@ CREASE_COSINE = np.cos(np.radians(35))
 class Scene:
     """The sampled body that a solid's pictures share. It is computed when the first is drawn."""
 
-    solution: SolidSolution
+    solution: Solution
 
     @cached_property
     def body(self) -> Sampled:

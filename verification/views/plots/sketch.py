@@ -76,7 +76,7 @@ def _draw_legend(axes: Axes, model: Model, axis: float | None, units: System) ->
         axes.plot([], [], label=label, **style)
 
     add("crack", color=RED, linewidth=2)
-    if any(model.forces.values()) or sketch_loads.tractions(model).load.any():
+    if sketch_loads.point_forces(model)[1].any() or sketch_loads.tractions(model).load.any():
         add("load", color=BLUE, marker=">")
     signs = sketch_loads.with_mirror_images(model, sketch_loads.out_of_plane(model).load)
     if (signs > 0).any():
@@ -118,8 +118,8 @@ def _detail(model: Model, body: NDArray, units: System) -> Detail | None:
             reach = max(reach, 0.65 * extent(cracks))
         return Detail(centre, reach, f"detail: a = {units.show(tip.a, LENGTH, digits=4)}")
     depth = min(np.ptp(body.real), np.ptp(body.imag))
-    if depth < SLENDER * extent(body) and model.loaded_edges.size:
-        loaded = mesh.z[mesh.edges[model.loaded_edges]].ravel()
+    if depth < SLENDER * extent(body) and model.loaded_facets.size:
+        loaded = mesh.z[mesh.edges[model.loaded_facets]].ravel()
         nearest = loaded[abs(loaded - mesh.z[tip.vertex]).argmin()]
         return Detail(nearest, 0.9 * depth, "detail: the nearest load")
     return None
@@ -173,7 +173,7 @@ def _spread_by_strength(z: NDArray, strength: NDArray, spacing: float) -> NDArra
 
 def _draw_loads(axes: Axes, model: Model, view: NDArray, spacing: float) -> NDArray:
     """Draw the loads as arrows outside the body, and return the arrows' ends."""
-    mesh, size, edges = model.mesh, extent(view), model.loaded_edges
+    mesh, size, edges = model.mesh, extent(view), model.loaded_facets
     z, outward, traction = sketch_loads.tractions(model)
     # There is no room between a crack's faces, so those arrows stand on the body.
     starts_there = (dot(outward, traction) > -1e-9 * abs(traction)) | (mesh.crack_side[edges, None] != 0)
@@ -187,7 +187,7 @@ def _draw_loads(axes: Axes, model: Model, view: NDArray, spacing: float) -> NDAr
     tails = (z - arrows * ~starts_there + 0.015 * size * outward * shear)[drawn]
     arrows = (arrows * np.where(shear, 0.35, 1))[drawn]
 
-    points, forces = mesh.z[list(model.forces)], np.array(list(model.forces.values()), dtype=complex)
+    points, forces = sketch_loads.point_forces(model)
     seen = (forces != 0) & (abs(points - view.mean()) < size)
     pushes = 1.5 * ARROW * size * forces[seen] / abs(forces[seen])
     tails = np.concatenate(mirrored(model, np.r_[tails, points[seen] - pushes]))
@@ -201,7 +201,7 @@ def _draw_loads(axes: Axes, model: Model, view: NDArray, spacing: float) -> NDAr
 def _support_points(model: Model) -> NDArray:
     """Return points on the supports, other than lines of symmetry."""
     mesh, points = model.mesh, [np.empty(0, dtype=complex)]
-    for restraint in (restraint for part in model.parts for restraint in part.restraints if restraint.owner):
+    for restraint in (restraint for restraint in model.dirichlet if restraint.owner):
         if restraint.facet_set is None:
             points.append(mesh.z[restraint.vertices])
         else:

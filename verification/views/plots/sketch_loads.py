@@ -10,7 +10,7 @@ from fem.materials.elastic import Orthotropic
 from fem.preprocess.plane import Model
 from fem.preprocess.symmetry import reverses_shear
 from fem.problem import BodyForce, Spin
-from meshes.geometry.curves import xy
+from meshes.geometry.curves import as_complex, as_real, xy
 from verification.inputs.systems import System
 from verification.inputs.units import SPEED, TEMPERATURE
 from verification.views.plots.canvas import BLUE, Axes, draw_arrows, draw_colours, draw_lines, extent, spread
@@ -69,7 +69,7 @@ def draw_volume_forces(axes: Axes, model: Model, view: NDArray, spacing: float) 
         if isinstance(load, Spin):
             force = z.real + 0j if model.problem.plane == "axisymmetric" else z
         else:
-            f_x, f_y, *f_z = sample(load.value, z, "a body force", components=2, more=1)
+            f_x, f_y, *f_z = sample(load.value, as_real(z), "a body force", components=2, more=1)
             force = f_x + 1j * f_y
             if f_z:
                 _draw_marks(axes, model, z, f_z[0], PURPLE, 5)
@@ -86,7 +86,8 @@ def draw_fibres(axes: Axes, model: Model, view: NDArray, spacing: float) -> None
     if materials:
         z, region = _interior_points(model, view, spacing)
         for k, material in materials.items():
-            along = np.exp(1j * np.radians(sample(material.angle, z[region == k], "the material's angle")[0]))
+            angle = sample(material.angle, as_real(z[region == k]), "the material's angle")[0]
+            along = np.exp(1j * np.radians(angle))
             strokes = z[region == k, None] + 0.025 * extent(view) * along[:, None] * [-1, 1]
             draw_lines(axes, np.vstack(mirrored(model, strokes)), BROWN, 1.4)
 
@@ -101,22 +102,33 @@ def _interior_points(model: Model, view: NDArray, spacing: float) -> tuple[NDArr
 
 def tractions(model: Model) -> BoundaryLoads:
     """Return the tractions along the loaded edges. Arrays have shape (edges, points)."""
-    mesh, edges = model.mesh, model.loaded_edges
+    mesh, edges = model.mesh, model.loaded_facets
     z, slope = mesh.along(edges, (np.arange(24) + 0.5) / 24)
     outward = -1j * mesh.sense(edges)[:, None] * slope / abs(slope)
-    return BoundaryLoads(z, outward, model.traction(edges, z, slope))
+    return BoundaryLoads(z, outward, _as_drawn(model.edge_traction(edges, z, slope)))
+
+
+def point_forces(model: Model) -> tuple[NDArray, NDArray]:
+    """Return the positions of the point forces, and the forces."""
+    forces = np.reshape(list(model.vertex_forces.values()), (-1, model.physics.components))
+    return model.mesh.z[list(model.vertex_forces)], _as_drawn(forces)
+
+
+def _as_drawn(vectors: NDArray) -> NDArray:
+    """Return x + iy, or the one component of the part that is out of the plane."""
+    return vectors[..., 0] if vectors.shape[-1] == 1 else as_complex(vectors[..., :2])
 
 
 def out_of_plane(model: Model) -> BoundaryLoads:
     """Return the signs of the tractions and point forces along z."""
-    shear = model.out_of_plane
-    if shear is None:
+    if not model.has_mode_III:
         return BoundaryLoads(np.empty(0, dtype=complex), np.empty(0, dtype=complex), np.empty(0))
+    shear = model.parts[1]
     z, outward, traction = tractions(shear)
     shown = abs(traction) > 0.1 * abs(traction).max(initial=0)
     # There is no room between a crack's faces, so those marks stand on the body.
-    beside = np.where(model.mesh.crack_side[shear.loaded_edges, None], -outward, outward)
-    at, forces = model.mesh.z[list(shear.forces)], list(shear.forces.values())
+    beside = np.where(model.mesh.crack_side[shear.loaded_facets, None], -outward, outward)
+    at, forces = point_forces(shear)
     signs = np.sign(np.r_[traction[shown], forces].real)
     return BoundaryLoads(np.r_[z[shown], at], np.r_[beside[shown], 0 * at], signs)
 

@@ -123,7 +123,7 @@ def test_tables_against_a_temperature_that_varies(solved, cracktip, tmp_path):
     assert answer.result.as_meshed[0].J.value == approx(tip.J.value, rel=0.2)
     cracktip("convert", tmp_path / "job.inp", tmp_path / "case.toml")
     (converted,) = find_case(tmp_path / "case.toml").pose({}).problem.materials
-    assert approx(np.interp(350, knots, E)) == converted.at(7 + 3j).E
+    assert approx(np.interp(350, knots, E)) == converted.at(np.array([7.0, 3.0])).E
 
 
 def test_the_decks_own_elements_feel_the_gradients_of_the_properties(solved):

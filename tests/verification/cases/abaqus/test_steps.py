@@ -5,7 +5,7 @@ import pytest
 from decks import STEEL, deck, step, strip
 from pytest import approx
 
-from fem.assembly.load_vectors import resultants
+from fem.assembly.load_vectors import resultant
 from fem.preprocess.plane import prepare
 from verification import assess, solve
 from verification.cases import find_case
@@ -40,7 +40,7 @@ def case(written):
 
 
 def total(case, **given):
-    return sum(force.imag for force, _ in resultants(prepare(case.pose(given).problem)).values())
+    return resultant(prepare(case.pose(given).problem)).force[1]
 
 
 def test_loads_carry_over_from_step_to_step(case):

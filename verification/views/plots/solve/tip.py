@@ -16,6 +16,7 @@ from fem.integrals import j_integral, stress_intensity
 from fem.problem import ModelError
 from fem.results import TipResult
 from fem.solution import Solution
+from meshes.geometry.curves import as_real
 from verification.inputs.systems import System
 from verification.inputs.units import ENERGY_RATE, INTENSITY, LENGTH
 from verification.studies.solve.answer import Answer
@@ -45,7 +46,7 @@ def elastic_pictures(answer: Answer, units: System) -> list[Picture]:
     add(fields.draw_stress, "Von Mises stress on the deformed body.")
     if answer.is_axisymmetric:
         add(fields.draw_hoop_stress, "The hoop stress.")
-    if solution.out_of_plane:
+    if solution.model.has_mode_III:
         add(fields.draw_shear, "The size of the shear stress out of the plane.")
         add(fields.draw_warping, "The displacement out of the plane.")
     assert tip.K_I is not None and tip.K_II is not None
@@ -142,14 +143,14 @@ def _J_within(solution: Solution, frame: TipFrame, outer: float) -> float:
     Across the kinks of a tabulated field it comes from K, as the answer's J does.
     """
     J = 0.0
-    for part in filter(None, (solution, solution.out_of_plane)):
+    for part in solution.parts:
         part_frame = replace(frame, model=part.model)
-        if part.model.is_idle or not part_frame.modes:
+        if part.model.is_unloaded or not part_frame.modes:
             continue
         domain = sample_domain(part, part_frame, (outer / 2, outer))
         if has_own_J(domain):
             J += j_integral(domain)
         else:
-            K = part.model.physics.split(np.array(stress_intensity(domain)))
+            K = as_real(stress_intensity(domain))[: part.model.physics.components]
             J += float(K @ part_frame.flexibility @ K)
     return J

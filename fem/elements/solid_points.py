@@ -3,16 +3,17 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.analysis.solid_model import PointForce, SolidModel
-from fem.elements.solid_space import LINE, Space
+from fem.elements.solid_space import LINE, SolidSpace
 from fem.errors import ModelError
+from fem.loads import PointForce
+from fem.model import Model
 from meshes.cells import SHAPE_ORDER, rule, slopes, values
-from meshes.geometry.shapes import place
+from meshes.messages import Message, position
 
 BESIDE = 1e-3  # of a cell's size: a typed point may be so far outside it
 
 
-def at_point(model: SolidModel, space: Space, force: PointForce) -> list[tuple[int, NDArray, NDArray]]:
+def at_point(model: Model, space: SolidSpace, force: PointForce) -> list[tuple[int, NDArray, NDArray]]:
     """Each image that has a part of it, with some nodes and their shares. These add up to 1 in all."""
     if force.vertex is not None:
         nodes, shares = through_thickness(space, force.vertex)
@@ -24,11 +25,11 @@ def at_point(model: SolidModel, space: Space, force: PointForce) -> list[tuple[i
         if all(m.height(image(force.point)) > -slack for m in mirrors)
     ]
     if (found := _located(space, model.images[own[0]](force.point))) is None:
-        raise ModelError(f"{force.owner} is at {place(force.point)}, outside the body")
+        raise ModelError(Message("{} is at {}, outside the body", force.owner, position(force.point)))
     return [(k, found[0], found[1] / len(own)) for k in own]
 
 
-def through_thickness(space: Space, vertex: int) -> tuple[NDArray, NDArray]:
+def through_thickness(space: SolidSpace, vertex: int) -> tuple[NDArray, NDArray]:
     """The nodes on the line through a vertex of the plane mesh, and their shares in a mean along it."""
     assert space.mesh.columns is not None
     column = space.mesh.columns[vertex]
@@ -38,7 +39,7 @@ def through_thickness(space: Space, vertex: int) -> tuple[NDArray, NDArray]:
     return nodes, np.bincount(which.ravel(), shares.ravel()) / shares.sum()
 
 
-def _located(space: Space, x: NDArray) -> tuple[NDArray, NDArray] | None:
+def _located(space: SolidSpace, x: NDArray) -> tuple[NDArray, NDArray] | None:
     """By Newton's method in each cell whose box holds the point. A collapsed one is too near to a front."""
     best, found = BESIDE, None
     for block, element, numbers in zip(space.mesh.blocks, space.elements, space.numbers, strict=True):
@@ -52,5 +53,5 @@ def _located(space: Space, x: NDArray) -> tuple[NDArray, NDArray] | None:
                 xi = (xi + step).clip(-0.2, 1.2)
             if (outside := abs(step).max() - np.hstack(kind.barycentric(xi)).min()) < best:
                 xi[:, 2] = np.sqrt(abs(xi[:, 2])) if block.collapsed else xi[:, 2]
-                best, found = outside, (numbers[cell], element.table(xi).values[0])
+                best, found = outside, (numbers[cell], element.table(xi).values[:, 0])
     return found

@@ -1,0 +1,192 @@
+"""The linear elastic solve of a model in either dimension, on a factorisation that can outlive it.
+
+The stiffness matrix falls into uncoupled blocks in two ways. In a plane body the components in the plane are
+apart from the one out of it. In a solid that is meshed on one side of some mirrors, the fields that are even
+or odd about each mirror are apart. A block is factorised when a load case first excites it.
+"""
+
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fem.assembly.constraints import constrain
+from fem.assembly.dirichlet import Prescribed, prescribe
+from fem.assembly.equilibrium import require_equilibrium, solve_statics
+from fem.assembly.isotropic_stiffness import element_matrices, similarity_classes
+from fem.assembly.load_vectors import LoadVectors, load_vectors
+from fem.elements.plane_space import TriangleSpace
+from fem.elements.space import Space
+from fem.errors import NOTHING_LOADS, ModelError
+from fem.linalg.condensation import CondensedSystem
+from fem.loads import LoadCase
+from fem.model import Model
+from fem.quadrature.load_quadrature import LoadQuadrature, load_quadrature
+from fem.solution import Solution
+from fem.symmetry import parity_signs
+
+if TYPE_CHECKING:
+    from fem.assembly.solid_stiffness import Stiffness
+    from fem.linalg.ordering import Plan
+
+NEGLIGIBLE_PARITY = 1e-9  # of the largest part of the loads
+
+
+class LinearSystem(Protocol):
+    """One factorised block of the stiffness matrix, with its constraints.
+
+    In the plane it also has `reactions(u, load)`, the force of the supports on each function of the skeleton.
+    """
+
+    def solve(self, load: NDArray, displacement: NDArray, means: NDArray) -> NDArray:
+        """Return u for a load vector, both (space.size, components), and the values of a `Prescribed`."""
+
+
+class Factorisation:
+    """The stiffness matrix of a model on a space, ready for any load case.
+
+    Args:
+        model: A model whose rigid-body modes are dealt with, as `fem.preprocess.models.build_model` gives it.
+        space: A space on the model's mesh, or in a solid on `model.mesh_for(space.order)`.
+        engine: "fast" for the tuned kernels or, in the plane, "scikit-fem".
+        plan: A solid's order of elimination, if it is known.
+        keep: Whether the factors are kept. If not, at most one block's are in memory at a time.
+    """
+
+    def __init__(
+        self, model: Model, space: Space, engine: str = "fast", plan: "Plan | None" = None, keep: bool = True
+    ) -> None:
+        if model.mesh.dim == 3 and engine != "fast":
+            raise ModelError(f"the {engine} engine is for plane and round bodies, and this one is a solid")
+        self.model, self.engine, self.plan, self.keep = model, engine, plan, keep
+        self.space: Any = space  # of the family that the model's mesh calls for
+        self.systems: dict[tuple[int, int], LinearSystem] = {}  # by part and parity
+
+    def solve(self, load_case: LoadCase | None = None) -> Solution:
+        """Solve for a load case; by default for the model's own.
+
+        Raises:
+            ModelError: If the loads are not in equilibrium, or need a component that the model lacks.
+        """
+        model, space = self.model, self.space
+        if load_case is not None and load_case is not model.load_case:
+            model = _in_equilibrium(model.under(load_case))
+        images, components = len(model.images), model.physics.components
+        u, forces = np.zeros((2, images, space.size, components))
+        reactions = np.zeros((space.skeleton_size, components))
+        signs, parities, quadrature = parity_signs(model.images), [], None
+
+        for number, part in enumerate(model.parts):
+            if part.is_unloaded:
+                continue
+            axes = part.physics.axes if model.has_mode_III else slice(None)
+            quadrature = load_quadrature(part, space)
+            vectors, prescribed = self._load_vectors(part, quadrature), prescribe(part, space)
+            forces[..., axes] = vectors.forces
+            loads = _by_parity(signs, vectors.forces + vectors.thermal)
+            displacements = _by_parity(signs, prescribed.displacements)
+            parities = [0] if prescribed.means.any() else _excited_parities(loads, displacements)
+            for parity in parities:
+                system: Any = self._system(number, parity, prescribed)
+                field = system.solve(loads[parity], displacements[parity], prescribed.means)
+                u[..., axes] += signs[parity, :, None, None] * field
+                if model.mesh.dim == 2 and any(condition.owner for condition in part.dirichlet):
+                    reactions[:, axes] = system.reactions(field, loads[parity])
+                del system  # before the next block is factorised
+
+        if model.mesh.dim == 3 and not parities:
+            raise ModelError(NOTHING_LOADS)
+        return Solution(
+            model,
+            space,
+            u,
+            forces,
+            support_forces=reactions if model.mesh.dim == 2 else None,
+            engine=self.engine,
+            alike=_alike_images(signs[parities or [0]]),
+            quadrature=quadrature,
+        )
+
+    def _load_vectors(self, part: Model, quadrature: LoadQuadrature) -> LoadVectors:
+        if self.engine == "fast":
+            return load_vectors(part, self.space, quadrature)
+        from fem.assembly.skfem_backend import solving  # SciPy's sparse solvers are slow to import
+
+        return solving.load_vectors(part, self.space)
+
+    def _system(self, number: int, parity: int, prescribed: Prescribed) -> LinearSystem:
+        system = self.systems.get((number, parity)) or self._factorise(
+            self.model.parts[number], parity, prescribed
+        )
+        if self.keep:
+            self.systems[number, parity] = system
+        return system
+
+    def _factorise(self, part: Model, parity: int, prescribed: Prescribed) -> LinearSystem:
+        if part.mesh.dim == 3:
+            from fem.assembly.solid_system import SolidSystem
+            from fem.linalg.ordering import plan_elimination
+
+            self.plan = self.plan or plan_elimination(self.space)
+            return SolidSystem(self._solid_stiffness, self.plan, prescribed, part.images[parity].flips)
+        if self.engine == "fast":
+            return condensed_system(part, self.space, prescribed)
+        from fem.assembly.skfem_backend.solving import SparseSystem
+
+        return SparseSystem(part, self.space, constrain(part, self.space, prescribed))
+
+    @cached_property
+    def _solid_stiffness(self) -> "Stiffness":
+        from fem.assembly.solid_stiffness import Stiffness
+
+        return Stiffness(self.model, self.space)
+
+
+def solve_linear(model: Model, order: int, engine: str = "fast") -> Solution:
+    """Solve a model for its own load case, on its mesh as it is, and keep no factors."""
+    return Factorisation(model, Space.on(model.mesh_for(order), order), engine, keep=False).solve()
+
+
+def condensed_system(part: Model, space: TriangleSpace, prescribed: Prescribed) -> CondensedSystem:
+    """Factorise one part of a plane model with the tuned kernels."""
+    representatives, kind = similarity_classes(part, space)
+    return CondensedSystem(
+        space,
+        constrain(part, space, prescribed),
+        element_matrices(part, space, representatives),
+        kind,
+        rigid=part.physics.rigid,
+        anchored=not part.is_isotropic,
+    )
+
+
+def _in_equilibrium(model: Model) -> Model:
+    """Check a further load case as the model's own was checked. The pins would hide an imbalance."""
+    if model.mesh.dim == 3:
+        from fem.quadrature.narrow_loads import with_narrow_loads
+
+        return solve_statics(with_narrow_loads(model)).model
+    along_z = model.loads_along_z()
+    has_z = along_z.distributed_loads or along_z.point_forces or along_z.has_displacements
+    if has_z and not model.has_mode_III:
+        raise ModelError("the load case acts out of the plane, but the model has no displacement along z")
+    for part in model.parts:
+        require_equilibrium(part)
+    return model
+
+
+def _by_parity(signs: NDArray, by_image: NDArray) -> NDArray:
+    return by_image if len(signs) == 1 else np.tensordot(signs, by_image, 1) / len(signs)
+
+
+def _excited_parities(loads: NDArray, displacements: NDArray) -> list[int]:
+    sizes = np.array([abs(vectors).max(axis=(1, 2)) for vectors in (loads, displacements)])
+    return np.flatnonzero((sizes > NEGLIGIBLE_PARITY * sizes.max(axis=1, keepdims=True)).any(axis=0)).tolist()
+
+
+def _alike_images(signs: NDArray) -> tuple[tuple[int, int], ...]:
+    """Return `Solution.alike`, from the signs [parity, image] of the parities that are excited."""
+    patterns = (signs * signs[0]).T.tolist()
+    firsts = [patterns.index(pattern) for pattern in patterns]
+    return tuple((first, int(signs[0, image] * signs[0, first])) for image, first in enumerate(firsts))

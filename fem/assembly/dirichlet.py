@@ -1,0 +1,87 @@
+"""Turns Dirichlet conditions into constraints on each function, in either dimension."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fem.boundary_conditions import Dirichlet
+from fem.elements.space import Space
+from fem.errors import ModelError
+from fem.fields import sample
+from fem.model import Model
+from fem.symmetry import Image
+from meshes.messages import Message, position
+
+# By dimension, the share of Σ n⊗n below which a direction is free: so nearly parallel conditions are one.
+PARALLEL = {2: 6e-12, 3: 1e-9}
+
+
+@dataclass(frozen=True, eq=False)
+class Prescribed:
+    """What the conditions n·u = value say about the functions of a space's skeleton."""
+
+    normal_matrices: NDArray  # Σ n⊗n over each function's conditions, (functions, components, components)
+    displacements: NDArray  # (images, functions, components), with the free components at zero
+    means: NDArray  # the prescribed mean motions of the couplings that are not rigid
+
+    @property
+    def is_moved(self) -> bool:
+        return bool(self.displacements.any() or self.means.any())
+
+
+def prescribe(model: Model, space: Space, conditions: Sequence[Dirichlet] | None = None) -> Prescribed:
+    """Apply the values of the model's load case to these conditions; by default to the model's own."""
+    conditions = model.dirichlet if conditions is None else conditions
+    pointwise = [condition for condition in conditions if not condition.is_mean and condition.point is None]
+    by_image = [_in_image(model, space, pointwise, image) for image in model.images]
+    return Prescribed(
+        by_image[0][0],  # the supports are symmetric, though their values need not be
+        np.array([displacement for _, displacement in by_image]),
+        np.array([model.prescribed_value(condition) for condition in conditions if condition.is_mean]),
+    )
+
+
+def _in_image(
+    model: Model, space: Space, conditions: list[Dirichlet], image: Image
+) -> tuple[NDArray, NDArray]:
+    """Solve each function's conditions by their normal equations, and check that all are met."""
+    size, components = space.skeleton_size, model.physics.components
+    matrices, u = np.zeros((size, components, components)), np.zeros((size, components))
+    rows = []
+    for condition in conditions:
+        dofs, values = _dofs_and_values(model, space, condition, image)
+        direction = image.vectors(condition.direction)[model.physics.axes]
+        matrices += np.multiply.outer(np.bincount(dofs, minlength=size), np.outer(direction, direction))
+        rows.append((dofs, direction, values))
+    largest = max((abs(values).max(initial=0) for _, _, values in rows), default=0)
+    if not largest:
+        return matrices, u
+
+    for dofs, direction, values in rows:
+        u += np.outer(np.bincount(dofs, values, size), direction)
+    moved = u.any(axis=1)
+    inverses = np.linalg.pinv(matrices[moved], PARALLEL[model.mesh.dim], hermitian=True)
+    u[moved] = (inverses @ u[moved, :, None])[..., 0]
+    unmet = np.concatenate([dofs[abs(u[dofs] @ n - values) > 1e-6 * largest] for dofs, n, values in rows])
+    if unmet.size:
+        where = position(image(space.position_of(unmet.min())))
+        raise ModelError(Message("two supports prescribe different displacements at {}", where))
+    return matrices, u
+
+
+def _dofs_and_values(
+    model: Model, space: Space, condition: Dirichlet, image: Image
+) -> tuple[NDArray, NDArray]:
+    value = model.prescribed_value(condition)
+
+    def field(x: NDArray) -> NDArray:
+        return sample(value, image(x), "a displacement")[0]
+
+    if condition.facet_set is None:
+        dofs = np.asarray(condition.vertices)
+        return dofs, field(model.mesh.points[dofs])
+    facets = image.facets(model.mesh.facet_set(condition.facet_set))
+    dofs = space.facet_dofs(facets)
+    return dofs, space.fit_on_facets(facets, field) if callable(value) or value else np.zeros(len(dofs))

@@ -1,0 +1,275 @@
+"""The kinds of load, and the load case that ties some of them to a mesh.
+
+Every load gives its force with the three components (x, y, z), whatever the dimension of the points. In a
+plane body z is out of the plane, and in an axisymmetric one it is along the hoop.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fem.errors import ModelError
+from fem.fields import Components, Scalar, sample, sample_vector
+from fem.materials.elastic import AnyMaterial
+from meshes.geometry.shapes import Point
+from meshes.messages import Message, position
+from meshes.plane.selection import BoundarySelector
+
+# The place of each entry of the stress tensor among (σ_xx, σ_yy, σ_xy, σ_xz, σ_yz, σ_zz).
+_STRESS_TENSOR = np.array([[0, 2, 3], [2, 1, 4], [3, 4, 5]])
+
+
+@dataclass(frozen=True)
+class Traction:
+    """A force per area on part of the boundary.
+
+    On a crack it acts on the face to the left of the crack's direction, and its opposite on the other face.
+
+    Args:
+        on: The loaded boundary: a path, a name or a list of names.
+        value: (t_x, t_y) or (t_x, t_y, t_z) in Pa, or a function of position that returns them.
+
+    Example:
+        >>> Traction([(0, 2), (1, 2)], (0, 100e6)).value
+        (0, 100000000.0)
+    """
+
+    on: BoundarySelector
+    value: Components
+
+    def traction(self, x: NDArray, normal: NDArray, side: NDArray) -> NDArray:
+        """Return the traction, shape (..., 3), at points x with outward normals, both (..., dim).
+
+        `side` broadcasts against the points. It is −1 on a crack's lower face, and +1 everywhere else.
+        """
+        return side[..., None] * sample_vector(self.value, x, "a traction")
+
+
+@dataclass(frozen=True)
+class Pressure:
+    """A pressure on part of the boundary. A positive one pushes on the body, and so opens a crack.
+
+    Args:
+        on: The loaded boundary: a path, a name or a list of names.
+        value: The pressure in Pa, or a function of position that returns it.
+
+    Example:
+        >>> Pressure("crack", lambda x, y: 1e6 * (1 - x)).on
+        'crack'
+    """
+
+    on: BoundarySelector
+    value: Scalar
+
+    def traction(self, x: NDArray, normal: NDArray, side: NDArray) -> NDArray:
+        """Return −p n. The arguments are those of `Traction.traction`."""
+        dim = x.shape[-1]
+        return -sample(self.value, x, "a pressure")[0, ..., None] * (normal @ np.eye(dim, 3))
+
+
+@dataclass(frozen=True)
+class Stress:
+    """The traction σ·n that a stress field puts on part of the boundary.
+
+    Args:
+        on: The loaded boundary: a path, a name or a list of names.
+        value: (σ_xx, σ_yy, σ_xy) or (σ_xx, σ_yy, σ_xy, σ_xz, σ_yz) in Pa, or a function of position that
+            returns them. In a solid σ_zz may follow as a sixth.
+
+    Example:
+        >>> Stress("outline", (0, 100e6, 0)).on
+        'outline'
+    """
+
+    on: BoundarySelector
+    value: Components
+
+    def traction(self, x: NDArray, normal: NDArray, side: NDArray) -> NDArray:
+        """Return σ·n. The arguments are those of `Traction.traction`."""
+        components = self._components(x)
+        stress = np.zeros((6, *x.shape[:-1]))
+        stress[: len(components)] = components
+        return np.einsum("ik...,...k->...i", stress[_STRESS_TENSOR[:, : x.shape[-1]]], normal)
+
+    def _components(self, x: NDArray) -> NDArray:
+        if x.shape[-1] == 3:
+            try:
+                return sample(self.value, x, "a stress", components=6)
+            except ModelError:
+                pass
+        return sample(self.value, x, "a stress", components=3, more=2)
+
+
+@dataclass(frozen=True)
+class Force:
+    """A concentrated force.
+
+    Args:
+        at: A point, or the name of a set of vertices, each of which gets the force.
+        value: (F_x, F_y) or (F_x, F_y, F_z). In a plane body it is per unit thickness, in N/m. In an
+            axisymmetric body it is the force on the whole ring, in N.
+        paired: Whether it acts on a crack's left face and its opposite on the right face, as a wedge does.
+            A force on a crack must be paired.
+
+    Example:
+        >>> Force((0.1, 0), (0, 1e3), paired=True).paired
+        True
+    """
+
+    at: Point | str
+    value: tuple[float, float] | tuple[float, float, float]
+    paired: bool = False
+
+
+@dataclass(frozen=True)
+class Temperature:
+    """A change of temperature from the stress-free state, throughout the body.
+
+    Args:
+        value: The change in K, or a function of position that returns it.
+
+    Example:
+        >>> Temperature(lambda x, y: -100 * x).value(0.5, 0)
+        -50.0
+    """
+
+    value: Scalar
+
+
+@dataclass(frozen=True)
+class BodyForce:
+    """A force per volume.
+
+    Args:
+        value: (f_x, f_y) or (f_x, f_y, f_z) in N/m³, or a function of position that returns them.
+        region: The number of the one region in which it acts. By default it acts throughout the body.
+
+    Example:
+        >>> BodyForce((0, -77e3)).region is None
+        True
+    """
+
+    value: Components
+    region: int | None = None
+
+    def force(self, material: AnyMaterial, x: NDArray, is_axisymmetric: bool) -> NDArray:
+        """Return the force per volume, shape (..., 3), at the points x of a material."""
+        return sample_vector(self.value, x, "a body force")
+
+
+@dataclass(frozen=True)
+class Spin:
+    """A steady rotation: about the y axis in an axisymmetric body, and otherwise about the z axis.
+
+    Args:
+        speed: The angular speed in rad/s. Each material needs its `density`.
+
+    Example:
+        >>> Spin(314.0).speed
+        314.0
+    """
+
+    speed: float
+
+    def force(self, material: AnyMaterial, x: NDArray, is_axisymmetric: bool) -> NDArray:
+        """Return the centrifugal force ρω²r, shape (..., 3), at the points x of a material."""
+        if material.density is None:
+            raise ModelError("a spin needs each material's `density`")
+        density = sample(material.density, x, "the density")[0]
+        if (density < 0).any():
+            raise ModelError(Message("the density is negative at {}", position(x[density < 0][0])))
+        radial = 1 if is_axisymmetric else 2
+        from_axis = x[..., :radial] @ np.eye(radial, 3)
+        return (density * sample(self.speed, x, "the spin")[0] ** 2)[..., None] * from_axis
+
+
+SurfaceLoad = Traction | Pressure | Stress
+VolumeLoad = Temperature | BodyForce | Spin
+Load = SurfaceLoad | Force | VolumeLoad
+
+
+def is_out_of_plane(load: Load, x: NDArray) -> bool:
+    """Return whether a load has a z component. A function is asked for its value at the points x."""
+    if isinstance(load, Stress):
+        return len(sample(load.value, x, "a stress", components=3, more=2)) > 3
+    if isinstance(load, Traction | Force | BodyForce):
+        name = {Traction: "a traction", Force: "a force", BodyForce: "a body force"}[type(load)]
+        return len(sample(load.value, x, name, components=2, more=1)) > 2
+    return False
+
+
+@dataclass(frozen=True, eq=False)
+class PointForce:
+    """A concentrated force that has been placed on a mesh."""
+
+    point: NDArray  # (dim,)
+    force: NDArray  # (3,)
+    owner: str  # the load or support that it comes from
+    # Its vertex in a plane mesh. In an extruded body the force is spread along the line through that vertex,
+    # and `point` is the middle of the line.
+    vertex: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class LoadCase:
+    """Everything that enters the right-hand side of one solve, and nothing that enters its matrix.
+
+    The loads of a problem are named "load 1", "load 2" and so on. A name that starts with "#" is that of the
+    facet set which the load of the same name acts on.
+    """
+
+    surface_loads: Mapping[str, SurfaceLoad] = field(default_factory=dict)  # by facet set
+    point_forces: tuple[PointForce, ...] = ()
+    body_loads: Mapping[str, BodyForce | Spin] = field(default_factory=dict)
+    temperatures: Mapping[str, Temperature] = field(default_factory=dict)
+    # The prescribed values, by the name of their Dirichlet condition. A missing one is zero.
+    displacements: Mapping[str, Scalar] = field(default_factory=dict)
+    # A correction of rounded loads: each traction t on the outside gains |t| times this combination of the
+    # rigid-body modes, which puts the body in equilibrium.
+    correction: NDArray | None = None
+    narrow_functions: tuple[Callable, ...] = ()  # the functions with a feature too narrow for a solid's cells
+
+    @property
+    def distributed_loads(self) -> list[SurfaceLoad | VolumeLoad]:
+        return [*self.surface_loads.values(), *self.body_loads.values(), *self.temperatures.values()]
+
+    @property
+    def load_names(self) -> list[str]:
+        """The names of the loads that are forces."""
+        names = [*self.surface_loads, *self.body_loads, *(force.owner for force in self.point_forces)]
+        return list(dict.fromkeys(name.lstrip("#") for name in names))
+
+    @property
+    def has_volume_loads(self) -> bool:
+        return bool(self.body_loads or self.temperatures)
+
+    @property
+    def has_displacements(self) -> bool:
+        return any(callable(value) or value for value in self.displacements.values())
+
+    def select(self, *names: str) -> "LoadCase":
+        """Return the case of some loads and supports alone, such as "load 2" and "support 1"."""
+
+        def chosen(items: Mapping[str, Any]) -> dict[str, Any]:
+            return {key: item for key, item in items.items() if key.lstrip("#").split(":")[0] in names}
+
+        return LoadCase(
+            chosen(self.surface_loads),
+            tuple(force for force in self.point_forces if force.owner in names),
+            chosen(self.body_loads),
+            chosen(self.temperatures),
+            chosen(self.displacements),
+            narrow_functions=self.narrow_functions,
+        )
+
+    def map_loads(self, change: Callable[[Any], Any]) -> "LoadCase":
+        """Return the case with `change` applied to each of its distributed loads."""
+        return replace(
+            self,
+            surface_loads={name: change(load) for name, load in self.surface_loads.items()},
+            body_loads={name: change(load) for name, load in self.body_loads.items()},
+            temperatures={name: change(load) for name, load in self.temperatures.items()},
+        )

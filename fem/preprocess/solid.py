@@ -1,0 +1,37 @@
+"""Ties a solid problem to its mesh: tetrahedra about flaws, or prisms for an extruded body."""
+
+from collections.abc import Callable
+
+from fem.boundary_conditions import Coupling
+from fem.errors import ModelError
+from fem.loads import BodyForce
+from fem.materials.elastic import Material, Orthotropic
+from fem.model import Model
+from fem.preprocess.extruded import prepare_extruded
+from fem.preprocess.flawed import EdgeLengths, prepare_flawed
+from fem.problem import Problem
+from fem.quadrature.narrow_loads import with_narrow_loads
+from meshes.geometry.solids import Solid
+
+
+def prepare_solid(
+    problem: Problem,
+    fineness: float = 1.0,
+    meanwhile: Callable[[], object] | None = None,
+    sizes: EdgeLengths = (),
+) -> Model:
+    """Mesh a solid, and place its loads and supports. `meanwhile` is called while the mesher works."""
+    for material in problem.materials:
+        if isinstance(material, Material) and material.nu == 0.5:
+            raise ModelError("nu = 0.5 is incompressible in a solid; use nu < 0.5")
+        if isinstance(material, Orthotropic):
+            needed = ("E3", "nu13", "nu23", "G13", "G23")
+            if missing := [name for name in needed if getattr(material, name) is None]:
+                raise ModelError(f"the orthotropic material needs {', '.join(missing)} in a solid")
+    if any(isinstance(support, Coupling) for support in problem.supports):
+        raise ModelError("a coupling to a reference point is not supported in a solid")
+    if any(isinstance(load, BodyForce) and load.region is not None for load in problem.loads):
+        raise ModelError("a body force in one region alone is not supported in a solid")
+    if isinstance(problem.body, Solid):
+        return with_narrow_loads(prepare_flawed(problem, problem.body, fineness, meanwhile, sizes))
+    return with_narrow_loads(prepare_extruded(problem, sizes))
