@@ -154,6 +154,7 @@ def _first_coincident(ends: NDArray, pieces: Curves, tolerance: float) -> NDArra
 
 
 def _check_cracks(pieces: Curves, crack_of: NDArray, is_in_body: NDArray, is_on_boundary: NDArray) -> None:
+    """Refuse a crack that leaves the body, or that runs along a curved part of its boundary."""
     outside = np.flatnonzero((crack_of >= 0) & ~is_in_body)
     if outside.size:
         k = outside[0]

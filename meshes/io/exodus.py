@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from meshes.connectivity import is_free, polygon_sides
 from meshes.geometry.shapes import GeometryError
 from meshes.import_log import Entry
 from meshes.io.contents import FACES, MAX_BYTES, Contents
 from meshes.io.encoding import decode_name
 from meshes.io.mesh_builder import LINE, NOTHING, VERTEX, Damaged, MeshBuilder, counted, limited, unsupported
-from meshes.io.voids import is_free, polygon_sides
 
 # By the first three letters of a type's name and its number of nodes. A lone middle node is not needed.
 TRIANGLES = {3: "triangle", 4: "triangle", 6: "triangle6", 7: "triangle7"}
@@ -96,6 +96,7 @@ class ExodusFile:
         return builder.contents()
 
     def _read_side_sets(self, sides: NDArray, shells: NDArray) -> None:
+        """Name the sides of each side set. A set of shells' surfaces becomes a set of cells."""
         side_sets = [
             (names, self._elements(f"elem_ss{k}", len(sides)), self._rows(f"side_ss{k}"))
             for k, names in self._named("ss", "num_side_sets")

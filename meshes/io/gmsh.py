@@ -105,6 +105,7 @@ class MshFile(Stream):
             raise Damaged(f"it has no {'elements' if self.points else 'nodes'}")
 
     def contents(self) -> Contents:
+        """Return the mesh, with a set for each physical group."""
         self._require_supported_cells()
         for number, tag in self.cells:
             self.meshed_partitions.update(self.partitions.get((CELL_TYPES[number].dimension, tag), [])[:1])
@@ -187,6 +188,7 @@ class MshFile(Stream):
             self.names[dimension, abs(group)] = decode_name(name[:-1])
 
     def _entities(self, are_partitions: bool = False) -> None:
+        """Read the physical groups of each point, curve, surface and volume."""
         was_binary, self.is_binary = self.is_binary, self.is_binary and self.version >= 4
         for dimension, count in enumerate(self.integers(4, self.size_type)):
             for _ in range(limited(count, "entities")):
@@ -216,7 +218,7 @@ class MshFile(Stream):
         expected = len(self.labels) + limited(total, "nodes")
         for _ in range(limited(blocks, "blocks")):
             dimension, _, is_parametric, count = self._block()
-            width = 3 + dimension * bool(is_parametric)
+            width = 3 + dimension if is_parametric else 3
             if self.version > 4:
                 self.labels += self.integers(count, self.size_type)
                 self.points.append(self.numbers(count * width, "f8").reshape(count, width)[:, :3])

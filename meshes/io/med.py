@@ -103,13 +103,17 @@ def _families(folder: Any, excluded: str) -> Families:
 
 
 def _with_reversed_groups(families: Families, groups: set[str]) -> Families:
-    """gmsh saves the reversed curves of its unnamed group G_1D_3 as G_1D_-3. They belong to both."""
+    """Put the members of each group such as G_1D_-3 into G_1D_3 too.
+
+    gmsh saves the reversed curves of an unnamed group under such a name.
+    """
     whole = {name: REVERSED.sub(r"\1\2", name) for name in groups if REVERSED.fullmatch(name)}
     whole = {name: group for name, group in whole.items() if group in groups}
     return {k: [*names, *(whole[name] for name in names if name in whole)] for k, names in families.items()}
 
 
 def _read_step(step: Any, node_families: Families, cell_families: Families) -> MeshBuilder:
+    """Collect the nodes, cells and groups of one state of a mesh."""
     builder = MeshBuilder(_table(step["NOE"]["COO"], "nodes"))
     groups = {
         name for families in (node_families, cell_families) for names in families.values() for name in names

@@ -8,11 +8,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from meshes.connectivity import distinct_rows, pair_keys, polygon_sides
 from meshes.geometry.curves import LARGEST_COORDINATE
 from meshes.geometry.shapes import GeometryError
 from meshes.import_log import Entry
 from meshes.io.contents import FACES, Contents
-from meshes.io.voids import cell_shaped_voids, distinct_rows, overlapping_nodes, pair_keys, polygon_sides
+from meshes.io.defects import cell_shaped_voids, overlapping_nodes
 
 MAX_ITEMS = 2_000_000  # nodes, or cells of all kinds; a count beyond it is refused before it is read
 LINE, VERTEX, OTHER = "line", "vertex", "other"  # with those of FACES, the kinds of cell

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from meshes import messages
+from meshes.connectivity import distinct_rows, polygon_sides
 from meshes.geometry.shapes import GeometryError
 from meshes.import_log import Entry
 from meshes.io.mesh_builder import plural
 from meshes.io.triangulation import Faces
-from meshes.io.voids import distinct_rows, polygon_sides
 from meshes.messages import Message, position
 from meshes.plane.mesh import TriangleMesh, components, nearest_segments
 

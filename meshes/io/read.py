@@ -164,6 +164,7 @@ def _with_set_logged(mesh: TriangleMesh, name: str, kind: str, role: str, whole:
 def _with_regions(
     mesh: TriangleMesh, regions: Sequence[str | Loop], face_sets: dict[str, NDArray]
 ) -> TriangleMesh:
+    """Number the cells by the last of the `regions` that holds each, or 0."""
     numbers = np.zeros(len(mesh.triangles), dtype=int)
     for number, region in enumerate(regions, 1):
         if isinstance(region, str):
@@ -178,6 +179,7 @@ def _with_regions(
 
 
 def _with_declared_cracks(mesh: TriangleMesh, cracks: Sequence[str | Sequence[Point]]) -> TriangleMesh:
+    """Fill the set CRACK from the user's sets and polylines, and from any set of edges named "crack"."""
     names = [crack for crack in cracks if isinstance(crack, str)]
     for file_set in _origin(mesh).sets:
         is_crack = file_set.kind == "edges" and file_set.name.lower() == CRACK and file_set.size

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from meshes.connectivity import distinct_rows, polygon_sides
 from meshes.geometry.curves import LARGEST_COORDINATE, as_complex, as_real, box_diagonal, cross, dot
 from meshes.geometry.shapes import GeometryError
 from meshes.import_log import FileSet
 from meshes.io.contents import FACES, MAX_CELLS, Contents
-from meshes.io.voids import distinct_rows, polygon_sides
 from meshes.messages import Message, position
 from meshes.plane import edge_polynomials
 from meshes.plane.mesh import Origin, TriangleMesh, components, triangle_blocks
@@ -100,6 +100,7 @@ def triangulate_faces(faces: Faces, is_chosen: NDArray) -> tuple[TriangleMesh, d
 
 
 def _plane_points(contents: Contents) -> NDArray:
+    """The nodes as x + iy in the file's units, once the faces are known to make a plane mesh."""
     count = sum(len(nodes) for _, nodes in contents.faces)
     if not count:
         raise GeometryError("it holds no triangles or quadrilaterals")

@@ -1,1 +1,1 @@
-"""Plane bodies: a geometry in, a cracked mesh of curved triangles out."""
+"""Meshes plane bodies with curved triangles, and finds, cuts and refines the cracks of such meshes."""

@@ -34,6 +34,7 @@ class EdgeMerger:
             self.is_end[vertices[ends]] = True
 
     def _line_ends(self, z: NDArray) -> list[int]:
+        """The indices of the vertices of a chain of straight edges at which its lines begin or end."""
         steps, tolerance = np.diff(z), self.mesh.tolerance
         across = abs(steps[:-1] + steps[1:])
         sag = cross(steps[:-1], steps[1:]) / np.maximum(across, tolerance)
@@ -49,6 +50,7 @@ class EdgeMerger:
         return [a + k for a, b in pairwise(corners) for k in douglas_peucker(z[a : b + 1], tolerance)]
 
     def _arc_ends(self, edges: NDArray, z: NDArray) -> list[int]:
+        """The same for a chain of curved edges, whose arcs are each made as long as they can be."""
         mesh = self.mesh
         early, middle, late = mesh.along(edges, np.array([0.2, 0.5, 0.8]))[0].T
         parabola_error = np.maximum(

@@ -93,6 +93,8 @@ def _check_size_ratio(ratio: float) -> None:
 
 
 def _extrude(model: Any, graph: PlanarGraph, thickness: float, unit: float) -> None:
+    """Build the cross-section with its regions' borders, and extrude it along z."""
+
     def point(z: complex) -> Any:
         return model.add_point((z.real / unit, z.imag / unit, 0))
 
@@ -123,6 +125,7 @@ def _extrude(model: Any, graph: PlanarGraph, thickness: float, unit: float) -> N
 
 
 def _import_step(model: Any, step: Step, unit: float) -> None:
+    """Read the solids of a STEP file, or refuse it if it is damaged."""
     text = step.content.strip(b"\xef\xbb\xbf \t\r\n\x00\x1a")
     if b"ISO-10303-21" not in text[:10_000]:
         raise GeometryError(f"{step.name} is not a STEP file: it does not begin with ISO-10303-21")

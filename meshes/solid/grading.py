@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from meshes.cells import SHAPE_ORDER, Kind, nodes, values
+from meshes.connectivity import pair_keys
 from meshes.solid.mesh import INSIDE, CurvedBlock, SolidMesh, merged
 
 CORNER_RATIO = 0.2  # the size of each layer about the end of a front over that of the one outside it
@@ -82,11 +83,11 @@ def subdivide(mesh: SolidMesh, jobs: list[tuple[CurvedBlock, tuple[Child, ...]]]
     ends = [block.vertices[:, np.array(child.vertices)] for block, child in cuts]
     pairs = np.concatenate([np.empty((0, 2), dtype=int), *(pairs.reshape(-1, 2) for pairs in ends)])
     pairs = pairs[pairs[:, 0] != pairs[:, 1]]
-    keys, first = np.unique(_pair_keys(pairs, count), return_index=True)
+    keys, first = np.unique(pair_keys(*pairs.T), return_index=True)
     near, far = pairs[first].T
 
     def vertex(pair: NDArray) -> NDArray:
-        on_cut = count + keys.searchsorted(_pair_keys(pair, count))
+        on_cut = count + keys.searchsorted(pair_keys(pair[..., 0], pair[..., 1]))
         return np.where(pair[..., 0] == pair[..., 1], pair[..., 0], on_cut)
 
     points = np.vstack([mesh.points, np.empty((len(keys), 3))])
@@ -97,16 +98,12 @@ def subdivide(mesh: SolidMesh, jobs: list[tuple[CurvedBlock, tuple[Child, ...]]]
         is_new = cells.vertices >= count
         points[cells.vertices[is_new]] = (_at_corners(cells.kind) @ cells.shapes)[is_new]
 
-    is_cut = np.isin(_pair_keys(mesh.edges[:, :2], count), keys)
+    is_cut = np.isin(pair_keys(*mesh.edges[:, :2].T), keys)
     (start, end, curve), middle = mesh.edges[is_cut].T, vertex(mesh.edges[is_cut, :2])
     edges = np.vstack([mesh.edges[~is_cut], np.c_[start, middle, curve], np.c_[middle, end, curve]])
     q = mesh.weights
     weights = None if q is None else np.r_[q, (1 - ratio) * q[near] + ratio * q[far]]
     return replace(mesh, blocks=merged(blocks), points=points, edges=edges, weights=weights)
-
-
-def _pair_keys(pairs: NDArray, count: int) -> NDArray:
-    return pairs.min(axis=-1).astype(np.int64) * count + pairs.max(axis=-1)
 
 
 def child_block(parents: CurvedBlock, child: Child, ratio: float, vertices: NDArray) -> CurvedBlock:

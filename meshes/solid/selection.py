@@ -54,6 +54,7 @@ def _surface_points(face: int, count: int = 5) -> NDArray:
 
 
 def _named_faces(body: CadModel, loop_name: str, name: str) -> list[int]:
+    """The faces of all cracks, or of an extrusion's outline or one of its holes."""
     loops = body.graph.loops if body.graph else []
     known = ["crack", *(f"hole {k}" if k else "outline" for k in range(len(loops)))]
     if spelling(loop_name) not in known:
@@ -78,6 +79,7 @@ def _extruded_sides(body: CadModel) -> tuple[NDArray, NDArray]:
 
 
 def _faces_in_plane(body: CadModel, level: Level, name: str) -> list[int]:
+    """The flat faces in the plane that is nearest to `level`, which may be a little off."""
     heights = {
         label: _surface_points(body.faces[label])[:, "xyz".index(level.axis)] for label in _outer_labels(body)
     }
@@ -94,6 +96,7 @@ def _faces_in_plane(body: CadModel, level: Level, name: str) -> list[int]:
 
 
 def _nearest_faces(body: CadModel, near: Near, name: str) -> list[int]:
+    """The face that is nearest to a point, with the others that make up the same surface."""
     labels, point = np.array(_outer_labels(body)), occ.addPoint(*np.divide(near.point, body.unit))
     gaps = np.array([occ.getDistance(0, point, 2, body.faces[label])[0] for label in labels])
     occ.remove([(0, point)])

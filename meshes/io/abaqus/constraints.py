@@ -10,11 +10,11 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from meshes.connectivity import pair_keys
 from meshes.geometry.shapes import GeometryError
 from meshes.io.abaqus.lexer import Block, parse_real
 from meshes.io.abaqus.model import Model
 from meshes.io.abaqus.scopes import NSET, Surface
-from meshes.io.voids import pair_keys
 from meshes.plane.mesh import components
 
 SAME_PLACE = 1e-6  # of the body's size: Abaqus/CAE writes single-precision coordinates

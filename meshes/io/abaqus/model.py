@@ -7,13 +7,13 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from meshes.connectivity import is_free, pair_keys
 from meshes.geometry.shapes import GeometryError
 from meshes.io.abaqus.deck import Deck
 from meshes.io.abaqus.elements import kind_of
 from meshes.io.abaqus.scopes import ELSET, NSET, Member, Run, Surface
 from meshes.io.contents import FACES
 from meshes.io.mesh_builder import LINE, NOTHING, OTHER
-from meshes.io.voids import is_free, pair_keys
 
 
 class Model:

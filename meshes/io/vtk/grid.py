@@ -78,6 +78,7 @@ class Grid:
         return builder.contents()
 
     def _add_sets(self, builder: MeshBuilder, origins: NDArray) -> None:
+        """Make a set of each value of each integer field. `origins` has the file's row for each cell."""
         unused = []
         for name, of_cells, values in self.fields:
             if values is not None and len(values) != len(self.types if of_cells else self.points):

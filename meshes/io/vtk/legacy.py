@@ -105,6 +105,7 @@ class VtkFile(Stream):
             self._attribute(keyword)
 
     def _attribute(self, keyword: str) -> None:
+        """Read a field of points or cells that starts with this keyword."""
         known = (*COMPONENTS, "SCALARS", "COLOR_SCALARS", "LOOKUP_TABLE", "TEXTURE_COORDINATES")
         if keyword not in known or self.length < 0:
             raise Damaged("a keyword should stand")
@@ -132,6 +133,7 @@ class VtkFile(Stream):
         self.grid.fields.append(Field(name, self.of_cells, values if makes_sets else None))
 
     def _array(self, length: int, width: int, kind: str) -> NDArray:
+        """Read `length` × `width` values of one of VTK's types. Strings and metadata are skipped."""
         kind, count = kind.lower(), length * width
         if self.is_binary or kind not in (*TYPES, "bit"):
             self.rest_of_line()

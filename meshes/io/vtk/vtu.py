@@ -57,6 +57,7 @@ class VtuFile:
         self.appended = {start: appended[start:end] for start, end in pairwise([*sorted(offsets), None])}
 
     def grid(self) -> Grid:
+        """Return the file's one grid, or refuse a file in several pieces."""
         if self.root.get("type") != "UnstructuredGrid":
             raise GeometryError(f"it holds a VTK {self.root.get('type')}, not an UnstructuredGrid")
         pieces = [piece for piece in self.root.iter("Piece") if int(piece.attrib["NumberOfCells"])]

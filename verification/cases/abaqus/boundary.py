@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from fem.elements.abaqus import corners_of
 from fem.elements.hierarchical import line_rule
+from meshes.connectivity import is_free, pair_keys
 from meshes.geometry.curves import cross, xy
 from meshes.io.circles import circle_sweeps
-from meshes.io.voids import is_free, pair_keys
 from meshes.plane.mesh import TriangleMesh
 
 CORNER = np.radians(32)  # the boundary has a corner where it turns by more
