@@ -1,23 +1,55 @@
-"""The built-in cases. A new one is a module here, and its name below."""
+"""The built-in cases."""
 
 from collections import UserDict
 from importlib import import_module
 
 from verification.cases.case import Case
 
-_NAMES = """
-sent senb cct dent ct dct arc-tension arc-bend eset sent-clamped sent-bending brazilian
-cylinder bar-ring bar-penny pipe-ring thermal-strip beam
-hole inclined arc collinear antiplane pressurised interface k-field
-ellipse embedded surface corner hole-corner pipe-surface
-"""
+# The module of each case, in the order in which they are listed. There, "bar-ring" is the constant BAR_RING.
+_MODULES = {
+    "sent": "panels",
+    "senb": "senb",
+    "cct": "panels",
+    "dent": "panels",
+    "ct": "pin_loaded",
+    "dct": "pin_loaded",
+    "arc-tension": "tube_segments",
+    "arc-bend": "tube_segments",
+    "eset": "pin_loaded",
+    "sent-clamped": "panels",
+    "sent-bending": "sent_bending",
+    "brazilian": "brazilian",
+    "cylinder": "cylinder",
+    "bar-ring": "bars",
+    "bar-penny": "bars",
+    "pipe-ring": "pipe_ring",
+    "thermal-strip": "thermal_strip",
+    "beam": "beam",
+    "hole": "hole",
+    "inclined": "inclined",
+    "arc": "arc",
+    "collinear": "collinear",
+    "antiplane": "antiplane",
+    "pressurised": "pressurised",
+    "interface": "interface",
+    "k-field": "k_field",
+    "ellipse": "ellipse",
+    "embedded": "plate_flaws",
+    "surface": "plate_flaws",
+    "corner": "plate_flaws",
+    "hole-corner": "plate_flaws",
+    "pipe-surface": "pipe_surface",
+}
 
 
 class _Catalogue(UserDict[str, Case]):
-    """Imports a case, and with it its handbook formulas, when it is asked for."""
+    """Imports a case, and with it its handbook formulas, only when it is asked for."""
 
     def __getitem__(self, name: str) -> Case:
-        return self.data[name] or import_module(f"{__name__}.{name.replace('-', '_')}").CASE
+        if self.data[name] is None:
+            module = import_module(f"{__name__}.{_MODULES[name]}")
+            self.data[name] = getattr(module, name.replace("-", "_").upper())
+        return self.data[name]
 
 
-CATALOGUE = _Catalogue(dict.fromkeys(_NAMES.split()))  # type: ignore[arg-type]
+CATALOGUE = _Catalogue(dict.fromkeys(_MODULES))  # type: ignore[arg-type]

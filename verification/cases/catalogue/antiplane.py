@@ -74,7 +74,7 @@ def handbook(v: Values) -> Reference:
     return Reference(handbook_tips, {"F_III": F}, "Tada, Paris and Irwin, exact", 0, ("K_III",))
 
 
-CASE = Case(
+ANTIPLANE = Case(
     "antiplane",
     "strip in mode III",
     f"A strip {2 * REACH} W long, with the shear τ out of the plane on its ends. With a crack along it, its "

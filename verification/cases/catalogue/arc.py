@@ -44,7 +44,7 @@ def handbook(v: Values) -> Reference:
     return Reference(tips, {}, "Sih, Paris and Erdogan, exact", 0, ("K_I", "K_II"))
 
 
-CASE = Case(
+ARC = Case(
     "arc",
     "crack along a circular arc",
     "An arc of radius R and half angle A, which bulges towards −y, in a square plate over 100 000 times as "

@@ -1,4 +1,4 @@
-"""What the round bars share. x is the radius, and the crack lies on y = 0."""
+"""Round bars with a ring crack or a penny-shaped one. x is the radius, and the crack lies on y = 0."""
 
 from collections.abc import Callable, Sequence
 from math import pi, sqrt
@@ -79,3 +79,34 @@ def bar(
         "the net stress at the front, whose radius is r."
     )
     return Case(name, title, model, parameters, problem, handbook, normalised, checks=tuple(checks), load="P")
+
+
+BAR_RING = bar(
+    "ring",
+    "round bar with a ring crack, in tension and torsion",
+    "Radius b and length L, with a crack of depth a all round it.",
+    "crack depth",
+    front=lambda v: v["b"] - v["a"],
+    checks=[
+        Check({"a/b": 0.2}, {"Y": -0.0291}),
+        Check({"a/b": 0.5}, {"Y": -0.0195}),
+        Check({"a/b": 0.8}),
+        Check({"a/b": 0.2, "T": 1e3}, {"Y_III": 0.0179}),
+        Check({"a/b": 0.5, "T": 1e3}),
+    ],
+)
+
+
+BAR_PENNY = bar(
+    "penny",
+    "round bar with a central penny crack, in tension and torsion",
+    "Radius b and length L, with a crack of radius a at its centre.",
+    "crack radius",
+    front=lambda v: v["a"],
+    checks=[
+        Check({"a/b": 0.2}),
+        Check({"a/b": 0.5}),
+        Check({"a/b": 0.8}),
+        Check({"a/b": 0.8, "T": 1e3}),
+    ],
+)

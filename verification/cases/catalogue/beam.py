@@ -68,7 +68,7 @@ def handbook(v: Values) -> Reference:
     return replace(reference, accuracy=ASSUMED_ACCURACY, basis="none") if is_inexact else reference
 
 
-CASE = Case(
+BEAM = Case(
     "beam",
     "two bonded layers under end moments",
     f"Two layers, bonded over {BONDED_DEPTHS} times their depth. Each moment is a linear stress on the "

@@ -80,7 +80,7 @@ def handbook(v: Values) -> Reference:
     )
 
 
-CASE = Case(
+BRAZILIAN = Case(
     "brazilian",
     "centre-cracked Brazilian disc",
     "A disc of radius R between two point loads, with a crack of length 2a. N is K over P√(a/π)/(RB). Beyond "

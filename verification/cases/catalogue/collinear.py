@@ -73,7 +73,7 @@ def handbook(v: Values) -> Reference:
     return Reference(sorted(tips, key=lambda tip: tip["x"]), F, source, 0, tuple(F))
 
 
-CASE = Case(
+COLLINEAR = Case(
     "collinear",
     "collinear cracks in tension",
     "Two cracks of length 2a, with centres 2d apart, in a square plate 100 000 times as wide. Of an endless "

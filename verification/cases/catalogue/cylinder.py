@@ -81,7 +81,7 @@ def handbook(v: Values) -> Reference:
     )
 
 
-CASE = Case(
+CYLINDER = Case(
     "cylinder",
     "pressurised cylinder with an internal axial crack",
     "A long cylinder with one internal axial crack. The pressure acts on the bore and on the crack's faces.",

@@ -64,7 +64,7 @@ def handbook(v: Values) -> Reference:
     return Reference([], factors, source, 0, tuple(name for name in factors if factors[name]), front=front)
 
 
-CASE = Case(
+ELLIPSE = Case(
     "ellipse",
     "elliptical crack in an infinite body",
     f"A flat ellipse in the middle of a cube {FAR} times its size, under uniform stress. F is K over "

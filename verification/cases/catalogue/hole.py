@@ -65,7 +65,7 @@ def handbook(v: Values) -> Reference:
     return factor_reference(v, HOLE_FORMS[int(v["cracks"])][0], v["a/R"], v["sigma"], tips)
 
 
-CASE = Case(
+HOLE = Case(
     "hole",
     "one or two cracks at a hole",
     "A hole of radius R with radial cracks of length a, in a square plate 10 000 times as wide, under "

@@ -37,7 +37,7 @@ def handbook(v: Values) -> Reference:
     return Reference(tips, {}, "exact solution", 0, ("K_I", "K_II", "T"))
 
 
-CASE = Case(
+INCLINED = Case(
     "inclined",
     "inclined crack under biaxial load",
     "A crack of length 2a in a square plate 100 000 times as wide, with uniform stress on its edges.",

@@ -61,7 +61,7 @@ def handbook(v: Values) -> Reference:
     return Reference(tips, {}, "Rice and Sih, exact", 0, ("K_I", "K_II"))
 
 
-CASE = Case(
+INTERFACE = Case(
     "interface",
     "crack between two half planes",
     "A crack of length 2a between the halves of a square plate 100 000 times as wide. The remote σ_xx jumps "

@@ -37,7 +37,7 @@ def handbook(v: Values) -> Reference:
     return Reference([imposed], {}, "the imposed field, exact", 0, ("J", "K_I", "K_II", "T"))
 
 
-CASE = Case(
+K_FIELD = Case(
     "k-field",
     "disc under the exact tip field",
     "A disc cracked to its centre, with the tractions of the K and T fields on its rim.",

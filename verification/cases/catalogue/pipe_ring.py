@@ -53,7 +53,7 @@ def handbook(v: Values) -> Reference:
     return factor_reference(v, formula(v), v["a/b"], v["sigma"], [front])
 
 
-CASE = Case(
+PIPE_RING = Case(
     "pipe-ring",
     "pipe in tension with an inner or outer ring crack",
     "A pipe with the wall b and the length L, cracked all round to the depth a, with the uniform stress σ on "

@@ -48,7 +48,7 @@ def handbook(v: Values) -> Reference:
     return flaws.newman_raju_reference(v, newman_raju.PIPE, flaws.HALF, hoop_stress(v), stress_times_F)
 
 
-CASE = Case(
+PIPE_SURFACE = Case(
     "pipe-surface",
     "axial surface crack in a pressurised pipe",
     "A pipe with the wall t, the length L and open ends. The pressure acts on the bore and in the crack. "

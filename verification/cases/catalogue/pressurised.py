@@ -39,7 +39,7 @@ def handbook(v: Values) -> Reference:
     return Reference(tips, {}, "weight function, exact", 0, ("K_I", "T"))
 
 
-CASE = Case(
+PRESSURISED = Case(
     "pressurised",
     "crack under a decaying face pressure",
     "A crack of length 2a in a square plate 100 000 times as wide. The pressure on its faces is "

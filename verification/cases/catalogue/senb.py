@@ -39,7 +39,7 @@ def problem(v: Values) -> Problem:
     return Problem(body, [material(v)], loads, mirrors, v["plane"], {"mouth_opening": (0, 0)})
 
 
-CASE = specimen(
+SENB = specimen(
     "senb",
     "single edge crack in three-point bending",
     "Depth W, span S and length L, with a point load opposite the crack and point supports. The deflection "

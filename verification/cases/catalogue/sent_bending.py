@@ -61,7 +61,7 @@ def handbook(v: Values) -> Reference:
     return with_fit(reference, "sent-bending", v, PARAMETERS, ["W", "L"])
 
 
-CASE = Case(
+SENT_BENDING = Case(
     "sent-bending",
     "single edge crack in pure bending",
     "Depth W and length L, with the linear stress of the moment M on its ends. F is K over 6M√(πa)/(BW²).",

@@ -10,9 +10,8 @@ from analytic.errors import POSITIVE
 from analytic.formula import Formula
 from analytic.specimens import SPECIMENS, STANDARD_SPAN, span_factor
 from fem.measure import Measure
-from fem.problem import Problem, Symmetry, Traction
+from fem.problem import Problem
 from fem.results import Result
-from meshes.geometry.shapes import Geometry, Point, rectangle
 from verification.cases.case import Case, Check, Reference
 from verification.cases.catalogue.common import (
     EXTRUDABLE,
@@ -22,8 +21,6 @@ from verification.cases.catalogue.common import (
     biaxiality,
     crack_length,
     geometry_factor,
-    material,
-    nonzero,
 )
 from verification.cases.catalogue.quoting import formula_reference, handbook_tip, with_fit, with_formulas
 from verification.cases.scaling import CONSTRAINT, panel_scaling
@@ -113,24 +110,3 @@ def specimen(
         on_both_engines=name in SPECIMENS,
         scaling=partial(panel_scaling, name) if name in CONSTRAINT else None,
     )  # fmt: skip
-
-
-def end_stress(v: Values, widths: int) -> float:
-    return nonzero(v, "P") / (widths * v["W"] * v["B"])
-
-
-def panel(v: Values, left: float, cracks: list[list[Point]], mouth: Point, stress: float) -> Problem:
-    """Build a plate from x = `left` to W that is pulled at its ends. Symmetry keeps x ≥ 0 and y ≥ 0."""
-    W, end = v["W"], v["L"] / 2
-    if v["symmetry"] == "no":
-        body = Geometry(rectangle(left, -end, W, end), cracks)
-        loads = [Traction([(left, side * end), (W, side * end)], (0, side * stress)) for side in (1, -1)]
-        mirrors = []
-    else:
-        kept = [[(max(x, 0), y) for x, y in crack] for crack in cracks if max(crack)[0] > 0]
-        body = Geometry(rectangle(0, 0, W, end), kept)
-        loads = [Traction([(0, end), (W, end)], (0, stress))]
-        mirrors = [Symmetry([(0, 0), (W, 0)])]
-        if left < 0:
-            mirrors.append(Symmetry([(0, 0), (0, end)]))
-    return Problem(body, [material(v)], loads, mirrors, v["plane"], {"mouth_opening": mouth})

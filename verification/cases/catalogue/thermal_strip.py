@@ -65,7 +65,7 @@ def handbook(v: Values) -> Reference:
     return factor_reference(v, formula, v["a/W"], edge_stress(v), [v["a"]])
 
 
-CASE = Case(
+THERMAL_STRIP = Case(
     "thermal-strip",
     "edge crack in a held strip under a linear temperature",
     "Width W and length L, with ends that cannot move along the strip. The temperature runs from −T0 at the "

@@ -11,7 +11,7 @@ from analytic.epri import CylinderEstimate
 from analytic.errors import Range
 from analytic.formula import Formula
 from analytic.tables import printed_table, recomputed_table
-from verification.cases.catalogue.cylinder import ASSUMED_ACCURACY, CASE, OPEN_LENGTH
+from verification.cases.catalogue.cylinder import ASSUMED_ACCURACY, CYLINDER, OPEN_LENGTH
 from verification.cases.hardening import ramberg_osgood
 from verification.inputs.errors import InputError
 from verification.inputs.parameters import Values
@@ -29,7 +29,7 @@ TABLE = "cylinder_elastic"
 def _evaluate(v: Values, fe: FiniteElements | None) -> Report:
     if v["plane"] != "strain":
         raise InputError("the cylinder is assessed in plane strain, so it needs plane=strain")
-    report_with = partial(_report, v, recompute(CASE, v, fe) if ramberg_osgood(v) else None)
+    report_with = partial(_report, v, recompute(CYLINDER, v, fe) if ramberg_osgood(v) else None)
     wall, table = v["Ro"] - v["Ri"], printed_table(TABLE)
     if fe is None:
         report = report_with(None)
@@ -39,7 +39,7 @@ def _evaluate(v: Values, fe: FiniteElements | None) -> Report:
         return report + low_K_warning("the printed F", "a/b", depths, shortfalls, ASSUMED_ACCURACY)
 
     def solve_F(a: float) -> float:
-        return fe.solve(CASE, v | {"a": a}).normalised["F"].value
+        return fe.solve(CYLINDER, v | {"a": a}).normalised["F"].value
 
     def nearest_printed_F(a_over_b: NDArray) -> NDArray:
         walls, depths = table.axes.values()
@@ -81,5 +81,7 @@ def _report(v: Values, recomputation: Recomputation | None, formula: Formula | N
     return report + body.failure_diagrams() + body.recomputed_tables()
 
 
-_PARAMETERS = tuple(parameter for parameter in handbook_parameters(CASE, "p") if parameter is not OPEN_LENGTH)
-PROCEDURES = (Procedure(CASE.name, CASE.title, _PARAMETERS, _evaluate),)
+_PARAMETERS = tuple(
+    parameter for parameter in handbook_parameters(CYLINDER, "p") if parameter is not OPEN_LENGTH
+)
+PROCEDURES = (Procedure(CYLINDER.name, CYLINDER.title, _PARAMETERS, _evaluate),)
