@@ -19,7 +19,7 @@ from analytic.specimens import CCT_FORMS, SPECIMENS
 from analytic.tables import PRINTED, printed_table, recomputed_table
 from cracktip import solve, verify
 from verification.cases import CATALOGUE
-from verification.cases.catalogue.quoting import UNCHECKED_COPY
+from verification.cases.catalogue.references import UNCHECKED_COPY
 from verification.cases.reference import look_up
 
 ROOT = Path(__file__).resolve().parents[1]

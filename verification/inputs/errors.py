@@ -8,7 +8,16 @@ from meshes.messages import Message
 
 
 class InputError(ValueError):
-    """Something that the user gave cannot be used. The message names it and the cause."""
+    """Something that the user gave cannot be used. The message names it and the cause.
+
+    Example:
+        >>> from verification import handbook
+        >>> try:
+        ...     handbook("ct", W="50 MPa")
+        ... except InputError as error:
+        ...     print(error)
+        W = '50 MPa' has the wrong unit: it needs a unit like m
+    """
 
 
 @contextmanager

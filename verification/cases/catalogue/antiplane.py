@@ -11,7 +11,7 @@ from meshes.geometry.shapes import Geometry, Point, rectangle
 from meshes.messages import Message, length
 from verification.cases.case import Case, Check, Reference
 from verification.cases.catalogue.common import MODULI, material, nonzero, ratio_or_length
-from verification.cases.catalogue.quoting import handbook_tip
+from verification.cases.catalogue.references import handbook_tip
 from verification.inputs.errors import InputError
 from verification.inputs.parameters import Parameter, Values
 from verification.inputs.units import LENGTH, STRESS

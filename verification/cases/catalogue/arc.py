@@ -8,7 +8,7 @@ from fem.problem import Problem, Stress
 from meshes.geometry.shapes import Arc, Geometry
 from verification.cases.case import Case, Check, Reference
 from verification.cases.catalogue.common import ELASTIC, INFINITE_ERROR, infinite_plate, material
-from verification.cases.catalogue.quoting import handbook_tip
+from verification.cases.catalogue.references import handbook_tip
 from verification.inputs.parameters import Parameter, Values
 from verification.inputs.units import ANGLE, LENGTH, STRESS
 

@@ -11,7 +11,7 @@ from fem.results import Result
 from meshes.geometry.shapes import Geometry, rectangle
 from verification.cases.case import Case, Check, Reference
 from verification.cases.catalogue.common import MODULI, SYMMETRY, crack_length, material
-from verification.cases.catalogue.quoting import formula_reference, handbook_tip, with_fit
+from verification.cases.catalogue.references import formula_reference, handbook_tip, with_fit
 from verification.inputs.errors import InputError
 from verification.inputs.parameters import Parameter, Values
 from verification.inputs.units import FORCE, LENGTH, MOMENT

@@ -8,7 +8,7 @@ from fem.problem import Problem, Stress
 from meshes.geometry.shapes import Geometry, rectangle
 from verification.cases.case import Case, Check, Reference
 from verification.cases.catalogue.common import EXTRUDABLE, E_prime, material, two_materials
-from verification.cases.catalogue.quoting import ASSUMED_ACCURACY, applicable
+from verification.cases.catalogue.references import ASSUMED_ACCURACY, applicable
 from verification.inputs.parameters import Parameter, Values
 from verification.inputs.units import LENGTH, MOMENT
 

@@ -20,7 +20,7 @@ from verification.cases.catalogue.common import (
     material,
     nonzero,
 )
-from verification.cases.catalogue.quoting import (
+from verification.cases.catalogue.references import (
     formula_reference,
     handbook_tip,
     sorted_by_position,

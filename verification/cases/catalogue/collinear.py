@@ -18,7 +18,7 @@ from verification.cases.catalogue.common import (
     material,
     nonzero,
 )
-from verification.cases.catalogue.quoting import handbook_tip
+from verification.cases.catalogue.references import handbook_tip
 from verification.inputs.parameters import Parameter, Values
 from verification.inputs.units import LENGTH, STRESS
 

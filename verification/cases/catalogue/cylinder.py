@@ -10,7 +10,7 @@ from fem.results import Result
 from meshes.geometry.shapes import Arc, Circle, Geometry, Loop
 from verification.cases.case import Case, Check, Reference
 from verification.cases.catalogue.common import EXTRUDABLE, SYMMETRY, E_prime, biaxiality, material, nonzero
-from verification.cases.catalogue.quoting import ASSUMED_ACCURACY, handbook_tip
+from verification.cases.catalogue.references import ASSUMED_ACCURACY, handbook_tip
 from verification.cases.scaling import cylinder_scaling
 from verification.inputs.parameters import Parameter, Values
 from verification.inputs.units import LENGTH, STRESS

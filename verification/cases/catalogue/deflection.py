@@ -23,19 +23,22 @@ if TYPE_CHECKING:
 
 
 def load_line_deflection(v: Values, result: Result) -> Measure:
-    """In the direction of the load, which is −x."""
+    """Return the deflection in the direction of the load, which is −x, in metres."""
     solution, sides = result.solution, (1,) if v["symmetry"] == "yes" else (1, -1)
-    rest, rest_error = np.mean([_sway(solution, complex(v["W"] / 2, side * v["S"] / 2)) for side in sides], 0)
-    clear = min(v["W"] - v["a"], v["S"] / 2)
-    travel, again = (2 / len(sides) * _travel(solution, v, clear * share) for share in (0.4, 0.1))
+    above_supports = [complex(v["W"] / 2, side * v["S"] / 2) for side in sides]
+    axis, axis_error = np.mean([_displacement_at(solution, z) for z in above_supports], axis=0)
+    # The second ring checks the first. Half a model holds half of each.
+    clearance = min(v["W"] - v["a"], v["S"] / 2)
+    travel, check = (2 / len(sides) * _travel(solution, v, share * clearance) for share in (0.4, 0.1))
+    deflection = travel + axis
     # What refinement still changes far from these points is what it changes in the mouth's opening.
     opening = result.openings["mouth_opening"]
-    spread = abs(opening.error / opening.value) * max(abs(travel + rest), abs(opening.value))
-    return Measure(float(travel + rest), float(spread + rest_error + 2 * abs(travel - again)))
+    mesh_error = abs(opening.error / opening.value) * max(abs(deflection), abs(opening.value))
+    return Measure(float(deflection), float(mesh_error + axis_error + 2 * abs(travel - check)))
 
 
 def _travel(solution: Solution, v: Values, radius: float) -> float:
-    """By Betti's theorem with Flamant's field, on the ring of triangles at this radius from the load."""
+    """Find the load point's travel by Betti's theorem with Flamant's field, on a ring of this radius."""
     space = solution.space
     inside = (abs(space.mesh.z - v["W"]) < radius)[space.mesh.triangles]
     cells = np.flatnonzero(inside.any(axis=1) & ~inside.all(axis=1))
@@ -49,13 +52,13 @@ def _travel(solution: Solution, v: Values, radius: float) -> float:
     theta, ratio = np.angle(z), 4 / (kolosov(v["nu"], v["plane"]) + 1)  # 1 + ν in plane stress
     along = -2 * np.log(2 * abs(z) / v["W"]) - ratio * np.sin(theta) ** 2
     across = (ratio - 2) * theta + ratio * np.sin(theta) * np.cos(theta)
-    own_u = (along + 1j * across) / (np.pi * E_prime(v))
-    own_traction = -2 / np.pi * z.real * z * (z.conj() * normal).real / abs(z) ** 4
-    return float(((traction.conj() * own_u - own_traction.conj() * u).real * patch.weights).sum())
+    flamant_u = (along + 1j * across) / (np.pi * E_prime(v))
+    flamant_traction = -2 / np.pi * z.real * z * (z.conj() * normal).real / abs(z) ** 4
+    return float(((traction.conj() * flamant_u - flamant_traction.conj() * u).real * patch.weights).sum())
 
 
-def _sway(solution: Solution, z: complex) -> tuple[float, float]:
-    """u_x at a point of a straight-sided mesh, and the most that the highest order adds in its triangle."""
+def _displacement_at(solution: Solution, z: complex) -> tuple[float, float]:
+    """Return u_x at a point of a straight-sided mesh, and the most that the top order adds in its cell."""
     from fem.elements.hierarchical import Rule
     from meshes.geometry.curves import cross
 
@@ -64,10 +67,11 @@ def _sway(solution: Solution, z: complex) -> tuple[float, float]:
     weights = np.array([cross(second, third), cross(third, first), cross(first, second)])
     weights /= weights.sum(axis=0)
     cell = weights.min(axis=0).argmax()
-    own = solution.u[space.cell_dofs[cell], 0]
-    value = float(own @ Rule.at(space.order, weights[1:, cell, None]).values[:, 0])
+    coefficients = solution.u[space.cell_dofs[cell], 0]
+    value = float(coefficients @ Rule.at(space.order, weights[1:, cell, None]).values[:, 0])
     if space.order == 1:
         return value, 0.0
     points = space.rule(extra=1).points
-    field, lower = own @ Rule.at(space.order, points).values, Rule.at(space.order - 1, points).values.T
+    field = coefficients @ Rule.at(space.order, points).values
+    lower = Rule.at(space.order - 1, points).values.T
     return value, float(abs(field - lower @ np.linalg.lstsq(lower, field, rcond=None)[0]).max())

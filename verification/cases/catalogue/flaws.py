@@ -18,7 +18,7 @@ from meshes.geometry.solids import Extrusion, Flaw, Level, Solid
 from meshes.messages import Message, length
 from verification.cases.case import Reference
 from verification.cases.catalogue.common import E_prime, material, ratio_or_length
-from verification.cases.catalogue.quoting import UNCHECKED_COPY, applicable
+from verification.cases.catalogue.references import UNCHECKED_COPY, applicable
 from verification.inputs.errors import InputError
 from verification.inputs.parameters import Parameter, Values
 from verification.inputs.units import LENGTH, STRESS

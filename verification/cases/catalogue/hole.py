@@ -16,7 +16,7 @@ from verification.cases.catalogue.common import (
     nonzero,
     ratio_or_length,
 )
-from verification.cases.catalogue.quoting import factor_reference
+from verification.cases.catalogue.references import factor_reference
 from verification.inputs.parameters import Parameter, Values
 from verification.inputs.units import LENGTH, STRESS
 

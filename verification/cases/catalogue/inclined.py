@@ -9,7 +9,7 @@ from fem.problem import Problem, Stress
 from meshes.geometry.shapes import Geometry
 from verification.cases.case import Case, Check, Reference
 from verification.cases.catalogue.common import ELASTIC, INFINITE_ERROR, infinite_plate, material
-from verification.cases.catalogue.quoting import handbook_tip, sorted_by_position
+from verification.cases.catalogue.references import handbook_tip, sorted_by_position
 from verification.inputs.parameters import Parameter, Values
 from verification.inputs.units import ANGLE, LENGTH, STRESS
 

@@ -9,7 +9,7 @@ from fem.problem import Problem, Stress
 from meshes.geometry.shapes import Circle, Geometry
 from verification.cases.case import Case, Reference
 from verification.cases.catalogue.common import ELASTIC, material
-from verification.cases.catalogue.quoting import handbook_tip
+from verification.cases.catalogue.references import handbook_tip
 from verification.inputs.parameters import Parameter, Values
 from verification.inputs.units import INTENSITY, LENGTH, STRESS
 

@@ -11,7 +11,7 @@ from verification.cases.case import Case, Check, Reference
 from verification.cases.catalogue.bars import round_body
 from verification.cases.catalogue.common import MODULI, SYMMETRY, geometry_factor, nonzero
 from verification.cases.catalogue.cylinder import DEPTH, RADII
-from verification.cases.catalogue.quoting import factor_reference
+from verification.cases.catalogue.references import factor_reference
 from verification.inputs.parameters import Parameter, Values
 from verification.inputs.units import LENGTH, STRESS
 

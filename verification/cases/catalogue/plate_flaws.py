@@ -16,7 +16,7 @@ from verification.cases.case import Case, Check, Reference
 from verification.cases.catalogue import flaws
 from verification.cases.catalogue.common import MODULI
 from verification.cases.catalogue.hole import CRACKS, sides
-from verification.cases.catalogue.quoting import applicable
+from verification.cases.catalogue.references import applicable
 from verification.inputs.parameters import Parameter, Values
 from verification.inputs.units import LENGTH
 

@@ -8,7 +8,7 @@ from fem.problem import Pressure, Problem, Symmetry
 from meshes.geometry.shapes import Geometry, rectangle
 from verification.cases.case import Case, Check, Reference
 from verification.cases.catalogue.common import ELASTIC, INFINITE, INFINITE_ERROR, SYMMETRY, material
-from verification.cases.catalogue.quoting import handbook_tip
+from verification.cases.catalogue.references import handbook_tip
 from verification.inputs.parameters import Parameter, Values
 from verification.inputs.units import LENGTH, STRESS
 

@@ -21,7 +21,7 @@ from verification.cases.catalogue.common import (
     nonzero,
     whole_length,
 )
-from verification.cases.catalogue.quoting import factor_reference, with_fit
+from verification.cases.catalogue.references import factor_reference, with_fit
 from verification.inputs.parameters import Parameter, Values
 from verification.inputs.units import LENGTH, MOMENT
 

@@ -18,7 +18,7 @@ from verification.cases.catalogue.common import (
     nonzero,
     whole_length,
 )
-from verification.cases.catalogue.quoting import factor_reference
+from verification.cases.catalogue.references import factor_reference
 from verification.inputs.parameters import Parameter, Values
 from verification.inputs.units import EXPANSION, LENGTH, TEMPERATURE
 

@@ -12,7 +12,7 @@ import fem
 from verification.cases import find_case
 from verification.inputs.errors import InputError
 
-EXAMPLES = Path(__file__).parents[3] / "examples" / "cases"
+EXAMPLES = Path(__file__).parents[4] / "examples" / "cases"
 PULL, SHOCK = "traction = [0, 1]", 'temperature = "-exp(-x / 0.2)"'
 POUND = 4.4482216152605
 
