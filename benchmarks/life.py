@@ -74,7 +74,7 @@ def against_finer(name: str, case: Any, finer: float, **given: Any) -> Any:
 
 def curved(name: str, case: Any, **given: Any) -> None:
     runs = against_finer(name, case, 1e-5, **given)
-    ends = [complex(tip.x, tip.y) for run in runs for tip in [run.steps[-1].fronts[-1].tip]]
+    ends = [complex(tip.x, tip.y) for run in runs for tip in [run.steps[-1].tips[-1].result]]
     print(f"  the tip is off by {abs(ends[0] - ends[1]):.1e} m, bar {runs[0].path_errors[-1]:.1e} m")
 
 

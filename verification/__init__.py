@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from verification.studies.assess.study import assess
     from verification.studies.audit.study import audit
     from verification.studies.converge.study import converge
-    from verification.studies.grow.growing import grow
+    from verification.studies.grow.study import grow
     from verification.studies.handbook import handbook
     from verification.studies.solve.study import solve
     from verification.studies.sweep.study import sweep
@@ -22,7 +22,7 @@ _MODULES = {
     "assess": "assess.study",
     "audit": "audit.study",
     "converge": "converge.study",
-    "grow": "grow.growing",
+    "grow": "grow.study",
     "handbook": "handbook",
     "solve": "solve.study",
     "sweep": "sweep.study",

@@ -21,54 +21,90 @@ def command(
     output: "Output",
     case: CaseName,
     parameters: Assignments = None,
-    until: Annotated[str | None, _option("failure|LENGTH", "Grow this far, in steps of its own.")] = None,
-    step: Annotated[str | None, _option("LENGTH", "Report at this step.  [default: a/5]")] = None,
-    steps: Annotated[int | None, _option("N", "Without --until: the most steps.  [default: 10]")] = None,
-    paris_c: Annotated[
-        str | None, _option("C", "Of da/dN = C ΔK^m: in m/cycle for MPa√m, or as '3.6e-10 in/cycle, ksi√in'.")
+    until: Annotated[
+        str | None, _option("failure|LENGTH", "Grow to failure, or until a tip has grown by this length.")
     ] = None,
-    paris_m: Annotated[float | None, _option("M", "The exponent m.")] = None,
-    walker_gamma: Annotated[float | None, _option("GAMMA", "Walker's law: ΔK over (1 − R)^(1 − γ).")] = None,
+    step: Annotated[
+        str | None,
+        _option(
+            "LENGTH", "Report at this step; the answer does not depend on it.  [default: a/5, or each solve]"
+        ),
+    ] = None,
+    steps: Annotated[
+        int | None, _option("N", "Without --until, the most steps to take.  [default: 10]")
+    ] = None,
+    paris_c: Annotated[
+        str | None,
+        _option(
+            "C", "C of da/dN = C ΔK^m: in m/cycle for MPa√m, or with units, as in '3.6e-10 in/cycle, ksi√in'."
+        ),
+    ] = None,
+    paris_m: Annotated[float | None, _option("M", "The exponent m of that law.")] = None,
+    walker_gamma: Annotated[
+        float | None, _option("GAMMA", "Use Walker's law, which divides ΔK by (1 − R)^(1 − γ).")
+    ] = None,
     nasgro: Annotated[
-        str | None, _option("p=,q=,alpha=,s=[,Cth=,Cth-=]", "The NASGRO law, with C and m as above.")
+        str | None,
+        _option(
+            "p=,q=,alpha=,s=[,Cth=,Cth-=]", "Use the NASGRO law, with C, m, the threshold and the toughness."
+        ),
     ] = None,
     rates: Annotated[Path | None, _option("FILE", "A table of ΔK and da/dN, in place of C and m.")] = None,
-    threshold: Annotated[str | None, _option("K", "No growth up to this ΔK.")] = None,
+    threshold: Annotated[str | None, _option("K", "The ΔK up to which a crack does not grow.")] = None,
     load_ratio: Annotated[
-        float | None, _option("R", "Least load over the case's load.  [default: 0]")
+        float | None, _option("R", "The least load of a cycle over the case's load.  [default: 0]")
     ] = None,
-    block: Annotated[Path | None, _option("FILE", "A table of load levels: cycles, max, min.")] = None,
+    block: Annotated[
+        Path | None,
+        _option("FILE", "A table of load levels that repeats, with the columns cycles, max and min."),
+    ] = None,
     columns: Annotated[
-        str | None, _option("NAME=COLUMN,…", "Of those tables, by heading, number or letter: range=3,dK=B.")
+        str | None,
+        _option("NAME=COLUMN,…", "The tables' columns, by heading, number or letter: range=3,dK=B."),
     ] = None,
-    sheet: Annotated[str | None, _option("NAME", "Of a workbook with several.")] = None,
-    steady: Annotated[list[str] | None, _option("N", "The case's load N, from 1, does not cycle.")] = None,
+    sheet: Annotated[
+        str | None, _option("NAME", "The sheet of a workbook. With both tables: block=Loads,rates=Steel.")
+    ] = None,
+    steady: Annotated[
+        list[str] | None, _option("N", "Keep the case's Nth load constant. Give it again for another load.")
+    ] = None,
     residual: Annotated[str | None, _option("STRESS", "A uniform steady stress across the crack.")] = None,
-    toughness: Annotated[str | None, _option("K", "Fracture is where K reaches this.")] = None,
+    toughness: Annotated[
+        str | None, _option("K", "The toughness, to check fracture at the peak load.")
+    ] = None,
     sigma_ys: Annotated[
-        str | None, _option("STRESS", "Yield strength, to check collapse.", "--yield")
+        str | None, _option("STRESS", "The yield strength, to check collapse of the ligament.", "--yield")
     ] = None,
     sigma_ts: Annotated[
-        str | None, _option("STRESS", "Tensile strength: collapse is at the mean of the two.", "--tensile")
+        str | None,
+        _option("STRESS", "The tensile strength. Collapse is at the mean of the two.", "--tensile"),
     ] = None,
-    tol: Annotated[float | None, Option(help="Largest error bar, relative to |K|.  [default: 1e-4]")] = None,
+    tol: Annotated[
+        float | None,
+        Option(help="Largest error bar of each solve, relative to |K|.  [default: 1e-4; 5e-3 in a solid]"),
+    ] = None,
     engine: Engine = None,
 ) -> "StudyResult":
     """Grow the cracks, and find the critical size and the fatigue life.
 
-    Growth stops at fracture, at collapse of the ligament, at a boundary, or where the crack arrests. For
-    example:
+    A plane or axisymmetric body needs an outline. Each tip kinks towards the largest hoop stress, and then
+    keeps K_II zero. The flaws of surface, corner, hole-corner and pipe-surface grow in 3D, and stay ellipses.
+
+    The case's loads are the peak of the cycle. A life needs a law: --paris-c and --paris-m, or --rates.
+    Growth is linear elastic. It stops at fracture, at collapse of the ligament, at a boundary, where the
+    crack arrests, or where it has grown as far as was asked. With a toughness and a yield strength, the
+    result also says where the peak load leaves the Option 1 diagram. For example:
 
     cracktip grow hole a=0.25mm --until failure --toughness "33 MPa√m" --paris-c 1e-10 --paris-m 3
     """
     from verification.cases import find_case
-    from verification.studies.grow.growing import grow
+    from verification.studies.grow.study import grow
 
-    found = find_case(case, output.units)
-    given = output.read(parameters, found.parameters, found.units)
+    body = find_case(case, output.units)
+    given = output.read(parameters, body.parameters, body.units)
     with progress_bar("growing") as progress:
         growth = grow(
-            found, given, until=until, step=step, steps=steps, paris_C=paris_c, paris_m=paris_m,
+            body, given, until=until, step=step, steps=steps, paris_C=paris_c, paris_m=paris_m,
             walker_gamma=walker_gamma, nasgro=nasgro, rates=rates, threshold=threshold, load_ratio=load_ratio,
             block=block, columns=columns, sheet=sheet, steady=steady, residual=residual, K_Ic=toughness,
             sigma_ys=sigma_ys, sigma_ts=sigma_ts, units=output.units, tol=tol, engine=engine,

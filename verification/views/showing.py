@@ -10,9 +10,6 @@ from verification.views.document import Document
 
 # The results whose documents are not built by a function `document` in the module of their feature.
 OTHER_BUILDERS = {
-    "Assessment": "assess.assessment",
-    "Growth": "grow.growth",
-    "FlawGrowth": "flaw_steps.flaw_growth",
     "Conversion": "convert.conversion",
 }
 

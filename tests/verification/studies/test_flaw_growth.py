@@ -11,9 +11,9 @@ from analytic import newman_raju
 from analytic.fatigue import Walker
 from fem.measure import Measure
 from verification import grow
-from verification.studies.grow.cycling import Block, Cycling
-from verification.studies.grow.ellipses import SECTIONS, EllipticalFlaw
-from verification.studies.grow.forecast import survey
+from verification.studies.grow.elliptical_flaw import SECTIONS, EllipticalFlaw
+from verification.studies.grow.fatigue_model import FatigueModel, LoadBlock
+from verification.studies.grow.life import solve_K_history
 
 
 def K(a, c, degrees, bending=0):
@@ -42,10 +42,10 @@ def test_few_solves_give_a_life_within_its_error_bar(a, c, bending):
         return found, 0 * found, True
 
     flaw = EllipticalFlaw({"a": a, "c": c, "t": 0.01, "W": 0.05}, SECTIONS["surface"], angles, source, 1e-3)
-    cycling = Cycling(Walker(1e-11, 3), Block.constant(0), 17e6)
-    _, found, _ = survey(flaw, cycling, np.inf, lambda: None)
-    end = flaw.sizes(found.course.growth)
-    assert found.course.ending == "fracture" and len(solves) < 22
+    model = FatigueModel(Walker(1e-11, 3), LoadBlock.constant_amplitude(0), 17e6)
+    found = solve_K_history(flaw, model, np.inf, lambda: None).prediction
+    end = flaw.sizes(found.history.growth)
+    assert found.history.ending == "fracture" and len(solves) < 22
     depths = end[0] + np.array([-1, 0, 1]) * found.growth_errors[0]
     (c_low, _), (_, life), (c_high, _) = (integrated(a, c, depth, [90, 5], bending) for depth in depths)
     assert K(depths[0], c_low, angles, bending).max() < 17e6 < K(depths[2], c_high, angles, bending).max()

@@ -23,7 +23,7 @@ def holds(measure, exact, within):
 
 
 def path_of(growth):
-    return np.array([complex(step.fronts[-1].tip.x, step.fronts[-1].tip.y) for step in growth.steps])
+    return np.array([complex(step.tips[-1].result.x, step.tips[-1].result.y) for step in growth.steps])
 
 
 def test_a_wide_plate_gives_pariss_closed_form():
@@ -160,10 +160,10 @@ def test_the_ligament_collapses_first():
 def test_a_crack_at_45_degrees():
     """Erdogan and Sih: where K_I = K_II the kink is −2 atan(1/2) = −53.13°. Then it turns across the load."""
     growth = grow("inclined", beta=45, sigma2=0, step=0.002, steps=3, tol=1e-2)
-    assert [degrees(front.kink) for front in growth.steps[0].fronts] == approx([-53.13] * 2, abs=0.05)
+    assert [degrees(tip.kink) for tip in growth.steps[0].tips] == approx([-53.13] * 2, abs=0.05)
     slopes = abs(np.angle(np.diff(path_of(growth)), deg=True))
     assert (np.diff(slopes) < 0).all() and slopes[-1] < 7
-    assert [step.fronts[0].extension for step in growth.steps] == approx([0, 0.002, 0.004, 0.006], rel=1e-3)
+    assert [step.tips[0].extension for step in growth.steps] == approx([0, 0.002, 0.004, 0.006], rel=1e-3)
 
 
 def test_a_hole_draws_the_crack_in(cracktip, tmp_path):

@@ -13,24 +13,24 @@ from verification import InputError, grow
 from verification.cases import CATALOGUE
 from verification.inputs.systems import INCHES, MILLIMETRES, SI
 from verification.studies.grow.blocks import read_block
-from verification.studies.grow.law_units import Surroundings
-from verification.studies.grow.laws import stated_law
-from verification.studies.grow.rate_tables import read_rates
+from verification.studies.grow.law_units import UnitContext
+from verification.studies.grow.laws import read_law
+from verification.studies.grow.options import GrowthOptions
 
 FAULTS = Path(__file__).parents[2] / "faults"
 IN_INCHES = 3.6e-10 * 0.0254 / 1.098843**3
-ALONE = Surroundings()
+ALONE = UnitContext()
 SENT = CATALOGUE["sent"].pose({})  # P = 10 kN
 CCT = "grow cct W=100mm B=10mm P=200kN a=5mm --until 2mm --tol 1e-3"
 LAW = "--paris-c 1e-11 --paris-m 3"
 
 
-def paris(C, around=ALONE):
-    return stated_law(C, 3, None, None, None, None, None, around)
+def paris(C, context=ALONE):
+    return read_law(GrowthOptions(paris_C=C, paris_m=3), context)
 
 
-def tabulated(given, around=ALONE, columns=None):
-    return stated_law(None, None, None, None, read_rates(given, around, columns), None, None, around).law
+def tabulated(given, context=ALONE, columns=None):
+    return read_law(GrowthOptions(rates=given, columns=columns), context).law
 
 
 def table(tmp_path, text):
@@ -59,7 +59,7 @@ def life_of_the_panel(C):
 )
 def test_C_carries_its_units(typed, C):
     found = paris(typed)
-    assert (found.law.C / C, found.doubts(207e9)) == (approx(1, rel=1e-5), [])
+    assert (found.law.C / C, found.check_plausibility(207e9)) == (approx(1, rel=1e-5), [])
 
 
 @pytest.mark.parametrize(
@@ -76,30 +76,30 @@ def test_an_unclear_C_is_refused(typed, words):
 
 
 @pytest.mark.parametrize(
-    ("C", "around", "other"),
+    ("C", "context", "other"),
     [
-        (1e-11, Surroundings((), MILLIMETRES), "1e-11 mm/cycle, MPa√mm"),
-        (1e-11, Surroundings((), INCHES), "1e-11 in/cycle, ksi√in"),
-        ("1e-11 m/cycle", Surroundings((), INCHES), "1e-11 m/cycle, ksi√in"),
-        (3.6e-10, Surroundings(("in", "kip"), SI), "3.6e-10 in/cycle, ksi√in"),
-        (5.21e-13, Surroundings(("mm", "kN")), "5.21e-13 mm/cycle, MPa√mm"),
-        (6.9e-9, Surroundings(("mm",)), "6.9e-09 mm/cycle, MPa√m"),
+        (1e-11, UnitContext((), MILLIMETRES), "1e-11 mm/cycle, MPa√mm"),
+        (1e-11, UnitContext((), INCHES), "1e-11 in/cycle, ksi√in"),
+        ("1e-11 m/cycle", UnitContext((), INCHES), "1e-11 m/cycle, ksi√in"),
+        (3.6e-10, UnitContext(("in", "kip"), SI), "3.6e-10 in/cycle, ksi√in"),
+        (5.21e-13, UnitContext(("mm", "kN")), "5.21e-13 mm/cycle, MPa√mm"),
+        (6.9e-9, UnitContext(("mm",)), "6.9e-09 mm/cycle, MPa√m"),
     ],
 )
-def test_a_bare_C_among_other_units_is_refused_with_both_readings(C, around, other):
+def test_a_bare_C_among_other_units_is_refused_with_both_readings(C, context, other):
     with pytest.raises(InputError, match=f"ambiguous.* m/cycle, MPa√m' or '{other}'"):
-        paris(C, around)
-    assert paris(other, around).has_units
+        paris(C, context)
+    assert paris(other, context).has_units
 
 
 @pytest.mark.parametrize("C", [1e-12, 1e-11, 1e-10, 1e-9])
 def test_the_bare_C_of_a_metal_is_not_ambiguous_beside_millimetres(C):
-    assert paris(C, Surroundings(("mm", "MPa"))).law.C == C
+    assert paris(C, UnitContext(("mm", "MPa"))).law.C == C
 
 
 def test_millimetres_taken_for_metres_are_pointed_out():
-    (doubt,) = paris(6.9e-9).doubts(207e9)
-    assert "implausible for its units" in doubt
+    (warning,) = paris(6.9e-9).check_plausibility(207e9)
+    assert "implausible for its units" in warning
 
 
 def test_how_C_was_read_is_always_shown(cracktip, tmp_path):
@@ -189,7 +189,7 @@ def test_rates_without_headings_need_their_columns_named(columns):
 )
 def test_a_bad_table_of_rates(tmp_path, header, words):
     with pytest.raises(InputError, match=words):
-        tabulated(table(tmp_path, f"{header}\n10,3.6e-7\n20,2.88e-6\n"), Surroundings(("in",)))
+        tabulated(table(tmp_path, f"{header}\n10,3.6e-7\n20,2.88e-6\n"), UnitContext(("in",)))
 
 
 def test_a_table_that_starts_at_no_growth_has_a_threshold():

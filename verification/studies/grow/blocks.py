@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from meshes.messages import Message, Quantity
 from verification.cases.case import Posed
 from verification.inputs.decimal_marks import check_decimal_marks
 from verification.inputs.errors import InputError
 from verification.inputs.headings import Vocabulary
-from verification.inputs.systems import stated
 from verification.inputs.table_columns import (
     Columns,
     called,
@@ -23,7 +23,7 @@ from verification.inputs.table_columns import (
 )
 from verification.inputs.table_files import Table, read_table
 from verification.inputs.units import FORCE, MOMENT, STRESS, parse_unit
-from verification.studies.grow.cycling import Block
+from verification.studies.grow.fatigue_model import LoadBlock
 
 SYMBOLS = ("S", "σ", "sigma", "P", "F")  # of a load
 AGREEMENT = 0.02  # of the largest load: how closely a third column must follow from two, as all are rounded
@@ -39,8 +39,8 @@ REMEDY = (
 )
 
 
-def _of_a_load(*words: str) -> list[str]:
-    """Each word alone, and joined to a load's symbol or name: max, Smax, maxload."""
+def _load_headings(*words: str) -> list[str]:
+    """Return each word alone, and joined to a load's symbol or name: max, Smax, maxload."""
     pairs = list(product(words, (*SYMBOLS, "M", "load", "stress", "force")))
     return [*words, *(load + word for word, load in pairs), *(word + load for word, load in pairs)]
 
@@ -53,11 +53,11 @@ HEADINGS = Vocabulary(
             *("# cycles", "cycles per block", "cycles/block", "repeats", "repeat", "repetitions"),
             *("occurrences", "occurences", "number of occurrences", "number of repeats"),
         ],
-        "max": _of_a_load("max", "maximum", "maximal", "peak", "high", "highest", "upper"),
-        "min": _of_a_load("min", "minimum", "minimal", "valley", "trough", "low", "lowest", "lower"),
-        "R": ["R", "ratio", "R ratio", "min/max", *(f"{each}min/{each}max" for each in SYMBOLS)],
+        "max": _load_headings("max", "maximum", "maximal", "peak", "high", "highest", "upper"),
+        "min": _load_headings("min", "minimum", "minimal", "valley", "trough", "low", "lowest", "lower"),
+        "R": ["R", "ratio", "R ratio", "min/max", *(f"{S}min/{S}max" for S in SYMBOLS)],
         "range": [
-            *_of_a_load("range"),
+            *_load_headings("range"),
             *("Δ", "delta", "full range", "max-min", "double amplitude", "peak-to-valley"),
             *map("".join, product(("Δ", "delta", "d"), SYMBOLS)),
             *(
@@ -67,11 +67,11 @@ HEADINGS = Vocabulary(
             ),
         ],
         "amplitude": [
-            *_of_a_load("amplitude", "amp", "ampl", "alternating", "alt"),
+            *_load_headings("amplitude", "amp", "ampl", "alternating", "alt"),
             *("half range", "semi range", "range/2", "single amplitude"),
-            *(f"{each}a" for each in SYMBOLS),
+            *(f"{S}a" for S in SYMBOLS),
         ],
-        "mean": [*_of_a_load("mean"), *(f"{each}m" for each in SYMBOLS)],
+        "mean": [*_load_headings("mean"), *(f"{S}m" for S in SYMBOLS)],
         "cycle": ["cycle", "cycle number", "cycle no", "cycle nr", "cycle #", "cycle index", "cycle id"],
         "frequency": ["frequency", "freq", "f"],
     },
@@ -86,8 +86,8 @@ COMBINATIONS = {"max": (1, 0), "min": (0, 1), "range": (1, -1), "amplitude": (0.
 
 def read_block(
     given: Any, posed: Posed, columns: Columns | None = None, sheet: str | int | None = None
-) -> Block:
-    """From a table of `cycles`, with `max` and `min` or with two other things that say the same."""
+) -> LoadBlock:
+    """Read a table of `cycles`, with `max` and `min` or with two other columns that fix a cycle."""
     table = read_table(given, HEADINGS, sheet)
     with table.naming():
         table, named = named_columns(table, columns, HEADINGS, ("cycles", "max", "min"), REMEDY)
@@ -109,20 +109,20 @@ def read_block(
         f"The block in {table.name!r}: {counts.sum():.10g} cycles at {len(highs)} level(s), from "
         f"{levels[1].min():.4g} to {levels[0].max():.4g} times the cyclic loads"
     )
-    return Block(
+    return LoadBlock(
         levels[0], levels[1], np.bincount(which.ravel(), counts[counts > 0]), name, tuple(table.notes)
     )
 
 
 def _check_frequency(table: Table, named: Mapping[str, int]) -> None:
-    """No law here depends on one in hertz. Without that unit it may be a count."""
+    """Refuse a frequency that may be a count. One in hertz is passed over, as no law here depends on it."""
     if "frequency" in named and table.unit_of(named["frequency"]) not in ("Hz", "rpm"):
         fault = f"{called(table, named['frequency'])} may be a count of cycles, or a frequency in Hz"
         raise column_error(table, fault, REMEDY)
 
 
 def _counts(table: Table, named: Mapping[str, int]) -> NDArray:
-    """Rows that are numbered under the heading "cycle" are one cycle each."""
+    """Return the cycles of each row. Rows that are numbered under the heading "cycle" are one cycle each."""
     column = named.get("cycles", named.get("cycle"))
     if column is None:
         raise column_error(table, "no column gives the cycles", REMEDY)
@@ -143,31 +143,31 @@ def _counts(table: Table, named: Mapping[str, int]) -> NDArray:
 
 
 def _multiples(table: Table, loads: Mapping[str, int], posed: Posed) -> dict[str, NDArray]:
-    """Each column as a multiple of the case's loads. One with a unit holds the load itself."""
+    """Return each column as a multiple of the case's loads. One with a unit holds the load itself."""
     load, unit, value = posed.load
     with_unit = [k for name, k in loads.items() if name != "R" and table.unit_of(k) not in ("", "%")]
     in_percent = [k for name, k in loads.items() if name != "R" and table.unit_of(k) == "%"]
-    found = {}
+    multiples = {}
     for name, k in loads.items():
         if k in with_unit and not (unit and value):
             raise InputError(
                 f"{name} must be a plain multiple of the loads, as {posed.case.name} has no one load"
             )
         if k in with_unit:
-            found[name] = np.array(table.values(k, load, unit)[0]) / value
+            multiples[name] = np.array(table.values(k, load, unit)[0]) / value
             continue
-        found[name] = np.array(table.values(k, name, "")[0])
-        if name == "R" or k in in_percent or not found[name].any():
+        multiples[name] = np.array(table.values(k, name, "")[0])
+        if name == "R" or k in in_percent or not multiples[name].any():
             continue
         if others := with_unit + in_percent:
             fault = f"{called(table, k)} has no unit, though {called(table, others[0])} has"
             raise column_error(table, fault, f"Give it one, as in '{name} ({table.unit_of(others[0])})'")
-        _check_multiple(table, k, float(abs(found[name]).max()), posed)
-    return found
+        _check_multiple(table, k, float(abs(multiples[name]).max()), posed)
+    return multiples
 
 
 def _check_multiple(table: Table, column: int, largest: float, posed: Posed) -> None:
-    """180 beside P = 200 kN may be 180 kN. Beside a unit load it is the same either way."""
+    """Refuse a multiple that may be a load, as 180 beside P = 200 kN. Beside a unit load the two agree."""
     load, unit, value = posed.load
     sizes = {label: abs(value) / parse_unit(load, label).factor for label in LOAD_UNITS.get(unit, ())}
     if largest <= LARGEST_MULTIPLE or any(isclose(size, 1) for size in sizes.values()):
@@ -177,13 +177,13 @@ def _check_multiple(table: Table, column: int, largest: float, posed: Posed) -> 
         label, name = next(iter(alike), "%"), table.headings[column].label
         raise InputError(
             f"{called(table, column)} is ambiguous: {largest:g} may be '{largest:g} {label}', or that many "
-            f"times {load} = {stated(value, unit)}. Give its unit, as in '{name} ({label})'; for multiples "
-            f"so large, raise {load} instead"
+            + Message("times {} = {}. ", load, Quantity(value, unit))
+            + f"Give its unit, as in '{name} ({label})'; for multiples so large, raise {load} instead"
         )
 
 
 def _extremes(table: Table, loads: Mapping[str, int], v: Mapping[str, NDArray]) -> tuple[NDArray, NDArray]:
-    """Each level's highest and lowest load, from two columns. Any others must agree with them."""
+    """Return each level's highest and lowest load, from two columns. Any others must agree with them."""
     ones = np.ones(len(table.body))
     equations = {name: (a * ones, b * ones, v[name]) for name, (a, b) in COMBINATIONS.items() if name in v}
     if "R" in v:

@@ -9,12 +9,12 @@ from verification.inputs.errors import InputError
 from verification.inputs.systems import INCHES, MILLIMETRES, System
 from verification.inputs.units import INTENSITY, LENGTH, parse_unit, split, unit_if_any
 
-BARE = "Bare numbers are m/cycle and MPa√m; give other units as in '3.6e-10 in/cycle, ksi√in'"
+UNITS_HINT = "Bare numbers are m/cycle and MPa√m; give other units as in '3.6e-10 in/cycle, ksi√in'"
 # At this ΔK, steel grows by about 5e-8 m a cycle and aluminium by 1e-6 m.
 MIDDLE_RANGE, RATES_OF_METALS = 20 * MPA_ROOT_M, (6e-9, 2e-5)
 
 _POWER = re.compile(r"(?<=[)\]])\s*(?:\^|\*\*)\s*[({]?-?(?P<power>[mn]|\d+\.?\d*)[)}]?\s*$")
-_JOINT = re.compile(r"\s*(?:[,;@/*·]|\b(?:for|with|at|per)\b)\s*(?:(?:Δ|d|delta ?)K in\b)?\s*|\s+")
+_SEPARATOR = re.compile(r"\s*(?:[,;@/*·]|\b(?:for|with|at|per)\b)\s*(?:(?:Δ|d|delta ?)K in\b)?\s*|\s+")
 _PER_CYCLE = re.compile(r"\.?\s*(?:/|\bper )\s*cyc(?:le)?$", re.IGNORECASE)
 
 
@@ -29,11 +29,11 @@ class LawUnits:
 
     @property
     def factors(self) -> tuple[float, float]:
-        """One of each, in SI."""
+        """The size in SI of the unit of length, and of the unit of ΔK."""
         return parse_unit("da/dN", self.length).factor, parse_unit("ΔK", self.delta_K).factor
 
-    def converted(self, C: float, m: float) -> float:
-        """A C in these units, in m/cycle for MPa√m."""
+    def to_default(self, C: float, m: float) -> float:
+        """Convert a C in these units to m/cycle for ΔK in MPa√m."""
         of_rate, of_K = self.factors
         return C * of_rate * (MPA_ROOT_M / of_K) ** m
 
@@ -41,56 +41,58 @@ class LawUnits:
         return f"{self.rate} for ΔK in {self.delta_K}"
 
 
-USUAL = LawUnits("m", "MPa√m")
+DEFAULT_UNITS = LawUnits("m", "MPa√m")
 IN_INCHES = LawUnits("in", "ksi√in")
 IN_MILLIMETRES = LawUnits("mm", "MPa√mm"), LawUnits("mm", "MPa√m")
 
 
 @dataclass(frozen=True)
-class Surroundings:
-    """The units that a law stands among: those of the case and its values, and those of `--units`."""
+class UnitContext:
+    """The other units in use: those typed `beside` a law, and the system of `--units`."""
 
     beside: Sequence[str] = ()
     shown_in: System | None = None
 
     def other_units(self, rate: Callable[[LawUnits, float], float]) -> LawUnits | None:
-        """The other units in which a law without any may be meant.
+        """Return the other units in which a law without any may be meant, if there are some.
 
         `rate` gives its da/dN at a ΔK, both in SI, if it is read in the given units. Laws in m/cycle and
         MPa√m are commonly used with bodies in millimetres, so there the law must be unlike any metal's too.
         """
+        metric = (units for units in IN_MILLIMETRES if _suits_metals(rate, units))
         if self.shown_in == MILLIMETRES:
-            return next((each for each in IN_MILLIMETRES if _suits_metals(rate, each)), IN_MILLIMETRES[0])
-        units = [unit for text in self.beside if (unit := unit_if_any(text)) and not any(unit.dimension[2:])]
-        if self.shown_in == INCHES or any(True in unit.customary for unit in units):
+            return next(metric, IN_MILLIMETRES[0])
+        mechanical = [unit for unit in map(unit_if_any, self.beside) if unit and not any(unit.dimension[2:])]
+        if self.shown_in == INCHES or any(True in unit.customary for unit in mechanical):
             return IN_INCHES
-        if any(re.search("mm|millimet", text) for text in self.beside) and not _suits_metals(rate, USUAL):
-            return next((each for each in IN_MILLIMETRES if _suits_metals(rate, each)), None)
+        has_millimetres = any(re.search("mm|millimet", text) for text in self.beside)
+        if has_millimetres and not _suits_metals(rate, DEFAULT_UNITS):
+            return next(metric, None)
         return None
 
 
-def coefficient(given: float | str, m: float, around: Surroundings) -> tuple[float, LawUnits, bool]:
-    """C as it is typed, the units in which it is read, and whether those were typed too.
+def read_coefficient(given: float | str, m: float, context: UnitContext) -> tuple[float, LawUnits, bool]:
+    """Return the number C, the units in which it is read, and whether those were typed.
 
-    It may be `1e-8 mm/cycle, MPa√m` or `3.6e-10 (in/cycle)/(ksi√in)^3`.
+    C may be `1e-8 mm/cycle, MPa√m` or `3.6e-10 (in/cycle)/(ksi√in)^3`.
     """
     C, text = split("C", given)
-    if text and _PER_CYCLE.sub("", text) != USUAL.length:
+    if text and _PER_CYCLE.sub("", text) != DEFAULT_UNITS.length:
         return C, _typed_units(given, text, m), True
 
     def rate(units: LawUnits, delta_K: float) -> float:
-        return units.converted(C, m) * (delta_K / MPA_ROOT_M) ** m
+        return units.to_default(C, m) * (delta_K / MPA_ROOT_M) ** m
 
-    other = around.other_units(rate) if C > 0 else None
-    if other and text:  # only the unit of ΔK is in doubt
-        other = LawUnits(USUAL.length, other.delta_K)
-    if other and other != USUAL:
+    other = context.other_units(rate) if C > 0 else None
+    if other and text:  # only the unit of ΔK is ambiguous
+        other = LawUnits(DEFAULT_UNITS.length, other.delta_K)
+    if other and other != DEFAULT_UNITS:
+        readings = (f"'{C:g} {units.rate}, {units.delta_K}'" for units in (DEFAULT_UNITS, other))
         raise InputError(
-            f"C = {given} is ambiguous, as other units are in use here. Write '{C:g} {USUAL.rate}, "
-            f"{USUAL.delta_K}' or '{C:g} {other.rate}, {other.delta_K}', whichever is meant; the second "
-            f"grows {other.converted(1, m):.3g} times as fast"
+            f"C = {given} is ambiguous, as other units are in use here. Write {' or '.join(readings)}, "
+            f"whichever is meant; the second grows {other.to_default(1, m):.3g} times as fast"
         )
-    return C, USUAL, False
+    return C, DEFAULT_UNITS, False
 
 
 def _suits_metals(rate: Callable[[LawUnits, float], float], units: LawUnits) -> bool:
@@ -103,18 +105,18 @@ def _typed_units(given: float | str, text: str, m: float) -> LawUnits:
             raise InputError(f"the unit of C = {given!r} has the power {power['power']}, but m = {m:g}")
         text = text[: power.start()]
     wanted = [parse_unit("", unit).dimension for unit in (LENGTH, INTENSITY)]
-    for joint in _JOINT.finditer(text[:100]):
-        rate, K = _unwrapped(text[: joint.start()]), _unwrapped(text[joint.end() :])
+    for separator in _SEPARATOR.finditer(text[:100]):
+        rate, K = _strip_brackets(text[: separator.start()]), _strip_brackets(text[separator.end() :])
         if [unit.dimension for unit in map(unit_if_any, (rate, K)) if unit] == wanted:
             return law_units(rate, K)
-    raise InputError(f"C = {given!r} needs the unit of da/dN and then that of ΔK. {BARE}")
+    raise InputError(f"C = {given!r} needs the unit of da/dN and then that of ΔK. {UNITS_HINT}")
 
 
 def law_units(rate: str, delta_K: str) -> LawUnits:
-    """The rate may be typed with or without its "per cycle"."""
+    """Return the units of a law. That of the rate may be typed with or without its "per cycle"."""
     return LawUnits(_PER_CYCLE.sub("", rate), delta_K)
 
 
-def _unwrapped(text: str) -> str:
+def _strip_brackets(text: str) -> str:
     text = text.strip()
     return text[1:-1] if text[:1] + text[-1:] in ("()", "[]") else text

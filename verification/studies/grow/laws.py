@@ -2,21 +2,30 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf, log
 from typing import Any
 
 import numpy as np
 
 from analytic.fatigue import EXPONENT, MPA_ROOT_M, Law, Nasgro, RateTable, Walker
+from meshes.messages import Message, Quantity
 from verification.inputs.errors import InputError, unknown
 from verification.inputs.parameters import assignments
-from verification.inputs.systems import SI, stated
+from verification.inputs.systems import SI
 from verification.inputs.units import INTENSITY, LENGTH, to_si
 from verification.inputs.usage import LEAST_MODULUS
-from verification.studies.grow.law_units import BARE, USUAL, LawUnits, Surroundings, coefficient
-from verification.studies.grow.rate_tables import MeasuredRates
+from verification.studies.grow.law_units import (
+    DEFAULT_UNITS,
+    UNITS_HINT,
+    LawUnits,
+    UnitContext,
+    read_coefficient,
+)
+from verification.studies.grow.options import GrowthOptions
+from verification.studies.grow.rate_tables import read_rates
 
+NEEDS_A_LAW = "a fatigue life needs both of Paris's constants, C and m, or a table of da/dN"
 NASGRO_KEYS = ("p", "q", "alpha", "s", "Cth", "Cth-")
 NASGRO_SYNONYMS = {"Cth+": "Cth", "Cth_plus": "Cth", "Cth−": "Cth-", "Cth_minus": "Cth-"}
 NO_GROWTH = 1e-10  # metres a cycle: the rate by which ASTM E647 defines the threshold
@@ -26,80 +35,87 @@ POSSIBLE_RATE, POSSIBLE_RANGES = 1e-8, (0.03e6, 3000e6)
 
 
 @dataclass(frozen=True)
-class StatedLaw:
+class GrowthLaw:
+    """A law of growth, with the units in which its constants were read."""
+
     law: Law
-    name: str  # with its constants, and the units in which they were read
+    description: str
     units: LawUnits
-    has_units: bool  # whether those were typed
+    has_units: bool  # whether they were typed
     notes: tuple[str, ...] = ()
 
     def to_json(self) -> dict[str, Any]:
-        """C is in m/cycle for ΔK in MPa√m, whatever it was read in."""
+        """Give C in m/cycle for ΔK in MPa√m, whatever it was read in."""
         C, m = (None, None) if isinstance(self.law, RateTable) else (self.law.C, self.law.m)
         return {
-            "description": SI.restate(self.name),
+            "description": SI.restate(self.description),
             "C": C,
-            "C_units": str(USUAL),
+            "C_units": str(DEFAULT_UNITS),
             "m": m,
             "read_in": {"da/dN": self.units.rate, "dK": self.units.delta_K},
         }
 
-    def doubts(self, E: float) -> list[str]:
-        """What no solid could do is refused. What is unusual for a metal of this E is pointed out."""
-        slow, fast, usual = (_middle_rate(self.law, K) for K in (*POSSIBLE_RANGES, USUAL_RANGE * E))
-        if USUAL_RATES[0] <= usual <= USUAL_RATES[1] or E < LEAST_MODULUS:  # as in a problem without units
+    def check_plausibility(self, E: float) -> list[str]:
+        """Refuse a law that no solid could have, and warn of one that is unusual for a metal of this E."""
+        delta_K = USUAL_RANGE * E
+        slow, fast, rate = (_paris_rate(self.law, K) for K in (*POSSIBLE_RANGES, delta_K))
+        if USUAL_RATES[0] <= rate <= USUAL_RATES[1] or E < LEAST_MODULUS:  # or the problem has no units
             return []
-        what, delta_K = "the table" if isinstance(self.law, RateTable) else "C", USUAL_RANGE * E
-        message = (
-            f"{what} is implausible for its units: at ΔK = {stated(float(f'{delta_K:.2g}'), INTENSITY)} "
-            f"a cycle would add {stated(float(f'{usual:.2g}'), LENGTH)}, and in a metal of this "
-            f"stiffness about {stated(3e-8, LENGTH)}. {'Check the units' if self.has_units else BARE}"
+        message = Message(
+            "{} is implausible for its units: at ΔK = {} a cycle would add {}, and in a metal of this "
+            "stiffness about {}. {}",
+            "the table" if isinstance(self.law, RateTable) else "C",
+            Quantity(float(f"{delta_K:.2g}"), INTENSITY),
+            Quantity(float(f"{rate:.2g}"), LENGTH),
+            Quantity(3e-8, LENGTH),
+            "Check the units" if self.has_units else UNITS_HINT,
         )
         if not slow < POSSIBLE_RATE < fast:
             raise InputError(message)
         return [message]
 
 
-def stated_law(
-    C: float | str | None,
-    m: float | None,
-    gamma: float | None,
-    nasgro: str | Mapping[str, Any] | None,
-    table: MeasuredRates | None,
-    threshold: float | None,
-    toughness: float | None,
-    around: Surroundings,
-) -> StatedLaw | None:
-    """None if nothing of a law is given."""
-    if all(each is None for each in (C, m, gamma, nasgro, table, threshold)):
+def read_law(options: GrowthOptions, context: UnitContext) -> GrowthLaw | None:
+    """Return the law that the options give, or None if they give nothing of one."""
+    if not options.has_any("paris_C", "paris_m", "walker_gamma", "nasgro", "rates", "threshold"):
         return None
-    shift = "" if gamma is None else f", with Walker's γ = {gamma:g}"
-    cut = f", and the threshold {stated(threshold, INTENSITY)}" if threshold else ""
-    gamma_or_one = 1.0 if gamma is None else gamma
-    if table is not None:
-        if any(each is not None for each in (C, m, nasgro)):
-            raise InputError("a table of da/dN is the whole law, so it takes no C, m or NASGRO constants")
-        return _tabulated(table, gamma_or_one, threshold, shift + cut)
-    if C is None or m is None:
-        raise InputError("a fatigue life needs both of Paris's constants, C and m, or a table of da/dN")
-    EXPONENT.check("m", m, "Paris's law")
-    typed, units, has_units = coefficient(C, m, around)
-    value = units.converted(typed, m)
-    constants = f"C = {typed:.7g} {units}" + (
-        f" ({value:.5g} {USUAL})" if units.factors != USUAL.factors else ""
-    )
-    if nasgro is None:
-        law = Walker(value, m, gamma=gamma_or_one, threshold=threshold or 0.0)
-        return StatedLaw(law, f"Paris's law, {constants}, m = {m:g}{shift}{cut}", units, has_units)
-    if gamma is not None:
+    threshold, gamma, modifiers = options.in_si("threshold"), 1.0, ""
+    if options.walker_gamma is not None:
+        gamma, modifiers = options.walker_gamma, f", with Walker's γ = {options.walker_gamma:g}"
+    if threshold:
+        modifiers += Message(", and the threshold {}", Quantity(threshold, INTENSITY))
+    if options.rates is not None:
+        law = _tabulated_law(options, context, gamma, threshold)
+    elif options.paris_C is None or options.paris_m is None:
+        raise InputError(NEEDS_A_LAW)
+    else:
+        m = options.paris_m
+        EXPONENT.check("m", m, "Paris's law")
+        typed, units, has_units = read_coefficient(options.paris_C, m, context)
+        C, constants = units.to_default(typed, m), f"C = {typed:.7g} {units}"
+        if units.factors != DEFAULT_UNITS.factors:
+            constants += f" ({C:.5g} {DEFAULT_UNITS})"
+        constants += f", m = {m:g}"
+        if options.nasgro is None:
+            walker = Walker(C, m, gamma=gamma, threshold=threshold or 0.0)
+            law = GrowthLaw(walker, f"Paris's law, {constants}", units, has_units)
+        else:
+            nasgro, more = _nasgro_law(options, C, m)
+            law = GrowthLaw(nasgro, f"The NASGRO law, {constants}, {more}", units, has_units)
+    return replace(law, description=law.description + modifiers)
+
+
+def _nasgro_law(options: GrowthOptions, C: float, m: float) -> tuple[Nasgro, str]:
+    """Return the NASGRO law, and its further constants in words."""
+    assert options.nasgro is not None
+    if options.walker_gamma is not None:
         raise InputError("give Walker's γ or the NASGRO constants, not both")
-    v = _nasgro_constants(nasgro, threshold, toughness)
-    full = Nasgro(
-        value, m, v["p"], v["q"], v["alpha"], v["s"], threshold or 0.0, toughness or inf,
-        C_th=v.get("Cth"), C_th_minus=v.get("Cth-"),
-    )  # fmt: skip
-    more = ", ".join(f"{key} = {number:g}" for key, number in v.items())
-    return StatedLaw(full, f"The NASGRO law, {constants}, m = {m:g}, {more}{cut}", units, has_units)
+    threshold, K_c = options.in_si("threshold"), options.in_si("K_Ic")
+    v = _nasgro_constants(options.nasgro, threshold, K_c)
+    law = Nasgro(
+        C, m, v["p"], v["q"], v["alpha"], v["s"], threshold or 0.0, K_c or inf, v.get("Cth"), v.get("Cth-")
+    )
+    return law, ", ".join(f"{key} = {number:g}" for key, number in v.items())
 
 
 def _nasgro_constants(
@@ -126,17 +142,25 @@ def _nasgro_constants(
     return v
 
 
-def _tabulated(measured: MeasuredRates, gamma: float, threshold: float | None, more: str) -> StatedLaw:
-    K, rates, table = measured.delta_K, measured.rates, measured.table
+def _tabulated_law(
+    options: GrowthOptions, context: UnitContext, gamma: float, threshold: float | None
+) -> GrowthLaw:
+    """Return the law of a table. One that starts at no growth has its threshold there by default."""
+    columns, sheet = options.columns_by_table().get("rates"), options.sheets_by_table().get("rates")
+    measured = read_rates(options.rates, context, columns, sheet)
+    if options.has_any("paris_C", "paris_m", "nasgro"):
+        raise InputError("a table of da/dN is the whole law, so it takes no C, m or NASGRO constants")
+    delta_K, rates = measured.delta_K, measured.rates
     first = max(int((rates == 0).sum()) - 1, 0)
-    floor = K[first] if threshold is None and rates[first] <= NO_GROWTH * (1 + 1e-9) else threshold
-    law = RateTable(K[rates != 0], rates[rates != 0], gamma=gamma, threshold=floor or 0.0)
-    name = f"The table of da/dN in {table.name!r}, in {measured.units}{more}"
-    return StatedLaw(law, name, measured.units, measured.has_units, tuple(table.notes))
+    if threshold is None and rates[first] <= NO_GROWTH * (1 + 1e-9):
+        threshold = delta_K[first]
+    law = RateTable(delta_K[rates != 0], rates[rates != 0], gamma=gamma, threshold=threshold or 0.0)
+    description = f"The table of da/dN in {measured.table.name!r}, in {measured.units}"
+    return GrowthLaw(law, description, measured.units, measured.has_units, tuple(measured.table.notes))
 
 
-def _middle_rate(law: Law, delta_K: float) -> float:
-    """At R = 0, on the straight middle part of the curve."""
+def _paris_rate(law: Law, delta_K: float) -> float:
+    """Return da/dN at R = 0 on the straight middle part of a law, the Paris regime."""
     if not isinstance(law, RateTable):
         return law.C * (delta_K / MPA_ROOT_M) ** law.m
     nearest = np.argsort(abs(np.log(law.rates) - log(POSSIBLE_RATE)))[0]

@@ -14,7 +14,7 @@ from verification.inputs.headings import Vocabulary
 from verification.inputs.table_columns import Columns, called, column_error, named_columns
 from verification.inputs.table_files import Table, read_table
 from verification.inputs.units import INTENSITY, LENGTH, parse_unit
-from verification.studies.grow.law_units import USUAL, LawUnits, Surroundings, law_units
+from verification.studies.grow.law_units import DEFAULT_UNITS, LawUnits, UnitContext, law_units
 
 HEADINGS = Vocabulary(
     {
@@ -35,7 +35,7 @@ REMEDY = (
 
 @dataclass(frozen=True, eq=False)
 class MeasuredRates:
-    """In SI, by rising ΔK."""
+    """Rates in m/cycle against ΔK in Pa√m, sorted by ΔK."""
 
     delta_K: NDArray
     rates: NDArray
@@ -45,18 +45,21 @@ class MeasuredRates:
 
 
 def read_rates(
-    given: Any, around: Surroundings, columns: Columns | None = None, sheet: str | int | None = None
+    given: Any, context: UnitContext, columns: Columns | None = None, sheet: str | int | None = None
 ) -> MeasuredRates:
-    """A table without units is in those of a bare C."""
+    """Read a table of da/dN against ΔK. One without units is in m/cycle and MPa√m, as a bare C is."""
     table = read_table(given, HEADINGS, sheet)
     with table.naming():
-        table, named = named_columns(_headed_by_units(table), columns, HEADINGS, tuple(UNITS), REMEDY)
+        table, named = named_columns(_name_columns_by_unit(table), columns, HEADINGS, tuple(UNITS), REMEDY)
         if missing := [name for name in UNITS if name not in named]:
             raise column_error(table, f"no column gives {missing[0]}", REMEDY)
         of_K, of_rate = named["dK"], named["da/dN"]
         check_decimal_marks(table, [of_K, of_rate])
         K, rates = np.unique(
-            [table.values(of_K, "ΔK", USUAL.delta_K)[0], table.values(of_rate, "da/dN", USUAL.length)[0]],
+            [
+                table.values(of_K, "ΔK", DEFAULT_UNITS.delta_K)[0],
+                table.values(of_rate, "da/dN", DEFAULT_UNITS.length)[0],
+            ],
             axis=1,
         )
         K_unit, rate_unit = table.unit_of(of_K), table.unit_of(of_rate)
@@ -64,13 +67,13 @@ def read_rates(
             fault = f"{called(table, of_rate if K_unit else of_K)} has no unit"
             raise column_error(table, fault, "Give the units of both, as in 'dK (ksi√in), da/dN (in/cycle)'")
         if not K_unit:
-            _check_bare(K, rates, around)
-    units = law_units(rate_unit, K_unit) if K_unit else USUAL
+            _check_unitless(K, rates, context)
+    units = law_units(rate_unit, K_unit) if K_unit else DEFAULT_UNITS
     return MeasuredRates(K * MPA_ROOT_M, rates, units, bool(K_unit), table)
 
 
-def _headed_by_units(table: Table) -> Table:
-    """A column with no name is known by its unit, if it has one."""
+def _name_columns_by_unit(table: Table) -> Table:
+    """Name each column that has a unit but no heading by that unit."""
     headings = dict(table.headings)
     for (k, heading), (name, unit) in product(table.headings.items(), UNITS.items()):
         if not heading.label and parse_unit("", table.unit_of(k)).dimension == parse_unit("", unit).dimension:
@@ -78,20 +81,20 @@ def _headed_by_units(table: Table) -> Table:
     return replace(table, headings=headings)
 
 
-def _check_bare(K: NDArray, rates: NDArray, around: Surroundings) -> None:
+def _check_unitless(K: NDArray, rates: NDArray, context: UnitContext) -> None:
     growing = (K > 0) & (rates > 0)
     if not growing.any():
         return
 
     def rate(units: LawUnits, delta_K: float) -> float:
-        """From the nearest row, with the usual slope of 3."""
+        """Return da/dN from the nearest row, with the usual slope of 3."""
         rate_factor, K_factor = units.factors
         ratios = delta_K / (K[growing] * K_factor)
         nearest = abs(np.log(ratios)).argmin()
         return float(rates[growing][nearest] * rate_factor * ratios[nearest] ** 3)
 
-    if other := around.other_units(rate):
-        readings = (f"'dK ({each.delta_K}), da/dN ({each.rate})'" for each in (USUAL, other))
+    if other := context.other_units(rate):
+        readings = (f"'dK ({units.delta_K}), da/dN ({units.rate})'" for units in (DEFAULT_UNITS, other))
         raise InputError(
             f"its columns have no units, and are ambiguous, as other units are in use here. Head them "
             f"{' or '.join(readings)}, whichever is meant"

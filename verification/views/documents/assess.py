@@ -11,7 +11,7 @@ from verification.views.document import Document, Section, Table, Text, off_by
 from verification.views.plots.assess import pictures_of
 
 
-def assessment(result: Assessment, units: System) -> Document:
+def document(result: Assessment, units: System) -> Document:
     report = result.report
     tables = [_findings_table(result, units)]
     if report.assumptions:

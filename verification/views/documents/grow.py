@@ -4,18 +4,24 @@ from collections.abc import Iterator
 from functools import partial
 from math import degrees
 
+from meshes.messages import Message
 from verification.inputs.systems import System
 from verification.inputs.units import INTENSITY, LENGTH
-from verification.studies.grow.outcome import Growth
-from verification.views.document import Document, Picture, Section, Table, Text
+from verification.studies.grow.result import Growth, PlaneOutline
+from verification.views.document import Document, Picture, Section, Table, Text, percent
 from verification.views.documents.parts import SOLVES, heading
 from verification.views.plots.fad import draw_locus
-from verification.views.plots.grow import draw_intensities, draw_life, draw_path, is_a_dot
+from verification.views.plots.grow import draw_fronts, draw_intensities, draw_life, draw_path, needs_close_up
 
 SIZES = {"fracture": "Critical size", "collapse": "Size at collapse", "arrest": "Size at arrest"}
 PATH = (
     "A tip kinks towards the largest hoop stress, then follows arcs at whose ends K_II is zero. A size is "
     "the length of a crack along its path, halved if it has two tips."
+)
+ELLIPSE = (
+    "The flaw stays an ellipse. a and c grow by the finite-element K at their ends, or 5° from an end that "
+    "lies on a free surface, where K has no limit. Fracture is where K anywhere on the front reaches the "
+    "toughness. The error bars do not cover these rules. The handbook's life takes K at the ends themselves."
 )
 LIFE = (
     "K is interpolated between the solves, and the law is integrated on it. For the error bars it is "
@@ -24,73 +30,105 @@ LIFE = (
 )
 
 
-def growth(found: Growth, units: System) -> Document:
-    path = partial(draw_path, found, units)
-    # An infinite plate has no outline to show.
-    pictures = [] if found.case.model_error else [Picture(path, "The path in the whole body.")]
-    if found.case.model_error or is_a_dot(found.whole):
-        pictures.append(Picture(partial(path, close_up=True), "The path, close up."))
-    return life_document(
-        found, units, _table(found, units), pictures, [SOLVES, PATH, LIFE], list(_findings(found, units))
-    )
-
-
-def life_document(
-    found: Growth, units: System, table: Table, of_body: list[Picture], method: list[str], more: list[str]
-) -> Document:
-    """`more` are the findings about its size."""
-    pictures = [Picture(partial(draw_intensities, found, units), "K against size.")]
-    if found.cycles:
-        pictures.append(Picture(partial(draw_life, found, units), "Size against cycles."))
-    if found.locus:
-        caption = "The peak load on the Option 1 diagram. L_r is interpolated between a few limit loads."
-        pictures.append(Picture(partial(draw_locus, found.locus), caption))
-    pictures += of_body
-    inputs = {"Model": found.case.model} | {name: units.restate(text) for name, text in found.inputs.items()}
+def document(growth: Growth, units: System) -> Document:
+    is_plane = isinstance(growth.outline, PlaneOutline)
+    inputs = {"Model": growth.case.model} | {
+        name: units.restate(text) for name, text in growth.inputs.items()
+    }
+    findings: list[str | Text] = [Text(f"Stopped: {units.restate(growth.stop)}.", "strong")]
+    if growth.life and growth.life.value:
+        findings.append(f"Fatigue life to there: {growth.life} cycles.")
+    if growth.extension.value:
+        findings += _path_findings(growth, units) if is_plane else _flaw_findings(growth, units)
+    findings += map(units.restate, growth.notes)
+    if growth.law:
+        findings += [f"{inputs['Law']}.", f"{inputs['Loading']}."]
+    pictures = list(_pictures(growth, units))
+    table = _tips_table(growth, units) if is_plane else _flaw_table(growth, units)
     sections = [Section("", pictures=pictures, facts=inputs), Section("", [table])]
-    findings: list[str | Text] = [Text(f"Stopped: {units.restate(found.stop)}.", "strong")]
-    findings += [f"Fatigue life to there: {found.life} cycles."] if found.life and found.life.value else []
-    findings += [*more, *map(units.restate, found.notes)]
-    findings += [f"{inputs[name]}." for name in ("Law", "Loading") if found.law]
-    title, parameters = heading(found.case, found.parameters, units)
-    return Document(title, parameters, sections, findings, pictures, method, found.warnings)
+    method = [SOLVES, PATH, LIFE] if is_plane else [ELLIPSE, LIFE]
+    title, parameters = heading(growth.case, growth.parameters, units)
+    return Document(title, parameters, sections, findings, pictures, method, growth.warnings)
 
 
-def _findings(found: Growth, units: System) -> Iterator[str]:
-    show = partial(units.show, unit=LENGTH, like=found.size.value)
-    if not found.extension.value:
+def _pictures(growth: Growth, units: System) -> Iterator[Picture]:
+    yield Picture(partial(draw_intensities, growth, units), "K against size.")
+    if growth.cycles:
+        yield Picture(partial(draw_life, growth, units), "Size against cycles.")
+    if growth.locus:
+        caption = "The peak load on the Option 1 diagram. L_r is interpolated between a few limit loads."
+        yield Picture(partial(draw_locus, growth.locus), caption)
+    if isinstance(growth.outline, PlaneOutline):
+        path, is_infinite = partial(draw_path, growth.outline, units), bool(growth.case.model_error)
+        if not is_infinite:
+            yield Picture(path, "The path in the whole body.")
+        if is_infinite or needs_close_up(growth.outline):
+            yield Picture(partial(path, close_up=True), "The path, close up.")
+    else:
+        fronts = partial(draw_fronts, growth, growth.outline, units)
+        yield Picture(fronts, "The front at each step, in the whole section.")
+        yield Picture(partial(fronts, close_up=True), "The fronts, close up.")
+
+
+def _path_findings(growth: Growth, units: System) -> Iterator[str]:
+    show, locus = partial(units.show, unit=LENGTH, like=growth.size.value), growth.locus
+    if growth.ending in SIZES:
+        yield f"{SIZES[growth.ending]}: {show(growth.size)}, after a growth of {show(growth.extension)}."
+    if growth.ending != "fracture" and growth.critical_size:
+        yield f"K would reach the toughness only at the size {show(growth.critical_size)}."
+    if locus:
+        if locus.size is None or locus.extension is None:
+            yield "It stays inside the Option 1 diagram."
+        elif locus.extension.value:
+            after = f", after {locus.life} cycles" if locus.life else ""
+            yield f"It leaves the Option 1 diagram at the size {show(locus.size)}{after}."
+        else:
+            yield "It lies outside the Option 1 diagram from the start."
+    if growth.path_errors[-1]:
+        yield f"The path is within {show(growth.path_errors[-1], digits=2)} of the true one."
+
+
+def _flaw_findings(growth: Growth, units: System) -> Iterator[str]:
+    assert growth.a and growth.c
+    show, handbook = partial(units.show, unit=LENGTH, like=growth.a.value), growth.handbook
+    name = "Critical size" if growth.ending == "fracture" else "Size there"
+    yield f"{name}: a = {show(growth.a)} and c = {show(growth.c)}."
+    if not handbook:
         return
-    if name := SIZES.get(found.ending):
-        yield f"{name}: {show(found.size)}, after a growth of {show(found.extension)}."
-    if found.ending != "fracture" and found.critical_size:
-        yield f"K would reach the toughness only at the size {show(found.critical_size)}."
-    if found.locus and found.locus.size and found.locus.extension:
-        after = f", after {found.locus.life} cycles" if found.locus.life else ""
-        leaves = f"It leaves the Option 1 diagram at the size {show(found.locus.size)}{after}."
-        yield (
-            leaves if found.locus.extension.value else "It lies outside the Option 1 diagram from the start."
-        )
-    elif found.locus:
-        yield "It stays inside the Option 1 diagram."
-    if found.path_errors[-1]:
-        yield f"The path is within {show(found.path_errors[-1], digits=2)} of the true one."
+    after = f", after {handbook.life.value:.5g} cycles" if handbook.life else ""
+    if handbook.life and growth.life and handbook.ending != "unsolved":
+        after += f" ({percent(handbook.life.value / growth.life.value - 1, '+')})"
+    yield units.restate(Message("On the handbook's K{}: {}.", after, handbook.stop), 4)
+    if handbook.notes:
+        yield f"Of the handbook's K: {'; '.join(handbook.notes)}."
 
 
-def cycles_at(found: Growth, step: int) -> str:
-    return "" if not found.cycles or found.cycles[step] is None else f"{found.cycles[step]:.5g}"
+def _cycles_cell(growth: Growth, step: int) -> str:
+    return "" if not growth.cycles or growth.cycles[step] is None else f"{growth.cycles[step]:.5g}"
 
 
-def _table(found: Growth, units: System) -> Table:
-    first = found.steps[0].fronts
-    per_m, length = units.scale([front.tip.a for front in first], LENGTH)
-    per_K, K = units.scale([front.K_eq or abs(front.tip.K_I.value) for front in first], INTENSITY)
-    rows = []
-    for number, step in enumerate(found.steps):
-        for k, front in enumerate(step.fronts, 1):
-            tip, digits = front.tip, 4 if length == "in" else 3
-            lengths = (f"{value * per_m:z.{digits}f}" for value in (tip.x, tip.y, front.extension))
-            intensities = (f"{float(value) * per_K:z.3f}" for value in (tip.K_I, tip.K_II, front.K_eq))
-            tip_number, kink = str(k) if len(first) > 1 else "", f"{degrees(front.kink):z.2f}"
-            rows.append([str(number), tip_number, *lengths, *intensities, kink, cycles_at(found, number)])
+def _tips_table(growth: Growth, units: System) -> Table:
+    first = growth.steps[0].tips
+    per_m, length = units.scale([tip.result.a for tip in first], LENGTH)
+    per_K, K = units.scale([tip.K_eq or abs(tip.result.K_I.value) for tip in first], INTENSITY)
+    decimals, rows = 4 if length == "in" else 3, []
+    for number, step in enumerate(growth.steps):
+        for k, tip in enumerate(step.tips, 1):
+            lengths = (f"{x * per_m:z.{decimals}f}" for x in (tip.result.x, tip.result.y, tip.extension))
+            Ks = (f"{float(value) * per_K:z.3f}" for value in (tip.result.K_I, tip.result.K_II, tip.K_eq))
+            tip_number, kink = str(k) if len(first) > 1 else "", f"{degrees(tip.kink):z.2f}"
+            rows.append([str(number), tip_number, *lengths, *Ks, kink, _cycles_cell(growth, number)])
     headers = ["step", "tip", "x", "y", "growth", "K_I", "K_II", "K_eq", "kink", "cycles"]
     return Table(headers, rows, headers, f"Lengths in {length}, K in {K}, and the kink in degrees").trimmed()
+
+
+def _flaw_table(growth: Growth, units: System) -> Table:
+    per_m, length = units.scale(growth.steps[0].a, LENGTH)
+    per_K, K = units.scale(growth.steps[0].K_max.value, INTENSITY)
+    rows = []
+    for number, step in enumerate(growth.steps):
+        sizes = (f"{x:#.4g}" for x in (step.a * per_m, step.c * per_m, step.a / step.c))
+        Ks = (f"{measure.value * per_K:#.4g}".rstrip(".") for measure in (step.K_a, step.K_c, step.K_max))
+        rows.append([str(number), *sizes, *Ks, _cycles_cell(growth, number)])
+    headers = ["step", "a", "c", "a/c", "K at a", "K at c", "largest K", "cycles"]
+    return Table(headers, rows, headers, f"Lengths in {length}, and K in {K}").trimmed()

@@ -7,7 +7,7 @@ from analytic.fad import OptionOne
 from verification.inputs.systems import System
 from verification.inputs.units import INTENSITY
 from verification.studies.assess.diagrams import JCurveDiagram, KAgainstSize, OptionOneDiagram
-from verification.studies.grow.outcome import Locus
+from verification.studies.grow.result import Locus
 from verification.views.plots.canvas import GREEN, RED, Axes, chart, scaled
 
 

@@ -9,50 +9,47 @@ from meshes.geometry.curves import cross, trace
 from meshes.geometry.shapes import Loop
 from verification.inputs.systems import System
 from verification.inputs.units import INTENSITY, LENGTH
-from verification.studies.grow.admitting import images
-from verification.studies.grow.ellipses import Section
-from verification.studies.grow.outcome import Growth
-from verification.studies.grow.planar import Drawing
-from verification.studies.grow.spatial import FlawGrowth
+from verification.studies.grow.crack_path import mirror_images
+from verification.studies.grow.result import FlawOutline, Growth, PlaneOutline
 from verification.views.plots.canvas import INK, RED, Axes, chart, draw_lines, extent, look_at, scaled
 
 ALONG = np.linspace(0, 1, 360)[:, None]
-DOT = 0.15  # of the body: a crack this small needs a closer look
+SMALL = 0.15  # of the body: a crack this small needs a closer look
 
 
-def is_a_dot(drawing: Drawing) -> bool:
-    return extent(_cracks(drawing)) < DOT * extent(_lines(drawing, [drawing.body.outline], closed=True))
+def needs_close_up(outline: PlaneOutline) -> bool:
+    return extent(_cracks(outline)) < SMALL * extent(_lines(outline, [outline.body.outline], closed=True))
 
 
-def draw_path(growth: Growth, units: System, axes: Axes, close_up: bool = False) -> None:
-    drawing: Drawing = growth.whole
-    body, cracks = drawing.body, _cracks(drawing)
-    rims = _lines(drawing, [body.outline, *body.holes], closed=True)
+def draw_path(outline: PlaneOutline, units: System, axes: Axes, close_up: bool = False) -> None:
+    body, cracks = outline.body, _cracks(outline)
+    boundaries = _lines(outline, [body.outline, *body.holes], closed=True)
     middle = complex(cracks.real.max() + cracks.real.min(), cracks.imag.max() + cracks.imag.min()) / 2
-    half = 0.7 * extent(cracks) + (drawing.room if drawing.room < 3 * extent(cracks) else 0)
-    view = middle + half * np.array([1 + 1j, -1 - 1j]) if close_up else rims.ravel()
+    half = 0.7 * extent(cracks) + (outline.ligament if outline.ligament < 3 * extent(cracks) else 0)
+    view = middle + half * np.array([1 + 1j, -1 - 1j]) if close_up else boundaries.ravel()
     factor, unit = units.scale([view.real, view.imag], LENGTH)
-    draw_lines(axes, factor * rims, INK, 1)
-    draw_lines(axes, factor * _lines(drawing, body.regions, closed=True), INK, 1, ":")
-    draw_lines(axes, factor * _lines(drawing, body.cracks, closed=False), "k", 2.5)
+    draw_lines(axes, factor * boundaries, INK, 1)
+    draw_lines(axes, factor * _lines(outline, body.regions, closed=True), INK, 1, ":")
+    draw_lines(axes, factor * _lines(outline, body.cracks, closed=False), "k", 2.5)
     axes.lines[-1].set_label("first crack")
-    draw_lines(axes, factor * _trails(drawing), RED, 1.5)
+    draw_lines(axes, factor * _grown_paths(outline), RED, 1.5)
     axes.lines[-1].set_label("growth")
     look_at(axes, factor * view)
     chart(axes, f"x ({unit})", f"y ({unit})", "Path, close up" if close_up else "Path", below=True)
 
 
-def draw_fronts(growth: FlawGrowth, units: System, axes: Axes, close_up: bool = False) -> None:
-    section: Section = growth.whole
-    edge, t, last = section.edge(growth.parameters), growth.parameters["t"], growth.steps[-1]
+def draw_fronts(
+    growth: Growth, section: FlawOutline, units: System, axes: Axes, close_up: bool = False
+) -> None:
+    edge, t, last = section.edge, section.thickness, growth.steps[-1]
     left = -edge * section.is_half
-    outline = np.array([[left, edge, edge + 1j * t, left + 1j * t, left]])
+    boundary = np.array([[left, edge, edge + 1j * t, left + 1j * t, left]])
     phi = np.linspace(0, np.pi if section.is_half else np.pi / 2, 100)
     shown = [*growth.steps[: -1 : 1 + len(growth.steps) // 25], last]
     fronts = np.array([step.c * np.cos(phi) + 1j * step.a * np.sin(phi) for step in shown])
-    view = np.append(1.1 * fronts[-1], [0, 1j * min(t, 3 * last.a)]) if close_up else outline[0]
+    view = np.append(1.1 * fronts[-1], [0, 1j * min(t, 3 * last.a)]) if close_up else boundary[0]
     factor, unit = units.scale([view.real, view.imag], LENGTH)
-    draw_lines(axes, factor * outline, INK, 1)
+    draw_lines(axes, factor * boundary, INK, 1)
     for z, colour, width, label in ((fronts[1:], RED, 1.0, "growth"), (fronts[:1], "k", 2.0, "first flaw")):
         draw_lines(axes, factor * z, colour, width)
         axes.lines[-1].set_label(label)
@@ -89,10 +86,11 @@ def draw_life(growth: Growth, units: System, axes: Axes) -> None:
         axes.plot(
             curves.cycles[shown], per_m * sizes[shown], "o-", markevery=[0, -1], markersize=4, label=name
         )
-    if (theirs := getattr(growth, "handbook", None)) and theirs.life:
-        for k, sizes in enumerate(theirs.curves.sizes):
+    handbook = growth.handbook
+    if handbook and handbook.life:
+        for k, sizes in enumerate(handbook.curves.sizes):
             axes.plot(
-                theirs.curves.cycles, per_m * sizes, ":", color=f"C{k}", label=None if k else "handbook"
+                handbook.curves.cycles, per_m * sizes, ":", color=f"C{k}", label=None if k else "handbook"
             )
     if growth.ending in ("fracture", "collapse", "arrest"):
         axes.axhline(per_m * growth.size.value, color=RED, linestyle="--", label=growth.ending)
@@ -100,19 +98,19 @@ def draw_life(growth: Growth, units: System, axes: Axes) -> None:
     chart(axes, "cycles", size, "Size against cycles")
 
 
-def _lines(drawing: Drawing, paths: Sequence[Loop], closed: bool) -> NDArray:
-    """A row of points for each curve and its images. A loop leaves out its lines of symmetry."""
+def _lines(outline: PlaneOutline, paths: Sequence[Loop], closed: bool) -> NDArray:
+    """Return a row of points for each curve and its images. A loop leaves out its lines of symmetry."""
     z = np.vstack([np.empty((0, len(ALONG))), *(trace(path, "a path", closed).at(ALONG).T for path in paths)])
-    for origin, along in drawing.mirrors if closed and len(z) else ():
+    for origin, along in outline.mirrors if closed and len(z) else ():
         z = z[abs(cross(along, z - origin)).max(axis=1) > 1e-7 * extent(z)]
-    return np.vstack(images(z, drawing.mirrors))
+    return np.vstack(mirror_images(z, outline.mirrors))
 
 
-def _trails(drawing: Drawing) -> NDArray:
-    pieces = [piece for trail in drawing.trails for piece in trail.pieces]
-    z = np.array([[piece.at(s) for s in np.linspace(0, piece.length, 8)] for piece in pieces], dtype=complex)
-    return np.vstack(images(z.reshape(-1, 8), drawing.mirrors))
+def _grown_paths(outline: PlaneOutline) -> NDArray:
+    arcs = [arc for path in outline.paths for arc in path.segments]
+    z = np.array([[arc.at(s) for s in np.linspace(0, arc.length, 8)] for arc in arcs], dtype=complex)
+    return np.vstack(mirror_images(z.reshape(-1, 8), outline.mirrors))
 
 
-def _cracks(drawing: Drawing) -> NDArray:
-    return np.append(_lines(drawing, drawing.body.cracks, closed=False), _trails(drawing))
+def _cracks(outline: PlaneOutline) -> NDArray:
+    return np.append(_lines(outline, outline.body.cracks, closed=False), _grown_paths(outline))

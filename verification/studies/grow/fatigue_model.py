@@ -1,4 +1,4 @@
-"""How the loads vary: one level or a block of them, and what a law makes of it at each tip."""
+"""The load cycles, and the rate of growth that a law makes of them at each tip."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,21 +9,21 @@ from numpy.typing import NDArray
 from analytic.fatigue import Law
 from verification.inputs.errors import InputError
 
-ONSET = 1e-4  # of K: a rate that jumps at its threshold rises over this much, so that a tip can dwell there
+ONSET = 1e-4  # of ΔK: a rate that jumps at its threshold rises over this much, so that a tip can dwell there
 
 
 @dataclass(frozen=True, eq=False)
-class Block:
-    """Each level's highest and lowest load, as multiples of the case's cyclic loads, and its cycles."""
+class LoadBlock:
+    """Load levels that repeat. Loads are multiples of the case's cyclic loads; each array is (levels,)."""
 
     highs: NDArray
     lows: NDArray
-    counts: NDArray
-    name: str
+    counts: NDArray  # of cycles
+    description: str
     notes: tuple[str, ...] = ()
 
     @classmethod
-    def constant(cls, R: float) -> "Block":
+    def constant_amplitude(cls, R: float) -> "LoadBlock":
         if not -1e6 < R < 1:
             raise InputError(
                 f"the load ratio R = {R:g} must be below 1: it is the least load over the largest"
@@ -32,35 +32,41 @@ class Block:
 
     @cached_property
     def span(self) -> tuple[float, float]:
+        """The lowest and the highest load of any level."""
         return float(self.lows.min()), float(self.highs.max())
 
 
 @dataclass(frozen=True, eq=False)
-class Cycling:
-    """`K` has two rows, that of the cyclic and that of the steady loads, and a column for each tip."""
+class FatigueModel:
+    """A law of growth under a block of loads.
+
+    In each method `K` has the shape (2, tips), in Pa√m: a row for the cyclic loads and one for the steady
+    loads. `sizes` has the crack size of each tip, in m.
+    """
 
     law: Law
-    block: Block
+    block: LoadBlock
     toughness: float | None
 
-    def peak_level(self, cyclic: NDArray | float) -> NDArray:
-        """The multiple of the cyclic loads that opens each tip most."""
-        return np.where(np.less(cyclic, 0), *self.block.span)
+    def peak_level(self, cyclic_K: NDArray | float) -> NDArray:
+        """Return the multiple of the cyclic loads that opens each tip most."""
+        return np.where(np.less(cyclic_K, 0), *self.block.span)
 
     def peak(self, K: NDArray) -> NDArray:
+        """Return each tip's largest K in the block."""
         return self.peak_level(K[0]) * K[0] + K[1]
 
     def extremes(self, K: NDArray) -> tuple[NDArray, NDArray]:
-        """K_max and K_min, with a row for each level."""
+        """Return K_max and K_min, each of shape (levels, tips)."""
         ends = self.block.highs[:, None] * K[0] + K[1], self.block.lows[:, None] * K[0] + K[1]
         return np.maximum(*ends), np.minimum(*ends)
 
     def excess(self, K: NDArray, sizes: NDArray) -> NDArray:
-        """Positive at a tip that grows."""
+        """Return by how much each tip's largest cycle exceeds the threshold. It grows if that is above 0."""
         return self.law.excess(*self.extremes(K), sizes).max(axis=0)
 
     def rates(self, K: NDArray, sizes: NDArray) -> NDArray:
-        """The mean growth in a cycle. No level remembers another."""
+        """Return each tip's mean da/dN over the block. There is no interaction between the levels."""
         K_max, K_min = self.extremes(K)
         onset = np.clip(self.law.excess(K_max, K_min, sizes) / (ONSET * (K_max - K_min) + 1e-30), 0, 1)
         return self.block.counts @ (onset * self.law.rate(K_max, K_min, sizes)) / self.block.counts.sum()

@@ -1,0 +1,152 @@
+"""A flaw that stays an ellipse, whose two semi-axes grow by the K at their ends."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from math import pi
+
+import numpy as np
+from numpy.typing import NDArray
+
+import fem
+from analytic import ellipse
+from fem.measure import Measure
+from fem.problem import Pressure
+from meshes.messages import Message, Quantity
+from verification.cases import CATALOGUE
+from verification.cases.case import Posed
+from verification.cases.reference import look_up
+from verification.inputs.errors import InputError
+from verification.inputs.parameters import Values
+from verification.inputs.units import LENGTH
+from verification.studies.assess.finite_elements import SOLID_TOLERANCE, pose_resolved
+from verification.studies.grow.crack import Crack, Sample
+from verification.studies.grow.result import FlawOutline, FlawStep
+from verification.studies.grow.settings import Settings
+
+STEPS_SHARE = 0.2  # of the tolerance, for the steps to aim at
+HANDBOOK_TOLERANCE = 1e-4
+
+
+@dataclass(frozen=True)
+class Section:
+    """What bounds a catalogue flaw. Its depth a runs to the thickness t."""
+
+    is_half: bool  # whether the flaw is half an ellipse, and not a quarter
+    edge: Callable[[Values], float]  # how far c can run
+    obstacle: str  # what it meets there
+
+
+SECTIONS = {
+    "surface": Section(True, lambda v: v["W"], "the plate's edges"),
+    "corner": Section(False, lambda v: v["W"], "the plate's other edge"),
+    "hole-corner": Section(False, lambda v: v["W"] - v["R"], "the plate's edge"),
+    "pipe-surface": Section(True, lambda v: v["L"] / 2, "the pipe's ends"),
+}
+
+# From a and c it gives K and its error, each of shape (2, angles), and whether they met their tolerance.
+FrontSolver = Callable[[float, float], tuple[NDArray, NDArray, bool]]
+
+
+class EllipticalFlaw(Crack):
+    """Its two tips are a and c. K is known at `angles`, in degrees: the last drives a, and the first c."""
+
+    names, size_offset = ("a", "c"), np.zeros(2)
+    max_step, gap, max_passes = 0.6, 0.05, 1
+
+    def __init__(self, v: Values, section: Section, angles: NDArray, solve: FrontSolver, tol: float) -> None:
+        self.angles, self.driving_points, self.tol = angles, np.array([len(angles) - 1, 0]), tol
+        self._initial, self._solve = np.array([v["a"], v["c"]]), solve
+        self._outline = FlawOutline(section.is_half, v["t"], section.edge(v))
+        self._obstacles = "the far face", section.obstacle
+        self.start = self._sample(np.zeros(2))
+        self.first_step = 0.25 * float(self._initial.min())
+
+    def sizes(self, growth: NDArray) -> NDArray:
+        return self._initial + growth
+
+    def K_scale(self, growth: NDArray) -> NDArray:
+        """Return the exact K of the ellipse in an infinite body. What is left hardly depends on a/c."""
+        a, c = self.sizes(growth)
+        return np.sqrt(pi * a) * ellipse.tension(a / c, np.radians(self.angles))
+
+    def abscissa(self, total: NDArray | float) -> NDArray:
+        return np.log1p(np.maximum(total, 0) / (2 * self._initial.min()))
+
+    def advance(self, before: Sample, growth: NDArray) -> Sample:
+        return self._sample(growth)
+
+    def location(self, last: Sample, point: int, growth: NDArray) -> str:
+        a, c = (Quantity(size, LENGTH) for size in self.sizes(growth).tolist())
+        return Message("at φ = {}°, with a = {} and c = {}", self.angles[point], a, c)
+
+    def step(
+        self, samples: Sequence[Sample], total: float, growth: NDArray, K: NDArray, K_error: NDArray
+    ) -> FlawStep:
+        a, c = self.sizes(growth).tolist()
+        K_a, K_c, K_max = (
+            Measure(float(K[k]), float(K_error[k])) for k in (*self.driving_points, K.argmax())
+        )
+        return FlawStep(a, c, K_a, K_c, K_max)
+
+    def outline(self, last: Sample, growth: NDArray) -> FlawOutline:
+        return self._outline
+
+    def _sample(self, growth: NDArray) -> Sample:
+        sizes, bounds = self.sizes(growth), np.array([self._outline.thickness, self._outline.edge])
+        K, error, converged = self._solve(*sizes.tolist())
+        return Sample(growth, K, error, bounds - sizes, self._obstacles, converged)
+
+
+def check_flaw(posed: Posed, settings: Settings) -> None:
+    """Refuse a solid that cannot be grown, or not with these settings."""
+    if CATALOGUE.get(posed.case.name) is not posed.case or posed.case.name not in SECTIONS:
+        raise InputError(f"growth in 3D is supported only for the cases {', '.join(SECTIONS)}")
+    if settings.sigma_ys:
+        raise InputError(
+            "plasticity is not supported in a solid, so collapse cannot be checked; leave out --yield"
+        )
+
+
+def solved_flaw(posed: Posed, settings: Settings, tol: float | None) -> EllipticalFlaw:
+    """Return a case's flaw on the K of finite elements. The body keeps its size as the flaw grows."""
+    section, tolerance = SECTIONS[posed.case.name], SOLID_TOLERANCE if tol is None else tol
+    angles = np.arange(5, 91 if section.is_half else 86, 5)  # K has no limit on a free surface
+
+    def solve(a: float, c: float) -> tuple[NDArray, NDArray, bool]:
+        problems = [pose_resolved(posed.case, posed.values | {"a": a, "c": c}).problem]
+        if settings.residual:
+            problems.append(replace(problems[0], loads=[Pressure("crack", settings.residual)]))
+        K, error, converged = np.zeros((2, len(angles))), np.zeros((2, len(angles))), True
+        for row, problem in enumerate(problems):
+            result = fem.solve(problem, tolerance)
+            points = (result.fronts[0].at(int(angle)) for angle in angles)
+            K[row], error[row] = np.transpose([(p.K_I.value, p.K_I.error) for p in points if p and p.K_I])
+            converged &= result.converged
+        return K, error, converged
+
+    return EllipticalFlaw(posed.values, section, angles, solve, STEPS_SHARE * tolerance)
+
+
+class HandbookFlaw(EllipticalFlaw):
+    """A case's flaw on the handbook's K. As is usual with its formulas, K is taken at the very ends."""
+
+    max_step, max_passes = EllipticalFlaw.max_step / 3, 2
+    failure = "it leaves the formula's range"
+
+    def __init__(self, posed: Posed, settings: Settings) -> None:
+        self.notes: dict[str, None] = {}  # the handbook's caveats, as an ordered set
+        angles = np.arange(0, 91, 5)
+        loads: list[Values] = [{}]
+        if settings.residual:
+            loads.append({"sigma": settings.residual, "sigma_b": 0})
+
+        def look_up_K(a: float, c: float) -> tuple[NDArray, NDArray, bool]:
+            K = np.zeros((2, len(angles)))
+            for row, load in enumerate(loads):
+                reference = look_up(pose_resolved(posed.case, posed.values | {"a": a, "c": c} | load))
+                K[row] = reference.front["K_I"][: len(angles)]
+                self.notes |= dict.fromkeys(reference.notes[1:])  # the first only says how accuracy is stated
+            return K, 0 * K, True
+
+        super().__init__(posed.values, SECTIONS[posed.case.name], angles, look_up_K, HANDBOOK_TOLERANCE)
+        self.first_step /= 5

@@ -1,0 +1,124 @@
+"""K between the solves, and the growth that follows from it.
+
+A solve is costly and K is smooth, while a law is cheap and may have kinks. So K is interpolated along the
+tips' total growth, and the law is integrated on that to rounding error.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.integrate import solve_ivp
+from scipy.interpolate import make_interp_spline
+from scipy.optimize import brentq
+
+from fem.problem import SolveFailed
+from verification.studies.grow.crack import Crack, Sample
+from verification.studies.grow.fatigue_model import FatigueModel
+
+ARREST = 1e-6  # of K: an excess over the threshold that is this small counts as arrest
+PRECISION = 1e-9
+
+KFunction = Callable[[float, NDArray], NDArray]  # K, shape (2, points), of the total and of each tip's growth
+
+
+def interpolate_K(crack: Crack, samples: Sequence[Sample]) -> KFunction:
+    """Return a spline of K. Near a boundary K is a power of the ligament, so both axes turn logarithmic."""
+    if samples[0].is_kinked and len(samples) > 1:
+        samples = samples[1:]
+    ratios = np.array([sample.K / crack.K_scale(sample.growth) for sample in samples])
+    if len(samples) == 1:
+        return lambda total, growth: ratios[0] * crack.K_scale(growth)
+    before, last = samples[-2:]
+    approach = ((last.growth - before.growth) / last.ligaments).max() / (last.total - before.total)
+    wall, typical = last.total + 1 / max(approach, 1e-300), abs(ratios[0]).max()
+
+    def abscissa(total: NDArray | float) -> NDArray:
+        return crack.abscissa(total) - np.log(np.maximum(1 - total / wall, 1e-9)) / 3
+
+    def K(total: float, growth: NDArray) -> NDArray:
+        return typical * np.sinh(np.clip(spline(abscissa(total)), -30, 30)) * crack.K_scale(growth)
+
+    nodes = abscissa(np.array([sample.total for sample in samples]))
+    spline = make_interp_spline(nodes, np.arcsinh(ratios / typical), k=min(3, len(samples) - 1))
+    return K
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """Each tip's growth and the cycles against the total growth. The other fields hold at the total `end`."""
+
+    pieces: Sequence[Any]  # SciPy's dense solutions
+    end: float
+    growth: NDArray
+    cycles: float
+    shares: NDArray  # each tip's share of the rate of growth
+    ending: str | None  # "fracture", "arrest" or "length"
+
+    def growth_at(self, total: float) -> NDArray:
+        """Return each tip's growth. Past the end, the tips keep their shares."""
+        if total >= self.end or not self.pieces:
+            return self.growth + self.shares * (total - self.end)
+        return np.maximum(self._state(total)[:-1], 0)
+
+    def cycles_at(self, total: float) -> float:
+        if total >= self.end or not self.pieces:
+            return self.cycles
+        return max(float(self._state(total)[-1]), 0.0)
+
+    def total_at(self, extension: float) -> float:
+        """Return the total growth at which the leading tip has this extension."""
+        if not 0 < extension < self.growth.max():
+            return self.end if extension > 0 else 0.0
+        return brentq(
+            lambda total: self.growth_at(total).max() - extension, 0, self.end, xtol=1e-13 * self.end
+        )
+
+    def _state(self, total: float) -> NDArray:
+        return next(piece for piece in self.pieces if total <= piece.t_max)(total)
+
+
+def integrate_growth(
+    crack: Crack, model: FatigueModel, K: KFunction, totals: Sequence[float], growth: NDArray, until: float
+) -> History:
+    """Integrate the law from `growth` at the first of the totals to the last one.
+
+    It stops early where the crack breaks or arrests, or where a tip has grown by `until`. The state y is each
+    tip's growth, and then the cycles.
+    """
+    least_excess = ARREST * abs(crack.start.K[0]).max()
+
+    def K_and_sizes(total: float, y: NDArray) -> tuple[NDArray, NDArray]:
+        return K(total, y[:-1])[:, crack.driving_points], crack.sizes(y[:-1])
+
+    def slopes(total: float, y: NDArray) -> NDArray:
+        rates = model.rates(*K_and_sizes(total, y))
+        if rates.sum() > 0:
+            return np.append(rates, 1) / rates.sum()
+        return np.eye(len(y))[model.excess(*K_and_sizes(total, y)).argmax()]
+
+    events: dict[str, Any] = {
+        "fracture": lambda total, y: model.peak(K(total, y[:-1])).max() / (model.toughness or np.inf) - 1,
+        "arrest": lambda total, y: least_excess - model.excess(*K_and_sizes(total, y)).max(),
+        "length": lambda total, y: y[:-1].max() - until,
+    }
+    for event in events.values():
+        event.terminal = True
+    end, y, pieces = totals[0], np.append(growth, 0.0), []
+    ending = next((name for name, event in events.items() if event(end, y) >= 0), None)
+    for span in pairwise(totals):
+        if ending:
+            break
+        length = span[1] - span[0]
+        atol = PRECISION * length * np.append(np.ones(len(growth)), 1e-3 * slopes(end, y)[-1])
+        accuracy = {"rtol": PRECISION, "atol": atol, "max_step": length / 4}
+        piece = solve_ivp(slopes, span, y, "LSODA", dense_output=True, events=[*events.values()], **accuracy)
+        if not piece.success:
+            raise SolveFailed(f"the law of growth cannot be integrated: {piece.message}")
+        end, y = float(piece.t[-1]), piece.y[:, -1]
+        pieces.append(piece.sol)
+        ending = next((name for name, when in zip(events, piece.t_events, strict=True) if when.size), None)
+    return History(pieces, end, y[:-1], float(y[-1]), slopes(end, y)[:-1], ending)

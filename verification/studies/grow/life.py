@@ -1,0 +1,177 @@
+"""The life and the final size with their error bars: the law is integrated again with K at either bound.
+
+The error of K is the sum of three things: its difference from the K of steps twice as long, the solves' own
+error bars, and how far each solve lies from the integrated history.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fem.measure import Measure
+from verification.studies.grow.crack import Crack, Sample
+from verification.studies.grow.fatigue_model import FatigueModel
+from verification.studies.grow.integration import History, KFunction, integrate_growth, interpolate_K
+from verification.studies.grow.stepping import Pass, take_steps
+
+INTEGRATION_ERROR = 1e-7  # relative
+# What the steps may add to a relative error bar, in the crack's tolerances. A life has about three times the
+# error of K, and steps twice as long overstate that tenfold.
+STEP_TOLERANCE = 30
+
+
+@dataclass(frozen=True, eq=False)
+class Prediction:
+    """A history of growth, with the error bars of its end."""
+
+    history: History
+    bounds: list[History]  # with K at the ends of its error bar
+    growth_errors: NDArray
+    life: Measure  # of no meaning where the crack arrests
+    is_marginal: bool  # whether it may either arrest or grow on, within the error of K
+
+
+@dataclass(frozen=True, eq=False)
+class KHistory:
+    """K along the path with its error bar, from the solves of one pass."""
+
+    crack: Crack
+    model: FatigueModel
+    solves: Pass
+    until: float
+
+    @property
+    def samples(self) -> list[Sample]:
+        return self.solves.samples
+
+    @cached_property
+    def totals(self) -> list[float]:
+        return [sample.total for sample in self.samples]
+
+    @cached_property
+    def K(self) -> KFunction:
+        return interpolate_K(self.crack, self.samples)
+
+    @cached_property
+    def history(self) -> History:
+        return self._integrate(self.K, self.totals, self.until)
+
+    @cached_property
+    def prediction(self) -> Prediction:
+        return self.predict(Measure(self.until, 0.0))
+
+    def K_at(self, total: float) -> NDArray:
+        """Return K on the history, with the shape (2, points)."""
+        return self.K(total, self.history.growth_at(total))
+
+    def peak_at(self, total: float, shift: int = 0) -> NDArray:
+        """Return K at the peak load, shape (points,), moved by `shift` error bars."""
+        K = self._shifted_K(np.array(shift)) if shift else self.K
+        return self.model.peak(K(total, self.history.growth_at(total)))
+
+    def path_error(self, total: float) -> float:
+        """Return how far the path may be from the true one, up to this total growth."""
+        following = np.searchsorted(self.totals[:-1], total * (1 - 1e-12))
+        return float(self._path_errors[:, following].sum())
+
+    def predict(self, until: Measure, with_step_error: bool = True) -> Prediction:
+        """Integrate to fracture or arrest, or to where the leading tip has grown by `until`."""
+        crack, totals = self.crack, list(self.totals)
+        history = self.history if until.value == self.until else self._integrate(self.K, totals, until.value)
+        if history.ending and len(totals) > 1:
+            totals.append(2 * totals[-1] - totals[-2])
+
+        def bound(signs: NDArray) -> History:
+            extension = max(until.value - signs.mean() * until.error, 0)
+            return self._integrate(self._shifted_K(signs, with_step_error), totals, extension)
+
+        patterns = [np.ones(crack.start.K.shape[1])]
+        if len(crack.driving_points) > 1:  # the leading tip may gain on the others
+            patterns.append(-patterns[0])
+            patterns[1][crack.driving_points[history.growth.argmax()]] = 1
+        bounds = [bound(sign * pattern) for pattern in patterns for sign in (1, -1)]
+        alike = [other for other in bounds if (other.ending == "arrest") == (history.ending == "arrest")]
+        errors = np.max([abs(other.growth - history.growth) for other in (history, *alike)], axis=0)
+        spread = max(abs(other.cycles - history.cycles) for other in (history, *alike))
+        life = Measure(history.cycles, spread + INTEGRATION_ERROR * history.cycles)
+        errors = errors + INTEGRATION_ERROR * history.growth
+        return Prediction(history, alike, errors, life, is_marginal=len(alike) < len(bounds))
+
+    @property
+    def step_tolerance(self) -> float:
+        return STEP_TOLERANCE * self.crack.tol
+
+    @cached_property
+    def step_error(self) -> float:
+        """What shorter steps could take off the widest relative error bar: of life, size or path."""
+        error = self._relative_error(self.prediction)
+        if error > self.step_tolerance:
+            of_solves = self._relative_error(self.predict(Measure(self.until, 0.0), with_step_error=False))
+            error = max(error - 2 * of_solves, 0)  # shorter steps could hardly halve a bar below this
+        return max(error, self._path_errors[0, -1] / self.crack.sizes(self.samples[-1].growth).max())
+
+    def _relative_error(self, prediction: Prediction) -> float:
+        history, life = prediction.history, prediction.life
+        of_size = (prediction.growth_errors / self.crack.sizes(history.growth)).max()
+        return max(of_size, life.error / life.value if history.ending != "arrest" and life.value else 0)
+
+    def _integrate(self, K: KFunction, totals: Sequence[float], until: float) -> History:
+        return integrate_growth(self.crack, self.model, K, totals, self.crack.start.growth, until)
+
+    @cached_property
+    def _coarse_samples(self) -> Sequence[Sample]:
+        """Every other sample, counted from the last."""
+        return self.crack.retrace([self.samples[0], *self.samples[:1:-2][::-1]])
+
+    @cached_property
+    def _coarse_K(self) -> KFunction:
+        return interpolate_K(self.crack, self._coarse_samples)
+
+    @cached_property
+    def _path_errors(self) -> NDArray:
+        return self.crack.path_errors(self.samples, self._coarse_samples)
+
+    @cached_property
+    def _sample_errors(self) -> NDArray:
+        """The errors of K over its scale, shape (2, samples, 2, points): from solves, and from steps."""
+        crack, samples = self.crack, self.samples
+        coarse = {sample.total: sample for sample in self._coarse_samples}
+        scales = np.array([[crack.K_scale(s.growth)] for s in samples])
+        offsets = [abs(s.K) * crack.relative_offset(s, self.history.growth_at(s.total)) for s in samples]
+        # On a curved path the two passes differ even at their common solves, and may cross by chance.
+        differences = np.array([abs(coarse.get(s.total, s).K - s.K) for s in samples]) / scales
+        nearby = [differences[max(k - 2, 0) : k + 3].max(axis=0) / 2 for k in range(len(samples))]
+        return np.array([[s.error for s in samples] / scales, offsets / scales + nearby])
+
+    def _K_error(self, total: float, growth: NDArray, with_step_error: bool) -> NDArray:
+        index = np.interp(total, self.totals, range(len(self.totals)))
+        sources = self._sample_errors if with_step_error else self._sample_errors[:1]
+        ends = sources[:, int(index) : int(index) + 2].sum(axis=0)
+        error = (ends[0] + index % 1 * (ends[-1] - ends[0])) * self.crack.K_scale(growth)
+        if with_step_error:
+            error += abs(self.K(total, growth) - self._coarse_K(total, growth))
+        return error
+
+    def _shifted_K(self, signs: NDArray, with_step_error: bool = True) -> KFunction:
+        """Return K moved by its error: it drives a point harder where the sign is 1, and less where −1."""
+
+        def shifted(total: float, growth: NDArray) -> NDArray:
+            K, shift = self.K(total, growth), signs * self._K_error(total, growth, with_step_error)
+            shift[0] *= np.sign(K[0])
+            return K + shift
+
+        return shifted
+
+
+def solve_K_history(
+    crack: Crack, model: FatigueModel, until: float, on_solve: Callable[[], None]
+) -> KHistory:
+    """Pass along the path with ever shorter steps, until their error is within its tolerance."""
+    for halvings in range(crack.max_passes):
+        K = KHistory(crack, model, take_steps(crack, model, until, 0.5**halvings, on_solve), until)
+        if K.step_error <= K.step_tolerance or K.solves.failure:
+            break
+    return K

@@ -1,0 +1,331 @@
+"""The cracks of a plane or axisymmetric body.
+
+A tip kinks towards the largest hoop stress, and from there follows the path on which K_II is zero.
+"""
+
+import cmath
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from math import cos, sin
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+import fem
+from analytic.tip_fields import kink_angle
+from fem.problem import Material, Pressure, Problem
+from fem.results import Result, TipResult
+from meshes.geometry.curves import trace
+from meshes.geometry.planar_graph import SMALLEST_FEATURE
+from meshes.geometry.shapes import Geometry
+from meshes.messages import Message, position
+from meshes.plane.selection import corners
+from verification.cases import CATALOGUE
+from verification.cases.case import Posed
+from verification.inputs.errors import InputError
+from verification.studies.assess.k_curve import UNSOLVABLE
+from verification.studies.grow.crack import Crack, Sample
+from verification.studies.grow.crack_path import CrackPath, mirror_images
+from verification.studies.grow.result import GrownTip, PlaneOutline, PlaneStep
+from verification.studies.grow.settings import Settings
+from verification.studies.grow.validation import check_problem, check_tips, loads_left_behind
+from verification.studies.ligament import ligament_ahead
+from verification.studies.load_scaling import with_loads
+
+DEFAULT_TOLERANCE = 1e-4
+FINEST_TOLERANCE = 1e-5  # one below this sharpens the solves, but does not shorten the steps
+SHARP_KINK = 0.05  # in radians: it makes K jump, and no later arc could stand for it
+MIN_ADVANCE = 1e-4  # of its size: a slow tip saves up its growth until it has this much
+MAX_ITERATIONS, KINK_TOLERANCE = 6, 20  # of an arc, until the kink at its end is within so many tolerances
+
+
+class CrackEnd(NamedTuple):
+    crack: int
+    side: int  # 0 for the crack's first point, and −1 for its last
+
+
+class TipForces(NamedTuple):
+    """What drives one tip. `K` and its `error` are the equivalent K of the cyclic and of the steady loads."""
+
+    K: list[float]
+    error: list[float]
+    kink: float  # at the peak load, in radians
+    kink_error: float
+
+
+@dataclass(frozen=True, eq=False)
+class PathState:
+    """What the cracks need to grow on from a sample. Each array has the shape (tips,)."""
+
+    paths: tuple[CrackPath, ...]
+    kinks: NDArray  # the angle by which each tip has yet to turn
+    kink_errors: NDArray
+    drift: NDArray  # how far the errors and the remainders of the kinks may have taken each tip off its path
+    step: PlaneStep  # as it was solved
+
+
+class PlaneCrack(Crack):
+    """The tips of a body. Only those that are meshed grow, and their mirror images follow."""
+
+    max_step, gap, max_passes = 0.5, 0.01, 3
+
+    def __init__(self, posed: Posed, settings: Settings, tol: float | None, engine: str) -> None:
+        self.body, self.steady, loads = (
+            check_problem(posed.problem),
+            sorted(settings.steady),
+            posed.problem.loads,
+        )
+        if settings.residual:
+            self.steady.append(len(loads))
+            loads = [*loads, Pressure("crack", settings.residual)]
+        self.problem = replace(posed.problem, loads=loads, openings={})
+        self._model, self._engine, self._model_error = settings.model, engine, posed.case.model_error
+        self._solve_tol = DEFAULT_TOLERANCE if tol is None else tol
+        self.tol = max(self._solve_tol, FINEST_TOLERANCE)
+
+        first = self._solve(self.problem)
+        check_tips(first)
+        model = first.solution.model
+        self._mirrors, self._shortest_arc = model.mirrors, 1.5 * SMALLEST_FEATURE * model.mesh.size
+        self._first_K = max(abs(_complex_K(tip)) for tip in first.tips)
+        self._ends, self._images = self._match_ends(first.tips)
+        paths = tuple(map(self._empty_path, self._ends))
+        self._initial = np.array([_nearest_tip(first, path.origin).a for path in paths])
+        same_crack = np.equal.outer(*[[end.crack for end in self._ends]] * 2)
+        self._size_per_growth = same_crack / same_crack.sum(axis=1, keepdims=True)
+
+        start = self._sample(paths, first)
+        if settings.steady and (abs(start.K[0]) <= start.error[0]).all():
+            raise InputError("no cyclic load acts on the crack; --steady must leave one out")
+        self.start = replace(start, is_kinked=bool(abs(start.state.kinks).max() > SHARP_KINK))
+        self.first_step = float(self._initial.min()) * (0.004 if self.start.is_kinked else 0.03)
+        self.driving_points, self.size_offset = np.arange(len(paths)), np.zeros(len(paths))
+        if CATALOGUE.get(posed.case.name) is posed.case and "a" in posed.values:
+            self.size_offset = posed.values["a"] - self._initial  # its a may run from a load line
+        meshed = [k for k, _ in self._images]
+        self.names = tuple(f"tip {1 + meshed.index(k)}" for k in range(len(paths)))
+        material = self.problem.materials[0].at(paths[0].origin)
+        assert isinstance(material, Material)
+        self.E = material.E
+        self.warnings = list(loads_left_behind(self.problem, [path.origin for path in paths]))
+
+    def sizes(self, growth: NDArray) -> NDArray:
+        """Return the length of each tip's crack, halved if that has two tips."""
+        return self._initial + self._size_per_growth @ growth
+
+    def K_scale(self, growth: NDArray) -> NDArray:
+        return np.sqrt(self.sizes(growth))
+
+    def abscissa(self, total: NDArray | float) -> NDArray:
+        # Beyond a kink, or the end of a load on the faces, K goes with the root of the growth.
+        return np.arcsinh(np.sqrt(np.maximum(total, 0) / self._initial.min()))
+
+    def advance(self, before: Sample, growth: NDArray, guess: Sequence[CrackPath] = ()) -> Sample:
+        """Add to each path the arc at whose end K_II is zero. `guess` has paths that are nearly right."""
+        state: PathState = before.state
+        lengths, sizes = growth - before.growth, self.sizes(growth)
+        moves = lengths > np.maximum(MIN_ADVANCE * sizes, before.shortest_step / 2)
+        moves |= lengths == lengths.max()
+        is_new = np.array([not path.segments for path in state.paths])
+        kinks = np.where(is_new | (abs(state.kinks) > SHARP_KINK), state.kinks, 0)
+        turns = predicted = np.array(
+            [path.predict_turn(s) for path, s in zip(state.paths, lengths, strict=True)]
+        )
+        if guess:
+            turns = [new.heading - old.heading for new, old in zip(guess, state.paths, strict=True)] - kinks
+
+        def extend_paths(turns: NDArray) -> tuple[CrackPath, ...]:
+            return tuple(
+                path.extend(float(lengths[k]), float(turns[k]), float(kinks[k])) if moves[k] else path
+                for k, path in enumerate(state.paths)
+            )
+
+        # The secant method: a turn of an arc's end by some angle takes about that much off the kink there.
+        gains, previous = np.ones(len(turns)), np.zeros(len(turns))
+        for _ in range(MAX_ITERATIONS):
+            sample = self._sample(extend_paths(turns))
+            residual = sample.state.kinks * moves
+            change = previous - residual
+            np.divide(gains * previous, change, out=gains, where=previous * change != 0)
+            gains = np.clip(gains, 0.5, 2)
+            turns, previous = turns + gains * residual, residual
+            converged = abs(residual).max() < KINK_TOLERANCE * self.tol
+            if converged:
+                break
+
+        # The last correction is not solved again. It moves the tip across its path, which K hardly feels.
+        angle, scale = abs(residual), np.minimum(sizes, sample.ligaments)
+        drift = state.drift + lengths * (sample.state.kink_errors + angle / 2)
+        return replace(
+            sample,
+            error=sample.error + abs(sample.K) * angle * (angle + lengths / scale / 2),
+            converged=sample.converged and converged,
+            state=replace(
+                sample.state, paths=extend_paths(turns), kinks=sample.state.kinks - residual, drift=drift
+            ),
+            path_deviation=float((abs(turns - predicted) * lengths * moves / sizes).max() / 6),
+        )
+
+    def retrace(self, samples: Sequence[Sample]) -> Sequence[Sample]:
+        if all(path.is_straight for path in samples[-1].state.paths):
+            return samples
+        retraced = [samples[0]]
+        for sample in samples[1:]:
+            try:
+                again = self.advance(retraced[-1], sample.growth, sample.state.paths)
+            except UNSOLVABLE:  # it has run into what the true path stops just short of
+                return [*retraced, *samples[len(retraced) :]]
+            retraced.append(replace(again, growth=sample.growth))
+        return retraced
+
+    def path_errors(self, samples: Sequence[Sample], coarse: Sequence[Sample]) -> NDArray:
+        # Where the coarse steps ended early, the way that is left counts as error.
+        last = next((sample for sample in coarse[::-1] if sample not in samples), coarse[0])
+
+        def distance(sample: Sample) -> float:
+            pairs = zip(sample.state.paths, last.state.paths, strict=True)
+            return max(
+                0 if a.is_straight and b.is_straight else abs(a.tip - b.cut(a.length).tip) for a, b in pairs
+            )
+
+        return np.maximum.accumulate([[distance(sample), sample.state.drift.max()] for sample in samples]).T
+
+    def location(self, last: Sample, point: int, growth: NDArray) -> str:
+        return Message("at {}", position(self.paths_at(last, growth)[point].tip))
+
+    def step(
+        self, samples: Sequence[Sample], total: float, growth: NDArray, K: NDArray, K_error: NDArray
+    ) -> PlaneStep:
+        """Return the solve at this growth. Unlike a solid, a plane body is cheap to solve again."""
+        solved = next((sample for sample in samples if sample.total == total), None)
+        return (solved or self._sample(self.paths_at(samples[-1], growth))).state.step
+
+    def outline(self, last: Sample, growth: NDArray) -> PlaneOutline:
+        return PlaneOutline(
+            self.body, self._mirrors, self.paths_at(last, growth), float(last.ligaments.min())
+        )
+
+    def paths_at(self, last: Sample, growth: NDArray) -> tuple[CrackPath, ...]:
+        """Return the paths of the last sample, cut back to an earlier growth."""
+        pairs = zip(last.state.paths, growth, strict=True)
+        return tuple(path.cut(float(length), self._shortest_arc) for path, length in pairs)
+
+    def grown_body(self, paths: Sequence[CrackPath]) -> Geometry:
+        cracks = [list(crack) for crack in self.body.cracks]
+        for end, path in zip(self._ends, paths, strict=True):
+            order = 1 if end.side else -1
+            cracks[end.crack] = path.append_to(cracks[end.crack][::order])[::order]
+        return replace(self.body, cracks=cracks)
+
+    def _solve(self, problem: Problem) -> Result:
+        # As the cracks grow, the edges of a plate that stands for an infinite one come nearer.
+        model_error = min(self._model_error * (_crack_span(problem) / _crack_span(self.problem)) ** 2, 0.5)
+        return fem.solve(problem, self._solve_tol, engine=self._engine, model_error=model_error)
+
+    def _match_ends(self, tips: Sequence[TipResult]) -> tuple[list[CrackEnd], list[tuple[int, int]]]:
+        """Return the crack ends that are tips. For each of `tips`, also return its end's index and image."""
+        candidates = {
+            (image, CrackEnd(number, side)): z
+            for number, crack in enumerate(self.body.cracks)
+            for side in (0, -1)
+            for image, z in enumerate(mirror_images(complex(*corners(crack)[side]), self._mirrors))
+        }
+        ends, images = [], []
+        for tip in tips:
+            matches = [key for key, z in candidates.items() if abs(z - complex(tip.x, tip.y)) < 1e-3 * tip.a]
+            if not matches:
+                template = "the tip at {} ends none of the `cracks`; draw it as one, to grow it"
+                raise InputError(Message(template, position((tip.x, tip.y))))
+            image, end = min(matches)
+            if end not in ends:
+                ends.append(end)
+            images.append((ends.index(end), image))
+        return ends, images
+
+    def _empty_path(self, end: CrackEnd) -> CrackPath:
+        curve = trace(self.body.cracks[end.crack][:: 1 if end.side else -1], "a crack", closed=False)[-1:]
+        return CrackPath(complex(curve.end[0]), cmath.phase(curve.direction(1)[0]))
+
+    def _sample(self, paths: tuple[CrackPath, ...], solved: Result | None = None) -> Sample:
+        """Solve the body with these paths, under all its loads and under the steady ones alone."""
+        body, growth = self.grown_body(paths), np.array([path.length for path in paths])
+        problem = replace(self.problem, body=body)
+        results = [solved or self._solve(problem)]
+        if self.steady:
+            results.append(self._solve(with_loads(problem, [problem.loads[k] for k in self.steady])))
+        forces = [self._tip_forces(*(_nearest_tip(result, path.tip) for result in results)) for path in paths]
+        Ks, errors, kinks, kink_errors = map(np.transpose, zip(*forces, strict=True))
+        K, error = _symmetrise(Ks, errors, self.sizes(growth))
+
+        peaks, tips = np.maximum(self._model.peak(K), 0), []
+        for k, image in self._images:
+            tip = _nearest_tip(results[0], mirror_images(paths[k].tip, self._mirrors)[image])
+            kink = float(kinks[k]) * (-1) ** image.bit_count() + 0.0
+            tips.append(GrownTip(tip, float(growth[k]), kink, float(peaks[k])))
+        # Where K passes through zero, it cannot be known to a fraction of itself.
+        converged = all(result.converged for result in results) or error.max() <= self.tol * self._first_K
+        step = PlaneStep(body, tips, converged, results[0].warnings)
+        state = PathState(paths, kinks, kink_errors, np.zeros(len(paths)), step)
+
+        has_regions = len(set(map(repr, problem.materials))) > 1
+        ahead = [ligament_ahead(body, p.tip, p.heading + kinks[k], has_regions) for k, p in enumerate(paths)]
+        ligaments, obstacles = zip(*ahead, strict=True)
+        is_turning = kinks.any() or not all(path.is_straight for path in paths)
+        shortest = 2 * self._shortest_arc if is_turning else 0.0
+        return Sample(
+            growth, K, error, np.array(ligaments), obstacles, converged, state, shortest_step=shortest
+        )
+
+    def _tip_forces(self, tip: TipResult, steady_tip: TipResult | None = None) -> TipForces:
+        """Split a tip's K into its cyclic and its steady part, and find the kink at the peak load."""
+        whole, whole_error = _complex_K(tip), _K_error(tip)
+        steady, steady_error = (_complex_K(steady_tip), _K_error(steady_tip)) if steady_tip else (0j, 0.0)
+        cyclic, cyclic_error = whole - steady, whole_error + steady_error
+        level = float(self._model.peak_level(cyclic.real + cyclic_error))
+        peak, peak_error = level * cyclic + steady, abs(level) * whole_error + abs(1 - level) * steady_error
+
+        kink = kink_error = 0.0
+        if peak.real > -peak_error and abs(peak) > peak_error:  # the tip is open
+            if abs(peak.imag) > peak_error:
+                kink = float(kink_angle(max(peak.real, 0), peak.imag))
+            if tip.K_II and tip.K_II.error:  # on a line of symmetry K_II is exactly zero
+                kink_error = 2 * peak_error / abs(peak)
+        if abs(cyclic) <= cyclic_error:  # noise drives nothing
+            cyclic = 0j
+        K = [equivalent_K(part.real, part.imag, kink) for part in (cyclic, steady)]
+        return TipForces(K, [cyclic_error, steady_error], kink, kink_error)
+
+
+def equivalent_K(K_I: float, K_II: float, kink: float) -> float:
+    """Return σ_θθ √(2πr) in the direction of the kink."""
+    return cos(kink / 2) * (K_I * cos(kink / 2) ** 2 - 1.5 * K_II * sin(kink))
+
+
+def _symmetrise(K: NDArray, error: NDArray, sizes: NDArray) -> tuple[NDArray, NDArray]:
+    """Give one K to tips that cannot be told apart. Noise would otherwise grow, and break the symmetry."""
+    alike = (abs(K[:, None] - K[..., None]) <= error[:, None] + error[..., None]).all(axis=0)
+    alike &= np.isclose(sizes, sizes[:, None], rtol=1e-7, atol=0)
+    mean = K @ alike / alike.sum(axis=0)
+    return mean, error + abs(mean - K)
+
+
+def _crack_span(problem: Problem) -> float:
+    """Return the largest distance of a crack from the origin."""
+    assert isinstance(problem.body, Geometry)
+    points = (point for crack in problem.body.cracks for point in corners(crack))
+    return max((abs(complex(*point)) for point in points), default=1.0)
+
+
+def _nearest_tip(result: Result, z: complex) -> TipResult:
+    return min(result.tips, key=lambda tip: abs(complex(tip.x, tip.y) - z))
+
+
+def _complex_K(tip: TipResult) -> complex:
+    assert tip.K_I is not None and tip.K_II is not None
+    return complex(tip.K_I.value, tip.K_II.value)
+
+
+def _K_error(tip: TipResult) -> float:
+    assert tip.K_I is not None and tip.K_II is not None
+    return max(tip.K_I.error, tip.K_II.error)

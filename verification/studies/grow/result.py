@@ -1,0 +1,178 @@
+"""What a run of growth finds, and its JSON. Everything is in SI."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from math import degrees
+from typing import Any
+
+from numpy.typing import NDArray
+
+from analytic.fad import OptionOne
+from fem.measure import Measure
+from fem.preprocess.symmetry import Line
+from fem.results import TipResult
+from meshes.geometry.shapes import Geometry
+from verification.cases.case import Case
+from verification.inputs.parameters import Values
+from verification.inputs.systems import SI
+from verification.studies.grow.crack_path import CrackPath
+from verification.studies.grow.laws import GrowthLaw
+from verification.studies.result import StudyResult, stamped
+from verification.studies.solve.answer import tip_measures
+
+
+@dataclass(frozen=True)
+class GrownTip:
+    """A tip at one step."""
+
+    result: TipResult  # under the case's loads
+    extension: float  # since the start, along the path
+    kink: float  # in radians, anticlockwise from the crack's direction
+    K_eq: float  # at the peak of the cycle
+
+    def to_json(self) -> dict[str, Any]:
+        position = {"x": self.result.x, "y": self.result.y, "extension": self.extension}
+        measures = {name: asdict(measure) for name, measure in tip_measures(self.result).items()}
+        return position | {"kink_angle": degrees(self.kink), "K_eq": self.K_eq} | measures
+
+
+@dataclass(frozen=True)
+class PlaneStep:
+    """A plane or axisymmetric body at one step."""
+
+    body: Geometry  # as it is modelled
+    tips: list[GrownTip]  # of the whole body, in the order of the first step
+    converged: bool
+    warnings: tuple[str, ...]
+
+    def to_json(self) -> dict[str, Any]:
+        return {"tips": [tip.to_json() for tip in self.tips]}
+
+
+@dataclass(frozen=True)
+class FlawStep:
+    """An elliptical flaw at one step. K is at the peak of the cycle, and interpolated between the solves."""
+
+    a: float
+    c: float
+    K_a: Measure
+    K_c: Measure
+    K_max: Measure  # anywhere on the front
+    converged: bool = True
+    warnings: tuple[str, ...] = ()
+
+    def to_json(self) -> dict[str, Any]:
+        return {"a": self.a, "c": self.c} | _measures_json(self, "K_a", "K_c", "K_max")
+
+
+@dataclass(frozen=True)
+class PlaneOutline:
+    """What a picture of a plane body and its crack paths needs."""
+
+    body: Geometry  # before any growth
+    mirrors: tuple[Line, ...]
+    paths: tuple[CrackPath, ...]
+    ligament: float  # the shortest that is left
+
+
+@dataclass(frozen=True)
+class FlawOutline:
+    """The section of a body in the plane of its flaw, whose centre is the origin."""
+
+    is_half: bool  # whether the flaw is half an ellipse, and not a quarter
+    thickness: float  # how far a can run
+    edge: float  # how far c can run
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """The history at many points. `sizes` and the peak `K` have the shape (tips, points)."""
+
+    names: tuple[str, ...]
+    sizes: NDArray
+    K: NDArray
+    cycles: NDArray
+
+
+@dataclass(frozen=True, eq=False)
+class Locus:
+    """The way of the peak load's point across the Option 1 diagram, and where it leaves, if it does."""
+
+    curve: OptionOne
+    L_r: NDArray
+    K_r: NDArray
+    extension: Measure | None = None
+    size: Measure | None = None
+    life: Measure | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Growth(StudyResult):
+    """The result of `grow`, in SI. An extension or a size is that of the leading tip."""
+
+    case: Case
+    parameters: Values
+    engine: str = "fast"
+    steps: tuple[Any, ...]  # each a PlaneStep, or each a FlawStep
+    cycles: tuple[float | None, ...] | None  # at each step, if a law is given; None at an arrest
+    path_errors: tuple[float, ...]  # how far from the true path a tip may be, up to each step
+    ending: str  # "fracture", "collapse", "boundary", "arrest", "length" or "unsolved"
+    stop: str  # the same in words
+    extension: Measure  # at the last step
+    size: Measure
+    life: Measure | None  # the cycles to the last step; None without a law, or if the crack arrests
+    critical_extension: Measure | None  # where K reaches the toughness
+    critical_size: Measure | None
+    a: Measure | None  # the semi-axes of an elliptical flaw at the last step
+    c: Measure | None
+    handbook: "Growth | None" = None  # the same run of such a flaw on the handbook's K, if it has one
+    converged: bool
+    warnings: list[str]
+    notes: tuple[str, ...]
+    toughness: float | None
+    law: GrowthLaw | None
+    inputs: Mapping[str, str]  # the settings, in words
+    curves: Curves = field(repr=False)
+    locus: Locus | None = field(repr=False)
+    outline: PlaneOutline | FlawOutline = field(repr=False)
+
+    @property
+    def passed(self) -> bool:
+        return self.converged
+
+    def to_json(self) -> dict[str, Any]:
+        steps = [
+            step.to_json() | {"cycles": self.cycles and self.cycles[k], "path_error": self.path_errors[k]}
+            for k, step in enumerate(self.steps)
+        ]
+        content = stamped(
+            case=self.case.name,
+            parameters=self.parameters,
+            steps=steps,
+            cycles=self.cycles and self.cycles[-1],
+            stop=SI.restate(self.stop),
+            ending=self.ending,
+            **_measures_json(self, "life", "critical_extension", "critical_size", "extension", "size"),
+            path_error=self.path_errors[-1],
+            diagram=self.locus and _measures_json(self.locus, "extension", "size", "life"),
+            law=self.law and self.law.to_json(),
+            converged=self.converged,
+            warnings=[SI.restate(warning) for warning in self.warnings],
+            notes=[SI.restate(note) for note in self.notes],
+            engine=self.engine,
+        )
+        if self.a is not None:
+            content.update(
+                _measures_json(self, "a", "c"), handbook=self.handbook and self.handbook._brief_json()
+            )
+        return content
+
+    def _brief_json(self) -> dict[str, Any]:
+        measures = {"life": self.life, "a": self.a, "c": self.c}
+        values = {name: measure and measure.value for name, measure in measures.items()}
+        return values | {"ending": self.ending, "stop": SI.restate(self.stop)}
+
+
+def _measures_json(owner: Any, *names: str) -> dict[str, Any]:
+    measures = {name: getattr(owner, name) for name in names}
+    return {name: measure and asdict(measure) for name, measure in measures.items()}

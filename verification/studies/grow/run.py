@@ -1,0 +1,149 @@
+"""One run of growth, of any kind of crack: what ends it first, and the steps and curves up to there."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fem.measure import Measure
+from verification.cases.case import Posed
+from verification.studies.grow.collapse import CollapseCheck
+from verification.studies.grow.crack import Crack
+from verification.studies.grow.life import Prediction, solve_K_history
+from verification.studies.grow.result import Curves, FlawStep, Locus, PlaneStep
+from verification.studies.grow.settings import Settings, check_step_count
+
+CURVE_POINTS = 8  # between two solves
+
+
+class GrowthRun:
+    """It grows a crack as far as the settings ask. `ending` says what came first, and `end` where."""
+
+    def __init__(
+        self,
+        posed: Posed,
+        settings: Settings,
+        crack: Crack,
+        on_solve: Callable[[], None],
+        collapse: CollapseCheck | None = None,
+    ) -> None:
+        self.posed, self.settings, self.crack, self.collapse = posed, settings, crack, collapse
+        self._on_solve = on_solve
+        until, self._step = settings.until, settings.step
+        if not until:
+            self._step = self._step or float(crack.sizes(crack.start.growth).min()) / 5
+            until = settings.steps * self._step
+        if collapse and collapse.fails_at_start:
+            until = 0.0
+        self.K = solve_K_history(crack, settings.model, until, on_solve)
+        self.limit_loads = collapse.limit_loads(self.K) if collapse else None
+        self.ending, self.end = self._first_ending()
+
+    def _first_ending(self) -> tuple[str, Prediction]:
+        history, at_collapse = self.K.history, self._collapse_extension()
+        is_critical_at_start = history.ending == "fracture" and not history.end
+        if at_collapse is not None and not is_critical_at_start:
+            return "collapse", self.K.predict(at_collapse)
+        if history.ending:
+            return history.ending, self.K.prediction
+        ending = "boundary" if self.K.solves.obstacle else "unsolved"
+        if self._step and not self.settings.until:  # stop at the last whole step
+            return ending, self.K.predict(Measure(history.growth.max() // self._step * self._step, 0.0))
+        return ending, self.K.prediction
+
+    def _collapse_extension(self) -> Measure | None:
+        if not (self.collapse and self.limit_loads):
+            return None
+        L_max, extensions = self.collapse.curve.L_max, np.linspace(0, self.K.history.growth.max(), 50)
+        return self.limit_loads.first_failure(lambda L_r: L_max - L_r, lambda x, shift: 0 * x, extensions)
+
+    def reported_totals(self) -> list[float]:
+        """Return the total growth at each step that is reported."""
+        history = self.end.history
+        if not self._step:
+            return [*(total for total in self.K.totals if total < 0.999 * history.end), history.end]
+        check_step_count(history.growth.max(), self._step)
+        extensions = np.arange(0, history.growth.max() * (1 - 1e-9), self._step)
+        return [*map(history.total_at, extensions), history.end]
+
+    def step_at(self, total: float) -> PlaneStep | FlawStep:
+        self._on_solve()
+        K, growth = self.K.peak_at(total), self.K.history.growth_at(total)
+        return self.crack.step(self.K.samples, total, growth, K, self.K.peak_at(total, shift=1) - K)
+
+    def path_error(self, total: float) -> float:
+        """Return how far a tip may be from where it is reported: beside its path, or ahead of the others."""
+        history, lead = self.end.history, 0.0
+        if len(history.growth) > 1:
+            for bound in self.end.bounds:
+                reached = min(total, bound.end)
+                lead = max(lead, float(abs(bound.growth_at(reached) - history.growth_at(reached)).max()))
+        return self.K.path_error(total) + lead
+
+    def leading_tip(self, prediction: Prediction) -> int:
+        """Return the tip that breaks, or else the one that has grown most."""
+        history = prediction.history
+        if history.ending == "fracture" or not history.end:
+            return int(self.K.peak_at(history.end)[self.crack.driving_points].argmax())
+        return int(history.growth.argmax())
+
+    def extension_and_size(self, prediction: Prediction) -> tuple[Measure, Measure]:
+        """Return the extension and the crack size of the leading tip."""
+        k, growth, errors = self.leading_tip(prediction), prediction.history.growth, prediction.growth_errors
+        sizes = self.crack.sizes(growth)
+        size_error = (self.crack.sizes(growth + errors) - sizes)[k]
+        size = Measure(float((sizes + self.crack.size_offset)[k]), float(size_error))
+        return Measure(float(growth[k]), float(errors[k])), size
+
+    @cached_property
+    def life(self) -> Measure | None:
+        if not self.settings.law or self.ending == "arrest":
+            return None
+        life, crack, last = self.end.life, self.crack, self.K.samples[-1]
+        if self.ending == "boundary" and self.end is self.K.prediction:  # the bar covers the last ligament
+            sizes = crack.sizes(self.end.history.growth)
+            rates = self.settings.model.rates(last.K[:, crack.driving_points], sizes)
+            return Measure(life.value, life.error + float(1 / (rates / last.ligaments).max()))
+        return life
+
+    def locus(self) -> Locus | None:
+        """Return the way of the peak load's point across the Option 1 diagram, if both ratios are known."""
+        toughness = self.settings.model.toughness
+        if not (self.collapse and self.limit_loads and toughness):
+            return None
+
+        def K_r(extensions: NDArray, shift: int = 0) -> NDArray:
+            peaks = [self.K.peak_at(self.K.history.total_at(x), shift).max() for x in extensions]
+            return np.maximum(peaks, 0) / toughness
+
+        curve, last = self.collapse.curve, float(self.end.history.growth.max())
+        crossing = self.limit_loads.first_failure(curve, K_r, np.linspace(0, last * (1 + 1e-6), 50))
+        if crossing is None and self.ending in (
+            "fracture",
+            "collapse",
+        ):  # both lie on the curve or outside it
+            crossing = Measure(last, float(self.end.growth_errors.max()))
+        extensions = np.linspace(0, last, 100)
+        points = self.limit_loads.L_r(extensions), K_r(extensions)
+        if crossing is None:
+            return Locus(curve, *points)
+        there = self.K.predict(crossing)
+        return Locus(
+            curve, *points, *self.extension_and_size(there), there.life if self.settings.law else None
+        )
+
+    @cached_property
+    def curve_totals(self) -> NDArray:
+        """The total growth at each point of the curves."""
+        end = self.end.history.end
+        nodes = [*(total for total in self.K.totals if total < end), end]
+        indices = np.linspace(0, len(nodes) - 1, CURVE_POINTS * (len(nodes) - 1) + 1)
+        return np.interp(indices, range(len(nodes)), nodes)
+
+    def curves(self) -> Curves:
+        crack, history, totals = self.crack, self.end.history, self.curve_totals
+        sizes = [crack.sizes(history.growth_at(total)) + crack.size_offset for total in totals]
+        peaks = [self.K.peak_at(total)[crack.driving_points] for total in totals]
+        cycles = [history.cycles_at(total) for total in totals]
+        return Curves(crack.names, np.transpose(sizes), np.transpose(peaks), np.array(cycles))

@@ -1,0 +1,108 @@
+"""What a run of growth is asked for, in SI, and checked before anything is solved."""
+
+from dataclasses import dataclass
+from math import inf
+
+from analytic.fatigue import Walker
+from meshes.messages import Message, Quantity, joined
+from verification.cases.case import Posed
+from verification.inputs.ambiguity import ambiguous, other_reading
+from verification.inputs.errors import InputError
+from verification.inputs.units import INTENSITY, LENGTH, STRESS, split
+from verification.inputs.usage import LEAST_MODULUS
+from verification.studies.grow.blocks import read_block
+from verification.studies.grow.fatigue_model import FatigueModel, LoadBlock
+from verification.studies.grow.law_units import UnitContext
+from verification.studies.grow.laws import NEEDS_A_LAW, GrowthLaw, read_law
+from verification.studies.grow.options import QUANTITIES, GrowthOptions
+from verification.studies.load_scaling import load_indices
+
+DEFAULT_STEPS, MAX_STEPS = 10, 500
+STATIC_LAW = Walker(1e-11, 2)  # without a law, tips advance in proportion to G
+
+
+@dataclass(frozen=True)
+class Settings:
+    until: float | None  # infinite for failure
+    step: float | None
+    steps: int
+    law: GrowthLaw | None
+    model: FatigueModel
+    steady: frozenset[int]  # the indices of the case's loads that do not cycle
+    residual: float | None
+    sigma_ys: float | None
+    sigma_ts: float | None
+
+    def law_warnings(self, E: float) -> list[str]:
+        return self.law.check_plausibility(E) if self.law else []
+
+    def describe(self) -> dict[str, str]:
+        """Return the settings in words, by heading. One that is not given is empty."""
+
+        def text(value: float | None, unit: str, prefix: str = "") -> str:
+            return Message("{}{}", prefix, Quantity(value, unit)) if value else ""
+
+        strengths = text(self.sigma_ys, STRESS, "yield "), text(self.sigma_ts, STRESS, "tensile ")
+        return {
+            "Law": self.law.description if self.law else "None, so tips advance in proportion to G",
+            "Loading": self.model.block.description if self.law else "",
+            "Toughness": text(self.model.toughness, INTENSITY),
+            "Strength": joined(", ", filter(None, strengths)),
+            "Residual stress": text(self.residual, STRESS),
+            "Steady": ", ".join(f"load {k + 1}" for k in sorted(self.steady)),
+        }
+
+
+def read_settings(posed: Posed, options: GrowthOptions, context: UnitContext) -> Settings:
+    """Read the options and their tables, and refuse those that do not go together."""
+    v = {name: options.in_si(name) for name in QUANTITIES}
+    until, step, toughness = v["until"], v["step"], v["K_Ic"]
+    steps = DEFAULT_STEPS if options.steps is None else options.steps
+    if not 1 <= steps <= MAX_STEPS:
+        raise InputError(f"the number of steps must be from 1 to {MAX_STEPS}, not {steps}")
+    if until and options.steps is not None:
+        raise InputError("give --until or --steps, not both; --step sets where --until reports")
+    if until and step and until < inf:
+        check_step_count(until, step)
+    if until == inf and posed.case.model_error and not toughness:
+        raise InputError(f"{posed.case.name} has no boundary, so --until failure needs --toughness")
+    if v["sigma_ts"] and not 0 < (v["sigma_ys"] or 0) <= v["sigma_ts"]:
+        raise InputError("the tensile strength needs a yield strength that is no higher")
+
+    block, law = _read_loading(posed, options), read_law(options, context)
+    if law is None and options.has_any("load_ratio", "block", "steady", "residual"):
+        raise InputError(NEEDS_A_LAW)
+    if law and posed.values.get("E", inf) >= LEAST_MODULUS:  # a smaller modulus means a problem without units
+        _check_bare_intensities(options, law)
+    steady: frozenset[int] = frozenset()
+    if options.steady is not None:
+        if posed.is_solid:
+            raise InputError("in a solid, the only steady load is that of --residual")
+        steady = load_indices(options.steady, posed.problem.loads, "--steady")
+    model = FatigueModel(law.law if law else STATIC_LAW, block, toughness)
+    return Settings(until, step, steps, law, model, steady, v["residual"], v["sigma_ys"], v["sigma_ts"])
+
+
+def check_step_count(length: float, step: float) -> None:
+    if length > MAX_STEPS * step * (1 + 1e-9):
+        template = "a growth of {} takes more than {} steps of {}; lengthen --step, or leave it out"
+        raise InputError(Message(template, Quantity(length, LENGTH), MAX_STEPS, Quantity(step, LENGTH)))
+
+
+def _read_loading(posed: Posed, options: GrowthOptions) -> LoadBlock:
+    columns, sheets = options.columns_by_table(), options.sheets_by_table()
+    if options.block is None:
+        return LoadBlock.constant_amplitude(options.load_ratio or 0.0)
+    if options.load_ratio is not None:
+        raise InputError("a block has its own load ratios, so it takes no --load-ratio")
+    return read_block(options.block, posed, columns.get("block"), sheets.get("block"))
+
+
+def _check_bare_intensities(options: GrowthOptions, law: GrowthLaw) -> None:
+    """Refuse a bare number that may be in the law's unit of K, such as a toughness of 60 beside MPa√m."""
+    for name in filter(options.has_any, ("K_Ic", "threshold")):
+        flag = QUANTITIES[name].name
+        value, unit = split(flag, getattr(options, name))
+        other = None if unit else other_reading(flag, value, INTENSITY, [law.units.delta_K])
+        if other:
+            raise ambiguous(flag, value, INTENSITY, other)

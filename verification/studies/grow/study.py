@@ -1,0 +1,130 @@
+"""The study `grow`: a crack's path, K along it, its critical size and its fatigue life."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import fields, replace
+from itertools import count
+from typing import Any
+
+from analytic.errors import RangeError
+from meshes.messages import Message
+from verification.cases import AnyCase, find_case
+from verification.cases.case import Posed
+from verification.inputs.errors import InputError
+from verification.inputs.systems import System, system_named
+from verification.inputs.usage import usage_of
+from verification.studies.grow.collapse import CollapseCheck
+from verification.studies.grow.elliptical_flaw import HandbookFlaw, check_flaw, solved_flaw
+from verification.studies.grow.law_units import UnitContext
+from verification.studies.grow.options import QUANTITIES, GrowthOptions
+from verification.studies.grow.plane_crack import PlaneCrack
+from verification.studies.grow.result import Growth
+from verification.studies.grow.run import GrowthRun
+from verification.studies.grow.settings import Settings, read_settings
+from verification.studies.grow.summary import summarise
+from verification.studies.solve.study import check_engine
+
+USUAL_SOLVES = 30
+
+
+def grow(
+    case: AnyCase,
+    parameters: Mapping[str, Any] | None = None,
+    /,
+    *,
+    units: str | System | None = None,
+    tol: float | None = None,
+    engine: str | None = None,
+    progress: Callable[[int, int], None] | None = None,
+    **keywords: Any,
+) -> Growth:
+    """Grow a case's cracks, and find their path, the critical size and the fatigue life.
+
+    Growth is linear elastic. A value is a number in SI, or a string with its unit.
+
+    Args:
+        case: A catalogue name, the path of a case file, or a `Problem` with an outline.
+        parameters: The case's parameters. They may also be keywords, where `a_over_W` stands for `a/W`.
+        units: The units in which the result prints: "si", "mm" or "in".
+        tol: The largest error bar of each solve, relative to |K|: 1e-4 by default, and 5e-3 in a solid.
+        engine: The solver, "fast" or "scikit-fem".
+        progress: A function that is told the number of solves so far, and the number expected.
+
+    Keyword Args:
+        until (float | str): "failure", or the length by which the leading tip is to grow.
+        step (float | str): The growth between the reported steps; a fifth of the crack's size by default.
+        steps (int): Without `until`, the most steps to take; 10 by default.
+        paris_C (float | str): C of da/dN = C ΔK^m: a number in m/cycle for ΔK in MPa√m, or a string such as
+            "3.6e-10 in/cycle, ksi√in".
+        paris_m (float): The exponent m.
+        walker_gamma (float): γ of Walker's law, which divides ΔK by (1 − R)^(1 − γ).
+        nasgro (str | Mapping): The NASGRO constants p, q, alpha and s, and optionally Cth and Cth-.
+        rates (str | Path | list): A table of ΔK and da/dN in place of C and m: a file, or a list of rows.
+        threshold (float | str): The ΔK up to which a crack does not grow.
+        load_ratio (float): R, the least load over the case's load; 0 by default.
+        block (str | Path | list): A table of load levels, which repeats: cycles, max and min.
+        columns (str | Mapping): The columns of those tables, as in `{"range": 3}`.
+        sheet (str | int | Mapping): The sheet of a workbook.
+        steady (int | list): The numbers, from 1, of the case's loads that do not cycle.
+        residual (float | str): A uniform steady stress across the crack.
+        K_Ic (float | str): The toughness, to check fracture.
+        sigma_ys (float | str): The yield strength, to check collapse.
+        sigma_ts (float | str): The tensile strength. Collapse is then at the mean of the two.
+
+    Returns:
+        The growth, with its `ending`, `life`, `critical_size` and `steps`.
+
+    Raises:
+        InputError: If a name or a value cannot be used, or this kind of crack cannot be grown.
+
+    Example:
+        >>> plate = grow("inclined", beta=0, until="failure", K_Ic="30 MPa√m", paris_C=1e-11, paris_m=3)
+        >>> plate.ending, round(plate.life.value, -2), round(plate.critical_size.value, 4)
+        ('fracture', 147000.0, 0.0286)
+    """
+    option_names = {field.name for field in fields(GrowthOptions)} & set(keywords)
+    options = GrowthOptions(**{name: keywords.pop(name) for name in option_names})
+    shown_in = system_named(units) if isinstance(units, str) else units
+    case, given = find_case(case, shown_in), {**(parameters or {}), **keywords}
+    typed = {quantity.name: getattr(options, name) for name, quantity in QUANTITIES.items()}
+    usage = usage_of((*case.parameters, *QUANTITIES.values()), given | typed, case.units, shown_in)
+    posed = case.pose(given)
+    check_engine(engine, posed if posed.is_solid else None)
+    if "n" in posed.values:
+        raise InputError("grow is linear elastic; leave out n and law")
+    settings, solves = read_settings(posed, options, UnitContext(usage.beside, shown_in)), count(1)
+
+    def on_solve() -> None:
+        done = next(solves)
+        if progress:
+            progress(done, max(done + 1, USUAL_SOLVES))
+
+    if posed.is_solid:
+        check_flaw(posed, settings)
+        warnings = settings.law_warnings(posed.values["E"])
+        run = GrowthRun(posed, settings, solved_flaw(posed, settings, tol), on_solve)
+        growth = _with_handbook(summarise(run), posed, settings)
+    else:
+        crack = PlaneCrack(posed, settings, tol, engine or "fast")
+        warnings = [*settings.law_warnings(crack.E), *crack.warnings]
+        collapse = CollapseCheck(crack, settings) if settings.sigma_ys else None
+        growth = summarise(GrowthRun(posed, settings, crack, on_solve, collapse))
+    return replace(
+        growth,
+        engine=engine or "fast",
+        usage=replace(usage, units=shown_in or usage.units),
+        warnings=[*usage.doubts, *case.warnings, *warnings, *growth.warnings],
+    )
+
+
+def _with_handbook(growth: Growth, posed: Posed, settings: Settings) -> Growth:
+    """Add the same run of an elliptical flaw on the handbook's K, or a note on why there is none."""
+    if settings.residual and "sigma_b" not in posed.values:
+        note = "The handbook has no K for a residual stress in this body."
+    else:
+        try:
+            flaw = HandbookFlaw(posed, settings)
+            handbook = summarise(GrowthRun(posed, settings, flaw, on_solve=lambda: None))
+            return replace(growth, handbook=replace(handbook, notes=tuple(flaw.notes)))
+        except RangeError as error:
+            note = Message("The handbook has no answer: {}.", error)
+    return replace(growth, notes=(*growth.notes, note))

@@ -1,0 +1,150 @@
+"""The result of a run of growth, with its words: why it stopped, what it missed, and what to beware of."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from analytic.fatigue import RateTable, walker_range
+from fem.measure import Measure
+from meshes.messages import Message, Quantity
+from verification.inputs.units import INTENSITY, LENGTH
+from verification.studies.grow.result import FlawStep, Growth, PlaneStep
+from verification.studies.grow.run import GrowthRun
+
+FEW_BLOCKS = 20
+
+
+def summarise(run: GrowthRun) -> Growth:
+    """Solve the steps that are reported, and gather the result."""
+    history, settings, totals = run.end.history, run.settings, run.reported_totals()
+    steps = tuple(map(run.step_at, totals))
+    cycles: list[float | None] = [history.cycles_at(total) for total in totals]
+    if run.ending == "arrest" and len(cycles) > 1:
+        cycles[-1] = None
+    extension, size = run.extension_and_size(run.end)
+    critical_extension = critical_size = None
+    if run.K.history.ending == "fracture":
+        critical_extension, critical_size = run.extension_and_size(run.K.prediction)
+    locus = run.locus()  # before the misses, as its search may be one of them
+    misses = list(_missed_tolerances(run, steps))
+    sizes = zip(run.crack.sizes(history.growth).tolist(), run.end.growth_errors.tolist(), strict=True)
+    a, c = (Measure(*size) for size in sizes) if run.posed.is_solid else (None, None)
+    return Growth(
+        case=run.posed.case,
+        parameters=run.posed.values,
+        steps=steps,
+        cycles=tuple(cycles) if settings.law else None,
+        path_errors=tuple(map(run.path_error, totals)),
+        ending=run.ending,
+        stop=_reason_for_stop(run),
+        extension=extension,
+        size=size,
+        life=run.life,
+        critical_extension=critical_extension,
+        critical_size=critical_size,
+        a=a,
+        c=c,
+        converged=not misses,
+        warnings=[*_loading_warnings(run), *_first_step_warnings(steps), *misses],
+        notes=tuple(_notes(run)),
+        toughness=settings.model.toughness,
+        law=settings.law,
+        inputs=settings.describe(),
+        curves=run.curves(),
+        locus=locus,
+        outline=run.crack.outline(run.K.samples[-1], history.growth),
+    )
+
+
+def _reason_for_stop(run: GrowthRun) -> str:
+    history, crack, until = run.end.history, run.crack, run.settings.until
+    peaks, has_grown = run.K.peak_at(history.end), history.end > 0
+
+    def location(point: int) -> str:
+        return crack.location(run.K.samples[-1], point, history.growth)
+
+    leader = crack.driving_points[run.leading_tip(run.end)]
+    match run.ending:
+        case "fracture" if has_grown:
+            return Message("K reached the toughness {}", location(int(peaks.argmax())))
+        case "fracture":
+            K = Quantity(float(peaks.max()), INTENSITY)
+            return Message("the crack is already critical: its K of {} exceeds the toughness", K)
+        case "collapse" if has_grown:
+            return Message("the ligament collapses, with the tip {}", location(leader))
+        case "collapse":
+            return "the ligament already collapses under the peak load"
+        case "arrest" if has_grown:
+            return Message("the crack arrests {}", location(leader))
+        case "arrest" if (peaks <= crack.start.error.sum(axis=0)).all():
+            return "the load opens no tip"
+        case "arrest":
+            return "the crack is not growing: its ΔK is below the threshold"
+        case "boundary":
+            return Message(
+                "the crack reaches {}" if until else "the next step would reach {}", run.K.solves.obstacle
+            )
+        case "length" if until:
+            return Message("the leading tip has grown by {}", Quantity(until, LENGTH))
+        case "length":
+            return f"{run.settings.steps} steps were taken"
+    assert run.K.solves.failure
+    return run.K.solves.failure
+
+
+def _missed_tolerances(run: GrowthRun, steps: Sequence[PlaneStep | FlawStep]) -> Iterator[str]:
+    K = run.K
+    if not (all(step.converged for step in steps) and all(sample.converged for sample in K.samples)):
+        yield "a step missed its tolerance"
+    if K.step_error > K.step_tolerance:
+        error, aim = K.step_error, K.step_tolerance
+        yield f"the steps' length adds {error:.1e} to a relative error bar; the aim is {aim:g}"
+    if run.limit_loads and not run.limit_loads.converged:
+        yield "the search for collapse did not settle"
+    if run.ending == "unsolved":
+        yield "growth was cut short before the end that was asked for"
+    if run.end.is_marginal and run.crack.start.K[0].any():
+        yield "ΔK comes within its error bar of the threshold, so the crack may arrest or not; lower --tol"
+
+
+def _first_step_warnings(steps: Sequence[PlaneStep | FlawStep]) -> list[str]:
+    for number, step in enumerate(steps):
+        if step.warnings:
+            return [Message("step {}: {}", number, warning) for warning in step.warnings]
+    return []
+
+
+def _loading_warnings(run: GrowthRun) -> Iterator[str]:
+    model = run.settings.model
+    yield from model.block.notes
+    if run.settings.law:
+        yield from run.settings.law.notes
+    blocks = run.life.value / model.block.counts.sum() if run.life else 0
+    if len(model.block.counts) > 1 and 0 < blocks < FEW_BLOCKS:
+        yield f"the life is only {blocks:.3g} blocks, and the order of the levels can change it by one block"
+    if isinstance(model.law, RateTable):
+        table, Ks = model.law, (run.K.K_at(total)[:, run.crack.driving_points] for total in run.curve_totals)
+        ranges = np.array([walker_range(*model.extremes(K), table.gamma) for K in Ks])
+        used = ranges[ranges > table.threshold * (1 + 1e-3)]
+        beyond = used[(used < table.delta_K[0]) | (used > table.delta_K[-1])]
+        if beyond.size:
+            farthest = float(beyond[abs(np.log(beyond / np.median(table.delta_K))).argmax()])
+            yield Message(
+                "the table of da/dN is extrapolated, as far as ΔK = {}", Quantity(farthest, INTENSITY)
+            )
+
+
+def _notes(run: GrowthRun) -> Iterator[str]:
+    if run.settings.until == np.inf and run.end.history.end > 0:
+        if not run.settings.model.toughness:
+            yield "Fracture was not checked, as no toughness is given."
+        if run.posed.is_solid:
+            yield "Collapse was not checked, as a solid is solved only in linear elasticity."
+        elif not run.collapse:
+            yield "Collapse was not checked, as no yield strength is given."
+    if run.posed.hardening:
+        yield "Growth is linear elastic, so the file's hardening plays no part."
+    if run.collapse:
+        if run.collapse.first_limit is None:
+            yield "No load is primary, so the ligament does not collapse."
+        yield from run.collapse.solver.notes
