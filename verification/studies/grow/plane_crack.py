@@ -105,7 +105,7 @@ class PlaneCrack(Crack):
             self.size_offset = posed.values["a"] - self._initial  # its a may run from a load line
         meshed = [k for k, _ in self._images]
         self.names = tuple(f"tip {1 + meshed.index(k)}" for k in range(len(paths)))
-        material = self.problem.materials[0].at(paths[0].origin)
+        material = self.problem.materials[0].at(np.array([paths[0].origin.real, paths[0].origin.imag]))
         assert isinstance(material, Material)
         self.E = material.E
         self.warnings = list(loads_left_behind(self.problem, [path.origin for path in paths]))
