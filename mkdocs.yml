@@ -44,10 +44,12 @@ plugins:
             show_root_heading: true
             show_root_full_path: false
             show_source: false
+            line_length: 100
             show_bases: false
             show_labels: false
             separate_signature: true
             merge_init_into_class: true
+            members: false  # only those that a page names are promised to last
             members_order: source
             filters: ["!^_"]
             docstring_section_style: list

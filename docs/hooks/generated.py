@@ -1,11 +1,18 @@
-"""MkDocs hook that writes the reference's tables from the code, in place of `<!-- generated: NAME -->`."""
+"""MkDocs hook that writes the reference's tables from the code, in place of `<!-- generated: NAME -->`.
+
+`<!-- attributes of CLASS: NAME... -->` becomes a table of those attributes. A name that the class lacks stops
+the build.
+"""
 
 import inspect
 import re
 from collections.abc import Iterable, Sequence
+from functools import cache
 from itertools import groupby
+from pathlib import Path
 from typing import Any
 
+import griffe
 import typer.main
 
 from verification.cases import CATALOGUE
@@ -15,6 +22,8 @@ from verification.commands.app import app
 from verification.inputs.systems import SI
 
 MARKER = re.compile(r"<!-- generated: (.+?) -->")
+ATTRIBUTES = re.compile(r"<!-- attributes of (\S+): (.+?) -->")
+ROOT = Path(__file__).resolve().parents[2]
 COMMANDS = typer.main.get_command(app).commands
 
 
@@ -99,6 +108,35 @@ def case_file_keys() -> str:
     return "\n\n".join(blocks)
 
 
+@cache
+def source_tree() -> griffe.ModulesCollection:
+    loader = griffe.GriffeLoader(search_paths=[ROOT], docstring_parser="google")
+    for package in ("analytic", "meshes", "fem", "verification", "cracktip"):
+        loader.load(package, try_relative_path=False)
+    return loader.modules_collection
+
+
+def attributes(class_path: str, names: str) -> str:
+    """Describe each attribute by its own docstring, or else by the `Attributes:` of its class or a base."""
+    owner = source_tree()[class_path]
+    listed = {
+        attribute.name: attribute.description
+        for ancestor in (*owner.mro(), owner)
+        if ancestor.docstring
+        for section in ancestor.docstring.parsed
+        if section.kind is griffe.DocstringSectionKind.attributes
+        for attribute in section.value
+    }
+    rows = []
+    for name in names.split():
+        member = owner.all_members[name]
+        meaning = member.docstring.value.partition("\n\n")[0] if member.docstring else listed.get(name, "")
+        arguments = [parameter.name for parameter in member.parameters][1:] if member.is_function else None
+        usage = name if arguments is None else f"{name}({', '.join(arguments)})"
+        rows.append([f"`{usage}`", f"`{member.annotation}`", " ".join(meaning.split())])
+    return table(["Attribute", "Type", "Meaning"], rows)
+
+
 GENERATORS = {
     "shared options": shared_options,
     "commands": commands,
@@ -108,4 +146,5 @@ GENERATORS = {
 
 
 def on_page_markdown(markdown: str, **_: object) -> str:
+    markdown = ATTRIBUTES.sub(lambda marker: attributes(marker[1], marker[2]), markdown)
     return MARKER.sub(lambda marker: GENERATORS[marker[1]](), markdown)
