@@ -1,12 +1,12 @@
 """MkDocs hook that writes the reference's tables from the code, in place of `<!-- generated: NAME -->`.
 
-`<!-- attributes of CLASS: NAME... -->` becomes a table of those attributes. A name that the class lacks stops
-the build.
+`<!-- result CLASS: NAME... -->` becomes the docstring of that class and a table of those attributes. A name
+that the class lacks stops the build.
 """
 
 import inspect
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from itertools import groupby
 from pathlib import Path
@@ -14,6 +14,7 @@ from typing import Any
 
 import griffe
 import typer.main
+from mkdocs.exceptions import PluginError
 
 from verification.cases import CATALOGUE
 from verification.cases.case_file import schema
@@ -22,7 +23,7 @@ from verification.commands.app import app
 from verification.inputs.systems import SI
 
 MARKER = re.compile(r"<!-- generated: (.+?) -->")
-ATTRIBUTES = re.compile(r"<!-- attributes of (\S+): (.+?) -->")
+RESULT = re.compile(r"<!-- result (\w+): (.+?) -->")
 ROOT = Path(__file__).resolve().parents[2]
 COMMANDS = typer.main.get_command(app).commands
 
@@ -108,17 +109,34 @@ def case_file_keys() -> str:
     return "\n\n".join(blocks)
 
 
+def classes_in(module: griffe.Module) -> Iterator[griffe.Class]:
+    for member in module.members.values():
+        if member.is_alias:
+            continue
+        if member.is_module:
+            yield from classes_in(member)
+        elif member.is_class:
+            yield member
+
+
 @cache
-def source_tree() -> griffe.ModulesCollection:
+def source_classes() -> list[griffe.Class]:
     loader = griffe.GriffeLoader(search_paths=[ROOT], docstring_parser="google")
-    for package in ("analytic", "meshes", "fem", "verification", "cracktip"):
-        loader.load(package, try_relative_path=False)
-    return loader.modules_collection
+    packages = [loader.load(name, try_relative_path=False) for name in ("fem", "verification")]
+    return [defined for package in packages for defined in classes_in(package)]
 
 
-def attributes(class_path: str, names: str) -> str:
+def result(class_name: str, names: list[str]) -> str:
+    """Document a class that users get but never import, wherever it is defined."""
+    for owner in source_classes():
+        if owner.name == class_name and set(names) <= set(owner.all_members):
+            options = "{merge_init_into_class: false, show_docstring_attributes: false}"
+            return f"::: {owner.path}\n    options: {options}\n\n{attributes_table(owner, names)}"
+    raise PluginError(f"no class {class_name} has all of the attributes {', '.join(names)}")
+
+
+def attributes_table(owner: griffe.Class, names: list[str]) -> str:
     """Describe each attribute by its own docstring, or else by the `Attributes:` of its class or a base."""
-    owner = source_tree()[class_path]
     listed = {
         attribute.name: attribute.description
         for ancestor in (*owner.mro(), owner)
@@ -128,7 +146,7 @@ def attributes(class_path: str, names: str) -> str:
         for attribute in section.value
     }
     rows = []
-    for name in names.split():
+    for name in names:
         member = owner.all_members[name]
         meaning = member.docstring.value.partition("\n\n")[0] if member.docstring else listed.get(name, "")
         arguments = [parameter.name for parameter in member.parameters][1:] if member.is_function else None
@@ -146,5 +164,5 @@ GENERATORS = {
 
 
 def on_page_markdown(markdown: str, **_: object) -> str:
-    markdown = ATTRIBUTES.sub(lambda marker: attributes(marker[1], marker[2]), markdown)
+    markdown = RESULT.sub(lambda marker: result(marker[1], marker[2].split()), markdown)
     return MARKER.sub(lambda marker: GENERATORS[marker[1]](), markdown)
