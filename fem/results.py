@@ -122,7 +122,7 @@ class Result:
 
     @property
     def loads(self) -> dict[str, tuple[complex, float]]:
-        """Of each load on the part that is modelled: its force and its moment about (0, 0), per thickness."""
+        """Each load's force F_x + iF_y and moment about (0, 0), per thickness, on the modelled part."""
         if self.fronts:
             return {}
         part, loads = self.solution.parts[0], {}

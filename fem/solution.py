@@ -7,14 +7,13 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.assembly.load_vectors import Resultant, resultant_of_each_load
+from fem.assembly.load_vectors import Resultant, load_vectors, resultant_of_each_load
 from fem.boundary_conditions import Dirichlet
 from fem.elements.hierarchical import Rule
 from fem.elements.plane_space import TriangleSpace
 from fem.elements.space import Patch, Space
 from fem.model import Model
 from fem.physics.isotropic import lame_constants
-from fem.physics.torsion import TORSION
 from meshes.geometry.curves import as_complex
 
 AnySpace = TypeVar("AnySpace", bound=Space)
@@ -39,7 +38,7 @@ class Solution(Generic[AnySpace]):
     space: AnySpace
     displacements: NDArray  # (images, space.size, components), each mirrored back on to the mesh
     forces: NDArray  # the load vectors of the applied forces, with the same shape
-    # The force of the supports on the leading functions, (functions, components). A solid has none.
+    # The force of the supports on the leading functions, (functions, components), in a plane body.
     support_forces: NDArray | None = field(default=None, kw_only=True)
     engine: str = field(default="fast", kw_only=True)
     # For each image: the first image that has the same displacement but for a sign, and that sign.
@@ -89,12 +88,6 @@ class Solution(Generic[AnySpace]):
             )
             for part in self.model.parts
         )
-
-    def in_image(self, number: int) -> "Solution[AnySpace]":
-        """Return the solution of one mirror image, mirrored back on to the mesh."""
-        one = slice(number, number + 1)
-        model = self.model.in_images()[number]
-        return replace(self, model=model, displacements=self.displacements[one], forces=self.forces[one])
 
     @property
     def fixed_rule(self) -> Rule | None:
@@ -183,25 +176,51 @@ class Solution(Generic[AnySpace]):
         return vertices, np.outer(self.support_forces[vertices] @ direction, direction)
 
     def reactions(self) -> dict[str, NDArray]:
-        """Return the force of each support on a plane body, shape (components,). In torsion it is a torque.
+        """Return the force of each support on the body as it was described, shape (components,).
 
-        A vertex that two supports hold in the same direction counts for the first.
+        Along the hoop of an axisymmetric body it is a torque. A node that two supports hold in the same
+        direction counts for the first.
         """
-        forces: dict[str, NDArray] = {}
-        counted: dict[tuple, NDArray] = {}
-        for condition in self.model.dirichlet:
-            if not condition.owner:
-                continue
-            vertices, at_vertices = self.reaction(condition)
-            direction = tuple(condition.direction)
-            earlier = counted.get(direction, vertices[:0])
-            is_new = ~np.isin(vertices, earlier)
-            total = at_vertices[is_new].sum(axis=0)
-            if condition.direction[2] and TORSION in (self.model.physics, *self.model.physics.parts):
-                total[-1] = self._torque(condition, vertices[is_new])
-            forces[condition.owner] = forces.get(condition.owner, 0) + total
-            counted[direction] = np.union1d(earlier, vertices)
+        model, physics = self.model, self.model.physics
+        conditions = [condition for condition in model.dirichlet if condition.owner]
+        forces = {condition.owner: np.zeros(physics.components) for condition in conditions}
+        for force in model.load_case.point_forces:  # statics has made loads of a solid's point supports
+            if force.owner in forces:
+                forces[force.owner] += force.force
+        conditions = [condition for condition in conditions if condition.point is None]
+        if not conditions:
+            return forces
+
+        for image, residual in zip(model.images, self._residuals(), strict=True):
+            counted: dict[tuple, NDArray] = {}
+            for condition in conditions:
+                if model.mesh.dim == 2:
+                    nodes = condition.held_vertices(model.mesh)
+                else:
+                    nodes = self.space.facet_dofs(image.facets(model.mesh.facet_set(condition.facet_set)))
+                key, direction = tuple(condition.direction), condition.direction[physics.axes]
+                earlier = counted.get(key, nodes[:0])
+                counted[key], nodes = np.union1d(earlier, nodes), nodes[~np.isin(nodes, earlier)]
+                if condition.direction[2] and physics.is_axisymmetric:
+                    size = self._torque(condition, nodes)
+                else:
+                    size = (residual[nodes] @ image.vectors(direction)).sum()
+                forces[condition.owner] += size * direction
         return forces
+
+    def _residuals(self) -> NDArray:
+        """Return Ku − f of each image. A solid's is worked out only on demand, as it takes all the cells."""
+        if self.support_forces is not None:
+            return self.support_forces[None]
+        model, physics = self.model, self.model.physics
+        residuals = -np.add(*load_vectors(model, self.space, self.quadrature))
+        for patch in self.space.cell_patches(extra=int(model.is_graded)):
+            C, radius = model.moduli(patch.regions, patch.x), patch.x[..., 0]
+            for residual, u in zip(residuals, self.displacements, strict=True):
+                strain = physics.strain_from(None, patch.gradient(u[patch.dofs]), radius)
+                _, stress = physics.stress_tensor((C @ strain[..., None])[..., 0], radius)
+                patch.add_to(residual, patch.integrate_gradients(stress))
+        return residuals
 
     def _torque(self, condition: Dirichlet, vertices: NDArray) -> float:
         """Return the work of the reactions in a unit turn, to which the functions of curved edges add."""

@@ -101,10 +101,11 @@ def pinned(model: Model, anchor: int | None = None) -> Model:
 
     The translations are stopped at the vertex `anchor`, if there is one.
     """
-    unloaded_parts = tuple(not _is_loaded(part) for part in model.parts)
+    balances = [require_equilibrium(part) for part in model.parts]
+    unloaded_parts = tuple(not (state.loads.size or _has_other_loads(state.model)) for state in balances)
     if all(unloaded_parts):
         raise ModelError(NOTHING_LOADS)
-    pins = [pin for part in model.parts for pin in _pins(part, require_equilibrium(part).free, anchor)]
+    pins = [pin for state in balances for pin in _pins(state.model, state.free, anchor)]
     return replace(model, dirichlet=(*model.dirichlet, *pins), unloaded_parts=unloaded_parts)
 
 
@@ -113,9 +114,10 @@ def unpinned(model: Model) -> Model:
     return replace(model, dirichlet=tuple(c for c in model.dirichlet if c.owner or not c.is_pin))
 
 
-def _is_loaded(part: Model) -> bool:
+def _has_other_loads(part: Model) -> bool:
+    """Look for prescribed displacements, temperatures, and forces too narrow for the mesh to have shown."""
     values = map(part.prescribed_value, part.dirichlet)
-    if any(callable(value) or value for value in values) or resultant(part).size:
+    if any(callable(value) or value for value in values):
         return True
     mesh = part.mesh
     if part.thermal_strain(mesh.regions, mesh.points[mesh.triangles].mean(axis=1, keepdims=True)).any():

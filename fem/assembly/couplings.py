@@ -1,6 +1,6 @@
-"""Stretches of boundary that follow a reference point: rigidly, or in the mean.
+"""Parts of the boundary that follow a reference point: rigidly, or in the mean.
 
-A motion is (u_x, u_y, θ) of the reference point. The body is solved with each coupled stretch held, and the
+A motion is (u_x, u_y, θ) of the reference point. The body is solved with each coupled part fixed, and the
 few motions and forces that are still unknown follow from a small system of their own.
 """
 
@@ -73,9 +73,9 @@ def mean_traction(
 
 
 def motions_left(moved: NDArray, conditions: NDArray, values: NDArray) -> tuple[NDArray, NDArray] | None:
-    """A motion that meets the conditions, and those that may be added to it; None if there is none.
+    """Return a motion that meets the conditions and the motions that may be added to it, or None.
 
-    `moved` has the coupled displacements for a unit of each motion. Those that move nothing are left out.
+    `moved` has the coupled displacements for a unit of each motion. A motion that moves nothing is left out.
     """
     scale = np.array([1, 1, 1 / max(abs(moved[:, 2]).max(), 1e-300)])
     rows = np.vstack([conditions * scale, np.zeros((3, 3))])

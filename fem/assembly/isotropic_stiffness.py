@@ -21,12 +21,12 @@ SHEAR = VOLUMETRIC.swapaxes(1, 2) + VOLUMETRIC.swapaxes(2, 3)
 
 
 def similarity_classes(model: Model, space: TriangleSpace) -> tuple[NDArray, NDArray]:
-    """One triangle of each class, and each triangle's class.
+    """Return one triangle of each class of similar ones, and each triangle's class.
 
     In the plane, scaling a triangle leaves its stiffness as it is, so a tip's rings share their matrices.
     """
     if model.physics.is_axisymmetric or model.is_graded:
-        return (every := np.arange(len(model.mesh.triangles))), every
+        return np.arange(model.mesh.cell_count), np.arange(model.mesh.cell_count)
     a, b, c = model.mesh.z[model.mesh.triangles].T
     sides = np.column_stack([b - a, c - a]) / np.sqrt(abs(model.mesh.areas))[:, None]
     alone = np.where(space.is_curved, 1 + np.arange(len(a)), 0)
@@ -63,7 +63,7 @@ def _curved(space: TriangleSpace, cells: NDArray, C: NDArray) -> NDArray:
 
 
 def _metric(space: TriangleSpace, cells: NDArray) -> NDArray:
-    """Of straight triangles: what turns integrals in ξ_a and ξ_b into those in x_k and x_l."""
+    """Return what turns a straight triangle's integrals in ξ_a and ξ_b into those in x_k and x_l."""
     patch = space.patch(cells, triangle_rule(1, 1))
     inverse = patch.inverse_jacobian[:, 0]
     return np.einsum("e,eak,ebl->eklab", 2 * patch.weights[:, 0], inverse, inverse).reshape(-1, 4, 4)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -57,15 +57,12 @@ class TriangleSpace(Space):
         return np.hstack([self.mesh.edges[edges], on_edges])
 
     def edge_functions(self, t: NDArray) -> NDArray:
-        """The functions of `edge_dofs` at t, along a new last axis."""
-        return np.concatenate(
-            [1 - t[..., None], t[..., None], edge_polynomials.modes(t, self.order - 1)], axis=-1
-        )
+        """Return the functions of `edge_dofs` at t, along a new last axis."""
+        return _edge_functions(self.order, t)
 
     def edge_slopes(self, t: NDArray) -> NDArray:
-        """d/dt of `edge_functions`."""
-        one = np.ones_like(t)[..., None]
-        return np.concatenate([-one, one, edge_polynomials.mode_slopes(t, self.order - 1)], axis=-1)
+        """Return d/dt of `edge_functions`."""
+        return _edge_slopes(self.order, t)
 
     @cached_property
     def is_curved(self) -> NDArray:
@@ -77,7 +74,7 @@ class TriangleSpace(Space):
         return triangle_rule(self.order, self.order + extra)
 
     def local(self, field: NDArray, cells: NDArray) -> NDArray:
-        """A field's coefficients on these triangles less its value at their first vertex.
+        """Return a field's coefficients on these triangles, less its value at their first vertex.
 
         A tiny triangle's gradient would otherwise drown in the rounding error of that value.
         """
@@ -86,7 +83,7 @@ class TriangleSpace(Space):
         return coefficients
 
     def shapes(self, cells: NDArray) -> tuple[NDArray, NDArray]:
-        """Each triangle's first vertex, and the coefficients of the functions in its offset from that."""
+        """Return each triangle's first vertex, and the coefficients of its offset from that, as x + iy."""
         mesh = self.mesh
         corners = mesh.z[mesh.triangles[cells]]
         shape = corners - corners[:, :1]
@@ -132,7 +129,7 @@ class TriangleSpace(Space):
             cells,
             mesh.regions[cells],
             self.edge_dofs(edges),
-            Tabulation(t[None], weights, self.edge_functions(t).T, self.edge_slopes(t).T[None]),
+            _edge_tabulation(self.order, t.tobytes(), weights.tobytes()),
             as_real(z),
             abs(slope) * weights,
             np.empty((len(edges), 0, 2, 2)),
@@ -162,3 +159,21 @@ class TriangleSpace(Space):
         mesh = self.mesh
         beyond = dof - len(mesh.points)
         return mesh.points[dof if beyond < 0 else mesh.edges[beyond // (self.order - 1), 0]]
+
+
+def _edge_functions(order: int, t: NDArray) -> NDArray:
+    return np.concatenate([1 - t[..., None], t[..., None], edge_polynomials.modes(t, order - 1)], axis=-1)
+
+
+def _edge_slopes(order: int, t: NDArray) -> NDArray:
+    one = np.ones_like(t)[..., None]
+    return np.concatenate([-one, one, edge_polynomials.mode_slopes(t, order - 1)], axis=-1)
+
+
+@lru_cache(maxsize=8)
+def _edge_tabulation(order: int, points: bytes, weights: bytes) -> Tabulation:
+    """Most solves use the same few rules. Arrays cannot be keys of a cache, so these come as their bytes."""
+    t = np.frombuffer(points)
+    return Tabulation(
+        t[None], np.frombuffer(weights), _edge_functions(order, t).T, _edge_slopes(order, t).T[None]
+    )

@@ -18,7 +18,7 @@ def stiffness(u: Any, v: Any, w: Any) -> NDArray:
 
 
 def lame_constants(model: Model) -> tuple[NDArray, NDArray]:
-    """λ and μ of each triangle."""
+    """Return λ and μ of each triangle."""
     constants = []
     for material in model.problem.materials:
         assert isinstance(material, Material)

@@ -11,7 +11,7 @@ AXIS = "#axis"
 
 
 def with_axis(mesh: TriangleMesh) -> TriangleMesh:
-    """With the edge set AXIS, which may be empty."""
+    """Check a section, and add the edge set AXIS, which may be empty."""
     z, _ = mesh.along(mesh.boundary, np.linspace(0, 1, 33))
     if (least := z.ravel()[z.real.argmin()]).real < -_slack(mesh):
         raise ModelError(

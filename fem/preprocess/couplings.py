@@ -30,8 +30,8 @@ def coupling_conditions(
     mesh, about = places.mesh, complex(*coupling.about)
     edges, points = places.coupled(coupling.on, name)
     sets |= {f"#{name}": mesh.edges[edges]} if edges.size else {}
-    given = coupling.ux, coupling.uy, coupling.rotation
-    held = {k: value for k, value in enumerate(given) if value is not None}
+    prescribed = coupling.ux, coupling.uy, coupling.rotation
+    held = {k: value for k, value in enumerate(prescribed) if value is not None}
     if not coupling.rigid:
         for vertex in points:
             raise ModelError(
@@ -48,14 +48,14 @@ def coupling_conditions(
     vertices = np.union1d(mesh.edges[edges], points)
     z = np.r_[mesh.z[vertices], mesh.along(edges, np.array([0.5]))[0].ravel()]
     rows, values = _touching(mesh.with_facet_sets(sets), vertices, directions, about, others)
-    found = motions_left(
+    motions = motions_left(
         np.vstack([dot(direction, motion_fields(z, about)) for direction in directions]),
         np.vstack([np.eye(3)[list(held)], *rows]),
         np.concatenate([list(held.values()), *values]),
     )
-    if found is None:
+    if motions is None:
         raise ModelError(f"{name} is rigid, and cannot move as the supports that touch it prescribe")
-    motion, free = found
+    motion, free = motions
     conditions: dict[Dirichlet, Scalar] = {}
     for direction in directions:
         value = carried_along(direction, about, motion) if motion.any() else 0.0

@@ -51,7 +51,7 @@ def prepare_extruded(problem: Problem, sizes: EdgeLengths) -> Model:
     with suppress(ModelError):  # loads that do not balance in the section may do so in the solid
         plane = coarsened(pinned(plane), SIZING)
         geometry_error, notes = relative_departure(plane)
-    plane, singular = _ready(unpinned(plane))
+    plane, singular = _refine_section(unpinned(plane))
     mesh, frames = plane.mesh, tip_frames(plane)
     if thickness < THINNEST * (longest := mesh.chords(np.arange(len(mesh.edges))).length.max()):
         raise ModelError(
@@ -96,8 +96,11 @@ def prepare_extruded(problem: Problem, sizes: EdgeLengths) -> Model:
     )
 
 
-def _ready(plane: Model) -> tuple[Model, NDArray]:
-    """With narrow sectors at its singular vertices, no two of which are joined; and those vertices."""
+def _refine_section(plane: Model) -> tuple[Model, NDArray]:
+    """Refine a section for extrusion, and return it with its singular vertices.
+
+    Each of those gets narrow sectors, and no edge joins two of them.
+    """
     singular = np.flatnonzero(strengths(plane) >= STRONG)
     mesh = narrowed(plane.mesh, singular, WIDEST_SECTOR)
     # The displacement under a line of force is infinite, so its error fades only with the cells about it.
@@ -149,15 +152,15 @@ def _graded(
     layers = math.ceil(math.log(2 * first / thickness, CORNER_RATIO) - 0.2) + (order + 3) // 2
     levels = np.r_[0, thickness / 2 * CORNER_RATIO ** np.arange(layers)[::-1]]
     levels = levels if is_even else np.union1d(levels, thickness - levels)
-    levels = _finer(levels, sizes, thickness, is_even)
+    levels = _split_layers(levels, sizes, thickness, is_even)
     is_slow = any(frame.is_interface or frame.tip.curvature for frame in frames)
     innermost = min([max(8 * levels[1], thickness / 50), *(size for _, size in sizes)])
     depth = math.ceil(math.log(innermost / (DOMAIN_RATIO * spokes.max()), LAYER_RATIO))
     return graded(extruded(mesh, thickness, levels, singular), 0, max(depth, is_slow * (order - 1)))
 
 
-def _finer(levels: NDArray, sizes: EdgeLengths, thickness: float, is_even: bool) -> NDArray:
-    """Layers are halved until they are as thin as is wanted, or as their distance from where that is."""
+def _split_layers(levels: NDArray, sizes: EdgeLengths, thickness: float, is_even: bool) -> NDArray:
+    """Halve the layers until each is as thin as is wanted, or as its distance from where that is."""
     for point, size in sizes:
         z = min(point[2], thickness - point[2]) if is_even else point[2]
         while True:

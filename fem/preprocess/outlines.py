@@ -22,7 +22,7 @@ from meshes.plane.selection import corners, loops_of, names_in, spelling
 
 
 def redrawn(problem: Problem) -> Problem:
-    """The problem itself if there is nothing to change, or if it has been redrawn already."""
+    """Return the problem as it is meshed. It is the same object if there is nothing to change."""
     if not isinstance(problem.body, Geometry) or isinstance(problem.body, Redrawn):
         return problem
     items: list[Any] = [*problem.loads, *problem.supports]
@@ -61,7 +61,7 @@ def _is_place(item: Any, key: str) -> bool:
 
 
 def _on_its_loop(body: Geometry, item: Any) -> Any:
-    """With a path in place of a loop's name, which would not cover the flanks of a closed wedge."""
+    """Put a path in place of a loop's name, which would not cover the flanks of a closed wedge."""
     if (on := getattr(item, "on", None)) is None:
         return item
     loops, names = loops_of(body), set(map(spelling, names_in(on)))
@@ -78,7 +78,7 @@ def _touches(wedge: Wedge, item: Any) -> bool:
 
 
 def _beside(wedge: Wedge, item: Any) -> Any:
-    """A load or support once the wedge is closed. One that tells its flanks apart no longer can."""
+    """Move a load or support on to the closed wedge. It is refused if it tells the two flanks apart."""
     if _is_place(item, "at"):
         is_lost = wedge.holds(points_of([item.at], "a position"))[0] and not getattr(item, "paired", False)
         item = replace(item, at=wedge.closed(item.at))

@@ -22,7 +22,10 @@ SLACK = 1e-9  # of the thickness
 
 
 def section_of(problem: Problem, thickness: float) -> tuple[Problem, dict[str, int]]:
-    """And the free face, 0 at z = 0 or 1 at the thickness, of each load or support that is on one."""
+    """Return the section, and the free face of each load or support that is on one.
+
+    Face 0 is at z = 0, and face 1 at the thickness.
+    """
     on_caps: dict[str, int] = {}
 
     def flattened(item: Any, name: str) -> Any:
@@ -36,7 +39,7 @@ def section_of(problem: Problem, thickness: float) -> tuple[Problem, dict[str, i
         on_caps[name] = where
         return None
 
-    # Something that changes nothing stands in for those, so that the others keep their numbers.
+    # A harmless stand-in replaces what is on a free face, so that the others keep their numbers.
     loads = [flattened(load, f"load {k}") or BodyForce((0, 0)) for k, load in enumerate(problem.loads, 1)]
     supports = [flattened(support, f"support {k}") for k, support in enumerate(problem.supports, 1)]
     if others := list(filter(None, supports)):
@@ -50,7 +53,7 @@ def section_of(problem: Problem, thickness: float) -> tuple[Problem, dict[str, i
 
 
 def varying_along_z(item: Any) -> list[str]:
-    """The names of its fields that do."""
+    """Return the names of the fields of a load, support or material that are functions of z."""
     return [each.name for each in fields(item) if callable(f := getattr(item, each.name)) and takes_z(f)]
 
 
@@ -62,7 +65,7 @@ def _at_height(item: Any, z: float) -> Any:
 
 
 def _place(body: Any, on: Near | Level, thickness: float, name: str) -> Loop | int:
-    """A path in the plane, or a free face."""
+    """Return the path in the plane, or the number of the free face, that a selector means."""
     if isinstance(on, Level) and on.axis == "z":
         if min(abs(on.value), abs(on.value - thickness)) > SLACK * thickness:
             raise ModelError(

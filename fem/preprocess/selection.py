@@ -30,38 +30,38 @@ from meshes.plane.selection import (
 
 @dataclass(eq=False)
 class Places:
-    """Each method takes the name of the load or support that asks, such as "load 2"."""
+    """Looks up places on a plane mesh. `name` is that of the load or support that asks, such as "load 2"."""
 
     mesh: TriangleMesh
     body: Geometry | TriangleMesh
     uses: list[tuple[str, str]] = field(default_factory=list)  # a set's name, and who named it
     notes: list[str] = field(default_factory=list)
 
-    def boundary(self, stretch: BoundarySelector, name: str, is_load: bool = True) -> NDArray:
-        """Edges that make up all of a stretch."""
-        edges, points = self._on(stretch, name, is_load)
+    def boundary(self, selector: BoundarySelector, name: str, is_load: bool = True) -> NDArray:
+        """Return the boundary edges of a selector, which must cover all of it."""
+        edges, points = self._on(selector, name, is_load)
         if not edges.size:
-            raise ModelError(Message("{} is on {}, where the body has no boundary", name, describe(stretch)))
+            raise ModelError(Message("{} is on {}, where the body has no boundary", name, describe(selector)))
         for vertex in points:
             raise ModelError(
                 Message(
                     "{} is on {}, whose node {} is on none of the set's boundary edges",
                     name,
-                    describe(stretch),
+                    describe(selector),
                     position(self.mesh.z[vertex]),
                 )
             )
-        for each in names_in(stretch) if isinstance(self.body, TriangleMesh) else ():
-            own, kind = set_of(self.mesh, each, "edges")
-            for edge in np.setdiff1d(self.mesh.facet_set(own), edges) if kind == "edges" else ():
+        for each in names_in(selector) if isinstance(self.body, TriangleMesh) else ():
+            set_name, kind = set_of(self.mesh, each, "edges")
+            for edge in np.setdiff1d(self.mesh.facet_set(set_name), edges) if kind == "edges" else ():
                 middle = position(self.mesh.z[self.mesh.edges[edge]].mean())
                 raise ModelError(
-                    Message("{} is on {!r}, whose edge at {} is inside the body", name, own, middle)
+                    Message("{} is on {!r}, whose edge at {} is inside the body", name, set_name, middle)
                 )
         return edges
 
     def held(self, support: Support | Symmetry, name: str) -> tuple[NDArray, NDArray]:
-        """The edges that a support holds, and the single vertices."""
+        """Return the edges that a support holds, and the single vertices."""
         none = np.empty(0, dtype=int)
         if support.on is None:
             assert isinstance(support, Support) and support.at is not None
@@ -77,17 +77,17 @@ class Places:
             )
         return edges, points
 
-    def coupled(self, stretch: BoundarySelector, name: str) -> tuple[NDArray, NDArray]:
-        """The edges of a coupling, and the single vertices. A mesh's set may have edges inside the body."""
-        edges, points = self._on(stretch, name, is_load=False)
+    def coupled(self, selector: BoundarySelector, name: str) -> tuple[NDArray, NDArray]:
+        """Return a coupling's edges and single vertices. A mesh's set may have edges inside the body."""
+        edges, points = self._on(selector, name, is_load=False)
         if isinstance(self.body, TriangleMesh):
-            edges = np.union1d(edges, inner_edges_on(self.mesh, stretch))
+            edges = np.union1d(edges, inner_edges_on(self.mesh, selector))
             points = np.setdiff1d(points, self.mesh.edges[edges])
         if not (edges.size or points.size):
-            raise ModelError(Message("{} is on {}, where the body has no boundary", name, describe(stretch)))
+            raise ModelError(Message("{} is on {}, where the body has no boundary", name, describe(selector)))
         if self.mesh.crack_side[edges].any():
             raise ModelError(
-                Message("{} is on {}, and a crack's faces cannot be coupled", name, describe(stretch))
+                Message("{} is on {}, and a crack's faces cannot be coupled", name, describe(selector))
             )
         return edges, points
 
@@ -135,17 +135,17 @@ class Places:
             for vertex, sign in dict(zip(vertices.tolist(), signs, strict=True)).items()
         ]
 
-    def _on(self, stretch: BoundarySelector, name: str, is_load: bool) -> tuple[NDArray, NDArray]:
-        """The boundary edges of a stretch, and the vertices of its sets that are on none of them."""
-        mesh, names = self.mesh, names_in(stretch)
+    def _on(self, selector: BoundarySelector, name: str, is_load: bool) -> tuple[NDArray, NDArray]:
+        """Return the boundary edges of a selector, and the vertices of its sets that are on none of them."""
+        mesh, names = self.mesh, names_in(selector)
         if isinstance(self.body, Geometry) and names:
             parts = [_edges_named(mesh, self.body, each, name) for each in names]
             return np.unique(np.concatenate(parts)), np.empty(0, dtype=int)
         for each in names:
             self._enter(each, "edges", name, is_load)
-        edges = edges_on(mesh, stretch)
+        edges = edges_on(mesh, selector)
         if mesh.origin and not names:
-            for edge in edges_nearly_on(mesh, stretch):
+            for edge in edges_nearly_on(mesh, selector):
                 raise ModelError(
                     Message(
                         "{} is on a path that does not follow the mesh's edge at {} from node to "
@@ -154,21 +154,21 @@ class Places:
                         position(mesh.z[mesh.edges[edge]].mean()),
                     )
                 )
-            for z in runs_along(stretch, mesh.origin.loose, mesh.tolerance) if is_load else ():
+            for z in runs_along(selector, mesh.origin.loose, mesh.tolerance) if is_load else ():
                 raise ModelError(
                     Message("{} is on a loose part at {}, which is no part of the body", name, position(z))
                 )
-        return edges, off_the_edges(mesh, stretch, edges)
+        return edges, off_the_edges(mesh, selector, edges)
 
     def _enter(self, given: str, wanted: str, name: str, is_load: bool) -> None:
         """Note the use of a set. A load needs all of it on the body; a support, some."""
-        own, kind = set_of(self.mesh, given, wanted)
-        self.uses.append((own, name))
-        start = f"{name} is {'on' if wanted == 'edges' else 'at'} {own!r}, which"
-        if own == CRACK and len(self.mesh.facet_sets[CRACK]):
+        set_name, kind = set_of(self.mesh, given, wanted)
+        self.uses.append((set_name, name))
+        start = f"{name} is {'on' if wanted == 'edges' else 'at'} {set_name!r}, which"
+        if set_name == CRACK and len(self.mesh.facet_sets[CRACK]):
             return
         for each in self.mesh.origin.sets if self.mesh.origin else ():
-            if (each.name, each.kind) != (own, kind):
+            if (each.name, each.kind) != (set_name, kind):
                 continue
             fault = each.shortfall()
             if each.off_body == each.size:
@@ -184,18 +184,18 @@ class Places:
             self.notes += [f"{start} {fault}; it holds the rest"] if fault else []
 
 
-def inner_edges_on(mesh: TriangleMesh, stretch: BoundarySelector) -> NDArray:
-    """Those of named sets of edges that are not on the boundary."""
-    sets = (set_of(mesh, name, "edges") for name in names_in(stretch))
-    edges = [mesh.facet_set(own) for own, kind in sets if kind == "edges"]
+def inner_edges_on(mesh: TriangleMesh, selector: BoundarySelector) -> NDArray:
+    """Return the edges of a selector's named sets that are not on the boundary."""
+    sets = (set_of(mesh, name, "edges") for name in names_in(selector))
+    edges = [mesh.facet_set(set_name) for set_name, kind in sets if kind == "edges"]
     return np.setdiff1d(np.concatenate([np.empty(0, dtype=int), *edges]), mesh.boundary)
 
 
 def _edges_named(mesh: TriangleMesh, body: Geometry, given: str, name: str) -> NDArray:
-    own, loops = spelling(given), loops_of(body)
+    set_name, loops = spelling(given), loops_of(body)
     known = [CRACK, *loops]
-    if own not in known:
+    if set_name not in known:
         raise ModelError(f"{name} on = {given!r} is not a path, nor one of: {', '.join(known)}")
-    if own == CRACK:
+    if set_name == CRACK:
         return mesh.facet_set(CRACK)
-    return loop_edges(mesh, list(loops.values()))[known.index(own) - 1]
+    return loop_edges(mesh, list(loops.values()))[known.index(set_name) - 1]

@@ -76,34 +76,34 @@ def mirrors_tip(model: Model, tip: Tip) -> NDArray:
     in_plane, shear = model.parts[0], model.parts[-1]
     is_mirror = _slides(in_plane, tip)
     if model.has_mode_III and not shear.is_unloaded:
-        (is_held, varies), reverses = _held(shear), is_antisymmetric(shear, tip)
+        (is_held, varies), reverses = _prescribed_along_z(shear), is_antisymmetric(shear, tip)
         is_mirror = (is_mirror | (in_plane.is_unloaded and reverses)) & ~varies & (is_held == reverses)
     is_mirror[model.loaded_facets] = False
     return is_mirror
 
 
-def _held(shear: Model) -> NDArray:
-    """Whether each edge has u_z prescribed, and whether as a function."""
+def _prescribed_along_z(shear: Model) -> NDArray:
+    """Return two masks of the edges: those with u_z prescribed, and those with it as a function."""
     flags = np.zeros((2, len(shear.mesh.edges)), dtype=bool)
-    for restraint in (r for r in shear.dirichlet if r.facet_set):
+    for condition in (r for r in shear.dirichlet if r.facet_set):
         flags[
-            : 1 + callable(shear.prescribed_value(restraint)), shear.mesh.facet_set(restraint.facet_set or "")
+            : 1 + callable(shear.prescribed_value(condition)), shear.mesh.facet_set(condition.facet_set or "")
         ] = True
     return flags
 
 
 def is_antisymmetric(shear: Model, tip: Tip) -> bool:
     """Whether u_z is held ahead of a half model's tip."""
-    return bool(_held(shear)[0][(shear.mesh.edges == tip.vertex).any(axis=1)].any())
+    return bool(_prescribed_along_z(shear)[0][(shear.mesh.edges == tip.vertex).any(axis=1)].any())
 
 
 def _slides(model: Model, tip: Tip) -> NDArray:
     """Whether each edge is held as a line of symmetry along the crack is: evenly, and only across it."""
     across, otherwise = np.zeros((2, len(model.mesh.edges)), dtype=bool)
-    for restraint in model.dirichlet:
-        if restraint.facet_set is not None:
-            even = abs(dot(restraint.in_plane, tip.direction)) < 1e-5 and not callable(
-                model.prescribed_value(restraint)
+    for condition in model.dirichlet:
+        if condition.facet_set is not None:
+            even = abs(dot(condition.in_plane, tip.direction)) < 1e-5 and not callable(
+                model.prescribed_value(condition)
             )
-            (across if even else otherwise)[model.mesh.facet_set(restraint.facet_set)] = True
+            (across if even else otherwise)[model.mesh.facet_set(condition.facet_set)] = True
     return across & ~otherwise

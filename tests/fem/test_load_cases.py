@@ -113,6 +113,14 @@ def test_a_solid_factorises_each_parity_once_and_only_when_it_is_loaded(solid, m
     assert not once.systems
 
 
+def test_a_solids_reaction_is_that_of_statics(solid):
+    """The block has a volume of 108, and the force's mean is its value at the centre."""
+    weight = BodyForce(lambda x, y, z: (1 + x, 2 + 0 * x, -3 + y))
+    case = replace(solid.load_case, body_loads={"weight": weight})
+    reaction = solve_linear(solid.under(case), 3).reactions()["support 1"]
+    assert_allclose(reaction, -108 * np.array([1, 2, -3]), rtol=1e-6)
+
+
 @pytest.mark.parametrize("dim", [2, 3])
 def test_one_patch_integrates_by_parts_in_either_dimension(dim, solid):
     """The divergence theorem for a scalar space: ∫ f·∇φ = ∮ f·n φ for a constant f."""
