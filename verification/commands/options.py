@@ -29,25 +29,16 @@ Tolerance = Annotated[
         "FRACTION",
         "Refine until every error bar is below this fraction of |K|.",
         "1e-6; in a solid 1e-3; with n, 3e-3",
-        flag="--tol",
     ),
 ]
-Engine = Annotated[
-    str | None, option("fast|scikit-fem", "The solver of plane elastic cases.", "fast", flag="--engine")
-]
-Jobs = Annotated[int | None, option("N", "The number of processes.", "every core", flag="--jobs")]
-Scheduler = Annotated[
-    str | None, option("ADDRESS", "Run on the Dask cluster of this scheduler.", flag="--scheduler")
-]
-Csv = Annotated[
-    Path | None, option("FILE", "Write every result as CSV: in SI, or else in --units.", flag="--csv")
-]
+Engine = Annotated[str | None, option("fast|scikit-fem", "The solver of plane elastic cases.", "fast")]
+Jobs = Annotated[int | None, option("N", "The number of processes.", "every core")]
+Scheduler = Annotated[str | None, option("ADDRESS", "Run on the Dask cluster of this scheduler.")]
+Csv = Annotated[Path | None, option("FILE", "Write every result as CSV: in SI, or else in --units.")]
 Units = Annotated[
     str | None,
-    option(
-        "si|mm|in", "The units to show results in, and those of an Abaqus deck.", "as typed", flag="--units"
-    ),
+    option("si|mm|in", "The units to show results in, and those of an Abaqus deck.", "as typed"),
 ]
-Plot = Annotated[Path | None, option("FILE", "Draw the result, as .png, .jpg, .svg or .pdf.", flag="--plot")]
-Report = Annotated[Path | None, option("FILE.html", "Write a report, as one HTML file.", flag="--report")]
+Plot = Annotated[Path | None, option("FILE", "Draw the result, as .png, .jpg, .svg or .pdf.")]
+Report = Annotated[Path | None, option("FILE.html", "Write a report, as one HTML file.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object, in SI, in place of the text.")]

@@ -44,7 +44,7 @@ def test_the_evidence_equals_an_independent_solvers(found):
 
 
 def erratum(printed, corrected, error=0.0):
-    return Erratum("", "", "", (Evidence("q", printed, corrected, Measure(1, error), "", 0.01),))
+    return Erratum("", "", "", (Evidence("q", printed, corrected, Measure(1, error), 0.01),))
 
 
 def test_an_entry_needs_a_wrong_print_a_right_correction_and_a_narrow_error_bar():

@@ -12,7 +12,7 @@ import pytest
 from parts import FLAW, SOLID, part, through
 from strips import save
 
-from verification import solve
+from verification import InputError, solve
 from verification.commands.progress import stage_bar
 from verification.inputs.systems import MILLIMETRES
 from verification.views.documents.parts import sketch
@@ -67,6 +67,15 @@ def test_a_through_crack_stands_beside_the_plane_answers(half_model):
     K, J = ({line.get_label() for line in axes.lines} for axes in half_model.figure().axes[:2])
     assert {"plane strain", "plane stress"} <= K & J and "its mean" in J
     assert as_page(document(half_model), True, "").count("<img") == 5
+
+
+def test_plane_and_solid_answers_have_the_same_attributes(surface):
+    plane = solve("sent", tol=0.1)
+    assert (plane.fronts, plane.plane_answers, plane.limit_load_factor) == ((), {}, None)
+    assert (surface.tips, surface.plane_answers, surface.reactions) == ((), {}, {})
+    for name in ("basis", "u"):
+        with pytest.raises(InputError, match="this one is a solid"):
+            getattr(surface, name)
 
 
 def test_a_front_with_no_point_has_its_mean(surface):

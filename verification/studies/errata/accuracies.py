@@ -3,7 +3,7 @@
 from analytic.specimens import SPECIMENS
 from verification.cases import CATALOGUE
 from verification.inputs.units import INTENSITY
-from verification.studies.errata.erratum import FINITE_ELEMENTS, TOLERANCE, Erratum, Evidence
+from verification.studies.errata.erratum import TOLERANCE, Erratum, Evidence
 from verification.studies.solve.study import solve
 from verification.studies.verify.study import SURVEY_TOLERANCE, compare
 
@@ -23,9 +23,7 @@ def plane_accuracy(name: str) -> Erratum:
         _claim(name, rows[0].accuracy),
         f"{summary}. The model: {case.model}",
         tuple(
-            Evidence(
-                f"{row.quantity} at {row.label}", row.reference, None, row.fe, FINITE_ELEMENTS, row.accuracy
-            )
+            Evidence(f"{row.quantity} at {row.label}", row.reference, None, row.fe, row.accuracy)
             for row in missed
         ),
     )
@@ -43,12 +41,16 @@ def flaw_accuracy(name: str) -> Erratum:
         f"by that measure K is {'; '.join(misses)}",
         tuple(
             Evidence(
-                f"{row.name}, {row.label}", row.reference, None, row.fe, FINITE_ELEMENTS,
-                row.accuracy * row.scale / abs(row.fe.value), INTENSITY,
+                f"{row.name}, {row.label}",
+                row.reference,
+                None,
+                row.fe,
+                row.accuracy * row.scale / abs(row.fe.value),
+                INTENSITY,
             )
             for row in rows
         ),
-    )  # fmt: skip
+    )
 
 
 def _claim(name: str, accuracy: float) -> str:

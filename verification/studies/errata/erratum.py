@@ -9,7 +9,6 @@ from verification.studies.solve.study import solve
 from verification.studies.verify.study import verdict
 
 Status = Literal["confirmed", "not confirmed", "undecided"]
-FINITE_ELEMENTS = "finite elements"
 TOLERANCE = 1e-5  # the smallest discrepancy on trial is ten times this
 
 
@@ -21,9 +20,9 @@ class Evidence:
     printed: float
     corrected: float | None  # None where the computed value is the correction
     computed: Measure
-    by: str
     allowed: float | None  # the deviation that a right value may have; None if this is a hint and no proof
     unit: str = ""
+    by: str = "finite elements"
 
     def deviation(self, value: float) -> float:
         return value / self.computed.value - 1

@@ -12,7 +12,7 @@ from analytic.hardening import RambergOsgood
 from analytic.specimens import BROWN, CCT_FORMS, SPECIMENS, ranked_fracture_loads, shape_factor
 from fem.measure import Measure
 from verification.inputs.units import FORCE, INTENSITY, LENGTH
-from verification.studies.errata.erratum import FINITE_ELEMENTS, Erratum, Evidence, exact, solve_precisely
+from verification.studies.errata.erratum import Erratum, Evidence, exact, solve_precisely
 from verification.studies.solve.answer import tip_measures
 
 EXACT = 1e-4  # what an exact formula may differ by from a solve
@@ -41,10 +41,11 @@ def dent_formula() -> Erratum:
                 printed,
                 float(shape_factor("dent", x)),
                 _solved_f("dent", x),
-                FINITE_ELEMENTS,
                 FITTED,
             ),
-            Evidence("bracket at x = 1", bracket(1), right_bracket, exact(2 / pi), "a lone ligament", FITTED),
+            Evidence(
+                "bracket at x = 1", bracket(1), right_bracket, exact(2 / pi), FITTED, by="a lone ligament"
+            ),
         ),
     )
 
@@ -58,11 +59,7 @@ def weakest_specimen() -> Erratum:
         "The weakest of the five specimens (W = 50.8 mm, B = 25.4 mm, a/W = 0.5, K_Ic = 35 MPa√m)",
         "sent has the lowest failure load",
         "senb has",
-        (
-            Evidence(
-                "lowest of five loads", loads["sent"], loads["senb"], lowest, FINITE_ELEMENTS, FITTED, FORCE
-            ),
-        ),
+        (Evidence("lowest of five loads", loads["sent"], loads["senb"], lowest, FITTED, FORCE),),
     )
 
 
@@ -80,8 +77,8 @@ def inclined_crack() -> Erratum:
         "K_II ∝ sin(β/2)/2, and a_ini with σ₁ and σ₂ exchanged",
         "K_II ∝ sin(2β)/2, and a_ini = E′G_c/(π(σ₁²cos²β + σ₂²sin²β))",
         (
-            Evidence("K_II", printed_K, right_K, tip["K_II"], FINITE_ELEMENTS, EXACT, INTENSITY),
-            Evidence("a_ini", printed_a, right_a, G_c * a / tip["J"], FINITE_ELEMENTS, EXACT, LENGTH),
+            Evidence("K_II", printed_K, right_K, tip["K_II"], EXACT, INTENSITY),
+            Evidence("a_ini", printed_a, right_a, G_c * a / tip["J"], EXACT, LENGTH),
         ),
     )
 
@@ -95,9 +92,7 @@ def weight_function_answers() -> Erratum:
         tips = solve_precisely("pressurised", a=length / 2, p0=p0, decay=decay).tips
         for side, wrong, K, tip in zip(("left", "right"), answers, right, tips, strict=True):
             name = f"K, {side} tip, 2a = {1e3 * length:g} mm"
-            evidence.append(
-                Evidence(name, wrong, float(K), tip_measures(tip)["K_I"], FINITE_ELEMENTS, EXACT, INTENSITY)
-            )
+            evidence.append(Evidence(name, wrong, float(K), tip_measures(tip)["K_I"], EXACT, INTENSITY))
     return Erratum(
         "A crack under the face pressure 300 MPa · exp(−x/25 mm)",
         "31.1/12.3, 30.1/11.9 and 24.2/9.6 MPa√m",
@@ -114,7 +109,7 @@ def panel_load() -> Erratum:
         "A panel 500 mm wide and 4 mm thick, with 2a = 100 mm and K_Ic = 70 MPa√m",
         "it fractures at 172.2 kN",
         "172.2 is the stress in MPa; the load is that times the section",
-        (Evidence("fracture load", 172.2e3, right, load, FINITE_ELEMENTS, FITTED, FORCE),),
+        (Evidence("fracture load", 172.2e3, right, load, FITTED, FORCE),),
     )
 
 
@@ -134,8 +129,8 @@ def kolosov_constant() -> Erratum:
                 (3 - nu) / (1 + nu),
                 kolosov(nu, "strain"),
                 kappa,
-                by,
                 10 * EXACT,
+                by=by,
             ),
         ),
     )
@@ -149,7 +144,7 @@ def irwin_radius() -> Erratum:
         "The radius in Irwin's CTOD (K = 50 MPa√m, σ_ys = 350 MPa)",
         "r_y = (K/σ_ys)²/π",
         "r_y = (K/σ_ys)²/2π; the other is the whole zone",
-        (Evidence("r_y", printed, right, radius, "where the tip field reaches σ_ys", EXACT, LENGTH),),
+        (Evidence("r_y", printed, right, radius, EXACT, LENGTH, "where the tip field reaches σ_ys"),),
     )
 
 
@@ -158,7 +153,7 @@ def brown_range() -> Erratum:
         F = solve_precisely("cct", a_over_W=2 * x).normalised["F"]
         unguarded = float(BROWN.expression(np.asarray(x)))
         right = unguarded if BROWN.range.contains(x) else None
-        return Evidence(f"K/σ√(πa) at a/W = {x:g}", unguarded, right, F, FINITE_ELEMENTS, FITTED)
+        return Evidence(f"K/σ√(πa) at a/W = {x:g}", unguarded, right, F, FITTED)
 
     return Erratum(
         "The range of Brown's centre-crack formula, with W the full width",
@@ -180,5 +175,5 @@ def uncracked_stretch() -> Erratum:
         "The stretch Δ_nc of an edge-cracked panel without its crack (6 m × 1 m × 25 mm, 1 MN, n = 1)",
         "σ = P/2BW",
         "σ = P/BW",
-        (Evidence("Δ_nc", printed, right, stretch, by, 10 * EXACT, LENGTH),),
+        (Evidence("Δ_nc", printed, right, stretch, 10 * EXACT, LENGTH, by),),
     )

@@ -7,7 +7,7 @@ from analytic.epri import PanelEstimate
 from analytic.hardening import RambergOsgood
 from analytic.tables import printed_table, recomputed_table
 from fem.measure import Measure
-from verification.studies.errata.erratum import FINITE_ELEMENTS, Erratum, Evidence, solve_precisely
+from verification.studies.errata.erratum import Erratum, Evidence, solve_precisely
 from verification.studies.tables.study import Cell, solve_cell
 
 E = 210e9
@@ -38,7 +38,7 @@ def sent_h1() -> Erratum:
         "The cell h1(a/W = 0.375, n = 1) of the sent table",
         f"{panel.h('h1'):g}",
         f"{h1.value:.3g}; the 2.81 that is printed elsewhere is the nearer",
-        (Evidence("h1", panel.h("h1"), 2.81, h1, FINITE_ELEMENTS, TABLE_ACCURACY),),
+        (Evidence("h1", panel.h("h1"), 2.81, h1, TABLE_ACCURACY),),
     )
 
 
@@ -49,9 +49,7 @@ def sent_h3() -> Erratum:
         whole = solve_precisely("sent", W=1, B=1, L=L, a=x, E=E, plane="stress").displacements["compliance"]
         computed, printed = whole - L / E, float(panel.plastic_crack_displacement(1))
         h3 = computed * (panel.h("h3") / printed)
-        evidence.append(
-            Evidence(f"h3 at a/W = {x:g}", panel.h("h3"), None, h3, FINITE_ELEMENTS, TABLE_ACCURACY)
-        )
+        evidence.append(Evidence(f"h3 at a/W = {x:g}", panel.h("h3"), None, h3, TABLE_ACCURACY))
         surplus.append((printed - computed.value) * E)
     return Erratum(
         "The column n = 1 of h3 in the sent table",
@@ -71,8 +69,8 @@ def suspect_cells() -> Erratum:
         others = table.axes["n"][table.axes["n"] != n]
         offsets = np.log(table(function, *point, others) / recomputed_table(name)(function, *point, others))
         in_line = computed * float(np.exp(PchipInterpolator(others, offsets)(n)))
-        by_its_row = Evidence("  as its row would print it", printed, None, in_line, SCALED, OUT_OF_LINE)
-        evidence += [Evidence(label, printed, None, computed, FINITE_ELEMENTS, TABLE_ACCURACY), by_its_row]
+        by_its_row = Evidence("  as its row would print it", printed, None, in_line, OUT_OF_LINE, by=SCALED)
+        evidence += [Evidence(label, printed, None, computed, TABLE_ACCURACY), by_its_row]
         is_misprint = by_its_row.judge(printed) == "outside"
         fault = f"a misprint for about {in_line.value:.2g}" if is_misprint else "no misprint"
         verdicts.append(f"{label} is {fault}, and should be {computed.value:.3g}")
@@ -90,9 +88,7 @@ def plastic_h1() -> Erratum:
         printed, case = printed_table(name), name.partition("_")[0]
         label = f"{case} h1({', '.join(f'{x:g}' for x in point)}, n = {n})"
         computed = _solved_cell(name, point, n)["h1"]
-        evidence.append(
-            Evidence(label, float(printed("h1", *point, n)), None, computed, FINITE_ELEMENTS, TABLE_ACCURACY)
-        )
+        evidence.append(Evidence(label, float(printed("h1", *point, n)), None, computed, TABLE_ACCURACY))
         recomputed = recomputed_table(name)("h1", *np.meshgrid(*printed.axes.values(), indexing="ij"))
         factors.append(f"{np.nanmax(recomputed / printed.values['h1']):.1f} ({case})")
     return Erratum(

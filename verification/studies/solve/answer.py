@@ -105,19 +105,19 @@ class Answer(StudyResult):
         In a solid it is the whole force on the body as described. Otherwise it acts on the part that is
         modelled: per unit thickness, or round the whole ring.
         """
-        resultants = {name: dict(zip("xyz", xyz, strict=True)) for name, xyz in self.result.forces.items()}
         if self.fronts:
-            return resultants
+            return {name: dict(zip("xyz", force, strict=True)) for name, force in self.result.forces.items()}
+        in_plane, out_of_plane, resultants = self.result.loads, self.result.loads_z, {}
         for k, load in enumerate(self.posed.problem.loads, 1):
             if isinstance(load, Temperature):
                 continue
             name = f"load {k}"
-            force, moment = self.result.loads.get(name, (0j, 0.0))
+            force, moment = in_plane.get(name, (0j, 0.0))
             resultants[name] = {"x": force.real, "y": force.imag}
             if not self.is_axisymmetric:
                 resultants[name]["moment"] = moment
             if self._out_of_plane_key:
-                resultants[name][self._out_of_plane_key] = self.result.loads_z.get(name, 0.0)
+                resultants[name][self._out_of_plane_key] = out_of_plane.get(name, 0.0)
         return resultants
 
     @property
@@ -133,7 +133,7 @@ class Answer(StudyResult):
                     reactions[name][self._out_of_plane_key] = out_of_plane.get(name, zero)
         return reactions
 
-    @property
+    @cached_property
     def _out_of_plane_key(self) -> str | None:
         """The name of the third component of loads and reactions, if anything acts out of the plane."""
         if not (self.result.loads_z or self.result.reactions_z):

@@ -31,7 +31,8 @@ def chart(axes: Axes, x: str, y: str, title: str = "", below: bool = False) -> N
 def tidy_ticks(axes: Axes) -> None:
     """Use a power of ten where ticks would have long rows of zeros."""
     for axis in (axes.xaxis, axes.yaxis):
-        if hasattr(formatter := axis.get_major_formatter(), "set_powerlimits"):
+        formatter = axis.get_major_formatter()
+        if hasattr(formatter, "set_powerlimits"):
             formatter.set_powerlimits((-3, 4))
             formatter.set_useMathText(True)
 

@@ -47,7 +47,8 @@ def draw_front_errors(study: Study, cost: str, axes: Axes) -> None:
 
 def _finish(axes: Axes, study: Study, cost: str) -> None:
     """Shade the reference's error bar, below which errors mean nothing, and label the axes."""
-    if (bottom := axes.get_ylim()[0]) < (floor := study.reference.error / study.scale):
+    bottom, floor = axes.get_ylim()[0], study.reference.error / study.scale
+    if bottom < floor:
         axes.axhspan(bottom, floor, color=GREY, alpha=0.2, linewidth=0, label="reference's error bar")
         axes.set_ylim(bottom=bottom)
     axes.xaxis.set_minor_formatter("")

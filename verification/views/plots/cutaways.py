@@ -82,10 +82,8 @@ def draw_cutaway(scene: Scene, front: Front, units: System, axes: Axes) -> None:
     if isinstance(curve, Ellipse):
         line = (_front_line(front) - curve.centre) @ curve.axes.T
         quadrants = [np.array([p, 1, q]) for q in (1, -1) for p in (1, -1)]
-        signs = max(
-            quadrants,
-            key=lambda signs: round(((line * signs)[:, ::2] > -CUT_OFFSET * size).all(axis=1).mean(), 1),
-        )
+        shares = [((line * signs)[:, ::2] > -CUT_OFFSET * size).all(axis=1).mean() for signs in quadrants]
+        signs = quadrants[np.round(shares, 1).argmax()]  # the quadrant that holds the most of the front
         origin, box_axes = curve.centre, curve.axes * signs[:, None]
         high = np.array(
             [curve.c + 0.9 * size, max(1.1 * size, 0.35 * max(curve.c, curve.a)), curve.a + 0.9 * size]

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from io import BytesIO
 from math import ceil
 from pathlib import Path
-from typing import IO
 
 from matplotlib.figure import Figure
 
@@ -21,8 +20,7 @@ class NotebookFigure(Figure):
     """A figure that a notebook shows even if pyplot has never been imported there."""
 
     def _repr_png_(self) -> bytes:
-        render(self, buffer := BytesIO(), "png")
-        return buffer.getvalue()
+        return as_bytes(self, "png")
 
 
 def as_figure(pictures: Sequence[Picture], title: str = "") -> Figure:
@@ -41,12 +39,14 @@ def as_figure(pictures: Sequence[Picture], title: str = "") -> Figure:
     return figure
 
 
-def render(figure: Figure, target: Path | IO[bytes], kind: str) -> None:
+def as_bytes(figure: Figure, file_format: str) -> bytes:
+    buffer = BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")  # a title in a script that the font lacks
-        figure.savefig(target, format=kind, dpi=DPI)
+        figure.savefig(buffer, format=file_format, dpi=DPI)
+    return buffer.getvalue()
 
 
 def save(figure: Figure, path: Path) -> None:
     with replacing(path) as scratch:
-        render(figure, scratch, path.suffix[1:].lower())
+        scratch.write_bytes(as_bytes(figure, path.suffix[1:].lower()))

@@ -4,7 +4,6 @@ All text is escaped.
 """
 
 import base64
-import io
 import platform
 from datetime import UTC, datetime
 from functools import cache
@@ -45,10 +44,9 @@ def versions() -> dict[str, str]:
 
 def _embedded(picture: Picture) -> str:
     """Return a picture as the data URL of an SVG image."""
-    from verification.views.renderers.figures import as_figure, render
+    from verification.views.renderers.figures import as_bytes, as_figure
 
-    render(as_figure([picture]), buffer := io.BytesIO(), "svg")
-    return "data:image/svg+xml;base64," + base64.b64encode(buffer.getvalue()).decode()
+    return "data:image/svg+xml;base64," + base64.b64encode(as_bytes(as_figure([picture]), "svg")).decode()
 
 
 @cache

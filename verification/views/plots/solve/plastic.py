@@ -88,6 +88,7 @@ def draw_J_against_load(answer: Answer, tip: TipResult, units: System, axes: Axe
                 continue  # the table does not reach this body
             loads = np.copysign(fractions * top, load) * x_factor
             axes.plot(loads, estimate * y_factor, style, color=colour, label=f"EPRI estimate, {table} table")
-    if (limit := answer.limit_load_factor) and limit.value < 1.5:
+    limit = answer.limit_load_factor
+    if limit and limit < 1.5:
         axes.axvline(limit.value * load * x_factor, color=GREY, linestyle=":", label="limit load")
     chart(axes, x_label, y_label, "J against load")
