@@ -9,12 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from verification.inputs.ambiguity import (
-    LEAST_MODULUS,  # noqa: F401
-    ambiguous,
-    missing_unit_warning,
-    other_reading,
-)
+from verification.inputs.ambiguity import ambiguous, missing_unit_warning, other_reading
 from verification.inputs.errors import InputError
 from verification.inputs.parameters import Parameter, Values, find_parameter, resolve
 from verification.inputs.systems import INCHES, MILLIMETRES, SI, System

@@ -10,11 +10,11 @@ import numpy as np
 
 from analytic.fatigue import EXPONENT, MPA_ROOT_M, Law, Nasgro, RateTable, Walker
 from meshes.messages import Message, Quantity
+from verification.inputs.ambiguity import LEAST_MODULUS
 from verification.inputs.errors import InputError, unknown
 from verification.inputs.parameters import assignments
 from verification.inputs.systems import SI
 from verification.inputs.units import INTENSITY, LENGTH, to_si
-from verification.inputs.usage import LEAST_MODULUS
 from verification.studies.grow.law_units import (
     DEFAULT_UNITS,
     UNITS_HINT,

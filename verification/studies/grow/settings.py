@@ -6,10 +6,9 @@ from math import inf
 from analytic.fatigue import Walker
 from meshes.messages import Message, Quantity, joined
 from verification.cases.case import Posed
-from verification.inputs.ambiguity import ambiguous, other_reading
+from verification.inputs.ambiguity import LEAST_MODULUS, ambiguous, other_reading
 from verification.inputs.errors import InputError
 from verification.inputs.units import INTENSITY, LENGTH, STRESS, split
-from verification.inputs.usage import LEAST_MODULUS
 from verification.studies.grow.blocks import read_block
 from verification.studies.grow.fatigue_model import FatigueModel, LoadBlock
 from verification.studies.grow.law_units import UnitContext

@@ -70,7 +70,7 @@ def test_the_plane_and_the_constants_can_be_given_on_the_command_line(tmp_path):
 def test_each_way_to_write_an_angle(tmp_path, angle):
     text = strip(PULL, plane="stress", material=f"{FIBRES}\nangle = {angle}")
     text = text.replace("[parameters]", '[parameters]\nbeta = "30 deg"\nplain = 30\ntwice = "2*beta"')
-    found = problem_of(tmp_path, text).materials[0].at(complex(sqrt(0.75), 0.5))
+    found = problem_of(tmp_path, text).materials[0].at(np.array([sqrt(0.75), 0.5]))
     assert found.angle == pytest.approx(30)
 
 
