@@ -3,11 +3,14 @@
 python scripts/regenerate.py [page | pictures]
 """
 
+import contextlib
 import os
 import sys
+import tempfile
 from collections.abc import Iterable, Sequence
 from itertools import groupby
 from pathlib import Path
+from typing import Any
 
 from cracktip import audit, converge, grow, solve, verify
 from verification.studies.verify.study import Row, Verification
@@ -112,11 +115,20 @@ def results_page(run: Verification) -> str:
     return "\n\n".join([INTRODUCTION, outcome, *handbook, *exact, *engines, *software]) + "\n"
 
 
+def solve_tutorial() -> Any:
+    """Solve the case file that the tutorial "Your own body" prints."""
+    page = (DOCS / "tutorials" / "own-body.md").read_text(encoding="utf-8")
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        Path("hole.toml").write_text(page.split("```")[1].removeprefix("toml"), encoding="utf-8")
+        return solve("hole.toml")
+
+
 def draw_pictures() -> None:
     from PIL import Image  # comes with Matplotlib
 
     results = {
         "solve-ct": solve("ct"),
+        "solve-hole": solve_tutorial(),
         "solve-surface": solve("surface", a="4mm", c="10mm", t="10mm", sigma="100MPa"),
         "converge-sent": converge("sent", mesh="quarter-point"),
         "converge-meshes": converge("sent", mesh="all"),

@@ -135,8 +135,15 @@ def result(class_name: str, names: list[str]) -> str:
     raise PluginError(f"no class {class_name} has all of the attributes {', '.join(names)}")
 
 
+def comment_on(member: griffe.Object) -> str:
+    """Return the comment at the end of a field's line, or else that on the line above, as a sentence."""
+    above, line = member.lines_collection[member.filepath][member.lineno - 2 : member.lineno]
+    comment = line.partition("  # ")[2] or (above.strip()[2:] if above.strip().startswith("# ") else "")
+    return comment and re.sub("^[a-z]", lambda letter: letter[0].upper(), comment.removesuffix(".")) + "."
+
+
 def attributes_table(owner: griffe.Class, names: list[str]) -> str:
-    """Describe each attribute by its own docstring, or else by the `Attributes:` of its class or a base."""
+    """Describe each attribute by its own docstring, by the `Attributes:` of its class, or by its comment."""
     listed = {
         attribute.name: attribute.description
         for ancestor in (*owner.mro(), owner)
@@ -148,7 +155,10 @@ def attributes_table(owner: griffe.Class, names: list[str]) -> str:
     rows = []
     for name in names:
         member = owner.all_members[name]
-        meaning = member.docstring.value.partition("\n\n")[0] if member.docstring else listed.get(name, "")
+        if member.docstring:
+            meaning = member.docstring.value.partition("\n\n")[0]
+        else:
+            meaning = listed.get(name) or comment_on(member)
         arguments = [parameter.name for parameter in member.parameters][1:] if member.is_function else None
         usage = name if arguments is None else f"{name}({', '.join(arguments)})"
         rows.append([f"`{usage}`", f"`{member.annotation}`", " ".join(meaning.split())])
