@@ -8,11 +8,6 @@ from verification.inputs.systems import OWN, System
 from verification.studies.result import StudyResult
 from verification.views.document import Document
 
-# The results whose documents are not built by a function `document` in the module of their feature.
-OTHER_BUILDERS = {
-    "Conversion": "convert.conversion",
-}
-
 
 def document(result: StudyResult, units: System | None = None) -> Document:
     """Build a result's document, in the units that were typed unless others are asked for.
@@ -23,8 +18,7 @@ def document(result: StudyResult, units: System | None = None) -> Document:
     if units is None or result.usage.units == OWN:  # a deck's undeclared units cannot be converted
         units = result.usage.units
     feature = type(result).__module__.split(".")[2]
-    module, function = OTHER_BUILDERS.get(type(result).__name__, f"{feature}.document").split(".")
-    draft = getattr(import_module(f"verification.views.documents.{module}"), function)(result, units)
+    draft = import_module(f"verification.views.documents.{feature}").document(result, units)
     warnings = dict.fromkeys((*result.usage.doubts, *draft.warnings))
     return replace(draft, warnings=[units.restate(warning) for warning in warnings])
 

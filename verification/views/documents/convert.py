@@ -1,4 +1,4 @@
-"""A deck's conversion: what was written, and how the deck was read."""
+"""The document of a deck's conversion: what was written, and how the deck was read."""
 
 from verification.inputs.systems import System
 from verification.studies.convert import Conversion
@@ -6,7 +6,7 @@ from verification.views.document import Document
 from verification.views.documents.parts import ledger_section
 
 
-def conversion(result: Conversion, units: System) -> Document:
+def document(result: Conversion, units: System) -> Document:
     files = f"{result.target} and {result.mesh_path}" if result.mesh else str(result.target)
     findings = [
         f"Wrote {files}. Beside the material's constants, it has the parameters "
