@@ -82,7 +82,7 @@ def test_a_narrow_body_force_has_its_exact_resultant(block, value, force, centre
 
 @pytest.mark.parametrize("value", [lambda x, y, z: x * z**2, lambda x, y, z: np.cos(z) + abs(x - 1)])
 def test_a_smooth_or_kinked_load_keeps_the_plain_rule(block, value):
-    assert not under(block, Temperature(value)).narrow
+    assert not under(block, Temperature(value)).load_case.narrow_functions
 
 
 def test_a_case_files_patch_is_found():
