@@ -25,7 +25,7 @@ ROUNDS = 21
 OURS, PEER, DEFAULT = "cracktip, fixed settings", "NGSolve", "cracktip, whole solve with error bar and T"
 STAGES = {
     "checking and meshing": "fem.preprocess.models.prepare",
-    "ordering": "fem.elements.plane_space.plan_fronts",
+    "ordering": "fem.elements.plane_space.plan_supernodes",
     "compiled loops": "fem.linalg.jit.cache.compiled.__call__",
     "reading K, J and T": "fem.analysis.adaptivity.read",
 }

@@ -14,10 +14,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from fem.assembly.solid_stiffness import Stiffness, whole
+from fem.assembly.solid_stiffness import SolidStiffness, symmetric_from_lower
 from fem.elements.solid_space import SolidSpace
-from fem.linalg.ordering import plan_elimination
-from fem.linalg.solid_cholesky import Factors
+from fem.linalg.solid_cholesky import SolidCholesky
+from fem.linalg.solid_ordering import plan_elimination
 from fem.preprocess.solid import prepare_solid
 from verification.cases import find_case
 
@@ -33,7 +33,9 @@ def upper_triangle(space, nodes, matrices):
 
 
 def ours(space, nodes, matrices, b):
-    factors = Factors(plan_elimination(space), nodes, lambda cell, order: reordered(matrices[cell], order))
+    factors = SolidCholesky(
+        plan_elimination(space), nodes, lambda cell, order: reordered(matrices[cell], order)
+    )
     return factors.solve(b.reshape(-1, 3)).ravel()
 
 
@@ -69,8 +71,8 @@ if __name__ == "__main__":
         prepare_solid(find_case("surface").pose({}).problem),
     )
     space = SolidSpace(model.grade(order), order)
-    stiffness, nodes = Stiffness(model, space), [row for numbers in space.numbers for row in numbers]
-    matrices = [whole(stiffness(cell, np.arange(len(own)))) for cell, own in enumerate(nodes)]
+    stiffness, nodes = SolidStiffness(model, space), [row for numbers in space.numbers for row in numbers]
+    matrices = [symmetric_from_lower(stiffness(cell, np.arange(len(own)))) for cell, own in enumerate(nodes)]
     for K in matrices:  # weak springs stand in for the supports
         K[np.diag_indices(len(K))] *= 1 + 1e-6
     b, first = np.random.default_rng(0).normal(size=3 * space.size), None

@@ -9,3 +9,10 @@ class ModelError(ValueError):
 
 class SolveFailed(RuntimeError):
     """A sound problem for which the solver found no answer. The message says where it stopped."""
+
+
+class SingularSystem(ModelError):
+    """The stiffness matrix is not positive definite to working precision."""
+
+    def __str__(self) -> str:
+        return "the stiffness matrix is singular to working precision; is a ratio of sizes or moduli extreme?"

@@ -14,14 +14,13 @@ from fem.analysis.mesh_sequences import families
 from fem.analysis.postprocess import ROUNDING, SAFETY, Reading, Values, estimate, read
 from fem.assembly.constraints import has_redundant_points
 from fem.elements.plane_space import TriangleSpace
-from fem.errors import ModelError
+from fem.errors import ModelError, SingularSystem
 from fem.fracture.front import tip_frames
 from fem.fracture.tip_values import change
-from fem.linalg.jit.heap import keep_heap
-from fem.linalg.plane_cholesky import SingularSystem
-from fem.linalg.thread_pools import one_blas_thread
+from fem.linalg.memory import retain_freed_memory
+from fem.linalg.threads import one_blas_thread
 from fem.model import Model
-from fem.quadrature.resolution import resolved
+from fem.quadrature.mesh_adaptation import adapt_mesh_to_loads
 from fem.quadrature.thin_layers import has_thin_layers
 from fem.results import Result, warned
 from meshes.messages import Message, position
@@ -37,7 +36,7 @@ def check_tolerance(tol: float) -> None:
 
 def one_thread() -> AbstractContextManager:
     """The dense blocks are too small to share out, and one thread gives the same digits in every run."""
-    keep_heap()
+    retain_freed_memory()
     return one_blas_thread()
 
 
@@ -52,7 +51,7 @@ def converge(
     """The result of a pinned model."""
     frames = tip_frames(model)
     best: _Candidate | None = None
-    base = with_enough_splits(resolved(model), frames, tol, engine)
+    base = with_enough_splits(adapt_mesh_to_loads(model), frames, tol, engine)
     # Where a field has narrow bands, K converges unevenly, and two levels can agree by chance.
     compared = 2 if is_strongly_anisotropic(base) or has_thin_layers(base) else 1
     for family in families(base, tol):

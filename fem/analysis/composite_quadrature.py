@@ -10,7 +10,7 @@ from fem.analysis.singularities import strengths
 from fem.fracture.front import TipFrame
 from fem.fracture.tip_values import change
 from fem.model import Model
-from fem.quadrature.rules import FEWEST_POINTS, inexact_count
+from fem.quadrature.plane_rules import FEWEST_POINTS, count_inexact_cells
 
 ORDER, RINGS = 5, 3  # of the first look
 RATE = 2.4  # the error of a composite rule falls as this power of its splits
@@ -38,4 +38,4 @@ def by_other_rules(model: Model, order: int, frames: list[TipFrame], engine: Eng
 
 
 def _rough_count(model: Model) -> int:
-    return sum(inexact_count(part) for part in model.parts if not part.is_unloaded)
+    return sum(count_inexact_cells(part) for part in model.parts if not part.is_unloaded)

@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from fem.assembly.constraints import constrain
 from fem.assembly.dirichlet import Prescribed, prescribe
 from fem.assembly.equilibrium import require_equilibrium, solve_statics
-from fem.assembly.isotropic_stiffness import element_matrices, similarity_classes
 from fem.assembly.load_vectors import LoadVectors, load_vectors
+from fem.assembly.plane_stiffness import element_matrices, similarity_classes
 from fem.elements.plane_space import TriangleSpace
 from fem.elements.space import Space
 from fem.errors import NOTHING_LOADS, ModelError
@@ -27,8 +27,8 @@ from fem.solution import Solution
 from fem.symmetry import parity_signs
 
 if TYPE_CHECKING:
-    from fem.assembly.solid_stiffness import Stiffness
-    from fem.linalg.ordering import Plan
+    from fem.assembly.solid_stiffness import SolidStiffness
+    from fem.linalg.solid_ordering import EliminationPlan
 
 NEGLIGIBLE_PARITY = 1e-9  # of the largest part of the loads
 
@@ -55,7 +55,12 @@ class Factorisation:
     """
 
     def __init__(
-        self, model: Model, space: Space, engine: str = "fast", plan: "Plan | None" = None, keep: bool = True
+        self,
+        model: Model,
+        space: Space,
+        engine: str = "fast",
+        plan: "EliminationPlan | None" = None,
+        keep: bool = True,
     ) -> None:
         if model.mesh.dim == 3 and engine != "fast":
             raise ModelError(f"the {engine} engine is for plane and round bodies, and this one is a solid")
@@ -126,7 +131,7 @@ class Factorisation:
     def _factorise(self, part: Model, parity: int, prescribed: Prescribed) -> LinearSystem:
         if part.mesh.dim == 3:
             from fem.assembly.solid_system import SolidSystem
-            from fem.linalg.ordering import plan_elimination
+            from fem.linalg.solid_ordering import plan_elimination
 
             self.plan = self.plan or plan_elimination(self.space)
             return SolidSystem(self._solid_stiffness, self.plan, prescribed, part.images[parity].flips)
@@ -137,10 +142,10 @@ class Factorisation:
         return SparseSystem(part, self.space, constrain(part, self.space, prescribed))
 
     @cached_property
-    def _solid_stiffness(self) -> "Stiffness":
-        from fem.assembly.solid_stiffness import Stiffness
+    def _solid_stiffness(self) -> "SolidStiffness":
+        from fem.assembly.solid_stiffness import SolidStiffness
 
-        return Stiffness(self.model, self.space)
+        return SolidStiffness(self.model, self.space)
 
 
 def solve_linear(model: Model, order: int, engine: str = "fast") -> Solution:
@@ -164,7 +169,7 @@ def condensed_system(part: Model, space: TriangleSpace, prescribed: Prescribed) 
 def _in_equilibrium(model: Model) -> Model:
     """Check a further load case as the model's own was checked. The pins would hide an imbalance."""
     if model.mesh.dim == 3:
-        from fem.quadrature.narrow_loads import with_narrow_loads
+        from fem.quadrature.solid_rules import with_narrow_loads
 
         return solve_statics(with_narrow_loads(model)).model
     along_z = model.loads_along_z()

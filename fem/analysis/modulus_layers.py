@@ -7,7 +7,7 @@ has their stress, as in Reuss's. Higher orders hardly close the gap between the 
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.quadrature.rules import cell_rules
+from fem.quadrature.plane_rules import cell_rules
 from fem.quadrature.thin_layers import crossed_cells
 from fem.solution import Solution
 

@@ -16,9 +16,8 @@ from numpy.typing import NDArray
 
 from fem.analysis.plastic_solution import PlasticSolution
 from fem.assembly.mixed import Level
-from fem.errors import SolveFailed
+from fem.errors import SingularSystem, SolveFailed
 from fem.linalg.condensation import PASSES, CondensedSystem
-from fem.linalg.plane_cholesky import SingularSystem
 from fem.materials.plasticity import Response
 from fem.materials.regions import AnyLaw, Mixture
 from meshes.messages import Message, position

@@ -16,13 +16,11 @@ from fem.analysis.linear import Factorisation
 from fem.analysis.solid_postprocess import Reading, read
 from fem.assembly.equilibrium import EXACT, Statics, solve_statics
 from fem.elements.solid_space import MAX_ORDER, Folded, SolidSpace
-from fem.errors import ModelError
+from fem.errors import ModelError, SingularSystem
 from fem.linalg import solid_kernels
 from fem.linalg.jit.cache import compiled
-from fem.linalg.jit.heap import keep_heap
-from fem.linalg.memory import available
-from fem.linalg.ordering import Plan, plan_elimination
-from fem.linalg.plane_cholesky import SingularSystem
+from fem.linalg.memory import available, retain_freed_memory
+from fem.linalg.solid_ordering import EliminationPlan, plan_elimination
 from fem.linalg.threads import serial_blas, thread_count
 from fem.measure import Measure
 from fem.model import Model
@@ -87,7 +85,7 @@ def _refinements(
 ) -> Iterator[Result]:
     say = progress or (lambda text: None)
     say("meshing")
-    keep_heap()
+    retain_freed_memory()
     statics = solve_statics(prepare_solid(problem, FINER if tol < 3e-4 else 1.0, _load_libraries, sizes))
 
     model = statics.model
@@ -122,7 +120,7 @@ def _refinements(
             yield _result(history, solution, statics, tol, model_error, spread)
 
 
-def _rough_reading(space: SolidSpace, plan: Plan, model: Model) -> Reading:
+def _rough_reading(space: SolidSpace, plan: EliminationPlan, model: Model) -> Reading:
     """At the lowest order, or else in a space that is known to be sound."""
     try:
         return read(solve_planned(model, *planned(model, 2)))
@@ -139,11 +137,11 @@ def _load_libraries() -> None:
         import_module("scipy.optimize")
 
 
-def solve_planned(model: Model, space: SolidSpace, plan: Plan) -> Solution:
+def solve_planned(model: Model, space: SolidSpace, plan: EliminationPlan) -> Solution:
     return Factorisation(model, space, plan=plan, keep=False).solve()
 
 
-def planned(model: Model, order: int) -> tuple[SolidSpace, Plan]:
+def planned(model: Model, order: int) -> tuple[SolidSpace, EliminationPlan]:
     space = SolidSpace(model.mesh_for(order), order)
     plan, free = plan_elimination(space), available()
     if (threaded := replace(plan, threads=thread_count())).memory + BYTES_A_NODE * space.size < free:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import expit
 
-from fem.elements.solid_points import through_thickness
+from fem.elements.solid_points import thickness_average
 from fem.fracture.extrapolation import openings_under
 from fem.fracture.front_smoothing import Smoother
 from fem.fracture.peaks import Peaks, peaks_of
@@ -113,7 +113,7 @@ def read(solution: Solution) -> Reading:
     mesh, u = model.section.mesh, solution.displacements.mean(axis=0) @ np.array([1, 1j, 0])
     mean = np.zeros(len(mesh.z), dtype=complex)
     for vertex in np.unique(mesh.facet_sets["crack"]):
-        nodes, shares = through_thickness(solution.space, vertex)
+        nodes, shares = thickness_average(solution.space, vertex)
         mean[vertex] = shares @ u[nodes]
     opening = openings_under(mesh, mean)
     gauges = {name: float(opening[vertices[0]]) for name, vertices in model.section.gauges.items()}
@@ -141,7 +141,7 @@ def _read_front(solution: Solution, front: WholeFront) -> FrontReading:
     least = float(NEGLIGIBLE * stress * np.sqrt(np.pi * curve.size)) + 1e-150
     values, means, at_ends = smoother.values(t), front.joined("plain").sum(axis=1), _near_the_ends(front)
     # J's own integral needs the stress under a narrow load, which is not resolved. K needs only its work.
-    is_rough = any(map(solution.quadrature.rough_about, range(len(solution.space.mesh.curves))))
+    is_rough = any(map(solution.quadrature.projects_loads_near, range(len(solution.space.mesh.curves))))
     # At a free surface the integral is the better, until K is negligible.
     is_small = abs(values[1:]).max(initial=0) < (SMALL if front.is_closed else 1) * least
     J_is_of_K = first.field is not None and (
@@ -167,8 +167,8 @@ def _read_front(solution: Solution, front: WholeFront) -> FrontReading:
         float(modulus),
         least,
         solution.quadrature.has_concentrated_force,
-        peaks_of(solution.quadrature.spots, smoother, t),
-        2 * solution.quadrature.missed_stress * float(np.sqrt(np.pi * curve.size)),
+        peaks_of(solution.quadrature.concentrations, smoother, t),
+        2 * solution.quadrature.stress_error * float(np.sqrt(np.pi * curve.size)),
         bool(J_is_of_K),
         end_error,
     )

@@ -17,8 +17,8 @@ from fem.errors import NOTHING_LOADS, ModelError
 from fem.fields import Scalar, sample
 from fem.loads import LoadCase
 from fem.model import Model
-from fem.quadrature.resolution import with_spots_resolved
-from fem.quadrature.rules import SHAPE_ORDER, cell_rules
+from fem.quadrature.mesh_adaptation import refine_at_point_features
+from fem.quadrature.plane_rules import SHAPE_ORDER, cell_rules
 from meshes.geometry.curves import as_real
 from meshes.plane.mesh import TriangleMesh
 
@@ -122,7 +122,7 @@ def _has_other_loads(part: Model) -> bool:
     mesh = part.mesh
     if part.thermal_strain(mesh.regions, mesh.points[mesh.triangles].mean(axis=1, keepdims=True)).any():
         return True  # without the rules below, which are dear on a fine mesh
-    part = with_spots_resolved(part)
+    part = refine_at_point_features(part)
     if resultant(part).size:
         return True
     if not part.load_case.temperatures:

@@ -17,7 +17,7 @@ from fem.boundary_conditions import Dirichlet
 from fem.errors import ModelError
 from fem.loads import PointForce
 from fem.model import Model
-from fem.quadrature.resolution import with_spots_resolved
+from fem.quadrature.mesh_adaptation import refine_at_point_features
 from meshes.geometry.curve_fitting.fitting import Redrawn
 from meshes.messages import Message, Quantity
 
@@ -101,7 +101,7 @@ def require_equilibrium(part: Model) -> Balance:
         tolerance += part.problem.body.slip
     state = balance(part)
     if part.load_case.body_loads:
-        resolved = with_spots_resolved(part)
+        resolved = refine_at_point_features(part)
         state = state if resolved is part else replace(state, loads=resultant(resolved))
     state.require(tolerance)
     return state

@@ -9,7 +9,7 @@ from fem.model import Model
 from fem.physics.solid import STRAINING
 
 
-class Stiffness:
+class SolidStiffness:
     """The element matrices of a solid. Cells are counted through all blocks."""
 
     def __init__(self, model: Model, space: SolidSpace) -> None:
@@ -35,5 +35,5 @@ class Stiffness:
         return K.reshape(3 * n, 3 * n)
 
 
-def whole(K: NDArray) -> NDArray:
+def symmetric_from_lower(K: NDArray) -> NDArray:
     return np.where(np.tri(len(K), dtype=bool), K, K.T)

@@ -5,11 +5,11 @@ from numpy.typing import NDArray
 
 from fem.assembly.dirichlet import PARALLEL, Prescribed
 from fem.assembly.rigid_body import choose_pins, null_modes
-from fem.assembly.solid_stiffness import Stiffness, whole
+from fem.assembly.solid_stiffness import SolidStiffness, symmetric_from_lower
 from fem.elements.solid_space import SolidSpace
 from fem.linalg import solid_kernels
-from fem.linalg.ordering import Plan
-from fem.linalg.solid_cholesky import Factors
+from fem.linalg.solid_cholesky import SolidCholesky
+from fem.linalg.solid_ordering import EliminationPlan
 from fem.model import Model
 
 PIN_CANDIDATES = 2000  # nodes
@@ -19,7 +19,11 @@ class SolidSystem:
     """A `LinearSystem` for fields that are odd about the mirrors of `is_odd`, and even about the others."""
 
     def __init__(
-        self, stiffness: Stiffness, plan: Plan, prescribed: Prescribed, is_odd: tuple[bool, ...]
+        self,
+        stiffness: SolidStiffness,
+        plan: EliminationPlan,
+        prescribed: Prescribed,
+        is_odd: tuple[bool, ...],
     ) -> None:
         self.stiffness = stiffness
         self.cell_nodes = [row for numbers in stiffness.space.numbers for row in numbers]
@@ -31,13 +35,13 @@ class SolidSystem:
         self.projectors = np.tile(np.eye(3), (len(matrices), 1, 1))
         strengths, axes = np.linalg.eigh(matrices[self.is_fixed])
         self.projectors[self.is_fixed] = axes * (strengths < PARALLEL[3])[:, None] @ axes.swapaxes(1, 2)
-        self.factors = Factors(plan, self.cell_nodes, self._constrained_matrix)
+        self.factors = SolidCholesky(plan, self.cell_nodes, self._constrained_matrix)
 
     def _constrained_matrix(self, cell: int, order: NDArray) -> NDArray:
         K, nodes = self.stiffness(cell, order), self.cell_nodes[cell][order]
         fixed = np.flatnonzero(self.is_fixed[nodes])
         if fixed.size:
-            solid_kernels.cut_loose(K, fixed, self.projectors[nodes[fixed]])
+            solid_kernels.apply_dirichlet(K, fixed, self.projectors[nodes[fixed]])
         return K
 
     def solve(self, load: NDArray, displacement: NDArray, means: NDArray) -> NDArray:
@@ -45,7 +49,7 @@ class SolidSystem:
         if is_moved.any():
             for cell, nodes in enumerate(self.cell_nodes):
                 if is_moved[nodes].any():
-                    K = whole(self.stiffness(cell, np.arange(len(nodes))))
+                    K = symmetric_from_lower(self.stiffness(cell, np.arange(len(nodes))))
                     residual[nodes] -= (K @ displacement[nodes].ravel()).reshape(-1, 3)
         return displacement + self.factors.solve((self.projectors @ residual[..., None])[..., 0])
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from fem.elements.hierarchical import Rule
 from fem.elements.plane_space import TriangleSpace
 from fem.model import Model
-from fem.quadrature.rules import cell_rules, rough_cells
+from fem.quadrature.plane_rules import cell_rules, nonsmooth_cells
 
 BATCH_ENTRIES = 400_000  # of the functions at the points of a batch, so that they stay in the cache
 
@@ -21,7 +21,7 @@ def general_matrices(model: Model, space: TriangleSpace, cells: NDArray) -> Iter
     """The matrices of these triangles in their order, a batch at a time."""
     n = space.cell_dofs.shape[1]
     is_graded = model.is_graded
-    is_rough = rough_cells(model)[cells] & is_graded
+    is_rough = nonsmooth_cells(model)[cells] & is_graded
     rule = space.rule(extra=3 if is_graded else 2)
     size = max(1, BATCH_ENTRIES // (6 * n * len(rule.weights)))
     for part in (slice(k, k + size) for k in range(0, len(cells), size)):

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from fem.elements.hierarchical import MAX_ORDER, Rule, line_rule, triangle_rule
 from fem.elements.space import Patch, Space, Tabulation
 from fem.errors import ModelError
-from fem.linalg.frontal_matrices import Fronts, plan_fronts
+from fem.linalg.plane_ordering import SupernodeTable, plan_supernodes
 from meshes.geometry.curves import as_real
 from meshes.messages import Message, position
 from meshes.plane import edge_polynomials
@@ -47,9 +47,9 @@ class TriangleSpace(Space):
         return np.hstack([mesh.triangles, on_edges.reshape(count, -1), inner], dtype=np.intp)
 
     @cached_property
-    def fronts(self) -> Fronts:
+    def supernodes(self) -> SupernodeTable:
         """The order in which the vertex and edge functions are eliminated."""
-        return plan_fronts(self.mesh, self.order)
+        return plan_supernodes(self.mesh, self.order)
 
     def edge_dofs(self, edges: NDArray) -> NDArray:
         """Return the functions of each edge: those of its two vertices, and then its own."""

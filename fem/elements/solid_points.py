@@ -13,10 +13,12 @@ from meshes.messages import Message, position
 BESIDE = 1e-3  # of a cell's size: a typed point may be so far outside it
 
 
-def at_point(model: Model, space: SolidSpace, force: PointForce) -> list[tuple[int, NDArray, NDArray]]:
+def point_force_shares(
+    model: Model, space: SolidSpace, force: PointForce
+) -> list[tuple[int, NDArray, NDArray]]:
     """Each image that has a part of it, with some nodes and their shares. These add up to 1 in all."""
     if force.vertex is not None:
-        nodes, shares = through_thickness(space, force.vertex)
+        nodes, shares = thickness_average(space, force.vertex)
         return [(k, nodes, shares / len(model.images)) for k in range(len(model.images))]
     mirrors, slack = space.mesh.surfaces.mirrors, 1e-9 * space.mesh.size
     own = [
@@ -29,7 +31,7 @@ def at_point(model: Model, space: SolidSpace, force: PointForce) -> list[tuple[i
     return [(k, found[0], found[1] / len(own)) for k in own]
 
 
-def through_thickness(space: SolidSpace, vertex: int) -> tuple[NDArray, NDArray]:
+def thickness_average(space: SolidSpace, vertex: int) -> tuple[NDArray, NDArray]:
     """The nodes on the line through a vertex of the plane mesh, and their shares in a mean along it."""
     assert space.mesh.columns is not None
     column = space.mesh.columns[vertex]

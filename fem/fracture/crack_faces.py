@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from skfem.assembly import FacetBasis, Functional
 
 from fem.fracture.front import TipFrame
-from fem.quadrature.rules import face_rule
+from fem.quadrature.plane_rules import crack_face_rule
 from meshes.plane import edge_polynomials
 
 # An engine's part. From edges, points t, their weights and the unit tangent there: the slope of u along that,
@@ -47,7 +47,7 @@ def faces_within(frame: TipFrame, q: NDArray, order: int, slope_of_u: Slope) -> 
         return None
     edges, r_ends, side, q_ends = edges[use], r_ends[use], side[use], q_ends[use]
 
-    t, rest, dt = face_rule(model, 2 * order + 12)
+    t, rest, dt = crack_face_rule(model, 2 * order + 12)
     z, slope = mesh.along(edges, t, order)
     ends = mesh.z[mesh.edges[edges]] - frame.origin
     bow = mesh.edge_shapes[edges, : order - 1] @ edge_polynomials.modes(t, order - 1).T

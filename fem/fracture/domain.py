@@ -17,7 +17,7 @@ from fem.elements.hierarchical import Rule
 from fem.errors import ModelError
 from fem.fracture.crack_faces import Faces, Slope, faces_within
 from fem.fracture.front import TipFrame
-from fem.quadrature.rules import cell_rules, composite_rule, rough_cells, tip_rule
+from fem.quadrature.plane_rules import cell_rules, composite_rule, nonsmooth_cells, tip_rule
 from fem.quadrature.thin_layers import thin_layers
 from fem.solution import Solution
 from meshes.geometry.curves import as_real, xy
@@ -134,7 +134,7 @@ def _ring_rule(solution: Solution, cells: NDArray) -> Rule:
     """One rule for all these triangles, which are away from any tip."""
     if solution.fixed_rule:
         return solution.fixed_rule
-    if rough_cells(solution.model)[cells].any():
+    if nonsmooth_cells(solution.model)[cells].any():
         return composite_rule(solution.space.order, solution.model.splits)
     return solution.space.rule(extra=3)
 

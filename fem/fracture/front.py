@@ -13,7 +13,7 @@ from fem.materials.elastic import Material, Orthotropic, state_at_tip, strain_ro
 from fem.model import Model
 from fem.physics.kind import Physics
 from fem.preprocess.symmetry import is_antisymmetric, mirrors_tip, require_symmetric
-from fem.quadrature.rules import has_given_fields
+from fem.quadrature.plane_rules import has_volume_data
 from meshes.geometry.crack_front import Tip
 from meshes.geometry.curves import as_real, dot
 from meshes.messages import Message, position
@@ -55,7 +55,7 @@ class TipFrame:
     @property
     def has_sources(self) -> bool:
         """Whether J needs integrals over the whole domain."""
-        return self.physics.is_axisymmetric or bool(self.tip.curvature) or has_given_fields(self.model)
+        return self.physics.is_axisymmetric or bool(self.tip.curvature) or has_volume_data(self.model)
 
     @property
     def modes(self) -> int:

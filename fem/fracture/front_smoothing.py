@@ -124,7 +124,7 @@ class Smoother:
         nearest = np.rint(tau / step)
         x, places = tau / step - nearest, (nearest - nearest.min()).astype(int)
         gathered = np.zeros((len(rows), places.max() + 3))
-        solid_kernels.spread(places, x, np.ascontiguousarray(rows), gathered)
+        solid_kernels.scatter_to_grid(places, x, np.ascontiguousarray(rows), gathered)
         return (nearest.min() - 1 + np.arange(gathered.shape[1])) * step, gathered
 
     def _windows(self, t: NDArray) -> list[tuple[float, float]]:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fem.fracture.front_smoothing import WIDTH, Smoother
-from fem.quadrature.narrow_loads import Spots
+from fem.quadrature.solid_rules import LoadConcentrations
 from meshes.geometry.crack_front import nearest_turn
 
 CUT_OFF = 2.5  # over the Gaussian's deviation
@@ -43,7 +43,7 @@ class Peaks:
         return list(zip(self.feet[is_long], lengths[is_long].tolist(), strict=True))
 
 
-def peaks_of(spots: Spots, smoother: Smoother, t: NDArray) -> Peaks:
+def peaks_of(spots: LoadConcentrations, smoother: Smoother, t: NDArray) -> Peaks:
     curve, (start, end) = smoother.front.curve, smoother.front.span
     feet = smoother.front.along(curve.foot(spots.x)).clip(start, end) if len(spots.x) else np.empty(0)
     d = np.hypot(np.linalg.norm(spots.x - curve.at(feet), axis=1), spots.sizes / 4)

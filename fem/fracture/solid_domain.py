@@ -76,8 +76,7 @@ def sample_piece(
     extra = space.order if isinstance(curve, Straight) else space.order // 2 if model.mesh.corners.size else 1
     # Where a load is projected, the weights are interpolated and not only integrated.
     quadrature, count = solution.quadrature, 2 * space.order + 4
-    rough = [term for each in quadrature.rough_about(piece.curve) for term in each.terms]
-    if field is None and any(map(quadrature.is_thermal, rough)):
+    if field is None and quadrature.projects_temperature_near(piece.curve):
         raise ModelError(
             "a temperature has a step or a thin layer beside a front where only J is given, and J's integral "
             "needs its slope; smooth it, or give the front an isotropic material with constant moduli"
@@ -197,7 +196,7 @@ class _Points:
         if value.ndim == 3:
             return np.einsum("cpik,cpk->icp", self.frame, value)
         frames, tensors = (np.ascontiguousarray(each).reshape(-1, 3, 3) for each in (self.frame, value))
-        solid_kernels.turn(frames, tensors, found := np.empty((3, 3, len(frames))))
+        solid_kernels.rotate_tensors(frames, tensors, found := np.empty((3, 3, len(frames))))
         return found.reshape(3, 3, *self.t.shape)
 
     @cached_property

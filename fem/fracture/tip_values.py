@@ -9,7 +9,7 @@ from fem.elements.hierarchical import triangle_rule
 from fem.fracture.domain import Domain
 from fem.fracture.front import TipFrame
 from fem.integrals import j_integral, stress_intensity, t_stress
-from fem.quadrature.rules import given_fields, missed_on_edges, rough_cells
+from fem.quadrature.plane_rules import edge_quadrature_error, nonsmooth_cells, volume_data
 from fem.quadrature.thin_layers import has_thin_layers
 from fem.solution import Solution
 from meshes.geometry.curves import as_real
@@ -93,7 +93,7 @@ def _read_part(solution: Solution, frame: TipFrame) -> _Part:
     vector = as_real(K)[: model.physics.components]
     J_of_K = float(vector @ frame.flexibility @ vector)
     J = j_integral(domain) if has_own_J(domain) else J_of_K
-    quadrature = missed_on_edges(model, solution.space.order, frame.origin)
+    quadrature = edge_quadrature_error(model, solution.space.order, frame.origin)
     restrained = max(_thermal_stress(solution, domain), _stress_of_motion(solution, frame))
     return _Part(J, K, t_stress(domain), _ring_stress(domain), restrained, quadrature, J_of_K)
 
@@ -106,7 +106,7 @@ def has_own_J(domain: Domain) -> bool:
     """
     model = domain.frame.model
     has_patches = domain.faces and abs(domain.faces.traction).max() > PEAKED * _ring_stress(domain)
-    return not (has_patches or has_thin_layers(model) or rough_cells(model)[domain.cells].any())
+    return not (has_patches or has_thin_layers(model) or nonsmooth_cells(model)[domain.cells].any())
 
 
 def rms_stress(solution: Solution) -> float:
@@ -125,7 +125,7 @@ def _thermal_stress(solution: Solution, domain: Domain) -> float:
     if not solution.model.load_case.temperatures:
         return 0.0
     patch = solution.space.patch(domain.cells, solution.space.rule())
-    return float(np.average(abs(given_fields(solution.model, patch)[..., 0]), weights=patch.weights))
+    return float(np.average(abs(volume_data(solution.model, patch)[..., 0]), weights=patch.weights))
 
 
 def _stress_of_motion(solution: Solution, frame: TipFrame) -> float:

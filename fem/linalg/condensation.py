@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 from fem.assembly.constraints import Constraints
 from fem.assembly.couplings import CoupledSystem
 from fem.elements.plane_space import TriangleSpace
+from fem.errors import SingularSystem
 from fem.linalg import plane_kernels
-from fem.linalg.plane_cholesky import Multifrontal, SingularSystem
+from fem.linalg.plane_cholesky import PlaneCholesky
 from meshes.geometry.curves import as_complex, as_real
 
 PASSES = 8
@@ -56,7 +57,7 @@ class CondensedSystem(CoupledSystem):
                 raise SingularSystem
         self.outer, self.inner = space.cell_dofs[:, :b].copy(), space.cell_dofs[:, b:]
         self.shapes = space.shapes(np.arange(len(self.kind)))[1]
-        self.factor = Multifrontal(space.fronts, self.outer, *self._in_frames(), constraints.is_fixed)
+        self.factor = PlaneCholesky(space.supernodes, self.outer, *self._in_frames(), constraints.is_fixed)
 
     def solve_increment(self, load: NDArray) -> NDArray:
         """Return the displacement under a load vector, with the supports at rest."""

@@ -1,29 +1,43 @@
-"""How much memory a solve may use."""
+"""How much memory a solve may use, and how it avoids page faults."""
 
 import os
 import sys
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
-import psutil
+import numpy as np
 
-SHARE = 0.85
-CEILING = "CRACKTIP_MEMORY_GB"
+SHARE = 0.85  # of the free memory
+CEILING = "CRACKTIP_MEMORY_GB"  # the environment variable that sets a lower limit
 CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+TRIM_THRESHOLD_BLOCK = 30 << 20  # bytes; glibc adapts its threshold to blocks of up to 32 MB
 
 
 def available() -> float:
-    """In bytes: the least of what the machine has free, and what the process and its container may use."""
+    """Return the bytes that a solve may use, within the limits of the machine, process and container."""
+    import psutil  # a plane solve is spared this import
+
     memory = psutil.virtual_memory()
     # macOS keeps little free, and compresses other programs' memory when more is needed.
     limits = [memory.total if sys.platform == "darwin" else memory.available]
     if sys.platform == "linux":
         process = psutil.Process()
-        if (most := process.rlimit(psutil.RLIMIT_AS)[0]) != psutil.RLIM_INFINITY:
-            limits.append(most - process.memory_info().vms)
+        address_space, _ = process.rlimit(psutil.RLIMIT_AS)
+        if address_space != psutil.RLIM_INFINITY:
+            limits.append(address_space - process.memory_info().vms)
         for path in CONTAINER_LIMITS:
             with suppress(OSError, ValueError):
                 limits.append(int(Path(path).read_bytes()))
     with suppress(KeyError, ValueError):
         return min(SHARE * min(limits), float(os.environ[CEILING]) * 1e9)
     return SHARE * min(limits)
+
+
+@cache
+def retain_freed_memory() -> None:
+    """Make glibc keep freed memory. Page faults would otherwise take a sixth of a plane solve's time.
+
+    It keeps up to twice the largest block that it has seen freed, so one large block is allocated and freed.
+    """
+    np.empty(TRIM_THRESHOLD_BLOCK, dtype=np.uint8)

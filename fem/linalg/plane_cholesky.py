@@ -7,23 +7,21 @@ solver does. Vectors hold one complex number, x + iy, for each function.
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.errors import ModelError
+from fem.errors import SingularSystem
 from fem.linalg import plane_kernels
-from fem.linalg.frontal_matrices import Fronts
+from fem.linalg.plane_ordering import SupernodeTable
 
 
-class SingularSystem(ModelError):
-    """The matrix is not positive definite to working precision."""
-
-    def __str__(self) -> str:
-        return "the stiffness matrix is singular to working precision; is a ratio of sizes or moduli extreme?"
-
-
-class Multifrontal:
+class PlaneCholesky:
     """Each cell has the matrix of its `kind`. The fixed unknowns stay at rest, whatever the force on them."""
 
     def __init__(
-        self, fronts: Fronts, cell_functions: NDArray, matrices: NDArray, kind: NDArray, is_fixed: NDArray
+        self,
+        fronts: SupernodeTable,
+        cell_functions: NDArray,
+        matrices: NDArray,
+        kind: NDArray,
+        is_fixed: NDArray,
     ) -> None:
         self.fronts, self.rows = fronts, np.empty(fronts.rows_length)
         self.largest = 2 * fronts.table[:, plane_kernels.COUNT].max()

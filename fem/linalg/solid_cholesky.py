@@ -11,17 +11,17 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg.blas import dtrsv
 
+from fem.errors import SingularSystem
 from fem.linalg import blas, solid_kernels
-from fem.linalg.ordering import Plan
-from fem.linalg.plane_cholesky import SingularSystem
+from fem.linalg.solid_ordering import EliminationPlan
 from fem.linalg.threads import in_threads, serial_blas
 
 
-class Factors:
+class SolidCholesky:
     """`matrix` gives that of a cell, with its nodes taken in a given order. Any thread may call it."""
 
     def __init__(
-        self, plan: Plan, cell_nodes: list[NDArray], matrix: Callable[[int, NDArray], NDArray]
+        self, plan: EliminationPlan, cell_nodes: list[NDArray], matrix: Callable[[int, NDArray], NDArray]
     ) -> None:
         columns, blocks, length = plan.layout
         store, self.plan, is_over = np.zeros(length), plan, False
@@ -42,12 +42,12 @@ class Factors:
                 in_threads(partial(solid_kernels.clear, rest, threads), range(threads), threads)
                 for child in front.children:
                     add = partial(
-                        solid_kernels.add, column, rest, place[plan.fronts[child].border], rests[child]
+                        solid_kernels.extend_add, column, rest, place[plan.fronts[child].border], rests[child]
                     )
                     in_threads(partial(add, threads), range(threads), threads)
                 for cell in front.cells:
                     places = place[plan.rank[cell_nodes[cell]]]
-                    solid_kernels.add(
+                    solid_kernels.extend_add(
                         column, rest, places[order := places.argsort()], matrix(cell, order), 1, 0
                     )
                 if pivots and not blas.cholesky(column, threads):

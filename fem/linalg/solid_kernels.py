@@ -52,7 +52,7 @@ def apply_moduli(K: Matrix, C: Matrix) -> None:
 
 
 @compiled
-def cut_loose(K: Matrix, held: Indices, free: Matrices) -> None:
+def apply_dirichlet(K: Matrix, held: Indices, free: Matrices) -> None:
     """Project each held node's rows and columns on to its free directions; put springs in the others."""
     for number in range(len(held)):
         i, P = 3 * held[number], free[number]
@@ -78,7 +78,7 @@ def clear(block: Matrix, step: int, first: int) -> None:
 
 
 @compiled
-def add(column: Matrix, rest: Matrix, places: Indices, block: Matrix, step: int, first: int) -> None:
+def extend_add(column: Matrix, rest: Matrix, places: Indices, block: Matrix, step: int, first: int) -> None:
     """Add such rows of a block to a front, at its nodes' places, which rise."""
     k, split = column.shape[1], 0
     for node in range(len(places)):
@@ -93,7 +93,7 @@ def add(column: Matrix, rest: Matrix, places: Indices, block: Matrix, step: int,
 
 
 @compiled
-def spread(places: Indices, offsets: Vector, rows: Matrix, grid: Matrix) -> None:
+def scatter_to_grid(places: Indices, offsets: Vector, rows: Matrix, grid: Matrix) -> None:
     """Share each sample among the three points of the grid from its place on, by quadratic interpolation."""
     for k in range(len(places)):
         x = offsets[k]
@@ -105,7 +105,7 @@ def spread(places: Indices, offsets: Vector, rows: Matrix, grid: Matrix) -> None
 
 
 @compiled
-def turn(frames: Matrices, tensors: Matrices, found: Matrices) -> None:
+def rotate_tensors(frames: Matrices, tensors: Matrices, found: Matrices) -> None:
     """found[i, j, p] = frames[p, i, k] tensors[p, k, l] frames[p, j, l]"""
     for p in range(len(frames)):
         R, T = frames[p], tensors[p]

@@ -10,7 +10,7 @@ from fem.model import Model
 from fem.preprocess.extruded import prepare_extruded
 from fem.preprocess.flawed import EdgeLengths, prepare_flawed
 from fem.problem import Problem
-from fem.quadrature.narrow_loads import with_narrow_loads
+from fem.quadrature.solid_rules import with_narrow_loads
 from meshes.geometry.solids import Solid
 
 

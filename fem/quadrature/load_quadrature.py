@@ -12,7 +12,7 @@ from fem.elements.plane_space import TriangleSpace
 from fem.elements.space import Patch, Space
 from fem.loads import PointForce
 from fem.model import Model
-from fem.quadrature.rules import SHAPE_ORDER, cell_rules, edge_rule
+from fem.quadrature.plane_rules import SHAPE_ORDER, cell_rules, edge_rule
 from meshes import cells as reference
 
 # A patch, and for each image the model that gives the loads at its points.
@@ -34,7 +34,7 @@ class LoadQuadrature(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class TriangleQuadrature:
-    """The rules of `fem.quadrature.rules`, on a plane mesh."""
+    """The rules of `fem.quadrature.plane_rules`, on a plane mesh."""
 
     model: Model
     space: TriangleSpace
@@ -66,7 +66,7 @@ def load_quadrature(model: Model, space: Space, for_resultants: bool = False) ->
     if isinstance(space, TriangleSpace):
         return TriangleQuadrature(model, space, for_resultants)
     from fem.elements.solid_space import SolidSpace  # a plane solve is spared these imports
-    from fem.quadrature.narrow_loads import SolidQuadrature
+    from fem.quadrature.solid_rules import SolidQuadrature
 
     assert isinstance(space, SolidSpace)
     return SolidQuadrature(model, space, for_resultants)

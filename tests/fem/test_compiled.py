@@ -10,10 +10,11 @@ from fem.analysis.linear import solve_linear
 from fem.assembly.constraints import pinned
 from fem.assembly.tangent_kernels import RUN, tangent_parts, unfold
 from fem.elements.plane_space import TriangleSpace
+from fem.errors import SingularSystem
 from fem.linalg import plane_kernels, solid_kernels
 from fem.linalg.jit import cache, compiler
 from fem.linalg.jit.cache import Vector, compiled
-from fem.linalg.plane_cholesky import Multifrontal, SingularSystem
+from fem.linalg.plane_cholesky import PlaneCholesky
 from fem.preprocess.plane import prepare
 from meshes import Circle, Geometry
 
@@ -40,7 +41,7 @@ def test_the_fronts_solve_as_a_dense_matrix_does(order):
         K[np.ix_(unknowns.ravel(), unknowns.ravel())] += matrix
 
     u = (
-        Multifrontal(space.fronts, functions, matrices, kind, is_fixed)
+        PlaneCholesky(space.supernodes, functions, matrices, kind, is_fixed)
         .solve(forces.view(complex))
         .view(float)
     )
@@ -48,7 +49,7 @@ def test_the_fronts_solve_as_a_dense_matrix_does(order):
     assert_allclose((K @ u)[~is_fixed], forces[~is_fixed], atol=1e-11)
     for spoilt in (-1, np.nan):
         with pytest.raises(SingularSystem):
-            Multifrontal(space.fronts, functions, spoilt * matrices, kind, is_fixed)
+            PlaneCholesky(space.supernodes, functions, spoilt * matrices, kind, is_fixed)
 
 
 @pytest.mark.parametrize("inner", [0, 1, 7, 60])  # the last has more pivots than a panel
@@ -67,11 +68,11 @@ def test_condensing_leaves_the_schur_complement(inner):
         (solid_kernels.fill_gradients, [(5, 3, 3), (5, 3, 4), [2, 0, 3, 1], (5, 12)]),
         (solid_kernels.adjugate, [(2, 4, 3, 3), (2, 4, 3, 3), (2, 4)]),
         (solid_kernels.apply_moduli, [(12, 12), (9, 9)]),
-        (solid_kernels.cut_loose, [(12, 12), [0, 2], (2, 3, 3)]),
+        (solid_kernels.apply_dirichlet, [(12, 12), [0, 2], (2, 3, 3)]),
         (solid_kernels.clear, [(7, 7), 2, 1]),
-        (solid_kernels.add, [(15, 6), (9, 9), [1, 2, 4], (9, 9), 1, 0]),
-        (solid_kernels.spread, [[2, 0, 2, 1], (4,), (3, 4), (3, 5)]),
-        (solid_kernels.turn, [(5, 3, 3), (5, 3, 3), (3, 3, 5)]),
+        (solid_kernels.extend_add, [(15, 6), (9, 9), [1, 2, 4], (9, 9), 1, 0]),
+        (solid_kernels.scatter_to_grid, [[2, 0, 2, 1], (4,), (3, 4), (3, 5)]),
+        (solid_kernels.rotate_tensors, [(5, 3, 3), (5, 3, 3), (3, 3, 5)]),
         (tangent_parts, [(3, 2, 3, 5, 9), (5, 9), *[(3, 5, 9)] * 3, 1, (4, 3, 6, 9), (4, 3, 9)]),
         (tangent_parts, [(3, 2, 2, 5, RUN), (5, 9), *[(3, 5, 9)] * 3, 0, (4, 3, 3, 9), (4, 1, 9)]),
         (unfold, [(2, 3, 15), (2, 15), (2, 3, 10), (2,), (2, 10, 10)]),

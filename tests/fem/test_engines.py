@@ -35,7 +35,7 @@ def test_each_body_goes_through_scikit_fem_and_agrees_with_the_fast_engine(case,
 
     for form in (skfem.BilinearForm, skfem.Functional):
         spy(form)
-    monkeypatch.setattr("fem.linalg.plane_cholesky.Multifrontal.__init__", None)
+    monkeypatch.setattr("fem.linalg.plane_cholesky.PlaneCholesky.__init__", None)
     answer = cracktip.solve(case, tol=1e-4, engine="scikit-fem")
 
     assert answer.converged and len(assembled) == 2 and answer.to_json()["engine"] == "scikit-fem"

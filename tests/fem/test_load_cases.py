@@ -11,8 +11,8 @@ from fem.analysis.linear import Factorisation, solve_linear
 from fem.assembly.skfem_backend.solving import SparseSystem
 from fem.boundary_conditions import Coupling
 from fem.elements.space import Space
-from fem.linalg.plane_cholesky import Multifrontal
-from fem.linalg.solid_cholesky import Factors
+from fem.linalg.plane_cholesky import PlaneCholesky
+from fem.linalg.solid_cholesky import SolidCholesky
 from fem.loads import LoadCase
 from fem.preprocess.models import build_model
 from meshes import Geometry, rectangle
@@ -51,7 +51,7 @@ def with_every_load(plane):
     return Problem(STRIP, [MATERIAL], loads, [foot], plane)
 
 
-@pytest.mark.parametrize(("engine", "factorisation"), [("fast", Multifrontal), ("scikit-fem", SparseSystem)])
+@pytest.mark.parametrize(("engine", "factorisation"), [("fast", PlaneCholesky), ("scikit-fem", SparseSystem)])
 @pytest.mark.parametrize("plane", ["strain", "axisymmetric"])
 def test_plane_load_cases_share_one_factorisation_of_each_block(plane, engine, factorisation, monkeypatch):
     model, calls = build_model(with_every_load(plane)), count_calls(monkeypatch, factorisation)
@@ -99,7 +99,7 @@ def solid():
 
 
 def test_a_solid_factorises_each_parity_once_and_only_when_it_is_loaded(solid, monkeypatch):
-    calls = count_calls(monkeypatch, Factors)
+    calls = count_calls(monkeypatch, SolidCholesky)
     factors, alone, counts = solid.factorise(Space.on(solid.mesh_for(3), 3)), [], []
     for name in ("load 1", "load 3", "support 1", "load 2"):  # only the last is odd in x
         alone.append(factors.solve(solid.load_case.select(name)))

@@ -20,7 +20,7 @@ from fem.elements.plane_space import TriangleSpace
 from fem.model import Model
 from fem.physics import isotropic
 from fem.physics.thermal import thermal_load
-from fem.quadrature.rules import cell_rules, edge_rule
+from fem.quadrature.plane_rules import cell_rules, edge_rule
 from meshes.geometry.curves import as_real
 
 BATCH_POINTS = 60_000

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.assembly.isotropic_stiffness import element_matrices
+from fem.assembly.plane_stiffness import element_matrices
 from fem.elements.hierarchical import line_rule
 from fem.fracture.extrapolation import separation
 from fem.fracture.front import TipFrame

@@ -22,8 +22,8 @@ from fem import (
 from fem.analysis.mesh_sequences import with_rings
 from fem.analysis.singularities import strengths
 from fem.preprocess.plane import prepare
-from fem.quadrature.resolution import resolved
-from fem.quadrature.rules import rough_cells
+from fem.quadrature.mesh_adaptation import adapt_mesh_to_loads
+from fem.quadrature.plane_rules import nonsmooth_cells
 from meshes import Arc, Circle, Geometry
 from meshes.geometry.shapes import rectangle
 
@@ -283,6 +283,6 @@ def test_a_field_that_only_the_first_mesh_finds_rough():
         return 1 / ((x - 0.5) ** 2 + y**2 + 0.12**2)
 
     problem = Problem(strip, [STEEL], [Temperature(bump)], mirror)
-    model = resolved(prepare(problem))
-    assert rough_cells(model).any() and not rough_cells(with_rings(model, strengths(model), 3)).any()
+    model = adapt_mesh_to_loads(prepare(problem))
+    assert nonsmooth_cells(model).any() and not nonsmooth_cells(with_rings(model, strengths(model), 3)).any()
     assert solve(problem, tol=1e-4).converged

@@ -8,11 +8,11 @@ from random_flaws import random_flaw
 from skfem import Basis, ElementTetP2, ElementVector, MeshTet2
 
 from fem import Graded, Material, Orthotropic, Pressure, Problem
-from fem.assembly.solid_stiffness import Stiffness, whole
+from fem.assembly.solid_stiffness import SolidStiffness, symmetric_from_lower
 from fem.elements.solid_space import SolidSpace
 from fem.linalg.dissection import dissected, rotated, spectral_bisection
-from fem.linalg.ordering import plan_elimination
-from fem.linalg.solid_cholesky import Factors
+from fem.linalg.solid_cholesky import SolidCholesky
+from fem.linalg.solid_ordering import plan_elimination
 from fem.physics.solid import SOLID
 from fem.preprocess.solid import prepare_solid
 from meshes import Circle, Geometry
@@ -66,7 +66,7 @@ def test_the_kernel_is_scikit_fems_form_on_a_curved_cell(tube, material):
     C = SOLID.moduli(material, np.moveaxis(np.asarray(basis.global_coordinates()), 0, -1), "3d")
     K = SOLID.stiffness.assemble(basis, C=np.moveaxis(C, (2, 3), (0, 1))).toarray()
     own = basis.element_dofs[:, 0]
-    assert whole(Stiffness(model, space)(cell, order)) == pytest.approx(
+    assert symmetric_from_lower(SolidStiffness(model, space)(cell, order)) == pytest.approx(
         K[np.ix_(own, own)], abs=1e-11 * abs(K).max()
     )
 
@@ -74,15 +74,15 @@ def test_the_kernel_is_scikit_fems_form_on_a_curved_cell(tube, material):
 @pytest.mark.parametrize("threads", [1, 2, 5])
 def test_the_factorisation_solves_the_assembled_system(tube, threads):
     space = SolidSpace(tube.grade(3), 3)
-    stiffness, nodes = Stiffness(tube, space), [row for numbers in space.numbers for row in numbers]
+    stiffness, nodes = SolidStiffness(tube, space), [row for numbers in space.numbers for row in numbers]
 
     def matrix(cell, order):
-        return whole(stiffness(cell, order)) + 1e-3 * np.eye(3 * len(order))
+        return symmetric_from_lower(stiffness(cell, order)) + 1e-3 * np.eye(3 * len(order))
 
     forces = np.random.default_rng(0).normal(size=(space.size, 3))
     plan = replace(plan_elimination(space), threads=threads)
     assert all(plan.lanes[:-1])
-    u, found = Factors(plan, nodes, matrix).solve(forces), np.zeros_like(forces)
+    u, found = SolidCholesky(plan, nodes, matrix).solve(forces), np.zeros_like(forces)
     for cell, own in enumerate(nodes):
         found[own] += (matrix(cell, np.arange(len(own))) @ u[own].ravel()).reshape(-1, 3)
     assert found == pytest.approx(forces, abs=1e-8)
@@ -149,5 +149,5 @@ def test_rotations_turn_a_poor_tree_into_the_best_one():
 def test_rotations_lessen_the_work_of_a_factorisation(monkeypatch):
     space = SolidSpace(prepare_solid(random_flaw(2)[1]).grade(4), 4)
     operations = plan_elimination(space).operations
-    monkeypatch.setattr("fem.linalg.ordering.mergers_of", dissected)
+    monkeypatch.setattr("fem.linalg.solid_ordering.mergers_of", dissected)
     assert operations < 0.9 * plan_elimination(space).operations

@@ -10,7 +10,7 @@ from threadpoolctl import ThreadpoolController, threadpool_info, threadpool_limi
 
 import fem
 from fem import Material, ModelError, Pressure, Problem
-from fem.linalg import thread_pools
+from fem.linalg import threads
 from fem.linalg.memory import CEILING, SHARE, available
 from fem.linalg.threads import serial_blas, thread_count
 from meshes import Geometry, rectangle
@@ -20,7 +20,7 @@ from meshes.geometry.solids import Extrusion, Flaw, Solid
 @pytest.mark.parametrize(("asked", "count"), [("", 6), ("1", 1), ("4,2", 4), ("64", 8), ("many", 6)])
 def test_a_blas_that_cannot_be_seen_leaves_a_solid_its_threads(monkeypatch, asked, count):
     """As Apple's Accelerate."""
-    monkeypatch.setattr(thread_pools, "_libraries", lambda: ThreadpoolController().select(user_api="none"))
+    monkeypatch.setattr(threads, "_blas_libraries", lambda: ThreadpoolController().select(user_api="none"))
     monkeypatch.setattr(os, "cpu_count", lambda: 6)
     monkeypatch.setenv("OMP_NUM_THREADS", asked)
     with serial_blas():
@@ -41,8 +41,8 @@ def test_a_solve_leaves_the_thread_limits_the_environment_and_the_resource_limit
     limits = [getattr(resource, name) for name in dir(resource) if name.startswith("RLIMIT_")]
 
     def state():
-        threads = {library["num_threads"] for library in threadpool_info() if library["user_api"] == "blas"}
-        return threads, dict(os.environ), [resource.getrlimit(limit) for limit in limits]
+        counts = {library["num_threads"] for library in threadpool_info() if library["user_api"] == "blas"}
+        return counts, dict(os.environ), [resource.getrlimit(limit) for limit in limits]
 
     block = Extrusion(Geometry(rectangle(-3, -3, 3, 3)), 6)
     body = Solid(block, [Flaw((0, 0, 3), (0, 1, 0), (1, 0, 0), 1, 1)])

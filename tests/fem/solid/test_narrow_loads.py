@@ -12,7 +12,7 @@ from fem.assembly.load_vectors import distributed_forces
 from fem.elements.solid_space import SolidSpace
 from fem.preprocess.flawed import solid_load_case
 from fem.preprocess.solid import prepare_solid
-from fem.quadrature.narrow_loads import SolidQuadrature, with_narrow_loads
+from fem.quadrature.solid_rules import SolidQuadrature, with_narrow_loads
 from meshes import Geometry, rectangle
 from meshes.geometry.solids import Extrusion, Flaw, Level, Solid
 from verification.cases import find_case

@@ -27,7 +27,7 @@ class Front:
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class EliminationPlan:
     rank: NDArray  # of each node in the elimination; fronts go by it
     fronts: list[Front]  # children first
     threads: int = 1
@@ -92,7 +92,7 @@ class Plan:
         return 8 * self.layout[2]
 
 
-def plan_elimination(space: SolidSpace) -> Plan:
+def plan_elimination(space: SolidSpace) -> EliminationPlan:
     mergers, count = mergers_of(space.mesh), space.mesh.cell_count
     # Number the cells along the tree. A node goes at the last merger between its first cell and its last.
     size = [1] * count
@@ -138,4 +138,4 @@ def plan_elimination(space: SolidSpace) -> Plan:
             np.concatenate([*(rank[cell_nodes[c]] for c in cells), *(fronts[c].border for c in children)])
         )
         fronts.append(Front(start, start + own, met[own:], cells, children))
-    return Plan(rank, fronts)
+    return EliminationPlan(rank, fronts)

@@ -42,7 +42,7 @@ def cell_rules(
         points_of = _layer_points(model, count)
         yield from ((cell, Rule.at(order, *points_of[cell[0]])) for cell in cells[is_layered, None])
     cells = cells[~is_layered]
-    is_rough = rough_cells(model)[cells]
+    is_rough = nonsmooth_cells(model)[cells]
     for chosen, is_composite in ((cells[~is_rough], False), (cells[is_rough], True)):
         if chosen.size:
             rule = (
@@ -59,7 +59,7 @@ def edge_rule(model: Model, count: int) -> tuple[NDArray, NDArray]:
     return _panels(count, PANELS if _rough_edges(model).size else 1, _edge_cuts(model))
 
 
-def face_rule(model: Model, count: int) -> tuple[NDArray, NDArray, NDArray]:
+def crack_face_rule(model: Model, count: int) -> tuple[NDArray, NDArray, NDArray]:
     """t, 1 − t and weights. The points crowd as s² towards each end, which makes r^(−1/2) smooth at a tip."""
     cut_at = 1 / 2 - np.sin(np.arcsin(1 - 2 * _edge_cuts(model)) / 3)
     s, ds = _panels(count, PANELS if _rough_edges(model).size else 1, cut_at)
@@ -95,7 +95,7 @@ def tip_rule(order: int, corner: int, power: int) -> Rule:
     return Rule.at(order, np.roll(barycentric, corner, axis=0)[1:], np.outer(r * dr, dt).ravel())
 
 
-def given_fields(model: Model, patch: Patch) -> NDArray:
+def volume_data(model: Model, patch: Patch) -> NDArray:
     """[triangle, point, k]: the thermal stress, the body force and the moduli's logarithm, in that order."""
     C = model.moduli(patch.regions, patch.x)
     thermal = (C @ model.thermal_strain(patch.regions, patch.x)[..., None])[..., 0]
@@ -112,32 +112,32 @@ def _mixed(vectors: NDArray) -> NDArray:
     return vectors @ np.array([1, 1j, np.exp(2j)])[: vectors.shape[-1]]
 
 
-def has_given_fields(model: Model) -> bool:
+def has_volume_data(model: Model) -> bool:
     return model.load_case.has_volume_loads or model.is_graded
 
 
 @lru_cache(maxsize=4)
-def rough_cells(model: Model) -> NDArray:
+def nonsmooth_cells(model: Model) -> NDArray:
     """Whether each triangle needs the composite rule, or one that follows a thin layer."""
     cells = np.arange(len(model.mesh.triangles))
-    if not has_given_fields(model):
+    if not has_volume_data(model):
         return np.zeros(len(cells), dtype=bool)
     (coarse, _), (fine, size) = (_moments(model, cells, triangle_rule(SHAPE_ORDER, n)) for n in (7, 10))
     is_rough = (abs(fine - coarse) > SMOOTH * np.maximum(size, [0, 0, 1])).any(axis=(1, 2))
     return np.asarray(is_rough | np.isin(cells, thin_layers(model).cells))
 
 
-def inexact_count(model: Model) -> int:
+def count_inexact_cells(model: Model) -> int:
     """The number of triangles whose rule leaves an error that has to be measured."""
     layers = thin_layers(model)
-    rough = np.flatnonzero(rough_cells(model))
+    rough = np.flatnonzero(nonsmooth_cells(model))
     if not (layers.cells.size and layers.is_exact):
         return len(rough)
     # Beside a layer the others are rough only by its smooth skirt, unless a kink lies wholly within them.
     return len(np.intersect1d(np.setdiff1d(rough, layers.cells), cells_with_features(model)))
 
 
-def missed_on_edges(model: Model, order: int, tip: complex) -> float:
+def edge_quadrature_error(model: Model, order: int, tip: complex) -> float:
     """A bound on what that leaves in K. A force at the distance r adds about r^(−1/2) of itself."""
     if not (edges := _rough_edges(model)).size:
         return 0.0
@@ -150,7 +150,7 @@ def _moments(model: Model, cells: NDArray, rule: Rule) -> tuple[NDArray, NDArray
     """The means of each field times the three vertex functions, and each field's largest value."""
     space, moments, size = TriangleSpace(model.mesh, SHAPE_ORDER), [], np.zeros(3)
     for batch in _batches(cells, rule, BATCH_POINTS):
-        fields = given_fields(model, space.patch(batch, rule))
+        fields = volume_data(model, space.patch(batch, rule))
         moments.append(2 * (rule.values[:3] * rule.weights) @ fields)
         size = np.maximum(size, abs(fields).max(axis=(0, 1)))
     return np.concatenate(moments), size

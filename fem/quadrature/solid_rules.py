@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.elements.solid_points import at_point
+from fem.elements.solid_points import point_force_shares
 from fem.elements.solid_space import BATCH_POINTS, SolidSpace, Table
 from fem.elements.space import Patch
 from fem.loads import BodyForce, PointForce, Temperature
@@ -71,7 +71,7 @@ class Loaded:
 
 
 @dataclass(frozen=True, eq=False)
-class Spots:
+class LoadConcentrations:
     """Where loads are concentrated, in the whole body."""
 
     x: NDArray  # (n, 3)
@@ -108,7 +108,7 @@ class SolidQuadrature:
         return self.volumes(None, 1 - self.for_resultants, self.space.order + ROUGH_EXTRA)
 
     def point_shares(self, force: PointForce) -> list[PointShare]:
-        return at_point(self.model, self.space, force)
+        return point_force_shares(self.model, self.space, force)
 
     def volumes(self, chosen: list[NDArray] | None, extra: int, points: int) -> Iterator[LoadedPatch]:
         blocks = self.space.mesh.blocks
@@ -125,7 +125,7 @@ class SolidQuadrature:
     def loaded(self) -> list[Loaded]:
         return [each for each in (self._on_faces, self._in_volumes) if each]
 
-    def rough_about(self, curve: int) -> list[Loaded]:
+    def projects_loads_near(self, curve: int) -> list[Loaded]:
         """Those that are rough in the integration domain of one of the mesh's curves."""
         blocks = self.space.mesh.blocks
         return [
@@ -135,6 +135,9 @@ class SolidQuadrature:
                 curve in blocks[place.block].curves[each.numbers[rows]] for place, rows in each.rough.items()
             )
         ]
+
+    def projects_temperature_near(self, curve: int) -> bool:
+        return any(self.is_thermal(term) for each in self.projects_loads_near(curve) for term in each.terms)
 
     @property
     def has_concentrated_force(self) -> bool:
@@ -148,7 +151,7 @@ class SolidQuadrature:
         return False
 
     @cached_property
-    def spots(self) -> Spots:
+    def concentrations(self) -> LoadConcentrations:
         found = [np.empty((0, 6))]
         for each in self.loaded:
             parts = each.subdivision
@@ -165,10 +168,10 @@ class SolidQuadrature:
         rows = np.vstack(found)
         for mirror in self.model.symmetry_planes:
             rows = np.vstack([rows, np.column_stack([mirror(rows[:, :3]), rows[:, 3:]])])
-        return Spots(rows[:, :3], *rows[:, 3:].T)
+        return LoadConcentrations(rows[:, :3], *rows[:, 3:].T)
 
     @cached_property
-    def missed_stress(self) -> float:
+    def stress_error(self) -> float:
         """Of what so many boxes could not integrate: its root mean square over the cells."""
         total = 0.0
         for each in self.loaded:

@@ -18,7 +18,7 @@ from fem.quadrature.load_functions import (
     triangle_chart,
 )
 from fem.quadrature.narrow_features import Pieces, narrow_spots
-from fem.quadrature.rules import SHAPE_ORDER, given_fields, has_given_fields
+from fem.quadrature.plane_rules import SHAPE_ORDER, has_volume_data, volume_data
 from fem.quadrature.thin_layers import crossed_cells
 from meshes.geometry.curves import xy
 from meshes.plane.refinement import graded, refined
@@ -33,8 +33,8 @@ PATCH_SHARE = 1e-4  # likewise of a load on an edge, whose panels integrate a le
 MOST_FOR_SPOTS, MOST_RINGS = 6000, 12
 
 
-def resolved(model: Model) -> Model:
-    model = with_spots_resolved(model)
+def adapt_mesh_to_loads(model: Model) -> Model:
+    model = refine_at_point_features(model)
     finer = _with_steep_fields_resolved(model)
     # Refinement that does not get down to a thin layer only makes more triangles for it to cross.
     is_in_vain = _layered_cells(finer).size and not model.is_graded
@@ -42,7 +42,7 @@ def resolved(model: Model) -> Model:
 
 
 @lru_cache(maxsize=2)
-def with_spots_resolved(model: Model) -> Model:
+def refine_at_point_features(model: Model) -> Model:
     """With triangles about as small as each narrow patch or peak of a given function."""
     mesh, spots = model.mesh, []
     for part in model.parts:
@@ -90,7 +90,7 @@ def _layered_cells(model: Model) -> NDArray:
 def _with_steep_fields_resolved(model: Model) -> Model:
     """It only saves orders: what it leaves unresolved shows in the error bar."""
     most = len(model.mesh.triangles) + MOST_ADDED
-    for _ in range(ROUNDS if any(map(has_given_fields, model.parts)) and most < 20 * MOST_ADDED else 0):
+    for _ in range(ROUNDS if any(map(has_volume_data, model.parts)) and most < 20 * MOST_ADDED else 0):
         steep = np.flatnonzero(np.any([_misfit(part) > TOO_STEEP for part in model.parts], axis=0))
         if not steep.size or len((mesh := refined(model.mesh, steep)).triangles) > most:
             break
@@ -104,7 +104,7 @@ def _misfit(model: Model) -> NDArray:
         return np.zeros(len(cells))
     steps = np.array([(i, j) for i in range(LATTICE + 1) for j in range(LATTICE + 1 - i)]).T / LATTICE
     rule = Rule.at(SHAPE_ORDER, steps * (1 - 3 * INSET) + INSET)
-    fields = given_fields(model, TriangleSpace(model.mesh, SHAPE_ORDER).patch(cells, rule))
+    fields = volume_data(model, TriangleSpace(model.mesh, SHAPE_ORDER).patch(cells, rule))
     missed = fields - rule.values.T @ (np.linalg.pinv(rule.values.T) @ fields)
     size = np.maximum(abs(fields).max(axis=(0, 1)), 1e-300)
     size[2] = MODULUS_SIZE

@@ -12,7 +12,7 @@ from meshes.plane.mesh import TriangleMesh
 
 
 @dataclass(frozen=True, eq=False)
-class Fronts:
+class SupernodeTable:
     """Children come first. A front's functions are in the order of their elimination, so its upper triangle
     lies in its parent's. It eliminates the first of them, and leaves the rest's complement on a stack.
     """
@@ -24,7 +24,7 @@ class Fronts:
     stack_length: int
 
 
-def plan_fronts(mesh: TriangleMesh, order: int) -> Fronts:
+def plan_supernodes(mesh: TriangleMesh, order: int) -> SupernodeTable:
     """For the vertex and edge functions, as `Space` numbers them."""
     cells, children = substructures(mesh, unknowns_per_edge=2 * order)
     inners, borders = _nodes(mesh, cells, children)
@@ -45,7 +45,7 @@ def plan_fronts(mesh: TriangleMesh, order: int) -> Fronts:
     pieces = [[*own, *(~child for child in below)] for own, below in zip(cells, children, strict=True)]
     ends = np.cumsum([*map(len, pieces)])
     table = np.column_stack([_starts(counts), counts, inner, _starts(lengths), tops - handed, ends])
-    return Fronts(functions, table, np.array([*chain(*pieces)]), lengths.sum(), tops.max())
+    return SupernodeTable(functions, table, np.array([*chain(*pieces)]), lengths.sum(), tops.max())
 
 
 def _nodes(
