@@ -113,11 +113,11 @@ class Estimate(ABC):
     @property
     def largest_corrected_load(self) -> float:
         """The load that takes a_eff to the end of `depths`; infinite if none does."""
-        room = max(self.depths.high * self.width * (1 - 1e-13) - self.a, 0.0)
+        allowed = max(self.depths.high * self.width * (1 - 1e-13) - self.a, 0.0)
         longest_correction = float(self._zone_radius(self.reference_load))
-        if longest_correction <= room:
+        if longest_correction <= allowed:
             return np.inf
-        return self.reference_load * np.sqrt(room / (longest_correction - room))
+        return self.reference_load * np.sqrt(allowed / (longest_correction - allowed))
 
     def _load_at(self, J_c: ArrayLike, J: Callable[[NDArray], NDArray]) -> NDArray:
         (J_c,) = positive(J_c=J_c)

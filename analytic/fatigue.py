@@ -178,7 +178,7 @@ class Nasgro:
             )
         fitted = np.maximum(R, LOWEST_R)
         C_th = np.where(R < 0, self.C_th_minus or 0.0, self.C_th)
-        f, A0 = (opening_ratio(each, self.alpha, self.stress_ratio) for each in (R, 0.0))
+        f, A0 = (opening_ratio(ratio, self.alpha, self.stress_ratio) for ratio in (R, 0.0))
         closure = ((1 - f) / ((1 - A0) * (1 - fitted))) ** -(1 + C_th * fitted)
         compression = (1 - R) / (1 - fitted)  # below the fit, K_max at the threshold stays as it is
         return self.threshold * np.sqrt(a / np.add(a, INTRINSIC_LENGTH)) * closure * compression

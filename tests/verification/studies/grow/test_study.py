@@ -12,7 +12,7 @@ from scipy.optimize import brentq
 from analytic.fatigue import Nasgro
 from verification import grow, solve
 
-CASES = Path(__file__).parents[3] / "examples" / "cases"
+CASES = Path(__file__).parents[4] / "examples" / "cases"
 PARIS = {"paris_C": 1e-11, "paris_m": 3}
 FLAGS = "--paris-c", "1e-11", "--paris-m", "3"
 PLATE = {"a": 0.01, "p0": 100e6, "decay": 1e9}  # a uniform pressure, and so K = 100 MPa √(πa)

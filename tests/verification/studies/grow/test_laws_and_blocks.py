@@ -17,7 +17,7 @@ from verification.studies.grow.law_units import UnitContext
 from verification.studies.grow.laws import read_law
 from verification.studies.grow.options import GrowthOptions
 
-FAULTS = Path(__file__).parents[2] / "faults"
+FAULTS = Path(__file__).parents[3] / "faults"
 IN_INCHES = 3.6e-10 * 0.0254 / 1.098843**3
 ALONE = UnitContext()
 SENT = CATALOGUE["sent"].pose({})  # P = 10 kN

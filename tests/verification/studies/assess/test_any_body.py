@@ -13,7 +13,7 @@ from cracktip import Force, Geometry, Material, Problem, Support, rectangle
 from verification import assess, solve
 from verification.studies.assess.distributed_point_loads import distribute_forces, point_forces
 
-CASES = Path(__file__).parents[3] / "examples" / "cases"
+CASES = Path(__file__).parents[4] / "examples" / "cases"
 PANEL = """
 plane = "stress"
 [units]
