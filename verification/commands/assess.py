@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from verification.commands.options import Assignments, Engine, Tolerance
+from verification.commands.options import Assignments, Engine
 from verification.commands.progress import status
 
 if TYPE_CHECKING:
@@ -30,10 +30,17 @@ def command(
             metavar="handbook|fe",
         ),
     ] = None,
-    tol: Tolerance = None,
+    tol: Annotated[
+        float | None,
+        typer.Option(
+            metavar="FRACTION",
+            help="Refine each elastic solve until its error bars are below this fraction of |K|.  "
+            "[default: 1e-6; in a solid 5e-3]",
+        ),
+    ] = None,
     engine: Engine = None,
 ) -> "StudyResult":
-    """Failure load, collapse, critical flaw and failure assessment diagram.
+    """Find the failure load, the critical flaw and the point on the diagram.
 
     Give the material as parameters: the toughness K_Ic and the yield strength sigma_ys. The tensile strength
     sigma_ts raises the diagram's cut-off, and plateau=yes takes the Option 1 curve of a steel with a yield

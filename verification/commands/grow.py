@@ -27,7 +27,9 @@ def command(
     step: Annotated[
         str | None,
         _option(
-            "LENGTH", "Report at this step; the answer does not depend on it.  [default: a/5, or each solve]"
+            "LENGTH",
+            "Report at this step; the answer does not depend on it.  "
+            "[default: a/5; with --until, each solve]",
         ),
     ] = None,
     steps: Annotated[
@@ -81,7 +83,7 @@ def command(
     ] = None,
     tol: Annotated[
         float | None,
-        Option(help="Largest error bar of each solve, relative to |K|.  [default: 1e-4; 5e-3 in a solid]"),
+        _option("FRACTION", "Largest error bar of each solve, over |K|.  [default: 1e-4; in a solid 5e-3]"),
     ] = None,
     engine: Engine = None,
 ) -> "StudyResult":

@@ -71,11 +71,8 @@ class PlaneCrack(Crack):
     max_step, gap, max_passes = 0.5, 0.01, 3
 
     def __init__(self, posed: Posed, settings: Settings, tol: float | None, engine: str) -> None:
-        self.body, self.steady, loads = (
-            check_problem(posed.problem),
-            sorted(settings.steady),
-            posed.problem.loads,
-        )
+        self.body = check_problem(posed.problem)
+        self.steady, loads = sorted(settings.steady), posed.problem.loads
         if settings.residual:
             self.steady.append(len(loads))
             loads = [*loads, Pressure("crack", settings.residual)]
@@ -84,6 +81,7 @@ class PlaneCrack(Crack):
         self._solve_tol = DEFAULT_TOLERANCE if tol is None else tol
         self.tol = max(self._solve_tol, FINEST_TOLERANCE)
 
+        # The first solve shows which ends of the cracks are tips, and which tips are mirror images.
         first = self._solve(self.problem)
         check_tips(first)
         model = first.solution.model
@@ -100,7 +98,9 @@ class PlaneCrack(Crack):
             raise InputError("no cyclic load acts on the crack; --steady must leave one out")
         self.start = replace(start, is_kinked=bool(abs(start.state.kinks).max() > SHARP_KINK))
         self.first_step = float(self._initial.min()) * (0.004 if self.start.is_kinked else 0.03)
-        self.driving_points, self.size_offset = np.arange(len(paths)), np.zeros(len(paths))
+        self.driving_points = np.arange(len(paths))
+
+        self.size_offset = np.zeros(len(paths))
         if CATALOGUE.get(posed.case.name) is posed.case and "a" in posed.values:
             self.size_offset = posed.values["a"] - self._initial  # its a may run from a load line
         meshed = [k for k, _ in self._images]

@@ -10,6 +10,7 @@ from scipy.integrate import quad, solve_ivp
 from scipy.optimize import brentq
 
 from analytic.fatigue import Nasgro
+from cracktip import Geometry, Graded, Problem, Traction, rectangle
 from verification import grow, solve
 
 CASES = Path(__file__).parents[4] / "examples" / "cases"
@@ -204,6 +205,22 @@ def test_a_crack_that_takes_no_step(cracktip, arguments, words):
     """K is 6.33 MPa√m."""
     run = cracktip("grow", "sent", "--until", "failure", *FLAGS, *arguments)
     assert run.status == 0 and words in run.prose.partition("Stopped:")[2] and "life" not in run.prose
+
+
+def test_the_stop_is_worded_in_the_readers_units():
+    """The back face lies at x = W."""
+    growth = grow("sent", W="2 in", a_over_W=0.8, step="0.3 in", tol=1e-2)
+    assert "the boundary near (2, 0) in." in str(growth)
+    assert growth.to_json()["stop"].endswith("the boundary near (50.8, 0) mm")
+
+
+def test_a_law_is_judged_by_the_modulus_at_the_tip_of_a_graded_body():
+    """At the tip E is 300 GPa, so the law is tried at ΔK = 1e-4 E √m = 30 MPa√m."""
+    plate = Geometry(rectangle(0, -0.1, 0.05, 0.1), [[(0, 0), (0.01, 0)]])
+    pull = [Traction([(0, y), (0.05, y)], (0, 1e9 * y)) for y in (-0.1, 0.1)]
+    problem = Problem(plate, [Graded(lambda x, y: 2e11 + 1e13 * x, 0.3)], pull)
+    growth = grow(problem, steps=1, paris_C=1e-9, paris_m=3, tol=1e-2)
+    assert "at ΔK = 30 MPa√m" in growth.to_json()["warnings"][0]
 
 
 def test_the_command_needs_no_option(cracktip):
