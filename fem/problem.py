@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
@@ -26,6 +26,7 @@ from fem.loads import Traction as Traction
 from fem.loads import VolumeLoad as VolumeLoad
 from fem.materials.elastic import AnyMaterial, Orthotropic
 from fem.materials.elastic import Material as Material
+from fem.materials.hardening import Hardening, HardeningLaw
 from meshes.geometry.curve_fitting.fitting import Redrawn
 from meshes.geometry.shapes import Arc, Geometry, Point
 from meshes.geometry.solids import Solid
@@ -48,7 +49,7 @@ class Problem:
     Args:
         body: A Geometry, a plane mesh, or a Solid. In a Solid a point has three coordinates, and a force is a
             whole force.
-        materials: One material for each region number.
+        materials: One material for each region number. If any has a hardening, the problem is nonlinear.
         loads: The loads, which all act together.
         supports: The supports, symmetries and couplings.
         plane: "strain", "stress", "axisymmetric" or "3d". In an axisymmetric body x is the radius and y the
@@ -110,6 +111,47 @@ class Problem:
     @property
     def is_solid(self) -> bool:
         return self.plane == "3d"
+
+    @property
+    def hardening_laws(self) -> tuple[HardeningLaw, ...]:
+        """The hardening of each material that has one."""
+        return tuple(material.hardening for material in self.materials if material.hardening)
+
+    @property
+    def is_nonlinear(self) -> bool:
+        return bool(self.hardening_laws)
+
+    @property
+    def uniform_hardening(self) -> Hardening | None:
+        """The power or Ramberg–Osgood law of a body that is of one material throughout, and else None."""
+        laws = {material.hardening for material in self._materials_in_use()}
+        law = laws.pop()
+        return law if isinstance(law, Hardening) and not laws and not self._has_several_moduli() else None
+
+    def elastic(self) -> Problem:
+        """Return the same problem with no hardening in its materials."""
+        return self._with_law(None) if self.is_nonlinear else self
+
+    def with_hardening(self, hardening: HardeningLaw) -> Problem:
+        """Return the same problem with this hardening throughout. The body must be of one material."""
+        if self._has_several_moduli():
+            raise ModelError(
+                "n needs a body of one material, and this one has two or more with different E or nu"
+            )
+        return self._with_law(hardening)
+
+    def _with_law(self, hardening: HardeningLaw | None) -> Problem:
+        return replace(
+            self, materials=[replace(material, hardening=hardening) for material in self.materials]
+        )
+
+    def _materials_in_use(self) -> Sequence[AnyMaterial]:
+        if isinstance(self.body, TriangleMesh):
+            return [self.materials[region] for region in np.unique(self.body.regions)]
+        return self.materials
+
+    def _has_several_moduli(self) -> bool:
+        return len({(m.E, m.nu) for m in self._materials_in_use() if isinstance(m, Material)}) > 1
 
     def beyond_classical(self, has_shear: bool = False) -> list[str]:
         """List its features beyond a plane, uniform, isotropic body with straight cracks and edge loads.

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from fem.analysis.newton import NewtonFailed, Start, linear_step, minimise
 from fem.analysis.plastic_solution import PlasticSolution
-from fem.assembly.mixed import Level
+from fem.assembly.mixed import MixedTriangles
 from fem.errors import ModelError
 from fem.fracture.front import TipFrame
 from fem.materials.plasticity import Response
@@ -33,13 +33,13 @@ def stages(law: AnyLaw) -> list[AnyLaw]:
 
 
 @dataclass(frozen=True, eq=False)
-class Path:
+class Continuation:
     frames: list[TipFrame]
     tolerance: float  # of the results; Newton's and the floor's errors are kept well below it
     progress: Callable[[str], None]
     finest: Mapping[int, float] = field(default_factory=dict)  # by tip: how near to it the field is wanted
 
-    def from_rest(self, level: Level, law: AnyLaw) -> PlasticSolution:
+    def from_rest(self, level: MixedTriangles, law: AnyLaw) -> PlasticSolution:
         """The solution for `law`, by way of smaller exponents."""
         law = law.on(level.model.mesh.regions)
         linear = replace(law, n=1).respond(np.zeros((3, *level.volume.shape)))
@@ -49,12 +49,12 @@ class Path:
             state = solution.u, solution.mean_stress, solution.response.stress
         return self._continued(level, law, state, 1.0, self.last_step(law))
 
-    def from_strain(self, level: Level, law: AnyLaw, strain: NDArray) -> PlasticSolution:
+    def from_strain(self, level: MixedTriangles, law: AnyLaw, strain: NDArray) -> PlasticSolution:
         """The solution on a new level, from the strain of an earlier one."""
         law = law.on(level.model.mesh.regions)
         return self._minimised(level, law, strain, None, 1.0, self.last_step(law))
 
-    def changed(
+    def from_solution(
         self, solution: PlasticSolution, law: AnyLaw, load_factor: float, is_rough: bool = False
     ) -> PlasticSolution:
         """The solution on the same level for another law or load. A rough one is only a start."""
@@ -68,13 +68,13 @@ class Path:
         """The largest size of Newton's last step."""
         return math.sqrt(NEWTON_SHARE * max(self.tolerance, 1e-6) / (LEFT_BY_A_STEP * max(law.n, 10)))
 
-    def weights(self, level: Level, response: Response) -> NDArray:
+    def weights(self, level: MixedTriangles, response: Response) -> NDArray:
         """What an energy in each triangle counts for: one over the energy about a tip, and more near one.
 
         The energy within a distance r of a tip is proportional to r.
         """
-        energies = self.energies(level, response)
-        fronts = self.fronts(level)
+        energies = self.tip_energies(level, response)
+        fronts = self.front_lengths(level)
         weights = np.full(len(level.cells), 1 / (energies.max() * fronts.min()))
         for k, (frame, energy) in enumerate(zip(self.frames, energies * fronts, strict=True)):
             r = abs(level.z - frame.origin).mean(axis=1)
@@ -83,26 +83,26 @@ class Path:
             weights = np.maximum(weights, own * (r < frame.clearance))
         return weights
 
-    def energies(self, level: Level, response: Response) -> NDArray:
+    def tip_energies(self, level: MixedTriangles, response: Response) -> NDArray:
         """∫ s·e about each tip, for a unit length of its front."""
-        energies = np.array([(response.work * level.volume)[zone].sum() for zone in self.zones(level)])
-        energies /= self.fronts(level)
+        energies = np.array([(response.work * level.volume)[zone].sum() for zone in self.tip_zones(level)])
+        energies /= self.front_lengths(level)
         return np.maximum(energies, FAINTEST_TIP * energies.max())
 
-    def fronts(self, level: Level) -> NDArray:
+    def front_lengths(self, level: MixedTriangles) -> NDArray:
         """The length of each tip's front."""
         return level.model.physics.depth(np.array([frame.origin.real for frame in self.frames]))
 
-    def compliances(self, level: Level, response: Response) -> NDArray:
+    def compliances(self, level: MixedTriangles, response: Response) -> NDArray:
         """∫ s·e over ∫ s·s: of the whole body, and then about each tip."""
         work, squares = response.work * level.volume, response.mises**2 * level.volume
-        return np.array([work[zone].sum() / squares[zone].sum() for zone in (..., *self.zones(level))])
+        return np.array([work[zone].sum() / squares[zone].sum() for zone in (..., *self.tip_zones(level))])
 
-    def zones(self, level: Level) -> list[NDArray]:
+    def tip_zones(self, level: MixedTriangles) -> list[NDArray]:
         """Which quadrature points are about each tip."""
         return [abs(level.z - frame.origin) < frame.radius for frame in self.frames]
 
-    def _floors(self, level: Level, bare: Response) -> NDArray:
+    def _floors(self, level: MixedTriangles, bare: Response) -> NDArray:
         """Those to try, rising. Hooke's compliance usually makes them needless."""
         law, compliances = bare.law, self.compliances(level, bare)
         wanted = FLOOR_SHARE * self.tolerance / (law.n + 1) * compliances.min()
@@ -110,7 +110,7 @@ class Path:
         return np.unique(np.maximum(floors - law.hooke[1], 0))
 
     def _continued(
-        self, level: Level, law: AnyLaw, state: Start, load_factor: float, tolerance: float
+        self, level: MixedTriangles, law: AnyLaw, state: Start, load_factor: float, tolerance: float
     ) -> PlasticSolution:
         u, mean, stress = state
         strain = level.strain(u)
@@ -121,7 +121,7 @@ class Path:
         return self._minimised(level, law, strain, (u, mean, stress), load_factor, tolerance)
 
     def _minimised(
-        self, level: Level, law: AnyLaw, strain: NDArray, start: Start | None, load_factor: float,
+        self, level: MixedTriangles, law: AnyLaw, strain: NDArray, start: Start | None, load_factor: float,
         tolerance: float,
     ) -> PlasticSolution:  # fmt: skip
         load = "" if load_factor == 1 else f", {100 * load_factor:.0f} % of the load"
@@ -144,7 +144,9 @@ class Path:
         return attempt(highest)
 
 
-def _best_amplitude(level: Level, law: AnyLaw, strain: NDArray, dilatation: NDArray, work: float) -> float:
+def _best_amplitude(
+    level: MixedTriangles, law: AnyLaw, strain: NDArray, dilatation: NDArray, work: float
+) -> float:
     """The factor on a displacement that makes its energy least: internal work then equals the loads'."""
     bulk_work = (dilatation**2 / np.where(law.hooke_bulk, law.hooke_bulk, np.inf)).sum()
     log_factor, size = 0.0, math.log(abs(strain).max())

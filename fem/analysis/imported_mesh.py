@@ -13,7 +13,7 @@ from fem.analysis.geometry_error import with_departure
 from fem.analysis.postprocess import read, with_mirror_images
 from fem.assembly.constraints import has_redundant_points, pinned
 from fem.assembly.equilibrium import balance
-from fem.errors import ModelError
+from fem.errors import ModelError, SolveFailed
 from fem.fracture.front import tip_frames
 from fem.loads import PointForce
 from fem.measure import Measure
@@ -30,7 +30,7 @@ ROUNDED = 1e-9  # of a reaction on the mesh as given, which has no other error
 
 
 @dataclass(frozen=True, eq=False)
-class AsGiven:
+class AsMeshed:
     """The answer of a mesh as it is, and the model that is to be converged."""
 
     model: Model
@@ -40,7 +40,7 @@ class AsGiven:
     held: dict[str, tuple[Measure, Measure]] = field(default_factory=dict)
     held_z: dict[str, Measure] = field(default_factory=dict)
 
-    def beside(self, result: Result) -> Result:
+    def add_to(self, result: Result) -> Result:
         """The converged result, with these tips beside it."""
 
         def off(coarse: Measure | None, fine: Measure | None) -> Measure | None:
@@ -64,10 +64,26 @@ def solve_imported(model: Model, engine: Engine, refine: Callable[[Model], Resul
     """The converged result, with that of the mesh as given beside it."""
     given = on_native_elements(model) if model.problem.native else _on_triangles(model, engine)
     model = coarsened(given.model)
-    return given.beside(with_departure(refine(model), model))
+    return given.add_to(with_departure(refine(model), model))
 
 
-def on_native_elements(model: Model, law: "AnyLaw | None" = None) -> AsGiven:
+def solve_plastic_as_meshed(model: Model, law: "AnyLaw", progress: Callable[[str], None] | None) -> AsMeshed:
+    """Only a deck's own elements are solved as they are: triangles of a low order would lock."""
+    from fem.analysis.plastic_validation import require_supported
+
+    if model.problem.native is None or not law.hooke.all():
+        return AsMeshed(model)
+    if progress:
+        progress("the mesh as given")
+    try:
+        given = on_native_elements(model, law)
+    except SolveFailed as error:
+        return AsMeshed(model, notes=[Message("there is no answer on the mesh as given: {}", error)])
+    require_supported(given.model)
+    return given
+
+
+def on_native_elements(model: Model, law: "AnyLaw | None" = None) -> AsMeshed:
     from fem.analysis.deck_elements import solve_native
     from fem.fracture.deck_tips import at_point_supports, native_tip
 
@@ -78,7 +94,7 @@ def on_native_elements(model: Model, law: "AnyLaw | None" = None) -> AsGiven:
     )
 
 
-def _on_triangles(model: Model, engine: Engine) -> AsGiven:
+def _on_triangles(model: Model, engine: Engine) -> AsMeshed:
     frames, solution = tip_frames(model), solve_as_meshed(model, engine)
 
     def tips() -> list[TipResult]:
@@ -92,14 +108,14 @@ def _on_triangles(model: Model, engine: Engine) -> AsGiven:
     return _as_given(replace(solution, model=model), tips)
 
 
-def _as_given(solution: Solution, tips: Callable[[], list[TipResult]]) -> AsGiven:
-    given = AsGiven(solution.model)
+def _as_given(solution: Solution, tips: Callable[[], list[TipResult]]) -> AsMeshed:
+    given = AsMeshed(solution.model)
     if has_redundant_points(solution.model):
         note = (
             "the force in a redundant point support depends on the mesh; the converged answer is for the "
             "reactions of the mesh as given, so compare K/P or J/P²"
         )
-        given = AsGiven(
+        given = AsMeshed(
             with_reactions_as_forces(solution),
             notes=[note],
             held={name: _as_measures(force) for name, force in solution.parts[0].reactions().items()},

@@ -7,13 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from fem.analysis.adaptivity import one_thread
-from fem.analysis.continuation import Path
+from fem.analysis.continuation import Continuation
 from fem.analysis.plastic_refinement import base_model, first_level, pairs
 from fem.analysis.plastic_solution import PlasticSolution
 from fem.analysis.postprocess import SAFETY
 from fem.fracture.front import tip_frames
 from fem.materials.hardening import Hardening
-from fem.materials.plasticity import Law
+from fem.materials.plasticity import PowerLaw
 from fem.measure import Measure
 from fem.problem import Problem
 
@@ -29,7 +29,7 @@ def upper_bound(solution: PlasticSolution, sigma0: float) -> float:
     return float(dissipation / np.vdot(solution.level.load, solution.u))
 
 
-def limit_load_factor(
+def solve_limit_load(
     problem: Problem, sigma0: float, progress: Callable[[str], None] | None = None
 ) -> Measure | None:
     """The factor on the loads at which a von Mises body of yield stress σ₀ collapses.
@@ -38,15 +38,15 @@ def limit_load_factor(
     third gives the error. None where displacements are prescribed, as there is then no load to raise.
     """
     with one_thread():
-        model = base_model(problem)
-        law, level = Law.of(model, Hardening(1, sigma0)), first_level(model)
+        model = base_model(problem.with_hardening(Hardening(1, sigma0)))
+        law, level = PowerLaw.of(model, Hardening(1, sigma0)), first_level(model)
         if level.prescribed.is_moved:
             return None
-        path = Path(tip_frames(model), NEWTON_TOLERANCE, progress or (lambda text: None))
+        path = Continuation(tip_frames(model), NEWTON_TOLERANCE, progress or (lambda text: None))
 
         def at(n: float, solution: PlasticSolution, is_rough: bool = False) -> PlasticSolution:
             # A material that is just about to collapse keeps the strains within range at any n.
-            return path.changed(
+            return path.from_solution(
                 solution, replace(law, n=n, sigma0=1 / upper_bound(solution, 1)), 1.0, is_rough
             )
 

@@ -15,11 +15,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fem.analysis.plastic_solution import PlasticSolution
-from fem.assembly.mixed import Level
+from fem.assembly.mixed import MixedTriangles
 from fem.errors import SingularSystem, SolveFailed
 from fem.linalg.condensation import PASSES, CondensedSystem
 from fem.materials.plasticity import Response
-from fem.materials.regions import AnyLaw, Mixture
+from fem.materials.regions import AnyLaw, RegionLaws
 from meshes.messages import Message, position
 
 MAX_STEPS = 60
@@ -38,7 +38,7 @@ class NewtonFailed(SolveFailed):
 class Tangent:
     """The law linearised about a response, with `dual` for one of its directions."""
 
-    level: Level
+    level: MixedTriangles
     response: Response
     dual: NDArray
 
@@ -66,7 +66,7 @@ class Tangent:
         return (self.stress_after(change) + transposed) / 2
 
 
-def linear_step(level: Level, about: Response) -> Start:
+def linear_step(level: MixedTriangles, about: Response) -> Start:
     """The solution for the law linearised about strains that need not be those of any displacement."""
     tangent = Tangent(level, about, about.direction)
     at_rest = level.forces(tangent.stress_after(-about.strain), np.zeros(level.divergence.shape[:2]))
@@ -84,7 +84,7 @@ def linear_step(level: Level, about: Response) -> Start:
 
 
 def minimise(
-    level: Level,
+    level: MixedTriangles,
     law: AnyLaw,
     start: Start,
     load_factor: float,
@@ -140,7 +140,7 @@ def minimise(
 
 
 def _backtrack(
-    level: Level, start: Response, change: NDArray, descent: float, bulk_curvature: float
+    level: MixedTriangles, start: Response, change: NDArray, descent: float, bulk_curvature: float
 ) -> tuple[float, Response] | None:
     """Armijo's rule. Energies are compared point by point, so that a large body does not hide a tip."""
     slope = (start.stress * change).sum(axis=0)
@@ -155,9 +155,11 @@ def _backtrack(
     return None
 
 
-def _failure(level: Level, response: Response, load_factor: float, why: str, blame: NDArray) -> NewtonFailed:
+def _failure(
+    level: MixedTriangles, response: Response, load_factor: float, why: str, blame: NDArray
+) -> NewtonFailed:
     where = position(level.z.flat[np.nan_to_num(blame).argmax()])
-    stage = "" if isinstance(response.law, Mixture) else f"n = {response.law.n:.3g} and "
+    stage = "" if isinstance(response.law, RegionLaws) else f"n = {response.law.n:.3g} and "
     return NewtonFailed(
         Message(
             "Newton's method failed at {}{:.3g} % of the load, on {} unknowns of order {}: {}; "

@@ -4,56 +4,48 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import cast
 
-from fem.analysis.adaptivity import check_tolerance, one_thread
+from fem.analysis.adaptivity import one_thread
 from fem.analysis.coarsening import coarsened
-from fem.analysis.continuation import Path
+from fem.analysis.continuation import Continuation
 from fem.analysis.geometry_error import with_departure
-from fem.analysis.imported_mesh import AsGiven, on_native_elements
+from fem.analysis.imported_mesh import solve_plastic_as_meshed
 from fem.analysis.plastic_postprocess import estimate, read, tip_J
 from fem.analysis.plastic_refinement import MAX_UNKNOWNS, SIZING, Pair, admitted, first_level, pairs
 from fem.analysis.plastic_solution import PlasticSolution
-from fem.analysis.plastic_validation import admit, require_idle_points, with_laws
+from fem.analysis.plastic_validation import require_unloaded_point_supports
 from fem.analysis.postprocess import SAFETY, with_mirror_images
-from fem.errors import ModelError, SolveFailed
+from fem.errors import ModelError
 from fem.fracture.ctod import expected_opening, is_resolvable
 from fem.fracture.front import tip_frames
-from fem.materials.hardening import AnyHardening, ByRegion
-from fem.materials.plasticity import Law
+from fem.materials.hardening import Hardening
+from fem.materials.plasticity import PowerLaw
 from fem.materials.regions import AnyLaw, law_of
 from fem.measure import Measure
 from fem.model import Model
 from fem.problem import Problem
-from fem.results import PLASTIC_TOLERANCE, Result, TipResult, warned
+from fem.results import Result, TipResult, warned
 from meshes.messages import Message, position
 
 INSIDE_THE_OPENING = 1e-2  # the innermost ring's radius over the expected CTOD
 
 
-def solve(
+def solve_plastic(
     problem: Problem,
-    hardening: AnyHardening,
-    tol: float = PLASTIC_TOLERANCE,
-    *,
-    load_steps: int = 1,
-    uncracked_work: float = 0.0,
-    progress: Callable[[str], None] | None = None,
+    tol: float,
+    load_steps: int,
+    uncracked_work: float,
+    progress: Callable[[str], None] | None,
 ) -> Result:
-    """Solve a problem of one hardening material, or with a law for each region.
-
-    A missed tolerance is reported; a failed Newton raises.
-
-    `tol` is relative to J, each opening, the CTOD, and the loads' work beyond `uncracked_work`.
-    `load_steps` is the number of evenly spaced loads at which J is wanted.
-    """
-    check_tolerance(tol)
+    """Solve a problem whose materials harden. The arguments are those of `fem.solve`."""
+    hardening = problem.uniform_hardening
     if load_steps < 1:
         raise ModelError(f"load_steps must be 1 or more, not {load_steps}")
     with one_thread():
-        model = admitted(with_laws(problem, hardening) if isinstance(hardening, ByRegion) else problem)
-        law = law_of(model, hardening)
-        given = _as_given(model, law, progress)
+        model = admitted(problem)
+        law = law_of(model)
+        given = solve_plastic_as_meshed(model, law, progress)
         model = coarsened(given.model, SIZING)
-        path = Path(tip_frames(model), tol, progress or (lambda text: None))
+        path = Continuation(tip_frames(model), tol, progress or (lambda text: None))
         path, first = _start(path, model, law, hardening)
 
         result, last_pairs = _refine(path, pairs(path, first, law), uncracked_work)
@@ -63,34 +55,22 @@ def solve(
             if extended.reached <= max(tol, result.reached):
                 break
     result = replace(extended, load_exponent=_load_exponent(first, hardening))
-    if hardening.law == "ramberg-osgood":
+    if hardening and not hardening.is_power_law:
         result = warned(result, *map(_why_no_ctod, _without_ctod(result)))
     result = replace(result, tips=cast(tuple[TipResult, ...], with_mirror_images(model, list(result.tips))))
     with one_thread():
-        return given.beside(with_departure(result, model, law.n))
+        return given.add_to(with_departure(result, model, law.n))
 
 
-def _as_given(model: Model, law: AnyLaw, progress: Callable[[str], None] | None) -> AsGiven:
-    """Only native elements are solved as they are: triangles of a low order would lock."""
-    if model.problem.native is None or not law.hooke.all():
-        return AsGiven(model)
-    if progress:
-        progress("the mesh as given")
-    try:
-        given = on_native_elements(model, law)
-    except SolveFailed as error:
-        return AsGiven(model, notes=[Message("there is no answer on the mesh as given: {}", error)])
-    admit(given.model)
-    return given
-
-
-def _start(path: Path, model: Model, law: AnyLaw, hardening: AnyHardening) -> tuple[Path, PlasticSolution]:
+def _start(
+    path: Continuation, model: Model, law: AnyLaw, hardening: Hardening | None
+) -> tuple[Continuation, PlasticSolution]:
     """The first solution. For the CTOD, its rings reach well inside the opening."""
     level = first_level(model)
     if model.point_actions.size:
-        require_idle_points(path.from_rest(level, replace(law, n=1)))
+        require_unloaded_point_supports(path.from_rest(level, replace(law, n=1)))
     solution = path.from_rest(level, law)
-    if hardening.law == "power" or not isinstance(law, Law):
+    if not hardening or hardening.is_power_law or not isinstance(law, PowerLaw):
         return path, solution
     finest = {}
     for k, frame in enumerate(path.frames):
@@ -104,7 +84,7 @@ def _start(path: Path, model: Model, law: AnyLaw, hardening: AnyHardening) -> tu
     return path, path.from_rest(first_level(model, reach), law)
 
 
-def _refine(path: Path, sequence: Iterator[Pair], uncracked_work: float) -> tuple[Result, list[Pair]]:
+def _refine(path: Continuation, sequence: Iterator[Pair], uncracked_work: float) -> tuple[Result, list[Pair]]:
     """The result of the first pair, from the second on, that meets the tolerance; and the last two pairs."""
     last_pairs: list[Pair] = []
     earlier = None
@@ -119,7 +99,7 @@ def _refine(path: Path, sequence: Iterator[Pair], uncracked_work: float) -> tupl
     return warned(result, limit), last_pairs
 
 
-def _with_lower_loads(result: Result, path: Path, pair: Pair, law: AnyLaw, steps: int) -> Result:
+def _with_lower_loads(result: Result, path: Continuation, pair: Pair, law: AnyLaw, steps: int) -> Result:
     """J at lower loads. No error bar is narrower, in proportion, than that of the pair at the full load."""
     factors = [k / steps for k in range(1, steps + 1)]
     coarse, fine, reached = pair.coarse, pair.fine, result.reached
@@ -129,7 +109,7 @@ def _with_lower_loads(result: Result, path: Path, pair: Pair, law: AnyLaw, steps
         for frame, tip in zip(path.frames, result.tips, strict=True)
     ]
     for factor in reversed(factors[:-1]):
-        coarse, fine = path.changed(coarse, law, factor), path.changed(fine, law, factor)
+        coarse, fine = path.from_solution(coarse, law, factor), path.from_solution(fine, law, factor)
         for frame, curve, least in zip(path.frames, curves, at_full_load, strict=True):
             J = tip_J(fine, frame)
             curve.insert(0, Measure(J, max(SAFETY * abs(J - tip_J(coarse, frame)), least * abs(J))))
@@ -139,9 +119,9 @@ def _with_lower_loads(result: Result, path: Path, pair: Pair, law: AnyLaw, steps
     return replace(result, tips=tuple(tips), load_factors=tuple(factors), reached=reached)
 
 
-def _load_exponent(solution: PlasticSolution, hardening: AnyHardening) -> float | None:
+def _load_exponent(solution: PlasticSolution, hardening: Hardening | None) -> float | None:
     is_pushed, is_moved = solution.load.any(), solution.level.prescribed.is_moved
-    if isinstance(hardening, ByRegion) or hardening.law != "power" or (is_pushed and is_moved):
+    if not hardening or not hardening.is_power_law or (is_pushed and is_moved):
         return None
     return 1 + (hardening.n if is_pushed else 1 / hardening.n)
 

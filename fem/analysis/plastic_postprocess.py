@@ -8,10 +8,10 @@ import numpy as np
 from numpy.linalg import norm
 from numpy.typing import NDArray
 
-from fem.analysis.continuation import FAINTEST_TIP, NEWTON_SHARE, Path
+from fem.analysis.continuation import FAINTEST_TIP, NEWTON_SHARE, Continuation
 from fem.analysis.plastic_refinement import Pair
 from fem.analysis.plastic_solution import PlasticSolution
-from fem.analysis.plastic_validation import bearing_points
+from fem.analysis.plastic_validation import elastic_point_actions
 from fem.analysis.postprocess import SAFETY
 from fem.errors import SolveFailed
 from fem.fracture.ctod import missed_advance, tip_opening
@@ -19,7 +19,7 @@ from fem.fracture.domain import sample_domain
 from fem.fracture.extrapolation import face_openings
 from fem.fracture.front import TipFrame
 from fem.integrals import j_integral
-from fem.materials.regions import Mixture
+from fem.materials.regions import RegionLaws
 from fem.measure import Measure
 from fem.results import Result, TipResult
 from meshes.messages import Message, position
@@ -48,7 +48,7 @@ def tip_J(solution: PlasticSolution, frame: TipFrame, wide: bool = False) -> flo
     return j_integral(domain)
 
 
-def read(solution: PlasticSolution, path: Path) -> Reading:
+def read(solution: PlasticSolution, path: Continuation) -> Reading:
     opening = face_openings(solution)
     return Reading(
         [tip_J(solution, frame) for frame in path.frames],
@@ -64,7 +64,7 @@ def read(solution: PlasticSolution, path: Path) -> Reading:
 
 
 def estimate(
-    pair: Pair, readings: tuple[Reading, Reading, Reading], path: Path, uncracked_work: float
+    pair: Pair, readings: tuple[Reading, Reading, Reading], path: Continuation, uncracked_work: float
 ) -> Result:
     """`readings` are those of the last mesh but one, and of the pair. The tips are not yet mirrored.
 
@@ -73,7 +73,7 @@ def estimate(
     """
     (earlier, coarse, fine), solution, level = readings, pair.fine, pair.fine.level
     law, compliances = solution.response.law, path.compliances(level, solution.response)
-    energies, fronts = path.energies(level, solution.response), path.fronts(level)
+    energies, fronts = path.tip_energies(level, solution.response), path.front_lengths(level)
     floor = NEWTON_SHARE * path.tolerance + SAFETY * (law.n + 1) * law.floor / compliances.min()
     floor += SAFETY * _owed_to_the_added_slope(solution)
     relative = []
@@ -120,7 +120,7 @@ def estimate(
         return Measure(float(force[0]), error), Measure(float(force[1]), error)
 
     openings = {name: opening(name) for name in fine.openings}
-    work = None if bearing_points(solution.model).size else Measure(0.0, 0.0)
+    work = None if elastic_point_actions(solution.model).size else Measure(0.0, 0.0)
     if work and solution.load.any():
         of_cracks = max(abs(fine.work - uncracked_work), NEGLIGIBLE * (energies * fronts).max())
         work = measure(lambda r: r.work, of_cracks, like_J if uncracked_work else 0)
@@ -142,7 +142,7 @@ def estimate(
 def _owed_to_the_added_slope(solution: PlasticSolution) -> float:
     """The share of the strain that it holds back. Under a force, a soft body magnifies that."""
     response, volume = solution.response, solution.level.volume
-    if not isinstance(response.law, Mixture):
+    if not isinstance(response.law, RegionLaws):
         return 0.0
     stiff = response.work * (1 if solution.level.prescribed.is_moved else 1 - response.softening)
     share = float((response.law.added_work(response) * volume).sum() / (stiff * volume).sum())
@@ -165,8 +165,8 @@ def _both_openings(solution: PlasticSolution, frame: TipFrame) -> tuple[float, f
     return (from_tip, from_vertex) if from_tip and from_vertex else None
 
 
-def _typical_stretch(solution: PlasticSolution, path: Path) -> float:
+def _typical_stretch(solution: PlasticSolution, path: Continuation) -> float:
     """The mean strain about a tip times the radius of that zone."""
     strain, level = np.linalg.norm(solution.response.strain, axis=0), solution.level
-    zones = zip((frame.radius for frame in path.frames), path.zones(level), strict=True)
+    zones = zip((frame.radius for frame in path.frames), path.tip_zones(level), strict=True)
     return max(radius * float(np.average(strain[zone], weights=level.volume[zone])) for radius, zone in zones)

@@ -9,14 +9,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fem.analysis.coarsening import coarsened
-from fem.analysis.continuation import Path
+from fem.analysis.continuation import Continuation
 from fem.analysis.mesh_sequences import with_rings
 from fem.analysis.plastic_solution import PlasticSolution
-from fem.analysis.plastic_validation import admit, admit_physics, bearing_points, require_idle_points
+from fem.analysis.plastic_validation import (
+    elastic_point_actions,
+    require_supported,
+    require_supported_physics,
+    require_unloaded_point_supports,
+)
 from fem.analysis.singularities import strengths
-from fem.analysis.transfer import carried, with_parents
+from fem.analysis.transfer import refine_with_parents, transfer_strain
 from fem.assembly.constraints import pinned
-from fem.assembly.mixed import Level
+from fem.assembly.mixed import MixedTriangles
 from fem.elements.plane_space import TriangleSpace
 from fem.errors import ModelError
 from fem.materials.regions import AnyLaw
@@ -44,8 +49,8 @@ class Pair:
 
 
 def admitted(problem: Problem) -> Model:
-    admit_physics(problem.beyond_classical())
-    admit(model := prepare(problem, SIZING))
+    require_supported_physics(problem.beyond_classical())
+    require_supported(model := prepare(problem, SIZING))
     return pinned(model)
 
 
@@ -53,7 +58,7 @@ def base_model(problem: Problem) -> Model:
     return coarsened(admitted(problem), SIZING)
 
 
-def first_level(model: Model, reach: float = 1.0) -> Level:
+def first_level(model: Model, reach: float = 1.0) -> MixedTriangles:
     """With rings down to `reach` times the radius of a tip's fan, if the usual number stops short of that."""
     rings = max(RINGS, 1 + math.ceil(math.log(reach, RING_RATIO)))
     strength = _strengths(model)
@@ -64,36 +69,38 @@ def first_level(model: Model, reach: float = 1.0) -> Level:
             f"a nonlinear solve of this body starts at {unknowns} unknowns, and the limit is {MAX_UNKNOWNS}; "
             "use a coarser mesh or a simpler body"
         )
-    return Level(model, COARSE_ORDER)
+    return MixedTriangles(model, COARSE_ORDER)
 
 
-def pairs(path: Path, coarse: PlasticSolution, law: AnyLaw) -> Iterator[Pair]:
+def pairs(path: Continuation, coarse: PlasticSolution, law: AnyLaw) -> Iterator[Pair]:
     """Each mesh is the last one, cut where its two solutions differ."""
     one_ring = dict.fromkeys(np.flatnonzero(_strengths(path.frames[0].model) > 0.3).tolist(), 1)
     for _ in range(MAX_PAIRS):
-        model, parents = with_parents(coarse.model, partial(graded, rings=one_ring, ratio=RING_RATIO))
-        level = Level(model, FINE_ORDER)
-        strain = carried(coarse.response.strain, coarse.level, level, parents)
+        model, parents = refine_with_parents(coarse.model, partial(graded, rings=one_ring, ratio=RING_RATIO))
+        level = MixedTriangles(model, FINE_ORDER)
+        strain = transfer_strain(coarse.response.strain, coarse.level, level, parents)
         fine = path.from_strain(level, law, strain)
-        require_idle_points(fine)
+        require_unloaded_point_supports(fine)
         yield (pair := Pair(coarse, fine, _distance(fine, strain)))
 
-        model, parents = with_parents(model, partial(refined, triangles=_marked(path, pair)))
+        model, parents = refine_with_parents(model, partial(refined, triangles=_marked(path, pair)))
         if _fine_unknowns(model) > MAX_UNKNOWNS:
             return
-        level = Level(model, COARSE_ORDER)
-        coarse = path.from_strain(level, law, carried(fine.response.strain, fine.level, level, parents))
+        level = MixedTriangles(model, COARSE_ORDER)
+        coarse = path.from_strain(
+            level, law, transfer_strain(fine.response.strain, fine.level, level, parents)
+        )
 
 
 def _distance(fine: PlasticSolution, coarse_strain: NDArray) -> NDArray:
     new, old = fine.response, fine.response.law.respond(coarse_strain)
     density = ((new.stress - old.stress) * (new.strain - old.strain)).sum(axis=0)
     # The energy at a point force has no limit, and the rest of the body does not feel it.
-    density[np.isin(fine.model.mesh.triangles, bearing_points(fine.model)).any(axis=1)] = 0
+    density[np.isin(fine.model.mesh.triangles, elastic_point_actions(fine.model)).any(axis=1)] = 0
     return (density * fine.level.volume).sum(axis=1)
 
 
-def _marked(path: Path, pair: Pair) -> NDArray:
+def _marked(path: Continuation, pair: Pair) -> NDArray:
     """The fewest triangles that hold most of the distance between the two solutions."""
     error = pair.distance * path.weights(pair.fine.level, pair.fine.response)
     worst_first = np.argsort(-error)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.assembly.mixed import Level
+from fem.assembly.mixed import MixedTriangles
 from fem.elements.hierarchical import Rule
 from fem.elements.space import Patch
 from fem.materials.plasticity import HOOP, Response, components
@@ -17,7 +17,7 @@ from fem.solution import Solution, State
 class PlasticSolution(Solution):
     """Integrals about a tip use the level's own points: the stress is known to be in equilibrium there."""
 
-    level: Level
+    level: MixedTriangles
     response: Response  # at the level's quadrature points
     # As the last linear step predicts it. That is in equilibrium, which J needs, even where the material is
     # so nearly rigid that the strain says little about the stress.

@@ -5,20 +5,22 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.assembly.mixed import Level, exponents, monomials
+from fem.assembly.mixed import MixedTriangles, exponents, monomials
 from fem.model import Model
 from meshes.geometry.curves import cross
 from meshes.plane.mesh import TriangleMesh
 
 
-def with_parents(model: Model, refine: Callable[[TriangleMesh], TriangleMesh]) -> tuple[Model, NDArray]:
+def refine_with_parents(
+    model: Model, refine: Callable[[TriangleMesh], TriangleMesh]
+) -> tuple[Model, NDArray]:
     """The refined model, and the triangle that each new one was cut from."""
     mesh = model.mesh
     finer = refine(mesh.with_regions(np.arange(len(mesh.triangles))))  # children inherit their region
     return model.on(finer.with_regions(mesh.regions[finer.regions])), finer.regions
 
 
-def carried(strain: NDArray, old: Level, new: Level, parents: NDArray) -> NDArray:
+def transfer_strain(strain: NDArray, old: MixedTriangles, new: MixedTriangles, parents: NDArray) -> NDArray:
     """The strain at the new level's points: exact on straight triangles, and close on curved ones."""
     degree = old.space.order - 1 + old.is_axisymmetric  # a hoop strain holds u itself
     root = np.sqrt(old.rule.weights)

@@ -36,7 +36,7 @@ def monomials(degree: int, points: NDArray) -> NDArray:
     return x[..., i] * y[..., j]
 
 
-class Level:
+class MixedTriangles:
     """But for plane stress, the mean stress is a polynomial of one order less on each triangle, with no
     continuity. Its basis is orthonormal on each triangle, so `dilatation` is a projection.
 

@@ -6,7 +6,7 @@ from fem.analysis.plastic_solution import PlasticSolution
 from fem.assembly.skfem_backend.mapping import CurvedMapping
 from fem.elements.hierarchical import tabulate
 from fem.fracture.front import TipFrame
-from fem.materials.plasticity import Law
+from fem.materials.plasticity import PowerLaw
 
 POINTS_PER_EDGE = 40
 AHEAD = np.geomspace(3, 30, 12)  # times the innermost edge: where the tip's own advance is read from
@@ -14,7 +14,7 @@ AHEAD = np.geomspace(3, 30, 12)  # times the innermost edge: where the tip's own
 OF_THE_FAN, OF_THE_COORDINATES = 1e-8, 1e-11
 
 
-def expected_opening(J: float, law: Law) -> float:
+def expected_opening(J: float, law: PowerLaw) -> float:
     """Its order of magnitude, (αε₀)^(1/n) J/σ₀, which tells how far in the mesh has to be graded."""
     return (law.plastic * law.sigma0) ** (1 / law.n) * abs(J) / law.sigma0
 

@@ -5,7 +5,7 @@ Points have the shape (..., dim), and matrices have their components last.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from analytic.elasticity import Plane, kolosov, plane_modulus, shear_modulus
 from fem.errors import ModelError
 from fem.fields import Scalar, sample
+from fem.materials.hardening import HardeningLaw
 from meshes.messages import Message, Quantity, position
 
 SOFTEST, STIFFEST = 1e-30, 1e30
@@ -28,6 +29,7 @@ class Material:
         nu: Poisson's ratio.
         expansion: The coefficient of thermal expansion in 1/K, or a function of position.
         density: The density in kg/m³, or a function of position. Only a spin needs it.
+        hardening: Its plastic strain, as a `Hardening` or a `FlowCurve`. Without one it stays elastic.
 
     Raises:
         ModelError: If the moduli are not those of a stable material.
@@ -41,6 +43,7 @@ class Material:
     nu: float
     expansion: Scalar | None = None
     density: Scalar | None = None
+    hardening: HardeningLaw | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         if callable(self.E) or callable(self.nu):
@@ -108,6 +111,7 @@ class Graded:
     nu: Scalar
     expansion: Scalar | None = None
     density: Scalar | None = None
+    hardening: HardeningLaw | None = field(default=None, kw_only=True)
 
     @property
     def varies(self) -> bool:
@@ -165,6 +169,7 @@ class Orthotropic:
     eta1: Scalar = 0.0
     eta2: Scalar = 0.0
     eta3: Scalar = 0.0
+    hardening: HardeningLaw | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         if isinstance(self.expansion, Sequence) and len(self.expansion) != 3:
@@ -185,7 +190,7 @@ class Orthotropic:
             name: float(sample(value, np.array([x], dtype=float), name)[0, 0])
             for name, value in self._elastic().items()
         }
-        return replace(self, **here, expansion=None, density=None)
+        return replace(self, **here, expansion=None, density=None, hardening=None)
 
     def stiffness(self, x: NDArray, plane: str) -> NDArray:
         if x.size > x.shape[-1] and not self.varies:
@@ -235,7 +240,7 @@ class Orthotropic:
         return np.radians(sample(self.angle, x, "the material's angle")[0])
 
     def _elastic(self) -> dict[str, Scalar]:
-        names = (field.name for field in fields(self) if field.name not in ("expansion", "density"))
+        names = (name for name in vars(self) if name not in ("expansion", "density", "hardening"))
         return {name: getattr(self, name) for name in names if getattr(self, name) is not None}
 
     def _given(self, names: tuple[str, ...], x: NDArray, purpose: str) -> list[NDArray]:

@@ -25,6 +25,10 @@ class Hardening:
     alpha: float = 1.0
     law: str = "power"
 
+    @property
+    def is_power_law(self) -> bool:
+        return self.law == "power"
+
     def __post_init__(self) -> None:
         if self.law not in LAWS:
             raise ModelError(f"law must be {' or '.join(map(repr, LAWS))}, not {self.law!r}")
@@ -45,6 +49,7 @@ class FlowCurve:
 
     stress: tuple[float, ...]
     plastic_strain: tuple[float, ...]
+    is_power_law: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
         rows = list(zip(self.stress, self.plastic_strain, strict=True))
@@ -65,16 +70,4 @@ class FlowCurve:
                 )
 
 
-@dataclass(frozen=True)
-class ByRegion:
-    """A law for each region of a body, beside its Hooke's law. With None it stays elastic."""
-
-    laws: tuple[Hardening | FlowCurve | None, ...]
-    law: ClassVar[str] = "by region"
-
-    def __post_init__(self) -> None:
-        if any(isinstance(each, Hardening) and each.law == "power" for each in self.laws):
-            raise ModelError("the power law has no elastic strain, so it cannot stand beside another law")
-
-
-AnyHardening = Hardening | ByRegion
+HardeningLaw = Hardening | FlowCurve

@@ -44,7 +44,7 @@ def hooke_of(material: Material, plane: str) -> tuple[NDArray, float]:
 
 
 @dataclass(frozen=True, eq=False)
-class Law:
+class PowerLaw:
     """`floor` is a small compliance added to Hooke's. Without it an unstressed region would be rigid."""
 
     n: float
@@ -55,20 +55,20 @@ class Law:
     floor: float = 0.0
 
     @classmethod
-    def of(cls, model: Model, hardening: Hardening) -> "Law":
+    def of(cls, model: Model, hardening: Hardening) -> "PowerLaw":
         problem = model.problem
         material = problem.materials[model.mesh.regions[0]]
         assert isinstance(material, Material)
         return cls.of_material(material, problem.plane, hardening)
 
     @classmethod
-    def of_material(cls, material: Material, plane: str, hardening: Hardening) -> "Law":
+    def of_material(cls, material: Material, plane: str, hardening: Hardening) -> "PowerLaw":
         (hooke, bulk), elastic = hooke_of(material, plane), hardening.law == "ramberg-osgood"
         return cls(
             hardening.n, hardening.sigma0, hardening.alpha / material.E, elastic * hooke, elastic * bulk
         )
 
-    def on(self, regions: NDArray) -> "Law":
+    def on(self, regions: NDArray) -> "PowerLaw":
         """For triangles of these regions: it is the same in all."""
         return self
 

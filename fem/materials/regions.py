@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fem.materials.elastic import Material
-from fem.materials.hardening import ByRegion, FlowCurve, Hardening
-from fem.materials.plasticity import Law, Response, hooke_of
+from fem.materials.hardening import FlowCurve, Hardening
+from fem.materials.plasticity import PowerLaw, Response, hooke_of
 from fem.model import Model
 
 TABLE_EXPONENT = 16  # a table is approached in as many stages as this n is
@@ -66,26 +66,27 @@ class Table:
 
 
 @dataclass(frozen=True, eq=False)
-class Mixture:
-    """It stands in for a `Law`. An `n` below its own gives a milder mixture, on the way to the true one."""
+class RegionLaws:
+    """It stands in for a `PowerLaw`."""
 
-    laws: tuple[Law | Table, ...]  # by region
+    laws: tuple[PowerLaw | Table, ...]  # by region
     n: float
     floor: float = 0.0
     regions: NDArray | None = None  # of the triangles whose strains it is given
 
     @classmethod
-    def of(cls, model: Model, hardening: ByRegion) -> "Mixture":
-        def law(material: Material, own: Hardening | FlowCurve | None) -> Law | Table:
+    def of(cls, model: Model) -> "RegionLaws":
+        def law(material: Material) -> PowerLaw | Table:
+            own = material.hardening
             if isinstance(own, Hardening):
-                return Law.of_material(material, model.problem.plane, own)
+                return PowerLaw.of_material(material, model.problem.plane, own)
             hooke, bulk = hooke_of(material, model.problem.plane)
             return Table(own, hooke, bulk, LEAST_SLOPE / hooke[1])
 
-        laws = tuple(map(law, model.problem.materials, hardening.laws))  # type: ignore[arg-type]
+        laws = tuple(map(law, model.problem.materials))  # type: ignore[arg-type]
         return cls(laws, _exponent(laws))
 
-    def on(self, regions: NDArray) -> "Mixture":
+    def on(self, regions: NDArray) -> "RegionLaws":
         return replace(self, regions=regions)
 
     @property
@@ -118,8 +119,8 @@ class Mixture:
         slopes = np.array([getattr(law, "slope", 0) for law in self.laws])[self.regions, None]
         return slopes * (response.plastic_compliance * response.mises) ** 2
 
-    def _state(self, law: Law | Table, strain: NDArray) -> list[NDArray]:
-        if isinstance(law, Law):
+    def _state(self, law: PowerLaw | Table, strain: NDArray) -> list[NDArray]:
+        if isinstance(law, PowerLaw):
             r = replace(law, n=min(law.n, self.n), floor=self.floor).respond(strain)
             return [r.secant, r.mises, r.plastic_compliance, r.growth, r.plastic_energy]
         if self.n == 1:
@@ -129,12 +130,14 @@ class Mixture:
         return law.state(strain, self.floor)
 
 
-def _exponent(laws: tuple[Law | Table, ...]) -> float:
-    return max(law.n if isinstance(law, Law) else TABLE_EXPONENT if law.curve else 1 for law in laws)
+def _exponent(laws: tuple[PowerLaw | Table, ...]) -> float:
+    return max(law.n if isinstance(law, PowerLaw) else TABLE_EXPONENT if law.curve else 1 for law in laws)
 
 
-AnyLaw = Law | Mixture
+AnyLaw = PowerLaw | RegionLaws
 
 
-def law_of(model: Model, hardening: Hardening | ByRegion) -> AnyLaw:
-    return Law.of(model, hardening) if isinstance(hardening, Hardening) else Mixture.of(model, hardening)
+def law_of(model: Model) -> AnyLaw:
+    """Return the law of a model whose materials harden."""
+    hardening = model.problem.uniform_hardening
+    return PowerLaw.of(model, hardening) if hardening else RegionLaws.of(model)

@@ -1,21 +1,86 @@
 """J2 deformation plasticity: J, openings and the limit load of a hardening body."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
 
-from fem.materials.hardening import Hardening
+import fem
+from fem.materials.hardening import FlowCurve, Hardening
+from fem.measure import Measure
+from fem.problem import Problem
+from fem.results import PLASTIC_TOLERANCE, Result
 
-if TYPE_CHECKING:
-    from fem.analysis.limit_load import limit_load_factor
-    from fem.analysis.plastic_adaptivity import solve
-
-__all__ = ["Hardening", "limit_load_factor", "solve"]
-
-# Describing a material should not cost the import of scikit-fem and SciPy.
-_HOME = {"solve": "plastic_adaptivity", "limit_load_factor": "limit_load"}
+__all__ = ["FlowCurve", "Hardening", "limit_load_factor", "solve"]
 
 
-def __getattr__(name: str) -> Any:
-    if name not in _HOME:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"fem.analysis.{_HOME[name]}"), name)
+def solve(
+    problem: Problem,
+    hardening: Hardening | FlowCurve,
+    tol: float = PLASTIC_TOLERANCE,
+    *,
+    load_steps: int = 1,
+    uncracked_work: float = 0.0,
+    progress: Callable[[str], None] | None = None,
+) -> Result:
+    """Solve a body of one material with this hardening: `fem.solve(problem.with_hardening(hardening))`.
+
+    Args:
+        problem: A plane or axisymmetric body of one isotropic material.
+        hardening: The material's plastic strain. It replaces any that the material has.
+        tol: The largest error bar, relative to J, each opening, the CTOD and the loads' work.
+        load_steps: The number of evenly spaced loads at which J is wanted.
+        uncracked_work: The loads' work on the body without its cracks, in J/m. The tolerance applies to the
+            work beyond that.
+        progress: A function that is called with a description of each stage.
+
+    Returns:
+        The result. A missed tolerance raises nothing, so check its `converged`.
+
+    Raises:
+        ModelError: If plasticity cannot be combined with the problem's materials, loads or supports.
+        SolveFailed: If Newton's method finds no answer.
+
+    Example:
+        >>> from meshes import Geometry, rectangle
+        >>> body = Geometry(rectangle(0, -2, 1, 2), [[(0, 0), (0.5, 0)]])
+        >>> ends = [fem.Pressure([(0, y), (1, y)], -50e6) for y in (-2, 2)]
+        >>> problem = Problem(body, [fem.Material(200e9, 0.3)], ends, plane="stress")
+        >>> solve(problem, Hardening(n=3, sigma0=400e6), tol=0.05).load_exponent
+        4
+    """
+    return fem.solve(
+        problem.with_hardening(hardening),
+        tol,
+        load_steps=load_steps,
+        uncracked_work=uncracked_work,
+        progress=progress,
+    )
+
+
+def limit_load_factor(
+    problem: Problem, sigma0: float, progress: Callable[[str], None] | None = None
+) -> Measure | None:
+    """Return the factor on the loads at which a perfectly plastic von Mises body collapses.
+
+    Args:
+        problem: A plane or axisymmetric body of one isotropic material. Its hardening plays no part.
+        sigma0: The yield stress, in Pa.
+        progress: A function that is called with a description of each stage.
+
+    Returns:
+        The factor with its error bar. None where displacements are prescribed, as there is no load to raise.
+
+    Raises:
+        ModelError: If plasticity cannot be combined with the problem's materials, loads or supports.
+        SolveFailed: If Newton's method finds no answer.
+
+    Example:
+        >>> from meshes import Geometry, rectangle
+        >>> body = Geometry(rectangle(-1, -2, 1, 2), [[(-0.5, 0), (0.5, 0)]])
+        >>> ends = [fem.Pressure([(-1, y), (1, y)], -100e6) for y in (-2, 2)]
+        >>> problem = Problem(body, [fem.Material(200e9, 0.3)], ends, plane="stress")
+        >>> round(limit_load_factor(problem, 400e6).value, 1)  # the ligaments are half of the width
+        2.0
+    """
+    # Describing a material should not cost the import of scikit-fem and SciPy.
+    from fem.analysis.limit_load import solve_limit_load
+
+    return solve_limit_load(problem, sigma0, progress)

@@ -6,9 +6,9 @@ from pytest import approx
 
 from fem import Material, ModelError, Problem, Support, Traction
 from fem.analysis.newton import Tangent
-from fem.analysis.transfer import carried, with_parents
-from fem.assembly.mixed import Level
-from fem.materials.plasticity import Law, components
+from fem.analysis.transfer import refine_with_parents, transfer_strain
+from fem.assembly.mixed import MixedTriangles
+from fem.materials.plasticity import PowerLaw, components
 from fem.plastic import Hardening
 from fem.preprocess.plane import prepare
 from meshes.geometry.shapes import Circle, Geometry, rectangle
@@ -32,7 +32,7 @@ def test_a_tensile_bar_follows_the_uniaxial_curve(law, n):
     gradient[0, 0], gradient[1, 1] = elastic + plastic, -NU * elastic - plastic / 2
     strain = np.einsum("ick,ckp->ip", components("stress"), gradient)
 
-    response = Law.of(model("stress"), Hardening(n, SIGMA0, ALPHA, law)).respond(strain)
+    response = PowerLaw.of(model("stress"), Hardening(n, SIGMA0, ALPHA, law)).respond(strain)
     tensor = np.einsum("ick,ip->ckp", components("stress"), response.stress)
     assert tensor[0, 0] == approx(stress, rel=1e-12)
     assert abs(tensor[1]).max() < 1e-12 * SIGMA0
@@ -42,8 +42,8 @@ def test_a_tensile_bar_follows_the_uniaxial_curve(law, n):
 @pytest.mark.parametrize("plane", ["stress", "strain"])
 @pytest.mark.parametrize("holes", [(), [Circle((1.4, 1), 0.3)]], ids=["straight", "curved"])
 def test_the_matrices_are_the_derivative_of_the_forces(plane, holes):
-    level = Level(model(plane, holes), 4)
-    law = Law.of(level.model, Hardening(7, SIGMA0, ALPHA, "ramberg-osgood"))
+    level = MixedTriangles(model(plane, holes), 4)
+    law = PowerLaw.of(level.model, Hardening(7, SIGMA0, ALPHA, "ramberg-osgood"))
     u, du = 1e-3 * np.random.default_rng(0).normal(size=(2, level.space.size, 2))
     response = law.respond(level.strain(u))
     bulk = Tangent(level, response, response.direction).bulk
@@ -61,7 +61,7 @@ def test_the_matrices_are_the_derivative_of_the_forces(plane, holes):
 
 
 def test_the_dilatation_of_a_linear_field_is_its_divergence_on_straight_and_curved_triangles():
-    level = Level(model("strain", [Circle((1.4, 1), 0.3)]), 4)
+    level = MixedTriangles(model("strain", [Circle((1.4, 1), 0.3)]), 4)
     assert 0 < level.space.is_curved.mean() < 1
     mesh, z = level.model.mesh, np.zeros(level.space.size, dtype=complex)
     z[: level.space.skeleton_size] = np.r_[mesh.z, mesh.edge_shapes[:, :3].ravel()]
@@ -70,14 +70,14 @@ def test_the_dilatation_of_a_linear_field_is_its_divergence_on_straight_and_curv
 
 
 def test_a_polynomial_strain_is_carried_to_a_finer_mesh_exactly():
-    coarse = Level(model("stress"), 4)
-    finer, parents = with_parents(coarse.model, lambda mesh: refined(mesh, np.arange(5)))
-    fine = Level(finer, 6)
+    coarse = MixedTriangles(model("stress"), 4)
+    finer, parents = refine_with_parents(coarse.model, lambda mesh: refined(mesh, np.arange(5)))
+    fine = MixedTriangles(finer, 6)
 
     def field(z):
         return np.array([z.real**3, z.real * z.imag, 1 + z.imag**2])
 
-    assert carried(field(coarse.z), coarse, fine, parents) == approx(field(fine.z), abs=1e-10)
+    assert transfer_strain(field(coarse.z), coarse, fine, parents) == approx(field(fine.z), abs=1e-10)
 
 
 @pytest.mark.parametrize(

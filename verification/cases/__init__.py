@@ -20,7 +20,7 @@ def find_case(case: AnyCase, units: System | None = None) -> Case:
     if isinstance(case, Problem):
         return Case(
             "problem", "a body described in Python", "As it is described.", (), lambda values: case,
-            is_solid=case.is_solid,
+            hardening=lambda values: case.hardening_laws, is_solid=case.is_solid,
         )  # fmt: skip
     name, path = str(case), Path(case)
     if name.lower() in CATALOGUE:

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from analytic.formula import Basis
-from fem.materials.hardening import AnyHardening
+from fem.materials.hardening import HardeningLaw
 from fem.measure import Measure
 from fem.problem import Problem
 from fem.results import SOLID_TOLERANCE, Result
@@ -109,7 +109,8 @@ class Case:
     units: System | None = None  # those of a user's file
     warnings: tuple[str, ...] = ()  # about a user's file
     on_both_engines: bool = False  # whether `verify` sets the two engines side by side on it
-    hardening: Callable[[Values], AnyHardening | None] = lambda values: None  # as a user's file states it
+    # The laws that the problem's own materials have. A case file tells them without building its body.
+    hardening: Callable[[Values], tuple[HardeningLaw, ...]] = lambda values: ()
     review: Callable[[Values, Result], tuple[str, ...]] = lambda values, result: ()  # warnings on an answer
     validate: Callable[[Values, Result], None] = lambda values, result: None  # refuses what an answer shows
     # Where the loads have a history: the parameters of each state that may be the worst, by its description.
@@ -148,7 +149,7 @@ class Posed:
 
     case: Case
     values: Values
-    hardening: AnyHardening | None
+    hardening: tuple[HardeningLaw, ...]  # the laws of its materials; none if it is linear elastic
     is_solid: bool = False
 
     @cached_property
@@ -156,9 +157,15 @@ class Posed:
         problem = self.case.problem(self.values)
         if self.is_solid and problem.thickness is None:
             return replace(problem, thickness=self.thickness)
-        if self.hardening is None:
-            return problem
+        if not self.hardening:
+            return problem.elastic()
+        if not problem.is_nonlinear:
+            problem = problem.with_hardening(*self.hardening)
         return replace(problem, openings={**problem.openings, **self.case.plastic_openings(self.values)})
+
+    def elastic(self) -> "Posed":
+        """Return the same case with no hardening in its materials."""
+        return replace(self, hardening=()) if self.hardening else self
 
     @property
     def tolerance(self) -> float:
@@ -167,7 +174,7 @@ class Posed:
 
     @property
     def is_power_law(self) -> bool:
-        return self.hardening is not None and self.hardening.law == "power"
+        return any(law.is_power_law for law in self.hardening)
 
     @property
     def scaling(self) -> Scaling | None:

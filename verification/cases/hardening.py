@@ -6,7 +6,7 @@ from typing import Any
 
 from analytic.errors import POSITIVE, Range
 from analytic.hardening import RambergOsgood
-from fem.materials.hardening import LARGEST_EXPONENT, LAWS, AnyHardening, Hardening
+from fem.materials.hardening import LARGEST_EXPONENT, LAWS, Hardening, HardeningLaw
 from verification.inputs.errors import InputError
 from verification.inputs.parameters import Parameter, Values
 from verification.inputs.units import STRESS
@@ -50,9 +50,9 @@ def with_nonlinear(parameters: Sequence[Parameter], owner: str) -> tuple[Paramet
 
 
 def hardening_of(
-    parameters: Sequence[Parameter], v: Values, owner: str, from_file: AnyHardening | None = None
-) -> AnyHardening | None:
-    """Return the law that n or a user's file gives, and None for a linear elastic material."""
+    parameters: Sequence[Parameter], v: Values, owner: str, from_file: tuple[HardeningLaw, ...]
+) -> tuple[HardeningLaw, ...]:
+    """Return the law that n gives, or those of a user's file. A linear elastic body has none."""
     if "n" not in v:
         _refuse_without_n([p.name for p in NONLINEAR if p in parameters and p.name in v])
         return from_file
@@ -61,7 +61,7 @@ def hardening_of(
     taken = [parameter.name for parameter in NONLINEAR if parameter not in parameters]
     if taken:
         raise InputError(f"n needs the name {taken[0]}, which is a parameter of {owner}; rename that")
-    return Hardening(v["n"], v["sigma0"], v["alpha"], v["law"])
+    return (Hardening(v["n"], v["sigma0"], v["alpha"], v["law"]),)
 
 
 def ramberg_osgood(v: Values) -> RambergOsgood | None:

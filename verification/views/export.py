@@ -46,7 +46,7 @@ def exported(answer: Answer, path: Path) -> Answer:
             if answer.case.units != OWN:
                 title += ", in m, N and Pa"
             try:
-                deck = whole_deck(problem, answer.posed.hardening, title)
+                deck = whole_deck(problem, title)
             except Unwritable as feature:
                 answer = answer.with_warning(
                     Message("{} holds only the mesh, as a deck is not written for {}", path.name, feature)

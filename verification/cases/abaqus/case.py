@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 
 import fem
-import fem.plastic
 from analytic.errors import NON_NEGATIVE, Range
 from fem.fracture.front import tip_frames
 from fem.materials.elastic import Material
@@ -48,7 +47,7 @@ def open_deck(path: Path, units: System | None = None) -> Case:
         fingerprint=f"{deck.analysis.job.deck.lexer.digest} {units.name if units else ''}",
         thickness=deck.thickness,
         units=units or OWN,
-        hardening=lambda values: deck.step(values).hardening,
+        hardening=lambda values: deck.step(values).problem.hardening_laws,
         review=lambda values, result: tuple(deck.review(values, result)),
         validate=deck.require_small_rotations,
         load_states=deck.load_states,
@@ -140,10 +139,7 @@ class DeckCase:
             state = self.step(values)
             if not state.is_loaded:
                 return
-            if state.hardening:
-                result = fem.plastic.solve(state.problem, state.hardening, ROTATION_TOLERANCE)
-            else:
-                result = fem.solve(state.problem, ROTATION_TOLERANCE)
+            result = fem.solve(state.problem, ROTATION_TOLERANCE)
         degrees = _rotation(result)
         if degrees > LARGE_ROTATION:
             raise InputError(

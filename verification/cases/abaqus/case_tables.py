@@ -15,22 +15,22 @@ from verification.cases.abaqus.fields import (
     VectorField,
     round_off,
 )
-from verification.cases.abaqus.units import Law
 
 LOAD_FACTOR = "load_factor"  # the parameter that multiplies every load and displacement
 
 Table = dict[str, Any]
 
 
-def material_tables(materials: Sequence[AnyMaterial], laws: Sequence[Law]) -> list[Table]:
+def material_tables(materials: Sequence[AnyMaterial]) -> list[Table]:
     # A region inherits what it does not state, so a shear coupling that any material has is stated by all.
     unused = [eta for eta in ("eta1", "eta2", "eta3") if not any(getattr(m, eta, 0) for m in materials)]
     tables = []
-    for material, law in zip(materials, laws, strict=True):
+    for material in materials:
+        law = material.hardening
         table = {
             name: _value(value)
             for name, value in vars(material).items()
-            if value is not None and name not in unused
+            if value is not None and name not in (*unused, "hardening")
         }
         if isinstance(law, Hardening):
             table["hardening"] = {"n": law.n, "sigma0": law.sigma0, "alpha": law.alpha}

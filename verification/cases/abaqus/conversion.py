@@ -60,7 +60,7 @@ def case_file_of(step: StepProblem, title: str, units: DeckUnits | None, mesh_na
         )
     else:
         actions = [_locate(action, model.mesh) for action in (*problem.supports, *problem.loads)]
-    materials = material_tables(problem.materials, [region.hardening for region in step.regions.regions])
+    materials = material_tables(problem.materials)
     try:
         mesh, body = None, _with_outline(model, materials, actions, thickness)
     except GeometryError as error:

@@ -10,7 +10,7 @@ from fem.boundary_conditions import Dirichlet
 from fem.elements.hierarchical import line_rule
 from fem.fields import sample
 from fem.materials.elastic import AnyMaterial, Orthotropic
-from fem.materials.hardening import AnyHardening, ByRegion, FlowCurve, Hardening
+from fem.materials.hardening import FlowCurve, Hardening
 from fem.preprocess.plane import Model, prepare
 from fem.problem import BodyForce, Pressure, Problem, Spin, Symmetry, Traction
 from meshes.geometry.curves import as_complex, as_real
@@ -27,22 +27,21 @@ class Unwritable(ValueError):
     """Something that a deck cannot state without a subroutine."""
 
 
-def whole_deck(problem: Problem, hardening: AnyHardening | None, title: str) -> str:
+def whole_deck(problem: Problem, title: str) -> str:
     """Return the text of a deck in SI, or raise `Unwritable` with what a deck cannot state."""
     model = _on_focused_mesh(pinned(prepare(problem, Sizing(sectors=SECTORS))))
     if model.has_mode_III:
         raise Unwritable("a load or support out of the plane")
     deck = AbaqusMesh(model.mesh, problem.plane, CONTOURS)
-    laws = hardening.laws if isinstance(hardening, ByRegion) else [hardening] * len(problem.materials)
     lines = ["*Heading", " ".join(title.split())[-80:].lstrip("* "), *deck.lines()]
     for k in np.unique(model.mesh.regions).tolist():
-        lines += _material(k, problem.materials[k], laws[k], problem.plane)
+        lines += _material(k, problem.materials[k], problem.plane)
     lines += ["*Step", "*Static"]
-    if hardening:
+    if problem.is_nonlinear:
         lines.append(data_line(0.05, 1.0, 1e-6, 0.1))
     lines += ["*Boundary", *_supports(model, deck), *_edge_loads(model, deck), *_volume_loads(model, deck)]
     for k, tip in enumerate(model.mesh.tips, 1):
-        for kind in ["J"] if hardening else ["J", "K FACTORS"]:
+        for kind in ["J"] if problem.is_nonlinear else ["J", "K FACTORS"]:
             options = f"crack name=tip_{k}_{kind[0]}, contours={CONTOURS}, type={kind}"
             if tip.half:
                 options += ", symm"
@@ -63,7 +62,8 @@ def _on_focused_mesh(model: Model) -> Model:
     return model.on(mesh)
 
 
-def _material(k: int, material: AnyMaterial, law: Hardening | FlowCurve | None, plane: str) -> Iterator[str]:
+def _material(k: int, material: AnyMaterial, plane: str) -> Iterator[str]:
+    law = material.hardening
     expansion = material.expansion if isinstance(material.expansion, Sequence) else [material.expansion]
     if material.varies or any(map(callable, [material.density, *expansion])):
         raise Unwritable("a material that varies with position")
@@ -76,7 +76,7 @@ def _material(k: int, material: AnyMaterial, law: Hardening | FlowCurve | None, 
         yield data_line(np.cos(angle), np.sin(angle), 0.0, -np.sin(angle), np.cos(angle), 0.0)
         section += f", orientation=axes_{k}"
     yield from (section, "1.,", f"*Material, name=material_{k}")
-    if isinstance(law, Hardening) and law.law == "power":
+    if isinstance(law, Hardening) and law.is_power_law:
         raise Unwritable("the power law, which has no elastic strain")
     if isinstance(material, Orthotropic):
         yield from _orthotropic_card(material, plane)

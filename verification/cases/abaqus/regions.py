@@ -42,8 +42,8 @@ class Region:
         return self.properties.get("hardening")
 
     def material(self, expands: bool) -> AnyMaterial:
-        """Return its elastic material. It has no density, which is part of the body forces instead."""
-        constants = {k: v for k, v in self.properties.items() if k not in ("hardening", "density")}
+        """Return its material. It has no density, which is part of the body forces instead."""
+        constants = {k: v for k, v in self.properties.items() if k != "density"}
         constants["expansion"] = constants.get("expansion", 0.0) if expands else None
         if "E" not in constants:
             return Orthotropic(**constants)

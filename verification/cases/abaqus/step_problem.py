@@ -1,18 +1,16 @@
 """Builds the `Problem` of one instant of a deck's step."""
 
 from dataclasses import replace
-from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fem.analysis.deck_elements import solve_native
-from fem.analysis.plastic_validation import with_laws
 from fem.assembly.constraints import pinned
 from fem.errors import ModelError
 from fem.materials.elastic import Material
-from fem.materials.hardening import AnyHardening, ByRegion, FlowCurve, Hardening
+from fem.materials.hardening import FlowCurve
 from fem.materials.regions import AnyLaw, law_of
 from fem.preprocess.plane import Model, prepare
 from fem.problem import Problem
@@ -38,7 +36,7 @@ from verification.cases.abaqus.problem_builder import ProblemBuilder
 from verification.cases.abaqus.regions import Regions
 from verification.cases.abaqus.steps import History, LoadState
 from verification.cases.abaqus.tractions import Tractions
-from verification.cases.abaqus.units import DeckUnits, stronger
+from verification.cases.abaqus.units import DeckUnits
 
 
 class Analysis:
@@ -53,7 +51,7 @@ class Analysis:
 
 
 class StepProblem:
-    """One instant of a deck, read for its meaning. `problem` and `hardening` are in SI."""
+    """One instant of a deck, read for its meaning. `problem` is in SI."""
 
     def __init__(self, analysis: Analysis, state: LoadState, units: DeckUnits) -> None:
         self.analysis, self.state, self.units = analysis, state, units
@@ -102,19 +100,10 @@ class StepProblem:
         supports, names = self.problem.supports, ("ux", "uy", "rotation")
         return bool(self.problem.loads) or any(getattr(s, name, None) for s in supports for name in names)
 
-    @cached_property
-    def hardening(self) -> AnyHardening | None:
-        laws = tuple(stronger(region.hardening, self.units.stress) for region in self.regions.regions)
-        if len(laws) == 1 and isinstance(laws[0], Hardening):
-            return laws[0]
-        return ByRegion(laws) if any(laws) else None
-
     def model_and_law(self) -> tuple[Model, AnyLaw | None]:
         """Return what a solve on the deck's own elements takes."""
-        hardening = self.hardening
-        problem = with_laws(self.problem, hardening) if isinstance(hardening, ByRegion) else self.problem
-        model = pinned(prepare(problem))
-        return model, law_of(model, hardening) if hardening else None
+        model = pinned(prepare(self.problem))
+        return model, law_of(model) if self.problem.is_nonlinear else None
 
     def _build(self, nodal_forces: NDArray) -> Problem:
         """Return the builder's problem, with its boundary's circles and the deck's own elements."""

@@ -42,7 +42,8 @@ class DeckUnits:
 
     def material_in_si(self, material: AnyMaterial) -> AnyMaterial:
         factors = dict.fromkeys(MODULI, self.stress) | {"expansion": 1 / self.temperature}
-        return self._in_si(material, **{name: factors.get(name, 1.0) for name in vars(material)})
+        factors = {name: factors.get(name, 1.0) for name in vars(material) if name != "hardening"}
+        return replace(self._in_si(material, **factors), hardening=stronger(material.hardening, self.stress))
 
     def action_in_si(self, action: Any, is_axisymmetric: bool) -> Any:
         """Convert a load or a support."""

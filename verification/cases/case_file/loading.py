@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from analytic.errors import FINITE, POISSON, POSITIVE
-from fem.materials.hardening import AnyHardening
+from fem.materials.hardening import HardeningLaw
 from fem.measure import Measure
 from fem.problem import Problem
 from fem.results import Result
@@ -128,9 +128,9 @@ class _CaseSource:
         with prefixed(self.path):
             return thickness(self._file_with_thickness(values), self.body_file, self._scope(values))
 
-    def hardening(self, values: Values) -> AnyHardening | None:
+    def hardening(self, values: Values) -> tuple[HardeningLaw, ...]:
         with prefixed(self.path):
-            return build_hardening(self.file, self._scope(values))
+            return tuple(filter(None, build_hardening(self.file, self._scope(values))))
 
     def normalised(self, values: Values, result: Result) -> dict[str, Measure]:
         with prefixed(self.path):

@@ -5,7 +5,7 @@ from functools import wraps
 from typing import Any
 
 from fem.materials.elastic import AnyMaterial, Graded, Material, Orthotropic
-from fem.materials.hardening import AnyHardening, ByRegion, FlowCurve, Hardening
+from fem.materials.hardening import FlowCurve, Hardening, HardeningLaw
 from fem.problem import ModelError
 from verification.cases.case_file.key_types import Value
 from verification.cases.case_file.schema import CaseFile, MaterialTable, NodalValues, RambergOsgoodTable
@@ -27,7 +27,8 @@ def build_materials(file: CaseFile, scope: Scope, overrides: Mapping[str, Any]) 
         key: overrides[key] if key in overrides else evaluate_property(value, scope)
         for key, value in file.material.properties.items()
     }
-    materials = [_material(base, "material")]
+    laws = build_hardening(file, scope)
+    materials = [_material(base | {"hardening": laws[0]}, "material")]
     for k, region in enumerate(file.region, 1):
         properties = {key: evaluate_property(value, scope) for key, value in region.properties.items()}
         if not properties and region.hardening is None:
@@ -38,20 +39,21 @@ def build_materials(file: CaseFile, scope: Scope, overrides: Mapping[str, Any]) 
         elif properties.keys() & IN_PLANE:
             not_inherited = ISOTROPIC
         inherited = {key: value for key, value in base.items() if key not in not_inherited}
-        materials.append(_material(inherited | properties, f"region {k}"))
+        materials.append(_material(inherited | properties | {"hardening": laws[k]}, f"region {k}"))
     return materials
 
 
-def build_hardening(file: CaseFile, scope: Scope) -> AnyHardening | None:
-    """A region with an E of its own is another material, and is elastic unless it has its own hardening."""
+def build_hardening(file: CaseFile, scope: Scope) -> list[HardeningLaw | None]:
+    """Return the hardening of the body's material and then each region's.
+
+    A region with an E of its own is another material, and is elastic unless it has its own hardening.
+    """
     base = _hardening_law(file.material, scope, "material")
     laws = [base]
     for k, region in enumerate(file.region, 1):
         inherits = region.hardening is None and region.E is None
         laws.append(base if inherits else _hardening_law(region, scope, f"region {k}"))
-    if isinstance(base, Hardening) and not file.region:
-        return base
-    return ByRegion(tuple(laws)) if any(laws) else None
+    return laws
 
 
 def evaluate_property(value: Value | NodalValues | tuple[Any, ...], scope: Scope) -> Any:
@@ -122,7 +124,7 @@ def _material(properties: dict[str, Any], name: str) -> AnyMaterial:
         return Graded(**properties) if is_graded else Material(**properties)
 
 
-def _hardening_law(material: MaterialTable, scope: Scope, name: str) -> Hardening | FlowCurve | None:
+def _hardening_law(material: MaterialTable, scope: Scope, name: str) -> HardeningLaw | None:
     law = material.hardening
     if not law:
         return None

@@ -87,7 +87,7 @@ class BodyAssessment:
 
     def _solve_limit_load(self) -> tuple[LimitLoadCurve | None, list[str]]:
         """Return the limit load's curve and the notes on it. There is no curve if the user gives L_r."""
-        body, problem, size = self.body, self.body.posed.problem, self.size.value
+        body, problem, size = self.body, self.body.posed.elastic().problem, self.size.value
         primary_loads, notes = body.primary_problem(size).loads, []
         if len(primary_loads) < len(problem.loads) or any(map(prescribed_displacements, problem.supports)):
             notes.append(SECONDARY)

@@ -8,7 +8,7 @@ import numpy as np
 
 from analytic.errors import NON_NEGATIVE, POSITIVE
 from analytic.hardening import PROOF_STRAIN
-from fem.materials.hardening import AnyHardening, FlowCurve
+from fem.materials.hardening import FlowCurve, HardeningLaw
 from meshes.io.mesh_builder import listed
 from verification.cases import CATALOGUE
 from verification.cases.case import Case
@@ -103,9 +103,9 @@ def case_procedure(case: Case, given: Mapping[str, Any]) -> Procedure:
     )
 
 
-def _proof_stress(hardening: AnyHardening | None) -> float | None:
+def _proof_stress(hardening: tuple[HardeningLaw, ...]) -> float | None:
     """Return the stress at 0.2 % plastic strain, in the weakest of a file's hardening tables."""
-    laws = [law for law in getattr(hardening, "laws", ()) if isinstance(law, FlowCurve)]
+    laws = [law for law in hardening if isinstance(law, FlowCurve)]
     return min((float(np.interp(PROOF_STRAIN, law.plastic_strain, law.stress)) for law in laws), default=None)
 
 

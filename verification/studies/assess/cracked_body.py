@@ -79,7 +79,7 @@ class CrackedBody:
         return Sample(K, sum(tip.a for tip in result.tips), _shortest_ligament(result))
 
     def primary_problem(self, size: float) -> Problem:
-        problem = self.at(size).problem
+        problem = self.at(size).elastic().problem
         return primary_problem(problem, load_indices(self.v.get("secondary"), problem.loads, "secondary"))
 
 

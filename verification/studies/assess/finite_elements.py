@@ -1,12 +1,12 @@
 """The finite-element solves of an assessment, at the given crack length and at any other that it needs."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
-import fem.plastic
+import fem
 from analytic.errors import FRACTION
 from analytic.formula import Formula
 from fem.problem import Problem
@@ -48,16 +48,15 @@ class FiniteElements:
     def solve_posed(self, posed: Posed, is_auxiliary: bool = False) -> Answer:
         """Solve in linear elasticity. An auxiliary solve is not recorded, as its error bar is passed on."""
         tol = SOLID_TOLERANCE if self.tol is None and posed.is_solid else self.tol
-        answer = answer_to(replace(posed, hardening=None), tol, self.engine, self.progress)
+        answer = answer_to(posed.elastic(), tol, self.engine, self.progress)
         if not is_auxiliary:
             self.converged &= answer.converged
             self.warnings += answer.result.warnings
         return answer
 
-    def solve_hardening(self, problem: Problem, posed: Posed, load_steps: int) -> Result:
-        """Solve a problem in the material of `posed`, at the nonlinear solver's own tolerance."""
-        assert posed.hardening
-        result = fem.plastic.solve(problem, posed.hardening, load_steps=load_steps, progress=self.progress)
+    def solve_hardening(self, problem: Problem, load_steps: int) -> Result:
+        """Solve a problem whose materials harden, at the nonlinear solver's own tolerance."""
+        result = fem.solve(problem, load_steps=load_steps, progress=self.progress)
         self.converged &= result.converged
         return result
 

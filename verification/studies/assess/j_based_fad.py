@@ -49,7 +49,7 @@ def solve_j_curve(posed: Posed, largest_factor: float, fe: FiniteElements) -> JC
         factor = fraction * largest_factor
         try:
             loaded = with_loads(posed.problem, scale_loads(posed.problem.loads, factor), factor)
-            result = fe.solve_hardening(replace(loaded, openings={}), posed, LOAD_STEPS)
+            result = fe.solve_hardening(replace(loaded, openings={}), LOAD_STEPS)
             break
         except SolveFailed:
             if fraction == LOAD_FRACTIONS[-1]:

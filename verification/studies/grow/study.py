@@ -104,7 +104,7 @@ def grow(
         run = GrowthRun(posed, settings, solved_flaw(posed, settings, tol), on_solve)
         growth = _with_handbook(summarise(run), posed, settings)
     else:
-        crack = PlaneCrack(posed, settings, tol, engine or "fast")
+        crack = PlaneCrack(posed.elastic(), settings, tol, engine or "fast")
         warnings = [*settings.law_warnings(crack.E), *crack.warnings]
         collapse = CollapseCheck(crack, settings) if settings.sigma_ys else None
         growth = summarise(GrowthRun(posed, settings, crack, on_solve, collapse))

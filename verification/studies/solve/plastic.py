@@ -5,9 +5,8 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, cast
 
 import fem.plastic
-from fem.materials.hardening import Hardening
 from fem.problem import SolveFailed
-from fem.results import PLASTIC_TOLERANCE, Result, warned
+from fem.results import Result, warned
 from meshes.messages import Message
 from verification.cases.case import Case, Posed
 from verification.studies.solve.answer import Answer
@@ -23,17 +22,15 @@ def solve_plastic(
     posed: Posed, tol: float | None, progress: Callable[[str], None] | None, load_steps: int = LOAD_STEPS
 ) -> Answer:
     """Solve a case with a hardening material, and record J at `load_steps` loads up to its own."""
-    assert posed.hardening
     uncracked_work = 0.0
     if posed.is_power_law and posed.scaling and posed.thickness:
         try:
             uncracked_work = posed.scaling.uncracked_stretch * posed.scaling.load / posed.thickness
         except OverflowError:
             uncracked_work = float("inf")  # the solver refuses such a load, and says why
-    result = fem.plastic.solve(
+    result = fem.solve(
         posed.problem,
-        posed.hardening,
-        PLASTIC_TOLERANCE if tol is None else tol,
+        tol,
         load_steps=1 if posed.is_power_law else load_steps,  # there J is just a power of the load
         uncracked_work=uncracked_work,
         progress=progress,
@@ -47,11 +44,12 @@ def with_limit_load(answer: Answer, progress: Callable[[str], None] | None) -> A
     A plate that stands for an infinite one has none, and a tabulated curve has no single yield stress.
     """
     posed = answer.posed
-    if posed.case.model_error or not isinstance(posed.hardening, Hardening):
+    hardening = posed.problem.uniform_hardening
+    if posed.case.model_error or not hardening:
         return answer
     report = progress and (lambda stage: progress(f"limit load: {stage}"))
     try:
-        factor = fem.plastic.limit_load_factor(posed.problem, posed.hardening.sigma0, report)
+        factor = fem.plastic.limit_load_factor(posed.problem, hardening.sigma0, report)
     except SolveFailed as error:
         return answer.with_warning(Message("there is no limit load: {}", error))
     return replace(answer, limit_load_factor=factor)

@@ -5,7 +5,6 @@ from functools import partial
 from math import copysign, floor, log10
 from typing import Any
 
-from fem.materials.hardening import ByRegion
 from fem.measure import Measure
 from fem.results import TipResult
 from verification.cases.case import Reference, quantity_unit
@@ -205,9 +204,9 @@ def _plasticity(answer: Answer, units: System) -> Iterator[str | Table]:
     if posed.is_power_law:
         rule = f"; J goes as the load to the power {result.load_exponent:.4g}" if result.load_exponent else ""
         yield f"The power law is incompressible and has no elastic strain{rule}."
-    if isinstance(posed.hardening, ByRegion):
+    if not posed.problem.uniform_hardening:
         note = "The hardening is solved as deformation theory, for loads that rise in proportion."
-        laws = enumerate(posed.hardening.laws)
+        laws = enumerate(material.hardening for material in posed.problem.materials)
         elastic = [f"region {k}" if k else "the main material" for k, law in laws if not law]
         yield f"{note} Elastic throughout: {', '.join(elastic)}." if elastic else note
     if factor := answer.limit_load_factor:

@@ -65,7 +65,7 @@ def document(verification: Verification, units: System) -> Document:
 def _section(case: Case, rows: Sequence[Row], units: System) -> Section:
     points = [case.pose(row.given_values) for row in rows]
     facts = {"Reference": " ".join(dict.fromkeys(parts.provenance(look_up(p), units) for p in points))}
-    if len({posed.hardening is None for posed in points}) > 1:
+    if len({bool(posed.hardening) for posed in points}) > 1:
         facts["With n"] = "A point with n has a hardening material, by deformation plasticity."
     # The sketch and the plot are of the first formula, which has one band.
     curve = [row for row in rows if row.accuracy and _is_on_same_curve(row, rows[0])]

@@ -172,14 +172,14 @@ def test_op_new_on_one_of_two_field_variables(written):
 
 def test_hardening_between_two_temperatures(written):
     material = STEEL + "*Plastic\n400., 0., 0.\n600., .2, 0.\n200., 0., 400.\n220., .1, 400.\n"
-    (law,) = posed(written, material, "*Temperature\nALL, 100.").hardening.laws
+    (law,) = posed(written, material, "*Temperature\nALL, 100.").hardening
     assert law.plastic_strain == approx((0, 0.1, 0.2)) and law.stress == approx((350, 430, 505))
 
 
 @pytest.mark.parametrize(("n", "T", "softening"), [(0.26, 0, 1), (1, 20, 1), (0.05, 390, 1 - 0.25**1.5)])
 def test_johnson_cooks_static_curve(written, n, T, softening):
     material = STEEL + f"*Plastic, hardening=JOHNSON COOK\n350., 500., {n}, 1.5, 1500., 20.\n"
-    (law,) = posed(written, material, f"*Temperature\nALL, {T}").hardening.laws
+    (law,) = posed(written, material, f"*Temperature\nALL, {T}").hardening
     strain = np.r_[0, np.geomspace(1e-9, 100, 3000)]
     found = np.interp(strain, law.plastic_strain, law.stress)
     assert found == approx((350 + 500 * strain**n) * softening, rel=4e-5)

@@ -128,7 +128,7 @@ def test_a_perturbation_has_the_moduli_of_its_base_state(faults, written):
 def test_a_perturbation_is_elastic_and_takes_no_amplitude(case):
     steps = step(pull(100)), step(pull(1)), step(pull(3), options=", perturbation")
     posed = case(*steps, material=TABLE).pose({"step": 3})
-    assert posed.hardening is None and total(posed.case, step=3) == approx(30)
+    assert not posed.hardening and total(posed.case, step=3) == approx(30)
     with pytest.raises(ValueError, match="'RAMP' is ambiguous in a perturbation step"):
         case(step(pull(3, ", amplitude=RAMP"), options=", perturbation"))
 
@@ -175,7 +175,7 @@ def test_what_has_no_history_may_unload(case):
 def test_a_body_that_hardens_by_cooling_under_load(case):
     law = STEEL + "*Plastic\n400., 0., 0.\n200., 0., 500.\n"
     hot, cold = "*Temperature\nALL, 500.", "*Temperature\nALL, 0."
-    assert case(step(hot), step(pull(50)), material=law).pose({}).hardening.laws[0].stress == (200,)
+    assert case(step(hot), step(pull(50)), material=law).pose({}).hardening[0].stress == (200,)
     with pytest.raises(ValueError, match="yield stress rises faster than the load in step 2"):
         case(step(hot, pull(50)), step(cold), material=law).pose({})
 

@@ -6,9 +6,9 @@ from decks import STEEL, deck, step, strip
 from pytest import approx
 
 from fem import Material, Problem
-from fem.materials.hardening import ByRegion, FlowCurve
+from fem.materials.hardening import FlowCurve
 from fem.materials.plasticity import components
-from fem.materials.regions import Mixture
+from fem.materials.regions import RegionLaws
 from fem.preprocess.plane import prepare
 from meshes import Geometry, rectangle
 from verification import solve
@@ -52,12 +52,12 @@ def J(path, **given):
 def test_a_tensile_bar_follows_the_table_and_then_stays_level():
     model = prepare(
         Problem(
-            Geometry(rectangle(0, 0, 1, 1), [[(0, 0.5), (0.5, 0.5)]]), [Material(2e5, 0.3)], plane="stress"
+            Geometry(rectangle(0, 0, 1, 1), [[(0, 0.5), (0.5, 0.5)]]),
+            [Material(2e5, 0.3, hardening=FlowCurve((300, 300, 500), (0, 0.01, 0.11)))],
+            plane="stress",
         )
     )
-    law = Mixture.of(model, ByRegion((FlowCurve((300, 300, 500), (0, 0.01, 0.11)),))).on(
-        np.zeros(1, dtype=int)
-    )
+    law = RegionLaws.of(model).on(np.zeros(1, dtype=int))
     stress, plastic = np.array([200, 300, 400, 500]), np.array([0, 0.005, 0.06, 0.2])
     gradient = np.zeros((2, 2, 1, 4))
     gradient[0, 0], gradient[1, 1] = stress / 2e5 + plastic, -0.3 * stress / 2e5 - plastic / 2
