@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
 
@@ -31,9 +31,6 @@ from meshes.geometry.curve_fitting.fitting import Redrawn
 from meshes.geometry.shapes import Arc, Geometry, Point
 from meshes.geometry.solids import Solid
 from meshes.plane.mesh import TriangleMesh
-
-if TYPE_CHECKING:
-    from fem.elements.abaqus import Native
 
 State = Literal["strain", "stress", "axisymmetric", "3d"]
 
@@ -59,7 +56,6 @@ class Problem:
         openings: Named points on cracks, at which the opening is wanted.
         marks: Points of the boundary or of a crack at which a load has a kink. The mesh gets a vertex at
             each, and so converges sooner.
-        native: The same problem on the elements of the deck that it was read from.
         thickness: The thickness of an extruded body, in metres.
 
     Raises:
@@ -79,7 +75,6 @@ class Problem:
     plane: State = "strain"
     openings: Mapping[str, Point] = field(default_factory=dict)
     marks: Sequence[Point] = field(default=(), kw_only=True)
-    native: Native | None = field(default=None, kw_only=True, repr=False)  # the same, as a deck has it
     thickness: float | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:

@@ -1,4 +1,4 @@
-"""Follows the solution from n = 1 to the wanted exponent, from mesh to mesh, and from load to load."""
+"""Continuation of a nonlinear solution: from n = 1 to the wanted n, from mesh to mesh, and in the load."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.analysis.newton import NewtonFailed, Start, linear_step, minimise
+from fem.analysis.newton import Discretisation, Iterate, NewtonFailed, linearised_solution, newton
 from fem.analysis.plastic_solution import PlasticSolution
 from fem.assembly.mixed import MixedTriangles
 from fem.errors import ModelError
@@ -17,148 +17,164 @@ from fem.materials.plasticity import Response
 from fem.materials.regions import AnyLaw
 
 EXPONENT_STEP = 2.0  # the largest ratio of one n to the last
-NEWTON_SHARE = 0.1  # of the tolerance: a bound on what Newton's last step leaves
-LEFT_BY_A_STEP = 0.05  # in J, over n and the step's square; twice the most seen in a fine solution
+NEWTON_SHARE = 0.1  # of the tolerance: a bound on the error that Newton's last step leaves
+ERROR_AFTER_A_STEP = 0.05  # in J, over n and the step's square; twice the most seen in a fine solution
 ROUGH = 0.5  # Newton's tolerance on the way to the wanted n
 FAINTEST_TIP = 1e-3  # a tip's energy is resolved down to this share of the strongest tip's
-FLOOR_SHARE = 1e-2  # of the tolerance
+FLOOR_SHARE = 1e-2  # of the tolerance: the error that the regularising compliance may cause
 LEAST_FLOOR = 1e-10  # of the body's compliance; below it the matrix turns singular
 STRAIN_DECADES = 80
 
 
-def stages(law: AnyLaw) -> list[AnyLaw]:
-    """The laws that lead from n = 1 to this one, which is the last."""
+def intermediate_laws(law: AnyLaw) -> list[AnyLaw]:
+    """Return the laws that lead from n = 1 to this one, without either end."""
     exponents = np.geomspace(1, law.n, 1 + math.ceil(math.log(law.n, EXPONENT_STEP)))
-    return [*(replace(law, n=float(n)) for n in exponents[1:-1]), law]
+    return [replace(law, n=float(n)) for n in exponents[1:-1]]
+
+
+def linear_solution(elements: Discretisation, law: AnyLaw) -> Iterate:
+    """Return the solution for n = 1, from which the continuation starts."""
+    at_rest = np.zeros((len(law.hooke), *elements.volume.shape))
+    return linearised_solution(elements, replace(law, n=1).respond(at_rest))
 
 
 @dataclass(frozen=True, eq=False)
 class Continuation:
+    """Runs Newton's method on mixed triangles, from a good start and to the accuracy that the tips need."""
+
     frames: list[TipFrame]
-    tolerance: float  # of the results; Newton's and the floor's errors are kept well below it
+    tolerance: float  # of the results; the errors of Newton's method and of the floor are kept well below it
     progress: Callable[[str], None]
     finest: Mapping[int, float] = field(default_factory=dict)  # by tip: how near to it the field is wanted
 
     def from_rest(self, level: MixedTriangles, law: AnyLaw) -> PlasticSolution:
-        """The solution for `law`, by way of smaller exponents."""
+        """Solve by way of smaller exponents."""
         law = law.on(level.model.mesh.regions)
-        linear = replace(law, n=1).respond(np.zeros((3, *level.volume.shape)))
-        state = linear_step(level, linear)
-        for milder in stages(law)[:-1]:
-            solution = self._continued(level, milder, state, 1.0, ROUGH)
-            state = solution.u, solution.mean_stress, solution.response.stress
-        return self._continued(level, law, state, 1.0, self.last_step(law))
+        start = linear_solution(level, law)
+        for milder in intermediate_laws(law):
+            start = self._from_iterate(level, milder, start, 1.0, ROUGH).iterate_at(1.0)
+        return self._from_iterate(level, law, start, 1.0, self._newton_tolerance(law))
 
     def from_strain(self, level: MixedTriangles, law: AnyLaw, strain: NDArray) -> PlasticSolution:
-        """The solution on a new level, from the strain of an earlier one."""
+        """Solve on a new level, from the strain that an earlier solution has at its points."""
         law = law.on(level.model.mesh.regions)
-        return self._minimised(level, law, strain, None, 1.0, self.last_step(law))
+        return self._solve(level, law, strain, None, 1.0, self._newton_tolerance(law))
 
     def from_solution(
         self, solution: PlasticSolution, law: AnyLaw, load_factor: float, is_rough: bool = False
     ) -> PlasticSolution:
-        """The solution on the same level for another law or load. A rough one is only a start."""
-        ratio, law = load_factor / solution.load_factor, law.on(solution.model.mesh.regions)
-        state = ratio * solution.u, ratio * solution.mean_stress, ratio * solution.response.stress
-        return self._continued(
-            solution.level, law, state, load_factor, ROUGH if is_rough else self.last_step(law)
+        """Solve on the same level for another law or load. A rough solution serves only as a start."""
+        law = law.on(solution.model.mesh.regions)
+        tolerance = ROUGH if is_rough else self._newton_tolerance(law)
+        return self._from_iterate(
+            solution.level, law, solution.iterate_at(load_factor), load_factor, tolerance
         )
 
-    def last_step(self, law: AnyLaw) -> float:
-        """The largest size of Newton's last step."""
-        return math.sqrt(NEWTON_SHARE * max(self.tolerance, 1e-6) / (LEFT_BY_A_STEP * max(law.n, 10)))
-
     def weights(self, level: MixedTriangles, response: Response) -> NDArray:
-        """What an energy in each triangle counts for: one over the energy about a tip, and more near one.
+        """Return what an energy in each triangle counts for: one over that about a tip, and more near one.
 
         The energy within a distance r of a tip is proportional to r.
         """
-        energies = self.tip_energies(level, response)
-        fronts = self.front_lengths(level)
-        weights = np.full(len(level.cells), 1 / (energies.max() * fronts.min()))
-        for k, (frame, energy) in enumerate(zip(self.frames, energies * fronts, strict=True)):
+        energies, lengths = self.tip_energies(level, response), self.front_lengths(level)
+        weights = np.full(len(level.cells), 1 / (energies.max() * lengths.min()))
+        for k, (frame, energy) in enumerate(zip(self.frames, energies * lengths, strict=True)):
             r = abs(level.z - frame.origin).mean(axis=1)
             finest = min(self.finest.get(k, np.inf), frame.radius)
-            own = frame.radius / (energy * r.clip(finest, frame.radius))
-            weights = np.maximum(weights, own * (r < frame.clearance))
+            near_tip = frame.radius / (energy * r.clip(finest, frame.radius))
+            weights = np.maximum(weights, near_tip * (r < frame.clearance))
         return weights
 
     def tip_energies(self, level: MixedTriangles, response: Response) -> NDArray:
-        """∫ s·e about each tip, for a unit length of its front."""
-        energies = np.array([(response.work * level.volume)[zone].sum() for zone in self.tip_zones(level)])
-        energies /= self.front_lengths(level)
+        """Return ∫ s·e about each tip, for a unit length of its front."""
+        work = response.work * level.volume
+        energies = np.array([work[zone].sum() for zone in self.tip_zones(level)]) / self.front_lengths(level)
         return np.maximum(energies, FAINTEST_TIP * energies.max())
 
     def front_lengths(self, level: MixedTriangles) -> NDArray:
-        """The length of each tip's front."""
         return level.model.physics.depth(np.array([frame.origin.real for frame in self.frames]))
 
     def compliances(self, level: MixedTriangles, response: Response) -> NDArray:
-        """∫ s·e over ∫ s·s: of the whole body, and then about each tip."""
+        """Return ∫ s·e over ∫ s·s: of the whole body, and then about each tip."""
         work, squares = response.work * level.volume, response.mises**2 * level.volume
         return np.array([work[zone].sum() / squares[zone].sum() for zone in (..., *self.tip_zones(level))])
 
     def tip_zones(self, level: MixedTriangles) -> list[NDArray]:
-        """Which quadrature points are about each tip."""
+        """Mark the quadrature points about each tip."""
         return [abs(level.z - frame.origin) < frame.radius for frame in self.frames]
 
-    def _floors(self, level: MixedTriangles, bare: Response) -> NDArray:
-        """Those to try, rising. Hooke's compliance usually makes them needless."""
-        law, compliances = bare.law, self.compliances(level, bare)
-        wanted = FLOOR_SHARE * self.tolerance / (law.n + 1) * compliances.min()
-        floors = max(wanted, LEAST_FLOOR * compliances[0]) * np.array([1, 10, 1000])
-        return np.unique(np.maximum(floors - law.hooke[1], 0))
+    def _newton_tolerance(self, law: AnyLaw) -> float:
+        return math.sqrt(NEWTON_SHARE * max(self.tolerance, 1e-6) / (ERROR_AFTER_A_STEP * max(law.n, 10)))
 
-    def _continued(
-        self, level: MixedTriangles, law: AnyLaw, state: Start, load_factor: float, tolerance: float
+    def _from_iterate(
+        self, level: MixedTriangles, law: AnyLaw, start: Iterate, load_factor: float, tolerance: float
     ) -> PlasticSolution:
-        u, mean, stress = state
-        strain = level.strain(u)
+        """Solve from a guess. If no support moves, its displacement is first scaled to its best amplitude."""
+        strain = level.strain(start.u)
         if not level.prescribed.is_moved:
-            work = load_factor * float(np.vdot(level.load, u))
-            factor = _best_amplitude(level, replace(law, floor=0.0), strain, level.dilatation(u), work)
-            u, strain = factor * u, factor * strain
-        return self._minimised(level, law, strain, (u, mean, stress), load_factor, tolerance)
+            work = load_factor * float(np.vdot(level.load, start.u))
+            factor = _best_amplitude(level, replace(law, floor=0.0), strain, level.dilatation(start.u), work)
+            start, strain = start._replace(u=factor * start.u), factor * strain
+        return self._solve(level, law, strain, start, load_factor, tolerance)
 
-    def _minimised(
-        self, level: MixedTriangles, law: AnyLaw, strain: NDArray, start: Start | None, load_factor: float,
+    def _solve(
+        self,
+        level: MixedTriangles,
+        law: AnyLaw,
+        strain: NDArray,
+        start: Iterate | None,
+        load_factor: float,
         tolerance: float,
-    ) -> PlasticSolution:  # fmt: skip
+    ) -> PlasticSolution:
+        """Solve from a start that has this strain, or with no start from the law linearised about it."""
         load = "" if load_factor == 1 else f", {100 * load_factor:.0f} % of the load"
-        stage = f"n = {law.n:.3g}{load}, order {level.space.order}, {2 * level.space.size} unknowns"
-        bare = replace(law, floor=0.0).respond(strain)
+        stage = f"n = {law.n:.3g}{load}, order {level.space.order}, {level.load.size} unknowns"
+        unregularised = replace(law, floor=0.0).respond(strain)
 
         def attempt(floor: float) -> PlasticSolution:
-            about = replace(law, floor=floor).respond(strain) if floor else bare
-            return minimise(
-                level, about.law, start or linear_step(level, about), load_factor, self.weights(level, about),
-                tolerance, lambda step: self.progress(f"{stage}, Newton step {step}"), start and about,
-            )  # fmt: skip
+            response = replace(law, floor=floor).respond(strain) if floor else unregularised
+            iterate, response = newton(
+                level,
+                response.law,
+                start or linearised_solution(level, response),
+                tolerance,
+                load_factor=load_factor,
+                weights=self.weights(level, response),
+                response=response if start else None,
+                progress=lambda step: self.progress(f"{stage}, Newton step {step}"),
+            )
+            return PlasticSolution.of(level, iterate, response, load_factor)
 
         # Rigid arms on a soft hinge can be too much for double precision. A higher floor cures that, and
         # the error bars count it.
-        *lower, highest = self._floors(level, bare)
+        *lower, highest = self._floors(level, unregularised)
         for floor in lower:
             with suppress(NewtonFailed):
                 return attempt(floor)
         return attempt(highest)
 
+    def _floors(self, level: MixedTriangles, response: Response) -> NDArray:
+        """Return the regularising compliances to try, smallest first; zero where Hooke's suffices."""
+        law, compliances = response.law, self.compliances(level, response)
+        wanted = FLOOR_SHARE * self.tolerance / (law.n + 1) * compliances.min()
+        floors = max(wanted, LEAST_FLOOR * compliances[0]) * np.array([1, 10, 1000])
+        return np.unique(np.maximum(floors - law.hooke[1], 0))
+
 
 def _best_amplitude(
-    level: MixedTriangles, law: AnyLaw, strain: NDArray, dilatation: NDArray, work: float
+    elements: Discretisation, law: AnyLaw, strain: NDArray, dilatation: NDArray, work: float
 ) -> float:
-    """The factor on a displacement that makes its energy least: internal work then equals the loads'."""
+    """Return the factor on a displacement that makes its energy least: internal work then equals `work`."""
     bulk_work = (dilatation**2 / np.where(law.hooke_bulk, law.hooke_bulk, np.inf)).sum()
-    log_factor, size = 0.0, math.log(abs(strain).max())
+    log_factor, log_strain = 0.0, math.log(abs(strain).max())
     for _ in range(30):
-        if abs(log_factor + size) > STRAIN_DECADES * math.log(10):
+        if abs(log_factor + log_strain) > STRAIN_DECADES * math.log(10):
             raise ModelError(
                 f"the load is so far from sigma0 that at n = {law.n:.3g} the strains would be beyond "
                 f"1e±{STRAIN_DECADES}; change the load or sigma0"
             )
         factor = math.exp(log_factor)
         response = law.respond(factor * strain)
-        density = response.work * level.volume / factor
+        density = response.work * elements.volume / factor
         internal = density.sum() + factor * bulk_work
         step = math.log(work / internal) / max(1 - (density * response.softening).sum() / internal, 1 / law.n)
         log_factor += step

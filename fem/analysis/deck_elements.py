@@ -1,190 +1,218 @@
-"""Solves a native model: linear, or by Newton's method for a hardening material."""
+"""Solves a deck as its own solver would: on its elements, with its nodal loads and constraints."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import coo_array, csr_array, diags_array
 from scipy.sparse.linalg import splu
 
-from fem.analysis.continuation import ROUGH, stages
-from fem.elements.abaqus import Native, Sampled
-from fem.errors import SolveFailed
-from fem.materials.plasticity import HOOP, ROOT3, Response
-from fem.materials.regions import AnyLaw
+from fem.analysis.continuation import ROUGH, intermediate_laws, linear_solution
+from fem.analysis.newton import newton
+from fem.elements.abaqus import ElementBlock, Elements
+from fem.elements.space import Patch
+from fem.loads import LoadCase, Temperature
+from fem.materials.plasticity import Deviator, Tangent
+from fem.materials.regions import law_of
 from fem.model import Model
-from meshes.geometry.curves import as_real
+from fem.problem import Problem
+from meshes.mesh import Mesh
 
 PENALTY = 1e4  # on a constraint, over the stiffest unknown; its multiplier then removes the error
-DRAG = 1e-12  # of each unknown's stiffness: it stops a rigid motion that nothing else does
-MOST_PASSES, MOST_STEPS = 20, 60
-SETTLED = 1e-4  # Newton's last step, over the strain
+SHIFT = 1e-12  # of each unknown's stiffness, added to it: that stops a rigid-body mode that nothing else does
+MOST_PASSES = 20
+NEWTON_TOLERANCE = 1e-4  # the last step, over the strain
 
 
 @dataclass(frozen=True, eq=False)
-class State:
-    """Of one block, at its points. Strains and stresses have their four components last."""
+class Deck:
+    """A problem on the elements of the deck that it was read from. The `Origin` of its mesh holds it.
 
-    at: Sampled
+    The unknowns are u_x and u_y of each node, and then any that only the constraints have.
+    """
+
+    problem: Problem  # the loads and supports that the arrays below stand for
+    mesh: Mesh  # of `ElementBlock`s
+    forces: NDArray  # (nodes, 2), from all loads but those on the volume
+    temperature: NDArray  # (nodes,): its change
+    constraints: csr_array  # C of the equations C u = `values`
+    values: NDArray
+
+    @staticmethod
+    def of(model: Model) -> "Deck | None":
+        """Return the deck of a plane model, unless its loads or supports have been changed since."""
+        deck = model.mesh.origin and model.mesh.origin.deck
+        if not isinstance(deck, Deck) or deck.problem.plane != model.problem.plane:
+            return None
+        then, now = ([*problem.loads, *problem.supports] for problem in (deck.problem, model.problem))
+        return deck if list(map(id, then)) == list(map(id, now)) else None
+
+    @property
+    def blocks(self) -> list[ElementBlock]:
+        return [block for block in self.mesh.blocks if isinstance(block, ElementBlock)]
+
+
+class BlockState(NamedTuple):
+    """The material at the points of some elements. Stresses and strains are (elements, points, 4)."""
+
+    patch: Patch
     stress: NDArray
     energy: NDArray
-    elastic_strain: NDArray | None = None  # in a linear material
+    elastic_strain: NDArray  # zero in a hardening material, whose J has no use for it
 
 
 @dataclass(frozen=True, eq=False)
-class NativeSolution:
-    native: Native
-    u: NDArray  # u_x + i u_y at each node
-    reactions: NDArray  # likewise
-    states: list[State]
+class DeckSolution:
+    """The displacements and reactions of a deck's nodes, shape (nodes, 2), and the state of each block."""
+
+    deck: Deck
+    u: NDArray
+    reactions: NDArray
+    states: list[BlockState]
 
 
-def solve_native(model: Model, law: AnyLaw | None = None) -> NativeSolution:
-    """The model gives each region its material and its loads on the volume."""
-    native = model.problem.native
-    assert native is not None
-    system = _System(native, [Sampled(block, native.z, model.problem.plane) for block in native.blocks])
-    u, states = _hardening(system, law) if law else _elastic(system, model)
-    reactions = system.forces([state.stress for state in states]) - system.load
-    count = 2 * len(native.z)
-    return NativeSolution(native, u[:count].view(complex), reactions[:count].view(complex), states)
+def solve_deck(model: Model) -> DeckSolution:
+    """Solve a model on its deck's elements. The model gives the materials and the loads on the volume."""
+    deck = Deck.of(model)
+    assert deck is not None
+    elements = DeckElements(deck, model)
+    solve = _solve_plastic if model.problem.is_nonlinear else _solve_elastic
+    u, states = solve(elements, model)
+    reactions = elements.assemble_forces([state.stress for state in states]) - elements.load
+    u, reactions = (vector[: deck.forces.size].reshape(-1, 2) for vector in (u, reactions))
+    return DeckSolution(deck, u, reactions, states)
 
 
-def by_region(
-    model: Model,
-    at: Sampled,
-    field: Callable[[Model, NDArray, NDArray], NDArray],
-    offset: NDArray | float = 0.0,
-) -> NDArray:
-    """One of the model's fields at a block's points."""
-    return field(model, at.block.regions, as_real(at.z + offset))
+def thermal_expansion(model: Model, regions: NDArray, x: NDArray) -> NDArray:
+    """Return the thermal strain for one degree, shaped as by `Model.thermal_strain`."""
+    if model.load_case.temperatures:
+        model = model.under(LoadCase(temperatures={"one degree": Temperature(1.0)}))
+    return model.thermal_strain(regions, x)
 
 
-def thermal_expansion(model: Model, at: Sampled, offset: NDArray | float = 0.0) -> NDArray:
-    """The free strain for one degree, at a block's points or a little way from them."""
-    found = np.zeros((*at.z.shape, 4))
-    for region in np.unique(at.block.regions) if model.load_case.temperatures else ():
-        own = at.block.regions == region
-        found[own] = model.problem.materials[region].thermal_expansion(as_real((at.z + offset)[own]))
-    return found
+def elastic_state(model: Model, patch: Patch, strain: NDArray, temperature: NDArray) -> BlockState:
+    """Apply Hooke's law to a total strain and a change of temperature at the points of a patch."""
+    elastic = strain - thermal_expansion(model, patch.regions, patch.x) * temperature[..., None]
+    stress = (model.moduli(patch.regions, patch.x) @ elastic[..., None])[..., 0]
+    return BlockState(patch, stress, (stress * elastic).sum(axis=-1) / 2, elastic)
 
 
-class _System:
-    def __init__(self, native: Native, blocks: list[Sampled]) -> None:
-        self.native, self.blocks, self.size = native, blocks, native.constraints.shape[1]
-        self.load = np.pad(native.forces.view(float), (0, self.size - 2 * len(native.z)))
+class DeckElements:
+    """A deck's blocks, assembled. It is a `Discretisation` in which each integration point is a cell.
 
-    def strains(self, u: NDArray) -> list[NDArray]:
-        return [(at.B @ u[at.dofs][:, None, :, None])[..., 0] for at in self.blocks]
+    So the mean stress has a mode at each point, and the elements lock just as the deck's solver's do.
+    """
 
-    def forces(self, stresses: list[NDArray]) -> NDArray:
-        total = np.zeros(self.size)
-        for at, stress in zip(self.blocks, stresses, strict=True):
-            local = np.einsum("eqs,eqsa->ea", stress * at.volume[..., None], at.B)
-            total += np.bincount(at.dofs.ravel(), local.ravel(), self.size)
-        return total
+    penalty = 1e8  # so high that the material's own bulk modulus counts
 
-    def solve(self, moduli: list[NDArray], load: NDArray, values: NDArray) -> NDArray:
-        """By an augmented Lagrangian, whose matrix needs no pivoting."""
-        K, C = sum(self._matrices(moduli), csr_array((self.size, self.size))), self.native.constraints
+    def __init__(self, deck: Deck, model: Model) -> None:
+        self.deck, self.size = deck, deck.constraints.shape[1]
+        self.description = f"{self.size} unknowns of the deck's own elements"
+        plane = model.problem.plane
+        self.deviator = Deviator.of(plane)
+        self.blocks = [Elements(block, deck.mesh.points, model.physics, plane) for block in deck.blocks]
+        self.x = self.join([block.patch.x for block in self.blocks])
+        self.volume = self.join([block.volume for block in self.blocks])
+        self.regions = np.concatenate([b.patch.regions.repeat(b.volume.shape[1]) for b in self.blocks])
+
+        forces = deck.forces.copy()
+        if model.load_case.body_loads:
+            for patch in (block.patch for block in self.blocks):
+                density = model.body_force(patch.regions, patch.x) * model.physics.depth(patch.x[..., :1])
+                patch.add_to(forces, patch.integrate(density))
+        self.load = np.pad(forces.ravel(), (0, self.size - forces.size))
+
+    def join(self, fields: Sequence[NDArray]) -> NDArray:
+        """Put the blocks' fields (elements, points, ...) together, as (all points, 1, ...)."""
+        return np.concatenate([field.reshape(-1, 1, *field.shape[2:]) for field in fields])
+
+    def split(self, field: NDArray) -> list[NDArray]:
+        """Undo `join`."""
+        parts = np.split(field, np.cumsum([block.volume.size for block in self.blocks])[:-1])
+        pairs = zip(self.blocks, parts, strict=True)
+        return [part.reshape(*block.volume.shape, *field.shape[2:]) for block, part in pairs]
+
+    def assemble_forces(self, stresses: Sequence[NDArray]) -> NDArray:
+        """Return the internal forces of each block's stresses."""
+        forces = np.zeros(self.size)
+        for block, stress in zip(self.blocks, stresses, strict=True):
+            forces += np.bincount(block.dofs.ravel(), block.internal_forces(stress).ravel(), self.size)
+        return forces
+
+    def solve_constrained(self, moduli: Sequence[NDArray], forces: NDArray, values: NDArray) -> NDArray:
+        """Solve K u = forces under C u = values, by an augmented Lagrangian. Its matrix needs no pivoting."""
+        K, C = csr_array((self.size, self.size)), self.deck.constraints
+        for block, block_moduli in zip(self.blocks, moduli, strict=True):
+            width = block.dofs.shape[1]
+            rows, columns = np.repeat(block.dofs, width, axis=1).ravel(), np.tile(block.dofs, width).ravel()
+            K += coo_array((block.stiffness(block_moduli).ravel(), (rows, columns)), K.shape).tocsr()
         stiffest = K.diagonal().max()
-        drag = diags_array(DRAG * np.where(K.diagonal() > 0, K.diagonal(), stiffest))
-        whole = (K + PENALTY * stiffest * (C.T @ C) + drag).tocsc()
-        factor = splu(whole, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+        penalty = PENALTY * stiffest
+        shift = diags_array(SHIFT * np.where(K.diagonal() > 0, K.diagonal(), stiffest))
+        matrix = (K + penalty * (C.T @ C) + shift).tocsc()
+        factor = splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
         u, multipliers = np.zeros(self.size), np.zeros(len(values))
         for _ in range(MOST_PASSES):
-            step = factor.solve(load - K @ u - C.T @ (multipliers + PENALTY * stiffest * (C @ u - values)))
+            step = factor.solve(forces - K @ u - C.T @ (multipliers + penalty * (C @ u - values)))
             u += step
-            multipliers += PENALTY * stiffest * (C @ u - values)
+            multipliers += penalty * (C @ u - values)
             if abs(step @ (K @ step)) <= 1e-16 * abs(u @ (K @ u)):
                 break
         return u
 
-    def _matrices(self, moduli: list[NDArray]) -> Iterator[csr_array]:
-        for at, C in zip(self.blocks, moduli, strict=True):
-            count, width = at.dofs.shape
-            weighted = (C @ at.B * at.volume[..., None, None]).reshape(count, -1, width)
-            K = at.B.reshape(count, -1, width).swapaxes(1, 2) @ weighted
-            rows, columns = np.repeat(at.dofs, width, axis=1), np.tile(at.dofs, width)
-            yield coo_array((K.ravel(), (rows.ravel(), columns.ravel())), (self.size, self.size)).tocsr()
+    # The methods of a `Discretisation`
+
+    def strain(self, u: NDArray) -> NDArray:
+        return self.deviator.strain(self._total_strain(u))
+
+    def dilatation(self, u: NDArray) -> NDArray:
+        return np.sqrt(self.volume) * (self._total_strain(u) @ self.deviator.trace)
+
+    def internal_forces(self, stress: NDArray, mean_stress: NDArray) -> NDArray:
+        total = self.deviator.total_stress(stress, mean_stress / np.sqrt(self.volume))
+        return self.assemble_forces(self.split(total))
+
+    def solve(
+        self, tangent: Tangent, bulk: NDArray, forces: NDArray, is_increment: bool, is_rough: bool = False
+    ) -> NDArray:
+        P, trace = self.deviator.matrix, self.deviator.trace
+        moduli = P.T @ tangent.symmetric_part() @ P + np.multiply.outer(bulk, np.outer(trace, trace))
+        values = np.zeros_like(self.deck.values) if is_increment else self.deck.values
+        return self.solve_constrained(self.split(moduli), forces, values)
+
+    def _total_strain(self, u: NDArray) -> NDArray:
+        return self.join([block.strain(u) for block in self.blocks])
 
 
-def _elastic(system: _System, model: Model) -> tuple[NDArray, list[State]]:
-    blocks = system.blocks
-    moduli = [by_region(model, at, Model.moduli) for at in blocks]
-    free = [
-        thermal_expansion(model, at) * at.temperature(system.native.temperature)[..., None] for at in blocks
-    ]
-    for at in blocks if model.load_case.body_loads else ():
-        local = at.values.T @ (by_region(model, at, Model.body_force) * at.volume[..., None])
-        system.load += np.bincount(at.dofs.ravel(), local.ravel(), system.size)
-
-    def stresses(strains: list[NDArray]) -> list[NDArray]:
-        return [(C @ strain[..., None])[..., 0] for C, strain in zip(moduli, strains, strict=True)]
-
-    u = system.solve(moduli, system.load + system.forces(stresses(free)), system.native.values)
-    strains = [total - own for total, own in zip(system.strains(u), free, strict=True)]
-    each = zip(blocks, stresses(strains), strains, strict=True)
-    return u, [State(at, stress, (stress * strain).sum(axis=-1) / 2, strain) for at, stress, strain in each]
-
-
-class _Yielding:
-    """A law's response to the strains of a block, in the components of the strains."""
-
-    def __init__(self, at: Sampled, law: AnyLaw, strain: NDArray) -> None:
-        w, has_volume = (1, 0) if at.plane == "stress" else (1 / 3, 1)
-        self.P = np.array([[w, w, 0, HOOP * has_volume], [1 / ROOT3, -1 / ROOT3, 0, 0], [0, 0, 1 / ROOT3, 0]])
-        self.normal, law = has_volume * np.array([1, 1, 0, 1]), law.on(at.block.regions)
-        self.bulk = has_volume / (law.bulk_compliance + np.zeros(at.z.shape) + (not has_volume))
-        self.response: Response = law.respond(self.deviator(strain))
-        mean = self.bulk * (strain @ self.normal)
-        stress = np.moveaxis(self.response.stress, 0, -1) @ self.P + mean[..., None] * self.normal
-        self.state = State(at, stress, self.response.energy + mean * (strain @ self.normal) / 2)
-
-    def deviator(self, strain: NDArray) -> NDArray:
-        return np.moveaxis(strain @ self.P.T, -1, 0)
-
-    def moduli(self, predicted: NDArray) -> NDArray:
-        """The primal–dual tangent of `fem.analysis.newton`."""
-        r = self.response
-        pair = np.einsum("i...,j...->...ij", r.softening * r.direction_of(predicted), r.direction)
-        root = np.moveaxis(r.root_secant, 0, -1)[..., None] * self.P
-        tangent = root.swapaxes(-1, -2) @ (np.eye(3) - (pair + pair.swapaxes(-1, -2)) / 2) @ root
-        return tangent + self.bulk[..., None, None] * np.outer(self.normal, self.normal)
-
-
-def _hardening(system: _System, law: AnyLaw) -> tuple[NDArray, list[State]]:
-    def respond(law: AnyLaw, u: NDArray) -> list[_Yielding]:
+def _solve_elastic(elements: DeckElements, model: Model) -> tuple[NDArray, list[BlockState]]:
+    def states(u: NDArray) -> list[BlockState]:
         return [
-            _Yielding(at, law, strain) for at, strain in zip(system.blocks, system.strains(u), strict=True)
+            elastic_state(model, block.patch, block.strain(u), block.temperature(elements.deck.temperature))
+            for block in elements.blocks
         ]
 
-    def energy(parts: list[_Yielding]) -> float:
-        return sum((part.state.energy * part.state.at.volume).sum() for part in parts)
+    forces = elements.load
+    if model.load_case.temperatures:
+        forces = forces - elements.assemble_forces(
+            [state.stress for state in states(np.zeros(elements.size))]
+        )
+    moduli = [model.moduli(block.patch.regions, block.patch.x) for block in elements.blocks]
+    u = elements.solve_constrained(moduli, forces, elements.deck.values)
+    return u, states(u)
 
-    parts, values = respond(replace(law, n=1), np.zeros(system.size)), system.native.values
-    u = system.solve([part.moduli(part.response.stress) for part in parts], system.load, values)
-    for stage in stages(law):
-        parts = respond(stage, u)
-        predicted = [part.response.stress for part in parts]
-        for _ in range(MOST_STEPS):
-            residual = system.load - system.forces([part.state.stress for part in parts])
-            du = system.solve(list(map(_Yielding.moduli, parts, predicted)), residual, 0 * values)
-            length, descent, start = 1.0, residual @ du, energy(parts)
-            while (
-                energy(trial := respond(stage, u + length * du))
-                > (start * (1 + 1e-12) + length * (system.load @ du - 0.01 * descent))
-                and length > 1e-6
-            ):
-                length /= 2
-            predicted = [
-                part.response.after(part.deviator(length * change), part.response.direction_of(old))
-                for part, change, old in zip(parts, system.strains(du), predicted, strict=True)
-            ]
-            u, parts = u + length * du, trial
-            if descent < (SETTLED if stage is law else ROUGH) ** 2 * start:
-                break
-        else:
-            raise SolveFailed(f"Newton's method did not settle in {MOST_STEPS} steps on the mesh as given")
-    return u, [part.state for part in parts]
+
+def _solve_plastic(elements: DeckElements, model: Model) -> tuple[NDArray, list[BlockState]]:
+    law = law_of(model).on(elements.regions)
+    iterate = linear_solution(elements, law)
+    for milder in intermediate_laws(law):
+        iterate, response = newton(elements, milder, iterate, ROUGH)
+        iterate = iterate._replace(stress=response.stress)
+    iterate, response = newton(elements, law, iterate, NEWTON_TOLERANCE)
+
+    mean_stress = iterate.mean_stress / np.sqrt(elements.volume)
+    stress = elements.deviator.total_stress(response.stress, mean_stress)
+    energy = response.energy + law.bulk_compliance * mean_stress**2 / 2
+    fields = zip(elements.blocks, elements.split(stress), elements.split(energy), strict=True)
+    return iterate.u, [BlockState(block.patch, s, W, np.zeros_like(s)) for block, s, W in fields]

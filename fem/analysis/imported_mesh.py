@@ -26,129 +26,137 @@ from meshes.plane.quarter_point import quarter_point
 if TYPE_CHECKING:
     from fem.materials.regions import AnyLaw
 
-ROUNDED = 1e-9  # of a reaction on the mesh as given, which has no other error
+REACTION_ROUNDOFF = 1e-9  # of a reaction on the mesh as given, which has no other error
+NO_ANSWER = "there is no answer on the mesh as given: {}"
 
 
 @dataclass(frozen=True, eq=False)
 class AsMeshed:
-    """The answer of a mesh as it is, and the model that is to be converged."""
+    """The answer of an imported mesh as it is, and the model that is to be converged."""
 
     model: Model
     tips: Sequence[TipResult] = ()
     notes: Sequence[str] = ()
-    # The reactions of the point supports whose forces have become loads.
-    held: dict[str, tuple[Measure, Measure]] = field(default_factory=dict)
-    held_z: dict[str, Measure] = field(default_factory=dict)
+    # The reactions of the point supports whose forces have become loads, in the plane and out of it.
+    reactions: dict[str, tuple[Measure, Measure]] = field(default_factory=dict)
+    reactions_z: dict[str, Measure] = field(default_factory=dict)
 
     def add_to(self, result: Result) -> Result:
-        """The converged result, with these tips beside it."""
+        """Return the converged result with these tips beside it. Their bars are their distance from it."""
 
-        def off(coarse: Measure | None, fine: Measure | None) -> Measure | None:
+        def with_distance(coarse: Measure | None, fine: Measure | None) -> Measure | None:
             return coarse and fine and Measure(coarse.value, abs(coarse.value - fine.value) + fine.error)
 
-        def compared(a: TipResult, b: TipResult) -> TipResult:
+        def compare(coarse: TipResult, fine: TipResult) -> TipResult:
             names = ("J", "K_I", "K_II", "K_III")
-            changes: dict = {name: off(getattr(a, name), getattr(b, name)) for name in names}
-            return replace(a, **changes)
+            changes: dict = {
+                name: with_distance(getattr(coarse, name), getattr(fine, name)) for name in names
+            }
+            return replace(coarse, **changes)
 
         return replace(
             warned(result, *self.notes),
-            as_meshed=tuple(map(compared, with_mirror_images(self.model, list(self.tips)), result.tips)),
-            reactions=self.held | result.reactions,
-            reactions_z=self.held_z | result.reactions_z,
+            as_meshed=tuple(map(compare, with_mirror_images(self.model, list(self.tips)), result.tips)),
+            reactions=self.reactions | result.reactions,
+            reactions_z=self.reactions_z | result.reactions_z,
             ledger=result.solution.model.ledger,
         )
 
 
 def solve_imported(model: Model, engine: Engine, refine: Callable[[Model], Result]) -> Result:
-    """The converged result, with that of the mesh as given beside it."""
-    given = on_native_elements(model) if model.problem.native else _on_triangles(model, engine)
-    model = coarsened(given.model)
-    return given.add_to(with_departure(refine(model), model))
+    """Return the converged result, with that of the mesh as given beside it."""
+    as_meshed = solve_on_deck_elements(model) if _has_deck(model) else _solve_on_triangles(model, engine)
+    model = coarsened(as_meshed.model)
+    return as_meshed.add_to(with_departure(refine(model), model))
 
 
 def solve_plastic_as_meshed(model: Model, law: "AnyLaw", progress: Callable[[str], None] | None) -> AsMeshed:
-    """Only a deck's own elements are solved as they are: triangles of a low order would lock."""
+    """Solve a hardening body on its deck's own elements, if it has any. Low-order triangles would lock."""
     from fem.analysis.plastic_validation import require_supported
 
-    if model.problem.native is None or not law.hooke.all():
+    if not law.hooke.all() or not _has_deck(model):
         return AsMeshed(model)
     if progress:
         progress("the mesh as given")
     try:
-        given = on_native_elements(model, law)
+        as_meshed = solve_on_deck_elements(model)
     except SolveFailed as error:
-        return AsMeshed(model, notes=[Message("there is no answer on the mesh as given: {}", error)])
-    require_supported(given.model)
-    return given
+        return AsMeshed(model, notes=[Message(NO_ANSWER, error)])
+    require_supported(as_meshed.model)
+    return as_meshed
 
 
-def on_native_elements(model: Model, law: "AnyLaw | None" = None) -> AsMeshed:
-    from fem.analysis.deck_elements import solve_native
-    from fem.fracture.deck_tips import at_point_supports, native_tip
+def solve_on_deck_elements(model: Model) -> AsMeshed:
+    from fem.analysis.deck_elements import solve_deck
+    from fem.fracture.deck_tips import deck_tip, point_reactions
 
-    frames, solution = tip_frames(model), solve_native(model, law)
-    return _as_given(
-        at_point_supports(solution, model),
-        lambda: [native_tip(solution, each, law is None) for each in frames],
+    frames, solution = tip_frames(model), solve_deck(model)
+    return _as_meshed(
+        point_reactions(solution, model), lambda: [deck_tip(solution, frame) for frame in frames]
     )
 
 
-def _on_triangles(model: Model, engine: Engine) -> AsMeshed:
+def _has_deck(model: Model) -> bool:
+    if model.mesh.origin is None or model.mesh.origin.deck is None:
+        return False  # without the import of SciPy's sparse solvers
+    from fem.analysis.deck_elements import Deck
+
+    return Deck.of(model) is not None
+
+
+def _solve_on_triangles(model: Model, engine: Engine) -> AsMeshed:
     frames, solution = tip_frames(model), solve_as_meshed(model, engine)
 
     def tips() -> list[TipResult]:
-        given = []
+        results = []
         for tip in read(solution, frames).tips:
             J, K_I, K_II = (Measure(value, 0) for value in (tip.J, tip.K.real, tip.K.imag))
             K_III, z = None if tip.K_III is None else Measure(tip.K_III, 0), tip.frame.origin
-            given.append(TipResult(z.real, z.imag, tip.frame.tip.a, J, K_I, K_II, K_III=K_III))
-        return given
+            results.append(TipResult(z.real, z.imag, tip.frame.tip.a, J, K_I, K_II, K_III=K_III))
+        return results
 
-    return _as_given(replace(solution, model=model), tips)
+    return _as_meshed(replace(solution, model=model), tips)
 
 
-def _as_given(solution: Solution, tips: Callable[[], list[TipResult]]) -> AsMeshed:
-    given = AsMeshed(solution.model)
+def _as_meshed(solution: Solution, tips: Callable[[], list[TipResult]]) -> AsMeshed:
+    answer = AsMeshed(solution.model)
     if has_redundant_points(solution.model):
         note = (
             "the force in a redundant point support depends on the mesh; the converged answer is for the "
             "reactions of the mesh as given, so compare K/P or J/P²"
         )
-        given = AsMeshed(
+        answer = AsMeshed(
             with_reactions_as_forces(solution),
             notes=[note],
-            held={name: _as_measures(force) for name, force in solution.parts[0].reactions().items()},
-            held_z={
+            reactions={name: _as_measures(force) for name, force in solution.parts[0].reactions().items()},
+            reactions_z={
                 name: Measure(float(force[0]), 0)
                 for part in solution.parts[1:]
                 for name, force in part.reactions().items()
             },
         )
     try:
-        return replace(given, tips=tips())
+        return replace(answer, tips=tips())
     except ModelError as error:
-        return replace(
-            given, notes=[*given.notes, Message("there is no answer on the mesh as given: {}", error)]
-        )
+        return replace(answer, notes=[*answer.notes, Message(NO_ANSWER, error)])
 
 
 def solve_as_meshed(model: Model, engine: Engine) -> Solution:
-    """At the file's own order, with each quadrilateral as two triangles."""
+    """Solve at the file's own order, with each quadrilateral as two triangles."""
     origin = model.mesh.origin
     assert origin is not None
-    return engine.solve(
-        model.on(quarter_point(model.mesh)) if origin.has_quarter_points else model, origin.order
-    )
+    if origin.has_quarter_points:
+        model = model.on(quarter_point(model.mesh))
+    return engine.solve(model, origin.order)
 
 
 def _as_measures(force: NDArray) -> tuple[Measure, Measure]:
-    error = ROUNDED * float(np.linalg.norm(force))
+    error = REACTION_ROUNDOFF * float(np.linalg.norm(force))
     return Measure(float(force[0]), error), Measure(float(force[1]), error)
 
 
 def with_reactions_as_forces(solution: Solution) -> Model:
-    """Redundant point supports let go as the mesh is refined. Under their forces, K can converge."""
+    """Replace point supports by their reactions. A redundant one would let go as the mesh is refined."""
     model, case = solution.model, solution.model.load_case
     reactions = [force for part in solution.parts for force in _point_reactions(part)]
     on_edges = tuple(condition for condition in model.dirichlet if condition.facet_set)

@@ -14,6 +14,7 @@ from fem.analysis.postprocess import SAFETY
 from fem.fracture.front import tip_frames
 from fem.materials.hardening import Hardening
 from fem.materials.plasticity import PowerLaw
+from fem.materials.regions import law_of
 from fem.measure import Measure
 from fem.problem import Problem
 
@@ -24,7 +25,7 @@ NEWTON_TOLERANCE = 0.2  # the bound holds for any flow, and is stationary at the
 
 
 def upper_bound(solution: PlasticSolution, sigma0: float) -> float:
-    """The kinematic theorem: no body bears more than σ₀∫ε_e dV / ∫t·u dS times its loads, for any flow u."""
+    """Return σ₀∫ε_e dV / ∫t·u dS. By the kinematic theorem no body bears more than that times its loads."""
     dissipation = sigma0 * (np.linalg.norm(solution.response.strain, axis=0) * solution.level.volume).sum()
     return float(dissipation / np.vdot(solution.level.load, solution.u))
 
@@ -32,19 +33,20 @@ def upper_bound(solution: PlasticSolution, sigma0: float) -> float:
 def solve_limit_load(
     problem: Problem, sigma0: float, progress: Callable[[str], None] | None = None
 ) -> Measure | None:
-    """The factor on the loads at which a von Mises body of yield stress σ₀ collapses.
+    """Return the factor on the loads at which a von Mises body of yield stress σ₀ collapses.
 
     The bound from the flow at an exponent n exceeds it by about 1/n, so two bounds extrapolate to it and a
     third gives the error. None where displacements are prescribed, as there is then no load to raise.
     """
     with one_thread():
         model = base_model(problem.with_hardening(Hardening(1, sigma0)))
-        law, level = PowerLaw.of(model, Hardening(1, sigma0)), first_level(model)
+        law, level = law_of(model), first_level(model)
+        assert isinstance(law, PowerLaw)
         if level.prescribed.is_moved:
             return None
         path = Continuation(tip_frames(model), NEWTON_TOLERANCE, progress or (lambda text: None))
 
-        def at(n: float, solution: PlasticSolution, is_rough: bool = False) -> PlasticSolution:
+        def solve_at(n: float, solution: PlasticSolution, is_rough: bool = False) -> PlasticSolution:
             # A material that is just about to collapse keeps the strains within range at any n.
             return path.from_solution(
                 solution, replace(law, n=n, sigma0=1 / upper_bound(solution, 1)), 1.0, is_rough
@@ -52,11 +54,11 @@ def solve_limit_load(
 
         coarse = path.from_rest(level, law)
         for halvings in range(4, -1, -1):
-            coarse = at(EXPONENT / 2**halvings, coarse, is_rough=halvings > 0)
+            coarse = solve_at(EXPONENT / 2**halvings, coarse, is_rough=halvings > 0)
         for pair in itertools.islice(pairs(path, coarse, coarse.response.law), MOST_PAIRS):
             rough, middle = (upper_bound(solution, sigma0) for solution in (pair.coarse, pair.fine))
             if abs(rough - middle) < TOLERANCE * middle:
                 break
-        low_n, high_n = (upper_bound(at(EXPONENT * ratio, pair.fine), sigma0) for ratio in (0.5, 2))
+        low_n, high_n = (upper_bound(solve_at(EXPONENT * ratio, pair.fine), sigma0) for ratio in (0.5, 2))
     estimate, earlier = 2 * high_n - middle, 2 * middle - low_n
     return Measure(estimate, SAFETY * (abs(estimate - earlier) + abs(rough - middle)))

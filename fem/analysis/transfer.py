@@ -1,4 +1,4 @@
-"""Refines a model's mesh, and carries a strain field over to it."""
+"""Refines a model's mesh, and transfers a strain field to it."""
 
 from collections.abc import Callable
 
@@ -14,14 +14,14 @@ from meshes.plane.mesh import TriangleMesh
 def refine_with_parents(
     model: Model, refine: Callable[[TriangleMesh], TriangleMesh]
 ) -> tuple[Model, NDArray]:
-    """The refined model, and the triangle that each new one was cut from."""
+    """Return the refined model, and the triangle that each new one was cut from."""
     mesh = model.mesh
     finer = refine(mesh.with_regions(np.arange(len(mesh.triangles))))  # children inherit their region
     return model.on(finer.with_regions(mesh.regions[finer.regions])), finer.regions
 
 
 def transfer_strain(strain: NDArray, old: MixedTriangles, new: MixedTriangles, parents: NDArray) -> NDArray:
-    """The strain at the new level's points: exact on straight triangles, and close on curved ones."""
+    """Return the strain at the new level's points: exact on straight triangles, and close on curved ones."""
     degree = old.space.order - 1 + old.is_axisymmetric  # a hoop strain holds u itself
     root = np.sqrt(old.rule.weights)
     fit = np.linalg.pinv(monomials(degree, old.rule.points) * root[:, None]) * root

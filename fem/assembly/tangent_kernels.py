@@ -1,4 +1,4 @@
-"""The compiled loops that make a level's tangent matrices."""
+"""The compiled loops that make the tangent stiffness matrices of mixed triangles."""
 
 from typing import Annotated, Any
 
@@ -25,7 +25,7 @@ def dot(a: Any, b: Any) -> Vector:
 
 
 def tangent(k: Any, v: Any, w: Any, e: Any, f: Any) -> Vector:
-    """eᵀ (diag(k) − (v wᵀ + w vᵀ)/2) f."""
+    """Return eᵀ (diag(k) − (v wᵀ + w vᵀ)/2) f."""
     secant = k[0] * e[0] * f[0] + k[1] * e[1] * f[1] + k[2] * e[2] * f[2]
     return secant - 0.5 * (dot(v, e) * dot(w, f) + dot(w, e) * dot(v, f))
 
@@ -35,7 +35,7 @@ def tangent_parts(
     T: ToStrain, volume: Matrix, secant: Matrices, V: Matrices, W: Matrices, first: int, even: Parts,
     odd: Matrices,
 ) -> None:  # fmt: skip
-    """The weighted tangent between ∂/∂ξ_a and ∂/∂ξ_b, for the triangles from `first` on.
+    """Fill in the weighted tangent between ∂/∂ξ_a and ∂/∂ξ_b, for the triangles from `first` on.
 
     Its part that is even in a and b is [triangle, xx xy yy, a ≤ b, point]. The odd one has xy and a < b.
     """
@@ -61,7 +61,7 @@ def tangent_parts(
 
 
 def fill_products(K: Matrix, D: Matrix, bulk: float) -> None:
-    """The upper triangle of bulk DᵀD, by tiles that stay in registers. The last ones overlap."""
+    """Fill the upper triangle of K with bulk DᵀD, by tiles that stay in registers. The last ones overlap."""
     size, n = len(K), 2 * RUN
     for row in range(0, size, 4):
         for column in range(row, size, n):
@@ -76,17 +76,17 @@ def fill_products(K: Matrix, D: Matrix, bulk: float) -> None:
 
 
 @compiled
-def unfold(even: Matrices, odd: Matrix, divergence: Matrices, bulk: Vector, K: Matrices) -> None:
-    """Whole matrices, from the integrals of those parts for each pair of functions i ≤ j."""
+def fill_matrices(even: Matrices, odd: Matrix, divergence: Matrices, bulk: Vector, K: Matrices) -> None:
+    """Fill whole matrices K, from the integrals of the `tangent_parts` for each pair of functions i ≤ j."""
     for cell in range(len(K)):
-        xx, xy, yy, skew, own = even[cell, 0], even[cell, 1], even[cell, 2], odd[cell], K[cell]
-        fill_products(own, divergence[cell], bulk[cell])
+        xx, xy, yy, skew, matrix = even[cell, 0], even[cell, 1], even[cell, 2], odd[cell], K[cell]
+        fill_products(matrix, divergence[cell], bulk[cell])
         at = 0
-        for x in range(0, len(own), 2):
-            for y in range(x, len(own), 2):
-                own[x, y] = own[y, x] = own[x, y] + xx[at]
-                own[x + 1, y + 1] = own[y + 1, x + 1] = own[x + 1, y + 1] + yy[at]
-                own[x, y + 1] = own[y + 1, x] = own[x, y + 1] + xy[at] + skew[at]
+        for x in range(0, len(matrix), 2):
+            for y in range(x, len(matrix), 2):
+                matrix[x, y] = matrix[y, x] = matrix[x, y] + xx[at]
+                matrix[x + 1, y + 1] = matrix[y + 1, x + 1] = matrix[x + 1, y + 1] + yy[at]
+                matrix[x, y + 1] = matrix[y + 1, x] = matrix[x, y + 1] + xy[at] + skew[at]
                 if x < y:
-                    own[x + 1, y] = own[y, x + 1] = own[x + 1, y] + xy[at] - skew[at]
+                    matrix[x + 1, y] = matrix[y, x + 1] = matrix[x + 1, y] + xy[at] - skew[at]
                 at += 1

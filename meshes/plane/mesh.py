@@ -38,6 +38,8 @@ class Origin:
     loose: NDArray = field(default_factory=lambda: np.empty((0, 2), dtype=complex), compare=False, repr=False)
     # Loose parts that may just as well be the cracked body. Only the loads and supports can tell.
     rivals: tuple["TriangleMesh", ...] = field(default=(), compare=False, repr=False)
+    # A solver's deck as it was written: its own elements, with nodal loads and constraints. `fem` reads it.
+    deck: object = field(default=None, compare=False, repr=False)
 
 
 @dataclass(frozen=True, eq=False)

@@ -79,7 +79,7 @@ def test_the_tip_stresses_approach_the_hrr_field(plane):
     result = small_scale_yielding(plane)
     solution, level = result.solution, result.solution.level
     patch = solution.space.patch(level.cells, level.rule)
-    stress, z = solution.stress_on(patch), patch.z - 0.5
+    stress, z = solution.stress(patch)[..., [[0, 2], [2, 1]]], patch.z - 0.5
 
     def deviation(distance):
         near = abs(np.log(abs(z) / distance)) < 0.1

@@ -5,10 +5,10 @@ import pytest
 from pytest import approx
 
 from fem import Material, ModelError, Problem, Support, Traction
-from fem.analysis.newton import Tangent
+from fem.analysis.newton import bulk_modulus
 from fem.analysis.transfer import refine_with_parents, transfer_strain
 from fem.assembly.mixed import MixedTriangles
-from fem.materials.plasticity import PowerLaw, components
+from fem.materials.plasticity import Deviator, PowerLaw
 from fem.plastic import Hardening
 from fem.preprocess.plane import prepare
 from meshes.geometry.shapes import Circle, Geometry, rectangle
@@ -25,34 +25,36 @@ def model(plane, holes=()):
 
 @pytest.mark.parametrize("law", ["power", "ramberg-osgood"])
 @pytest.mark.parametrize("n", [1, 2.5, 20])
-def test_a_tensile_bar_follows_the_uniaxial_curve(law, n):
+@pytest.mark.parametrize("plane", ["stress", "axisymmetric", "3d"])
+def test_a_tensile_bar_follows_the_uniaxial_curve(law, n, plane):
     stress = SIGMA0 * np.array([0.5, 1, 2])
     elastic, plastic = stress / E * (law != "power"), ALPHA * SIGMA0 / E * (stress / SIGMA0) ** n
-    gradient = np.zeros((2, 2, 3))
-    gradient[0, 0], gradient[1, 1] = elastic + plastic, -NU * elastic - plastic / 2
-    strain = np.einsum("ick,ckp->ip", components("stress"), gradient)
+    deviator, lateral = Deviator.of(plane), -NU * elastic - plastic / 2
+    strain = np.zeros((3, len(deviator.trace)))
+    strain[:, 0], strain[:, 1], strain[:, 3] = elastic + plastic, lateral, lateral
 
-    response = PowerLaw.of(model("stress"), Hardening(n, SIGMA0, ALPHA, law)).respond(strain)
-    tensor = np.einsum("ick,ip->ckp", components("stress"), response.stress)
-    assert tensor[0, 0] == approx(stress, rel=1e-12)
-    assert abs(tensor[1]).max() < 1e-12 * SIGMA0
-    assert response.energy == approx(stress * (elastic / 2 + plastic * n / (n + 1)), rel=1e-12)
+    material = Material(E, NU, hardening=Hardening(n, SIGMA0, ALPHA, law))
+    response = PowerLaw.of(material, plane).respond(deviator.strain(strain))
+    total = deviator.total_stress(response.stress, stress / 3)
+    assert total[:, 0] == approx(stress, rel=1e-12)
+    assert abs(total[:, 1:]).max() < 1e-12 * SIGMA0
+    energy = response.energy + stress / 3 * (strain @ deviator.trace) / 2
+    assert energy == approx(stress * (elastic / 2 + plastic * n / (n + 1)), rel=1e-12)
 
 
 @pytest.mark.parametrize("plane", ["stress", "strain"])
 @pytest.mark.parametrize("holes", [(), [Circle((1.4, 1), 0.3)]], ids=["straight", "curved"])
 def test_the_matrices_are_the_derivative_of_the_forces(plane, holes):
     level = MixedTriangles(model(plane, holes), 4)
-    law = PowerLaw.of(level.model, Hardening(7, SIGMA0, ALPHA, "ramberg-osgood"))
+    law = PowerLaw.of(Material(E, NU, hardening=Hardening(7, SIGMA0, ALPHA, "ramberg-osgood")), plane)
     u, du = 1e-3 * np.random.default_rng(0).normal(size=(2, level.space.size, 2))
     response = law.respond(level.strain(u))
-    bulk = Tangent(level, response, response.direction).bulk
+    bulk = bulk_modulus(level, response)
 
     def forces(u):
-        return level.forces(law.respond(level.strain(u)).stress, bulk[:, None] * level.dilatation(u))
+        return level.internal_forces(law.respond(level.strain(u)).stress, bulk * level.dilatation(u))
 
-    v = response.root_secant * response.direction
-    matrices = np.concatenate(list(level.matrices(response.secant, response.softening * v, v, bulk)))
+    matrices = np.concatenate(list(level.matrices(response.tangent(), bulk[:, 0])))
     local = matrices @ du[level.space.cell_dofs].reshape(len(matrices), -1, 1)
     product = np.zeros((level.space.size, 2))
     np.add.at(product, level.space.cell_dofs, local.reshape(len(local), -1, 2))

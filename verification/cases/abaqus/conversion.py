@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.analysis.imported_mesh import on_native_elements
+from fem.analysis.imported_mesh import solve_on_deck_elements
 from fem.assembly.constraints import has_redundant_points, pinned
 from fem.assembly.rigid_body import free_modes
 from fem.preprocess.plane import Model, prepare
@@ -54,7 +54,7 @@ def case_file_of(step: StepProblem, title: str, units: DeckUnits | None, mesh_na
     problem, thickness, warnings = step.problem, step.regions.thickness, []
     model = pinned(prepare(problem))
     if has_redundant_points(model):
-        actions = _with_reactions(step, model.mesh)
+        actions = _with_reactions(step, model)
         warnings.append(
             "redundant point supports are written as the forces that they have on the deck's own mesh"
         )
@@ -89,13 +89,13 @@ def _locate(action: Any, mesh: TriangleMesh) -> Located:
     return Located(action)
 
 
-def _with_reactions(step: StepProblem, mesh: TriangleMesh) -> list[Located]:
+def _with_reactions(step: StepProblem, model: Model) -> list[Located]:
     """Replace the point supports by their reactions on the deck's own mesh.
 
     They stay, at rest, only where they stop a rigid-body mode. Statics gives their forces there.
     """
-    model, law = step.model_and_law()
-    with_reactions = _vertex_forces(on_native_elements(model, law).model)
+    mesh = model.mesh
+    with_reactions = _vertex_forces(solve_on_deck_elements(model).model)
     applied = _vertex_forces(model)
     reactions = {vertex: force - applied.get(vertex, 0) for vertex, force in with_reactions.items()}
 

@@ -1,14 +1,21 @@
 """A step as Abaqus would solve it: on the deck's own elements, with its nodal loads and constraints."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csr_array
 
+from fem.analysis.deck_elements import Deck
 from fem.assembly.couplings import motion_fields, spreading
-from fem.elements.abaqus import Block, Native
-from meshes.geometry.curves import dot
+from fem.elements.abaqus import ElementBlock, corners_of
+from fem.problem import Problem
+from meshes.cells import QUADRILATERAL, TRIANGLE
+from meshes.geometry.curves import as_real, dot
+from meshes.mesh import Mesh
+from meshes.plane.mesh import TriangleMesh
 from verification.cases.abaqus.body import Body
 from verification.cases.abaqus.boundary import Boundary
 from verification.cases.abaqus.boundary_conditions import BoundaryConditions, coupled_sides_and_corners
@@ -27,24 +34,27 @@ class LinearConstraint(NamedTuple):
     value: float
 
 
-def native_model(
+def with_deck(
+    problem: Problem,
     regions: Regions,
     conditions: BoundaryConditions,
     couplings: list[CoupledNodes],
     forces: NDArray,
     units: DeckUnits,
-) -> Native:
-    """Return the deck's own model in SI. `forces` are nodal, and for a unit of the tip's thickness."""
-    from scipy.sparse import csr_array
+) -> Problem:
+    """Attach the deck's own model, in SI, to the origin of a problem's mesh.
 
+    `forces` are nodal, as x + iy, and for a unit of the tip's thickness.
+    """
     body, job = regions.body, regions.body.job
     blocks = []
     for cells, nodes in body.blocks:
+        kind = TRIANGLE if corners_of(nodes.shape[1]) == 3 else QUADRILATERAL
         is_reduced = np.array([_is_reduced(name) for name in job.types[cells].tolist()])
         for reduced in (True, False):
             chosen = is_reduced == reduced
             if chosen.any():
-                blocks.append(Block(nodes[chosen], regions.region_of[cells[chosen]], reduced))
+                blocks.append(ElementBlock(kind, nodes[chosen], regions.region_of[cells[chosen]], reduced))
 
     rows = [
         _along(node, direction, condition.value)
@@ -58,14 +68,22 @@ def native_model(
     starts = np.cumsum([0, *(len(row.dofs) for row in rows)])
     dofs = np.concatenate([[], *(row.dofs for row in rows)]).astype(int)
     factors = np.concatenate([[], *(row.factors for row in rows)])
-    return Native(
-        job.z * units.length,
-        blocks,
-        forces * units.point_force(job.is_axisymmetric),
+    deck = Deck(
+        problem,
+        Mesh(as_real(job.z) * units.length, tuple(blocks)),
+        as_real(forces) * units.point_force(job.is_axisymmetric),
         regions.temperature_change * units.temperature,
         csr_array((factors, dofs, starts), (len(rows), dof_count)),
         np.array([row.value for row in rows]) * units.length,
     )
+    assert isinstance(problem.body, TriangleMesh)
+    return replace(problem, body=_attach(deck, problem.body))
+
+
+def _attach(deck: Deck, mesh: TriangleMesh) -> TriangleMesh:
+    assert mesh.origin is not None
+    other_parts = tuple(_attach(deck, part) for part in mesh.origin.rivals)
+    return replace(mesh, origin=replace(mesh.origin, deck=deck, rivals=other_parts))
 
 
 def substitute_types(body: Body) -> dict[str, str]:

@@ -44,7 +44,7 @@ class MeanSupport:
         assert isinstance(support, Coupling)
         about = complex(*support.about)
         means: dict[str, Any] = {
-            name: round_off(mean_motion(self.boundary, self.sides, about, name) @ u.view(float))
+            name: round_off(mean_motion(self.boundary, self.sides, about, name) @ u.ravel())
             for name in DISPLACEMENTS.values()
             if getattr(support, name) is not None
         }

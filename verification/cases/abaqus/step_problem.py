@@ -6,13 +6,12 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.analysis.deck_elements import solve_native
+from fem.analysis.deck_elements import solve_deck
 from fem.assembly.constraints import pinned
 from fem.errors import ModelError
 from fem.materials.elastic import Material
 from fem.materials.hardening import FlowCurve
-from fem.materials.regions import AnyLaw, law_of
-from fem.preprocess.plane import Model, prepare
+from fem.preprocess.plane import prepare
 from fem.problem import Problem
 from meshes.geometry.shapes import GeometryError
 from meshes.io.abaqus.lexer import Block
@@ -29,7 +28,7 @@ from verification.cases.abaqus.keywords import keyword_ledger, refusal
 from verification.cases.abaqus.load_path import PROPORTION_ERROR, not_proportional, proportional_shares
 from verification.cases.abaqus.material_cards import flow_curve
 from verification.cases.abaqus.materials import Materials
-from verification.cases.abaqus.native import native_model, substitute_types
+from verification.cases.abaqus.native import substitute_types, with_deck
 from verification.cases.abaqus.nodal_conditions import NodalConditions
 from verification.cases.abaqus.point_supports import add_point_supports
 from verification.cases.abaqus.problem_builder import ProblemBuilder
@@ -90,7 +89,7 @@ class StepProblem:
 
         self.problem = self._build(tractions.nodal_forces)
         if mean_supports:
-            u = solve_native(*self.model_and_law()).u / units.length
+            u = solve_deck(pinned(prepare(self.problem))).u / units.length
             for support in mean_supports:
                 support.prescribe(builder, u)
             self.problem = self._build(tractions.nodal_forces)
@@ -100,23 +99,16 @@ class StepProblem:
         supports, names = self.problem.supports, ("ux", "uy", "rotation")
         return bool(self.problem.loads) or any(getattr(s, name, None) for s in supports for name in names)
 
-    def model_and_law(self) -> tuple[Model, AnyLaw | None]:
-        """Return what a solve on the deck's own elements takes."""
-        model = pinned(prepare(self.problem))
-        return model, law_of(model) if self.problem.is_nonlinear else None
-
     def _build(self, nodal_forces: NDArray) -> Problem:
         """Return the builder's problem, with its boundary's circles and the deck's own elements."""
         problem, boundary = self.builder.problem(self.regions.plane, self.units), self.body.boundary
         assert isinstance(problem.body, TriangleMesh)
         arcs = np.flatnonzero(boundary.sweeps)
         ends = map(tuple, (boundary.z[boundary.nodes[arcs, ::2]] * self.units.length).tolist())
-        return replace(
-            problem,
-            body=with_arcs(problem.body, dict(zip(ends, boundary.sweeps[arcs].tolist(), strict=True))),
-            native=native_model(
-                self.regions, self.conditions, self.nodal.couplings, nodal_forces, self.units
-            ),
+        mesh = with_arcs(problem.body, dict(zip(ends, boundary.sweeps[arcs].tolist(), strict=True)))
+        problem = replace(problem, body=mesh)
+        return with_deck(
+            problem, self.regions, self.conditions, self.nodal.couplings, nodal_forces, self.units
         )
 
     def _find_cracks(self) -> TriangleMesh:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.elements.abaqus import SQUARE, TRIANGLE, corners_of, shape_functions
+from fem.elements.abaqus import SQUARE_NODES, TRIANGLE_NODES, corners_of, shape_functions
 from meshes.geometry.curves import cross, xy
 from verification.cases.abaqus.boundary import Boundary, CellBlock, twice_area
 
@@ -36,10 +36,12 @@ def triangulate(boundary: Boundary, blocks: list[CellBlock], variables: NDArray)
 def sub_elements(m: int, n: int | None = None) -> NDArray:
     """Return (ξ, η) of the nodes of m × n eight-node parts of a square, or of m² parts of a triangle."""
     if n is None:
-        upright = [np.add((i, j), TRIANGLE) for i in range(m) for j in range(m - i)]
-        inverted = [np.subtract((i + 1, j + 1), TRIANGLE) for i in range(m) for j in range(m - i - 1)]
+        upright = [np.add((i, j), TRIANGLE_NODES) for i in range(m) for j in range(m - i)]
+        inverted = [np.subtract((i + 1, j + 1), TRIANGLE_NODES) for i in range(m) for j in range(m - i - 1)]
         return np.vstack([*upright, *inverted]).T / m
-    parts = [np.add((2 * i + 1, 2 * j + 1), SQUARE[:8]) / (m, n) - 1 for i in range(m) for j in range(n)]
+    parts = [
+        np.add((2 * i + 1, 2 * j + 1), SQUARE_NODES[:8]) / (m, n) - 1 for i in range(m) for j in range(n)
+    ]
     return np.vstack(parts).T
 
 

@@ -108,7 +108,9 @@ def test_displacements_and_temperatures_replace_those_of_any_set(case):
 
     def state(**given):
         problem = found.pose(given).problem
-        return max(getattr(each, "uy", 0) or 0 for each in problem.supports), problem.native.temperature.max()
+        return max(
+            getattr(each, "uy", 0) or 0 for each in problem.supports
+        ), problem.body.origin.deck.temperature.max()
 
     ends = np.array([state(step=k) for k in range(1, 6)])
     assert ends == approx(np.array([(0.01, 100), (0.5, 7), (0.03, 100), (0.03, 50), (0.03, 0)]))

@@ -7,8 +7,8 @@ from pytest import approx
 
 from fem import Material, Problem
 from fem.materials.hardening import FlowCurve
-from fem.materials.plasticity import components
-from fem.materials.regions import RegionLaws
+from fem.materials.plasticity import Deviator
+from fem.materials.regions import law_of
 from fem.preprocess.plane import prepare
 from meshes import Geometry, rectangle
 from verification import solve
@@ -57,11 +57,11 @@ def test_a_tensile_bar_follows_the_table_and_then_stays_level():
             plane="stress",
         )
     )
-    law = RegionLaws.of(model).on(np.zeros(1, dtype=int))
+    law = law_of(model).on(np.zeros(1, dtype=int))
     stress, plastic = np.array([200, 300, 400, 500]), np.array([0, 0.005, 0.06, 0.2])
-    gradient = np.zeros((2, 2, 1, 4))
-    gradient[0, 0], gradient[1, 1] = stress / 2e5 + plastic, -0.3 * stress / 2e5 - plastic / 2
-    response = law.respond(np.einsum("ick,ck...->i...", components("stress"), gradient))
+    strain = np.zeros((1, 4, 4))
+    strain[..., 0], strain[..., 1] = stress / 2e5 + plastic, -0.3 * stress / 2e5 - plastic / 2
+    response = law.respond(Deviator.of("stress").strain(strain))
     assert response.mises[0] == approx(stress, rel=2e-4)
     assert response.energy[0] == approx(stress**2 / 4e5 + [0, 1.5, 20.5, 88], rel=2e-4)
 
