@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import cmath
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import TYPE_CHECKING
 
+from fem.error_budget import ErrorBudget
 from fem.measure import Measure
 
 if TYPE_CHECKING:
@@ -19,105 +20,169 @@ RESULTANT_ROUNDOFF = 1e-10  # of the sum of a load's forces
 
 
 @dataclass(frozen=True)
-class TipResult:
-    """In the tip's frame: right-handed, x along the extension. A quantity is None where it is not defined.
+class CrackPoint:
+    """J and K at a point of a crack's front. A quantity is None where it is not defined.
 
-    On an interface K_I + iK_II is the complex K of σ_yy + iσ_xy = K r^(iε)/√(2πr), with r in the problem's
-    unit of length.
+    The frame is right-handed, with x along the crack's extension, y along its normal and z along the front.
+
+    Attributes:
+        x: The point's x coordinate, in m.
+        y: The point's y coordinate, in m.
+        J: The J integral, in J/m².
+        K_I: The stress intensity factor of opening, in Pa√m. The three K are None in a hardening material,
+            and along a front whose material has no known crack-tip field.
+        K_II: The stress intensity factor of in-plane shear, in Pa√m.
+        K_III: The stress intensity factor of tearing, in Pa√m. A plane or axisymmetric body has it only if a
+            load or a support acts out of the plane.
+        error_budget: The share of each source of error in the bar of K_I, or of J where there is no K. For a
+            mean through the thickness it is that of J. A result on a mesh as given has none.
     """
 
     x: float
     y: float
-    a: float  # the crack's length, halved if it has two tips
     J: Measure
     K_I: Measure | None = None
     K_II: Measure | None = None
+    K_III: Measure | None = None
+    error_budget: ErrorBudget | None = field(default=None, kw_only=True, repr=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class TipResult(CrackPoint):
+    """The quantities at a crack tip of a plane or axisymmetric body, or their means along a through crack.
+
+    On an interface, K_I + iK_II is the complex K of σ_yy + iσ_xy = K r^(iε)/√(2πr), with r in metres.
+
+    Attributes:
+        a: The crack's length in m, halved if it has two tips.
+        T: The T-stress, in Pa.
+        K_extrapolated: K_I + iK_II by extrapolation of the faces' displacements. It is a check, and has no
+            error bar.
+        epsilon: The oscillation index ε, if the tip lies on an interface.
+        CTOD: The crack-tip opening displacement in m, by the 90° construction, in a Ramberg–Osgood material.
+        J_against_load: J at each of the result's `load_factors`, in a hardening material.
+    """
+
+    a: float
     T: Measure | None = None
     K_extrapolated: complex | None = None
-    epsilon: float | None = None  # the oscillation index, on an interface
-    K_III: Measure | None = field(default=None, kw_only=True)  # where a load or support is out of the plane
-    CTOD: Measure | None = field(default=None, kw_only=True)  # by the 90° construction, for Ramberg–Osgood
-    J_against_load: tuple[Measure, ...] = field(default=(), kw_only=True)  # at the result's `load_factors`
+    epsilon: float | None = None
+    CTOD: Measure | None = None
+    J_against_load: tuple[Measure, ...] = ()
 
     def phase_angle(self, length: float) -> Measure | None:
-        """arg(K length^(iε)) in degrees: the mix of shear and tension that far ahead of the tip."""
+        """Return arg(K length^(iε)) in degrees: the mix of shear and tension that far ahead of the tip."""
         if self.K_I is None or self.K_II is None:
             return None
         K = complex(self.K_I.value, self.K_II.value) * length ** (1j * (self.epsilon or 0))
-        spread = math.asin(self.K_I.error / abs(K)) if self.K_I.error < abs(K) else math.pi
-        return Measure(cmath.phase(K), spread) * (180 / math.pi)
+        error = math.asin(self.K_I.error / abs(K)) if self.K_I.error < abs(K) else math.pi
+        return Measure(cmath.phase(K), error) * (180 / math.pi)
 
 
-@dataclass(frozen=True)
-class FrontPoint:
-    """In a right-handed frame, with x along the extension, y the crack's normal and z along the front.
+@dataclass(frozen=True, kw_only=True)
+class FrontPoint(CrackPoint):
+    """The quantities at one point of a crack front in a solid.
 
-    The three K are None where the material has no known field at the front.
+    Attributes:
+        z: The point's z coordinate, in m.
+        position: The length along the front up to this point, over the whole length.
+        angle: The parametric angle φ in degrees, if the front is an ellipse.
+        K_extrapolated: The three K by extrapolation of the faces' displacements. They are a check, and have
+            no error bars.
+        is_bound: Whether the tolerance applies here. It does at a tenth of the front's length or more from a
+            free surface.
     """
 
-    x: float
-    y: float
     z: float
-    position: float  # the length along the front up to here, over the whole
-    angle: float | None  # φ of an ellipse, in degrees
-    J: Measure
-    K_I: Measure | None
-    K_II: Measure | None
-    K_III: Measure | None
-    K_extrapolated: tuple[float, float, float] | None  # from the faces' displacements
-    is_bound: bool  # by the tolerance: a tenth of the front's length or more from a free surface
+    position: float
+    angle: float | None
+    K_extrapolated: tuple[float, float, float] | None
+    is_bound: bool
 
 
 @dataclass(frozen=True)
 class Front:
-    """It has no point where it meets a free surface, as K has no limit there."""
+    """A crack front in a solid. It has no point where it meets a free surface, as K has no limit there.
+
+    Attributes:
+        points: The points, in order along the front.
+        mean: The mean of J over the front's length, in J/m².
+        K_mean: The K_I that alone would give the mean J in plane strain, in Pa√m.
+        length: The front's length, in m.
+        curve: The curve that the front follows.
+        span: The range of the curve's parameter that lies inside the body.
+        is_closed: Whether the front is a closed loop.
+        epsilon: The oscillation index ε, if the front lies on an interface.
+        error_budget: The share of each source of error in the bar of the mean J. Each point has its own.
+    """
 
     points: tuple[FrontPoint, ...]
-    mean: Measure  # J, over the front's length
-    K_mean: Measure | None  # the K_I that alone would give the mean J, in plane strain
+    mean: Measure
+    K_mean: Measure | None
     length: float
     curve: Curve = field(repr=False, compare=False)
-    span: tuple[float, float] = field(repr=False)  # of the curve's parameter
+    span: tuple[float, float] = field(repr=False)
     is_closed: bool = False
-    epsilon: float | None = None  # the oscillation index, on an interface
+    epsilon: float | None = None
+    error_budget: ErrorBudget | None = field(default=None, repr=False)
 
     def at(self, angle: float) -> FrontPoint | None:
-        """Its point at an angle in degrees, if it has one."""
+        """Return the point at a parametric angle in degrees, or None if the front has none there."""
         return next((p for p in self.points if p.angle is not None and (p.angle - angle) % 360 == 0), None)
 
 
 @dataclass(frozen=True)
 class Result:
-    """Of the whole body: `tips`, sorted by x and then y, includes their mirror images.
+    """The converged quantities of a solve, with their error bars. Numbers are in SI.
 
-    A solid has `fronts`. An extruded crack also has one of `tips` for each front, with J and the three K
-    averaged through the thickness, and so are its openings and its work. A flaw has no tips.
+    Attributes:
+        tips: The tips of the whole body, with their mirror images, sorted by x and then y. An extruded body
+            has one for each front, with J and K averaged through the thickness. A flaw has none.
+        openings: The opening at each of the problem's named points, in m. In an extruded body it is averaged
+            through the thickness.
+        work: The work ∫ t·u ds of the loads on the whole body, per unit thickness if it has one. It is None
+            where a point load makes it infinite.
+        dofs: The number of degrees of freedom of the solution.
+        tolerance: The relative error that was asked for.
+        reached: The largest error bar, on the scale of the tolerance.
+        warnings: Sentences about anything that limits the result.
+        solution: The displacement field that the values come from. Its layout may change between versions.
+        as_meshed: The tips on an imported mesh as it is, unrefined and at its own order. Their errors are
+            their distances from `tips`.
+        reactions: The force (x, y) of each support on the modelled part, per unit thickness.
+        ledger: What became of each item in an imported file.
+        reactions_z: The force of each support along z per unit thickness, or its torque in an axisymmetric
+            body, if anything acts out of the plane.
+        fronts: The crack fronts of a solid. Other bodies have none.
+        load_factors: The shares of the load at which a hardening body has J. They rise to 1.
+        load_exponent: Under the power law, the power of the forces or of the prescribed displacements to
+            which J is proportional.
+        limited_by: If the tolerance was missed, the name of the term of the `ErrorBudget` that refinement
+            could not reduce. It is "discretisation" where the meshes or orders ran out.
     """
 
     tips: tuple[TipResult, ...]
     openings: dict[str, Measure]
-    work: Measure | None  # ∫ t·u ds per thickness; None where point loads make it infinite
+    work: Measure | None
     dofs: int
     tolerance: float
-    reached: float  # the largest error bar, on the scale of the tolerance
+    reached: float
     warnings: tuple[str, ...]
-    solution: Solution = field(repr=False, compare=False)  # the finest one; its layout may change
-    # For an imported mesh: the tips at its own order, unrefined. Their errors are the distance from `tips`.
+    solution: Solution = field(repr=False, compare=False)
     as_meshed: tuple[TipResult, ...] = ()
-    # The force (x, y) per thickness of each support on the part that is modelled.
     reactions: dict[str, tuple[Measure, Measure]] = field(default_factory=dict)
-    ledger: tuple[Entry, ...] = ()  # of an imported mesh
-    # Likewise out of the plane: a force per thickness, or in a round body a torque.
-    reactions_z: dict[str, Measure] = field(default_factory=dict, kw_only=True)
-    fronts: tuple[Front, ...] = field(default=(), kw_only=True)
-    # In a solid: the force (x, y, z) of each load on the body as it was described.
-    forces: dict[str, tuple[float, float, float]] = field(default_factory=dict, kw_only=True)
-    load_factors: tuple[float, ...] = field(default=(), kw_only=True)  # of a hardening body, rising to 1
-    # Under the power law J goes as this power of the forces, or of the prescribed displacements.
-    load_exponent: float | None = field(default=None, kw_only=True)
+    ledger: tuple[Entry, ...] = ()
+    _: KW_ONLY
+    reactions_z: dict[str, Measure] = field(default_factory=dict)
+    fronts: tuple[Front, ...] = ()
+    forces: dict[str, tuple[float, float, float]] = field(default_factory=dict)
+    load_factors: tuple[float, ...] = ()
+    load_exponent: float | None = None
+    limited_by: str | None = None
 
     @property
     def converged(self) -> bool:
+        """Whether the error bars are within the tolerance."""
         return self.reached <= self.tolerance
 
     @property
@@ -147,8 +212,10 @@ class Result:
 
     @property
     def engine(self) -> str:
+        """The name of the engine that gave the solution."""
         return self.solution.engine
 
 
 def warned(result: Result, *warnings: str) -> Result:
+    """Return the result with more warnings."""
     return replace(result, warnings=(*result.warnings, *warnings))

@@ -92,7 +92,21 @@ def estimate(
         )
         extrapolated = None if by_faces is None else tuple(by_faces[:, k].tolist())
         J, K_I, K_II, K_III = measures(new.values[:, k], errors[k])
-        points.append(FrontPoint(x, y, z, share, angle, J, K_I, K_II, K_III, extrapolated, is_bound))
+        points.append(
+            FrontPoint(
+                x,
+                y,
+                J,
+                K_I,
+                K_II,
+                K_III,
+                z=z,
+                position=share,
+                angle=angle,
+                K_extrapolated=extrapolated,
+                is_bound=is_bound,
+            )
+        )
 
     J, K_I, K_II, K_III = measures(new.means, of_means)
     root = np.sqrt(new.modulus * np.clip([J.value - J.error, J.value, J.value + J.error], 0, None))
@@ -100,4 +114,4 @@ def estimate(
     epsilon = new.field.epsilon if new.field and new.field.above != new.field.below else None
     front = Front(tuple(points), J, K_mean, new.length, new.curve, new.span, new.is_closed, epsilon)
     x, y, _ = new.curve.at(np.array(0.0)).tolist()
-    return front, TipResult(x, y, new.curve.size, J, K_I, K_II, epsilon=epsilon, K_III=K_III), reached
+    return front, TipResult(x, y, J, K_I, K_II, K_III, a=new.curve.size, epsilon=epsilon), reached

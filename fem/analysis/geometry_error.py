@@ -153,7 +153,7 @@ def _doubt(model: Model, departures: tuple[Departure, ...], is_unbalanced: bool)
         total += np.max([changes(pinned(unpinned(level), vertex)) for vertex in anchors.tolist()], axis=0)
     K, T, others = SAFETY * total
     marked = [
-        TipResult(tip.frame.origin.real, tip.frame.origin.imag, k, Measure(0, 0))
+        TipResult(tip.frame.origin.real, tip.frame.origin.imag, Measure(0, 0), a=k)
         for k, tip in enumerate(base.tips)
     ]
     order = [int(tip.a) for tip in with_mirror_images(model, marked)]

@@ -112,7 +112,7 @@ def _solve_on_triangles(model: Model, engine: Engine) -> AsMeshed:
         for tip in read(solution, frames).tips:
             J, K_I, K_II = (Measure(value, 0) for value in (tip.J, tip.K.real, tip.K.imag))
             K_III, z = None if tip.K_III is None else Measure(tip.K_III, 0), tip.frame.origin
-            results.append(TipResult(z.real, z.imag, tip.frame.tip.a, J, K_I, K_II, K_III=K_III))
+            results.append(TipResult(z.real, z.imag, J, K_I, K_II, K_III, a=tip.frame.tip.a))
         return results
 
     return _as_meshed(replace(solution, model=model), tips)

@@ -103,7 +103,7 @@ def estimate(
             scale, moved = max(both[0], path.finest[k]), min(change(partial(_CTOD, k, way)) for way in (0, 1))
             relative.append(max(moved / scale + floor, J.error / J_scales[k]))
             CTOD = Measure(both[0], float(relative[-1] * scale + np.ptp(both)))
-        return TipResult(frame.origin.real, frame.origin.imag, frame.tip.a, J, CTOD=CTOD)
+        return TipResult(frame.origin.real, frame.origin.imag, J, a=frame.tip.a, CTOD=CTOD)
 
     tips = tuple(tip(k, frame) for k, frame in enumerate(path.frames))
     like_J = tips[int(np.argmax(J_scales))].J.error / max(J_scales)

@@ -87,7 +87,7 @@ def estimate(
             TipResult(
                 frame.origin.real,
                 frame.origin.imag,
-                frame.tip.a,
+                a=frame.tip.a,
                 J=Measure(new.J, 2 * new.scale * K_error / new.E_star),
                 K_I=Measure(new.K.real, K_error),
                 K_II=Measure(new.K.imag, 0.0 if frame.tip.half else K_error),

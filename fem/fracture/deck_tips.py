@@ -33,7 +33,7 @@ def deck_tip(solution: DeckSolution, frame: TipFrame) -> TipResult:
     node_of[on_faces] = _nodes_at(deck, mesh, on_faces)
     faces = faces_within(frame, q[node_of], 2, partial(_slope_along_faces, solution, mesh, node_of))
     domain = Domain(**vars(points), faces=faces, within=[points] if frame.has_sources else [])
-    result = TipResult(tip.real, tip.imag, frame.tip.a, Measure(j_integral(domain), 0))
+    result = TipResult(tip.real, tip.imag, Measure(j_integral(domain), 0), a=frame.tip.a)
     if frame.model.problem.is_nonlinear:
         return result
     if frame.has_sources:
