@@ -11,8 +11,8 @@ from skfem.helpers import ddot, sym_grad
 from fem import Material, Problem, Symmetry, Traction
 from fem.analysis.linear import solve_linear
 from fem.assembly.constraints import pinned
-from fem.fracture.domain import sample_domain
-from fem.fracture.front import tip_frames
+from fem.fracture.plane_domain import sample_domain
+from fem.fracture.tip import tip_frames
 from fem.integrals import j_integral
 from fem.preprocess.plane import prepare
 from meshes import Geometry, rectangle

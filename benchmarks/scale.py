@@ -18,7 +18,7 @@ from fem.analysis.mesh_sequences import with_rings
 from fem.analysis.postprocess import read
 from fem.analysis.singularities import strengths
 from fem.assembly.constraints import pinned
-from fem.fracture.front import tip_frames
+from fem.fracture.tip import tip_frames
 from fem.linalg.plane_kernels import COUNT, INNER
 from fem.linalg.solid_ordering import plan_elimination
 from fem.preprocess.models import build_model

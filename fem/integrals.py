@@ -1,7 +1,11 @@
-"""J, K and T as domain integrals. Everything is in the tip's frame; a comma is a derivative.
+"""J, K and T as domain integrals, for plane, axisymmetric, antiplane and solid bodies.
 
-The crack is advanced by the field q e, where e is along the crack: (1, 0) on a straight one. J is the flux of
-Eshelby's tensor through the ring where q falls, and a term for each source of it within.
+Everything is in the frame of the front's nearest point. A comma is a derivative, and a prime marks an
+auxiliary field. The crack is advanced by the field q e, where e is along the crack: (1, 0, 0) on a flat one.
+J is the flux of Eshelby's tensor through the ring where q falls, and a term for each source of it within.
+
+At a plane tip an integral is a number. In a solid it is an array with the share of each quadrature point,
+which `fem.fracture.front_smoothing` weights along the front.
 """
 
 from typing import Any
@@ -11,8 +15,9 @@ from numpy.typing import NDArray
 from skfem.assembly import Functional
 from skfem.helpers import ddot, dot, mul
 
-from fem.fracture.auxiliary_fields import Auxiliary, force_on_tip, singular_field
+from fem.fracture.auxiliary_fields import AuxiliaryField
 from fem.fracture.domain import Domain
+from fem.fracture.tip import TipFrame
 
 
 @Functional
@@ -36,7 +41,7 @@ def body_force(w: Any) -> NDArray:
 @Functional
 def thermal_strain(w: Any) -> NDArray:
     """σ : (αΔT)_,k e_k q"""
-    return dot(w.sigma, w.free_strain_slope) * w.q
+    return dot(w.sigma, w.thermal_strain_slope) * w.q
 
 
 @Functional
@@ -47,14 +52,18 @@ def modulus_gradient(w: Any) -> NDArray:
 
 @Functional
 def hoop_strain(w: Any) -> NDArray:
-    """(σ_θθ u_r/r − W) e_r q/r; in torsion −σ_rθ u_θ stands for σ_θθ u_r"""
-    return (dot(w.hoop_force, w.u) - w.energy) * w.widening * w.q
+    """(σ_i3 u_i,3 − W) κ q, as a front with the curvature κ lengthens when it advances.
+
+    In an axisymmetric body this is (σ_θθ u_r/r − W) e_r q/r, and in torsion −σ_rθ u_θ stands for σ_θθ u_r.
+    """
+    return (w.hoop_work - w.energy) * w.front_curvature * w.q
 
 
 @Functional
 def curvature(w: Any) -> NDArray:
     """σ_ij u_i,k e_k,j q"""
-    return w.kappa * (dot(w.stress[:, 0], w.grad_u[:, 1]) - dot(w.stress[:, 1], w.grad_u[:, 0])) * w.q
+    rotation = dot(w.stress[:, 0], w.grad_u[:, 1]) - dot(w.stress[:, 1], w.grad_u[:, 0])
+    return w.crack_curvature * rotation * w.q
 
 
 SOURCES = {
@@ -66,16 +75,17 @@ SOURCES = {
 }
 
 
-def j_terms(domain: Domain) -> dict[str, float]:
-    faces = domain.faces
+def j_terms(domain: Domain) -> dict[str, Any]:
+    """Return the seven terms of J by name, in J/m²."""
     return {
-        "flux": sum(part.integral(energy_flux) for part in domain.ring),
-        "face load": faces.integral(face_load, u_x=faces.u_x) if faces else 0.0,
-        **{name: sum(part.integral(term) for part in domain.within) for name, term in SOURCES.items()},
+        "flux": sum(points.integral(energy_flux) for points in domain.flux_points),
+        "face load": domain.faces.integral(face_load) if domain.faces else 0.0,
+        **{name: sum(points.integral(term) for points in domain.interior) for name, term in SOURCES.items()},
     }
 
 
-def j_integral(domain: Domain) -> float:
+def j_integral(domain: Domain) -> Any:
+    """Return J, in J/m²."""
     return sum(j_terms(domain).values())
 
 
@@ -91,60 +101,81 @@ def mutual_flux(w: Any) -> NDArray:
 
 @Functional
 def mutual_sources(w: Any) -> NDArray:
-    """(σ_ij ε′_ij,1 − σ′_ij,1 u_i,j − f_i u′_i,1) q, with the hoop stress's pull counted in f.
+    """(σ_ij ε′_ij,1 − σ′_ij,1 u_i,j − f_i u′_i,1) q, with an axisymmetric hoop stress's pull counted in f.
 
     The first two cancel as far as σ is that of the tip's own moduli, at no temperature, in a plane body.
     """
-    unlike = ddot(w.stress, w.aux_strain_x) - ddot(w.aux_stress_x, w.grad_u)
-    return (unlike - dot(w.force - w.hoop_force, w.aux_u_x)) * w.q
+    mismatch = ddot(w.stress, w.aux_strain_x) - ddot(w.aux_stress_x, w.grad_u)
+    return (mismatch - dot(w.force - w.hoop_force, w.aux_u_x)) * w.q
 
 
 @Functional
-def bent_faces(w: Any) -> NDArray:
-    """±σ′_i2 u_i,k e_k q on the upper and lower face: σ′ is that of a straight crack."""
+def mutual_hoop_strain(w: Any) -> NDArray:
+    """The cross term of `hoop_strain` in a solid, and what a straight front's field lacks on a curved one.
+
+    There it is out of equilibrium, and has a hoop strain that its stress does not account for.
+    """
+    s, v = w.aux_stress, w.aux_u_x
+    hoop = dot(s[:, 2], w.grad_u[:, 2]) - ddot(s, w.grad_u) + w.stress[2, 2] * v[0] - w.stress[0, 2] * v[2]
+    divergence = np.array([s[0, 0] - s[2, 2], s[0, 1], 2 * s[0, 2]])
+    return (hoop + dot(divergence, w.grad_u[:, 0])) * w.front_curvature * w.q
+
+
+@Functional
+def curved_faces(w: Any) -> NDArray:
+    """±σ′_i2 u_i,k e_k q on the upper and lower face, as σ′ is the field of a straight crack."""
     return w.side * dot(w.aux_traction, w.u_x) * w.q
 
 
-def interaction_integral(domain: Domain, auxiliary: Auxiliary) -> float:
-    """The part of J that is bilinear in the solution and an auxiliary field."""
-    total = 0.0
-    for part in domain.ring:
-        stress, u_x = auxiliary(part.r, part.theta, 0)
-        total += part.integral(mutual_flux, aux_stress=stress, aux_u_x=u_x)
-    if faces := domain.faces:
-        stress, u_x = auxiliary(faces.r, faces.theta, 0)
-        total += faces.integral(face_load, u_x=u_x)
-        if domain.frame.tip.curvature:
-            total += faces.integral(
-                bent_faces, side=np.sign(faces.theta), aux_traction=stress[:, 1], u_x=faces.u_x
-            )
-    for part in domain.within:
-        (_, u_x), (stress_x, strain_x) = (auxiliary(part.r, part.theta, slopes) for slopes in (0, 1))
-        total += part.integral(mutual_sources, aux_u_x=u_x, aux_stress_x=stress_x, aux_strain_x=strain_x)
-    return total
+def interaction_integral(domain: Domain, auxiliary: AuxiliaryField) -> Any:
+    """Return the part of J that is bilinear in the solution and an auxiliary field."""
+    terms = []
+    for points in domain.flux_points:
+        stress, u_x = points.frames.evaluate(auxiliary)
+        terms.append(points.integral(mutual_flux, aux_stress=stress, aux_u_x=u_x))
+    if domain.faces:
+        stress, u_x = domain.faces.frames.evaluate(auxiliary)
+        terms.append(domain.faces.integral(face_load, u_x=u_x))
+        if domain.front.crack_curvature:
+            side = np.sign(domain.faces.frames.theta)
+            terms.append(domain.faces.integral(curved_faces, side=side, aux_traction=stress[:, 1]))
+    for points in domain.interior:
+        stress, u_x = points.frames.evaluate(auxiliary)
+        stress_x, strain_x = points.frames.evaluate(auxiliary, derivative=1)
+        terms.append(
+            points.integral(mutual_sources, aux_u_x=u_x, aux_stress_x=stress_x, aux_strain_x=strain_x)
+        )
+        if domain.front.physics.dim == 3:
+            terms.append(points.integral(mutual_hoop_strain, aux_stress=stress, aux_u_x=u_x))
+    return sum(terms)
 
 
-def stress_intensity(domain: Domain) -> complex:
-    """K_I + iK_II, or K_III out of the plane, from I = 2K′·FK.
+def stress_intensity(domain: Domain) -> NDArray:
+    """Return K in Pa√m from I = 2K′·FK: (K_I, K_II), or (K_III,) out of the plane, or all three in a solid.
 
-    On an interface r is in the problem's unit of length.
+    A mode that symmetry rules out is zero. On an interface r is in the problem's unit of length.
     """
-    frame = domain.frame
-    units = np.eye(len(frame.flexibility))[: frame.modes]
-    integrals = [interaction_integral(domain, singular_field(frame, K)) for K in units]
-    return complex(*np.linalg.solve(2 * frame.flexibility[: frame.modes, : frame.modes], integrals))
+    field, free = domain.front.known_field, slice(domain.front.modes)
+    integrals = np.array([interaction_integral(domain, auxiliary) for auxiliary in field.unit_fields[free]])
+    K = np.zeros((len(field.modes), *integrals.shape[1:]))
+    K[free] = np.tensordot(np.linalg.inv(2 * field.flexibility[free, free]), integrals, 1)
+    return K
 
 
 def t_stress(domain: Domain) -> float | None:
-    """The constant term of σ_xx, from E′I = σ_xx − σ_yy against a unit force on the tip.
+    """Return the constant term of σ_xx at a plane tip, from E′I = σ_xx − σ_yy against a unit force on it.
 
-    None on an interface, where it differs between the sides; where a shear that drags both faces the same way
-    makes σ_xx logarithmic; and in an anisotropic body or with sources, for which this integral does not hold.
+    It is None on an interface, where it differs between the sides; where a shear that drags both faces the
+    same way makes σ_xx logarithmic; and in an anisotropic body or with sources, where the integral fails.
     """
-    frame, faces = domain.frame, domain.faces
-    if frame.is_interface or domain.within or not frame.is_isotropic:
+    tip = domain.front
+    assert isinstance(tip, TipFrame)
+    if tip.is_interface or domain.interior or not tip.is_isotropic:
         return None
-    sigma_yy, drag = (0.0, 0.0) if faces is None else faces.tip_traction
-    if faces is not None and abs(drag) > 1e-7 * abs(faces.traction).max():
-        return None
-    return frame.E_star * interaction_integral(domain, force_on_tip(frame)) + float(sigma_yy)
+    sigma_yy = 0.0
+    if domain.faces:
+        side, (shear, normal) = tip.tip_tractions()
+        if tip.symmetry_factor * abs(shear.sum()) > 1e-7 * domain.peak_traction:
+            return None
+        sigma_yy = float(np.mean(-side * normal))
+    return tip.E_star * interaction_integral(domain, tip.known_field.point_force_field()) + sigma_yy

@@ -15,7 +15,7 @@ from fem.analysis.postprocess import ROUNDING, SAFETY, Reading, Values, estimate
 from fem.assembly.constraints import has_redundant_points
 from fem.elements.plane_space import TriangleSpace
 from fem.errors import ModelError, SingularSystem
-from fem.fracture.front import tip_frames
+from fem.fracture.tip import tip_frames
 from fem.fracture.tip_values import change
 from fem.linalg.memory import retain_freed_memory
 from fem.linalg.threads import one_blas_thread

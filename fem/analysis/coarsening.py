@@ -6,7 +6,7 @@ import numpy as np
 
 from fem.assembly.constraints import pinned, unpinned
 from fem.errors import ModelError
-from fem.fracture.front import tip_frames
+from fem.fracture.tip import tip_frames
 from fem.model import Model
 from meshes.geometry.curve_fitting.fitting import Redrawn
 from meshes.geometry.shapes import GeometryError

@@ -7,7 +7,7 @@ from fem.analysis.engines import Engine
 from fem.analysis.mesh_sequences import with_rings
 from fem.analysis.postprocess import SAFETY, Values, read
 from fem.analysis.singularities import strengths
-from fem.fracture.front import TipFrame
+from fem.fracture.tip import TipFrame
 from fem.fracture.tip_values import change
 from fem.model import Model
 from fem.quadrature.plane_rules import FEWEST_POINTS, count_inexact_cells

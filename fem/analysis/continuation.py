@@ -12,7 +12,7 @@ from fem.analysis.newton import Discretisation, Iterate, NewtonFailed, linearise
 from fem.analysis.plastic_solution import PlasticSolution
 from fem.assembly.mixed import MixedTriangles
 from fem.errors import ModelError
-from fem.fracture.front import TipFrame
+from fem.fracture.tip import TipFrame
 from fem.materials.plasticity import Response
 from fem.materials.regions import AnyLaw
 

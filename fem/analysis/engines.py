@@ -4,11 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-import fem.fracture.domain
 from fem.analysis.linear import solve_linear
 from fem.errors import ModelError
+from fem.fracture import plane_domain
 from fem.fracture.domain import Domain
-from fem.fracture.front import TipFrame
+from fem.fracture.tip import TipFrame
 from fem.model import Model
 from fem.solution import Solution
 
@@ -28,7 +28,7 @@ def _plain_domain(solution: Solution, frame: TipFrame) -> Domain:
 
 
 ENGINES = {
-    "fast": Engine(solve_linear, fem.fracture.domain.sample_domain, lambda order: 3_000_000, 1_500_000),
+    "fast": Engine(solve_linear, plane_domain.sample_domain, lambda order: 3_000_000, 1_500_000),
     # A basis keeps every function at every point, so its memory for one unknown grows as the order squared.
     "scikit-fem": Engine(
         partial(solve_linear, engine="scikit-fem"),

@@ -16,12 +16,13 @@ from numpy.typing import NDArray
 
 from fem.analysis.linear import solve_linear
 from fem.analysis.mesh_sequences import with_rings
-from fem.analysis.postprocess import SAFETY, Reading, read, with_mirror_images
+from fem.analysis.postprocess import SAFETY, Reading, read
 from fem.analysis.singularities import strengths
 from fem.assembly.constraints import imbalance, pinned, unpinned
 from fem.assembly.load_vectors import resultant
 from fem.fields import sample
-from fem.fracture.front import tip_frames
+from fem.fracture.symmetry import with_mirror_images
+from fem.fracture.tip import tip_frames
 from fem.fracture.tip_values import change
 from fem.loads import Traction
 from fem.materials.elastic import Material

@@ -10,11 +10,12 @@ from numpy.typing import NDArray
 from fem.analysis.coarsening import coarsened
 from fem.analysis.engines import Engine
 from fem.analysis.geometry_error import with_departure
-from fem.analysis.postprocess import read, with_mirror_images
+from fem.analysis.postprocess import read
 from fem.assembly.constraints import has_redundant_points, pinned
 from fem.assembly.equilibrium import balance
 from fem.errors import ModelError, SolveFailed
-from fem.fracture.front import tip_frames
+from fem.fracture.symmetry import with_mirror_images
+from fem.fracture.tip import tip_frames
 from fem.loads import PointForce
 from fem.measure import Measure
 from fem.model import Model

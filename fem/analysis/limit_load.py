@@ -11,7 +11,7 @@ from fem.analysis.continuation import Continuation
 from fem.analysis.plastic_refinement import base_model, first_level, pairs
 from fem.analysis.plastic_solution import PlasticSolution
 from fem.analysis.postprocess import SAFETY
-from fem.fracture.front import tip_frames
+from fem.fracture.tip import tip_frames
 from fem.materials.hardening import Hardening
 from fem.materials.plasticity import PowerLaw
 from fem.materials.regions import law_of

@@ -18,8 +18,8 @@ from fem.assembly.constraints import imbalance, pinned, unpinned
 from fem.assembly.dirichlet import prescribe
 from fem.elements.hierarchical import line_rule
 from fem.elements.plane_space import TriangleSpace
-from fem.fracture.domain import sample_domain
-from fem.fracture.front import TipFrame
+from fem.fracture.plane_domain import sample_domain
+from fem.fracture.tip import TipFrame
 from fem.fracture.tip_values import GRAIN
 from fem.integrals import stress_intensity
 from fem.loads import LoadCase
@@ -59,7 +59,7 @@ def load_jitter(model: Model, reading: Reading, tol: float) -> list[float]:
         np.add.at(load, dofs, (spread * (rng.normal(size=(*spread.shape, 2)) @ [1, 1j])) @ functions)
         solution = Solution(unloaded, space, system.solve_increment(as_real(load))[None], as_real(load)[None])
         domains = [sample_domain(solution, replace(frame, model=unloaded)) for frame in frames]
-        draws.append([abs(stress_intensity(domain)) for domain in domains])
+        draws.append([np.linalg.norm(stress_intensity(domain)) for domain in domains])
     return (DEVIATIONS * np.sqrt(np.mean(np.square(draws), axis=0))).tolist()
 
 

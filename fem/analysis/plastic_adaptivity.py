@@ -13,10 +13,11 @@ from fem.analysis.plastic_postprocess import estimate, read, tip_J
 from fem.analysis.plastic_refinement import MAX_UNKNOWNS, SIZING, Pair, admitted, first_level, pairs
 from fem.analysis.plastic_solution import PlasticSolution
 from fem.analysis.plastic_validation import require_unloaded_point_supports
-from fem.analysis.postprocess import SAFETY, with_mirror_images
+from fem.analysis.postprocess import SAFETY
 from fem.errors import ModelError
 from fem.fracture.ctod import expected_opening, is_resolvable
-from fem.fracture.front import tip_frames
+from fem.fracture.symmetry import with_mirror_images
+from fem.fracture.tip import tip_frames
 from fem.materials.hardening import Hardening
 from fem.materials.plasticity import PowerLaw
 from fem.materials.regions import AnyLaw, law_of

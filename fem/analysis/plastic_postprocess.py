@@ -15,9 +15,9 @@ from fem.analysis.plastic_validation import elastic_point_actions
 from fem.analysis.postprocess import SAFETY
 from fem.errors import SolveFailed
 from fem.fracture.ctod import missed_advance, tip_opening
-from fem.fracture.domain import sample_domain
-from fem.fracture.extrapolation import face_openings
-from fem.fracture.front import TipFrame
+from fem.fracture.opening import face_openings
+from fem.fracture.plane_domain import sample_domain
+from fem.fracture.tip import TipFrame
 from fem.integrals import j_integral
 from fem.materials.regions import RegionLaws
 from fem.measure import Measure
@@ -43,9 +43,7 @@ class Reading:
 def tip_J(solution: PlasticSolution, frame: TipFrame, wide: bool = False) -> float:
     radii = frame.radius / 2, frame.clearance if wide else frame.radius
     domain = sample_domain(solution, replace(frame, model=solution.model), radii)
-    if faces := domain.faces:  # the model knows only the full load
-        domain = replace(domain, faces=replace(faces, traction=solution.load_factor * faces.traction))
-    return j_integral(domain)
+    return j_integral(domain.with_scaled_traction(solution.load_factor))  # the model has the full load
 
 
 def read(solution: PlasticSolution, path: Continuation) -> Reading:

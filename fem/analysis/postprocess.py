@@ -8,12 +8,12 @@ from numpy.linalg import norm
 from numpy.typing import NDArray
 
 from fem.analysis.modulus_layers import missed_in_layers
-from fem.fracture.extrapolation import extrapolated_intensity, face_openings
-from fem.fracture.front import TipFrame
+from fem.fracture.extrapolation import extrapolated_intensity
+from fem.fracture.opening import face_openings
+from fem.fracture.symmetry import with_mirror_images
+from fem.fracture.tip import TipFrame
 from fem.fracture.tip_values import GRAIN, NEGLIGIBLE, TipReading, change, read_tip, rms_stress
 from fem.measure import Measure
-from fem.model import Model
-from fem.preprocess.symmetry import reverses_shear
 from fem.results import Result, TipResult
 from fem.solution import Solution
 from meshes.messages import Message, position
@@ -95,7 +95,7 @@ def estimate(
                 K_III=None if new.K_III is None else Measure(new.K_III, K_error),
                 K_extrapolated=0j
                 if frame.model.is_unloaded
-                else extrapolated_intensity(fine.solution, frame),
+                else complex(*extrapolated_intensity(fine.solution, frame)),
                 epsilon=frame.epsilon if frame.is_interface else None,
             )
         )
@@ -146,28 +146,6 @@ def estimate(
             for name, force in fine.reactions_z.items()
         },
     )
-
-
-def with_mirror_images(model: Model, tips: list[TipResult]) -> tuple[TipResult, ...]:
-    """The tips of the whole body, sorted. A mirror turns a frame over, and so the sign of K_II and K_III."""
-    blur = 100 * model.mesh.tolerance
-    for origin, along in model.mirrors:
-        shear_sign = 1 if reverses_shear(model, (origin, along)) else -1
-        for tip in list(tips):
-            z = complex(tip.x, tip.y)
-            image = z - 2j * along * ((z - origin) / along).imag
-            if abs(image - z) > blur:
-                flipped = replace(
-                    tip,
-                    x=image.real,
-                    y=image.imag,
-                    K_II=tip.K_II and Measure(0 - tip.K_II.value, tip.K_II.error),
-                    K_III=tip.K_III and tip.K_III * shear_sign,
-                    K_extrapolated=tip.K_extrapolated and tip.K_extrapolated.conjugate(),
-                    epsilon=tip.epsilon and -tip.epsilon,
-                )
-                tips = [*tips, flipped]
-    return tuple(sorted(tips, key=lambda tip: (round(tip.x / blur), tip.y)))
 
 
 def _overlap_warning(solution: Solution, tips: list[TipResult], slack: float) -> tuple[str, ...]:

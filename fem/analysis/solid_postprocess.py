@@ -9,11 +9,12 @@ from numpy.typing import NDArray
 from scipy.special import expit
 
 from fem.elements.solid_points import thickness_average
-from fem.fracture.extrapolation import openings_under
+from fem.fracture.auxiliary_fields import NearTipField
 from fem.fracture.front_smoothing import Smoother
+from fem.fracture.opening import vertex_openings
 from fem.fracture.peaks import Peaks, peaks_of
-from fem.fracture.solid_auxiliary import FrontField
-from fem.fracture.symmetry import WholeFront, whole_fronts
+from fem.fracture.solid_domain import FrontSamples
+from fem.fracture.symmetry import sample_fronts
 from fem.solution import Solution
 from meshes.geometry.crack_front import Curve, Ellipse, length_to
 
@@ -35,7 +36,7 @@ DRIFT = 0.3  # K goes as no higher power of the depth below a surface
 class FrontReading:
     curve: Curve
     span: tuple[float, float]
-    field: FrontField | None
+    field: NearTipField | None
     t: NDArray
     values: NDArray  # J and the three K, in rows
     means: NDArray  # of those over the length
@@ -106,64 +107,68 @@ class Reading:
 
 
 def read(solution: Solution) -> Reading:
-    fronts, model = [_read_front(solution, front) for front in whole_fronts(solution)], solution.model
+    fronts, model = [_read_front(solution, samples) for samples in sample_fronts(solution)], solution.model
     work = solution.work
     if model.section is None:
         return Reading(fronts, {}, work)
-    mesh, u = model.section.mesh, solution.displacements.mean(axis=0) @ np.array([1, 1j, 0])
-    mean = np.zeros(len(mesh.z), dtype=complex)
+    mesh, u = model.section.mesh, solution.displacements.mean(axis=0)
+    mean = np.zeros((len(mesh.points), 3))
     for vertex in np.unique(mesh.facet_sets["crack"]):
         nodes, shares = thickness_average(solution.space, vertex)
         mean[vertex] = shares @ u[nodes]
-    opening = openings_under(mesh, mean)
+    opening = vertex_openings(mesh, mean)
     gauges = {name: float(opening[vertices[0]]) for name, vertices in model.section.gauges.items()}
     return Reading(fronts, gauges, work / fronts[0].length, (opening.min(), mesh.z[opening.argmin()]))
 
 
-def _read_front(solution: Solution, front: WholeFront) -> FrontReading:
-    curve, (start, end), first = front.curve, front.span, front.parts[0]
-    length, smoother = length_to(curve, start, np.array(end)), Smoother(front, solution.space.order)
+def _read_front(solution: Solution, samples: FrontSamples) -> FrontReading:
+    front, curve, (start, end) = samples.front, samples.front.curve, samples.front.span
+    length, smoother = length_to(curve, start, np.array(end)), Smoother(samples, solution.space.order)
     t = np.arange(1, STATIONS) / STATIONS
     if isinstance(curve, Ellipse):
         t = np.radians(np.arange(0, 360 if front.is_closed else 720, STEP))
         t = t if front.is_closed else t[abs(length_to(curve, start, t) / length - 0.5) < 0.5 - AT_THE_SURFACE]
-    if first.field:
-        modulus = 1 / first.field.flexibility[0, 0]
+    if front.field:
+        modulus = 1 / front.field.flexibility[0, 0]
     else:
         middle = curve.at(np.array([[(start + end) / 2]]))
-        C = solution.model.moduli(np.array([first.piece.above]), middle)[0, 0]
+        C = solution.model.moduli(np.array([front.regions[0]]), middle)[0, 0]
         modulus = 1 / np.linalg.inv(C).diagonal()[[0, 1, 3]].mean()
-    stress = np.sqrt(2 * modulus * max(part.samples.energy for part in front.parts))
+    stress = np.sqrt(2 * modulus * samples.energy_density)
     # A body that moves or expands freely has no stress but what the rounding of its displacement leaves.
     stress = max(stress, ROUNDING * modulus * abs(solution.displacements).max() / solution.space.mesh.size)
-    tau = smoother.resolved(t)
-    apart = abs(front.along(tau[:, None] - tau + np.pi) - np.pi if front.is_closed else tau[:, None] - tau)
+    tau = smoother.window_centres(t)
+    apart = abs(front.unwrap(tau[:, None] - tau + np.pi) - np.pi if front.is_closed else tau[:, None] - tau)
     least = float(NEGLIGIBLE * stress * np.sqrt(np.pi * curve.size)) + 1e-150
-    values, means, at_ends = smoother.values(t), front.joined("plain").sum(axis=1), _near_the_ends(front)
+    values, means, at_ends = (
+        smoother.point_values(t),
+        samples.weight_factors.sum(axis=1),
+        _near_the_ends(samples),
+    )
     # J's own integral needs the stress under a narrow load, which is not resolved. K needs only its work.
     is_rough = any(map(solution.quadrature.projects_loads_near, range(len(solution.space.mesh.curves))))
     # At a free surface the integral is the better, until K is negligible.
     is_small = abs(values[1:]).max(initial=0) < (SMALL if front.is_closed else 1) * least
-    J_is_of_K = first.field is not None and (
+    J_is_of_K = front.field is not None and (
         is_small or is_rough or solution.quadrature.has_concentrated_force
     )
     end_error = 0.0
-    if first.field and J_is_of_K:
-        values[0] = first.field.energy_release_rate(values[1:])
-        means[0], at_ends[0] = _integrals_of_J(smoother, first.field)
-        end_error = _end_error(smoother, first.field)
+    if front.field and J_is_of_K:
+        values[0] = front.field.energy_release_rate(values[1:])
+        means[0], at_ends[0] = _integrals_of_J(smoother, front.field)
+        end_error = _end_error(smoother, front.field)
     return FrontReading(
         curve,
         front.span,
-        first.field,
+        front.field,
         t,
         values,
         means / length,
         at_ends / length,
-        float(min(np.ptp(part.edges, axis=1).min() for part in front.parts)),
-        partial(smoother.extrapolated, t) if first.field else None,
+        float(np.ptp(samples.edges, axis=1).min()),
+        partial(smoother.extrapolate, t) if front.field else None,
         np.exp(-np.square(apart / smoother.edge_lengths(tau)) / 2),
-        DRIFT * abs(smoother.stretched(t) - tau),
+        DRIFT * abs(smoother.stretch(t) - tau),
         float(modulus),
         least,
         solution.quadrature.has_concentrated_force,
@@ -174,45 +179,48 @@ def _read_front(solution: Solution, front: WholeFront) -> FrontReading:
     )
 
 
-def _integrals_of_J(smoother: Smoother, field: FrontField) -> tuple[float, float]:
+def _integrals_of_J(smoother: Smoother, field: NearTipField) -> tuple[float, float]:
     """Of K·FK, along the whole front and near its ends, by the trapezium rule in the stretched parameter."""
     front, (start, end) = smoother.front, smoother.front.span
     if front.is_closed:
         t, dt = np.linspace(start, end, SAMPLES, endpoint=False, retstep=True)
-        return float(field.energy_release_rate(smoother.values(t)[1:]) @ front.curve.speed(t) * dt), 0.0
+        return float(field.energy_release_rate(smoother.point_values(t)[1:]) @ front.curve.speed(t) * dt), 0.0
     tau, step = np.linspace(-LOGIT_REACH, LOGIT_REACH, SAMPLES, retstep=True)
     share = expit(tau)
     ds = front.curve.speed(start + (end - start) * share) * (end - start) * share * (1 - share) * step
-    K = smoother.values(start + (end - start) * expit(tau.clip(*smoother.inner_range)))[1:]
+    K = smoother.point_values(start + (end - start) * expit(tau.clip(*smoother.inner_range)))[1:]
     J = field.energy_release_rate(K)
 
     # K is held constant over the cells at each end. Its true integrals make up for that, to first order.
-    at = (front.along(front.joined("t")) - start) / (end - start)
-    plain, slope = front.joined("plain")[1:], front.joined("sloped")[1:].sum(axis=1) / (end - start)
+    at = (smoother.samples.t - start) / (end - start)
+    plain, slope = (
+        smoother.samples.weight_factors[1:],
+        smoother.samples.slope_factors[1:].sum(axis=1) / (end - start),
+    )
     first, last = plain @ (1 - at) - slope - K @ ((1 - share) * ds), plain @ at + slope - K @ (share * ds)
     missed = 2 * (K[:, 0] @ field.flexibility @ first + K[:, -1] @ field.flexibility @ last)
     near_ends = np.exp(-share / END_ZONE) + np.exp((share - 1) / END_ZONE)
     return float(J @ ds + missed), float(J @ (near_ends * ds) + missed)
 
 
-def _end_error(smoother: Smoother, field: FrontField) -> float:
+def _end_error(smoother: Smoother, field: NearTipField) -> float:
     """A bound on the error of a mean J from K, where K is held constant over the cells at each end."""
     if smoother.front.is_closed:
         return 0.0
     start, end = smoother.front.span
     first, last = expit(np.array(smoother.inner_range))
-    K = smoother.values(start + (end - start) * np.array([first, last]))[1:]
+    K = smoother.point_values(start + (end - start) * np.array([first, last]))[1:]
     J = field.energy_release_rate(K)
-    J_opening = np.zeros(2) if field.above != field.below else field.flexibility[0, 0] * K[0] ** 2
+    J_opening = np.zeros(2) if field.is_interface else field.flexibility[0, 0] * K[0] ** 2
     errors = END_ERROR_OPENING * J_opening + END_ERROR_SHEAR * abs(J - J_opening)
     return float(errors @ [first, 1 - last])
 
 
-def _near_the_ends(front: WholeFront) -> NDArray:
+def _near_the_ends(samples: FrontSamples) -> NDArray:
     """The integrals of J and the three K, under a weight that dies away from each end."""
-    if front.is_closed:
+    if samples.front.is_closed:
         return np.zeros(4)
-    (start, end), t = front.span, front.along(front.joined("t"))
+    (start, end), t = samples.front.span, samples.t
     zone = END_ZONE * (end - start)
     first, last = np.exp((start - t).clip(max=0) / zone), np.exp((t - end).clip(max=0) / zone)
-    return front.joined("plain") @ (first + last) + front.joined("sloped") @ (last - first) / zone
+    return samples.weight_factors @ (first + last) + samples.slope_factors @ (last - first) / zone

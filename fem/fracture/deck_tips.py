@@ -1,6 +1,6 @@
 """J and K at the tips of a solution on a deck's own elements, and its reactions at point supports."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -11,15 +11,22 @@ from scipy.spatial import KDTree
 from fem.analysis.deck_elements import BlockState, Deck, DeckSolution, elastic_state, thermal_expansion
 from fem.elements.abaqus import corners_of
 from fem.elements.plane_space import TriangleSpace
-from fem.fracture.crack_faces import faces_within
-from fem.fracture.domain import STEP, Domain, Points
-from fem.fracture.front import TipFrame
+from fem.fracture.domain import (
+    Domain,
+    DomainPoints,
+    FieldSample,
+    domain_points,
+    given_sources,
+    slope_along_extension,
+)
+from fem.fracture.plane_domain import face_points
+from fem.fracture.tip import TipFrame
 from fem.integrals import j_integral, stress_intensity
 from fem.measure import Measure
 from fem.model import Model
 from fem.results import TipResult
-from fem.solution import Solution
-from meshes.geometry.curves import as_complex, as_real, dot, xy
+from fem.solution import Solution, State
+from meshes.geometry.curves import as_complex, as_real, dot
 from meshes.plane.mesh import TriangleMesh
 
 
@@ -28,18 +35,18 @@ def deck_tip(solution: DeckSolution, frame: TipFrame) -> TipResult:
     deck, mesh, tip = solution.deck, frame.model.mesh, frame.origin
     q = _weight(deck, frame)
     points = _points(solution, solution.states, frame, q)
-    on_faces = np.unique(mesh.edges[frame.faces[0]])
+    on_faces = np.unique(mesh.edges[frame.faces.edges])
     node_of = np.zeros(len(mesh.points), dtype=int)
     node_of[on_faces] = _nodes_at(deck, mesh, on_faces)
-    faces = faces_within(frame, q[node_of], 2, partial(_slope_along_faces, solution, mesh, node_of))
-    domain = Domain(**vars(points), faces=faces, within=[points] if frame.has_sources else [])
+    faces = face_points(frame, q[node_of], 2, partial(_slope_along_faces, solution, mesh, node_of))
+    domain = Domain(frame, points, points if frame.has_sources else [], faces)
     result = TipResult(tip.real, tip.imag, Measure(j_integral(domain), 0), a=frame.tip.a)
     if frame.model.problem.is_nonlinear:
         return result
     if frame.has_sources:
-        domain = replace(domain, within=[_points(solution, _compatible_states(solution, frame, q), frame, q)])
-    K = stress_intensity(domain)
-    return replace(result, K_I=Measure(K.real, 0), K_II=Measure(K.imag, 0))
+        domain = replace(domain, interior=_points(solution, _compatible_states(solution, frame, q), frame, q))
+    K_I, K_II = stress_intensity(domain)
+    return replace(result, K_I=Measure(float(K_I), 0), K_II=Measure(float(K_II), 0))
 
 
 def point_reactions(solution: DeckSolution, model: Model) -> Solution:
@@ -119,60 +126,37 @@ def _compatible_states(solution: DeckSolution, frame: TipFrame, q: NDArray) -> I
                 yield elastic_state(model, patch, strain, patch.interpolate(deck.temperature[patch.dofs]))
 
 
-def _points(solution: DeckSolution, states: Iterable[BlockState], frame: TipFrame, q: NDArray) -> Points:
-    parts = [_fields(solution, state, frame, q) for state in states if q[state.patch.dofs].any()]
-    fields = {name: np.concatenate([part[name] for part in parts], axis=-1) for name in parts[0]}
-    local, dA = fields.pop("local"), fields.pop("dA")
-    return Points(frame, abs(local), frame.angle(local), dA, fields | {"kappa": frame.tip.curvature}, None)
+def _points(
+    solution: DeckSolution, states: Iterable[BlockState], frame: TipFrame, q: NDArray
+) -> list[DomainPoints]:
+    return [_block_points(solution, state, frame, q) for state in states if q[state.patch.dofs].any()]
 
 
-def _fields(solution: DeckSolution, state: BlockState, frame: TipFrame, q: NDArray) -> dict[str, NDArray]:
-    """Return the fields of `fem.fracture.domain` at the points of the elements under q."""
+def _block_points(solution: DeckSolution, state: BlockState, frame: TipFrame, q: NDArray) -> DomainPoints:
+    """Return the points of a block's elements that lie under q."""
     model, under = frame.model, q[state.patch.dofs].any(axis=1)
     arrays = ("cells", "regions", "dofs", "x", "weights", "inverse_jacobian")
     patch = replace(state.patch, **{name: getattr(state.patch, name)[under] for name in arrays})
+    frames, sizes = frame.frames_at(patch.x), np.sqrt(patch.weights.sum(axis=1))
 
-    def flat(field: NDArray) -> NDArray:
-        field = np.broadcast_to(field, (*patch.weights.shape, *field.shape[2:]))
-        return np.moveaxis(field.reshape(-1, *field.shape[2:]), 0, -1)
+    def first(field: NDArray) -> NDArray:
+        return np.moveaxis(field, (0, 1), (-2, -1))
 
-    z = flat(patch.z)
-    local, ring, sigma = frame.local(z), frame.relative_depth(z), flat(state.stress[under])
-    advance = as_real(frame.tangent(frame.local(patch.z)) * frame.tip.direction)
-    step = STEP * np.sqrt(patch.weights.sum(axis=1, keepdims=True))
+    u, q, T = solution.u[patch.dofs], q[patch.dofs], solution.deck.temperature[patch.dofs]
+    fields = patch.interpolate(u), patch.gradient(u), patch.interpolate(q), patch.gradient(q)
+    u, grad_u, q, grad_q = map(first, fields)
+    sigma, strain = state.stress[under], state.elastic_strain[under]
+    hoop_force, stress = model.physics.stress_tensor(sigma, patch.x[..., 0])
+    material = State(first(stress), state.energy[under], first(hoop_force), first(sigma), first(strain))
 
-    def slope(of: Callable[[NDArray, NDArray], NDArray]) -> NDArray:
-        offset = step[..., None] * advance
-        return flat(of(patch.regions, patch.x + offset) - of(patch.regions, patch.x - offset)) / flat(
-            2 * step
-        )
-
-    u, T, expansion = (
-        solution.u[patch.dofs],
-        solution.deck.temperature[patch.dofs],
-        partial(thermal_expansion, model),
-    )
-    hoop_force, stress = model.physics.stress_tensor(state.stress[under], patch.x[..., 0])
-    return {
-        "local": local,
-        "dA": (1 + frame.tip.half) * flat(patch.weights),
-        "e": xy(frame.tangent(local)),
-        "q": flat(patch.interpolate(q[patch.dofs])),
-        "grad_q": frame.turned_vector(flat(patch.gradient(q[patch.dofs]))),
-        "u": frame.turned_vector(flat(patch.interpolate(u))),
-        "grad_u": frame.turned(flat(patch.gradient(u))),
-        "stress": ring * frame.turned(flat(stress)),
-        "energy": ring * flat(state.energy[under]),
-        "force": ring * frame.turned_vector(flat(model.body_force(patch.regions, patch.x))),
-        "hoop_force": ring * frame.turned_vector(flat(hoop_force)),
-        "widening": flat(advance)[0] / z.real if model.physics.is_axisymmetric else 0 * z.real,
-        "sigma": ring * sigma,
-        "free_strain_slope": flat(expansion(patch.regions, patch.x))
-        * flat((patch.gradient(T) * advance).sum(axis=-1))
-        + slope(expansion) * flat(patch.interpolate(T)),
-        "elastic_strain": flat(state.elastic_strain[under]),
-        "moduli_slope": ring * slope(model.moduli),
-    }
+    # The temperature is the deck's own, at its nodes.
+    expansion = partial(thermal_expansion, model, patch.regions)
+    thermal_slope = first(expansion(patch.x)) * (patch.gradient(T) * frames.global_extension).sum(axis=-1)
+    thermal_slope += slope_along_extension(expansion, frames, patch.x, sizes) * patch.interpolate(T)
+    unheated = model.under(replace(model.load_case, temperatures={}))
+    sources = given_sources(unheated, frames, patch.regions, patch.x, sizes)
+    sources = replace(sources, thermal_strain_slope=thermal_slope)
+    return domain_points(frames, FieldSample(u, grad_u, q, grad_q, patch.weights), material, sources)
 
 
 def _slope_along_faces(

@@ -1,227 +1,213 @@
-"""A tip and its surroundings: its frame, its materials, its faces, and how far all else is."""
+"""A crack front in a body of either dimension, and the local frames of the points around it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from analytic.elasticity import oscillation_index
-from analytic.lekhnitskii import AnisotropicTip
-from fem.errors import ModelError
-from fem.materials.elastic import Material, Orthotropic, state_at_tip, strain_rotation
+from fem.fracture.auxiliary_fields import AuxiliaryField, NearTipField
+from fem.linalg import solid_kernels
+from fem.materials.elastic import Material
 from fem.model import Model
 from fem.physics.kind import Physics
-from fem.preprocess.symmetry import is_antisymmetric, mirrors_tip, require_symmetric
-from fem.quadrature.plane_rules import has_volume_data
-from meshes.geometry.crack_front import Tip
-from meshes.geometry.curves import as_real, dot
-from meshes.messages import Message, position
+from meshes.geometry.crack_front import Curve, nearest_turn
+
+MATERIAL_SAMPLES = 23  # points along a front at which its moduli are compared
 
 
 @dataclass(frozen=True, eq=False)
-class TipFrame:
-    """Right-handed, with x along the extension and the crack on the negative x axis, or tangent to it."""
+class CrackFront:
+    """A span of a curve along which a crack ends, with the materials on the crack's two sides.
+
+    Each point has a right-handed frame: x₁ is along the extension, x₂ is the crack's normal, and x₃ is the
+    tangent. The tip of a plane crack is a front whose curve is one point.
+    """
 
     model: Model
-    tip: Tip
-    above: Material | Orthotropic  # with the moduli at the tip
-    below: Material | Orthotropic
-    clearance: float  # to the nearest boundary, kink, interface, other tip or point load
+    curve: Curve
+    span: tuple[float, float]  # of the curve's parameter t
+    regions: tuple[int, int]  # above the crack (x₂ > 0), and below it
 
     @property
     def physics(self) -> Physics:
-        """Of the model's first part. Mode III has a frame on the part out of the plane."""
+        """The physics of the model's first part. Mode III in a plane body has a front on the second."""
         return self.model.parts[0].physics
 
     @property
-    def origin(self) -> complex:
-        return complex(self.model.mesh.z[self.tip.vertex])
+    def middle(self) -> float:
+        return sum(self.span) / 2
 
     @property
-    def radius(self) -> float:
-        """Of the default integration domain."""
-        return min(self.tip.radius or np.inf, 0.6 * self.clearance)
+    def is_closed(self) -> bool:
+        return self.span[1] - self.span[0] == self.curve.period
 
     @property
-    def is_interface(self) -> bool:
-        return self.above != self.below
+    def crack_curvature(self) -> float:
+        """The curvature of the crack in the direction of extension, in 1/m."""
+        return 0.0
 
     @property
-    def is_isotropic(self) -> bool:
-        """Whether the tip's field is the usual one of modes I and II."""
-        return self.physics.components == 2 and isinstance(self.above, Material)
-
-    @property
-    def has_sources(self) -> bool:
-        """Whether J needs integrals over the whole domain."""
-        return self.physics.is_axisymmetric or bool(self.tip.curvature) or has_volume_data(self.model)
+    def symmetry_factor(self) -> int:
+        """The number of the crack's sides that one sampled side stands for."""
+        return 1
 
     @property
     def modes(self) -> int:
-        """How many of K_I and K_II, or of K_III alone, symmetry leaves free."""
-        if not self.tip.half:
-            return self.physics.components
-        return int(self.physics.components == 2 or is_antisymmetric(self.model, self.tip))
+        """The number of the physics' stress intensity factors that symmetry leaves free."""
+        return self.physics.components
+
+    # The materials, and what follows from them
+
+    @cached_property
+    def field(self) -> NearTipField | None:
+        """The singular field. It is None if the moduli, seen from the local frame, change along the front."""
+        t = np.linspace(*self.span, MATERIAL_SAMPLES if self.physics.dim == 3 else 1)
+        points, materials = self.curve.at(t), self.model.problem.materials
+        upper, lower = ({materials[region].at(x) for x in points} for region in self.regions)
+        if len(upper) > 1 or len(lower) > 1:
+            return None
+        above, below = upper.pop(), lower.pop()
+        state = self.model.problem.plane if self.physics.dim == 2 else "strain"
+        if isinstance(above, Material) and isinstance(below, Material):
+            return NearTipField(above, below, self.physics, state)
+        if above != below or self.curve.curvature(t).any():
+            return None
+        extension = self.curve.frame(np.array(self.middle))[0]
+        return NearTipField(above, below, self.physics, state, float(np.arctan2(extension[1], extension[0])))
+
+    @property
+    def known_field(self) -> NearTipField:
+        """The singular field of a front that is known to have one, as every plane tip does."""
+        assert self.field is not None
+        return self.field
+
+    @property
+    def is_interface(self) -> bool:
+        return self.known_field.is_interface
 
     @property
     def epsilon(self) -> float:
-        top, bottom, plane = self.above, self.below, state_at_tip(self.model.problem.plane)
-        if not (self.is_isotropic and isinstance(top, Material) and isinstance(bottom, Material)):
-            return 0.0
-        return float(oscillation_index(top.E, top.nu, bottom.E, bottom.nu, plane))
+        """The oscillation index, which is zero but on an interface."""
+        return self.known_field.epsilon
 
-    @cached_property
-    def anisotropic(self) -> list[AnisotropicTip]:
-        """The general singular field above and below the crack."""
-        x, plane = as_real(np.array([self.origin])), self.model.problem.plane
-        moduli = [self.physics.moduli(side, x, plane)[0] for side in (self.above, self.below)]
-        if self.physics.components == 1:
-            return [AnisotropicTip.out_of_plane(self.axes @ G @ self.axes.T) for G in moduli]
-        R = strain_rotation(np.array(np.angle(self.tip.direction)))[:3, :3]
-        return [AnisotropicTip.in_plane(R @ np.linalg.inv(C[:3, :3]) @ R.T) for C in moduli]
-
-    @cached_property
+    @property
     def flexibility(self) -> NDArray:
-        """F of J = K·FK, with K = (K_I, K_II), or (K_III,) out of the plane."""
-        if self.is_isotropic and isinstance(self.above, Material) and isinstance(self.below, Material):
-            mean = sum(1 / m.E_prime(self.model.problem.plane) for m in (self.above, self.below)) / 2
-            return np.eye(2) * mean / np.cosh(np.pi * self.epsilon) ** 2
-        return np.mean([side.flexibility for side in self.anisotropic], axis=0)
+        """The matrix F of J = K·FK, in 1/Pa."""
+        return self.known_field.flexibility
 
     @property
     def E_star(self) -> float:
-        """J = |K|²/E*. It is E′ in one isotropic material, and the least of any mix of modes in others."""
-        return float(1 / np.linalg.eigvalsh(self.flexibility[: self.modes or 1, : self.modes or 1])[-1])
+        """The least |K|²/J of any mix of the free modes, in Pa. It is E′ at a plane isotropic tip."""
+        free = slice(self.modes or 1)
+        return float(1 / np.linalg.eigvalsh(self.flexibility[free, free])[-1])
+
+    # Local coordinates
+
+    def unwrap(self, t: NDArray) -> NDArray:
+        """Return the parameters of the same points that are nearest to the middle of the span."""
+        return nearest_turn(self.curve, t, self.middle)
+
+    def chord_angle(self, r: NDArray) -> NDArray:
+        """Return the angle between the crack's tangent and the chord to its faces at the distance r."""
+        return np.arcsin(np.clip(self.crack_curvature * r / 2, -1, 1))
+
+    def frames_at(
+        self, x: NDArray, origin: NDArray | float = 0.0, near_angle: NDArray | None = None
+    ) -> "LocalFrames":
+        """Return the frame of the front's nearest point, for each of the points `origin` + x.
+
+        Args:
+            x: Positions of shape (..., dim).
+            origin: Points close by from which x is measured, so that a small distance keeps its digits.
+            near_angle: θ is taken within half a turn of this, which tells the crack's two faces apart.
+                By default it jumps across the crack.
+        """
+        points = origin + x
+        t = self.curve.foot(points)
+        axes = self.curve.frame(t)
+        offset = (origin - self.curve.at(t)) + x
+        local = np.einsum("...ik,...k->i...", axes[..., :2, :], offset)
+        r, theta = np.hypot(*local), np.arctan2(local[1], local[0])
+        if self.crack_curvature and near_angle is None:
+            near_angle = -self.chord_angle(r)
+        if near_angle is not None:
+            theta -= 2 * np.pi * np.round((theta - near_angle) / (2 * np.pi))
+        return LocalFrames(self, points, self.unwrap(t), axes, local, r, theta)
+
+
+@dataclass(frozen=True, eq=False)
+class LocalFrames:
+    """Points about a front, each with the frame of the front's nearest point.
+
+    `...` below is the shape of the set of points. A plane tip has one t and one matrix of axes for all.
+    """
+
+    front: CrackFront
+    x: NDArray  # (..., dim), in the global axes
+    t: NDArray  # (...): the parameter of the front's nearest point
+    axes: NDArray  # (..., dim, dim): the rows are the local axes
+    local: NDArray  # (2, ...): x₁ and x₂
+    r: NDArray  # (...)
+    theta: NDArray  # (...): ±π on the faces of a flat crack
+    _auxiliary_values: dict = field(default_factory=dict, init=False, repr=False)
+
+    def vector(self, vector: NDArray) -> NDArray:
+        """Return a vector (components, ...) in the local frames. One out of the plane stays as it is."""
+        if len(vector) == 1:
+            return vector
+        if self.axes.ndim == 2:
+            return (self.axes @ vector.reshape(len(vector), -1)).reshape(vector.shape)
+        return np.einsum("...ik,k...->i...", self.axes, vector)
+
+    def tensor(self, tensor: NDArray) -> NDArray:
+        """Return a stress or a displacement gradient (components, dim, ...) in the local frames."""
+        if self.axes.ndim == 2:
+            return self.vector((self.axes @ tensor.reshape(*tensor.shape[:2], -1)).reshape(tensor.shape))
+        axes = np.ascontiguousarray(self.axes).reshape(-1, 3, 3)
+        tensors = np.ascontiguousarray(np.moveaxis(tensor, (0, 1), (-2, -1))).reshape(-1, 3, 3)
+        rotated = np.empty((3, 3, len(axes)))
+        solid_kernels.rotate_tensors(axes, tensors, rotated)
+        return rotated.reshape(tensor.shape)
 
     @property
-    def straight_a(self) -> float:
-        """a, or the length back to a kink if that is less. T goes as K over the root of this."""
-        ends = self.local(self.model.mesh.z[self.model.mesh.facet_sets["crack"]])
-        return min(self.tip.a, float(-ends.real[_on_axis(self.model, self.tip, ends)].min()))
+    def extension(self) -> NDArray:
+        """The motion e of the points as the front advances by one, in the local frames, shape (dim, ...).
 
-    def local(self, z: NDArray) -> NDArray:
-        return (z - self.origin) / self.tip.direction
-
-    def tangent(self, local: NDArray) -> NDArray:
-        """A turn about the arc's centre, which moves the tip by one and the faces along themselves."""
-        return 1 + 1j * self.tip.curvature * local
-
-    def bend(self, r: NDArray) -> NDArray:
-        """The angle at the tip between the faces at the distance r and their tangent."""
-        return np.arcsin(np.clip(self.tip.curvature * r / 2, -1, 1))
-
-    def angle(self, local: NDArray) -> NDArray:
-        """θ, cut along the crack."""
-        bend = self.bend(abs(local))
-        return np.angle(local * np.exp(1j * bend)) - bend
-
-    def relative_depth(self, z: NDArray) -> NDArray | float:
-        return z.real / self.origin.real if self.physics.is_axisymmetric else 1.0
+        About an arc it is a rotation about the arc's centre, which moves the faces along themselves.
+        """
+        curvature = self.front.crack_curvature
+        if curvature:
+            return np.array([1 - curvature * self.local[1], curvature * self.local[0]])
+        return np.eye(self.x.shape[-1])[0].reshape(-1, *(1,) * self.r.ndim)
 
     @property
-    def axes(self) -> NDArray:
-        """The matrix that takes a vector's components into this frame."""
-        c, s = self.tip.direction.real, self.tip.direction.imag
-        return np.array([[c, s], [-s, c]])
+    def global_extension(self) -> NDArray:
+        """`extension` in the global axes, shape (..., dim)."""
+        return np.einsum("i...,...ik->...k", self.extension, self.axes)
 
-    def turned_vector(self, vector: NDArray) -> NDArray:
-        """In this frame; its components come first. One that is out of the plane stays as it is."""
-        return vector if len(vector) == 1 else (self.axes @ vector.reshape(2, -1)).reshape(vector.shape)
+    @property
+    def parallel_length(self) -> NDArray:
+        """The length of the line through each point that is parallel to the front, over the front's."""
+        if self.front.physics.is_axisymmetric:
+            return self.x[..., 0] / self.front.curve.at(self.t)[0]
+        return 1 + self.front.curve.curvature(self.t) * self.local[0]
 
-    def turned(self, tensor: NDArray) -> NDArray:
-        """Likewise a stress or the gradient of a vector."""
-        return self.turned_vector((self.axes @ tensor.reshape(len(tensor), 2, -1)).reshape(tensor.shape))
+    @property
+    def parallel_curvature(self) -> NDArray:
+        """The rate at which that line lengthens as the front advances, over its length, in 1/m."""
+        if self.front.physics.is_axisymmetric:
+            return self.global_extension[..., 0] / self.x[..., 0]
+        return self.front.curve.curvature(self.t) / self.parallel_length
 
-    @cached_property
-    def faces(self) -> tuple[NDArray, NDArray, NDArray]:
-        """The edges of the faces that start within the clearance, the distances of their two vertices from
-        the tip, and their side: +1 above and −1 below."""
-        mesh = self.model.mesh
-        edges = mesh.facet_set("crack")
-        ends = self.local(mesh.z[mesh.edges[edges]])
-        own = _on_axis(self.model, self.tip, ends) & (ends.real.mean(axis=1) < 0)
-        own &= abs(ends).min(axis=1) < self.clearance * (1 - 1e-9)
-        edges, r = edges[own], abs(ends[own])
-        return edges, r, mesh.sense(edges) * np.sign(r[:, 0] - r[:, 1]).astype(int)
+    @property
+    def depth(self) -> NDArray | float:
+        """The weight of each point of an axisymmetric section: its radius over the tip's. Otherwise one."""
+        return self.parallel_length if self.front.physics.is_axisymmetric else 1.0
 
-
-def tip_frames(model: Model) -> list[TipFrame]:
-    mesh = model.mesh
-    if not mesh.tips:
-        raise ModelError(
-            "the body has no crack tip: a crack needs an end inside the body, or on a line of symmetry"
-        )
-    held = [mesh.facet_set(r.facet_set) for r in model.dirichlet if r.facet_set]  # a coupling may be inside
-    inner = np.setdiff1d(np.concatenate([mesh.boundary, *held]), mesh.boundary)
-    edges = np.concatenate([mesh.boundary, model.interfaces, inner])
-    is_face = mesh.crack_side[edges] != 0
-    is_interface = np.isin(edges, np.setdiff1d(model.interfaces, inner))
-    chords = mesh.chords(edges)
-    bulge = abs(dot(mesh.edge_shapes[edges, 0], 1j * chords.direction(0))) / 4
-    tips = np.array([tip.vertex for tip in mesh.tips])
-    frames = []
-    for tip in mesh.tips:
-        origin = mesh.z[tip.vertex]
-        ends = (mesh.z[mesh.edges[edges]] - origin) / tip.direction
-        ahead = ends.real.mean(axis=1) > 0
-        is_ligament = mirrors_tip(model, tip)[edges] if tip.half else is_interface
-        harmless = _on_axis(model, tip, ends) & np.where(ahead, is_ligament & ~is_face, is_face)
-        if tip.curvature:  # a chord of its circle is no face of this tip, but for a quarter-point edge
-            middles = (mesh.along(edges, np.array([0.5]))[0] - origin) / tip.direction
-            harmless &= _on_axis(model, tip, middles, slack=1e-3) | (is_face & (ends == 0).any(axis=1))
-        others = np.concatenate([tips[tips != tip.vertex], model.point_actions])
-        distances = chords.nearest(np.array([origin]))[1][0] - bulge
-        clearance = min(distances[~harmless].min(), abs(mesh.z[others] - origin).min(initial=np.inf))
-        if clearance <= 0:
-            raise ModelError(_why_crowded(model, tip))
-        clearance = min(clearance, 1.4 / abs(tip.curvature)) if tip.curvature else clearance
-        frames.append(TipFrame(model, tip, *_materials(model, tip, clearance), float(clearance)))
-    return frames
-
-
-def _materials(
-    model: Model, tip: Tip, clearance: float
-) -> tuple[Material | Orthotropic, Material | Orthotropic]:
-    mesh, origin = model.mesh, complex(model.mesh.z[tip.vertex])
-    name = Message("the crack tip at {}", position(origin))
-    around = np.flatnonzero((mesh.triangles == tip.vertex).any(axis=1))
-    towards = mesh.z[mesh.triangles[around]].mean(axis=1) - origin
-    height = (towards / tip.direction).imag
-    above, below = (
-        model.problem.materials[mesh.regions[around[k]]].at(as_real(origin))
-        for k in (height.argmax(), height.argmin())
-    )
-    if model.is_graded:
-        beside = origin + (towards / abs(towards))[:, None] * clearance * np.array([0, 1e-9])
-        C = model.parts[0].moduli(mesh.regions[around], as_real(beside))
-        if abs(C[:, 1] - C[:, 0]).max() > 1e-4 * abs(C).max():
-            raise ModelError(Message("the moduli jump at {}; give each material a region of its own", name))
-    if above != below and (isinstance(above, Orthotropic) or isinstance(below, Orthotropic)):
-        raise ModelError(
-            Message("{} is on an interface of an orthotropic material, which is not supported", name)
-        )
-    if above != below and tip.curvature:
-        raise ModelError(Message("{} is on a curved interface, which is not supported", name))
-    if tip.half:
-        require_symmetric(model, (origin, tip.direction), Message("the line of symmetry through {}", name))
-    return above, below
-
-
-def _on_axis(model: Model, tip: Tip, ends: NDArray, slack: float = 1e-7) -> NDArray:
-    """Whether all of each row's points are on the tip's line, or on its circle."""
-    off = ends.imag - tip.curvature * abs(ends) ** 2 / 2
-    return np.asarray((abs(off) <= slack * abs(ends) + 4 * model.mesh.tolerance).all(axis=1))
-
-
-def _why_crowded(model: Model, tip: Tip) -> str:
-    name = Message("the crack tip at {}", position(model.mesh.z[tip.vertex]))
-    if tip.vertex in model.point_actions:
-        return Message(
-            "{} carries a point force or support, so K is not defined; move that away from the tip", name
-        )
-    if tip.half:
-        return Message(
-            "{} is on the boundary, so the boundary ahead of it must be an unloaded line of symmetry", name
-        )
-    return Message("{} is on an interface or a boundary that does not run straight along the crack", name)
+    def evaluate(self, auxiliary: AuxiliaryField, derivative: int = 0) -> tuple[NDArray, NDArray]:
+        """Return an auxiliary field at these points. It is kept, as several terms and load images need it."""
+        key = auxiliary, derivative
+        if key not in self._auxiliary_values:
+            self._auxiliary_values[key] = auxiliary(self.r, self.theta, derivative)
+        return self._auxiliary_values[key]

@@ -1,9 +1,9 @@
-"""J and K at points of a front, from their weighted integrals along it.
+"""J and K at points of a solid's front, from their weighted integrals along it.
 
 The weight is a Gaussian times a polynomial, chosen to leave the first moments as they are. It is as wide as
 the local edge at a low order and narrows as the order rises, so its own error is part of the change between
-orders. Towards a free surface K is a power of the depth, so an open front is measured by the logit of its
-parameter.
+orders. Towards a free surface K is a power of the depth, so the weights live in a stretched parameter τ: the
+logit of t on an open front, and t itself on a closed one.
 """
 
 import math
@@ -11,131 +11,140 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.polynomial import Polynomial, hermite_e
 from numpy.typing import NDArray
 
-from fem.fracture.symmetry import WholeFront
+from fem.fracture.extrapolation import limit_at_front
+from fem.fracture.front import CrackFront
+from fem.fracture.solid_domain import FrontSamples
 from fem.linalg import solid_kernels
 
 MOMENTS = 4  # the weight is exact for polynomials of twice this degree, plus one
-WIDTH = 2.2  # the Gaussian's deviation, in edges, times the order
-REACH = 7.5  # deviations; beyond it the weight is below 1e-7
-FINE = 200  # steps of the grid in a deviation, which cost about 1e-7
-LONGEST = 1.2  # of an edge, in the logit: K has singularities about so far off the real line
+WIDTH = 2.2  # the Gaussian's standard deviation, in edges, times the order
+SUPPORT = 7.5  # standard deviations, beyond which the weight is below 1e-7
+EXTRAPOLATION_SUPPORT = 4  # standard deviations, within which the faces' displacements are fitted
+GRID_STEPS = 200  # in a standard deviation; they cost an error of about 1e-7
+LONGEST_EDGE = 1.2  # in τ, as K has singularities about so far off the real line
 
-_POLYNOMIAL = np.polynomial.Polynomial(
-    np.polynomial.hermite_e.herme2poly(
-        [0 if n % 2 else (-0.5) ** (n // 2) / math.factorial(n // 2) for n in range(2 * MOMENTS + 1)]
-    )
-) / math.sqrt(2 * math.pi)
-_SLOPE = _POLYNOMIAL.deriv() - _POLYNOMIAL * np.polynomial.Polynomial([0, 1])
+# The weight is _KERNEL(y) exp(−y²/2), and its slope is _KERNEL_SLOPE(y) exp(−y²/2).
+_HERMITE = [0 if n % 2 else (-0.5) ** (n // 2) / math.factorial(n // 2) for n in range(2 * MOMENTS + 1)]
+_KERNEL = Polynomial(hermite_e.herme2poly(_HERMITE)) / math.sqrt(2 * math.pi)
+_KERNEL_SLOPE = _KERNEL.deriv() - _KERNEL * Polynomial([0, 1])
 
 
 @dataclass(frozen=True, eq=False)
 class Smoother:
-    front: WholeFront
+    """The weights along one front, for a solution of some order."""
+
+    samples: FrontSamples
     order: int
 
-    def stretched(self, t: NDArray) -> NDArray:
-        t, (start, end) = self.front.along(t), self.front.span
+    @property
+    def front(self) -> CrackFront:
+        return self.samples.front
+
+    def stretch(self, t: NDArray) -> NDArray:
+        """Return τ for the curve's parameter t."""
+        t, (start, end) = self.front.unwrap(t), self.front.span
         if self.front.is_closed:
             return t
         return np.log((t - start).clip(1e-12)) - np.log((end - t).clip(1e-12))
 
+    def edge_lengths(self, tau: NDArray) -> NDArray:
+        """Return the length in τ of the mesh's edges at these points."""
+        period = self.front.curve.period if self.front.is_closed else None
+        return np.interp(tau, *self._edges, period=period).clip(max=LONGEST_EDGE)
+
+    @property
+    def inner_range(self) -> tuple[float, float]:
+        """The range of τ on an open front that lies one edge further from each end than the windows reach."""
+        middles, lengths = self._edges
+        return min(middles[0] + lengths[0] / 2, 0.0), max(middles[-1] - lengths[-1] / 2, 0.0)
+
+    def window_centres(self, t: NDArray) -> NDArray:
+        """Return τ at these points, but kept out of the cells at the ends of an open front."""
+        if self.front.is_closed:
+            return self.stretch(t)
+        middles, lengths = self._edges
+        return self.stretch(t).clip(middles[0] - lengths[0] / 2, middles[-1] + lengths[-1] / 2)
+
+    def window_lengths(self, t: NDArray) -> NDArray:
+        """Return the Gaussian's standard deviation at these points, as a length along the front."""
+        (tau, widths), (start, end) = self._windows(t), self.front.span
+        dt_dtau = 1 if self.front.is_closed else (end - start) / (2 + 2 * np.cosh(tau))
+        return widths * dt_dtau * self.front.curve.speed(t)
+
+    def point_values(self, t: NDArray) -> NDArray:
+        """Return J, K_I, K_II and K_III at these points, shape (4, points)."""
+        centres, widths = self._windows(t)
+        grid, factors = _on_grid(self.stretch(self.samples.t), self._factors, widths.min() / GRID_STEPS)
+        tau, order = self._sort(grid)
+        of_weight, of_slope = np.vsplit(factors[:, order], 2)
+        values = np.empty((4, len(t)))
+        for k, (centre, width) in enumerate(zip(centres, widths, strict=True)):
+            window = slice(*tau.searchsorted([centre - SUPPORT * width, centre + SUPPORT * width]))
+            y = (tau[window] - centre) / width
+            gaussian = np.exp(-y * y / 2) / width
+            weight, slope = _KERNEL(y) * gaussian, _KERNEL_SLOPE(y) * gaussian / width
+            values[:, k] = of_weight[:, window] @ weight + of_slope[:, window] @ slope
+        return values
+
+    def extrapolate(self, t: NDArray) -> NDArray:
+        """Return the three K at these points by displacement extrapolation, shape (3, points)."""
+        tau, order = self._sort(self.stretch(self.samples.face_t))
+        r, apparent_K = self.samples.face_r[order], self.samples.apparent_K[:, order]
+        K = np.empty((3, len(t)))
+        for k, (centre, width) in enumerate(zip(*self._windows(t), strict=True)):
+            reach = EXTRAPOLATION_SUPPORT * width
+            window = slice(*tau.searchsorted([centre - reach, centre + reach]))
+            K[:, k] = limit_at_front(r[window], apparent_K[:, window], (tau[window] - centre) / width)
+        return K
+
     @cached_property
     def _edges(self) -> tuple[NDArray, NDArray]:
-        """Their middles and lengths, but for the two at the ends."""
-        ends = np.vstack([part.edges for part in self.front.parts])
+        """The middles and lengths in τ of the mesh's edges, but for the two at an open front's ends."""
+        ends = self.samples.edges
         if self.front.is_closed:
-            return self.stretched(ends.mean(axis=1)), np.ptp(ends, axis=1)
-        ends = self.stretched(ends)
+            return self.stretch(ends.mean(axis=1)), np.ptp(ends, axis=1)
+        ends = self.stretch(ends)
         ends = ends[abs(ends).max(axis=1) < 11]
         ends = ends[ends.mean(axis=1).argsort()] if len(ends) else np.array([[-1.0, 1.0]])
         return ends.mean(axis=1), np.ptp(ends, axis=1)
 
-    def edge_lengths(self, tau: NDArray) -> NDArray:
-        return np.interp(tau, *self._edges, period=2 * np.pi if self.front.is_closed else None).clip(
-            max=LONGEST
-        )
-
     @property
-    def inner_range(self) -> tuple[float, float]:
-        """Of the stretched parameter of an open front: one edge further from each end than it is resolved."""
-        middles, lengths = self._edges
-        return min(middles[0] + lengths[0] / 2, 0.0), max(middles[-1] - lengths[-1] / 2, 0.0)
+    def _factors(self) -> NDArray:
+        """The samples' factors of a weight in τ, and then of its slope, shape (8, points).
 
-    def resolved(self, t: NDArray) -> NDArray:
-        """The stretched parameter, but no nearer to an end than the cells at that end."""
-        if self.front.is_closed:
-            return self.stretched(t)
-        middles, lengths = self._edges
-        return self.stretched(t).clip(middles[0] - lengths[0] / 2, middles[-1] + lengths[-1] / 2)
+        With w = weight(τ) dτ/ds, the integral ∫ K w ds is ∫ K weight dτ.
+        """
+        samples, curve, (start, end) = self.samples, self.front.curve, self.front.span
+        t = samples.t
+        dtau_dt, log_slope = np.ones_like(t), np.zeros_like(t)  # the second becomes d ln(dτ/ds)/dt
+        if not self.front.is_closed:
+            before, after = (t - start).clip(1e-12), (end - t).clip(1e-12)
+            dtau_dt, log_slope = 1 / before + 1 / after, 1 / after - 1 / before
+        speed = curve.speed(t)
+        log_slope -= (curve.speed(t + 1e-7) - speed) / (1e-7 * speed)
+        of_weight = (samples.weight_factors + samples.slope_factors * log_slope) * dtau_dt / speed
+        return np.vstack([of_weight, samples.slope_factors * dtau_dt**2 / speed])
 
-    def deviations(self, t: NDArray) -> NDArray:
-        """Of the Gaussian at these points, as lengths along the front."""
-        tau, (start, end) = self.resolved(t), self.front.span
-        rate = 1 if self.front.is_closed else (end - start) / (2 + 2 * np.cosh(tau))
-        return self.edge_lengths(tau) * WIDTH / self.order * rate * self.front.curve.speed(t)
+    def _windows(self, t: NDArray) -> tuple[NDArray, NDArray]:
+        """Return the Gaussians' centres and standard deviations, in τ."""
+        centres = self.window_centres(t)
+        return centres, self.edge_lengths(centres) * WIDTH / self.order
 
-    def values(self, t: NDArray) -> NDArray:
-        """J, K_I, K_II and K_III, in rows."""
-        front, curve = self.front, self.front.curve
-        at, plain, sloped = front.along(front.joined("t")), front.joined("plain"), front.joined("sloped")
-        # w = weight(τ) dτ/ds, so that ∫ K w ds = ∫ K weight dτ.
-        rate, log_slope = np.ones_like(at), np.zeros_like(at)
-        if not front.is_closed:
-            before, after = (gap.clip(1e-12) for gap in (at - front.span[0], front.span[1] - at))
-            rate, log_slope = 1 / before + 1 / after, 1 / after - 1 / before
-        speed = curve.speed(at)
-        log_slope -= (curve.speed(at + 1e-7) - speed) / (1e-7 * speed)
-        plain, sloped = (plain + sloped * log_slope) * rate / speed, sloped * rate**2 / speed
-        centres, widths = np.transpose(self._windows(t))
-        grid, gathered = self._gridded(self.stretched(at), np.vstack([plain, sloped]), widths.min() / FINE)
-        tau, (plain, sloped) = self._sorted(grid, gathered[:4], gathered[4:])
-
-        found = np.empty((4, len(t)))
-        for k, (centre, width) in enumerate(zip(centres, widths, strict=True)):
-            window = slice(*tau.searchsorted([centre - REACH * width, centre + REACH * width]))
-            y = (tau[window] - centre) / width
-            bell = np.exp(-y * y / 2) / width
-            found[:, k] = (
-                plain[:, window] @ (_POLYNOMIAL(y) * bell) + sloped[:, window] @ (_SLOPE(y) * bell) / width
-            )
-        return found
-
-    def extrapolated(self, t: NDArray) -> NDArray:
-        """The three K, from a polynomial in r and along the front through the faces' apparent K."""
-        front = self.front
-        tau, (r, K) = self._sorted(
-            self.stretched(front.joined("face_t")), front.joined("face_r"), front.joined("apparent")
-        )
-        found = np.empty((3, len(t)))
-        for k, (centre, width) in enumerate(self._windows(t)):
-            window = slice(*tau.searchsorted([centre - 4 * width, centre + 4 * width]))
-            y = (tau[window] - centre) / width
-            x = r[window] / r[window].max()
-            terms = np.array([x**i * y**j for i in range(3) for j in range(5 - 2 * i)])
-            weight = np.exp(-y * y / 4) * np.sqrt(x)
-            found[:, k] = np.linalg.lstsq((terms * weight).T, (K[:, window] * weight).T, rcond=None)[0][0]
-        return found
-
-    @staticmethod
-    def _gridded(tau: NDArray, rows: NDArray, step: float) -> tuple[NDArray, NDArray]:
-        """Far fewer samples, on a grid, that integrate a smooth weight alike: by quadratic interpolation."""
-        nearest = np.rint(tau / step)
-        x, places = tau / step - nearest, (nearest - nearest.min()).astype(int)
-        gathered = np.zeros((len(rows), places.max() + 3))
-        solid_kernels.scatter_to_grid(places, x, np.ascontiguousarray(rows), gathered)
-        return (nearest.min() - 1 + np.arange(gathered.shape[1])) * step, gathered
-
-    def _windows(self, t: NDArray) -> list[tuple[float, float]]:
-        centres = self.resolved(t)
-        return list(zip(centres, self.edge_lengths(centres) * WIDTH / self.order, strict=True))
-
-    def _sorted(self, tau: NDArray, *rows: NDArray) -> tuple[NDArray, list[NDArray]]:
-        """A closed front is laid out three times, so that no window wraps round."""
+    def _sort(self, tau: NDArray) -> tuple[NDArray, NDArray]:
+        """Return τ sorted, and its order. A closed front is laid out three times, so that no window wraps."""
         order = tau.argsort()
         if not self.front.is_closed:
-            return tau[order], [row[..., order] for row in rows]
-        return (tau[order] + 2 * np.pi * np.arange(-1, 2)[:, None]).ravel(), [
-            row[..., np.tile(order, 3)] for row in rows
-        ]
+            return tau[order], order
+        return (tau[order] + np.ptp(self.front.span) * np.arange(-1, 2)[:, None]).ravel(), np.tile(order, 3)
+
+
+def _on_grid(tau: NDArray, rows: NDArray, step: float) -> tuple[NDArray, NDArray]:
+    """Return far fewer samples, on an even grid, that integrate a smooth weight alike."""
+    nearest = np.rint(tau / step)
+    offsets, places = tau / step - nearest, (nearest - nearest.min()).astype(int)
+    gathered = np.zeros((len(rows), places.max() + 3))
+    solid_kernels.scatter_to_grid(places, offsets, np.ascontiguousarray(rows), gathered)
+    return (nearest.min() - 1 + np.arange(gathered.shape[1])) * step, gathered

@@ -1,113 +1,145 @@
-"""The whole body's fronts, from the pieces that are meshed and their mirror images."""
+"""The tips and fronts of the whole body, from those that are meshed and their mirror images."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.fracture.solid_auxiliary import FrontField, front_field
-from fem.fracture.solid_domain import Samples, sample_piece
+from fem.fracture.solid_domain import FrontSamples, join_samples, sample_piece
+from fem.measure import Measure
+from fem.model import Model
+from fem.preprocess.symmetry import reverses_shear
+from fem.results import TipResult
 from fem.solution import Solution
-from meshes.geometry.crack_front import Curve, Mirror, Straight, joined_spans, nearest_turn
-from meshes.solid.mesh import Piece
+from meshes.geometry.crack_front import Curve, Mirror, joined_spans
+
+
+def mirror_signs(swaps_sides: bool) -> NDArray:
+    """Return the factors that a mirror puts on K_I, K_II and K_III.
+
+    A reflected frame is left-handed, so one axis must be reversed: the crack's normal, which swaps the sides
+    above and below, or else the tangent. The oscillation index ε changes its sign with K_II.
+    """
+    return np.array([1, -1 if swaps_sides else 1, -1])
 
 
 @dataclass(frozen=True, eq=False)
-class Part:
-    """A piece of a front or an image of one. `piece.curve` is its place among the whole body's curves."""
+class TipImage:
+    """A tip of a whole plane body, as an image of a meshed tip."""
 
-    piece: Piece
-    field: FrontField | None
-    samples: Samples
-    edges: NDArray  # the parameter at both ends of each of the mesh's edges along it
+    index: int  # of the meshed tip
+    position: complex
+    signs: NDArray  # on the meshed tip's K_I, K_II and K_III
 
-
-@dataclass(frozen=True, eq=False)
-class WholeFront:
-    curve: Curve
-    span: tuple[float, float]
-    parts: list[Part]
-
-    @property
-    def is_closed(self) -> bool:
-        return bool(np.ptp(self.span) == 2 * np.pi)
-
-    def joined(self, name: str) -> NDArray:
-        return np.concatenate([getattr(part.samples, name) for part in self.parts], axis=-1)
-
-    def along(self, t: NDArray) -> NDArray:
-        return nearest_turn(self.curve, t, float(np.mean(self.span)))
+    def apply(self, tip: TipResult) -> TipResult:
+        """Return the meshed tip's result as it is at this image."""
+        _, sliding, tearing = self.signs.tolist()
+        tip = replace(
+            tip, x=self.position.real, y=self.position.imag, K_III=tip.K_III and tip.K_III * tearing
+        )
+        if sliding > 0:
+            return tip
+        return replace(
+            tip,
+            K_II=tip.K_II and Measure(0 - tip.K_II.value, tip.K_II.error),  # a zero keeps its sign
+            K_extrapolated=tip.K_extrapolated and tip.K_extrapolated.conjugate(),
+            epsilon=tip.epsilon and -tip.epsilon,
+        )
 
 
-def whole_fronts(solution: Solution) -> list[WholeFront]:
+def tip_images(model: Model, positions: Sequence[complex]) -> list[TipImage]:
+    """Return the tips of the whole body, sorted by x and then y, from the positions of the meshed ones."""
+    roundoff = 100 * model.mesh.tolerance
+    images = [TipImage(index, z, np.ones(3, dtype=int)) for index, z in enumerate(positions)]
+    for origin, along in model.mirrors:
+        signs = mirror_signs(swaps_sides=True)  # the tangent is z, which a line of symmetry leaves as it is
+        if reverses_shear(model, (origin, along)):
+            signs[2] *= -1
+        for image in list(images):
+            z = image.position - 2j * along * ((image.position - origin) / along).imag
+            if abs(z - image.position) > roundoff:
+                images.append(TipImage(image.index, z, signs * image.signs))
+    return sorted(images, key=lambda image: (round(image.position.real / roundoff), image.position.imag))
+
+
+def with_mirror_images(model: Model, tips: Sequence[TipResult]) -> tuple[TipResult, ...]:
+    """Return the results at the tips of the whole body, from those at the meshed ones."""
+    images = tip_images(model, [complex(tip.x, tip.y) for tip in tips])
+    return tuple(image.apply(tips[image.index]) for image in images)
+
+
+def sample_fronts(solution: Solution) -> list[FrontSamples]:
+    """Sample each front of a whole solid. A front ends at a surface, and where its materials change."""
     model, mesh = solution.model, solution.space.mesh
-    curves, parts = list(mesh.curves), []
+    curves: list[Curve] = list(mesh.curves)
+    parts: list[FrontSamples] = []
     for piece in mesh.pieces:
-        curve, field = curves[piece.curve], front_field(model, piece)
-        samples, is_half = sample_piece(solution, piece, field)
-        t = curve.foot(mesh.points[mesh.edges[mesh.edges[:, 2] == piece.curve, :2]])
-        middle = nearest_turn(curve, nearest_turn(curve, t, t[:, :1]).mean(axis=1), piece.middle)
-        edges = nearest_turn(curve, t, middle[:, None])[(middle > piece.span[0]) & (middle < piece.span[1])]
-        own = []
-        for image, (first, sign) in zip(model.images, solution.alike, strict=True):
-            own.append(Part(piece, field, _signed(samples[first], np.full(3, sign)), edges))
+        by_image, is_half = sample_piece(solution, piece)
+        images = []
+        for image, samples in zip(model.images, by_image, strict=True):
             for mirror in image.mirrors:
-                own[-1] = _mirrored(own[-1], mirror, curves)
-        mirrors = list(model.symmetry_planes)
-        plane = Mirror(curve.at(np.array(0.0)), curve.axes[1])
-        if is_half and not any(plane.is_same(m, mesh.size) for m in (*mesh.surfaces.mirrors, *mirrors)):
-            mirrors.insert(0, plane)
+                samples = _reflect(samples, mirror, curves)
+            images.append(samples)
+        curve, mirrors = curves[piece.curve], list(model.symmetry_planes)
+        crack_plane = Mirror(curve.at(np.array(0.0)), curve.axes[1])
+        if is_half and not any(crack_plane.is_same(m, mesh.size) for m in (*mesh.surfaces.mirrors, *mirrors)):
+            mirrors.insert(0, crack_plane)
         for mirror in mirrors:
-            own += [_mirrored(part, mirror, curves) for part in own]
-        parts += own
+            images += [_reflect(samples, mirror, curves) for samples in images]
+        parts += images
 
-    alike: dict[tuple[int, int, int], list[Part]] = {}
+    def order(samples: FrontSamples) -> tuple[float, ...]:
+        """Flaws keep their order, and through cracks have that of the plane's tips."""
+        curve = samples.front.curve
+        if curve.period:
+            return curves.index(curve), samples.front.span[0]
+        x, y, _ = curve.at(np.array(0.0))
+        return round(x / mesh.size, 9), y
+
+    return sorted(_join_adjacent(parts), key=order)
+
+
+def _join_adjacent(parts: list[FrontSamples]) -> list[FrontSamples]:
+    """Join the parts that touch each other on one curve, and have the same regions beside them."""
+    groups: dict[tuple[Curve, tuple[int, int]], list[FrontSamples]] = {}
     for part in parts:
-        alike.setdefault((part.piece.curve, part.piece.above, part.piece.below), []).append(part)
+        groups.setdefault((part.front.curve, part.front.regions), []).append(part)
     fronts = []
-    for (k, *_), own in alike.items():
-        spans = [(0.0, 1.0)] if isinstance(curves[k], Straight) else joined_spans([p.piece.span for p in own])
-        for span in spans:
-            front = WholeFront(curves[k], span, [])
-            front.parts.extend(p for p in own if span[0] <= front.along(np.array(p.piece.middle)) <= span[1])
-            fronts.append((k, front))
-    return [front for _, front in sorted(fronts, key=lambda each: _rank(each[0], each[1], mesh.size))]
+    for (curve, _), group in groups.items():
+        spans = joined_spans([part.front.span for part in group]) if curve.period else [(0.0, 1.0)]
+        for start, end in spans:
+            front = replace(group[0].front, span=(start, end))
+            members = [part for part in group if start <= front.unwrap(np.array(part.front.middle)) <= end]
+            fronts.append(join_samples(front, members))
+    return fronts
 
 
-def _rank(k: int, front: WholeFront, size: float) -> tuple[float, ...]:
-    """Flaws keep their order, and through cracks have that of the plane's tips."""
-    if isinstance(front.curve, Straight):
-        return round(front.curve.start[0] / size, 9), front.curve.start[1]
-    return k, front.span[0]
+def _reflect(samples: FrontSamples, mirror: Mirror, curves: list[Curve]) -> FrontSamples:
+    """Return the samples' mirror image, on one of the whole body's `curves`. A new curve is added to them."""
+    front = samples.front
+    image = front.curve.reflected(mirror)
+    curve = next((known for known in curves if known.is_same(image)), image)
+    if curve is image:
+        curves.append(image)
+    old_middle = np.array(front.middle)
+    new_middle = curve.foot(image.at(old_middle))
+    direction = int(np.sign(image.frame(old_middle)[2] @ curve.frame(new_middle)[2]))
 
+    def new_parameter(t: NDArray) -> NDArray:
+        return new_middle + direction * (t - old_middle)
 
-def _signed(samples: Samples, signs: NDArray) -> Samples:
-    every = np.r_[1, signs][:, None]
+    swaps_sides = direction > 0
+    above, below = front.regions
+    start, end = np.sort(new_parameter(np.array(front.span))).tolist()
+    samples = samples.with_signs(mirror_signs(swaps_sides))
     return replace(
         samples,
-        plain=samples.plain * every,
-        sloped=samples.sloped * every,
-        apparent=samples.apparent * every[1:],
+        front=replace(
+            front, curve=curve, span=(start, end), regions=(below, above) if swaps_sides else (above, below)
+        ),
+        t=new_parameter(samples.t),
+        slope_factors=direction * samples.slope_factors,
+        face_t=new_parameter(samples.face_t),
+        edges=new_parameter(samples.edges),
     )
-
-
-def _mirrored(part: Part, mirror: Mirror, curves: list[Curve]) -> Part:
-    """A mirror turns a frame over. It reverses K_III, and K_II too if it swaps the crack's sides."""
-    piece, samples = part.piece, part.samples
-    image = curves[piece.curve].reflected(mirror)
-    if (k := next((k for k, curve in enumerate(curves) if curve.is_same(image)), len(curves))) == len(curves):
-        curves.append(image)
-    old = np.array(piece.middle)
-    new = curves[k].foot(image.at(old))
-    way = int(np.sign(image.frame(old)[2] @ curves[k].frame(new)[2]))
-
-    def moved(t: NDArray) -> NDArray:
-        return new + way * (t - old)
-
-    samples = _signed(samples, np.array([1, -way, -1]))
-    samples = replace(samples, t=moved(samples.t), face_t=moved(samples.face_t), sloped=way * samples.sloped)
-    field, sides = part.field, (piece.above, piece.below)[::-way]
-    if field and way > 0:
-        field = replace(field, above=field.below, below=field.above)
-    start, end = np.sort(moved(np.array(piece.span))).tolist()
-    return Part(Piece(k, (start, end), *sides), field, samples, moved(part.edges))

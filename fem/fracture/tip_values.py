@@ -7,12 +7,11 @@ import numpy as np
 from fem.analysis.engines import domain_of
 from fem.elements.hierarchical import triangle_rule
 from fem.fracture.domain import Domain
-from fem.fracture.front import TipFrame
+from fem.fracture.tip import TipFrame
 from fem.integrals import j_integral, stress_intensity, t_stress
 from fem.quadrature.plane_rules import edge_quadrature_error, nonsmooth_cells, volume_data
 from fem.quadrature.thin_layers import has_thin_layers
 from fem.solution import Solution
-from meshes.geometry.curves import as_real
 
 GRAIN = 4.4e-16  # of a tip's coordinates: how far rounding moves the vertices about it
 LEAST_BLUR = 5e-12  # of a tip's fan, even at the origin: triangles that are nearly alike share a matrix
@@ -90,12 +89,11 @@ def _read_part(solution: Solution, frame: TipFrame) -> _Part:
         return _Part()
     domain = domain_of(solution, frame)
     K = stress_intensity(domain)
-    vector = as_real(K)[: model.physics.components]
-    J_of_K = float(vector @ frame.flexibility @ vector)
+    J_of_K = float(frame.known_field.energy_release_rate(K))
     J = j_integral(domain) if has_own_J(domain) else J_of_K
     quadrature = edge_quadrature_error(model, solution.space.order, frame.origin)
     restrained = max(_thermal_stress(solution, domain), _stress_of_motion(solution, frame))
-    return _Part(J, K, t_stress(domain), _ring_stress(domain), restrained, quadrature, J_of_K)
+    return _Part(J, complex(*K), t_stress(domain), domain.rms_stress, restrained, quadrature, J_of_K)
 
 
 def has_own_J(domain: Domain) -> bool:
@@ -104,8 +102,8 @@ def has_own_J(domain: Domain) -> bool:
     Its terms take the slopes of the given fields, which a kink or a step does not have. And it is quadratic
     in the strain, whose error is large near a thin layer, or under a narrow patch on the faces.
     """
-    model = domain.frame.model
-    has_patches = domain.faces and abs(domain.faces.traction).max() > PEAKED * _ring_stress(domain)
+    model = domain.front.model
+    has_patches = domain.peak_traction > PEAKED * domain.rms_stress
     return not (has_patches or has_thin_layers(model) or nonsmooth_cells(model)[domain.cells].any())
 
 
@@ -115,10 +113,6 @@ def rms_stress(solution: Solution) -> float:
         np.arange(len(solution.model.mesh.triangles)), triangle_rule(solution.space.order, 1)
     )
     return float(np.sqrt(np.average((solution.stresses(patch) ** 2).sum(axis=0), weights=patch.weights)))
-
-
-def _ring_stress(domain: Domain) -> float:
-    return float(np.sqrt(np.average((domain.stress**2).sum(axis=(0, 1)), weights=domain.dA)))
 
 
 def _thermal_stress(solution: Solution, domain: Domain) -> float:

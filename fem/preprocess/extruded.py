@@ -15,7 +15,7 @@ from fem.analysis.singularities import strengths
 from fem.assembly.constraints import is_implied, pinned, unpinned
 from fem.boundary_conditions import Dirichlet, Symmetry
 from fem.errors import ModelError
-from fem.fracture.front import TipFrame, tip_frames
+from fem.fracture.tip import TipFrame, tip_frames
 from fem.loads import PointForce
 from fem.model import Model
 from fem.physics.solid import SOLID

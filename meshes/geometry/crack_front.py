@@ -1,9 +1,8 @@
-"""The curves that fronts follow, each with a parameter t and a right-handed frame.
+"""The tips of a plane mesh, the curves that fronts follow, and the mirrors that reflect them."""
 
-The frame's rows are the direction of extension, the crack's normal, and the tangent towards rising t.
-"""
-
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,11 +10,13 @@ from numpy.typing import NDArray
 from meshes.cells import simplex_rule
 from meshes.geometry.solids import Flaw
 
-SAME = 1e-7  # of a curve's size
+SAME = 1e-7  # of a curve's size: two curves that are nearer than this are one
 
 
 @dataclass(frozen=True)
 class Tip:
+    """The end of a crack in a plane mesh."""
+
     vertex: int
     direction: complex  # unit vector along the extension
     a: float  # the crack's length, halved if it has two tips
@@ -26,6 +27,8 @@ class Tip:
 
 @dataclass(frozen=True, eq=False)
 class Mirror:
+    """A plane of reflection, given by one of its points and its unit normal. Calling it reflects points."""
+
     origin: NDArray
     normal: NDArray
 
@@ -34,25 +37,98 @@ class Mirror:
         return np.eye(3) - 2 * np.outer(self.normal, self.normal)
 
     def height(self, x: NDArray) -> NDArray:
+        """Return the signed distance of points (..., 3) from the plane."""
         return (x - self.origin) @ self.normal
 
     def is_same(self, other: "Mirror", size: float) -> bool:
-        return bool(
-            np.linalg.norm(np.cross(self.normal, other.normal)) + abs(self.height(other.origin)) / size < 1e-6
-        )
+        """Return whether the two planes coincide, within a body of this size."""
+        tilt = np.linalg.norm(np.cross(self.normal, other.normal))
+        return bool(tilt + abs(self.height(other.origin)) / size < 1e-6)
+
+    def reflect_frame(self, axes: NDArray) -> NDArray:
+        """Return the image of a front's frame. Its normal is reversed, so that it stays right-handed."""
+        return axes @ self.matrix * [[1], [-1], [1]]
 
     def __call__(self, x: NDArray) -> NDArray:
         return x - 2 * self.height(x)[..., None] * self.normal
 
 
+class Curve(ABC):
+    """A plane curve with a parameter t, and a right-handed frame at each point.
+
+    The frame's rows are the direction of extension, the crack's normal, and the tangent towards rising t.
+    Parameters may have any shape (...), and points have the shape (..., dim).
+    """
+
+    period: ClassVar[float | None] = None  # of t, if the curve is closed
+    axes: NDArray  # the frame at t = 0
+
+    @property
+    @abstractmethod
+    def size(self) -> float:
+        """The crack's length a, or its least semi-axis."""
+
+    @abstractmethod
+    def at(self, t: NDArray) -> NDArray:
+        """Return the points with these parameters."""
+
+    @abstractmethod
+    def frame(self, t: NDArray) -> NDArray:
+        """Return the frames, shape (..., dim, dim)."""
+
+    @abstractmethod
+    def foot(self, x: NDArray) -> NDArray:
+        """Return the parameter of the curve's nearest point to each of the points x."""
+
+    def speed(self, t: NDArray) -> NDArray:
+        """Return ds/dt, where s is the length along the curve."""
+        return np.ones(np.shape(t))
+
+    def curvature(self, t: NDArray) -> NDArray:
+        """Return the curvature, which is positive where the crack is convex."""
+        return np.zeros(np.shape(t))
+
+    def reflected(self, mirror: Mirror) -> "Curve":
+        """Return the image of a curve in space. A point and its image have the same t."""
+        raise NotImplementedError
+
+    def is_same(self, other: "Curve") -> bool:
+        """Return whether two curves in space are the same set of points."""
+        raise NotImplementedError
+
+
 @dataclass(frozen=True, eq=False)
-class Ellipse:
-    """t is the parametric angle φ, in radians. `axes` is the frame at φ = 0."""
+class PlanePoint(Curve):
+    """The front of a plane crack: one point, at t = 0. All points of the body share its one frame."""
+
+    point: NDArray  # (2,)
+    axes: NDArray  # (2, 2)
+    a: float
+
+    @property
+    def size(self) -> float:
+        return self.a
+
+    def at(self, t: NDArray) -> NDArray:
+        return self.point + np.zeros((*np.shape(t), 1))
+
+    def frame(self, t: NDArray) -> NDArray:
+        return self.axes
+
+    def foot(self, x: NDArray) -> NDArray:
+        return np.array(0.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Ellipse(Curve):
+    """The rim of a flaw. t is the parametric angle φ, in radians."""
+
+    period = 2 * np.pi
 
     centre: NDArray
-    axes: NDArray
-    c: float
-    a: float
+    axes: NDArray  # the frame at φ = 0
+    c: float  # the semi-axis towards φ = 0
+    a: float  # the semi-axis towards φ = π/2
 
     @classmethod
     def of(cls, flaw: Flaw) -> "Ellipse":
@@ -82,7 +158,7 @@ class Ellipse:
         return np.stack([cos * along + sin * across, 0 * cos + normal, cos * across - sin * along], axis=-2)
 
     def foot(self, x: NDArray) -> NDArray:
-        """t of the nearest point, by the iteration on the centre of curvature, which cannot overshoot."""
+        """Iterate on the centre of curvature, which cannot overshoot."""
         p, _, q = np.moveaxis((x - self.centre) @ self.axes.T, -1, 0)
         wide, deep, c, a = abs(p), abs(q), self.c, self.a
         # From inside, start straight across the shorter axis.
@@ -100,34 +176,33 @@ class Ellipse:
         return np.arctan2(np.copysign(sin, q), np.copysign(cos, p))
 
     def reflected(self, mirror: Mirror) -> "Ellipse":
-        """Its t is the same at a point and its image, so its normal is turned over."""
-        return replace(self, centre=mirror(self.centre), axes=self.axes @ mirror.matrix * [[1], [-1], [1]])
+        return replace(self, centre=mirror(self.centre), axes=mirror.reflect_frame(self.axes))
 
     def is_same(self, other: "Curve") -> bool:
-        """As a set of points."""
         if not isinstance(other, Ellipse) or np.linalg.norm(self.centre - other.centre) > SAME * self.size:
             return False
-        one, two = (e.axes.T * np.square([e.c, 0, e.a]) @ e.axes for e in (self, other))
-        return bool(abs(one - two).max() < SAME * abs(one).max())
+        shape, other_shape = (e.axes.T * np.square([e.c, 0, e.a]) @ e.axes for e in (self, other))
+        return bool(abs(shape - other_shape).max() < SAME * abs(shape).max())
 
 
 @dataclass(frozen=True, eq=False)
-class Straight:
-    """Through the thickness of an extruded body, from t = 0 to 1. `size` is the crack's a."""
+class Straight(Curve):
+    """A front through the thickness of an extruded body, from t = 0 to 1."""
 
     start: NDArray
     axes: NDArray
     length: float
-    size: float
+    a: float
+
+    @property
+    def size(self) -> float:
+        return self.a
 
     def at(self, t: NDArray) -> NDArray:
         return self.start + np.asarray(t)[..., None] * self.length * self.axes[2]
 
     def speed(self, t: NDArray) -> NDArray:
         return np.full(np.shape(t), self.length)
-
-    def curvature(self, t: NDArray) -> NDArray:
-        return np.zeros(np.shape(t))
 
     def frame(self, t: NDArray) -> NDArray:
         return np.broadcast_to(self.axes, (*np.shape(t), 3, 3))
@@ -136,29 +211,28 @@ class Straight:
         return (x - self.start) @ self.axes[2] / self.length
 
     def reflected(self, mirror: Mirror) -> "Straight":
-        return replace(self, start=mirror(self.start), axes=self.axes @ mirror.matrix * [[1], [-1], [1]])
+        return replace(self, start=mirror(self.start), axes=mirror.reflect_frame(self.axes))
 
     def is_same(self, other: "Curve") -> bool:
-        ends = np.array([0.5])
-        return bool(np.linalg.norm(self.at(ends) - other.at(ends)) < SAME * min(self.size, self.length))
-
-
-Curve = Ellipse | Straight
+        middle = np.array([0.5])
+        return bool(np.linalg.norm(self.at(middle) - other.at(middle)) < SAME * min(self.size, self.length))
 
 
 def length_to(curve: Curve, start: float, t: NDArray) -> NDArray:
-    """Along the curve, from one parameter to others."""
+    """Return the length along a curve from the parameter `start` to each t."""
     (shares, weights), reach = simplex_rule(1, 200), np.asarray(t) - start
     return curve.speed(start + reach[..., None] * shares[:, 1]) @ weights * reach
 
 
 def nearest_turn(curve: Curve, t: NDArray, near: NDArray | float) -> NDArray:
-    """The same points, with their angles within half a turn of another."""
-    return t - 2 * np.pi * np.round((t - near) / (2 * np.pi)) if isinstance(curve, Ellipse) else t
+    """Return the parameters of the same points that are within half a period of `near`."""
+    if curve.period is None:
+        return t
+    return t - curve.period * np.round((t - near) / curve.period)
 
 
 def joined_spans(spans: list[tuple[float, float]]) -> list[tuple[float, float]]:
-    """The stretches of an ellipse that these cover together. Each starts in 0 ≤ t < 2π."""
+    """Return the spans of a closed curve that these cover together. Each starts in 0 ≤ t < 2π."""
     turn, slack = 2 * np.pi, 1e-6
     joined: list[tuple[float, float]] = []
     for start, end in sorted(np.subtract(span, (span[0] + slack) // turn * turn).tolist() for span in spans):

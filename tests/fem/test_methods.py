@@ -7,13 +7,10 @@ from fem.analysis.linear import solve_linear
 from fem.analysis.mesh_sequences import with_rings
 from fem.analysis.singularities import strengths
 from fem.assembly.constraints import pinned
-from fem.fracture.domain import weight
-from fem.fracture.extrapolation import separation
-from fem.fracture.front import tip_frames
-from fem.fracture.methods import METHODS, NotApplicable
-from fem.fracture.methods.correlation import tip_edge_length
-from fem.fracture.methods.probes import probe
-from fem.fracture.methods.vcct import _nodal_forces
+from fem.fracture.methods import METHODS, NotApplicable, fields_at, nodal_forces
+from fem.fracture.opening import separation
+from fem.fracture.plane_domain import domain_weight
+from fem.fracture.tip import tip_frames
 from fem.preprocess.plane import prepare
 from meshes.plane.boundary_segments import Sizing
 from meshes.plane.quarter_point import has_quarter_points, quarter_point, spokes_of, uniform
@@ -107,10 +104,10 @@ def test_vcct_is_the_published_formula_on_quadratic_elements(singular):
     solution, frame = classical_solution("sent", quarter_point if singular else lambda mesh: mesh, 1)
     edges, spokes = spokes_of(solution.model.mesh, frame.tip.vertex)
     own = solution.space.edge_dofs(edges[[spokes.real.argmax()]])[0, 2]
-    at_vertex, bubble = _nodal_forces(solution, frame, np.array([frame.tip.vertex, own])).imag
+    at_vertex, bubble = nodal_forces(solution, frame, np.array([frame.tip.vertex, own]))[:, 1]
     at_middle = 4 * bubble  # the middle node's function is 4t(1 − t), and the tip's 1 − t less half of that
-    at_tip, L = at_vertex - at_middle / 2, tip_edge_length(frame)
-    far, near = separation(solution, frame, L * np.array([1, 0.25 if singular else 0.5])).real
+    at_tip, L = at_vertex - at_middle / 2, frame.tip_edge_length
+    far, near = separation(solution, frame, L * np.array([1, 0.25 if singular else 0.5]))[0]
     if singular:  # Raju (1987)
         work = at_tip * ((6 - 1.5 * np.pi) * far + (6 * np.pi - 20) * near) + at_middle * (far / 2 + near)
     else:  # Rybicki and Kanninen's sum, with the middle nodes
@@ -121,7 +118,7 @@ def test_vcct_is_the_published_formula_on_quadratic_elements(singular):
 def test_the_energy_method_equals_two_whole_solves():
     solution, frame = classical_solution("sent", lambda mesh: mesh, 1)
     mesh, da = solution.model.mesh, 1e-3 * frame.radius
-    q = weight(frame, frame.radius / 2, frame.radius)
+    q = domain_weight(frame, frame.radius / 2, frame.radius)
     shorter, longer = (
         solve_linear(solution.model.on(mesh.moved(mesh.z + step * q)), 2).work / 2 for step in (-da, da)
     )
@@ -131,5 +128,7 @@ def test_the_energy_method_equals_two_whole_solves():
 def test_quarter_point_elements_hold_a_uniform_stress_exactly():
     solution, frame = classical_solution("k-field", halvings=2, K_I=0, K_II=0, T=5e6)
     assert has_quarter_points(solution.model.mesh, frame.tip.vertex)
-    _, stress, _ = probe(solution, frame, tip_edge_length(frame) * np.array([0.01 + 0.02j, -0.5 - 0.1j, 2j]))
+    _, stress, _ = fields_at(
+        solution, frame, frame.tip_edge_length * np.array([[0.01, 0.02], [-0.5, -0.1], [0, 2]])
+    )
     assert abs(stress - [[5e6, 0], [0, 0]]).max() < 1e-4 * 5e6

@@ -26,8 +26,8 @@ from fem import (
     Traction,
 )
 from fem.elements.hierarchical import Rule
-from fem.fracture.domain import sample_domain
-from fem.fracture.front import tip_frames
+from fem.fracture.plane_domain import sample_domain
+from fem.fracture.tip import tip_frames
 from fem.integrals import j_terms
 from fem.plastic import Hardening, limit_load_factor, solve
 from meshes.geometry.shapes import Geometry, rectangle

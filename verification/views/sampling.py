@@ -224,7 +224,7 @@ def _node_numbers(solution: Solution) -> NDArray:
 
 def solid_nodal_fields(solution: Any) -> NodalFields:
     """Sample the whole of a solid, with its mirror images, on small flat cells."""
-    from fem.analysis.solid_sampling import sampled
+    from verification.views.solid_sampling import sampled
 
     body = sampled(solution)
     values = {"displacement": body.u, "von_mises": np.linalg.norm(body.distortion, axis=1)}

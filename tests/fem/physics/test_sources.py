@@ -19,8 +19,8 @@ from fem import (
     solve,
 )
 from fem.assembly.load_vectors import load_vectors
-from fem.fracture.domain import sample_domain
-from fem.fracture.front import tip_frames
+from fem.fracture.plane_domain import sample_domain
+from fem.fracture.tip import tip_frames
 from fem.integrals import SOURCES, j_terms, stress_intensity
 from meshes import Arc, Geometry
 from meshes.geometry.shapes import rectangle
@@ -93,7 +93,7 @@ def test_J_is_the_energy_released_on_any_domain_and_needs_the_term(name):
         ]
         terms = [j_terms(domain) for domain in domains]
         assert sum(sum(each.values()) for each in terms) == pytest.approx(tip.J.value, rel=2e-6)
-        K = np.linalg.norm([abs(stress_intensity(domain)) for domain in domains])
+        K = np.linalg.norm([np.linalg.norm(stress_intensity(domain)) for domain in domains])
         assert (
             pytest.approx(np.linalg.norm([float(k) for k in (tip.K_I, tip.K_II, tip.K_III)]), rel=2e-6) == K
         )

@@ -7,7 +7,7 @@ import numpy as np
 
 import fem
 from analytic.errors import NON_NEGATIVE, Range
-from fem.fracture.front import tip_frames
+from fem.fracture.tip import tip_frames
 from fem.materials.elastic import Material
 from fem.problem import Temperature
 from fem.results import Result
@@ -149,7 +149,7 @@ class DeckCase:
 
     def review(self, values: Values, result: Result) -> Iterator[str]:
         """Yield the warnings that only an answer can show."""
-        material = tip_frames(result.solution.model)[0].above
+        material = tip_frames(result.solution.model)[0].known_field.above
         modulus = material.E if isinstance(material, Material) else material.E1
         assert not callable(modulus)
         if self.system and not LEAST_MODULUS <= modulus <= LARGEST_MODULUS:

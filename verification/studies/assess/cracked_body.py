@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from fem.fracture.front import tip_frames
+from fem.fracture.tip import tip_frames
 from fem.measure import Measure
 from fem.problem import Problem
 from fem.results import Result
@@ -105,7 +105,11 @@ def _largest_K(result: Result, material: Any) -> Measure:
 
 
 def _tip_material(posed: Posed, result: Result) -> Any:
-    return posed.problem.materials[0] if result.fronts else tip_frames(result.solution.model)[0].above
+    return (
+        posed.problem.materials[0]
+        if result.fronts
+        else tip_frames(result.solution.model)[0].known_field.above
+    )
 
 
 def _shortest_ligament(result: Result) -> float:

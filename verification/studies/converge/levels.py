@@ -12,8 +12,9 @@ from typing import Any
 from fem.analysis.adaptivity import check_tolerance, one_thread
 from fem.analysis.engines import ENGINES
 from fem.assembly.constraints import has_redundant_points, pinned
-from fem.fracture.front import tip_frames
 from fem.fracture.methods import METHODS, NotApplicable
+from fem.fracture.symmetry import TipImage
+from fem.fracture.tip import TipFrame, tip_frames
 from fem.measure import Measure
 from fem.preprocess.plane import Model, prepare
 from fem.problem import Problem
@@ -28,7 +29,7 @@ from verification.inputs.units import LENGTH, to_si
 from verification.studies.converge.families import Family
 from verification.studies.converge.results import Level
 from verification.studies.solve.answer import MODES, Answer, K_magnitude, extrapolated_K, tip_measures
-from verification.studies.solve.mirror_images import MirrorImage, image_at
+from verification.studies.solve.mirror_images import image_at
 
 SOLID_FIRST_ORDER = 3
 SOLID_METHODS = ("domain-j", "interaction", "extrapolation")
@@ -97,7 +98,8 @@ def refine_plane(answer: Answer, family: Family, coarse: Model, engine: str, opt
         raise InputError("K is zero at this tip, so there is no relative error to study")
     if options.quantity == "K_III" and tip.K_III is None:
         raise InputError("there is no K_III, as no load or support acts out of the plane")
-    image = image_at(tip, tip_frames(coarse))
+    frames = tip_frames(coarse)
+    image = image_at(tip, frames)
     levels: list[Level] = []
     values: dict[str, list[list[float]]] = {name: [] for name in options.methods}
     seconds: dict[str, list[float]] = {name: [] for name in options.methods}
@@ -113,7 +115,7 @@ def refine_plane(answer: Answer, family: Family, coarse: Model, engine: str, opt
             for name in list(values):
                 start = perf_counter()
                 try:
-                    values[name].append([_at_tip(name, options.quantity, solution, image, tip)])
+                    values[name].append([_at_tip(name, options.quantity, solution, frames, image, tip)])
                 except NotApplicable as reason:
                     not_applicable[name] = str(reason)
                     del values[name]
@@ -137,9 +139,11 @@ def _tip_number(answer: Answer, asked: int | None) -> int:
     return asked
 
 
-def _at_tip(method: str, quantity: str, solution: Solution, image: MirrorImage, tip: TipResult) -> float:
+def _at_tip(
+    method: str, quantity: str, solution: Solution, frames: list[TipFrame], image: TipImage, tip: TipResult
+) -> float:
     """Evaluate a quantity by one method on one level. `tip` holds the converged values."""
-    frame = replace(image.frame, model=solution.model)
+    frame = replace(frames[image.index], model=solution.model)
     value = METHODS[method](solution, frame)
     J, K, K_III = value.J, value.K, value.K_III
     if quantity == "J":
@@ -151,8 +155,8 @@ def _at_tip(method: str, quantity: str, solution: Solution, image: MirrorImage, 
         return math.copysign(math.sqrt(modulus * abs(J)), J)  # a coarse mesh can give J < 0
     if K is None:
         raise NotApplicable(NO_MODES)
-    modes = {"K_I": K.real, "K_II": K.imag * image.K_II_sign, "K_III": (K_III or 0) * image.K_III_sign}
-    return modes[quantity]
+    modes = {"K_I": K.real, "K_II": K.imag * image.signs[1], "K_III": (K_III or 0) * image.signs[2]}
+    return float(modes[quantity])
 
 
 def _modulus(converged: TipResult | FrontPoint) -> float:

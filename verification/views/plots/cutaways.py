@@ -28,7 +28,7 @@ def draw_face(scene: Scene, front: Front, units: System, axes: Axes) -> None:
     """Draw the separation of a crack's faces, seen along its normal, with the body's section in grey."""
     body, curve = scene.body, front.curve
     is_flaw = isinstance(curve, Ellipse)
-    origin = curve.centre if isinstance(curve, Ellipse) else curve.start
+    origin = curve.centre if isinstance(curve, Ellipse) else curve.at(np.array(0.0))
     local, line = ((x - origin) @ curve.axes[[0, 2, 1]].T for x in (body.x, _front_line(front)))
     # A through crack may bend away from the plane of its front.
     is_near = abs(local[:, 2]) < 1e-3 * curve.size + (0 if is_flaw else -local[:, 0].clip(max=0))

@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.analysis.solid_sampling import Sampled, sampled, simplices
 from fem.solution import Solution
 from verification.inputs.systems import System
 from verification.inputs.units import STRESS
 from verification.views.plots.canvas import INK, RED, Axes
 from verification.views.plots.raster import Screen, section
+from verification.views.solid_sampling import Sampled, sampled, simplices
 
 EYE = np.array([-0.62, 0.36, -0.7])  # in a window's axes
 LIGHT = np.array([-0.3, 0.7, 0.65])  # in the camera's

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.fracture.front import TipFrame
+from fem.fracture.tip import TipFrame
 from fem.solution import Solution
 from meshes.geometry.curves import dot
 from verification.inputs.systems import System

@@ -7,16 +7,17 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from fem.fracture.domain import sample_domain
-from fem.fracture.extrapolation import apparent_intensity, extrapolation_radii, separation
-from fem.fracture.front import TipFrame, tip_frames
+from fem.fracture.extrapolation import apparent_intensity, extrapolation_radii
+from fem.fracture.opening import separation
+from fem.fracture.plane_domain import sample_domain
+from fem.fracture.tip import TipFrame, tip_frames
 from fem.fracture.tip_values import has_own_J
 from fem.integrals import j_integral, stress_intensity
 from fem.problem import ModelError
 from fem.results import TipResult
 from fem.solution import Solution
-from meshes.geometry.curves import as_real
 from verification.inputs.systems import System
 from verification.inputs.units import ENERGY_RATE, INTENSITY, LENGTH
 from verification.studies.solve.answer import Answer
@@ -26,7 +27,7 @@ from verification.views.plots.solve import fields
 from verification.views.sampling import edge_lines
 
 DOMAINS = 8
-PARTS = ((np.real, BLUE), (np.imag, RED))  # of a complex opening or K: mode I, then mode II
+COLOURS = (BLUE, RED)  # of mode I and mode II
 
 
 def elastic_pictures(answer: Answer, units: System) -> list[Picture]:
@@ -50,8 +51,8 @@ def elastic_pictures(answer: Answer, units: System) -> list[Picture]:
         add(fields.draw_shear, "The size of the shear stress out of the plane.")
         add(fields.draw_warping, "The displacement out of the plane.")
     assert tip.K_I is not None and tip.K_II is not None
-    K = complex(tip.K_I.value, tip.K_II.value)
-    if abs(K) > tip.K_I.error:
+    K = np.array([tip.K_I.value, tip.K_II.value])
+    if np.hypot(*K) > tip.K_I.error:
         if not frame.tip.curvature:
             add(draw_opening, "The opening behind the tip, beside that of K alone.", K=K)
         add(draw_extrapolation, "K by displacement extrapolation.", K=K)
@@ -72,28 +73,25 @@ def draw_rings(solution: Solution, frame: TipFrame, units: System, axes: Axes) -
     fields.label_from_tip(axes, unit, f"Rings about the tip at {position}")
 
 
-def draw_opening(solution: Solution, frame: TipFrame, units: System, axes: Axes, K: complex) -> None:
+def draw_opening(solution: Solution, frame: TipFrame, units: System, axes: Axes, K: NDArray) -> None:
     """Draw the opening along the straight part of the crack, beside the first term of its expansion."""
     straight = replace(frame, clearance=_straight_length(frame))
     r = straight.clearance * np.linspace(1e-3, 1 - 1e-9, 200) ** 2
     delta = separation(solution, straight, r)
-    if frame.is_isotropic:
-        first_term = delta * K / apparent_intensity(solution, straight, r)
-    else:  # δ = 8 √(r/2π) FK
-        first_term = 8 * np.sqrt(r / (2 * np.pi)) * complex(*frame.flexibility @ [K.real, K.imag])
+    first_term = frame.known_field.separation(K, r)
     x_factor, x_unit = units.scale(r[-1], LENGTH)
-    y_factor, y_unit = units.scale(abs(delta).max(), LENGTH)
+    y_factor, y_unit = units.scale(np.hypot(*delta).max(), LENGTH)
     names = ["opening"] if frame.tip.half else ["opening", "sliding"]
-    for name, (part, colour) in zip(names, PARTS, strict=False):
+    for mode, (name, colour) in enumerate(zip(names, COLOURS, strict=False)):
         x = x_factor * r
-        axes.plot(x, y_factor * part(delta), color=colour, label=name)
-        axes.plot(x, y_factor * part(first_term), "--", color=colour, linewidth=1, label="from K alone")
+        axes.plot(x, y_factor * delta[mode], color=colour, label=name)
+        axes.plot(x, y_factor * first_term[mode], "--", color=colour, linewidth=1, label="from K alone")
     chart(axes, f"distance behind the tip ({x_unit})", f"δ ({y_unit})", "Opening profile")
 
 
 def _straight_length(frame: TipFrame) -> float:
     """Return how far the faces run back from the tip without a turn or a gap."""
-    _, edge_radii, _ = replace(frame, clearance=np.inf).faces
+    edge_radii = replace(frame, clearance=np.inf).faces.r
     length = 0.0
     for near, far in sorted(np.sort(edge_radii, axis=1).tolist()):
         if near <= length * (1 + 1e-9):
@@ -101,18 +99,18 @@ def _straight_length(frame: TipFrame) -> float:
     return length
 
 
-def draw_extrapolation(solution: Solution, frame: TipFrame, units: System, axes: Axes, K: complex) -> None:
+def draw_extrapolation(solution: Solution, frame: TipFrame, units: System, axes: Axes, K: NDArray) -> None:
     """Draw the apparent K behind the tip, and the parabola that extrapolates it to the tip."""
     radii = extrapolation_radii(frame)
     r = np.r_[0, np.linspace(radii[0] / 2, min(2 * radii[-1], 0.95 * frame.clearance), 100)]
     apparent = apparent_intensity(solution, frame, radii)
-    parabola = np.polyval(np.polyfit(radii / radii[-1], apparent, 2), r / radii[-1])
+    parabola = (np.vander(r / radii[-1], 3) @ np.polyfit(radii / radii[-1], apparent.T, 2)).T
     factor, unit = units.scale(r[-1], LENGTH)
     names = ["K_I"] if frame.tip.half else ["K_I", "K_II"]
-    for name, (part, colour) in zip(names, PARTS, strict=False):
-        label = f"{name} → {units.show(float(part(parabola[0])), INTENSITY, abs(K), digits=6)}"
+    for mode, (name, colour) in enumerate(zip(names, COLOURS, strict=False)):
+        label = f"{name} → {units.show(float(parabola[mode, 0]), INTENSITY, np.hypot(*K), digits=6)}"
         # As fractions of |K|, both modes show their slopes on one axis.
-        points, curve = (100 * part(values - K) / abs(K) for values in (apparent, parabola))
+        points, curve = (100 * (values[mode] - K[mode]) / np.hypot(*K) for values in (apparent, parabola))
         axes.plot(factor * radii, points, "o", color=colour, markersize=4, label=label)
         axes.plot(factor * r, curve, color=colour, linewidth=1)
     axes.axhline(0, color=INK, linewidth=0.8, linestyle=":", label="interaction integral")
@@ -151,6 +149,5 @@ def _J_within(solution: Solution, frame: TipFrame, outer: float) -> float:
         if has_own_J(domain):
             J += j_integral(domain)
         else:
-            K = as_real(stress_intensity(domain))[: part.model.physics.components]
-            J += float(K @ part_frame.flexibility @ K)
+            J += float(part_frame.known_field.energy_release_rate(stress_intensity(domain)))
     return J
