@@ -1,7 +1,6 @@
-"""Linear elastic materials. Each gives its stiffness at points x, for the strains (ε_xx, ε_yy, γ_xy, ε_zz).
+"""Materials. Each gives its elastic stiffness at points x, for the strains (ε_xx, ε_yy, γ_xy, ε_zz).
 
 Points have the shape (..., dim), and matrices have their components last.
-`expansion` is the strain for one degree, and `density` is for spin.
 """
 
 from collections.abc import Sequence
@@ -46,6 +45,8 @@ class Material:
     hardening: HardeningLaw | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
+        if not isinstance(self.hardening, HardeningLaw | None):
+            raise ModelError(f"hardening must be a Hardening or a FlowCurve, not {self.hardening!r}")
         if callable(self.E) or callable(self.nu):
             raise ModelError("a Material's E and nu are numbers; for moduli that vary, use Graded")
         if not SOFTEST < self.E < STIFFEST:
@@ -66,7 +67,7 @@ class Material:
         return plane_modulus(self.E, self.nu, state_at_tip(plane))
 
     def lame(self, plane: str) -> float:
-        """λ of the in-plane law σ = λ tr(ε) I + 2με."""
+        """Return λ of the in-plane law σ = λ tr(ε) I + 2με."""
         kappa = self.kappa(plane)
         if kappa == 1:
             raise ModelError(
@@ -100,7 +101,12 @@ class Material:
 class Graded:
     """An isotropic material whose moduli are continuous functions of position.
 
-    Its arguments are those of `Material`, and any of them may be a function.
+    Args:
+        E: Young's modulus in Pa, or a function of position.
+        nu: Poisson's ratio, or a function of position.
+        expansion: The coefficient of thermal expansion in 1/K, or a function of position.
+        density: The density in kg/m³, or a function of position. Only a spin needs it.
+        hardening: As for a `Material`, but a solve refuses it: plasticity needs uniform moduli.
 
     Example:
         >>> Graded(lambda x, y: 1 + x, 0.3).at(np.array([1.0, 0.0])).E
@@ -145,13 +151,35 @@ class Graded:
 class Orthotropic:
     """An orthotropic material. Moduli are in Pa, and any constant may be a function of position.
 
-    Axis 1 lies `angle` degrees from x, and axis 3 out of the plane. ν_ij = −ε_j/ε_i under σ_i alone.
+    Axes 1 and 2 lie in the plane. Poisson's ratios are ν_ij = −ε_j/ε_i under σ_i alone. The coefficients of
+    mutual influence, η_i = γ_12/ε_i under σ_i alone, make the material monoclinic. That is the most general
+    one in which the strains of the plane cause no shear out of it.
 
-    Plane strain and axisymmetry need E3, nu13 and nu23; loads out of the plane need G13 and G23.
-    `expansion` is one coefficient, or one for each of the three axes.
+    Args:
+        E1: Young's modulus along axis 1.
+        E2: Young's modulus along axis 2.
+        G12: The shear modulus in the plane.
+        nu12: Poisson's ratio in the plane.
+        angle: The angle from x to axis 1, in degrees.
+        E3: Young's modulus out of the plane. Plane strain and axisymmetry need it, with `nu13` and `nu23`.
+        nu13: Poisson's ratio ν_13.
+        nu23: Poisson's ratio ν_23.
+        G13: A shear modulus out of the plane. Loads out of the plane need it, and `G23`.
+        G23: The other shear modulus out of the plane.
+        expansion: The coefficient of thermal expansion in 1/K, or one for each of the three axes.
+        density: The density in kg/m³. Only a spin needs it.
+        eta1: The coefficient of mutual influence η_1.
+        eta2: The coefficient η_2.
+        eta3: The coefficient η_3.
+        hardening: As for a `Material`, but a solve refuses it: plasticity needs an isotropic material.
 
-    The coefficients of mutual influence, η_i = γ_12/ε_i under σ_i alone, make it monoclinic: the most general
-    material in which the strains of the plane cause no shear out of it.
+    Raises:
+        ModelError: If the constants are not those of a stable material.
+
+    Example:
+        >>> ply = Orthotropic(140e9, 10e9, 5e9, 0.3, angle=90)
+        >>> round(float(ply.stiffness(np.zeros((1, 2)), "stress")[0, 1, 1]) / 1e9)
+        141
     """
 
     E1: Scalar
@@ -206,22 +234,25 @@ class Orthotropic:
         S[..., 1, 2] = S[..., 2, 1] = sample(self.eta2, x, "eta2")[0] / E2
         if n == 4:
             state = "plane strain" if plane == "strain" else "an axisymmetric body"
-            _, nu13, nu23 = self._given(("E3", "nu13", "nu23"), x, state)
+            _, nu13, nu23 = self._required(("E3", "nu13", "nu23"), x, state)
             S[..., 3, 3] = 1 / _modulus(self, "E3", x)
             S[..., 0, 3] = S[..., 3, 0] = -nu13 / E1
             S[..., 1, 3] = S[..., 3, 1] = -nu23 / E2
             S[..., 2, 3] = S[..., 3, 2] = sample(self.eta3, x, "eta3")[0] * S[..., 3, 3]
         scale = np.sqrt(np.diagonal(S, axis1=-2, axis2=-1))
         least = np.linalg.eigvalsh(S / scale[..., None] / scale[..., None, :])[..., 0]
-        message = "the orthotropic material is not positive definite: a Poisson's ratio is too large for its "
-        _require(least > 1e-9, x, f"{message}moduli (nu12² must be less than E1/E2, and so on)", self.varies)
+        message = (
+            "the orthotropic material is not positive definite: a Poisson's ratio is too large for its "
+            "moduli (nu12² must be less than E1/E2, and so on)"
+        )
+        _require(least > 1e-9, x, message, self.varies)
         R = strain_rotation(self._angle(x))[..., :n, :n]
         C = np.zeros((*x.shape[:-1], 4, 4))
         C[..., :n, :n] = R.swapaxes(-1, -2) @ np.linalg.inv(S) @ R
         return C
 
     def shear_stiffness(self, x: NDArray) -> NDArray:
-        self._given(("G13", "G23"), x, "a load out of the plane")
+        self._required(("G13", "G23"), x, "a load out of the plane")
         c, s = np.cos(self._angle(x)), np.sin(self._angle(x))
         axes = np.stack([c, s], axis=-1), np.stack([-s, c], axis=-1)
         along, across = (
@@ -231,10 +262,10 @@ class Orthotropic:
         return along + across
 
     def thermal_expansion(self, x: NDArray) -> NDArray:
-        given = self.expansion if isinstance(self.expansion, Sequence) else [self.expansion] * 3
-        first, second, third = _expansions(given, x)
-        own = np.stack([first, second, 0 * first, third], axis=-1)
-        return (strain_rotation(-self._angle(x)) @ own[..., None])[..., 0]
+        by_axis = self.expansion if isinstance(self.expansion, Sequence) else [self.expansion] * 3
+        first, second, third = _expansions(by_axis, x)
+        in_own_axes = np.stack([first, second, 0 * first, third], axis=-1)
+        return (strain_rotation(-self._angle(x)) @ in_own_axes[..., None])[..., 0]
 
     def _angle(self, x: NDArray) -> NDArray:
         return np.radians(sample(self.angle, x, "the material's angle")[0])
@@ -243,8 +274,9 @@ class Orthotropic:
         names = (name for name in vars(self) if name not in ("expansion", "density", "hardening"))
         return {name: getattr(self, name) for name in names if getattr(self, name) is not None}
 
-    def _given(self, names: tuple[str, ...], x: NDArray, purpose: str) -> list[NDArray]:
-        if missing := [name for name in names if getattr(self, name) is None]:
+    def _required(self, names: tuple[str, ...], x: NDArray, purpose: str) -> list[NDArray]:
+        missing = [name for name in names if getattr(self, name) is None]
+        if missing:
             raise ModelError(f"the orthotropic material needs {', '.join(missing)} for {purpose}")
         return [sample(getattr(self, name), x, name)[0] for name in names]
 
@@ -253,7 +285,7 @@ AnyMaterial = Material | Graded | Orthotropic
 
 
 def state_at_tip(plane: str) -> Plane:
-    """A ring-shaped front is in plane strain."""
+    """Return the plane state of a tip's field. A ring-shaped front is in plane strain."""
     return "stress" if plane == "stress" else "strain"
 
 
@@ -272,17 +304,19 @@ def _isotropic(lame: NDArray, mu: NDArray, plane: str) -> NDArray:
 
 
 def _modulus(material: Graded | Orthotropic, name: str, x: NDArray) -> NDArray:
-    given = getattr(material, name)
-    value = sample(given, x, name)[0]
-    is_sound = (value > SOFTEST) & (value < STIFFEST)
-    _require(is_sound, x, f"the material is not positive definite: {name} must be positive", callable(given))
+    modulus = getattr(material, name)
+    value = sample(modulus, x, name)[0]
+    is_valid = (value > SOFTEST) & (value < STIFFEST)
+    _require(
+        is_valid, x, f"the material is not positive definite: {name} must be positive", callable(modulus)
+    )
     return value
 
 
-def _expansions(given: Sequence[Scalar | None], x: NDArray) -> NDArray:
-    if any(each is None for each in given):
+def _expansions(coefficients: Sequence[Scalar | None], x: NDArray) -> NDArray:
+    if any(alpha is None for alpha in coefficients):
         raise ModelError("a temperature needs each material's `expansion`, its coefficient of expansion")
-    return np.array([sample(each or 0.0, x, "the expansion")[0] for each in given])
+    return np.array([sample(alpha or 0.0, x, "the expansion")[0] for alpha in coefficients])
 
 
 def _require(holds: NDArray, x: NDArray, message: str, varies: bool) -> None:

@@ -30,7 +30,7 @@ def test_the_displacement_is_kept(solved, cracktip, tmp_path, node):
     assert any("the ring of sides" in entry.note for entry in answer.ledger)
     cracktip("convert", tmp_path / "job.inp", tmp_path / "case.toml")
     posed = answer.posed, find_case(tmp_path / "case.toml").pose({})
-    elastic = [fem.solve(each.problem, 1e-3).tips[0].J.value for each in posed]
+    elastic = [fem.solve(each.problem.elastic(), 1e-3).tips[0].J.value for each in posed]
     assert elastic[1] == approx(elastic[0], rel=2e-3)
 
 
