@@ -44,6 +44,7 @@ class ElementTriHierarchical(ElementH1):
 
 
 def shape_functions(order: int, x: NDArray, y: NDArray) -> NDArray:
+    """Return the vertex, edge and interior functions at reference points, shape (functions, *x.shape)."""
     L = [1 - x - y, x, y]
     edge = [
         L[a] * L[b] * P for a, b in SIDES for P in scaled_jacobi(order - 1, 1, 1, L[b] - L[a], L[a] + L[b])
@@ -57,20 +58,18 @@ def shape_functions(order: int, x: NDArray, y: NDArray) -> NDArray:
 
 
 def tabulate(order: int, X: NDArray) -> tuple[NDArray, NDArray]:
-    """Values (functions, points) and gradients (2, functions, points), the latter by a complex step."""
+    """Return values (functions, points) and, by the complex-step method, gradients (2, functions, points)."""
     step = 1e-30
-    along_x, along_y = (
-        shape_functions(order, X[0] + 1j * step, X[1]),
-        shape_functions(order, X[0], X[1] + 1j * step),
-    )
+    along_x = shape_functions(order, X[0] + 1j * step, X[1])
+    along_y = shape_functions(order, X[0], X[1] + 1j * step)
     return along_x.real.copy(), np.array([along_x.imag, along_y.imag]) / step
 
 
 @cache
-def line_rule(count: int) -> tuple[NDArray, NDArray]:
-    """Gauss points and weights on 0 < t < 1."""
-    x, w = np.polynomial.legendre.leggauss(count)
-    return (x + 1) / 2, w / 2
+def line_rule(count: int, power: int = 0) -> tuple[NDArray, NDArray]:
+    """Return Gauss points and weights on 0 < t < 1, for the weight function (1 − t)^power."""
+    x, weights = roots_jacobi(count, power, 0) if power else np.polynomial.legendre.leggauss(count)
+    return (x + 1) / 2, weights / 2 ** (power + 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,14 +82,14 @@ class Rule(Tabulation):
 
     @classmethod
     def at(cls, order: int, points: NDArray, weights: NDArray | None = None) -> "Rule":
+        """Tabulate the functions of an order at reference points of shape (2, points)."""
         return cls(points, np.ones(points.shape[1]) if weights is None else weights, *tabulate(order, points))
 
 
 @cache
 def triangle_rule(order: int, count: int) -> Rule:
-    """count × count collapsed Gauss points, exact to degree 2·count − 1. scikit-fem's stop at 19."""
-    s, ws = line_rule(count)
-    x, wx = roots_jacobi(count, 1, 0)
-    y = (x + 1) / 2
+    """Return count² collapsed Gauss points, exact to degree 2·count − 1. scikit-fem's stop at 19."""
+    s, ds = line_rule(count)
+    y, dy = line_rule(count, power=1)
     points = np.array([np.outer(1 - y, s).ravel(), np.repeat(y, count)])
-    return Rule.at(order, points, np.outer(wx / 4, ws).ravel())
+    return Rule.at(order, points, np.outer(dy, ds).ravel())

@@ -3,7 +3,7 @@
 A narrow peak such as exp(−(x/d)²) can fall between any fixed set of points, but its exponent is a plain
 polynomial, whose range the points do give. So a function is called with an `Interval` for each coordinate.
 Each NumPy operation then checks whether it is close to a polynomial over its operand's range. If it is not,
-it records the amplitude of what may be hidden, and later operations carry that along.
+it records a remainder, the amplitude of what the samples may miss, and later operations propagate that.
 """
 
 import math
@@ -18,23 +18,29 @@ from numpy.lib.mixins import NDArrayOperatorsMixin
 from numpy.typing import NDArray
 from scipy.special import erf, erfc
 
-WIDEST = 3.0  # range of the argument over which ten Gauss points integrate exp or sin to about 1e-9
-HIGHEST_POWER = 4  # that needs no check
+MAX_RANGE = 3.0  # of an argument, over which ten Gauss points integrate exp or sin to about 1e-9
+MAX_SMOOTH_POWER = 4  # an integer power up to this has no remainder
 
 
 @dataclass(frozen=True, eq=False)
 class Lattice:
-    """Sample points of a segment or a triangle, and the polynomial that fits values at them."""
+    """Sample points of a segment, a triangle or a box, and the least-squares polynomial through them."""
 
-    points: NDArray  # barycentric, (points, corners)
+    points: NDArray  # (points, coordinates), which are barycentric in a simplex
     to_bernstein: NDArray  # values → Bernstein coefficients, which bound the polynomial
     to_residual: NDArray  # values → what the polynomial misses
 
-    def misfit(self, values: NDArray) -> NDArray:
-        """How far each row of values is from its polynomial.
+    @classmethod
+    def fitting(cls, points: NDArray, bernstein: NDArray) -> "Lattice":
+        """Return the lattice for a Bernstein basis, given at its points with shape (points, functions)."""
+        Q, R = np.linalg.qr(bernstein)
+        return cls(points, np.linalg.solve(R, Q.T), np.eye(len(points)) - Q @ Q.T)
 
-        The fit all but follows a spike at a segment's end, such as a skin, so the ends are also set against
-        the fit without them.
+    def misfit(self, values: NDArray) -> NDArray:
+        """Return how far each row of values (n, points) is from its polynomial.
+
+        The fit all but follows a spike at a segment's end, such as a boundary layer. So on a segment or a
+        square the first and the last point are also compared with the fit without them.
         """
         residuals = abs(values @ self.to_residual)
         if self.points.shape[1] == 2:
@@ -46,6 +52,7 @@ class Lattice:
 
 @cache
 def lattice(corners: int) -> Lattice:
+    """Return the lattice of a segment, which has two corners, or of a triangle."""
     if corners == 2:
         t = (1 - np.cos(np.linspace(0, np.pi, 15))) / 2
         points, degree = np.column_stack([1 - t, t]), 10
@@ -53,10 +60,7 @@ def lattice(corners: int) -> Lattice:
         points, degree = _multi_indices(corners, 7) / 7, 5
     powers = _multi_indices(corners, degree)
     multinomials = [math.factorial(degree) / math.prod(map(math.factorial, row)) for row in powers]
-    basis = (points[:, None] ** powers).prod(axis=2) * multinomials
-    orthonormal, triangular = np.linalg.qr(basis)
-    fit = np.linalg.solve(triangular, orthonormal.T)
-    return Lattice(points, fit, np.eye(len(points)) - orthonormal @ orthonormal.T)
+    return Lattice.fitting(points, (points[:, None] ** powers).prod(axis=2) * multinomials)
 
 
 def _multi_indices(length: int, total: int) -> NDArray:
@@ -65,20 +69,20 @@ def _multi_indices(length: int, total: int) -> NDArray:
 
 @dataclass(frozen=True, eq=False)
 class Interval(NDArrayOperatorsMixin):
-    """A function on each of n segments or triangles. An operation that it lacks raises TypeError."""
+    """A function's samples and bounds on each of n regions. An operation that it lacks raises TypeError."""
 
     values: NDArray  # (points of the lattice, n)
     low: NDArray  # (n,)
     high: NDArray
-    hidden: dict[int, NDArray]  # by operation, the amplitude (n,) of what the values may not show
+    remainders: dict[int, NDArray]  # by operation, the amplitude (n,) of what the values may not show
     lattice: Lattice
     operations: Iterator[int]  # numbers the operations of one call
 
     @classmethod
     def coordinates(cls, x: NDArray, points: Lattice) -> list["Interval"]:
-        """One for each axis of the positions x, (n, points, axes)."""
+        """Return an interval for each coordinate of the positions x, shape (n, points, dim)."""
         unknown, operations = np.full(len(x), np.inf), count()
-        return [cls(each, -unknown, unknown, {}, points, operations)._tightened() for each in x.T.copy()]
+        return [cls(axis, -unknown, unknown, {}, points, operations)._tighten() for axis in x.T.copy()]
 
     @property
     def width(self) -> NDArray:
@@ -86,12 +90,12 @@ class Interval(NDArrayOperatorsMixin):
 
     @property
     def largest(self) -> NDArray:
-        """|value| is at most this."""
+        """An upper bound on |value|."""
         return np.maximum(abs(self.low), abs(self.high))
 
     @property
     def smallest(self) -> NDArray:
-        """|value| is at least this."""
+        """A lower bound on |value|."""
         return np.maximum(np.maximum(self.low, -self.high), 0)
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *operands: Any, **options: Any) -> Any:
@@ -112,51 +116,54 @@ class Interval(NDArrayOperatorsMixin):
     def __bool__(self) -> bool:
         raise TypeError("an interval is neither true nor false")
 
-    def _operand(self, given: Any) -> "Interval":
-        if isinstance(given, Interval):
-            return given
-        if np.ndim(given) or np.iscomplexobj(given):
+    def _operand(self, operand: Any) -> "Interval":
+        if isinstance(operand, Interval):
+            return operand
+        if np.ndim(operand) or np.iscomplexobj(operand):
             raise TypeError("an interval combines only with a real number")
-        number = np.full(len(self.low), float(given))
+        number = np.full(len(self.low), float(operand))
         values = np.broadcast_to(number, self.values.shape)
-        return replace(self, values=values, low=number, high=number, hidden={})
+        return replace(self, values=values, low=number, high=number, remainders={})
 
-    def _tightened(self) -> "Interval":
-        """Bounded by its polynomial too, as interval arithmetic alone overestimates x − x."""
+    def _tighten(self) -> "Interval":
+        """Bound the range by the Bernstein coefficients too, as plain intervals overestimate x − x."""
         offsets = self.values - self.values[0]
         bernstein = self.values[0] + self.lattice.to_bernstein @ offsets
-        slack = 3 * abs(self.lattice.to_residual @ offsets).max(axis=0) + sum(self.hidden.values())
+        slack = 3 * abs(self.lattice.to_residual @ offsets).max(axis=0) + sum(self.remainders.values())
         low = np.fmax(self.low, bernstein.min(axis=0) - slack)
         high = np.fmin(self.high, bernstein.max(axis=0) + slack)
         return replace(self, low=np.minimum(low, high), high=high)
 
 
 def _result(
-    values: NDArray, ends: list[NDArray], *slopes: tuple[Interval, Any], own: NDArray | None = None
+    values: NDArray, ends: list[NDArray], *slopes: tuple[Interval, Any], remainder: NDArray | None = None
 ) -> Interval:
-    """The result of an operation, whose range is that of `ends`.
+    """Return the result of an operation, whose range is that of `ends`.
 
-    `slopes` pairs each operand with the size of the result's slope in it. `own` is the amplitude that the
-    operation itself may hide; infinity stands for the whole range.
+    `slopes` pairs each operand with the size of the result's slope in it. `remainder` is that of the
+    operation itself; infinity stands for the whole range.
     """
-    first, hidden = slopes[0][0], dict[int, NDArray]()
+    first, remainders = slopes[0][0], dict[int, NDArray]()
     for operand, slope in slopes:
-        for key, amplitude in operand.hidden.items():
-            hidden[key] = hidden.get(key, 0) + np.where((amplitude > 0) & (slope != 0), amplitude * slope, 0)
-    if own is not None:
-        hidden[next(first.operations)] = own
+        for key, amplitude in operand.remainders.items():
+            propagated = np.where((amplitude > 0) & (slope != 0), amplitude * slope, 0)
+            remainders[key] = remainders.get(key, 0) + propagated
+    if remainder is not None:
+        remainders[next(first.operations)] = remainder
     low, high = reduce(np.fmin, ends), reduce(np.fmax, ends)
-    hidden = {key: np.nan_to_num(np.fmin(each, high - low)) for key, each in hidden.items() if each.any()}
-    result = replace(first, values=values, low=low, high=high, hidden=hidden)
+    remainders = {
+        key: np.nan_to_num(np.fmin(size, high - low)) for key, size in remainders.items() if size.any()
+    }
+    result = replace(first, values=values, low=low, high=high, remainders=remainders)
     # The range of a function of one varying operand is as tight as that operand's.
-    return result._tightened() if sum(operand.width.any() for operand, _ in slopes) > 1 else result
+    return result._tighten() if sum(operand.width.any() for operand, _ in slopes) > 1 else result
 
 
 def _function(f: Callable, u: Interval, is_steep: NDArray, *extremes: NDArray) -> Interval:
-    """f(u), where f is monotonic but for its `extremes`."""
+    """Return f(u), where f is monotonic but for its `extremes`."""
     ends = [f(u.low), f(u.high), *extremes]
     slope = (reduce(np.fmax, ends) - reduce(np.fmin, ends)) / u.width
-    return _result(f(u.values), ends, (u, slope), own=np.where(is_steep, np.inf, 0))
+    return _result(f(u.values), ends, (u, slope), remainder=np.where(is_steep, np.inf, 0))
 
 
 def _add(a: Interval, b: Interval) -> Interval:
@@ -178,20 +185,20 @@ def _reciprocal(u: Interval) -> Interval:
 
 
 def _power(u: Interval, exponent: Interval) -> Interval:
-    if np.ptp(exponent.values) or exponent.hidden:
+    if np.ptp(exponent.values) or exponent.remainders:
         return _exponential(np.exp, _logarithm(np.log, u) * exponent)
     n = float(exponent.low[0])
     if n < 0:
         return _reciprocal(u**-n)
     if n.is_integer():
-        is_steep = (n > HIGHEST_POWER) & (n * u.width > 2 * WIDEST * u.largest)
+        is_steep = (n > MAX_SMOOTH_POWER) & (n * u.width > 2 * MAX_RANGE * u.largest)
         return _function(lambda v: v**n, u, is_steep, u.smallest**n)
     u = replace(u, low=np.maximum(u.low, 0))
-    return _function(lambda v: v**n, u, u.width * max(1, n / WIDEST) > u.low)
+    return _function(lambda v: v**n, u, u.width * max(1, n / MAX_RANGE) > u.low)
 
 
 def _exponential(f: Callable, u: Interval) -> Interval:
-    return _function(f, u, u.width > WIDEST)
+    return _function(f, u, u.width > MAX_RANGE)
 
 
 def _logarithm(f: Callable, u: Interval) -> Interval:
@@ -204,7 +211,7 @@ def _sine(u: Interval) -> Interval:
         first, last = (np.floor(end / (2 * np.pi) - sign / 4) for end in (u.low, u.high))
         return np.where(last > first, sign, np.nan)
 
-    return _function(np.sin, u, u.width > WIDEST, extreme(1), extreme(-1))
+    return _function(np.sin, u, u.width > MAX_RANGE, extreme(1), extreme(-1))
 
 
 def _arcsine(u: Interval) -> Interval:
@@ -214,27 +221,31 @@ def _arcsine(u: Interval) -> Interval:
 
 def _angle(y: Interval, x: Interval) -> Interval:
     distance = np.hypot(x.smallest, y.smallest)
-    is_cut = (x.low < 0) & (y.low < 0) & (y.high >= 0)
+    crosses_branch_cut = (x.low < 0) & (y.low < 0) & (y.high >= 0)
     ends = [np.arctan2(q, p) for p in (x.low, x.high) for q in (y.low, y.high)]
-    ends += [np.where(is_cut, end, np.nan) for end in (-np.pi, np.pi)]
-    own = np.where(is_cut | (np.hypot(x.width, y.width) > distance), np.inf, 0)
-    return _result(np.arctan2(y.values, x.values), ends, (x, 1 / distance), (y, 1 / distance), own=own)
+    ends += [np.where(crosses_branch_cut, end, np.nan) for end in (-np.pi, np.pi)]
+    remainder = np.where(crosses_branch_cut | (np.hypot(x.width, y.width) > distance), np.inf, 0)
+    return _result(
+        np.arctan2(y.values, x.values), ends, (x, 1 / distance), (y, 1 / distance), remainder=remainder
+    )
 
 
 def _maximum(a: Interval, b: Interval) -> Interval:
     lead = a - b
     ends = [np.maximum(a.low, b.low), np.maximum(a.high, b.high)]
     kink = np.maximum(np.minimum(lead.high, -lead.low), 0)
-    return _result(np.maximum(a.values, b.values), ends, (a, lead.high > 0), (b, lead.low < 0), own=kink)
+    return _result(
+        np.maximum(a.values, b.values), ends, (a, lead.high > 0), (b, lead.low < 0), remainder=kink
+    )
 
 
 def _absolute(u: Interval) -> Interval:
     kink = 2 * np.maximum(np.minimum(u.high, -u.low), 0)
-    return _result(abs(u.values), [u.smallest, u.largest], (u, 1), own=kink)
+    return _result(abs(u.values), [u.smallest, u.largest], (u, 1), remainder=kink)
 
 
 def _step(f: Callable, u: Interval) -> Interval:
-    """f is constant on either side of zero."""
+    """Return f(u), where f is constant on either side of zero."""
     return _function(lambda v: 1.0 * f(v), u, f(u.low) != f(u.high))
 
 
@@ -252,19 +263,19 @@ def _where(condition: Interval, a: Interval, b: Interval) -> Interval:
 
 
 def _interpolate(u: Interval, x: NDArray, y: NDArray) -> Interval:
-    """A table hides as much as its rows depart from the chord across u's range."""
+    """Return np.interp(u, x, y). Its remainder is how far the rows depart from the chord over u's range."""
     x, y = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
     first, last = np.searchsorted(x, u.low, "right"), np.searchsorted(x, u.high)
     counts = np.maximum(last - first, 0)
-    piece = np.repeat(np.arange(len(counts)), counts)
-    row = np.arange(len(piece)) - (np.cumsum(counts) - counts - first)[piece]
+    region = np.repeat(np.arange(len(counts)), counts)
+    row = np.arange(len(region)) - (np.cumsum(counts) - counts - first)[region]
     start, end = np.interp(u.low, x, y), np.interp(u.high, x, y)
-    chord = start[piece] + (x[row] - u.low[piece]) * ((end - start) / u.width)[piece]
+    chord = start[region] + (x[row] - u.low[region]) * ((end - start) / u.width)[region]
     low, high, kinks = np.minimum(start, end), np.maximum(start, end), np.zeros(len(counts))
-    np.minimum.at(low, piece, y[row])
-    np.maximum.at(high, piece, y[row])
-    np.maximum.at(kinks, piece, abs(y[row] - chord))
-    return _result(np.interp(u.values, x, y), [low, high], (u, (high - low) / u.width), own=kinks)
+    np.minimum.at(low, region, y[row])
+    np.maximum.at(high, region, y[row])
+    np.maximum.at(kinks, region, abs(y[row] - chord))
+    return _result(np.interp(u.values, x, y), [low, high], (u, (high - low) / u.width), remainder=kinks)
 
 
 UFUNCS: dict[np.ufunc, Callable[..., Interval]] = {
@@ -283,10 +294,10 @@ UFUNCS: dict[np.ufunc, Callable[..., Interval]] = {
     np.log: partial(_logarithm, np.log),
     np.log10: partial(_logarithm, np.log10),
     np.sinh: lambda u: (np.exp(u) - np.exp(-u)) / 2,
-    np.cosh: lambda u: _function(np.cosh, u, u.width > WIDEST, np.cosh(u.smallest)),
-    np.tanh: lambda u: _function(np.tanh, u, u.width > WIDEST / 2),
-    erf: lambda u: _function(erf, u, u.width > WIDEST / 2),
-    erfc: lambda u: _function(erfc, u, u.width > WIDEST / 2),
+    np.cosh: lambda u: _function(np.cosh, u, u.width > MAX_RANGE, np.cosh(u.smallest)),
+    np.tanh: lambda u: _function(np.tanh, u, u.width > MAX_RANGE / 2),
+    erf: lambda u: _function(erf, u, u.width > MAX_RANGE / 2),
+    erfc: lambda u: _function(erfc, u, u.width > MAX_RANGE / 2),
     np.sin: _sine,
     np.cos: lambda u: _sine(u + np.pi / 2),
     np.tan: lambda u: np.sin(u) / np.cos(u),
@@ -298,7 +309,7 @@ UFUNCS: dict[np.ufunc, Callable[..., Interval]] = {
     np.maximum: _maximum,
     np.minimum: lambda a, b: -_maximum(-a, -b),
     np.sign: partial(_step, np.sign),
-    **{each: partial(_comparison, each) for each in (np.less, np.less_equal, np.greater, np.greater_equal)},
+    **{test: partial(_comparison, test) for test in (np.less, np.less_equal, np.greater, np.greater_equal)},
     np.bitwise_and: _multiply,
     np.bitwise_or: lambda a, b: 1 - (1 - a) * (1 - b),
     np.invert: lambda u: 1 - u,

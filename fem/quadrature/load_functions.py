@@ -1,6 +1,5 @@
-"""The functions of position that a plane model was given, and the edges or triangles that each acts on."""
+"""The functions of position in a model of either dimension, and the cells or facets that each acts on."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, fields
 
 import numpy as np
@@ -8,71 +7,64 @@ from numpy.typing import NDArray
 
 from fem.loads import BodyForce, Spin
 from fem.model import Model
-from fem.quadrature.narrow_features import Chart, Function
-from meshes.geometry.curves import as_real
-from meshes.plane import edge_polynomials
-from meshes.plane.mesh import SIDES, TriangleMesh
+from fem.quadrature.enclosure import Function
 
 
 @dataclass(frozen=True, eq=False)
-class Given:
+class LoadFunction:
+    """A user's function, and where it acts."""
+
     function: Function
-    cells: NDArray  # triangles or edges
+    cells: NDArray  # cells, or facets as `Mesh.facet_set` gives them
+    is_temperature: bool = False
 
 
-def in_triangles(model: Model) -> list[Given]:
-    """Temperatures, body forces, and the properties of materials that are in use."""
-    regions = model.mesh.regions
-    every = np.arange(len(regions))
-    found: list[tuple[object, NDArray]] = [
-        (load.value, every) for load in model.load_case.temperatures.values()
+def volume_loads(model: Model) -> list[LoadFunction]:
+    """Return the temperatures and the body forces that are functions."""
+    case, cells = model.load_case, np.arange(model.mesh.cell_count)
+    functions = [
+        LoadFunction(load.value, cells, is_temperature=True)
+        for load in case.temperatures.values()
+        if callable(load.value)
     ]
-    for load in model.load_case.body_loads.values():
-        if isinstance(load, BodyForce):
-            found.append((load.value, every if load.region is None else every[regions == load.region]))
-    unused = {
-        "expansion": not model.load_case.temperatures,
-        "density": not any(isinstance(load, Spin) for load in model.load_case.body_loads.values()),
+    for load in case.body_loads.values():
+        if isinstance(load, BodyForce) and callable(load.value):
+            loaded = cells if load.region is None else cells[model.mesh.regions == load.region]
+            functions.append(LoadFunction(load.value, loaded))
+    return functions
+
+
+def volume_functions(model: Model) -> list[LoadFunction]:
+    """Return the `volume_loads`, and the material properties that are functions and are in use."""
+    case, functions = model.load_case, volume_loads(model)
+    is_used = {
+        "expansion": bool(case.temperatures),
+        "density": any(isinstance(load, Spin) for load in case.body_loads.values()),
     }
     for region, material in enumerate(model.problem.materials):
-        for value in (getattr(material, each.name) for each in fields(material) if not unused.get(each.name)):
-            parts = value if isinstance(value, list | tuple) else [value]
-            found += [(part, every[regions == region]) for part in parts if callable(part)]
-    return [Given(value, cells) for value, cells in found if callable(value) and cells.size]
+        cells = np.flatnonzero(model.mesh.regions == region)
+        for field in fields(material):
+            if is_used.get(field.name, True):
+                value = getattr(material, field.name)
+                components = value if isinstance(value, list | tuple) else [value]
+                functions += [LoadFunction(entry, cells) for entry in components if callable(entry)]
+    return [function for function in functions if function.cells.size]
 
 
-def loads_on_edges(model: Model) -> Iterator[Given]:
-    for name, load in model.load_case.surface_loads.items():
-        if callable(load.value):
-            yield Given(load.value, model.mesh.facet_set(name))
+def surface_loads(model: Model) -> list[LoadFunction]:
+    """Return the tractions, pressures and stresses that are functions."""
+    return [
+        LoadFunction(load.value, model.mesh.facet_set(name))
+        for name, load in model.load_case.surface_loads.items()
+        if callable(load.value)
+    ]
 
 
-def displacements_on_edges(model: Model) -> Iterator[Given]:
-    for restraint in model.dirichlet:
-        value = model.prescribed_value(restraint)
-        if restraint.facet_set and callable(value) and not restraint.follower:
-            yield Given(value, model.mesh.facet_set(restraint.facet_set))
-
-
-def edge_chart(mesh: TriangleMesh) -> Chart:
-    return lambda edges, t: as_real(mesh.along(edges, t[..., 0])[0])
-
-
-def triangle_chart(mesh: TriangleMesh) -> Chart:
-    """The isoparametric map, for points that differ from one triangle to the next."""
-
-    def chart(cells: NDArray, xi: NDArray) -> NDArray:
-        L = [1 - xi[..., 0] - xi[..., 1], xi[..., 0], xi[..., 1]]
-        first, second, third = mesh.z[mesh.triangles[cells]].T[..., None]
-        z = first + L[1] * (second - first) + L[2] * (third - first)
-        for (a, b), edges in zip(SIDES, mesh.triangle_edges[cells].T, strict=True):
-            if (bent := mesh.is_curved[edges]).any():
-                La, Lb = L[a][bent], L[b][bent]
-                modes = np.array(
-                    edge_polynomials.scaled_jacobi(edge_polynomials.TERMS, 1, 1, Lb - La, La + Lb)
-                )
-                shapes = as_real(mesh.edge_shapes[edges[bent]])
-                z[bent] += La * Lb * (modes.transpose(1, 2, 0) @ shapes @ [1, 1j])
-        return as_real(z)
-
-    return chart
+def prescribed_displacements(model: Model) -> list[LoadFunction]:
+    """Return the displacements on facets that are functions."""
+    functions = []
+    for condition in model.dirichlet:
+        value = model.prescribed_value(condition)
+        if condition.facet_set and callable(value) and not condition.follower:
+            functions.append(LoadFunction(value, model.mesh.facet_set(condition.facet_set)))
+    return functions

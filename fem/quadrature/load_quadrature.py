@@ -1,4 +1,4 @@
-"""The one interface to the rules that integrate a model's loads, however rough or narrow those are."""
+"""The one interface to the rules that integrate a model's loads, however nonsmooth or narrow those are."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -22,6 +22,8 @@ PointShare = tuple[int, NDArray, NDArray]
 
 
 class LoadQuadrature(Protocol):
+    """Quadrature rules for a model's loads on one space."""
+
     def loaded_facets(self) -> Iterator[LoadedPatch]:
         """Yield the facets that carry a traction."""
 
@@ -34,7 +36,7 @@ class LoadQuadrature(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class TriangleQuadrature:
-    """The rules of `fem.quadrature.plane_rules`, on a plane mesh."""
+    """The `LoadQuadrature` of a plane mesh."""
 
     model: Model
     space: TriangleSpace

@@ -1,4 +1,4 @@
-"""Divides segments into panels, on each of which Gauss points integrate a given function."""
+"""Adaptive composite Gauss rules on segments. A panel is an interval on which the integrand is smooth."""
 
 from dataclasses import dataclass
 
@@ -6,110 +6,103 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fem.elements.hierarchical import line_rule
-from fem.fields import takes_z
-from fem.quadrature.narrow_features import DEEPEST, Chart, Function, Pieces, components_of, survey
+from fem.quadrature.batches import Batch
+from fem.quadrature.bisection import MAX_DEPTH, Bisection, CellMap
+from fem.quadrature.enclosure import Function, combined_values
 
 GAUSS_POINTS = 8  # on a panel, at least
-PLAIN_IF_SAMPLED = 1e-4  # of a function's height: in samples alone, less may be rounding error
-MOST_FOLLOWED = 50_000  # pieces at one depth; those that hide least are left as they are
+SAMPLING_NOISE = 1e-4  # of a function's height: in samples alone, a smaller remainder may be rounding error
+MAX_BISECTED = 50_000  # segments at one depth; those with the least error are left as they are
+
+Breakpoints = tuple[NDArray, NDArray]  # some segments, and for each a parameter t at which a panel starts
 
 
 @dataclass(frozen=True, eq=False)
-class Panels:
-    """Intervals of t that cover 0 < t < 1 on each segment, in order."""
+class Panels(Batch):
+    """Intervals of the parameter t of segments, which runs from 0 to 1. Each field has the shape (n,)."""
 
     segments: NDArray
     start: NDArray
     end: NDArray
 
     @classmethod
-    def between(cls, count: int, cuts: list[tuple[NDArray, NDArray]]) -> "Panels":
-        """Of `count` segments. Each of `cuts` holds segments, and the t at which they are cut."""
-        whole = np.arange(count), np.zeros(count)
-        pairs = np.unique([1, 1j] @ np.hstack([whole, *cuts]))  # complex numbers sort by the real part first
-        segments, start = pairs.real, pairs.imag
+    def between(cls, count: int, breakpoints: list[Breakpoints]) -> "Panels":
+        """Return the panels that cover `count` segments, in order."""
+        pairs = np.hstack([(np.arange(count), np.zeros(count)), *breakpoints])
+        distinct = np.unique([1, 1j] @ pairs)  # complex numbers sort by the real part first
+        segments, start = distinct.real, distinct.imag
         is_last = np.diff(segments, append=count) > 0
         return cls(segments.astype(int), start, np.where(is_last, 1, np.roll(start, -1)))
 
-    def __len__(self) -> int:
-        return len(self.segments)
-
-    def __getitem__(self, chosen: NDArray) -> "Panels":
-        return Panels(self.segments[chosen], self.start[chosen], self.end[chosen])
+    @property
+    def lengths(self) -> NDArray:
+        return self.end - self.start
 
     def at(self, t: NDArray) -> NDArray:
-        """The same points of each panel, (panels, points)."""
-        return self.start[:, None] + (self.end - self.start)[:, None] * t
+        """Return the same points of each panel, shape (panels, points)."""
+        return self.start[:, None] + self.lengths[:, None] * t
 
     def rule(self, count: int) -> tuple[NDArray, NDArray]:
-        """Gauss points t and their weights, (panels, count)."""
+        """Return Gauss points t and their weights, each of shape (panels, count)."""
         t, weights = line_rule(count)
-        return self.at(t), (self.end - self.start)[:, None] * weights
+        return self.at(t), self.lengths[:, None] * weights
+
+    def moments(self, function: Function, cell_map: CellMap) -> NDArray:
+        """Return ∫ f tᵏ dt for k = 0, 1 and 2, shape (panels, 3), with f's components combined."""
+        t, dt = self.rule(GAUSS_POINTS)
+        f = combined_values(function, cell_map(self.segments, t[..., None])) * dt
+        return np.column_stack([f.sum(axis=1), (f * t).sum(axis=1), (f * t * t).sum(axis=1)])
 
 
-def cuts(
-    function: Function, chart: Chart, segments: NDArray, share: float, weights: NDArray | None = None
-) -> tuple[NDArray, NDArray]:
-    """The segments to cut, and the t at which: at each kink and step, and about each narrow feature.
+def find_breakpoints(
+    function: Function, cell_map: CellMap, segments: NDArray, tolerance: float, weights: NDArray | None = None
+) -> Breakpoints:
+    """Return where panels must meet: at each kink and step, and about each narrow feature.
 
-    A panel may miss `share` of the segments' mean integral of |f|. `weights` multiply those integrals,
-    and are indexed by the segments' numbers.
+    A panel's error may be `tolerance` times the segments' mean integral of |f|. `weights` multiply those
+    integrals, and are indexed by the segments' numbers.
     """
     weights = np.ones(segments.max() + 1) if weights is None else weights
-    pieces = Pieces.whole(chart, segments, 1)
-    seen, total, height = survey(function, pieces), 0.0, 0.0
-    if seen.is_sampled:
-        pieces = pieces.halved().halved()
-        seen = survey(function, pieces)
-    found = [pieces]
-    for _ in range(DEEPEST):
-        lengths = pieces.shares * weights[pieces.cells]
-        total, height = max(total, seen.typical @ lengths), max(height, seen.largest)
-        is_real = seen.amplitude > (PLAIN_IF_SAMPLED * height if seen.is_sampled else 0)
-        missed = seen.amplitude * lengths * is_real
-        worst = np.argsort(-missed)[: min((missed > share * total / len(segments)).sum(), MOST_FOLLOWED)]
-        if not worst.size:
+    level = Bisection.start(function, cell_map, segments, dim=1)
+    if level.enclosure.is_sampled:
+        level = level.refine().refine()
+    visited, integral, height = [level.simplices], 0.0, 0.0
+    for _ in range(MAX_DEPTH):
+        enclosure, lengths = level.enclosure, level.simplices.fractions * weights[level.simplices.cells]
+        integral, height = max(integral, enclosure.median @ lengths), max(height, enclosure.maximum)
+        noise = SAMPLING_NOISE * height if enclosure.is_sampled else 0
+        errors = enclosure.remainder * lengths * (enclosure.remainder > noise)
+        count = min((errors > tolerance * integral / len(segments)).sum(), MAX_BISECTED)
+        if not count:
             break
-        pieces = pieces[worst].halved()
-        found.append(pieces)
-        seen = survey(function, pieces)
-    if len(found) == 1:
+        level = level.refine(np.argsort(-errors)[:count])
+        visited.append(level.simplices)
+    if len(visited) == 1:
         return segments[:0], np.empty(0)
-    panels = Panels.between(segments.max() + 1, [(each.cells, each.corners[:, 0, 0]) for each in found])
-    panels = _merged(
-        function, chart, panels[np.isin(panels.segments, segments)], share / len(segments), weights
-    )
+    panels = Panels.between(segments.max() + 1, [(parts.cells, parts.corners[:, 0, 0]) for parts in visited])
+    panels = panels[np.isin(panels.segments, segments)]
+    panels = _merge_panels(function, cell_map, panels, tolerance / len(segments), weights)
     return panels.segments[panels.start > 0], panels.start[panels.start > 0]
 
 
-def values_at(function: Function, x: NDArray) -> NDArray:
-    """At the positions x, (..., axes). Components are added with phases that are unlikely to cancel."""
-    with np.errstate(all="ignore"):
-        parts = components_of(function(*np.moveaxis(x[..., : 2 + takes_z(function)], -1, 0)), x.shape[:-1])
-    return sum((np.exp(1j * k) * np.asarray(part) for k, part in enumerate(parts)), np.zeros(x.shape[:-1]))
-
-
-def _merged(function: Function, chart: Chart, panels: Panels, share: float, weights: NDArray) -> Panels:
-    """Halving leaves many panels on the way to a feature. Neighbours are joined if that loses nothing."""
-
-    def moments(of: Panels) -> NDArray:
-        t, dt = of.rule(GAUSS_POINTS)
-        f = values_at(function, chart(of.segments, t[..., None])) * dt * weights[of.segments, None]
-        return np.column_stack([f.sum(axis=1), (f * t).sum(axis=1), (f * t * t).sum(axis=1)])
-
-    exact = moments(panels)
-    slack = share * abs(exact[:, 0]).sum()
-    is_open = panels.end < 1  # whether to try joining each panel to the next
-    while is_open.any():
-        # Every other one of a run, so that no panel is in two pairs.
+def _merge_panels(
+    function: Function, cell_map: CellMap, panels: Panels, tolerance: float, weights: NDArray
+) -> Panels:
+    """Join neighbours wherever that keeps their moments. Bisection leaves many on its way to a feature."""
+    exact = panels.moments(function, cell_map) * weights[panels.segments, None]
+    allowed = tolerance * abs(exact[:, 0]).sum()
+    is_untried = panels.end < 1  # whether each panel may yet be joined to the next
+    while is_untried.any():
+        # Take every other panel of a run, so that none is in two pairs.
         index = np.arange(len(panels))
-        first = index[is_open & ((index - np.maximum.accumulate(np.where(is_open, -1, index))) % 2 == 1)]
-        joined = Panels(panels.segments[first], panels.start[first], panels.end[first + 1])
-        is_good = abs(moments(joined) - exact[first] - exact[first + 1]).max(axis=1) <= slack
-        is_open[first] = False
-        first = first[is_good]
-        panels.end[first], is_open[first] = panels.end[first + 1], is_open[first + 1]
-        exact[first] += exact[first + 1]
-        kept = np.delete(index, first + 1)
-        panels, exact, is_open = panels[kept], exact[kept], is_open[kept]
+        place_in_run = index - np.maximum.accumulate(np.where(is_untried, -1, index))
+        left = index[is_untried & (place_in_run % 2 == 1)]
+        pairs = Panels(panels.segments[left], panels.start[left], panels.end[left + 1])
+        moments = pairs.moments(function, cell_map) * weights[pairs.segments, None]
+        is_untried[left] = False
+        left = left[abs(moments - exact[left] - exact[left + 1]).max(axis=1) <= allowed]
+        panels.end[left], is_untried[left] = panels.end[left + 1], is_untried[left + 1]
+        exact[left] += exact[left + 1]
+        kept = np.delete(index, left + 1)
+        panels, exact, is_untried = panels[kept], exact[kept], is_untried[kept]
     return panels

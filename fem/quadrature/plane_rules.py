@@ -1,9 +1,9 @@
-"""Rules for the fields that users give, which may be steep or have kinks, and the error that they leave.
+"""Chooses the quadrature rule for each triangle and edge of a plane model.
 
 A table that is interpolated linearly has a kink at each row. Gauss points converge slowly across one, and
 unevenly, so refinement cannot be trusted to show their error. Such triangles and edges get a composite rule,
-and what that still misses is measured by other ones (`fem.analysis.composite_quadrature`).
-Thin layers and narrow patches, which any fixed rule can miss, get panels that follow them.
+whose error is measured against other composite rules. Thin layers and narrow patches, which any fixed rule
+can miss, get panels that follow them.
 """
 
 from collections.abc import Iterator
@@ -16,181 +16,201 @@ from fem.elements.hierarchical import Rule, line_rule, triangle_rule
 from fem.elements.plane_space import TriangleSpace
 from fem.elements.space import Patch
 from fem.model import Model
-from fem.quadrature.load_functions import edge_chart, loads_on_edges
-from fem.quadrature.panels import GAUSS_POINTS, Panels, cuts
-from fem.quadrature.thin_layers import cells_with_features, layer_points, thin_layers
+from fem.quadrature.batches import split_cells
+from fem.quadrature.cell_maps import edge_map
+from fem.quadrature.enclosure import phases
+from fem.quadrature.load_functions import surface_loads
+from fem.quadrature.panels import GAUSS_POINTS, Panels, find_breakpoints
+from fem.quadrature.thin_layers import cells_with_features, iterated_rules, thin_layers
 from meshes.geometry.curves import cross, xy
 
-SMOOTH = 1e-9  # of a field's size: how well two rules agree on its mean over a triangle or an edge
-EXTRA = 4  # points each way, beyond those of a straight triangle's stiffness
-FEWEST_POINTS = 6  # each way, in a part of a rough triangle
-PANELS = 128  # of a rough edge
+SMOOTH = 1e-9  # of a field's size: how well two rules must agree on its mean over a triangle or an edge
+EXTRA_POINTS = 4  # each way, beyond those of a straight triangle's stiffness
+FEWEST_POINTS = 6  # each way, in a subtriangle of a composite rule
+EDGE_PANELS, CHECK_PANELS = 128, 97  # of a nonsmooth edge's rule, and of the rule that measures its error
 SHAPE_ORDER = 4  # it gives curved triangles well enough to look at a field
 BATCH_POINTS = 20_000
-DEVIATIONS = 3
-EDGE_SHARES = (1e-12, 1e-9, 1e-6, 1e-3)  # that a panel may miss: the least that is affordable is used
-MOST_CUTS = 1000  # of the loaded edges, which share one rule
+STANDARD_DEVIATIONS = 3  # of the sum of the edges' errors, which have either sign
+EDGE_TOLERANCES = (1e-12, 1e-9, 1e-6, 1e-3)  # of a panel: the least that is affordable is used
+MAX_BREAKPOINTS = 1000  # of the loaded edges, which share one rule
 
 
 def cell_rules(
     model: Model, order: int, cells: NDArray, points: float = BATCH_POINTS
 ) -> Iterator[tuple[NDArray, Rule]]:
-    """These triangles in batches of about so many points, each with its rule."""
-    is_layered = np.isin(cells, thin_layers(model).cells)
-    if is_layered.any():
-        count = max(order + 3, GAUSS_POINTS) + (0 if thin_layers(model).is_exact else model.splits % 4)
-        points_of = _layer_points(model, count)
-        yield from ((cell, Rule.at(order, *points_of[cell[0]])) for cell in cells[is_layered, None])
+    """Yield these triangles in batches of about so many points, each batch with its rule."""
+    layered = thin_layers(model)
+    is_layered = np.isin(cells, layered.cells)
+    # An inexact rule changes with `splits`, as a composite rule does, so that its error is measured too.
+    count = max(order + 3, GAUSS_POINTS) + (0 if layered.is_exact else model.splits % 4)
+    for cell in cells[is_layered]:
+        yield np.array([cell]), Rule.at(order, *iterated_rules(model, count)[cell])
+
+    def batches(chosen: NDArray, rule: Rule) -> Iterator[tuple[NDArray, Rule]]:
+        return ((batch, rule) for batch in split_cells(chosen, len(rule.weights), points))
+
     cells = cells[~is_layered]
-    is_rough = nonsmooth_cells(model)[cells]
-    for chosen, is_composite in ((cells[~is_rough], False), (cells[is_rough], True)):
-        if chosen.size:
-            rule = (
-                composite_rule(order, model.splits) if is_composite else triangle_rule(order, order + EXTRA)
-            )
-            yield from ((batch, rule) for batch in _batches(chosen, rule, points))
-
-
-_layer_points = lru_cache(maxsize=2)(layer_points)
+    is_nonsmooth = nonsmooth_cells(model)[cells]
+    if not is_nonsmooth.all():
+        yield from batches(cells[~is_nonsmooth], triangle_rule(order, order + EXTRA_POINTS))
+    if is_nonsmooth.any():
+        yield from batches(cells[is_nonsmooth], composite_rule(order, model.splits))
 
 
 def edge_rule(model: Model, count: int) -> tuple[NDArray, NDArray]:
-    """Points t and weights for the loaded edges."""
-    return _panels(count, PANELS if _rough_edges(model).size else 1, _edge_cuts(model))
+    """Return the points t and the weights for the loaded edges, with `count` points in each panel."""
+    return _composite_line_rule(count, _edge_panel_count(model), _edge_breakpoints(model))
 
 
 def crack_face_rule(model: Model, count: int) -> tuple[NDArray, NDArray, NDArray]:
-    """t, 1 − t and weights. The points crowd as s² towards each end, which makes r^(−1/2) smooth at a tip."""
-    cut_at = 1 / 2 - np.sin(np.arcsin(1 - 2 * _edge_cuts(model)) / 3)
-    s, ds = _panels(count, PANELS if _rough_edges(model).size else 1, cut_at)
+    """Return t, 1 − t and the weights for edges that may end at a tip.
+
+    The substitution t = s²(3 − 2s) crowds the points towards each end, and makes r^(−1/2) dt smooth there.
+    """
+    breakpoints_in_s = 1 / 2 - np.sin(np.arcsin(1 - 2 * _edge_breakpoints(model)) / 3)
+    s, ds = _composite_line_rule(count, _edge_panel_count(model), breakpoints_in_s)
     return s**2 * (3 - 2 * s), (1 - s) ** 2 * (1 + 2 * s), 6 * s * (1 - s) * ds
 
 
 @lru_cache(maxsize=4)
 def composite_rule(order: int, splits: int) -> Rule:
-    """Gauss points in each of splits² parts of the triangle.
+    """Return Gauss points in each of splits² subtriangles.
 
-    The parts are irregular, so that their errors cancel along a kink that is parallel to a side.
+    The subtriangles are irregular, so that their errors cancel along a kink that is parallel to a side.
     """
-    rng, (i, j) = np.random.default_rng(splits), np.mgrid[: splits + 1, : splits + 1]
+    rng = np.random.default_rng(splits)
+    i, j = np.mgrid[: splits + 1, : splits + 1]
+    # Each vertex is perturbed, and one on a side stays on it.
     di, dj = rng.uniform(-0.2, 0.2, (2, *i.shape))
-    on_long_side = i + j == splits
     di *= (i > 0) & (i < splits)
-    z = (i + di + 1j * (j + np.where(on_long_side, -di, dj * (j > 0)))) / splits
-    level = (i + j)[:-1, :-1]
-    upright = np.stack([z[:-1, :-1], z[1:, :-1], z[:-1, 1:]], axis=-1)[level < splits]
-    inverted = np.stack([z[1:, 1:], z[1:, :-1], z[:-1, 1:]], axis=-1)[level < splits - 1]
-    parts = rng.permuted(np.vstack([upright, inverted]), axis=1)
+    dj = np.where(i + j == splits, -di, dj * (j > 0))
+    z = (i + di + 1j * (j + dj)) / splits
+    diagonal = (i + j)[:-1, :-1]
+    upright = np.stack([z[:-1, :-1], z[1:, :-1], z[:-1, 1:]], axis=-1)[diagonal < splits]
+    inverted = np.stack([z[1:, 1:], z[1:, :-1], z[:-1, 1:]], axis=-1)[diagonal < splits - 1]
+    corners = rng.permuted(np.vstack([upright, inverted]), axis=1)
     rule = triangle_rule(1, max(order, FEWEST_POINTS) if splits < 8 else FEWEST_POINTS)
-    shares = abs(cross(parts[:, 1] - parts[:, 0], parts[:, 2] - parts[:, 0]))
-    return Rule.at(order, xy((parts @ rule.values).ravel()), np.outer(shares, rule.weights).ravel())
+    fractions = abs(cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]))
+    return Rule.at(order, xy((corners @ rule.values).ravel()), np.outer(fractions, rule.weights).ravel())
 
 
 @cache
 def tip_rule(order: int, corner: int, power: int) -> Rule:
-    """For a triangle with a tip at this corner. Distances that go as s² make r^(−3/2) dA smooth."""
-    (s, ds), (t, dt) = line_rule(order + 6), line_rule(order + EXTRA)
+    """Return a Duffy rule about a tip at this corner, with r = s^power. A power of 2 suits r^(−3/2) dA."""
+    s, ds = line_rule(order + 6)
+    t, dt = line_rule(order + EXTRA_POINTS)
     r, dr = s**power, power * s ** (power - 1) * ds
     barycentric = np.array([np.outer(1 - r, t**0), np.outer(r, 1 - t), np.outer(r, t)]).reshape(3, -1)
     return Rule.at(order, np.roll(barycentric, corner, axis=0)[1:], np.outer(r * dr, dt).ravel())
 
 
-def volume_data(model: Model, patch: Patch) -> NDArray:
-    """[triangle, point, k]: the thermal stress, the body force and the moduli's logarithm, in that order."""
-    C = model.moduli(patch.regions, patch.x)
-    thermal = (C @ model.thermal_strain(patch.regions, patch.x)[..., None])[..., 0]
-    force = _mixed(model.body_force(patch.regions, patch.x))
-    softness = np.log(np.diagonal(C, axis1=-2, axis2=-1)[..., :3])
-    mixed = thermal @ np.exp(1j * np.arange(thermal.shape[-1]))  # unlikely to cancel
-    return np.stack(
-        np.broadcast_arrays(mixed, force, softness @ np.exp(1j * np.arange(softness.shape[-1]))), axis=-1
-    )
-
-
-def _mixed(vectors: NDArray) -> NDArray:
-    """One complex number for each vector, in which its components do not cancel."""
-    return vectors @ np.array([1, 1j, np.exp(2j)])[: vectors.shape[-1]]
-
-
 def has_volume_data(model: Model) -> bool:
+    """Return whether the model has a temperature, a body load or moduli that vary."""
     return model.load_case.has_volume_loads or model.is_graded
+
+
+def volume_data(model: Model, patch: Patch) -> NDArray:
+    """Return the thermal stress, the body force and the moduli's logarithm, shape (cells, points, 3).
+
+    The components of each are combined into one complex number.
+    """
+    C = model.moduli(patch.regions, patch.x)
+    thermal_stress = (C @ model.thermal_strain(patch.regions, patch.x)[..., None])[..., 0]
+    log_moduli = np.log(np.diagonal(C, axis1=-2, axis2=-1)[..., :3])
+    fields = np.broadcast_arrays(
+        thermal_stress @ phases(thermal_stress.shape[-1]),
+        _as_complex_force(model.body_force(patch.regions, patch.x)),
+        log_moduli @ phases(log_moduli.shape[-1]),
+    )
+    return np.stack(fields, axis=-1)
+
+
+def _as_complex_force(forces: NDArray) -> NDArray:
+    """Combine a force's components. Unlike `phases`, this keeps the magnitude of a force in the plane."""
+    return forces @ np.array([1, 1j, np.exp(2j)])[: forces.shape[-1]]
 
 
 @lru_cache(maxsize=4)
 def nonsmooth_cells(model: Model) -> NDArray:
-    """Whether each triangle needs the composite rule, or one that follows a thin layer."""
-    cells = np.arange(len(model.mesh.triangles))
+    """Return whether each triangle needs a composite or an iterated rule, shape (cells,)."""
     if not has_volume_data(model):
-        return np.zeros(len(cells), dtype=bool)
-    (coarse, _), (fine, size) = (_moments(model, cells, triangle_rule(SHAPE_ORDER, n)) for n in (7, 10))
-    is_rough = (abs(fine - coarse) > SMOOTH * np.maximum(size, [0, 0, 1])).any(axis=(1, 2))
-    return np.asarray(is_rough | np.isin(cells, thin_layers(model).cells))
+        return np.zeros(model.mesh.cell_count, dtype=bool)
+    coarse, _ = _cell_moments(model, triangle_rule(SHAPE_ORDER, 7))
+    fine, size = _cell_moments(model, triangle_rule(SHAPE_ORDER, 10))
+    is_nonsmooth = (abs(fine - coarse) > SMOOTH * np.maximum(size, [0, 0, 1])).any(axis=(1, 2))
+    is_nonsmooth[thin_layers(model).cells] = True
+    return is_nonsmooth
 
 
 def count_inexact_cells(model: Model) -> int:
-    """The number of triangles whose rule leaves an error that has to be measured."""
-    layers = thin_layers(model)
-    rough = np.flatnonzero(nonsmooth_cells(model))
-    if not (layers.cells.size and layers.is_exact):
-        return len(rough)
-    # Beside a layer the others are rough only by its smooth skirt, unless a kink lies wholly within them.
-    return len(np.intersect1d(np.setdiff1d(rough, layers.cells), cells_with_features(model)))
+    """Return the number of triangles whose rule leaves an error that has to be measured."""
+    layered, nonsmooth = thin_layers(model), np.flatnonzero(nonsmooth_cells(model))
+    if not (layered.cells.size and layered.is_exact):
+        return len(nonsmooth)
+    # Beside a layer the others have only its smooth tail, unless a kink lies wholly within them.
+    return len(np.intersect1d(np.setdiff1d(nonsmooth, layered.cells), cells_with_features(model)))
 
 
 def edge_quadrature_error(model: Model, order: int, tip: complex) -> float:
-    """A bound on what that leaves in K. A force at the distance r adds about r^(−1/2) of itself."""
-    if not (edges := _rough_edges(model)).size:
+    """Bound the error that the edges' rule leaves in K. A force F at the distance r adds about F/√r."""
+    edges = _nonsmooth_edges(model)
+    if not edges.size:
         return 0.0
-    missed = abs(np.subtract(*(_edge_moments(model, edges, order + 6, n)[0] for n in (PANELS, 97))))
+    forces, _ = _edge_moments(model, edges, order + 6, EDGE_PANELS)
+    check, _ = _edge_moments(model, edges, order + 6, CHECK_PANELS)
     r = abs(model.mesh.z[model.mesh.edges[edges]] - tip).mean(axis=1)
-    return DEVIATIONS * float(np.linalg.norm(missed.sum(axis=1) / np.sqrt(r)))
+    return STANDARD_DEVIATIONS * float(np.linalg.norm(abs(forces - check).sum(axis=1) / np.sqrt(r)))
 
 
-def _moments(model: Model, cells: NDArray, rule: Rule) -> tuple[NDArray, NDArray]:
-    """The means of each field times the three vertex functions, and each field's largest value."""
+def _cell_moments(model: Model, rule: Rule) -> tuple[NDArray, NDArray]:
+    """Return the means of `volume_data` times each vertex function, and each field's largest value."""
     space, moments, size = TriangleSpace(model.mesh, SHAPE_ORDER), [], np.zeros(3)
-    for batch in _batches(cells, rule, BATCH_POINTS):
+    for batch in split_cells(np.arange(model.mesh.cell_count), len(rule.weights), BATCH_POINTS):
         fields = volume_data(model, space.patch(batch, rule))
         moments.append(2 * (rule.values[:3] * rule.weights) @ fields)
         size = np.maximum(size, abs(fields).max(axis=(0, 1)))
     return np.concatenate(moments), size
 
 
-@lru_cache(maxsize=4)
-def _edge_cuts(model: Model) -> NDArray:
-    """The t at which any loaded edge needs a new panel."""
-    chart = edge_chart(model.mesh)
-    for share in EDGE_SHARES:
-        found = [cuts(each.function, chart, each.cells, share)[1] for each in loads_on_edges(model)]
-        if len(t := np.unique(np.concatenate([np.empty(0), *found]))) <= MOST_CUTS:
-            return t
-    return t[:: 1 + len(t) // MOST_CUTS]
-
-
-@lru_cache(maxsize=4)
-def _rough_edges(model: Model) -> NDArray:
-    edges = model.loaded_facets
-    if not any(callable(load.value) for load in model.load_case.surface_loads.values()):
-        return edges[:0]
-    (coarse, _), (fine, size) = (_edge_moments(model, edges, 10, panels) for panels in (1, 7))
-    length = model.mesh.chords(edges).length
-    blur = 10 * np.spacing(abs(model.mesh.z[model.mesh.edges[edges, 0]]))
-    return edges[abs(fine - coarse).sum(axis=1) > size * (SMOOTH * length + blur)]
-
-
 def _edge_moments(model: Model, edges: NDArray, count: int, panels: int) -> tuple[NDArray, float]:
-    t, weights = _panels(count, panels, _edge_cuts(model))
+    """Return the traction's nodal forces, shape (edges, 2), and its largest value."""
+    t, weights = _composite_line_rule(count, panels, _edge_breakpoints(model))
     z, slope = model.mesh.along(edges, t)
-    traction = _mixed(model.edge_traction(edges, z, slope))
+    traction = _as_complex_force(model.edge_traction(edges, z, slope))
     return (traction * abs(slope) * weights) @ np.column_stack([1 - t, t]), float(abs(traction).max())
 
 
-def _panels(count: int, panels: int, cut_at: NDArray) -> tuple[NDArray, NDArray]:
-    """Gauss points on so many equal panels, which are cut again at these t."""
-    ends = np.union1d(np.linspace(0, 1, panels + 1), cut_at)
+@lru_cache(maxsize=4)
+def _edge_breakpoints(model: Model) -> NDArray:
+    """Return the values of t at which any loaded edge needs a new panel."""
+    cell_map, loads = edge_map(model.mesh), surface_loads(model)
+    for tolerance in EDGE_TOLERANCES:
+        by_load = [find_breakpoints(load.function, cell_map, load.cells, tolerance)[1] for load in loads]
+        t = np.unique(np.concatenate([np.empty(0), *by_load]))
+        if len(t) <= MAX_BREAKPOINTS:
+            return t
+    return t[:: 1 + len(t) // MAX_BREAKPOINTS]
+
+
+@lru_cache(maxsize=4)
+def _nonsmooth_edges(model: Model) -> NDArray:
+    edges = model.loaded_facets
+    if not surface_loads(model):
+        return edges[:0]
+    coarse, _ = _edge_moments(model, edges, count=10, panels=1)
+    fine, size = _edge_moments(model, edges, count=10, panels=7)
+    roundoff = 10 * np.spacing(abs(model.mesh.z[model.mesh.edges[edges, 0]]))
+    return edges[
+        abs(fine - coarse).sum(axis=1) > size * (SMOOTH * model.mesh.chords(edges).length + roundoff)
+    ]
+
+
+def _edge_panel_count(model: Model) -> int:
+    return EDGE_PANELS if _nonsmooth_edges(model).size else 1
+
+
+def _composite_line_rule(count: int, panels: int, breakpoints: NDArray) -> tuple[NDArray, NDArray]:
+    """Return Gauss points and weights on so many equal panels, which are split again at the breakpoints."""
+    ends = np.union1d(np.linspace(0, 1, panels + 1), breakpoints)
     t, weights = Panels(np.zeros(len(ends) - 1, dtype=int), ends[:-1], ends[1:]).rule(count)
     return t.ravel(), weights.ravel()
-
-
-def _batches(cells: NDArray, rule: Rule, points: float) -> list[NDArray]:
-    return np.array_split(cells, min(len(cells), 1 + int(len(cells) * len(rule.weights) // points)))

@@ -1,13 +1,14 @@
-"""Quadrature for loads with a patch, a step or a layer that is too narrow for a cell's Gauss points.
+"""Quadrature in a solid, whose loads may have a patch, a step or a layer too narrow for Gauss points.
 
-In such a cell the load is replaced by its projection on to polynomials, which does the same work on every
+In such a cell the load is replaced by its L² projection on to polynomials, which does the same work on every
 smooth field. K is such a work, so it converges although the displacement under the load is not resolved.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,86 +16,91 @@ from numpy.typing import NDArray
 from fem.elements.solid_points import point_force_shares
 from fem.elements.solid_space import BATCH_POINTS, SolidSpace, Table
 from fem.elements.space import Patch
-from fem.loads import BodyForce, PointForce, Temperature
+from fem.loads import PointForce
 from fem.model import Model
 from fem.physics.solid import SOLID
-from fem.quadrature.boxes import Cells, Term
-from fem.quadrature.cubes import Cube
+from fem.quadrature.batches import Batch, split_cells
+from fem.quadrature.boxes import Cubes, ImageLoad
+from fem.quadrature.duffy import DuffyMap
+from fem.quadrature.enclosure import enclose
 from fem.quadrature.intervals import Lattice
+from fem.quadrature.load_functions import LoadFunction, surface_loads, volume_loads
 from fem.quadrature.load_quadrature import LoadedPatch, PointShare
-from fem.quadrature.narrow_features import Function, survey_at
-from fem.quadrature.subdivision import Subdivision, has_narrow_feature, subdivided
+from fem.quadrature.subdivision import Subdivision
 from fem.symmetry import Image
 from meshes import cells as reference
 from meshes.solid.mesh import CurvedBlock, SolidMesh
 
-SHARE, GAIN = 1e-4, 2.0  # the error of a box at order 3, and its fall with each order
-SAMPLES, MORE_SAMPLES = 8e6, 1.3  # the most in all boxes and images at order 3, and their rise
-ROUGH_EXTRA = 4  # Gauss points beyond the order, where a load is projected on to their polynomials
-CONCENTRATED = 4  # times a load's mean variation over the cell
+TOLERANCE, TOLERANCE_RATIO = 1e-4, 2.0  # the error of a box at order 3, and its fall with each order
+MAX_SAMPLES, SAMPLES_RATIO = 8e6, 1.3  # in all boxes and images at order 3, and their rise with each order
+PROJECTION_POINTS = 4  # Gauss points each way beyond the order, where a load is projected
+CONCENTRATION = 4  # a concentrated load deviates by so many times its mean variation over the cell
 
 
-@dataclass(frozen=True)
-class Place:
+class PatchKey(NamedTuple):
     """What the cells of one patch have in common."""
 
     block: int
     face: int | None
     label: int  # of that face
     region: int
-    cube: Cube
+    duffy: DuffyMap
 
 
 @dataclass(frozen=True, eq=False)
-class Loaded:
-    """Some loads, on all cells or on all the faces that they act on."""
+class NarrowLoads:
+    """The narrow loads in all cells, or those on faces. Each row below is one cell, or one loaded face."""
 
-    places: list[Place]
-    numbers: NDArray  # of the cells, each in its own block
-    cells: Cells
-    terms: list[Term]
+    keys: list[PatchKey]
+    cells: NDArray  # (rows,), numbered within their blocks
+    cubes: Cubes
+    loads: list[ImageLoad]
     order: int
 
     @cached_property
     def subdivision(self) -> Subdivision:
         """Each order has its own boxes, so that their error shows in the change between orders."""
-        steps = self.order - 3
-        return subdivided(self.cells, self.terms, SHARE / GAIN**steps, SAMPLES * MORE_SAMPLES**steps)
+        subdivision, steps = Subdivision(self.cubes, self.loads), self.order - 3
+        subdivision.refine(TOLERANCE / TOLERANCE_RATIO**steps, MAX_SAMPLES * SAMPLES_RATIO**steps)
+        return subdivision
 
     @cached_property
-    def rough(self) -> dict[Place, NDArray]:
-        """The rows of the cells that need the projection."""
-        found: dict[Place, list[int]] = {}
-        for row in np.flatnonzero(self.subdivision.is_rough).tolist():
-            found.setdefault(self.places[row], []).append(row)
-        return {place: np.array(rows) for place, rows in found.items()}
+    def projected_rows(self) -> dict[PatchKey, NDArray]:
+        """The rows in which the loads are projected."""
+        rows = defaultdict(list)
+        for row in np.flatnonzero(self.subdivision.needs_projection).tolist():
+            rows[self.keys[row]].append(row)
+        return {key: np.array(group) for key, group in rows.items()}
+
+    def is_projected_near(self, mesh: SolidMesh, curve: int) -> bool:
+        groups = self.projected_rows.items()
+        return any(curve in mesh.blocks[key.block].curves[self.cells[rows]] for key, rows in groups)
 
 
 @dataclass(frozen=True, eq=False)
-class LoadConcentrations:
-    """Where loads are concentrated, in the whole body."""
+class LoadConcentrations(Batch):
+    """The boxes in which loads are concentrated, in the whole body."""
 
     x: NDArray  # (n, 3)
-    sizes: NDArray
-    forces: NDArray
-    dipoles: NDArray  # a thermal stress times its volume
+    sizes: NDArray  # (n,), in metres
+    forces: NDArray  # (n,), in N
+    dipoles: NDArray  # (n,): a thermal stress times its volume, in N·m
 
 
 def with_narrow_loads(model: Model) -> Model:
-    """The model with the list of its loads' functions that have a narrow feature."""
-    narrow = []
-    for function in _distinct(getattr(load, "value", None) for load in model.load_case.distributed_loads):
-        alone = SolidQuadrature(
-            model.under(replace(model.load_case, narrow_functions=(function,))), SolidSpace(model.mesh, 3)
-        )
-        if any(has_narrow_feature(each.cells, each.terms, SHARE) for each in alone.loaded):
-            narrow.append(function)
+    """Return the model with the list of its loads' functions that have a narrow feature."""
+    space, narrow = SolidSpace(model.mesh, 3), []
+    for load in _merge_by_function([*surface_loads(model), *volume_loads(model)]):
+        alone = model.under(replace(model.load_case, narrow_functions=(load.function,)))
+        subdivisions = (Subdivision(part.cubes, part.loads) for part in SolidQuadrature(alone, space).narrow)
+        if any(subdivision.search_for_narrow_feature(TOLERANCE) for subdivision in subdivisions):
+            narrow.append(load.function)
     return model.under(replace(model.load_case, narrow_functions=tuple(narrow)))
 
 
 @dataclass(frozen=True, eq=False)
 class SolidQuadrature:
-    """The patches of a space. Where a narrow load is rough they have `points` Gauss points each way."""
+    """The `LoadQuadrature` of a solid. It also tells the error estimate where loads are concentrated."""
 
     model: Model
     space: SolidSpace
@@ -102,221 +108,216 @@ class SolidQuadrature:
 
     def loaded_facets(self) -> Iterator[LoadedPatch]:
         chosen = self.space.labelled(self.model.loaded_facets)
-        return self.faces(chosen, 3 - self.for_resultants, self.space.order + ROUGH_EXTRA)
+        return self.faces(chosen, 3 - self.for_resultants, self.space.order + PROJECTION_POINTS)
 
     def loaded_cells(self) -> Iterator[LoadedPatch]:
-        return self.volumes(None, 1 - self.for_resultants, self.space.order + ROUGH_EXTRA)
+        chosen = [np.ones(len(block), dtype=bool) for block in self.space.mesh.blocks]
+        return self.volumes(chosen, 1 - self.for_resultants, self.space.order + PROJECTION_POINTS)
 
     def point_shares(self, force: PointForce) -> list[PointShare]:
         return point_force_shares(self.model, self.space, force)
 
-    def volumes(self, chosen: list[NDArray] | None, extra: int, points: int) -> Iterator[LoadedPatch]:
-        blocks = self.space.mesh.blocks
-        plain = [np.ones(len(b), dtype=bool) for b in blocks] if chosen is None else [*map(np.copy, chosen)]
-        yield from self._rough(self._in_volumes, plain, points)
-        yield from self._plain(self.space.volumes(plain, extra))
+    def volumes(self, chosen: list[NDArray], extra: int, points: int) -> Iterator[LoadedPatch]:
+        """Yield the patches of `SolidSpace.volumes`, but with `points` each way where a load is projected."""
+        remaining = [mask.copy() for mask in chosen]
+        yield from self._take_projected(self._in_cells, remaining, points)
+        yield from self._with_models(self.space.volumes(remaining, extra))
 
     def faces(self, chosen: list[NDArray], extra: int, points: int) -> Iterator[LoadedPatch]:
-        plain = [*map(np.copy, chosen)]
-        yield from self._rough(self._on_faces, plain, points)
-        yield from self._plain(self.space.faces(plain, extra))
+        """Yield the patches of `SolidSpace.faces`, but with `points` each way where a load is projected."""
+        remaining = [mask.copy() for mask in chosen]
+        yield from self._take_projected(self._on_faces, remaining, points)
+        yield from self._with_models(self.space.faces(remaining, extra))
 
     @property
-    def loaded(self) -> list[Loaded]:
-        return [each for each in (self._on_faces, self._in_volumes) if each]
+    def narrow(self) -> list[NarrowLoads]:
+        return [part for part in (self._on_faces, self._in_cells) if part]
 
-    def projects_loads_near(self, curve: int) -> list[Loaded]:
-        """Those that are rough in the integration domain of one of the mesh's curves."""
-        blocks = self.space.mesh.blocks
-        return [
-            each
-            for each in self.loaded
-            if any(
-                curve in blocks[place.block].curves[each.numbers[rows]] for place, rows in each.rough.items()
-            )
-        ]
+    def projects_loads_near(self, curve: int) -> bool:
+        """Return whether a load is projected in the integration domain of one of the mesh's curves."""
+        return any(part.is_projected_near(self.space.mesh, curve) for part in self.narrow)
 
     def projects_temperature_near(self, curve: int) -> bool:
-        return any(self.is_thermal(term) for each in self.projects_loads_near(curve) for term in each.terms)
+        """Return the same for a temperature."""
+        heated = (part for part in self.narrow if any(load.is_temperature for load in part.loads))
+        return any(part.is_projected_near(self.space.mesh, curve) for part in heated)
 
     @property
     def has_concentrated_force(self) -> bool:
-        """Its work depends on the mesh, as that of a point force does."""
-        for each in self.loaded:
-            parts = each.subdivision
-            for function in _distinct(term.function for term in each.terms if not self.is_thermal(term)):
-                own = np.array([term.function is function for term in each.terms])
-                if parts.deviations[own].max() > CONCENTRATED * parts.variation[own].max():
+        """Whether a force is so concentrated that its work depends on the mesh, as a point force's does."""
+        for part in self.narrow:
+            deviations, variation = part.subdivision.deviations, part.subdivision.variation
+            for force in (load for load in part.loads if not load.is_temperature):
+                images = [load.function is force.function for load in part.loads]
+                if deviations[:, images].max() > CONCENTRATION * variation[:, images].max():
                     return True
         return False
 
     @cached_property
     def concentrations(self) -> LoadConcentrations:
-        found = [np.empty((0, 6))]
-        for each in self.loaded:
-            parts = each.subdivision
-            for term, deviations, variation in zip(
-                each.terms, parts.deviations, parts.variation, strict=True
-            ):
-                own = (deviations > CONCENTRATED * variation[parts.boxes.cells]) & parts.is_rough[
-                    parts.boxes.cells
-                ]
-                amounts = deviations[own] * parts.lengths[own].prod(axis=1)
-                per_unit = [0, _stress_of_a_degree(self.model)] if self.is_thermal(term) else [1, 0]
-                x, sizes = term.image(parts.centres[own]), parts.lengths[own].max(axis=1)
-                found.append(np.column_stack([x, sizes, np.outer(amounts, per_unit)]))
-        rows = np.vstack(found)
+        by_load = [LoadConcentrations(np.empty((0, 3)), *np.empty((3, 0)))]
+        for part in self.narrow:
+            subdivision, boxes = part.subdivision, part.subdivision.boxes
+            is_concentrated = subdivision.deviations > CONCENTRATION * subdivision.variation[boxes.cells]
+            for k, load in enumerate(part.loads):
+                chosen = is_concentrated[:, k] & subdivision.needs_projection[boxes.cells]
+                x, lengths = load.image(boxes.centres[chosen]), boxes.lengths[chosen]
+                integrals, none = subdivision.deviations[chosen, k] * lengths.prod(axis=1), np.zeros(len(x))
+                if load.is_temperature:
+                    forces, dipoles = none, integrals * self._stress_per_degree
+                else:
+                    forces, dipoles = integrals, none
+                by_load.append(LoadConcentrations(x, lengths.max(axis=1), forces, dipoles))
+        in_body = LoadConcentrations.concatenate(by_load)
         for mirror in self.model.symmetry_planes:
-            rows = np.vstack([rows, np.column_stack([mirror(rows[:, :3]), rows[:, 3:]])])
-        return LoadConcentrations(rows[:, :3], *rows[:, 3:].T)
+            in_body = LoadConcentrations.concatenate([in_body, replace(in_body, x=mirror(in_body.x))])
+        return in_body
 
     @cached_property
     def stress_error(self) -> float:
-        """Of what so many boxes could not integrate: its root mean square over the cells."""
+        """The stress that the affordable boxes could not integrate, in Pa, as an RMS over the cells."""
         total = 0.0
-        for each in self.loaded:
-            for term, missed in zip(each.terms, each.subdivision.missed, strict=True):
-                if self.is_thermal(term):
-                    missed = missed * _stress_of_a_degree(self.model)
-                elif each is self._in_volumes:
-                    missed = missed * self.model.mesh.size
-                total += np.mean(missed**2) / len(self.model.images)
+        for part in self.narrow:
+            for load, errors in zip(part.loads, part.subdivision.errors.T, strict=True):
+                if load.is_temperature:
+                    errors = errors * self._stress_per_degree
+                elif part is self._in_cells:
+                    errors = errors * self.model.mesh.size
+                total += np.mean(errors**2) / len(self.model.images)
         return float(np.sqrt(total))
 
-    def is_thermal(self, term: Term) -> bool:
-        return any(load.value is term.function for load in self.model.load_case.temperatures.values())
+    @cached_property
+    def _stress_per_degree(self) -> float:
+        """The largest thermal stress of one kelvin, in a body that cannot expand."""
+        x = self.model.mesh.points
+        stresses = (
+            SOLID.moduli(material, x, "3d")[..., :4] @ material.thermal_expansion(x)[..., None]
+            for material in self.model.problem.materials
+        )
+        return max(float(abs(stress).max()) for stress in stresses)
 
-    def _plain(self, patches: Iterator[Patch]) -> Iterator[LoadedPatch]:
+    def _with_models(self, patches: Iterator[Patch]) -> Iterator[LoadedPatch]:
         models = self.model.in_images()
         return ((patch, models) for patch in patches)
 
-    def _rough(self, loaded: Loaded | None, chosen: list[NDArray], points: int) -> Iterator[LoadedPatch]:
-        """It takes its cells out of `chosen`."""
-        if loaded is None:
+    def _take_projected(
+        self, narrow: NarrowLoads | None, chosen: list[NDArray], points: int
+    ) -> Iterator[LoadedPatch]:
+        """Yield the chosen cells or faces in which the loads are projected, and take them out of `chosen`."""
+        if narrow is None:
             return
-        tables: dict[tuple[int, Cube], Table] = {}
-        for place, rows in loaded.rough.items():
-            is_chosen = chosen[place.block] if place.face is None else chosen[place.block][:, place.face]
-            if not (rows := rows[is_chosen[loaded.numbers[rows]]]).size:
+        tables: dict[tuple[int, DuffyMap], Table] = {}
+        for (block, face, _, _, duffy), rows in narrow.projected_rows.items():
+            is_chosen = chosen[block] if face is None else chosen[block][:, face]
+            rows = rows[is_chosen[narrow.cells[rows]]]
+            if not rows.size:
                 continue
-            is_chosen[loaded.numbers[rows]] = False
-            xi, weights = place.cube.rule(points)
-            if (key := (place.block, place.cube)) not in tables:
-                tables[key] = self.space.elements[place.block].table(xi, weights)
-            for batch in np.array_split(rows, min(len(rows), 1 + len(rows) * len(xi) // BATCH_POINTS)):
-                patch = self.space.patch(place.block, loaded.numbers[batch], tables[key], place.face)
-                values = {
-                    (id(term.function), term.image): loaded.subdivision.projected(
-                        k, batch, place.cube, points
-                    )
-                    for k, term in enumerate(loaded.terms)
+            is_chosen[narrow.cells[rows]] = False
+            if (block, duffy) not in tables:
+                tables[block, duffy] = self.space.elements[block].table(*duffy.rule(points))
+            for batch in split_cells(rows, points**duffy.dim, BATCH_POINTS):
+                patch = self.space.patch(block, narrow.cells[batch], tables[block, duffy], face)
+                projections = {
+                    (id(load.function), load.image): narrow.subdivision.project(k, batch, duffy, points)
+                    for k, load in enumerate(narrow.loads)
                 }
-                yield patch, [_with_values(self.model, values, image) for image in self.model.images]
+                yield patch, [_substitute(self.model, projections, image) for image in self.model.images]
 
     @cached_property
-    def _in_volumes(self) -> Loaded | None:
-        loads = [
-            load
-            for load in self.model.load_case.distributed_loads
-            if isinstance(load, Temperature | BodyForce)
-        ]
-        if not (functions := self._narrow(load.value for load in loads)):
+    def _in_cells(self) -> NarrowLoads | None:
+        functions, mesh = self._narrow_among(volume_loads(self.model)), self.space.mesh
+        if not functions:
             return None
-        groups = [(b, None, np.arange(len(block))) for b, block in enumerate(self.space.mesh.blocks)]
-        every = np.ones(self.space.mesh.cell_count, dtype=bool)
-        terms = [Term(function, image, every) for function in functions for image in self.model.images]
-        return Loaded(*self._laid_out(groups, functions), terms, self.space.order)
+        groups = [(b, None, np.arange(len(block))) for b, block in enumerate(mesh.blocks)]
+        return self._lay_out(functions, groups)
 
     @cached_property
-    def _on_faces(self) -> Loaded | None:
-        images = self.model.images
-        loads = [
-            (load, self.model.mesh.facet_set(name))
-            for name, load in self.model.load_case.surface_loads.items()
-        ]
-        if not (functions := self._narrow(load.value for load, _ in loads)):
+    def _on_faces(self) -> NarrowLoads | None:
+        functions = self._narrow_among(surface_loads(self.model))
+        if not functions:
             return None
-        labels = [np.concatenate([own for load, own in loads if load.value is each]) for each in functions]
-        chosen = self.space.labelled(np.unique([image.facets(np.concatenate(labels)) for image in images]))
+        labels = np.concatenate([load.cells for load in functions])
+        chosen = self.space.labelled(np.unique([image.facets(labels) for image in self.model.images]))
         groups = [
-            (b, f, np.flatnonzero(on)) for b, faces in enumerate(chosen) for f, on in enumerate(faces.T)
+            (b, face, np.flatnonzero(is_loaded))
+            for b, faces in enumerate(chosen)
+            for face, is_loaded in enumerate(faces.T)
+            if is_loaded.any()
         ]
-        places, numbers, cells = self._laid_out([group for group in groups if group[2].size], functions)
-        terms = [
-            Term(function, image, np.isin(image.facets(np.array([place.label for place in places])), own))
-            for function, own in zip(functions, labels, strict=True)
-            for image in images
-        ]
-        return Loaded(places, numbers, cells, terms, self.space.order)
+        return self._lay_out(functions, groups)
 
-    def _narrow(self, values: Iterable[Any]) -> list[Function]:
-        return [
-            value
-            for value in _distinct(values)
-            if any(value is each for each in self.model.load_case.narrow_functions)
-        ]
+    def _narrow_among(self, loads: list[LoadFunction]) -> list[LoadFunction]:
+        narrow = {id(function) for function in self.model.load_case.narrow_functions}
+        return [load for load in _merge_by_function(loads) if id(load.function) in narrow]
 
-    def _laid_out(
-        self, groups: Sequence[tuple[int, int | None, NDArray]], functions: list[Function]
-    ) -> tuple[list[Place], NDArray, Cells]:
-        """Each group has a block, a face or None, and some cells."""
-        mesh, places = self.space.mesh, []
+    def _lay_out(self, functions: list[LoadFunction], groups: list[tuple[int, Any, NDArray]]) -> NarrowLoads:
+        """Map a cube to each cell or face. A group is a block, a face or None, and some of its cells."""
+        mesh, keys = self.space.mesh, []
         for b, face, cells in groups:
-            block, cube = mesh.blocks[b], Cube.of(mesh.blocks[b].kind, face)
+            block, duffy = mesh.blocks[b], DuffyMap.of(mesh.blocks[b].kind, face)
             labels = np.zeros_like(cells) if face is None else block.labels[cells, face]
-            heights = _steepness(self.model, block[cells], functions)
-            for label, region, own in zip(labels, block.regions[cells], heights, strict=True):
-                places.append(Place(b, face, label, region, cube.sorted_by(own)))
-        numbers = np.concatenate([cells for *_, cells in groups])
-        return places, numbers, _as_cubes(mesh, places, numbers)
+            steepness = _steepness(self.model, block[cells], functions)
+            for label, region, at_vertices in zip(labels, block.regions[cells], steepness, strict=True):
+                keys.append(PatchKey(b, face, label, region, duffy.aligned_with(at_vertices)))
+
+        def is_loaded(load: LoadFunction, image: Image) -> NDArray:
+            if keys[0].face is None:  # the model itself confines a body force to its region
+                return np.ones(len(keys), dtype=bool)
+            return np.isin(image.facets(np.array([key.label for key in keys])), load.cells)
+
+        loads = [
+            ImageLoad(load.function, image, is_loaded(load, image), load.is_temperature)
+            for load in functions
+            for image in self.model.images
+        ]
+        cells = np.concatenate([cells for _, _, cells in groups])
+        return NarrowLoads(keys, cells, _cubes(mesh, keys, cells), loads, self.space.order)
 
 
-def _distinct(values: Iterable[Any]) -> list[Function]:
-    """The functions among them."""
-    return list({id(value): value for value in values if callable(value)}.values())
+def _merge_by_function(loads: list[LoadFunction]) -> list[LoadFunction]:
+    """Return one entry for each distinct function, with all the cells or facets that it acts on."""
+    merged: dict[int, LoadFunction] = {}
+    for load in loads:
+        earlier = merged.get(id(load.function), load)
+        merged[id(load.function)] = replace(earlier, cells=np.union1d(earlier.cells, load.cells))
+    return list(merged.values())
 
 
-def _as_cubes(mesh: SolidMesh, places: list[Place], cells: NDArray) -> Cells:
-    alike: dict[tuple[int, Cube], list[int]] = {}
-    for row, place in enumerate(places):
-        alike.setdefault((place.block, place.cube), []).append(row)
-    parts = [cube.positions(mesh.blocks[b].shapes[cells[rows]]) for (b, cube), rows in alike.items()]
-    positions = np.concatenate(parts)[np.argsort(np.concatenate(list(alike.values())))]
-    powers = np.array([place.cube.powers for place in places])
+def _cubes(mesh: SolidMesh, keys: list[PatchKey], cells: NDArray) -> Cubes:
+    rows_by_map = defaultdict(list)
+    for row, key in enumerate(keys):
+        rows_by_map[key.block, key.duffy].append(row)
+    parts = [duffy.positions(mesh.blocks[b].shapes[cells[rows]]) for (b, duffy), rows in rows_by_map.items()]
+    positions = np.concatenate(parts)[np.argsort(np.concatenate(list(rows_by_map.values())))]
+    powers = np.array([key.duffy.powers for key in keys])
     is_squared = np.zeros(powers.shape, dtype=bool)
-    is_squared[:, -1] = [mesh.blocks[p.block].collapsed and len(p.cube.vertices[-1]) == 2 for p in places]
-    return Cells(positions, powers, is_squared)
+    is_squared[:, -1] = [
+        mesh.blocks[key.block].collapsed and len(key.duffy.vertices[-1]) == 2 for key in keys
+    ]
+    return Cubes(positions, powers, is_squared)
 
 
-def _steepness(model: Model, block: CurvedBlock, functions: list[Function]) -> NDArray:
-    """How far from straight the loads are near each vertex, on the way to the cell's middle."""
+def _steepness(model: Model, block: CurvedBlock, loads: list[LoadFunction]) -> NDArray:
+    """Return the loads' second differences from each vertex towards the centroid, shape (cells, vertices)."""
     steps = np.array([1e-9, 0.1, 0.2])[:, None]
     corners = block.kind.corners[:, None]
     xi = (corners + steps * (corners.mean(axis=0) - corners)).reshape(-1, 3)
     x = (reference.values(block.kind, reference.SHAPE_ORDER, xi) @ block.shapes).reshape(-1, 3, 3)
-    line, found = Lattice(steps, np.eye(3), np.zeros((3, 3))), np.zeros(len(x))
-    for function in functions:
-        values = np.array([survey_at(function, image(x), line).values for image in model.images])
-        bends = np.nan_to_num(abs(values @ [1, -2, 1]), posinf=0).max(axis=(0, 1))
-        found = np.maximum(found, bends / (bends.max() or 1))
-    return found.reshape(len(block), -1)
+    line, steepness = Lattice.fitting(steps, np.eye(3)), np.zeros(len(x))
+    for load in loads:
+        values = np.array([enclose(load.function, image(x), line).values for image in model.images])
+        differences = np.nan_to_num(abs(values @ [1, -2, 1]), posinf=0).max(axis=(0, 1))
+        steepness = np.maximum(steepness, differences / (differences.max() or 1))
+    return steepness.reshape(len(block), -1)
 
 
-def _with_values(model: Model, values: dict[tuple, NDArray], image: Image) -> Model:
-    """The model with arrays at one patch's points in place of its narrow functions."""
+def _substitute(model: Model, projections: dict[tuple[int, Image], NDArray], image: Image) -> Model:
+    """Return the model in one image, with arrays at a patch's points in place of its narrow functions."""
 
-    def given(load: Any) -> Any:
-        if (own := values.get((id(getattr(load, "value", None)), image))) is None:
+    def substitute(load: Any) -> Any:
+        values = projections.get((id(getattr(load, "value", None)), image))
+        if values is None:
             return load
-        return replace(load, value=own[0] if len(own) == 1 else own)
+        return replace(load, value=values[0] if len(values) == 1 else values)
 
-    return replace(model, load_case=model.load_case.map_loads(given), image=image)
-
-
-def _stress_of_a_degree(model: Model) -> float:
-    """In a body that cannot expand."""
-    x = model.mesh.points
-    return max(
-        float(abs(SOLID.moduli(material, x, "3d")[..., :4] @ material.thermal_expansion(x)[..., None]).max())
-        for material in model.problem.materials
-    )
+    return replace(model, load_case=model.load_case.map_loads(substitute), image=image)

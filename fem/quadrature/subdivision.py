@@ -1,160 +1,163 @@
-"""Divides cells into boxes, on each of which a load is close to a polynomial.
+"""Adaptive subdivision of a solid's cells into boxes, on each of which a load is close to a polynomial.
 
-A box is halved across the axes along which its samples are not smooth, so a thin layer on a cell's face takes
-few boxes. Interval arithmetic finds what lies between the samples.
+A box is bisected across the axes along which its samples are not smooth, so a thin layer on a cell's face
+takes few boxes. Interval arithmetic finds what lies between the samples.
 """
 
-from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
 
+from fem.elements.hierarchical import line_rule
+from fem.quadrature.bisection import MAX_DEPTH
 from fem.quadrature.boxes import (
+    HIDDEN_PER_TAIL,
     NARROW,
-    NARROWEST,
     SAMPLED_WIDTH,
-    UNSEEN,
+    TO_LEGENDRE,
     Boxes,
-    Cells,
-    Sampled,
-    Term,
-    as_tensor,
+    Cubes,
+    ImageLoad,
+    SampledBoxes,
+    sample_boxes,
 )
-from fem.quadrature.cubes import NODES, Cube, along_each_axis, gauss_rule, lagrange
+from fem.quadrature.duffy import NODES, DuffyMap, apply_along_axes, as_tensor, lagrange
 
-FIRST_SAMPLES = 6e6  # in all boxes and images, to look for a narrow feature
-HIGHEST_FIRST = 100  # boxes that are halved at a time in that search
-UNSEEN_SHARE = 0.05  # of its box, that such a feature is taken to fill
-FAINT = 1e-4  # of a load's largest variation in a cell: the error in any cell is measured against no less
-ROUNDING = 1e-9  # of a load
+MIN_WIDTH = 2.0**-MAX_DEPTH  # of a cell
+SEARCH_SAMPLES = 6e6  # in all boxes and images, to look for a narrow feature
+SEARCH_BOXES = 100  # are bisected at a time in that search
+HIDDEN_FRACTION = 0.05  # of its box, that a feature between the samples is taken to fill
+MIN_VARIATION = 1e-4  # of a load's largest variation in a cell: no cell's error is measured against less
+ROUNDOFF = 1e-9  # of a load
 
 
-@dataclass(frozen=True, eq=False)
 class Subdivision:
-    """Boxes that cover some cells, and the terms on them."""
+    """Boxes that cover some cells. All images share them, so that a symmetric load stays so.
 
-    boxes: Boxes
-    values: list[NDArray]  # of each term: (boxes, components, nodes)
-    centres: NDArray  # (boxes, 3)
-    lengths: NDArray  # (boxes, axes)
-    deviations: NDArray  # (terms, boxes): the mean of |f − its usual value in the cell|
-    is_rough: NDArray  # (cells,): whether halving it once was not enough
-    variation: NDArray  # (terms, cells): the mean of the deviations
-    missed: NDArray  # (terms, cells): the error of the mean that is left, where there were too many boxes
+    Attributes:
+        boxes: At first there is one for each cell.
+        deviations: The mean of |f − its median in the cell| on each box, shape (boxes, loads).
+        needs_projection: Whether bisecting each cell once was not enough, shape (cells,). `refine` sets it.
+        errors: The error of each cell's mean that `refine` had to leave, shape (cells, loads).
+    """
 
-    def projected(self, term: int, cells: NDArray, cube: Cube, count: int) -> NDArray:
-        """The load's projection on to the polynomials of `cube.rule(count)`: (components, cells, points).
+    def __init__(self, cubes: Cubes, loads: list[ImageLoad]) -> None:
+        self.cubes, self.loads = cubes, loads
+        whole_cells = Boxes(np.arange(len(cubes)), np.zeros(cubes.powers.shape), np.ones(cubes.powers.shape))
+        self.boxes = sample_boxes(cubes, whole_cells, loads)
+        self._medians = [np.median(values, axis=2, keepdims=True) for values in self.boxes.values]
+        self.deviations = self._mean_deviations(self.boxes)
+        self.needs_projection = np.zeros(len(cubes), dtype=bool)
+        self.errors = np.zeros((len(cubes), len(loads)))
 
-        With these values the rule gives the load's true work on any such polynomial. `cells` rise.
+    @property
+    def variation(self) -> NDArray:
+        """The mean of the deviations over each cell, shape (cells, loads)."""
+        return self._sum_by_cell(self.deviations * self.boxes.fractions[:, None])
+
+    def search_for_narrow_feature(self, tolerance: float) -> bool:
+        """Return whether a load has a step, a peak or a layer.
+
+        Those keep their height as the boxes shrink, and a kink's halves with them. So boxes are bisected only
+        while their last Legendre coefficients, or their remainders, stay near the largest of the whole cells.
         """
-        own, values = np.flatnonzero(np.isin(self.boxes.cells, cells)), self.values[term]
-        found = np.zeros((len(cells), values.shape[1], count**cube.dimension))
-        t, weights = gauss_rule((count + len(NODES)) // 2 + 1)
+        first_tail, first_remainder = self.boxes.tails.max(), self.boxes.remainders.max()
+        allowed = self._allowed_errors(tolerance)
+        while len(self.boxes) < self._max_boxes(SEARCH_SAMPLES):
+            boxes = self.boxes
+            tails, width = boxes.tails.max(axis=2), boxes.width.min(axis=1, keepdims=True)
+            heights = np.maximum(tails, boxes.hidden)
+            matters = heights * boxes.fractions[:, None] > allowed[boxes.cells]
+            keeps_tail = matters & (tails > first_tail / 3)
+            keeps_remainder = matters & (boxes.remainders > first_remainder / 2)
+            is_visible = tails > boxes.remainders / HIDDEN_PER_TAIL**2
+            if (keeps_tail & (width < NARROW) | keeps_remainder & is_visible & (width < 2 * NARROW)).any():
+                return True
+            is_suspect = keeps_tail | keeps_remainder | matters & (boxes.hidden > first_tail)
+            if not self._bisect(is_suspect.any(axis=1), heights, SEARCH_BOXES):
+                return False
+        return True
+
+    def refine(self, tolerance: float, max_samples: float) -> None:
+        """Bisect until each box's error is below `tolerance` times the load's variation over its cell."""
+        while True:
+            boxes, fractions = self.boxes, self.boxes.fractions[:, None]
+            allowed = self._allowed_errors(tolerance)[boxes.cells]
+            visible, hidden = boxes.errors * fractions, HIDDEN_FRACTION * boxes.hidden * fractions
+            self.needs_projection[boxes.cells[(visible > allowed).any(axis=1) & (boxes.fractions < 1)]] = True
+            excess = np.maximum(visible, hidden) / allowed
+            affordable = (self._max_boxes(max_samples) - len(boxes)) // 2**boxes.dim
+            if not self._bisect(excess.max(axis=1) > 1, excess, affordable):
+                break
+        # The errors of the boxes that a step crosses have either sign, in a cell and among the cells.
+        # Those of hidden features may all add up.
+        is_left, cancellation = excess > 1, min(1, 3 / np.sqrt(len(self.cubes)))
+        scatter = cancellation * np.sqrt(self._sum_by_cell((is_left * visible) ** 2))
+        self.errors = scatter + self._sum_by_cell(is_left * hidden)
+
+    def project(self, load: int, cells: NDArray, duffy: DuffyMap, count: int) -> NDArray:
+        """Return a load's L² projection at the points of `duffy.rule(count)`: (components, cells, points).
+
+        With these values the rule gives the load's true work on any polynomial that its points interpolate.
+        """
+        rows, values = np.flatnonzero(np.isin(self.boxes.cells, cells)), self.boxes.values[load]
+        projection = np.zeros((len(cells), values.shape[1], count**duffy.dim))
+        t, weights = line_rule((count + len(NODES)) // 2 + 1)
         from_nodes = weights[:, None] * lagrange(NODES, t)
-        for batch in np.array_split(own, 1 + len(own) // 200):
+        for batch in np.array_split(rows, 1 + len(rows) // 200):
             boxes, matrices = self.boxes[batch], []
-            for axis, power in enumerate(cube.powers):
-                at, (points, sizes) = boxes.at(t)[:, axis], gauss_rule(count, power)
-                tests = lagrange(points, at) * ((1 - at) ** power * boxes.width[:, axis, None])[..., None]
-                matrices.append((tests / sizes).swapaxes(1, 2) @ from_nodes)
-            parts = along_each_axis(matrices, as_tensor(values[batch], cube.dimension))
-            found += np.tensordot(
-                cells[:, None] == boxes.cells, parts.reshape(len(batch), *found.shape[1:]), 1
-            )
-        return found.swapaxes(0, 1)
+            for axis, power in enumerate(duffy.powers):
+                # The Lagrange polynomials of Gauss points are orthogonal, and the weights are their norms².
+                points, norms = line_rule(count, power)
+                s = boxes.at(t)[:, axis]
+                jacobian = (1 - s) ** power * boxes.width[:, axis, None]
+                matrices.append(
+                    (lagrange(points, s) * jacobian[..., None] / norms).swapaxes(1, 2) @ from_nodes
+                )
+            by_box = apply_along_axes(matrices, as_tensor(values[batch], duffy.dim))
+            by_box = by_box.reshape(len(batch), *projection.shape[1:])
+            projection += np.tensordot(cells[:, None] == boxes.cells, by_box, 1)
+        return projection.swapaxes(0, 1)
 
-
-def has_narrow_feature(cells: Cells, terms: list[Term], share: float) -> bool:
-    """Whether a load has a step, a peak or a layer.
-
-    Those keep their height as the boxes shrink, and a kink's halves with them. So boxes are halved only while
-    their last coefficients, or the amplitude that interval arithmetic finds, stay near the cells' largest.
-    """
-    boxes = Boxes.whole(cells)
-    seen = Sampled.of(cells, boxes, terms)
-    usual, first_tail, first_amplitude = seen.medians, seen.tails.max(), seen.amplitudes.max()
-    allowed = _allowed(seen.deviations(usual, boxes), usual, terms, share)
-    while len(boxes) < len(cells) + _most_boxes(cells, terms, FIRST_SAMPLES):
-        tails, narrowest = seen.tails.max(axis=2), boxes.width.min(axis=1)
-        heights = np.maximum(tails, seen.unseen)
-        matters = heights * seen.shares > allowed[:, boxes.cells]
-        is_sharp, is_tall = (
-            matters & (tails > first_tail / 3),
-            matters & (seen.amplitudes > first_amplitude / 2),
-        )
-        is_seen = tails > seen.amplitudes / UNSEEN**2
-        if (is_sharp & (narrowest < NARROW) | is_tall & is_seen & (narrowest < 2 * NARROW)).any():
-            return True
-        is_open = (is_sharp | is_tall | matters & (seen.unseen > first_tail)).any(axis=0)
-        if not (wanted := np.flatnonzero(is_open & (narrowest > NARROWEST) | seen.is_too_wide(boxes))).size:
+    def _bisect(self, is_wanted: NDArray, priority: NDArray, max_count: int) -> bool:
+        """Bisect the wanted boxes of the highest `priority` (boxes, loads). Return whether there were any."""
+        boxes = self.boxes
+        chosen = np.flatnonzero(is_wanted & (boxes.width.min(axis=1) > MIN_WIDTH) | boxes.is_too_wide)
+        chosen = chosen[np.argsort(-priority[chosen].max(axis=1))][:max_count]
+        if not chosen.size:
             return False
-        wanted = wanted[np.argsort(-heights.max(axis=0)[wanted])][:HIGHEST_FIRST]
-        boxes, seen = _halved(cells, terms, boxes, seen, wanted, heights[:, wanted].argmax(axis=0))
-    return True
+        # Split the least smooth axes of the worst load, or the longest axes if its samples show nothing.
+        worst = priority[chosen].argmax(axis=1)
+        tails, hidden = boxes.tails[chosen, worst], boxes.hidden[chosen, worst]
+        is_invisible = (hidden > HIDDEN_PER_TAIL**2 * tails.max(axis=1)) | ~tails.any(axis=1)
+        scores = np.where(is_invisible[:, None], boxes.lengths[chosen] ** 2, tails)
+        is_split = scores >= scores.max(axis=1, keepdims=True) / 4
+        is_split |= boxes.is_too_wide[chosen, None] & (boxes.width[chosen] > SAMPLED_WIDTH)
 
+        children = sample_boxes(self.cubes, boxes[chosen].children(is_split), self.loads)
+        kept = np.delete(np.arange(len(boxes)), chosen)
+        self.boxes = SampledBoxes.concatenate([boxes[kept], children])
+        self.deviations = np.vstack([self.deviations[kept], self._mean_deviations(children)])
+        return True
 
-def subdivided(cells: Cells, terms: list[Term], share: float, most_samples: float) -> Subdivision:
-    """Until each box's error is below `share` of the load's variation over its cell.
+    def _allowed_errors(self, tolerance: float) -> NDArray:
+        """Return the error that one box may have, as a mean over its cell, shape (cells, loads)."""
+        variation = self.variation
+        is_same_function = np.array([[a.function is b.function for b in self.loads] for a in self.loads])
+        largest_variation = (is_same_function * variation.max(axis=0)).max(axis=1)
+        largest_value = (is_same_function * [abs(median).max() for median in self._medians]).max(axis=1)
+        return tolerance * (variation + MIN_VARIATION * largest_variation) + ROUNDOFF * largest_value + 1e-150
 
-    All images get the same boxes, so that a symmetric load stays so.
-    """
-    count, dimension = cells.powers.shape
-    boxes = Boxes.whole(cells)
-    seen = Sampled.of(cells, boxes, terms)
-    usual, most = seen.medians, count + _most_boxes(cells, terms, most_samples)
-    deviations, is_rough = seen.deviations(usual, boxes), np.zeros(count, dtype=bool)
-    while True:
-        variation = _by_cell(boxes, deviations * seen.shares, count)
-        allowed = _allowed(variation, usual, terms, share)[:, boxes.cells]
-        visible, unseen = seen.errors * seen.shares, UNSEEN_SHARE * seen.unseen * seen.shares
-        is_rough[boxes.cells[(visible > allowed).any(axis=0) & (seen.shares < 1)]] = True
-        excess = np.maximum(visible, unseen) / allowed
-        is_open = (excess.max(axis=0) > 1) & (boxes.width.min(axis=1) > NARROWEST) | seen.is_too_wide(boxes)
-        wanted = np.flatnonzero(is_open)
-        wanted = wanted[np.argsort(-excess.max(axis=0)[wanted])][: (most - len(boxes)) // 2**dimension]
-        if not wanted.size:
-            break
-        kept = np.delete(deviations, wanted, axis=1)
-        boxes, seen = _halved(cells, terms, boxes, seen, wanted, excess[:, wanted].argmax(axis=0))
-        new = np.arange(kept.shape[1], len(boxes))
-        deviations = np.hstack([kept, seen[new].deviations(usual, boxes[new])])
+    def _mean_deviations(self, boxes: SampledBoxes) -> NDArray:
+        to_mean = reduce(np.kron, [TO_LEGENDRE[0]] * boxes.dim)
+        pairs = zip(boxes.values, self._medians, strict=True)
+        return np.column_stack([(abs(f - median[boxes.cells]) @ to_mean).max(axis=1) for f, median in pairs])
 
-    # The errors of the boxes that a step crosses have either sign, in a cell and among the cells.
-    # What is unseen may all add up.
-    is_left = excess > 1
-    scatter = np.sqrt(_by_cell(boxes, (is_left * visible) ** 2, count)) * min(1, 3 / np.sqrt(count))
-    missed = scatter + _by_cell(boxes, is_left * unseen, count)
-    return Subdivision(
-        boxes, seen.values, seen.centres, seen.lengths, deviations, is_rough, variation, missed
-    )
+    def _max_boxes(self, samples: float) -> int:
+        return len(self.cubes) + int(samples / (len(self.loads) * len(NODES) ** self.boxes.dim))
 
-
-def _most_boxes(cells: Cells, terms: list[Term], samples: float) -> int:
-    return int(samples / (len(terms) * cells.positions[0, 0].size))
-
-
-def _allowed(variation: NDArray, usual: list[NDArray], terms: list[Term], share: float) -> NDArray:
-    """The error of one box, as a mean over its cell: (terms, cells)."""
-    is_alike = np.array([[one.function is other.function for other in terms] for one in terms])
-    faint = FAINT * (is_alike * variation.max(axis=1)).max(axis=1)
-    noise = ROUNDING * (is_alike * [abs(each).max() for each in usual]).max(axis=1) + 1e-150
-    return share * variation + (share * faint + noise)[:, None]
-
-
-def _halved(
-    cells: Cells, terms: list[Term], boxes: Boxes, seen: Sampled, wanted: NDArray, worst: NDArray
-) -> tuple[Boxes, Sampled]:
-    """The children come last. Each wanted box is halved across the roughest axes of its `worst` term."""
-    tails = seen.tails[worst, wanted]
-    is_blind = (seen.unseen[worst, wanted] > UNSEEN**2 * tails.max(axis=1)) | ~tails.any(axis=1)
-    scores = np.where(is_blind[:, None], seen.lengths[wanted] ** 2, tails)
-    across = scores >= scores.max(axis=1, keepdims=True) / 4
-    across |= seen.is_too_wide(boxes)[wanted, None] & (boxes.width[wanted] > SAMPLED_WIDTH)
-    kept, children = np.delete(np.arange(len(boxes)), wanted), boxes[wanted].halved(across)
-    return Boxes.joined([boxes[kept], children]), Sampled.joined(
-        [seen[kept], Sampled.of(cells, children, terms)]
-    )
-
-
-def _by_cell(boxes: Boxes, rows: NDArray, count: int) -> NDArray:
-    return np.array([np.bincount(boxes.cells, row, count) for row in rows])
+    def _sum_by_cell(self, by_box: NDArray) -> NDArray:
+        return np.column_stack(
+            [np.bincount(self.boxes.cells, column, len(self.cubes)) for column in by_box.T]
+        )

@@ -1,26 +1,32 @@
 """Interval arithmetic, and the search for features that samples miss. The features' places are given."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 
+from fem.quadrature.bisection import Bisection, find_point_features
 from fem.quadrature.intervals import Interval, lattice
-from fem.quadrature.narrow_features import Pieces, narrow_spots
 from verification.cases.case_file.key_types import Location, Value
 from verification.cases.case_file.scope import Scope, UnitSystem
 from verification.inputs.expressions import FUNCTIONS, FUNCTIONS_OF_TWO
 
 
-def simplices(vertices):
+def whole_cells(function, vertices):
     """Straight segments or flat triangles, (n, 2 or 3 vertices, 2 or 3 axes)."""
 
-    def chart(cells, xi):
+    def cell_map(cells, xi):
         return vertices[cells, :1] + xi @ (vertices[cells, 1:] - vertices[cells, :1])
 
-    return Pieces.whole(chart, np.arange(len(vertices)), vertices.shape[1] - 1)
+    return Bisection.start(function, cell_map, np.arange(len(vertices)), vertices.shape[1] - 1)
 
 
-SQUARE = simplices(np.array([[[0, 0], [1, 0], [1, 1]], [[0, 0], [1, 1], [0, 1.0]]]))
+SQUARE = np.array([[[0, 0], [1, 0], [1, 1]], [[0, 0], [1, 1], [0, 1.0]]])
 D = 1e-4
+
+
+def point_features(function, vertices, tolerance=1e-8):
+    return find_point_features(whole_cells(function, vertices), tolerance)
 
 
 def typed(text):
@@ -44,10 +50,12 @@ def test_an_interval_holds_every_value_of_an_expression(text):
     corners = rng.uniform(0.25, 0.75, (60, 1, 2)) + rng.uniform(-0.24, 0.24, (60, 3, 2)) * rng.random(
         (60, 1, 1)
     )
-    pieces, function = simplices(corners), typed(text)
+    function = typed(text)
+    level = whole_cells(function, corners)
+    positions = partial(level.simplices.positions, level.cell_map)
     with np.errstate(all="ignore"):
-        bounds = function(*Interval.coordinates(pieces.at(lattice(3).points), lattice(3)))
-    values = function(*pieces.at(rng.dirichlet([0.5] * 3, 500)).transpose(2, 0, 1))
+        bounds = function(*Interval.coordinates(positions(lattice(3).points), lattice(3)))
+    values = function(*positions(rng.dirichlet([0.5] * 3, 500)).transpose(2, 0, 1))
     assert (bounds.low - 1e-9 <= values.min(axis=1)).all() and (
         values.max(axis=1) <= bounds.high + 1e-9
     ).all()
@@ -67,20 +75,20 @@ def test_an_interval_holds_every_value_of_an_expression(text):
     ],
 )
 def test_a_spot_is_found_with_its_width(function):
-    spots = narrow_spots(function, SQUARE, share=1e-10)
+    spots = point_features(function, SQUARE, tolerance=1e-10)
     finest = spots.widths.argmin()
     assert D / 20 < spots.widths[finest] < 10 * D
     assert np.linalg.norm(spots.centres[finest] - [0.31, 0.62]) < 10 * D
 
 
 def test_a_spot_is_found_on_a_slanted_face_in_space():
-    face = simplices(np.array([[[1.0, 0, 0], [0, 1, 0], [0, 0, 1]]]))
-    spots = narrow_spots(typed("1 + 1e6*exp(-((x - 0.2)^2 + (z - 0.5)^2)/d^2)"), face)
+    face = np.array([[[1.0, 0, 0], [0, 1, 0], [0, 0, 1]]])
+    spots = point_features(typed("1 + 1e6*exp(-((x - 0.2)^2 + (z - 0.5)^2)/d^2)"), face)
     assert np.linalg.norm(spots.centres[spots.widths.argmin()] - [0.2, 0.3, 0.5]) < 5 * D
 
 
 def test_a_function_of_complex_numbers_is_sampled_densely():
-    spots = narrow_spots(lambda x, y: x + np.exp(-((abs(x + 1j * y - 0.31 - 0.62j) / 1e-3) ** 2)), SQUARE)
+    spots = point_features(lambda x, y: x + np.exp(-((abs(x + 1j * y - 0.31 - 0.62j) / 1e-3) ** 2)), SQUARE)
     assert np.linalg.norm(spots.centres[spots.widths.argmin()] - [0.31, 0.62]) < 5e-3
 
 
@@ -88,4 +96,4 @@ def test_a_function_of_complex_numbers_is_sampled_densely():
     "text", ["x^2*y", "sin(9*x)", "exp(-(x + y - 0.7)^2/d^2)", "abs(x - 0.3)", "sign(y - x)"]
 )
 def test_a_smooth_function_or_a_line_has_no_spot(text):
-    assert not narrow_spots(typed(text), SQUARE).widths.size
+    assert not point_features(typed(text), SQUARE).widths.size
