@@ -19,7 +19,7 @@ from fem.analysis.postprocess import read
 from fem.analysis.singularities import strengths
 from fem.assembly.constraints import pinned
 from fem.fracture.tip import tip_frames
-from fem.linalg.plane_kernels import COUNT, INNER
+from fem.linalg.plane_kernels import PIVOTS, SIZE
 from fem.linalg.solid_ordering import plan_elimination
 from fem.preprocess.models import build_model
 from fem.preprocess.plane import prepare
@@ -68,7 +68,7 @@ def solid(order: int) -> Solution:
 def multiplications(solution: Solution) -> float:
     if solution.model.mesh.dim == 3:
         return plan_elimination(solution.space).operations / 2
-    sizes = solution.space.supernodes.table[:, [COUNT, INNER]].tolist()
+    sizes = solution.space.supernodes.table[:, [SIZE, PIVOTS]].tolist()
     return sum(8 * (size**3 - (size - inner) ** 3) / 6 for size, inner in sizes)
 
 

@@ -1,6 +1,8 @@
-"""The fast engine's stiffness: the form `fem.physics.isotropic.stiffness`, worked out in batches.
+"""The fast engine's element matrices in the plane, which the tests compare with the scikit-fem forms.
 
-An element's matrix is indexed by function and component, twice over.
+They are built in batches, each of shape (cells, functions, 2, functions, 2). An isotropic body's come from
+products of gradients on the reference triangle. Any other's come from the strain operator B, which
+`Physics.operator` finds by applying the physics' strain to unit values and slopes.
 """
 
 from collections.abc import Iterator
@@ -9,13 +11,14 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.assembly.stiffness import general_matrices
-from fem.elements.hierarchical import triangle_rule
+from fem.elements.hierarchical import Rule, triangle_rule
 from fem.elements.plane_space import TriangleSpace
 from fem.model import Model
 from fem.physics.isotropic import lame_constants
+from fem.quadrature.plane_rules import cell_rules, nonsmooth_cells
 
-BATCH_ENTRIES = 60_000  # a batch of matrices stays in the processor's cache
+# Batches of so many entries stay in the processor's cache: of matrices, and of functions at points.
+MATRIX_ENTRIES, POINT_ENTRIES = 60_000, 400_000
 VOLUMETRIC = np.einsum("ck,dl->cdkl", np.eye(2), np.eye(2))
 SHEAR = VOLUMETRIC.swapaxes(1, 2) + VOLUMETRIC.swapaxes(2, 3)
 
@@ -29,17 +32,23 @@ def similarity_classes(model: Model, space: TriangleSpace) -> tuple[NDArray, NDA
         return np.arange(model.mesh.cell_count), np.arange(model.mesh.cell_count)
     a, b, c = model.mesh.z[model.mesh.triangles].T
     sides = np.column_stack([b - a, c - a]) / np.sqrt(abs(model.mesh.areas))[:, None]
-    alone = np.where(space.is_curved, 1 + np.arange(len(a)), 0)
-    keys = np.column_stack([np.rint(sides.view(float) * 1e10).astype(np.int64), model.material_of, alone])
-    _, first, kind = np.unique(
-        keys.view(f"V{keys[0].nbytes}").ravel(), return_index=True, return_inverse=True
-    )
+    curved = np.where(space.is_curved, 1 + np.arange(len(a)), 0)  # each is a class of its own
+    keys = np.column_stack([np.rint(sides.view(float) * 1e10).astype(np.int64), model.material_of, curved])
+    rows_as_bytes = keys.view(f"V{keys[0].nbytes}").ravel()
+    _, first, kind = np.unique(rows_as_bytes, return_index=True, return_inverse=True)
     return first, kind
 
 
 def element_matrices(model: Model, space: TriangleSpace, cells: NDArray) -> Iterator[NDArray]:
-    """The matrices of these triangles, a batch at a time. Those of `fem.assembly.stiffness` are anchored."""
-    return (_isotropic_matrices if model.is_isotropic else general_matrices)(model, space, cells)
+    """Yield the matrices of these triangles in their order, a batch at a time.
+
+    Unless `model.is_isotropic`, they are *anchored*: the constant 1 takes the place of the first vertex's
+    function. A thin pipe expands by far more than its smallest triangles deform, and their rounding errors
+    would otherwise swamp that.
+    """
+    if model.is_isotropic:
+        return _isotropic_matrices(model, space, cells)
+    return _anchored_matrices(model, space, cells)
 
 
 def _isotropic_matrices(model: Model, space: TriangleSpace, cells: NDArray) -> Iterator[NDArray]:
@@ -48,15 +57,16 @@ def _isotropic_matrices(model: Model, space: TriangleSpace, cells: NDArray) -> I
     C, n = C.reshape(-1, 4, 4), space.cell_dofs.shape[1]
     is_curved, on_reference = space.is_curved[cells], np.zeros_like(C)
     on_reference[~is_curved] = C[~is_curved] @ _metric(space, cells[~is_curved])
-    size = max(1, BATCH_ENTRIES // (2 * n) ** 2)
+    size = max(1, MATRIX_ENTRIES // (2 * n) ** 2)
     for batch in (slice(k, k + size) for k in range(0, len(cells), size)):
         K = (on_reference[batch].reshape(-1, 4) @ _reference_products(space.order)).reshape(-1, 4, n * n)
-        if (curved := is_curved[batch]).any():
-            K[curved] = _curved(space, cells[batch][curved], C[batch][curved])
+        curved = is_curved[batch]
+        if curved.any():
+            K[curved] = _curved_matrices(space, cells[batch][curved], C[batch][curved])
         yield K.reshape(-1, 2, 2, n, n).transpose(0, 3, 1, 4, 2)
 
 
-def _curved(space: TriangleSpace, cells: NDArray, C: NDArray) -> NDArray:
+def _curved_matrices(space: TriangleSpace, cells: NDArray, C: NDArray) -> NDArray:
     patch = space.patch(cells, space.rule(extra=2))
     g = (patch.shape_gradients() * np.sqrt(patch.weights)[..., None, None]).transpose(0, 3, 2, 1).copy()
     return C @ (g[:, :, None] @ g[:, None].swapaxes(-1, -2)).reshape(len(cells), 4, -1)
@@ -71,6 +81,50 @@ def _metric(space: TriangleSpace, cells: NDArray) -> NDArray:
 
 @cache
 def _reference_products(order: int) -> NDArray:
-    """∫ ∂φ_i/∂ξ_a ∂φ_j/∂ξ_b on the reference triangle, as [(a, b), (i, j)]."""
+    """Return ∫ ∂φ_i/∂ξ_a ∂φ_j/∂ξ_b on the reference triangle, as [(a, b), (i, j)]."""
     rule = triangle_rule(order, order)
     return ((rule.gradients * rule.weights)[:, None] @ rule.gradients.swapaxes(1, 2)).reshape(4, -1)
+
+
+def _anchored_matrices(model: Model, space: TriangleSpace, cells: NDArray) -> Iterator[NDArray]:
+    n = space.cell_dofs.shape[1]
+    is_nonsmooth = nonsmooth_cells(model)[cells] & model.is_graded
+    rule = space.rule(extra=3 if model.is_graded else 2)
+    size = max(1, POINT_ENTRIES // (6 * n * len(rule.weights)))
+    for batch in (slice(k, k + size) for k in range(0, len(cells), size)):
+        K = _integrate_stiffness(model, space, cells[batch], rule)
+        for k in np.flatnonzero(is_nonsmooth[batch]):
+            ((cell, composite),) = cell_rules(model, space.order, cells[batch][[k]])
+            K[k] = _integrate_stiffness(model, space, cell, composite)[0]
+        yield K.reshape(-1, n, 2, n, 2)
+
+
+def _integrate_stiffness(model: Model, space: TriangleSpace, cells: NDArray, rule: Rule) -> NDArray:
+    """Return the anchored ∫ BᵀCB, shape (cells, 2·functions, 2·functions)."""
+    physics, patch = model.physics, space.patch(cells, rule)
+    x, n = patch.x[..., 0], space.cell_dofs.shape[1]
+    B = physics.operator(x)
+    B = np.broadcast_to(B, (*x.shape, *B.shape[2:]))
+    # The slopes become those along the reference triangle's axes, which all triangles share.
+    slopes = B[..., 1:].reshape(*x.shape, -1, 2) @ patch.inverse_jacobian.swapaxes(-1, -2)
+    # A function's jet is its value and its two slopes: (points, 3, functions).
+    jets = np.concatenate([rule.values[None], rule.gradients]).transpose(2, 0, 1)
+    jets[..., 0] = 1, 0, 0
+    B = np.concatenate([B[..., :1], slopes.reshape(*B.shape[:-1], 2)], axis=-1)
+    if not physics.is_axisymmetric:
+        B, jets = B[..., 1:], jets[:, 1:]
+    CB = model.moduli(patch.regions, patch.x) @ B.reshape(*B.shape[:3], -1)
+    CB = CB.reshape(B.shape) * (patch.weights * physics.depth(x))[..., None, None, None]
+    flat = np.ascontiguousarray(jets).reshape(-1, n)
+
+    # Out of the plane the second unknown of each function is spare, and is fixed by a unit spring.
+    K = np.zeros((len(cells), 2 * n, 2 * n))
+    K[:, 1::2, 1::2] = np.eye(n)
+    for c in range(physics.components):
+        for d in range(c + 1):
+            A = B[..., c, :].swapaxes(-1, -2) @ CB[..., d, :]
+            # For each point, one product over all the triangles; then one over all the points.
+            weighted = A.transpose(1, 2, 0, 3).reshape(len(jets), -1, jets.shape[1]) @ jets
+            block = (flat.T @ weighted.reshape(len(flat), -1)).reshape(n, len(cells), n).swapaxes(0, 1)
+            K[:, d::2, c::2], K[:, c::2, d::2] = block.swapaxes(1, 2), block
+    return K

@@ -8,11 +8,11 @@ from meshes.geometry.curves import cross
 from meshes.messages import Message, position
 from meshes.plane.point_location import TriangleLocator
 
-ASTRAY = 0.5  # of its longest side: how far outside a triangle a point may be, as on a curved boundary
+MAX_OUTSIDE = 0.5  # of its longest side: how far outside a triangle a point may be, as on a curved boundary
 
 
 class NodalField:
-    """Quadratic on each triangle, so it may jump across a crack.
+    """A function of x and y that is quadratic on each triangle by itself, so it may jump across a crack.
 
     A row holds x and y of the three corners, the values there, and those midway along sides 12, 23 and 31.
     """
@@ -21,22 +21,24 @@ class NodalField:
         table = np.asarray(rows, dtype=float)
         corners, self.values = table[:, 0:6:2] + 1j * table[:, 1:6:2], table[:, 6:]
         a, b, c = corners.T
-        if (is_flat := cross(b - a, c - a) == 0).any():
+        is_flat = cross(b - a, c - a) == 0
+        if is_flat.any():
             raise ModelError(Message("the field's triangle at {} has no area", position(a[is_flat][0])))
         self.triangles = TriangleLocator(corners)
 
     def __call__(self, x: NDArray, y: NDArray) -> NDArray:
         z = np.ravel(x + 1j * y)
-        cells, shares = self.triangles.locate(z)
+        cells, L = self.triangles.locate(z)
         # Far outside a thin triangle its quadratic means nothing, so it is followed for one height at most.
-        if (far := np.flatnonzero(shares.min(axis=0) < -1)).size:
-            feet = self.triangles.nearest_points(cells[far], z[far])
-            if (is_astray := abs(feet - z[far]) > ASTRAY * self.triangles.longest[cells[far]]).any():
+        far = np.flatnonzero(L.min(axis=0) < -1)
+        if far.size:
+            nearest = self.triangles.nearest_points(cells[far], z[far])
+            outside = z[far][abs(nearest - z[far]) > MAX_OUTSIDE * self.triangles.longest[cells[far]]]
+            if outside.size:
                 raise ModelError(
-                    Message("the field's triangles do not cover the point {}", position(z[far][is_astray][0]))
+                    Message("the field's triangles do not cover the point {}", position(outside[0]))
                 )
-            inside = self.triangles.barycentric(cells[far], feet)
-            shares[:, far] = inside + (shares[:, far] - inside) / -shares[:, far].min(axis=0)
-        (a, b, c), (at_a, at_b, at_c, at_ab, at_bc, at_ca) = shares, self.values[cells].T
-        corners = a * (2 * a - 1) * at_a + b * (2 * b - 1) * at_b + c * (2 * c - 1) * at_c
-        return (corners + 4 * (a * b * at_ab + b * c * at_bc + c * a * at_ca)).reshape(np.shape(x + y))
+            inside = self.triangles.barycentric(cells[far], nearest)
+            L[:, far] = inside + (L[:, far] - inside) / -L[:, far].min(axis=0)
+        shape_functions = np.vstack([L * (2 * L - 1), 4 * L * np.roll(L, -1, axis=0)])
+        return (shape_functions * self.values[cells].T).sum(axis=0).reshape(np.shape(x + y))

@@ -1,6 +1,6 @@
-"""A tree of mergers between a solid's cells: a nested dissection, improved by rotations.
+"""Nested dissection of a solid's cells by spectral bisection, improved by tree rotations.
 
-The cuts are spectral. They give as little fill as those of METIS, which has no wheel for Windows.
+The spectral cuts give as little fill as those of METIS, which has no wheel for Windows.
 """
 
 from functools import lru_cache, partial
@@ -12,56 +12,59 @@ from scipy.sparse import csc_array, diags_array
 from scipy.sparse.linalg import eigsh
 
 from fem.elements.solid_space import SolidSpace
+from fem.linalg.elimination_tree import postorder
 from meshes.solid.mesh import SolidMesh
 
 MODES = 3
-FEW_CELLS = 6  # are halved as they come, and left to the rotations
+FEW_CELLS = 6  # are bisected in the order that they come in, and left to the rotations
 SPARSE_FROM = 200  # cells; with fewer, a dense eigensolver is quicker
 TYPICAL_ORDER = 3  # the least with nodes inside faces; higher ones give no better tree
-GATHERING = 30  # a block of n nodes takes as long to gather as its elimination would, if n were this
+ASSEMBLY_NODES = 30  # a frontal matrix of so many nodes takes as long to assemble as to eliminate
 _DIRECTIONS = np.vstack([np.eye(MODES), np.random.default_rng(0).normal(size=(29, MODES))])
 
-Mergers = list[tuple[int, int]]  # pairs of cells or of earlier mergers, which are numbered on from the cells
+# A binary tree. Each pair joins two cells or earlier merges, which are numbered on from the cells.
+Merges = list[tuple[int, int]]
 
 
 @lru_cache(1)  # two orders in a row often share a mesh
-def mergers_of(mesh: SolidMesh) -> Mergers:
+def dissection_tree(mesh: SolidMesh) -> Merges:
     cell_nodes = [row for numbers in SolidSpace(mesh, TYPICAL_ORDER).numbers for row in numbers.tolist()]
-    return rotated(dissected(mesh), cell_nodes)
+    return rotate_tree(nested_dissection(mesh), cell_nodes)
 
 
-def dissected(mesh: SolidMesh) -> Mergers:
-    count, mergers = mesh.cell_count, []
+def nested_dissection(mesh: SolidMesh) -> Merges:
+    """Bisect the mesh recursively, down to single cells."""
+    merges: Merges = []
 
-    def halved(cells: NDArray, links: NDArray, areas: NDArray) -> int:
-        """`links` (2, faces) pairs the cells that share a face, by their places in `cells`."""
+    def dissect(cells: NDArray, edges: NDArray, weights: NDArray) -> int:
+        """Return the subtree's root. `edges` (2, faces) pairs neighbours by their indices in `cells`."""
         if len(cells) == 1:
             return int(cells[0])
         if len(cells) > FEW_CELLS:
-            side = spectral_bisection(len(cells), links, areas)
+            side = spectral_bisection(len(cells), edges, weights)
         else:
             side = np.arange(len(cells)) < len(cells) // 2
-        halves = []
-        for own in (side, ~side):
-            place, within = np.cumsum(own) - 1, own[links].all(axis=0)
-            halves.append(halved(cells[own], place[links[:, within]], areas[within]))
-        mergers.append((halves[0], halves[1]))
-        return count + len(mergers) - 1
+        roots = []
+        for in_half in (side, ~side):
+            index, is_inside = np.cumsum(in_half) - 1, in_half[edges].all(axis=0)
+            roots.append(dissect(cells[in_half], index[edges[:, is_inside]], weights[is_inside]))
+        merges.append((roots[0], roots[1]))
+        return mesh.cell_count + len(merges) - 1
 
     triangles = mesh.neighbours[:, 2] - 2.0  # in each face, which its count of nodes goes by
-    halved(np.arange(count), mesh.neighbours[:, :2].T, triangles)
-    return mergers
+    dissect(np.arange(mesh.cell_count), mesh.neighbours[:, :2].T, triangles)
+    return merges
 
 
-def spectral_bisection(count: int, links: NDArray, weights: NDArray) -> NDArray:
-    """The side of each vertex of a graph, for a small ratio of the cut's weight to the sides' sizes.
+def spectral_bisection(count: int, edges: NDArray, weights: NDArray) -> NDArray:
+    """Return the side of each vertex of a graph, for a small ratio of the cut's weight to the sides' sizes.
 
     The lowest modes of the graph's Laplacian serve as coordinates. A plane is swept through them in several
     directions, and the best of all its cuts is taken.
     """
-    ranks = (_DIRECTIONS @ _lowest_modes(count, links, weights).T).argsort(axis=1).argsort(axis=1)
-    # A link is cut from the rank of its first end until that of its second.
-    ends = ranks[:, links] + count * np.arange(len(ranks))[:, None, None]
+    ranks = (_DIRECTIONS @ _lowest_modes(count, edges, weights).T).argsort(axis=1).argsort(axis=1)
+    # An edge is cut from the rank of its first end until that of its second.
+    ends = ranks[:, edges] + count * np.arange(len(ranks))[:, None, None]
     opened, closed = (
         np.bincount(end.ravel(), np.tile(weights, len(ranks)), ranks.size).reshape(ranks.shape)
         for end in (ends.min(axis=1), ends.max(axis=1))
@@ -71,65 +74,62 @@ def spectral_bisection(count: int, links: NDArray, weights: NDArray) -> NDArray:
     return ranks[direction] <= last
 
 
-def _lowest_modes(count: int, links: NDArray, weights: NDArray) -> NDArray:
-    """Of the Laplacian, after the constant one: shape (count, MODES)."""
-    degrees = np.bincount(links.ravel(), np.tile(weights, 2), count)
+def _lowest_modes(count: int, edges: NDArray, weights: NDArray) -> NDArray:
+    """Return the Laplacian's lowest eigenvectors after the constant one, shape (count, MODES)."""
+    degrees = np.bincount(edges.ravel(), np.tile(weights, 2), count)
     if count < SPARSE_FROM:
         laplacian = np.diag(degrees)
-        laplacian[links, links[::-1]] = -weights
+        laplacian[edges, edges[::-1]] = -weights
         return eigh(laplacian, subset_by_index=(1, MODES))[1]
-    adjacency = csc_array((weights, tuple(links)), shape=(count, count))
+    adjacency = csc_array((weights, tuple(edges)), shape=(count, count))
     laplacian = diags_array(degrees) - adjacency - adjacency.T
     start = np.random.default_rng(0).normal(size=count)
     return eigsh(laplacian.tocsc(), MODES + 1, sigma=-1e-3, v0=start, tol=1e-2)[1][:, 1:]
 
 
-def rotated(mergers: Mergers, cell_nodes: list[list[int]]) -> Mergers:
-    """(A + B) + C becomes (A + C) + B wherever that is less work.
+def rotate_tree(merges: Merges, cell_nodes: list[list[int]]) -> Merges:
+    """Turn (A + B) + C into (A + C) + B wherever that is less work.
 
-    A bisection sees only each cut, and not the borders that earlier cuts have left.
+    A bisection sees only its own cut, and not the boundaries that earlier cuts have left.
     """
-    parts, border = dict(enumerate(mergers, len(cell_nodes))), _borders(mergers, cell_nodes)
-    above = {part: whole for whole, pair in parts.items() for part in pair}
+    count, boundary = len(cell_nodes), _boundaries(merges, cell_nodes)
+    children = dict(enumerate(merges, count))
+    parent = {child: vertex for vertex, pair in children.items() for child in pair}
 
     def work(outside: set[int], order: tuple[int, int, int]) -> int:
-        """Of (A + B) + C, less what is the same in any order."""
-        A, B, C = (border[part] for part in order)
-        first, gone = len(A) + len(B) - len(shared := A & B), len(shared - C - outside)
-        second = len(A | B | C) - gone
-        return first**2 * (first + GATHERING) - (first - gone) ** 3 + second**2 * (second + GATHERING)
+        """Return the cost of (A + B) + C, less what is the same in any order."""
+        A, B, C = (boundary[vertex] for vertex in order)
+        shared = A & B
+        first, pivots = len(A) + len(B) - len(shared), len(shared - C - outside)
+        second = len(A | B | C) - pivots
+        return first**3 - (first - pivots) ** 3 + second**3 + ASSEMBLY_NODES * (first**2 + second**2)
 
-    waiting = dict.fromkeys(sorted(above.keys() & parts.keys(), reverse=True))
-    while waiting:
-        inner, _ = waiting.popitem()
-        if inner not in above or inner not in parts:
+    to_examine = dict.fromkeys(sorted(parent.keys() & children.keys(), reverse=True))
+    while to_examine:
+        inner, _ = to_examine.popitem()
+        if inner not in parent or inner not in children:
             continue
-        (a, b), outer = parts[inner], above[inner]
-        c = sum(parts[outer]) - inner
-        a, b, last = min((a, b, c), (a, c, b), (b, c, a), key=partial(work, border[outer]))
+        (a, b), outer = children[inner], parent[inner]
+        c = sum(children[outer]) - inner
+        a, b, last = min((a, b, c), (a, c, b), (b, c, a), key=partial(work, boundary[outer]))
         if last != c:
-            border[inner] = (border[a] | border[b]) & (border[last] | border[outer])
-            parts[inner], parts[outer] = (a, b), (inner, last)
-            above |= {a: inner, b: inner, last: outer}
-            waiting |= dict.fromkeys((outer, last, a, b))
-    return _children_first(parts, len(cell_nodes))
+            boundary[inner] = (boundary[a] | boundary[b]) & (boundary[last] | boundary[outer])
+            children[inner], children[outer] = (a, b), (inner, last)
+            parent |= {a: inner, b: inner, last: outer}
+            to_examine |= dict.fromkeys((outer, last, a, b))
+
+    order = [v for v in postorder(len(boundary) - 1, lambda v: children.get(v, ())) if v in children]
+    numbers = {old: new for new, old in enumerate(order, count)}
+    return [(numbers.get(a, a), numbers.get(b, b)) for a, b in (children[old] for old in order)]
 
 
-def _borders(mergers: Mergers, cell_nodes: list[list[int]]) -> list[set[int]]:
-    """The nodes that each cell or merger shares with the rest."""
-    nodes = [*map(set, cell_nodes)]
-    for a, b in mergers:
+def _boundaries(merges: Merges, cell_nodes: list[list[int]]) -> list[set[int]]:
+    """Return the nodes that each cell or merge shares with the rest of the mesh."""
+    nodes = [set(row) for row in cell_nodes]
+    for a, b in merges:
         nodes.append(nodes[a] | nodes[b])
     nodes[-1] = set()
-    for whole, (a, b) in reversed([*enumerate(mergers, len(cell_nodes))]):
-        cut = nodes[a] & nodes[b]
-        nodes[a], nodes[b] = cut | nodes[a] & nodes[whole], cut | nodes[b] & nodes[whole]
+    for parent, (a, b) in reversed(list(enumerate(merges, len(cell_nodes)))):
+        separator = nodes[a] & nodes[b]
+        nodes[a], nodes[b] = separator | nodes[a] & nodes[parent], separator | nodes[b] & nodes[parent]
     return nodes
-
-
-def _children_first(parts: dict[int, tuple[int, int]], cells: int) -> Mergers:
-    downwards = [*parts][-1:]
-    for whole in downwards:
-        downwards += [part for part in parts[whole] if part >= cells]
-    new = {old: number for number, old in enumerate(reversed(downwards), cells)}
-    return [(new.get(a, a), new.get(b, b)) for a, b in map(parts.__getitem__, new)]

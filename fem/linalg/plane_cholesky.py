@@ -1,8 +1,4 @@
-"""A multifrontal Cholesky factorisation, straight from the element matrices.
-
-High-order elements make dense blocks, which are worked through many times faster than SciPy's general sparse
-solver does. Vectors hold one complex number, x + iy, for each function.
-"""
+"""The multifrontal Cholesky factorisation of a plane model's vertex and edge functions."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,28 +9,33 @@ from fem.linalg.plane_ordering import SupernodeTable
 
 
 class PlaneCholesky:
-    """Each cell has the matrix of its `kind`. The fixed unknowns stay at rest, whatever the force on them."""
+    """The factors of a matrix with two unknowns for each function.
+
+    Cell c has the matrix `matrices[kind[c]]`, on the functions `cell_functions[c]`. The unknowns that
+    `is_fixed` (functions, 2) marks stay at zero, whatever the force on them.
+    """
 
     def __init__(
         self,
-        fronts: SupernodeTable,
+        tree: SupernodeTable,
         cell_functions: NDArray,
         matrices: NDArray,
         kind: NDArray,
         is_fixed: NDArray,
     ) -> None:
-        self.fronts, self.rows = fronts, np.empty(fronts.rows_length)
-        self.largest = 2 * fronts.table[:, plane_kernels.COUNT].max()
+        self.tree, self.rows = tree, np.empty(tree.rows_length)
+        self.largest = 2 * tree.table[:, plane_kernels.SIZE].max()
+        springs, workspace = np.where(is_fixed.ravel(), np.inf, 0), plane_kernels.workspace(self.largest)
+        stack, positions = np.empty(tree.stack_length), np.empty(len(is_fixed), dtype=np.intp)
         if not plane_kernels.factorise(
-            fronts.table, fronts.functions, fronts.pieces, cell_functions, kind,
-            matrices.reshape(len(matrices), -1), np.where(is_fixed.ravel(), np.inf, 0), self.rows,
-            np.empty(fronts.stack_length), plane_kernels.workspace(self.largest),
-            np.empty(len(is_fixed), dtype=np.intp),
+            tree.table, tree.functions, tree.sources, cell_functions, kind,
+            matrices.reshape(len(matrices), -1), springs, self.rows, stack, workspace, positions,
         ):  # fmt: skip
             raise SingularSystem
 
     def solve(self, forces: NDArray) -> NDArray:
-        u, local, fronts = forces.copy(), np.empty(self.largest), self.fronts
-        for sweep in (plane_kernels.forwards, plane_kernels.backwards):
-            sweep(fronts.table, fronts.functions, self.rows, u.view(float), local)
+        """Return the displacement. It and the forces hold x + iy for each function."""
+        u, local = forces.copy(), np.empty(self.largest)
+        for substitute in (plane_kernels.forward_substitute, plane_kernels.back_substitute):
+            substitute(self.tree.table, self.tree.functions, self.rows, u.view(float), local)
         return u

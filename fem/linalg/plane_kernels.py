@@ -1,7 +1,7 @@
 """The compiled loops of the plane solver. Only upper triangles count.
 
 Eliminating the first unknowns of [[A, B], [Bᵀ, D]], with A = LLᵀ, leaves the rows [Lᵀ, L⁻¹B] and the
-complement D − BᵀA⁻¹B. The rows hold the reciprocals of L's diagonal.
+Schur complement D − BᵀA⁻¹B. The rows hold the reciprocals of L's diagonal.
 """
 
 from math import sqrt
@@ -14,29 +14,30 @@ from fem.linalg.jit.cache import IndexRows, Indices, Matrices, Matrix, Vector, c
 
 BAND, TILE = 4, 16  # rows and columns, which are worked on together
 PANEL = 96  # rows, which stay in the cache while all later ones are updated
-# The columns of a table of fronts: where its functions start, how many there are, and how many it eliminates;
-# where its rows and its complement start; and where its pieces end.
-START, COUNT, INNER, ROWS, STACKED, LAST_PIECE = range(6)
+# The columns of a `SupernodeTable`: where a supernode's functions start, how many there are, and how many it
+# eliminates; where its rows and its Schur complement start; and where its sources end.
+START, SIZE, PIVOTS, ROWS, STACKED, SOURCES_END = range(6)
 ElementMatrices = Annotated[NDArray, np.float64, 5, "strided"]  # [cell, function, component] and again
 
 
 def rows_length(size: Any, pivots: Any) -> Any:
+    """Return the number of entries in the first rows of an upper triangle."""
     return pivots * size - pivots * (pivots - 1) // 2
 
 
-def rounded_up(size: int, step: int) -> int:
+def round_up(size: int, step: int) -> int:
     return (size + step - 1) // step * step
 
 
 def workspace(size: int) -> Matrix:
-    """For blocks of up to this size. Each row starts a line of the cache, and no two compete for one."""
-    side = rounded_up(size, TILE)
+    """Return room for a frontal matrix. Each row starts a cache line, and no two rows compete for one."""
+    side = round_up(size, TILE)
     space = np.zeros(side * (side + 8) + 8)
     return space[-space.ctypes.data // 8 % 8 :][: side * (side + 8)].reshape(side, -1)
 
 
 def subtract_products(block: Matrix, row: int, first: int, last: int, right: int) -> None:
-    """From a band of rows take UᵀU, with U the rows from `first` to `last`.
+    """Subtract UᵀU from a band of rows, where U is the rows from `first` to `last`.
 
     The band's part stays in registers. On small blocks BLAS takes three times as long.
     """
@@ -50,7 +51,7 @@ def subtract_products(block: Matrix, row: int, first: int, last: int, right: int
 
 
 def eliminate(block: Matrix, size: int, pivots: int) -> bool:
-    """False if A is not positive definite."""
+    """Eliminate the first unknowns in place. Return False if A is not positive definite."""
     for first in range(0, pivots, PANEL):
         last = min(first + PANEL, pivots)
         for row in range(first, size, BAND):
@@ -70,13 +71,13 @@ def eliminate(block: Matrix, size: int, pivots: int) -> bool:
 
 
 def clear(block: Matrix, size: int) -> None:
-    for i in range(rounded_up(size, BAND)):
+    for i in range(round_up(size, BAND)):
         for j in range(i // TILE * TILE, size, TILE):
             block[i, j:][:TILE] = 0
 
 
-def keep(block: Matrix, size: int, pivots: int, rows: Vector) -> None:
-    """The rows one after the other, each from its diagonal on."""
+def store_rows(block: Matrix, size: int, pivots: int, rows: Vector) -> None:
+    """Copy the pivots' rows one after the other, each from its diagonal on."""
     for i in range(pivots):
         for j in range(size - i):
             rows[rows_length(size, i) + j] = block[i, i + j]
@@ -84,65 +85,67 @@ def keep(block: Matrix, size: int, pivots: int, rows: Vector) -> None:
 
 @compiled
 def condense(K: ElementMatrices, rows: Matrix, complements: Matrices, block: Matrix) -> bool:
-    """Eliminate each element's last unknowns. The complements are whole. False if a matrix is singular."""
+    """Condense each element's last unknowns, and fill both triangles. Return False if one is singular."""
     functions, outer = K.shape[1], complements.shape[1]
     size, inner = 2 * functions, 2 * functions - outer
     for cell in range(len(K)):
         clear(block, size)
         for i in range(functions):
-            own = K[cell, (i + outer // 2) % functions]
+            source = K[cell, (i + outer // 2) % functions]
             for j in range(i, functions):
                 other = j + outer // 2 - functions * (j + outer // 2 >= functions)
                 for c in range(2):
                     for d in range(2):
-                        block[2 * i + c, 2 * j + d] = own[c, other, d]
+                        block[2 * i + c, 2 * j + d] = source[c, other, d]
         if not eliminate(block, size, inner):
             return False
-        keep(block, size, inner, rows[cell])
+        store_rows(block, size, inner, rows[cell])
         for i in range(outer):
             for j in range(i, outer):
                 complements[cell, i, j] = complements[cell, j, i] = block[inner + i, inner + j]
     return True
 
 
-def add(block: Matrix, places: Indices, members: Indices, count: int, matrix: Vector, is_upper: bool) -> None:
-    """A square matrix with a pair of rows and columns for each member, at their places."""
+def extend_add(
+    block: Matrix, position: Indices, members: Indices, count: int, matrix: Vector, is_upper: bool
+) -> None:
+    """Add a square matrix, with a pair of rows and columns for each member, to a frontal matrix."""
     for a in range(count):
-        x, y = block[2 * places[members[a]]], block[2 * places[members[a]] + 1]
+        x, y = block[2 * position[members[a]]], block[2 * position[members[a]] + 1]
         for b in range(a * is_upper, count):
-            j = 2 * places[members[b]]
+            j = 2 * position[members[b]]
             x[j:][:2] += matrix[4 * a * count + 2 * b :][:2]
             y[j:][:2] += matrix[(4 * a + 2) * count + 2 * b :][:2]
 
 
 @compiled
 def factorise(
-    fronts: IndexRows, functions: Indices, pieces: Indices, cell_functions: IndexRows, kind: Indices,
-    matrices: Matrix, springs: Vector, rows: Vector, stack: Vector, block: Matrix, places: Indices,
+    table: IndexRows, functions: Indices, sources: Indices, cell_functions: IndexRows, kind: Indices,
+    matrices: Matrix, springs: Vector, rows: Vector, stack: Vector, block: Matrix, position: Indices,
 ) -> bool:  # fmt: skip
-    """An infinite spring holds its unknown. False if the system is singular."""
+    """Factorise each supernode in step. An infinite spring fixes its unknown. Return False if singular."""
     done = 0
-    for number in range(len(fronts)):
-        front = fronts[number]
-        size, pivots, listed = 2 * front[COUNT], 2 * front[INNER], functions[front[START] :]
+    for number in range(len(table)):
+        supernode = table[number]
+        size, pivots, dofs = 2 * supernode[SIZE], 2 * supernode[PIVOTS], functions[supernode[START] :]
         clear(block, size)
-        for k in range(front[COUNT]):
-            places[listed[k]] = k
+        for k in range(supernode[SIZE]):
+            position[dofs[k]] = k
         for i in range(pivots):
-            block[i, i] = springs[2 * listed[i // 2] + i % 2]
-        for k in range(done, front[LAST_PIECE]):
-            if pieces[k] >= 0:
-                members = cell_functions[pieces[k]]
-                add(block, places, members, len(members), matrices[kind[pieces[k]]], False)
+            block[i, i] = springs[2 * dofs[i // 2] + i % 2]
+        for k in range(done, supernode[SOURCES_END]):
+            if sources[k] >= 0:
+                members = cell_functions[sources[k]]
+                extend_add(block, position, members, len(members), matrices[kind[sources[k]]], False)
             else:
-                child = fronts[-1 - pieces[k]]
-                border = functions[child[START] + child[INNER] :]
-                add(block, places, border, child[COUNT] - child[INNER], stack[child[STACKED] :], True)
+                child = table[-1 - sources[k]]
+                boundary, schur = functions[child[START] + child[PIVOTS] :], stack[child[STACKED] :]
+                extend_add(block, position, boundary, child[SIZE] - child[PIVOTS], schur, True)
         if not eliminate(block, size, pivots):
             return False
-        keep(block, size, pivots, rows[front[ROWS] :])
-        done, outer = front[LAST_PIECE], size - pivots
-        complement = stack[front[STACKED] :]
+        store_rows(block, size, pivots, rows[supernode[ROWS] :])
+        done, outer = supernode[SOURCES_END], size - pivots
+        complement = stack[supernode[STACKED] :]
         for i in range(outer):
             for j in range(i, outer):
                 complement[i * outer + j] = block[pivots + i, pivots + j]
@@ -150,42 +153,43 @@ def factorise(
 
 
 @compiled
-def forwards(fronts: IndexRows, functions: Indices, rows: Vector, u: Vector, local: Vector) -> None:
-    """The forces f and g on each front become L⁻¹f and g − BᵀA⁻¹f."""
-    for number in range(len(fronts)):
-        front = fronts[number]
-        size, listed = 2 * front[COUNT], functions[front[START] :]
-        for k in range(front[COUNT]):
-            local[2 * k :][:2] = u[2 * listed[k] :][:2]
-        for i in range(2 * front[INNER]):
-            row = rows[front[ROWS] + rows_length(size, i) - i :]
+def forward_substitute(table: IndexRows, functions: Indices, rows: Vector, u: Vector, local: Vector) -> None:
+    """Turn the forces f on each supernode's pivots and g on its boundary into L⁻¹f and g − BᵀA⁻¹f."""
+    for number in range(len(table)):
+        supernode = table[number]
+        size, dofs = 2 * supernode[SIZE], functions[supernode[START] :]
+        for k in range(supernode[SIZE]):
+            local[2 * k :][:2] = u[2 * dofs[k] :][:2]
+        for i in range(2 * supernode[PIVOTS]):
+            row = rows[supernode[ROWS] + rows_length(size, i) - i :]
             local[i] = y = local[i] * row[i]
             for j in range(i + 1, size):
                 local[j] -= row[j] * y
-        for k in range(front[COUNT]):
-            u[2 * listed[k] :][:2] = local[2 * k :][:2]
+        for k in range(supernode[SIZE]):
+            u[2 * dofs[k] :][:2] = local[2 * k :][:2]
 
 
 @compiled
-def backwards(fronts: IndexRows, functions: Indices, rows: Vector, u: Vector, local: Vector) -> None:
-    """What `forwards` left becomes the displacement."""
-    for number in range(len(fronts)):
-        front = fronts[len(fronts) - 1 - number]
-        size, listed = 2 * front[COUNT], functions[front[START] :]
-        for k in range(front[COUNT]):
-            local[2 * k :][:2] = u[2 * listed[k] :][:2]
-        for turn in range(2 * front[INNER]):
-            i = 2 * front[INNER] - 1 - turn
-            row, rest = rows[front[ROWS] + rows_length(size, i) - i :], local[i]
+def back_substitute(table: IndexRows, functions: Indices, rows: Vector, u: Vector, local: Vector) -> None:
+    """Turn the result of `forward_substitute` into the displacement."""
+    for number in range(len(table)):
+        supernode = table[len(table) - 1 - number]
+        size, dofs = 2 * supernode[SIZE], functions[supernode[START] :]
+        for k in range(supernode[SIZE]):
+            local[2 * k :][:2] = u[2 * dofs[k] :][:2]
+        for step in range(2 * supernode[PIVOTS]):
+            i = 2 * supernode[PIVOTS] - 1 - step
+            row, rest = rows[supernode[ROWS] + rows_length(size, i) - i :], local[i]
             for j in range(i + 1, size):
                 rest -= row[j] * local[j]
             local[i] = rest * row[i]
-        for k in range(front[INNER]):
-            u[2 * listed[k] :][:2] = local[2 * k :][:2]
+        for k in range(supernode[PIVOTS]):
+            u[2 * dofs[k] :][:2] = local[2 * k :][:2]
 
 
 @compiled
 def multiply(matrices: Matrices, kind: Indices, vectors: Matrix, products: Matrix) -> None:
+    """Multiply each cell's vector by the matrix of its kind, without copying the matrices."""
     for cell in range(len(kind)):
         for i in range(products.shape[1]):
             total = 0.0

@@ -1,7 +1,8 @@
-"""A multifrontal Cholesky factorisation of a solid, which asks for each cell's matrix as it comes to it.
+"""The multifrontal Cholesky factorisation of a solid, which asks for each cell's matrix as it comes to it.
 
-A front [[A, Bᵀ], [B, D]] with A = LLᵀ keeps L and W = BL⁻ᵀ, and hands D − WWᵀ to its parent. Only lower
-triangles count. Threads take whole branches of the tree, and then share each front of its trunk.
+A frontal matrix [[A, Bᵀ], [B, D]] with A = LLᵀ keeps the columns L and W = BL⁻ᵀ, and leaves the Schur
+complement D − WWᵀ. Only lower triangles count. Threads take whole subtrees, and then share each frontal
+matrix above those.
 """
 
 from collections.abc import Callable
@@ -12,73 +13,78 @@ from numpy.typing import NDArray
 from scipy.linalg.blas import dtrsv
 
 from fem.errors import SingularSystem
-from fem.linalg import blas, solid_kernels
+from fem.linalg import blas
+from fem.linalg.solid_kernels import clear_lower_triangle, extend_add
 from fem.linalg.solid_ordering import EliminationPlan
 from fem.linalg.threads import in_threads, serial_blas
 
+# It returns a cell's matrix, with the cell's nodes taken in a given order. Any thread may call it.
+CellMatrix = Callable[[int, NDArray], NDArray]
+
 
 class SolidCholesky:
-    """`matrix` gives that of a cell, with its nodes taken in a given order. Any thread may call it."""
+    """The factors of a matrix with three unknowns for each node."""
 
-    def __init__(
-        self, plan: EliminationPlan, cell_nodes: list[NDArray], matrix: Callable[[int, NDArray], NDArray]
-    ) -> None:
-        columns, blocks, length = plan.layout
-        store, self.plan, is_over = np.zeros(length), plan, False
-        self.columns = [
-            store[at:][: (k + m) * k].reshape(k + m, k)
-            for at, (k, m) in zip(columns, plan.sizes, strict=True)
-        ]
-        rests = [store[at:][: m * m].reshape(m, m) for at, (_, m) in zip(blocks, plan.sizes, strict=True)]
-
-        def eliminate(numbers: list[int], threads: int = 1) -> None:
-            place = np.empty(len(plan.rank), dtype=np.intp)
-            for number in numbers:
-                if is_over:
-                    return
-                front, column, rest = plan.fronts[number], self.columns[number], rests[number]
-                place[front.start : front.stop] = np.arange(pivots := front.stop - front.start)
-                place[front.border] = np.arange(pivots, pivots + len(front.border))
-                in_threads(partial(solid_kernels.clear, rest, threads), range(threads), threads)
-                for child in front.children:
-                    add = partial(
-                        solid_kernels.extend_add, column, rest, place[plan.fronts[child].border], rests[child]
-                    )
-                    in_threads(partial(add, threads), range(threads), threads)
-                for cell in front.cells:
-                    places = place[plan.rank[cell_nodes[cell]]]
-                    solid_kernels.extend_add(
-                        column, rest, places[order := places.argsort()], matrix(cell, order), 1, 0
-                    )
-                if pivots and not blas.cholesky(column, threads):
-                    raise SingularSystem
-                if pivots and rest.size:
-                    blas.subtract_square(rest, column[3 * pivots :], threads)
-
-        *branches, trunk = plan.lanes
+    def __init__(self, plan: EliminationPlan, cell_nodes: list[NDArray], matrix: CellMatrix) -> None:
+        self.plan, self.cell_nodes, self._is_stopped = plan, cell_nodes, False
+        self.columns, self._complements = [], []
+        layout, storage = plan.layout, np.zeros(plan.layout.length)
+        for (k, m), column, complement in zip(plan.sizes, layout.columns, layout.complements, strict=True):
+            self.columns.append(storage[column:][: (k + m) * k].reshape(k + m, k))
+            self._complements.append(storage[complement:][: m * m].reshape(m, m))
+        *subtrees, trunk = plan.schedule
         try:
             with serial_blas():
-                in_threads(eliminate, branches, len(branches))
-                eliminate(trunk, len(branches))
+                in_threads(partial(self._factorise, matrix), subtrees, plan.threads)
+                self._factorise(matrix, trunk, plan.threads)
         finally:
-            is_over = True  # after a failure or Ctrl-C the other threads stop too
+            self._is_stopped = True  # after a failure or Ctrl-C the other threads stop too
+
+    def _factorise(self, matrix: CellMatrix, numbers: list[int], threads: int = 1) -> None:
+        """Assemble and eliminate these supernodes in turn."""
+        plan = self.plan
+        position = np.empty(len(plan.rank), dtype=np.intp)  # of each node in the frontal matrix
+
+        def by_rows(kernel: Callable, *arguments: NDArray) -> None:
+            in_threads(partial(kernel, *arguments, threads), range(threads), threads)
+
+        for number in numbers:
+            if self._is_stopped:
+                return
+            supernode, columns, D = plan.supernodes[number], self.columns[number], self._complements[number]
+            pivots = columns.shape[1] // 3
+            position[supernode.pivots] = np.arange(pivots)
+            position[supernode.boundary] = pivots + np.arange(len(supernode.boundary))
+            by_rows(clear_lower_triangle, D)
+            for child in supernode.children:
+                by_rows(
+                    extend_add,
+                    columns,
+                    D,
+                    position[plan.supernodes[child].boundary],
+                    self._complements[child],
+                )
+            for cell in supernode.cells:
+                positions = position[plan.rank[self.cell_nodes[cell]]]
+                order = positions.argsort()
+                extend_add(columns, D, positions[order], matrix(cell, order), 1, 0)
+            if pivots and not blas.cholesky(columns, threads):
+                raise SingularSystem
+            if pivots and D.size:
+                blas.subtract_square(D, columns[3 * pivots :], threads)
 
     def solve(self, forces: NDArray) -> NDArray:
+        """Return the displacement. It and the forces have the shape (nodes, 3)."""
         u = np.empty_like(forces)
         u[self.plan.rank] = forces
-        steps = [
-            (
-                u[front.start : front.stop].ravel(),
-                front.border,
-                column[: column.shape[1]].T,
-                column[column.shape[1] :],
-            )
-            for front, column in zip(self.plan.fronts, self.columns, strict=True)
-            if column.size
-        ]
-        for own, border, U, W in steps:
-            own[:] = dtrsv(U, own, trans=1)
-            u[border] -= (W @ own).reshape(-1, 3)
-        for own, border, U, W in reversed(steps):
-            own[:] = dtrsv(U, own - u[border].ravel() @ W)
+        steps = []
+        for supernode, columns in zip(self.plan.supernodes, self.columns, strict=True):
+            if columns.size:
+                k = columns.shape[1]
+                steps.append((u[supernode.pivots].ravel(), supernode.boundary, columns[:k], columns[k:]))
+        for x, boundary, L, W in steps:
+            x[:] = dtrsv(L.T, x, trans=1)
+            u[boundary] -= (W @ x).reshape(-1, 3)
+        for x, boundary, L, W in reversed(steps):
+            x[:] = dtrsv(L.T, x - u[boundary].ravel() @ W)
         return u[self.plan.rank]

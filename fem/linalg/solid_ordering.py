@@ -1,141 +1,178 @@
-"""An order of elimination for a solid's nodes, and what it will cost."""
+"""The supernodes of a solid, and the operations, threads and memory of their factorisation."""
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate, chain
+from itertools import accumulate
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fem.elements.solid_space import SolidSpace
-from fem.linalg.dissection import mergers_of
+from fem.linalg.dissection import Merges, dissection_tree
+from fem.linalg.elimination_tree import Substructure, postorder
 
-AN_ENTRY = 60  # operations that take as long as it does to gather one
-UNEVEN = 1.04  # the most work of a thread, over the mean
-FEWEST_PIVOTS = 16  # nodes; fewer are not worth the copying of a block
+EXTEND_ADD_COST = 60  # operations that take as long as it does to assemble one entry
+MAX_IMBALANCE = 1.04  # the most work of a thread, over the mean
+MIN_PIVOTS = 16  # nodes; fewer are not worth the assembly of a frontal matrix
 
 
-@dataclass(frozen=True, eq=False)
-class Front:
-    """A dense block. It eliminates a range of nodes, and hands those of its `border` on to its parent."""
+@dataclass(eq=False, slots=True)
+class Supernode(Substructure):
+    """A substructure with its nodes, which are numbered by their rank in the elimination."""
 
-    start: int
-    stop: int
-    border: NDArray
-    cells: list[int]
-    children: list[int]
+    pivots: slice
+    boundary: NDArray
+
+
+class Layout(NamedTuple):
+    """Offsets into the one array of a factorisation."""
+
+    columns: list[int]  # of each supernode's part of the factor
+    complements: list[int]  # of each supernode's Schur complement
+    length: int
 
 
 @dataclass(frozen=True, eq=False)
 class EliminationPlan:
-    rank: NDArray  # of each node in the elimination; fronts go by it
-    fronts: list[Front]  # children first
+    """The symbolic factorisation of a solid's stiffness matrix."""
+
+    rank: NDArray  # of each node in the elimination
+    supernodes: list[Supernode]  # in postorder
     threads: int = 1
 
     @cached_property
     def sizes(self) -> list[tuple[int, int]]:
-        """Of each front: the unknowns that it eliminates, and those that it hands on."""
-        return [(3 * (front.stop - front.start), 3 * len(front.border)) for front in self.fronts]
+        """The number of unknowns that each supernode eliminates, and the number on its boundary."""
+        return [
+            (3 * (part.pivots.stop - part.pivots.start), 3 * len(part.boundary)) for part in self.supernodes
+        ]
 
     @property
     def operations(self) -> float:
-        return sum(k**3 / 3 + k * k * m + k * m * m for k, m in self.sizes)
-
-    @cached_property
-    def lanes(self) -> list[list[int]]:
-        """The fronts of each thread, which are whole branches of like cost; and last those of the trunk."""
-        cost: list[float] = []
-        first: list[int] = []  # of each front's branch, which runs from there to the front itself
-        for number, (front, (k, m)) in enumerate(zip(self.fronts, self.sizes, strict=True)):
-            own = k**3 / 3 + k * m * (k + m) + AN_ENTRY * (k + m) ** 2 * (1 + bool(front.cells))
-            cost.append(own + sum(cost[child] for child in front.children))
-            first.append(min((first[child] for child in front.children), default=number))
-        roots = [len(cost) - 1]
-        trunk: list[int] = []
-        while True:
-            loads, lanes = [0.0] * self.threads, [[] for _ in range(self.threads)]  # type: ignore[var-annotated]
-            roots.sort(key=cost.__getitem__, reverse=True)
-            for root in roots:
-                loads[lightest := loads.index(min(loads))] += cost[root]
-                lanes[lightest] += range(first[root], root + 1)
-            if max(loads) <= UNEVEN * np.mean(loads) or not self.fronts[roots[0]].children:
-                return [*lanes, sorted(trunk)]
-            trunk.append(roots.pop(0))
-            roots += self.fronts[trunk[-1]].children
-
-    @cached_property
-    def layout(self) -> tuple[list[int], list[int], int]:
-        """In one array: where each front's columns start, and the block that it hands on; and the length.
-
-        Fresh memory is slow to touch. So a thread reuses two stacks: one for a front, one for its children.
-        The trunk goes on with the first thread's.
-        """
-        lane, side = np.empty(len(self.fronts), dtype=int), np.zeros(len(self.fronts), dtype=int)
-        for number, own in enumerate(self.lanes):
-            lane[own] = number
-        for number, front in reversed(list(enumerate(self.fronts))):
-            side[front.children] = 1 - side[number]
-        stack, blocks = 2 * (lane % self.threads) + side, np.empty_like(lane)
-        tops, peaks = np.zeros((2, 2 * self.threads), dtype=int)
-        for number in chain(*self.lanes):
-            blocks[number] = tops[own := stack[number]]
-            tops[own] += self.sizes[number][1] ** 2
-            peaks[own] = max(peaks[own], tops[own])
-            for child in self.fronts[number].children:
-                tops[stack[child]] -= self.sizes[child][1] ** 2 * (lane[child] == lane[number])
-        *columns, end = accumulate((k * (k + m) for k, m in self.sizes), initial=0)
-        return columns, (end + (peaks.cumsum() - peaks)[stack] + blocks).tolist(), end + int(peaks.sum())
+        return sum(_operations(k, m) for k, m in self.sizes)
 
     @property
     def memory(self) -> int:
-        """In bytes."""
-        return 8 * self.layout[2]
+        """The bytes that the factorisation needs."""
+        return 8 * self.layout.length
+
+    @cached_property
+    def schedule(self) -> list[list[int]]:
+        """The supernodes of each thread, which are whole subtrees of like cost; and last those above them."""
+        cost: list[float] = []  # of each supernode's subtree
+        for part, (k, m) in zip(self.supernodes, self.sizes, strict=True):
+            assembly = EXTEND_ADD_COST * (k + m) ** 2 * (1 + bool(part.cells))
+            cost.append(_operations(k, m) + assembly + sum(cost[child] for child in part.children))
+        roots = [len(cost) - 1]
+        trunk: list[int] = []
+        while True:
+            roots.sort(key=cost.__getitem__, reverse=True)
+            loads = [0.0] * self.threads
+            by_thread: list[list[int]] = [[] for _ in loads]
+            for root in roots:
+                lightest = loads.index(min(loads))
+                loads[lightest] += cost[root]
+                by_thread[lightest].append(root)
+            if max(loads) <= MAX_IMBALANCE * np.mean(loads) or not self.supernodes[roots[0]].children:
+                return [*map(self._subtrees, by_thread), sorted(trunk)]
+            trunk.append(roots.pop(0))
+            roots += self.supernodes[trunk[-1]].children
+
+    def _subtrees(self, roots: list[int]) -> list[int]:
+        return [number for root in roots for number in postorder(root, lambda k: self.supernodes[k].children)]
+
+    @cached_property
+    def layout(self) -> Layout:
+        """Fresh memory is slow to touch, so each thread reuses two stacks of Schur complements.
+
+        A supernode's is on one stack, and its children's are on the other. The supernodes above the threads'
+        subtrees go on with the first thread's stacks.
+        """
+        task, parity, offsets = np.zeros((3, len(self.supernodes)), dtype=int)
+        for number, supernodes in enumerate(self.schedule):
+            task[supernodes] = number
+        for number, part in reversed(list(enumerate(self.supernodes))):
+            parity[part.children] = 1 - parity[number]
+        stack = 2 * (task % self.threads) + parity
+        tops, peaks = np.zeros((2, 2 * self.threads), dtype=int)
+        for supernodes in self.schedule:
+            for number in supernodes:
+                offsets[number] = tops[stack[number]]
+                tops[stack[number]] += self.sizes[number][1] ** 2
+                peaks[stack[number]] = max(peaks[stack[number]], tops[stack[number]])
+                for child in self.supernodes[number].children:
+                    if task[child] == task[number]:
+                        tops[stack[child]] -= self.sizes[child][1] ** 2
+        *columns, end = accumulate((k * (k + m) for k, m in self.sizes), initial=0)
+        stack_starts = end + peaks.cumsum() - peaks
+        return Layout(columns, (stack_starts[stack] + offsets).tolist(), end + int(peaks.sum()))
+
+
+def _operations(k: int, m: int) -> float:
+    """Count the operations that eliminate k unknowns from a frontal matrix with m more."""
+    return k**3 / 3 + k * m * (k + m)
 
 
 def plan_elimination(space: SolidSpace) -> EliminationPlan:
-    mergers, count = mergers_of(space.mesh), space.mesh.cell_count
-    # Number the cells along the tree. A node goes at the last merger between its first cell and its last.
-    size = [1] * count
-    for a, b in mergers:
-        size.append(size[a] + size[b])
-    first, between = [0] * len(size), np.zeros(count + 1, dtype=int)
-    for parent, (a, b) in reversed(list(enumerate(mergers, count))):
-        first[a], first[b] = first[parent], first[parent] + size[a]
-        between[first[b]] = parent
-    cell_nodes = [row for numbers in space.numbers for row in numbers]
-    nodes, places = np.concatenate(cell_nodes), np.repeat(first[:count], list(map(len, cell_nodes)))
-    low, high = np.full(space.size, count), np.zeros(space.size, dtype=int)
-    np.minimum.at(low, nodes, places)
-    np.maximum.at(high, nodes, places)
-    spans, which = np.unique(low * count + high, return_inverse=True)
-    ends = np.column_stack(np.divmod(spans, count))
-    last = np.maximum.reduceat(np.r_[between, 0], (ends + 1).ravel())[::2]
-    owner = np.where(low == high, np.argsort(first[:count])[low], last[which])
+    """Order a space's nodes by nested dissection, and group them into supernodes."""
+    merges, cell_nodes = dissection_tree(space.mesh), [row for block in space.numbers for row in block]
+    count = len(cell_nodes)
+    children: list[tuple[int, ...]] = [*[()] * count, *merges]
+    order = postorder(len(children) - 1, children.__getitem__)
 
-    pivots, front_of = np.bincount(owner, minlength=len(size)).tolist(), np.empty(len(size), dtype=int)
-    groups: list[tuple[list[int], list[int], int]] = []
+    # Place the cells in a row along the tree, and find each node's first and last cell in that row.
+    leaves = np.array([vertex for vertex in order if vertex < count])
+    nodes, places = np.concatenate(cell_nodes), np.repeat(leaves.argsort(), list(map(len, cell_nodes)))
+    first, last = np.full(space.size, count), np.zeros(space.size, dtype=int)
+    np.minimum.at(first, nodes, places)
+    np.maximum.at(last, nodes, places)
+    eliminated_at = _common_ancestors(merges, leaves, first, last)
 
-    def visit(item: int, parts: list[tuple[list[int], list[int], int]]) -> tuple[list[int], list[int], int]:
-        """What is still to be eliminated: the tree's items, the fronts below them, and how many nodes."""
-        items = [item, *(each for part in parts for each in part[0])]
-        waiting = items, [each for part in parts for each in part[1]], pivots[item] + sum(p[2] for p in parts)
-        if waiting[2] < FEWEST_PIVOTS and item < len(size) - 1:
-            return waiting
-        front_of[items] = len(groups)
-        groups.append(waiting)
-        return [], [len(groups) - 1], 0
-
-    done: dict[int, tuple[list[int], list[int], int]] = {}
-    for item in sorted(range(len(size)), key=lambda item: (first[item] + size[item], size[item])):
-        done[item] = visit(item, [done.pop(part) for part in mergers[item - count]] if item >= count else [])
-
+    tree, supernode_of = _amalgamate(children, order, np.bincount(eliminated_at, minlength=len(order)))
     rank = np.empty(space.size, dtype=int)
-    rank[np.lexsort((high, low, front_of[owner]))] = np.arange(space.size)
-    fronts: list[Front] = []
-    for items, children, own in groups:
-        start, cells = fronts[-1].stop if fronts else 0, [item for item in items if item < count]
-        met = np.unique(
-            np.concatenate([*(rank[cell_nodes[c]] for c in cells), *(fronts[c].border for c in children)])
-        )
-        fronts.append(Front(start, start + own, met[own:], cells, children))
-    return EliminationPlan(rank, fronts)
+    rank[np.lexsort((last, first, supernode_of[eliminated_at]))] = np.arange(space.size)
+    ends = np.bincount(supernode_of[eliminated_at], minlength=len(tree)).cumsum().tolist()
+    supernodes: list[Supernode] = []
+    for part, start, stop in zip(tree, [0, *ends[:-1]], ends, strict=True):
+        present = [rank[cell_nodes[c]] for c in part.cells] + [supernodes[c].boundary for c in part.children]
+        boundary = np.unique(np.concatenate(present))[stop - start :]
+        supernodes.append(Supernode(part.cells, part.children, slice(start, stop), boundary))
+    return EliminationPlan(rank, supernodes)
+
+
+def _common_ancestors(merges: Merges, leaves: NDArray, first: NDArray, last: NDArray) -> NDArray:
+    """Return the lowest common ancestor of each pair of cells, which are given by their places in `leaves`.
+
+    It is the latest of the merges that close the gaps between them.
+    """
+    count, starts = len(leaves), leaves.argsort().tolist()  # the place of each subtree's first cell
+    closes_gap_before = np.zeros(count + 1, dtype=int)
+    for parent, (left, right) in enumerate(merges, count):
+        starts.append(starts[left])
+        closes_gap_before[starts[right]] = parent
+    spans, span_of = np.unique(first * count + last, return_inverse=True)
+    gaps = np.column_stack(np.divmod(spans, count)) + 1
+    latest = np.maximum.reduceat(closes_gap_before, gaps.ravel())[::2]
+    return np.where(first == last, leaves[first], latest[span_of])
+
+
+def _amalgamate(
+    children: list[tuple[int, ...]], order: list[int], pivots: NDArray
+) -> tuple[list[Substructure], NDArray]:
+    """Absorb each vertex with too few pivots in its parent. Return the tree, and each vertex's supernode."""
+    tree: list[Substructure] = []
+    supernode_of = np.empty(len(order), dtype=int)
+    # For each subtree: its vertices that are in no supernode yet, and the supernodes just below those.
+    pending: dict[int, tuple[list[int], list[int]]] = {}
+    for vertex in order:
+        members, below = [vertex], []
+        for child_members, child_below in map(pending.pop, children[vertex]):
+            members += child_members
+            below += child_below
+        if pivots[members].sum() >= MIN_PIVOTS or vertex == order[-1]:
+            supernode_of[members] = len(tree)
+            tree.append(Substructure([member for member in members if not children[member]], below))
+            members, below = [], [len(tree) - 1]
+        pending[vertex] = members, below
+    return tree, supernode_of

@@ -31,7 +31,7 @@ def test_a_solve_is_the_same_when_python_runs_the_loops(monkeypatch):
 
 
 @pytest.mark.parametrize("order", [1, 2, 9])
-def test_the_fronts_solve_as_a_dense_matrix_does(order):
+def test_the_multifrontal_factors_solve_as_a_dense_matrix_does(order):
     rng, space = np.random.default_rng(order), TriangleSpace(prepare(DISC).mesh, order)
     functions, size = space.cell_dofs[:, : 3 * order].copy(), 2 * space.skeleton_size
     roots = rng.normal(size=(3, 6 * order, 12 * order))
@@ -69,7 +69,7 @@ def test_condensing_leaves_the_schur_complement(inner):
         (solid_kernels.adjugate, [(2, 4, 3, 3), (2, 4, 3, 3), (2, 4)]),
         (solid_kernels.apply_moduli, [(12, 12), (9, 9)]),
         (solid_kernels.apply_dirichlet, [(12, 12), [0, 2], (2, 3, 3)]),
-        (solid_kernels.clear, [(7, 7), 2, 1]),
+        (solid_kernels.clear_lower_triangle, [(7, 7), 2, 1]),
         (solid_kernels.extend_add, [(15, 6), (9, 9), [1, 2, 4], (9, 9), 1, 0]),
         (solid_kernels.scatter_to_grid, [[2, 0, 2, 1], (4,), (3, 4), (3, 5)]),
         (solid_kernels.rotate_tensors, [(5, 3, 3), (5, 3, 3), (3, 3, 5)]),

@@ -18,7 +18,10 @@ Cells = NDArray | None  # None for all
 
 
 class CurvedMapping(Mapping):
-    """Reference points X are (2, points), or (2, cells, points) where each cell has its own."""
+    """The isoparametric map of a `TriangleSpace`. The names of its methods and arguments are scikit-fem's.
+
+    Reference points X have the shape (2, points), or (2, cells, points) if each cell has its own.
+    """
 
     dim = 2
 
@@ -46,13 +49,14 @@ class CurvedMapping(Mapping):
         return self._last[2]
 
     def invF(self, x: NDArray, tind: Cells = None) -> NDArray:
-        """Newton's method, from where the points would be if the edges were straight."""
+        """Invert the map by Newton's method, from where the points would be if the edges were straight."""
         target = x[0] + 1j * x[1] - self.origins[_or_all(tind)]
         first, second = self.shapes[_or_all(tind), 1:3].T[..., None]
-        X = _solved(first, second, target)
+        X = _affine_coordinates(first, second, target)
         for _ in range(NEWTON_STEPS if self.space.is_curved[_or_all(tind)].any() else 0):
             offset, z_xi, z_eta = self._offset_and_slopes(X, tind)
-            X = np.clip(X + (step := _solved(z_xi, z_eta, target - offset)), -1, 2)
+            step = _affine_coordinates(z_xi, z_eta, target - offset)
+            X = np.clip(X + step, -1, 2)
             if abs(step).max() < 1e-13:
                 break
         return X
@@ -69,27 +73,29 @@ class CurvedMapping(Mapping):
         return normals / np.linalg.norm(normals, axis=0)
 
     def locate(self, z: NDArray) -> tuple[NDArray, NDArray]:
-        """The triangle that each point lies deepest in, and its reference coordinates (2, points) there."""
+        """Return the triangle that each point lies deepest in, and its reference coordinates (2, points)."""
         origins, (first, second) = self.origins[:, 0], self.shapes[:, 1:3].T
         centres, reach = origins + (first + second) / 3, abs(first) + abs(second)
         cells = np.empty((len(z), CANDIDATES), dtype=int)
         middle = z.mean()
-        about = np.flatnonzero(abs(centres - middle) <= abs(z - middle).max() + reach)
-        about = about if about.size else np.arange(len(centres))
+        nearby = np.flatnonzero(abs(centres - middle) <= abs(z - middle).max() + reach)
+        nearby = nearby if nearby.size else np.arange(len(centres))
         for k, point in enumerate(z):
-            straight = depth(_solved(first[about], second[about], point - origins[about]))
-            best = np.argpartition(-straight, min(CANDIDATES, len(about)) - 1)[:CANDIDATES]
-            cells[k] = np.resize(about[best], CANDIDATES)
+            straight = least_barycentric(
+                _affine_coordinates(first[nearby], second[nearby], point - origins[nearby])
+            )
+            best = np.argpartition(-straight, min(CANDIDATES, len(nearby)) - 1)[:CANDIDATES]
+            cells[k] = np.resize(nearby[best], CANDIDATES)
         points = np.repeat(z, CANDIDATES)[:, None]
         X = self.invF(xy(points), cells.ravel())
         miss = abs(self.F(X, cells.ravel()) - xy(points)).max(axis=0)[:, 0]
-        found = miss <= 1e-9 * reach[cells.ravel()] + 1e-15 * abs(points[:, 0])
-        X = np.where(found, X[..., 0], -1).reshape(2, *cells.shape)
-        deepest = np.arange(len(z)), depth(X).argmax(axis=1)
+        has_converged = miss <= 1e-9 * reach[cells.ravel()] + 1e-15 * abs(points[:, 0])
+        X = np.where(has_converged, X[..., 0], -1).reshape(2, *cells.shape)
+        deepest = np.arange(len(z)), least_barycentric(X).argmax(axis=1)
         return cells[deepest], X[:, *deepest]
 
     def _offset_and_slopes(self, X: NDArray, tind: Cells) -> NDArray:
-        """z less the first vertex, ∂z/∂ξ and ∂z/∂η."""
+        """Return z less the first vertex, ∂z/∂ξ and ∂z/∂η."""
         shapes = self.shapes[_or_all(tind)]
         values, gradients = tabulate(self.space.order if shapes.shape[1] > 3 else 1, X)
         functions = np.concatenate([values[None], gradients])[:, : shapes.shape[1]]
@@ -100,13 +106,13 @@ class CurvedMapping(Mapping):
         return mesh.along(np.arange(len(mesh.edges))[_or_all(find)], X[0], self.space.order)
 
 
-def depth(X: NDArray) -> NDArray:
-    """The least barycentric coordinate, which is negative outside the triangle."""
+def least_barycentric(X: NDArray) -> NDArray:
+    """Return the least barycentric coordinate, which is negative outside the triangle."""
     return np.minimum(X.min(axis=0), 1 - X.sum(axis=0))
 
 
-def _solved(first: NDArray, second: NDArray, z: NDArray) -> NDArray:
-    """The (ξ, η) of z = ξ·first + η·second."""
+def _affine_coordinates(first: NDArray, second: NDArray, z: NDArray) -> NDArray:
+    """Return the (ξ, η) for which z = ξ·first + η·second."""
     determinant = cross(first, second)
     return np.array([cross(z, second), cross(first, z)]) / np.where(determinant == 0, np.inf, determinant)
 

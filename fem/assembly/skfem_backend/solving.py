@@ -14,7 +14,7 @@ from skfem import Basis, condense
 from fem.assembly.constraints import Constraints
 from fem.assembly.couplings import CoupledSystem
 from fem.assembly.load_vectors import LoadVectors
-from fem.assembly.skfem_backend.basis import basis_at, edge_basis, vector_basis
+from fem.assembly.skfem_backend.basis import basis_at, edge_basis
 from fem.elements.hierarchical import Rule
 from fem.elements.plane_space import TriangleSpace
 from fem.model import Model
@@ -44,50 +44,50 @@ class SparseSystem(CoupledSystem):
 
     def solve_fixed(self, load: NDArray, displacement: NDArray) -> NDArray:
         prescribed = np.pad(displacement, ((0, self.size - self.skeleton_size), (0, 0))).ravel()
-        rest = np.zeros(load.size)
-        rest[self.free] = self.factors.solve((self.R.T @ (load.ravel() - self.K @ prescribed))[self.free])
-        return (prescribed + self.R @ rest).reshape(load.shape)
+        increment = np.zeros(load.size)
+        increment[self.free] = self.factors.solve(
+            (self.R.T @ (load.ravel() - self.K @ prescribed))[self.free]
+        )
+        return (prescribed + self.R @ increment).reshape(load.shape)
 
     def reactions(self, u: NDArray, load: NDArray) -> NDArray:
         return ((self.K @ u.ravel()).reshape(load.shape) - load)[: self.skeleton_size]
 
 
 def stiffness_matrix(model: Model, space: TriangleSpace) -> csr_matrix:
+    """Assemble the stiffness from the scikit-fem form of the model's physics."""
     space.require_unfolded()
     if model.is_isotropic:
-        basis = vector_basis(space, extra=2 if space.is_curved.any() else 0)
+        basis = basis_at(space, space.rule(extra=2 if space.is_curved.any() else 0))
         lame, mu = isotropic.lame_constants(model)
         return isotropic.stiffness.assemble(basis, lame=lame[:, None], mu=mu[:, None])
-    batches = (
-        _batches(model, space)
-        if model.is_graded
-        else [(np.arange(model.mesh.cell_count), space.rule(extra=2))]
-    )
+    in_one_batch = [(np.arange(model.mesh.cell_count), space.rule(extra=2))]
     K = 0
-    for cells, rule in batches:
-        basis, regions, x = _sampled(model, space, cells, rule)
+    for cells, rule in _batches(model, space) if model.is_graded else in_one_batch:
+        basis, regions, x = _basis_with_points(model, space, cells, rule)
         K += model.physics.stiffness.assemble(basis, C=_components_first(model.moduli(regions, x), x))
     return K
 
 
 def load_vectors(model: Model, space: TriangleSpace) -> LoadVectors:
+    """Assemble the applied forces and the thermal load from the scikit-fem forms."""
     space.require_unfolded()
     physics, case, mesh = model.physics, model.load_case, model.mesh
     forces, thermal = np.zeros((2, space.size * physics.components))
-    if (edges := model.loaded_facets).size:
+    edges = model.loaded_facets
+    if edges.size:
         t, weights = edge_rule(model, space.order + 6)
         z, slope = mesh.along(edges, t, space.order)
         traction = model.edge_traction(edges, z, slope)
         basis = edge_basis(basis_at(space, space.rule(), np.arange(1), physics.components), edges, t, weights)
         forces += physics.force.assemble(basis, force=_components_first(traction, as_real(z)))
     for cells, rule in _batches(model, space) if case.has_volume_loads else ():
-        basis, regions, x = _sampled(model, space, cells, rule)
+        basis, regions, x = _basis_with_points(model, space, cells, rule)
         if case.body_loads:
             forces += physics.force.assemble(basis, force=_components_first(model.body_force(regions, x), x))
         if case.temperatures:
-            C, strain = (
-                _components_first(field(regions, x), x) for field in (model.moduli, model.thermal_strain)
-            )
+            C = _components_first(model.moduli(regions, x), x)
+            strain = _components_first(model.thermal_strain(regions, x), x)
             thermal += thermal_load(physics).assemble(basis, C=C, thermal_strain=strain)
     vectors = LoadVectors(forces.reshape(1, space.size, -1), thermal.reshape(1, space.size, -1))
     for vertex, force in model.vertex_forces.items():
@@ -99,7 +99,7 @@ def _batches(model: Model, space: TriangleSpace) -> Iterator[tuple[NDArray, Rule
     return cell_rules(model, space.order, np.arange(model.mesh.cell_count), points=BATCH_POINTS)
 
 
-def _sampled(
+def _basis_with_points(
     model: Model, space: TriangleSpace, cells: NDArray, rule: Rule
 ) -> tuple[Basis, NDArray, NDArray]:
     """Return a basis on these triangles, their regions, and its points."""
@@ -108,6 +108,7 @@ def _sampled(
 
 
 def _components_first(field: NDArray, x: NDArray) -> NDArray:
+    """Turn a field of shape (cells, points, ...) into scikit-fem's shape, (..., cells, points)."""
     at_points = np.broadcast_to(field, (*x.shape[:2], *field.shape[2:]))
     return np.moveaxis(at_points, (0, 1), (-2, -1)).copy()
 

@@ -1,4 +1,4 @@
-"""The decorator `compiled`, and the files in which machine code is kept."""
+"""The decorator `compiled`, and the files in which machine code is cached."""
 
 import os
 import sys
@@ -15,7 +15,7 @@ from typing import Annotated, Any, get_args, get_type_hints
 import numpy as np
 from numpy.typing import NDArray
 
-# A loop's arguments are whole numbers, or arrays of these types. A fourth item allows any strides.
+# A loop's arguments are integers, or arrays of these types. A fourth item allows any strides.
 Vector = Annotated[NDArray, np.float64, 1]
 Matrix = Annotated[NDArray, np.float64, 2]
 Matrices = Annotated[NDArray, np.float64, 3]
@@ -29,7 +29,7 @@ _in_use: list[object] = []  # the owners of the machine code
 
 
 class compiled:
-    """A loop that returns nothing, or whether it got through. Its indices are not checked."""
+    """Decorate a loop that returns nothing, or whether it succeeded. Its indices are not checked."""
 
     def __init__(self, loop: Callable[..., bool | None]) -> None:
         update_wrapper(self, loop)
@@ -38,7 +38,7 @@ class compiled:
 
     def __call__(self, *arguments: Any) -> bool:
         words = array("q")
-        for value, kind in zip(arguments, kinds_of(self.loop), strict=True):
+        for value, kind in zip(arguments, argument_types(self.loop), strict=True):
             if not kind:
                 words.append(value)
             elif (value.dtype, value.ndim) == kind[:2] and (kind[2:] or value.flags.c_contiguous):
@@ -54,8 +54,8 @@ class compiled:
 
 
 @cache
-def kinds_of(loop: Callable) -> list[tuple]:
-    """Of each argument: its type and dimensions, or nothing for a number."""
+def argument_types(loop: Callable) -> list[tuple]:
+    """Return each argument's dtype and number of dimensions, or an empty tuple for an integer."""
     hints = get_type_hints(loop, include_extras=True)
     return [get_args(hint)[1:] for name, hint in hints.items() if name != "return"]
 
@@ -65,10 +65,12 @@ def _address(loop: Callable) -> int:
 
     symbol, source = f"{loop.__module__}.{loop.__name__}", Path(loop.__code__.co_filename)
     files = [folder / f"{symbol}-{source_hash(_host().encode()).hex()}.bin" for folder in _folders(source)]
-    if not (code := _kept(files, _sources(source))):
+    if not (code := _read_cache(files, _sources(source))):
         from fem.linalg.jit.compiler import compile_loop
 
-        _keep(files, _sources(source), code := compile_loop(loop, kinds_of(loop), symbol, _target()))
+        _write_cache(
+            files, _sources(source), code := compile_loop(loop, argument_types(loop), symbol, _target())
+        )
     _in_use.append(engine := llvm.create_mcjit_compiler(llvm.parse_assembly(""), _target()))
     engine.add_object_file(llvm.ObjectFileRef.from_data(code))
     engine.finalize_object()
@@ -81,8 +83,8 @@ def _folders(source: Path) -> Iterator[Path]:
         yield Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "cracktip"
 
 
-def _kept(files: list[Path], sources: bytes) -> bytes:
-    """A file starts with a hash of its sources and its code, so that no stale or damaged one is run."""
+def _read_cache(files: list[Path], sources: bytes) -> bytes:
+    """Return cached code. A file starts with a hash of sources and code, so no stale or damaged one runs."""
     for file in files:
         with suppress(OSError):
             content = file.read_bytes()
@@ -91,7 +93,7 @@ def _kept(files: list[Path], sources: bytes) -> bytes:
     return b""
 
 
-def _keep(files: list[Path], sources: bytes, code: bytes) -> None:
+def _write_cache(files: list[Path], sources: bytes, code: bytes) -> None:
     for file in files:
         with suppress(OSError):
             file.parent.mkdir(parents=True, exist_ok=True)
@@ -102,7 +104,7 @@ def _keep(files: list[Path], sources: bytes, code: bytes) -> None:
 
 @cache
 def _sources(source: Path) -> bytes:
-    return b"".join(each.read_bytes() for each in (source, *sorted(Path(__file__).parent.glob("*.py"))))
+    return b"".join(file.read_bytes() for file in (source, *sorted(Path(__file__).parent.glob("*.py"))))
 
 
 @cache
@@ -113,13 +115,13 @@ def _processor() -> tuple[str, str]:
     llvm.initialize_native_asmprinter()
     try:
         return llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
-    except RuntimeError:  # not every system tells
+    except RuntimeError:  # not every system reports them
         return "generic", ""
 
 
 @cache
 def register_length() -> int:
-    """The numbers that the processor works on at once."""
+    """Return how many floats a vector register of this processor holds."""
     return 8 if "+avx512f" in _processor()[1] else 4
 
 
@@ -130,7 +132,7 @@ def _host() -> str:
 
 
 def _target() -> Any:
-    """The choices are those of Numba. An engine takes its target for itself, so each needs a new one."""
+    """Return a target machine with Numba's options. An engine takes ownership, so each needs a new one."""
     import llvmlite.binding as llvm
 
     processor, target = _processor(), llvm.Target.from_triple(llvm.get_process_triple())

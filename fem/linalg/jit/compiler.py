@@ -1,5 +1,7 @@
-"""Makes a loop into machine code. `for` over a rising `range`, `if` and `return` become jumps; Python itself
-runs every other statement once, on stand-ins for the values.
+"""Compiles a loop to machine code, by tracing.
+
+`for` over a rising `range`, `if` and `return` become jumps. Python itself runs every other statement once, on
+the symbolic values of `operands`.
 """
 
 import ast
@@ -14,28 +16,30 @@ import llvmlite.binding as llvm
 import numpy as np
 from llvmlite import ir
 
-from fem.linalg.jit.operands import ADDRESS, ITEM, REAL, WHOLE, Array, Number, number
+from fem.linalg.jit.operands import ADDRESS, FLOAT, INTEGER, ITEM, Array, Number, number
 
 BUILT_IN = {"len": lambda array: array.shape[0], "min": Number.min, "sqrt": Number.sqrt}
 
 
 def compile_loop(loop: Callable, kinds: list[tuple], symbol: str, target: Any) -> bytes:
-    """An object file. Its function takes a row of words: each number, and each array's address, shape and
-    strides."""
-    entry = ir.Function(ir.Module(), ir.FunctionType(WHOLE, [ADDRESS]), symbol)
+    """Return an object file, whose function takes one array of 64-bit words.
+
+    Those are each integer argument, and each array's address, shape and strides.
+    """
+    entry = ir.Function(ir.Module(), ir.FunctionType(INTEGER, [ADDRESS]), symbol)
     entry.attributes.add("nounwind")
     builder = ir.IRBuilder(entry.append_basic_block())
-    row = Array(builder, entry.args[0], WHOLE, (None,), (ITEM,))
+    row = Array(builder, entry.args[0], INTEGER, (None,), (ITEM,))
     words = (row[k] for k in count())
 
     def array(dtype: type, dimensions: int, strided: str = "") -> Array:
         address = builder.inttoptr(next(words).value, ADDRESS)
         shape, (*strides, last) = ([next(words) for _ in range(dimensions)] for _ in range(2))
-        item = REAL if dtype is np.float64 else WHOLE
+        item = FLOAT if dtype is np.float64 else INTEGER
         return Array(builder, address, item, (*shape,), (*strides, last if strided else ITEM))
 
     result = _inline(builder, loop, *[array(*kind) if kind else next(words) for kind in kinds])
-    builder.ret(number(builder, 0 if result is None else result).widened(WHOLE))
+    builder.ret(number(builder, 0 if result is None else result).cast_to(INTEGER))
     entry.module.triple, entry.module.data_layout = target.triple, str(target.target_data)
     (module := llvm.parse_assembly(str(entry.module))).verify()
     passes = llvm.create_pass_builder(target, llvm.create_pipeline_tuning_options(speed_level=2))
@@ -54,7 +58,7 @@ def _inline(builder: ir.IRBuilder, function: Callable, *arguments: Any) -> Any:
 
 
 class _Body:
-    """Of one call, with its names. Those that are assigned more than once are numbers in slots."""
+    """The body and the local names of one inlined call. A name that is assigned twice gets a stack slot."""
 
     def __init__(self, builder: ir.IRBuilder, function: Callable) -> None:
         self.builder, self.outside, self.end = builder, function.__globals__, builder.append_basic_block()
@@ -83,7 +87,7 @@ class _Body:
         if name not in self.slots:
             with self.builder.goto_entry_block():
                 self.slots[name] = self.builder.alloca(value.value.type)
-        self.builder.store(value.widened(self.slots[name].allocated_type), self.slots[name])
+        self.builder.store(value.cast_to(self.slots[name].allocated_type), self.slots[name])
 
     def write(self, statements: list[ast.stmt]) -> None:
         for statement in statements:
@@ -116,7 +120,7 @@ class _Body:
         before, (test, inside, after) = builder.block, (builder.append_basic_block() for _ in range(3))
         builder.branch(test)
         builder.position_at_end(test)
-        counter = Number(builder, builder.phi(WHOLE))
+        counter = Number(builder, builder.phi(INTEGER))
         builder.cbranch((counter < stop).value, inside, after)
         builder.position_at_end(inside)
         self[name] = counter

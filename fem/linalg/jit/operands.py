@@ -1,4 +1,4 @@
-"""Stand-ins for a loop's numbers and arrays. Arithmetic on them writes the instructions that will do it."""
+"""Symbolic numbers and arrays for tracing a loop. Arithmetic on them emits LLVM instructions."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -6,26 +6,26 @@ from typing import Any
 
 from llvmlite import ir
 
-TRUTH, BYTE, WHOLE, REAL = ir.IntType(1), ir.IntType(8), ir.IntType(64), ir.DoubleType()
+BOOLEAN, BYTE, INTEGER, FLOAT = ir.IntType(1), ir.IntType(8), ir.IntType(64), ir.DoubleType()
 ADDRESS, ITEM = ir.PointerType(), 8  # bytes
-ANY_ORDER = ("contract", "reassoc")  # sums may be regrouped, and fused with products
+FAST_MATH = ("contract", "reassoc")  # sums may be regrouped, and fused with products
 
 
-def _arithmetic(whole: str, real: str, swapped: bool = False) -> Callable:
+def _arithmetic(on_integers: str, on_floats: str, swapped: bool = False) -> Callable:
     def apply(self: "Number", other: Any) -> "Number":
-        a, b = self.with_like(other)[:: -1 if swapped else 1]
-        if a.type != WHOLE:
-            return Number(self.builder, getattr(self.builder, real)(a, b, flags=ANY_ORDER))
-        never_overflows = ("nsw",) * (whole in ("add", "sub", "mul"))
-        return Number(self.builder, getattr(self.builder, whole)(a, b, flags=never_overflows))
+        a, b = self.promote(other)[:: -1 if swapped else 1]
+        if a.type != INTEGER:
+            return Number(self.builder, getattr(self.builder, on_floats)(a, b, flags=FAST_MATH))
+        never_overflows = ("nsw",) * (on_integers in ("add", "sub", "mul"))
+        return Number(self.builder, getattr(self.builder, on_integers)(a, b, flags=never_overflows))
 
     return apply
 
 
 def _comparison(sign: str) -> Callable:
     def apply(self: "Number", other: Any) -> "Number":
-        a, b = self.with_like(other)
-        compare = self.builder.icmp_signed if a.type == WHOLE else self.builder.fcmp_ordered
+        a, b = self.promote(other)
+        compare = self.builder.icmp_signed if a.type == INTEGER else self.builder.fcmp_ordered
         return Number(self.builder, compare(sign, a, b))
 
     return apply
@@ -33,7 +33,7 @@ def _comparison(sign: str) -> Callable:
 
 @dataclass(frozen=True, eq=False)
 class Number:
-    """A truth, a whole or a real number, or a short vector. // and % are for what is not negative."""
+    """A boolean, an integer, a float or a short vector. The operands of // and % must not be negative."""
 
     builder: ir.IRBuilder
     value: ir.Value
@@ -48,40 +48,42 @@ class Number:
     def __bool__(self) -> bool:
         raise TypeError("only an `if` statement can branch in a compiled loop")
 
-    def with_like(self, other: Any) -> list[ir.Value]:
-        """Both in the wider of their types."""
+    def promote(self, other: Any) -> list[ir.Value]:
+        """Return this number and the other, both in the wider of their types."""
         both = self, number(self.builder, other)
-        types = [each.value.type for each in both]
-        vectors = [each for each in types if isinstance(each, ir.VectorType)]
-        return [each.widened(vectors[0] if vectors else REAL if REAL in types else WHOLE) for each in both]
+        types = [item.value.type for item in both]
+        vectors = [item for item in types if isinstance(item, ir.VectorType)]
+        return [
+            item.cast_to(vectors[0] if vectors else FLOAT if FLOAT in types else INTEGER) for item in both
+        ]
 
-    def widened(self, kind: ir.Type) -> ir.Value:
+    def cast_to(self, kind: ir.Type) -> ir.Value:
         if self.value.type == kind:
             return self.value
         if isinstance(kind, ir.VectorType):
-            one = self.builder.insert_element(kind(None), self.widened(REAL), WHOLE(0))
+            one = self.builder.insert_element(kind(None), self.cast_to(FLOAT), INTEGER(0))
             return self.builder.shuffle_vector(one, one, ir.VectorType(ir.IntType(32), kind.count)(None))
-        if kind == REAL:
-            return self.builder.sitofp(self.widened(WHOLE), REAL)
+        if kind == FLOAT:
+            return self.builder.sitofp(self.cast_to(INTEGER), FLOAT)
         return self.builder.zext(self.value, kind)
 
     def min(self, other: Any) -> "Number":
-        return Number(self.builder, self.builder.select((self < other).value, *self.with_like(other)))
+        return Number(self.builder, self.builder.select((self < other).value, *self.promote(other)))
 
     def sqrt(self) -> "Number":
-        root = self.builder.module.declare_intrinsic("llvm.sqrt", [REAL])
+        root = self.builder.module.declare_intrinsic("llvm.sqrt", [FLOAT])
         return Number(self.builder, self.builder.call(root, [self.value]))
 
 
 def number(builder: ir.IRBuilder, value: Any) -> Number:
     if isinstance(value, Number):
         return value
-    return Number(builder, {bool: TRUTH, int: WHOLE, float: REAL}[type(value)](value))
+    return Number(builder, {bool: BOOLEAN, int: INTEGER, float: FLOAT}[type(value)](value))
 
 
 @dataclass(frozen=True, eq=False)
 class Array:
-    """No index may be negative. A slice is `[start:]`; or `[:length]`, a constant, which makes a vector."""
+    """An array with no negative indices. A slice is `[start:]`, or a constant `[:length]` for a vector."""
 
     builder: ir.IRBuilder
     address: ir.Value
@@ -98,7 +100,7 @@ class Array:
     def __setitem__(self, index: Any, value: Any) -> None:
         part = self._part(index)
         assert not part.shape
-        self.builder.store(number(self.builder, value).widened(part.item), part.address, align=ITEM)
+        self.builder.store(number(self.builder, value).cast_to(part.item), part.address, align=ITEM)
 
     def _part(self, index: Any) -> "Array":
         match index:

@@ -10,7 +10,7 @@ from skfem import Basis, ElementTetP2, ElementVector, MeshTet2
 from fem import Graded, Material, Orthotropic, Pressure, Problem
 from fem.assembly.solid_stiffness import SolidStiffness, symmetric_from_lower
 from fem.elements.solid_space import SolidSpace
-from fem.linalg.dissection import dissected, rotated, spectral_bisection
+from fem.linalg.dissection import nested_dissection, rotate_tree, spectral_bisection
 from fem.linalg.solid_cholesky import SolidCholesky
 from fem.linalg.solid_ordering import plan_elimination
 from fem.physics.solid import SOLID
@@ -81,7 +81,7 @@ def test_the_factorisation_solves_the_assembled_system(tube, threads):
 
     forces = np.random.default_rng(0).normal(size=(space.size, 3))
     plan = replace(plan_elimination(space), threads=threads)
-    assert all(plan.lanes[:-1])
+    assert all(plan.schedule[:-1])
     u, found = SolidCholesky(plan, nodes, matrix).solve(forces), np.zeros_like(forces)
     for cell, own in enumerate(nodes):
         found[own] += (matrix(cell, np.arange(len(own))) @ u[own].ravel()).reshape(-1, 3)
@@ -142,12 +142,12 @@ def test_a_spectral_cut_parts_two_chains_that_do_not_touch(count):
 def test_rotations_turn_a_poor_tree_into_the_best_one():
     """In a chain of cells, merging the two ends first would carry both borders along."""
     cells = [[*range(10 * k, 10 * k + 20)] for k in range(3)]
-    assert rotated([(0, 2), (3, 1)], cells) in ([(0, 1), (3, 2)], [(2, 1), (3, 0)])
-    assert rotated([], cells[:1]) == []
+    assert rotate_tree([(0, 2), (3, 1)], cells) in ([(0, 1), (3, 2)], [(2, 1), (3, 0)])
+    assert rotate_tree([], cells[:1]) == []
 
 
 def test_rotations_lessen_the_work_of_a_factorisation(monkeypatch):
     space = SolidSpace(prepare_solid(random_flaw(2)[1]).grade(4), 4)
     operations = plan_elimination(space).operations
-    monkeypatch.setattr("fem.linalg.solid_ordering.mergers_of", dissected)
+    monkeypatch.setattr("fem.linalg.solid_ordering.dissection_tree", nested_dissection)
     assert operations < 0.9 * plan_elimination(space).operations
