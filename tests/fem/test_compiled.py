@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from fem import Problem, Stress
 from fem.analysis.linear import solve_linear
 from fem.assembly.constraints import pinned
-from fem.assembly.tangent_kernels import RUN, tangent_parts, unfold
+from fem.assembly.tangent_kernels import RUN, fill_matrices, tangent_parts
 from fem.elements.plane_space import TriangleSpace
 from fem.errors import SingularSystem
 from fem.linalg import plane_kernels, solid_kernels
@@ -75,7 +75,7 @@ def test_condensing_leaves_the_schur_complement(inner):
         (solid_kernels.rotate_tensors, [(5, 3, 3), (5, 3, 3), (3, 3, 5)]),
         (tangent_parts, [(3, 2, 3, 5, 9), (5, 9), *[(3, 5, 9)] * 3, 1, (4, 3, 6, 9), (4, 3, 9)]),
         (tangent_parts, [(3, 2, 2, 5, RUN), (5, 9), *[(3, 5, 9)] * 3, 0, (4, 3, 3, 9), (4, 1, 9)]),
-        (unfold, [(2, 3, 15), (2, 15), (2, 3, 10), (2,), (2, 10, 10)]),
+        (fill_matrices, [(2, 3, 15), (2, 15), (2, 3, 10), (2,), (2, 10, 10)]),
     ],
 )
 def test_a_loop_does_what_python_does(loop, arguments):
