@@ -13,6 +13,7 @@ from fem.analysis.continuation import ROUGH, intermediate_laws, linear_solution
 from fem.analysis.newton import newton
 from fem.elements.abaqus import ElementBlock, Elements
 from fem.elements.space import Patch
+from fem.errors import SingularSystem
 from fem.loads import LoadCase, Temperature
 from fem.materials.plasticity import Deviator, Tangent
 from fem.materials.regions import law_of
@@ -152,7 +153,10 @@ class DeckElements:
         penalty = PENALTY * stiffest
         shift = diags_array(SHIFT * np.where(K.diagonal() > 0, K.diagonal(), stiffest))
         matrix = (K + penalty * (C.T @ C) + shift).tocsc()
-        factor = splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+        try:
+            factor = splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+        except RuntimeError:  # SuperLU has no error of its own for a zero pivot
+            raise SingularSystem from None
         u, multipliers = np.zeros(self.size), np.zeros(len(values))
         for _ in range(MOST_PASSES):
             step = factor.solve(forces - K @ u - C.T @ (multipliers + penalty * (C @ u - values)))

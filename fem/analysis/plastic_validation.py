@@ -27,6 +27,7 @@ def require_supported_physics(beyond_classical: list[str]) -> None:
 
 
 def require_supported(model: Model) -> None:
+    """Refuse the physics, mixtures of laws and point forces that plasticity cannot be combined with."""
     require_supported_physics(model.beyond_classical)
     if any(law.is_power_law for law in model.problem.hardening_laws) and not model.problem.uniform_hardening:
         raise ModelError("the power law has no elastic strain, so it cannot stand beside another material")

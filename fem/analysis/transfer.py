@@ -21,7 +21,10 @@ def refine_with_parents(
 
 
 def transfer_strain(strain: NDArray, old: MixedTriangles, new: MixedTriangles, parents: NDArray) -> NDArray:
-    """Return the strain at the new level's points: exact on straight triangles, and close on curved ones."""
+    """Return a strain (components, triangles, points) at the points of a refinement.
+
+    A polynomial is fitted on each parent. That is exact on straight triangles, and close on curved ones.
+    """
     degree = old.space.order - 1 + old.is_axisymmetric  # a hoop strain holds u itself
     root = np.sqrt(old.rule.weights)
     fit = np.linalg.pinv(monomials(degree, old.rule.points) * root[:, None]) * root
