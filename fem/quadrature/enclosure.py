@@ -68,12 +68,11 @@ def phases(count: int) -> NDArray:
     return np.exp(1j * np.arange(count))
 
 
-def combined_values(function: Function, x: NDArray) -> NDArray:
-    """Evaluate a function at the points x, shape (..., dim), and add its components with `phases`."""
+def sample_components(function: Function, x: NDArray) -> NDArray:
+    """Evaluate a function at the points x (..., dim), with no check. The result is (components, ...)."""
     with np.errstate(all="ignore"):
         components = _evaluate(function, x[..., : 2 + takes_z(function)])
-    terms = zip(phases(len(components)), components, strict=True)
-    return sum((phase * np.asarray(component) for phase, component in terms), np.zeros(x.shape[:-1]))
+    return np.array([np.broadcast_to(component, x.shape[:-1]) for component in components])
 
 
 def _evaluate(function: Function, x: NDArray) -> list[Any]:

@@ -10,8 +10,7 @@ from fem.analysis.mesh_sequences import FIRST_RING_RATIO, RING_RATIO
 from fem.elements.hierarchical import Rule
 from fem.elements.plane_space import TriangleSpace
 from fem.model import Model
-from fem.quadrature.bisection import Bisection, PointFeatures, find_point_features
-from fem.quadrature.cell_maps import edge_map, triangle_map
+from fem.quadrature.bisection import Bisection, PointFeatures, edge_map, find_point_features, triangle_map
 from fem.quadrature.load_functions import prescribed_displacements, surface_loads, volume_functions
 from fem.quadrature.plane_rules import SHAPE_ORDER, has_volume_data, volume_data
 from fem.quadrature.thin_layers import crossed_cells

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from fem.elements.hierarchical import line_rule
 from fem.quadrature.batches import Batch
 from fem.quadrature.bisection import MAX_DEPTH, Bisection, CellMap
-from fem.quadrature.enclosure import Function, combined_values
+from fem.quadrature.enclosure import Function, phases, sample_components
 
 GAUSS_POINTS = 8  # on a panel, at least
 SAMPLING_NOISE = 1e-4  # of a function's height: in samples alone, a smaller remainder may be rounding error
@@ -50,7 +50,8 @@ class Panels(Batch):
     def moments(self, function: Function, cell_map: CellMap) -> NDArray:
         """Return ∫ f tᵏ dt for k = 0, 1 and 2, shape (panels, 3), with f's components combined."""
         t, dt = self.rule(GAUSS_POINTS)
-        f = combined_values(function, cell_map(self.segments, t[..., None])) * dt
+        components = sample_components(function, cell_map(self.segments, t[..., None]))
+        f = sum(map(np.multiply, phases(len(components)), components)) * dt
         return np.column_stack([f.sum(axis=1), (f * t).sum(axis=1), (f * t * t).sum(axis=1)])
 
 

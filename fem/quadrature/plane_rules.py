@@ -17,7 +17,7 @@ from fem.elements.plane_space import TriangleSpace
 from fem.elements.space import Patch
 from fem.model import Model
 from fem.quadrature.batches import split_cells
-from fem.quadrature.cell_maps import edge_map
+from fem.quadrature.bisection import edge_map
 from fem.quadrature.enclosure import phases
 from fem.quadrature.load_functions import surface_loads
 from fem.quadrature.panels import GAUSS_POINTS, Panels, find_breakpoints

@@ -22,8 +22,7 @@ from fem.physics.solid import SOLID
 from fem.quadrature.batches import Batch, split_cells
 from fem.quadrature.boxes import Cubes, ImageLoad
 from fem.quadrature.duffy import DuffyMap
-from fem.quadrature.enclosure import enclose
-from fem.quadrature.intervals import Lattice
+from fem.quadrature.enclosure import sample_components
 from fem.quadrature.load_functions import LoadFunction, surface_loads, volume_loads
 from fem.quadrature.load_quadrature import LoadedPatch, PointShare
 from fem.quadrature.subdivision import Subdivision
@@ -79,7 +78,7 @@ class NarrowLoads:
 
 @dataclass(frozen=True, eq=False)
 class LoadConcentrations(Batch):
-    """The boxes in which loads are concentrated, in the whole body."""
+    """The boxes in which loads are concentrated, in the whole body. A skew box's load is overestimated."""
 
     x: NDArray  # (n, 3)
     sizes: NDArray  # (n,), in metres
@@ -303,9 +302,9 @@ def _steepness(model: Model, block: CurvedBlock, loads: list[LoadFunction]) -> N
     corners = block.kind.corners[:, None]
     xi = (corners + steps * (corners.mean(axis=0) - corners)).reshape(-1, 3)
     x = (reference.values(block.kind, reference.SHAPE_ORDER, xi) @ block.shapes).reshape(-1, 3, 3)
-    line, steepness = Lattice.fitting(steps, np.eye(3)), np.zeros(len(x))
+    steepness = np.zeros(len(x))
     for load in loads:
-        values = np.array([enclose(load.function, image(x), line).values for image in model.images])
+        values = np.real([sample_components(load.function, image(x)) for image in model.images])
         differences = np.nan_to_num(abs(values @ [1, -2, 1]), posinf=0).max(axis=(0, 1))
         steepness = np.maximum(steepness, differences / (differences.max() or 1))
     return steepness.reshape(len(block), -1)

@@ -15,8 +15,7 @@ from numpy.typing import NDArray
 
 from fem.elements.hierarchical import line_rule
 from fem.model import Model
-from fem.quadrature.bisection import Bisection, CellMap
-from fem.quadrature.cell_maps import triangle_map
+from fem.quadrature.bisection import Bisection, CellMap, triangle_map
 from fem.quadrature.load_functions import LoadFunction, volume_functions
 from fem.quadrature.panels import GAUSS_POINTS, Panels, find_breakpoints
 

@@ -65,13 +65,14 @@ def _address(loop: Callable) -> int:
 
     symbol, source = f"{loop.__module__}.{loop.__name__}", Path(loop.__code__.co_filename)
     files = [folder / f"{symbol}-{source_hash(_host().encode()).hex()}.bin" for folder in _folders(source)]
-    if not (code := _read_cache(files, _sources(source))):
+    code = _read_cache(files, _sources(source))
+    if not code:
         from fem.linalg.jit.compiler import compile_loop
 
-        _write_cache(
-            files, _sources(source), code := compile_loop(loop, argument_types(loop), symbol, _target())
-        )
-    _in_use.append(engine := llvm.create_mcjit_compiler(llvm.parse_assembly(""), _target()))
+        code = compile_loop(loop, argument_types(loop), symbol, _target())
+        _write_cache(files, _sources(source), code)
+    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _target())
+    _in_use.append(engine)
     engine.add_object_file(llvm.ObjectFileRef.from_data(code))
     engine.finalize_object()
     return engine.get_function_address(symbol)

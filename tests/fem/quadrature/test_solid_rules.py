@@ -85,6 +85,17 @@ def test_a_smooth_or_kinked_load_keeps_the_plain_rule(block, value):
     assert not under(block, Temperature(value)).load_case.narrow_functions
 
 
+def test_a_pressure_is_a_force_even_if_its_function_is_a_temperature_too(block):
+    def peak(x, y, z):
+        return np.sqrt(np.pi) * D * bell(x - 1.1, y - 4, z - 0.7)
+
+    problem = replace(block.problem, loads=[Pressure(Level("y", 4), peak), Temperature(peak)])
+    model = with_narrow_loads(block.under(solid_load_case(problem, [])))
+    quadrature = SolidQuadrature(model, SolidSpace(model.mesh, 3))
+    assert quadrature.has_concentrated_force
+    assert 0.99 < quadrature.concentrations.forces.sum() < 1.5  # exactly 1, but skew boxes count for more
+
+
 def test_a_case_files_patch_is_found():
     """100 MPa on half a circle of radius 4 mm, and 100 N."""
     model = prepare_solid(find_case(str(FAULTS / "spot3d.toml")).pose({"d": 2e-5}).problem)
