@@ -7,11 +7,11 @@ outside it shares, and leaves its parent the Schur complement on its *boundary*.
 
 | step | plane | solid |
 |---|---|---|
-| static condensation of each cell | `condensation` | none, as few nodes are inside a cell |
+| static condensation of each cell | `condensation` | no step of its own: the tree's leaves do it |
 | elimination tree | `plane_ordering`, by greedy merging | `dissection`, and then `solid_ordering` |
 | factorisation | `plane_cholesky`, all in `plane_kernels` | `solid_cholesky`, on `blas` in `threads` |
 
-There are two, because a plane's frontal matrices are so small that calls of BLAS would take most of the time,
+There are two, because a plane's frontal matrices are so small that BLAS takes three times as long on them,
 whereas a solid's are large enough to need BLAS, threads and a plan for their memory.
 
 They are written by hand, because high-order elements come as dense blocks already. A general sparse solver
