@@ -116,7 +116,7 @@ class Solution(Generic[AnySpace]):
 
     def stress(self, patch: Patch) -> NDArray:
         """Return σ = C(ε − αΔT), shape (cells, points, strains), in the order of the physics."""
-        return self._hooke(patch.regions, patch.x, self.strain(patch))[0]
+        return _hooke(self.model, patch.regions, patch.x, self.strain(patch))[0]
 
     def stresses(self, patch: Patch) -> NDArray:
         """Return σ_xx, σ_yy, σ_xy, σ_zz, σ_xz and σ_yz along the first axis, whichever the physics has."""
@@ -144,19 +144,7 @@ class Solution(Generic[AnySpace]):
             stress, energy = self.stress_and_energy(cells, gradient)
             unused = np.zeros((4, *energy.shape))  # only a temperature or a gradient of modulus needs them
             return State(stress.transpose(2, 3, 0, 1), energy, unused[:2], unused, unused)
-        total = model.physics.strain_from(u.transpose(1, 2, 0), gradient, x[..., 0])
-        sigma, strain = self._hooke(model.mesh.regions[cells], x, total)
-        hoop_force, stress = model.physics.stress_tensor(sigma, x[..., 0])
-        return State(
-            stress.transpose(2, 3, 0, 1),
-            (sigma * strain).sum(axis=-1) / 2,
-            *(array.transpose(2, 0, 1) for array in (hoop_force, sigma, strain)),
-        )
-
-    def _hooke(self, regions: NDArray, x: NDArray, strain: NDArray) -> tuple[NDArray, NDArray]:
-        """Return the stress and the elastic strain that belong to a total strain."""
-        elastic = strain - self.model.thermal_strain(regions, x)
-        return np.einsum("...st,...t->...s", self.model.moduli(regions, x), elastic), elastic
+        return hooke_state(model, model.mesh.regions[cells], x, u.transpose(1, 2, 0), gradient)
 
     # Forces
 
@@ -229,3 +217,22 @@ class Solution(Generic[AnySpace]):
         edges = mesh.facet_set(condition.facet_set) if condition.facet_set else vertices[:0]
         on_edges = forces[space.edge_dofs(edges)[:, 2:]] * mesh.edge_shapes[edges, : space.order - 1].real
         return float(forces[vertices] @ mesh.points[vertices, 0] + on_edges.sum())
+
+
+def hooke_state(model: Model, regions: NDArray, x: NDArray, u: NDArray | None, grad_u: NDArray) -> State:
+    """Return an elastic body's state from u and its gradient, with their components last."""
+    sigma, strain = _hooke(model, regions, x, model.physics.strain_from(u, grad_u, x[..., 0]))
+    hoop_force, stress = model.physics.stress_tensor(sigma, x[..., 0])
+    return State(
+        stress.transpose(2, 3, 0, 1),
+        (sigma * strain).sum(axis=-1) / 2,
+        *(array.transpose(2, 0, 1) for array in (hoop_force, sigma, strain)),
+    )
+
+
+def _hooke(model: Model, regions: NDArray, x: NDArray, strain: NDArray) -> tuple[NDArray, NDArray]:
+    """Return the stress and the elastic strain that belong to a total strain."""
+    elastic, C = strain - model.thermal_strain(regions, x), model.moduli(regions, x)
+    if C.shape[1] == 1:  # one product serves all the points of a cell
+        return elastic @ C[:, 0], elastic
+    return np.einsum("...st,...t->...s", C, elastic), elastic

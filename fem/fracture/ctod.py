@@ -1,11 +1,11 @@
 """The crack-tip opening displacement, by the 90° construction."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fem.analysis.plastic_solution import PlasticSolution
 from fem.assembly.skfem_backend.mapping import CurvedMapping
 from fem.elements.hierarchical import tabulate
+from fem.fracture.opening import face_displacement
 from fem.fracture.tip import TipFrame
 from fem.materials.plasticity import PowerLaw
 
@@ -35,7 +35,7 @@ def missed_advance(solution: PlasticSolution, frame: TipFrame) -> float:
     ray = frame.tip.direction * (1 + 1e-3j * frame.faces.side[0])  # just inside the mesh
     cells, X = CurvedMapping(space).locate(frame.origin + r * ray)
     u = np.einsum("pfi,fp->pi", solution.u[space.cell_dofs[cells]], tabulate(space.order, X)[0])
-    along = (u - solution.u[frame.tip.vertex]) @ frame.axes[0]
+    along = (u - solution.u[frame.tip.vertex]) @ frame.curve.axes[0]
     return float(np.polyfit(AHEAD ** (1 / (solution.response.law.n + 1)), along, 1)[-1])
 
 
@@ -45,23 +45,15 @@ def tip_opening(solution: PlasticSolution, frame: TipFrame, advance: float = 0.0
     The tip is `advance` ahead of its vertex. The result is None if the faces do not meet those lines along
     the tip's own line or arc, or do so only in the innermost triangles.
     """
-    space, (edges, r_ends, side) = solution.space, frame.faces
     t = (np.arange(POINTS_PER_EDGE) + 0.5) / POINTS_PER_EDGE
-    distance = r_ends[:, :1] * (1 - t) + r_ends[:, 1:] * t
-    u = space.edge_functions(t) @ solution.u[space.edge_dofs(edges)] - solution.u[frame.tip.vertex]
-    u_1, u_2 = np.moveaxis(u @ frame.axes.T, -1, 0)
-    turn = 2 * frame.chord_angle(distance)  # of an arc's tangent
+    r = np.unique(frame.faces.r @ [1 - t, t])
+    r = r[r < min(frame.faces.r[frame.faces.side == side].max() for side in frame.sides)]
+    u_1, u_2 = np.stack([face_displacement(solution, frame, side, r) for side in frame.sides], axis=1)
+    turn = 2 * frame.chord_angle(r)  # of an arc's tangent
     along, across = u_1 * np.cos(turn) - u_2 * np.sin(turn), u_1 * np.sin(turn) + u_2 * np.cos(turn)
-
-    r = np.unique(distance)
-
-    def on_face(values: NDArray, face: int) -> NDArray:
-        outwards = np.argsort(distance[side == face], axis=None)
-        return np.interp(r, distance[side == face].ravel()[outwards], values[side == face].ravel()[outwards])
-
     # In a half model the one face stands for its mirror image too.
-    opening = 2 * np.mean([face * on_face(across, face) for face in frame.sides], axis=0)
-    behind = r + advance - np.mean([on_face(along, face) for face in frame.sides], axis=0)
+    opening = frame.symmetry_factor * (frame.sides @ across)
+    behind = r + advance - along.mean(axis=0)
     excess = behind - opening / 2
     inside = np.flatnonzero((excess < 0) & (opening > 0) & (r > frame.tip_edge_length))
     if not inside.size or inside[-1] == len(r) - 1:

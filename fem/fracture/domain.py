@@ -5,7 +5,7 @@ body, stresses, forces and energies are weighted by the radius over that of the 
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from types import SimpleNamespace
 from typing import Any
@@ -56,7 +56,7 @@ class DomainPoints:
     basis: Basis | FacetBasis | None = None
 
     def with_fields(self, **fields: NDArray) -> "DomainPoints":
-        return DomainPoints(self.frames, self.weights, self.fields | fields, self.basis)
+        return replace(self, fields=self.fields | fields)
 
     def integral(self, integrand: Functional, **more_fields: NDArray) -> Any:
         """Return an integral. A solid gets each point's share, as the weight along its front comes later."""
@@ -96,7 +96,7 @@ class Domain:
 
     def with_scaled_traction(self, factor: float) -> "Domain":
         faces = self.faces and self.faces.with_fields(traction=factor * self.faces.fields["traction"])
-        return Domain(self.front, self.ring, self.interior, faces, self.cells, self.has_thin_layers)
+        return replace(self, faces=faces)
 
 
 def domain_points(

@@ -73,7 +73,7 @@ class CrackFront:
             return NearTipField(above, below, self.physics, state)
         if above != below or self.curve.curvature(t).any():
             return None
-        extension = self.curve.frame(np.array(self.middle))[0]
+        extension = self.curve.axes[0]
         return NearTipField(above, below, self.physics, state, float(np.arctan2(extension[1], extension[0])))
 
     @property
@@ -127,7 +127,7 @@ class CrackFront:
         t = self.curve.foot(points)
         axes = self.curve.frame(t)
         offset = (origin - self.curve.at(t)) + x
-        local = np.einsum("...ik,...k->i...", axes[..., :2, :], offset)
+        local = _rotate(axes[..., :2, :], np.moveaxis(offset, -1, 0))
         r, theta = np.hypot(*local), np.arctan2(local[1], local[0])
         if self.crack_curvature and near_angle is None:
             near_angle = -self.chord_angle(r)
@@ -154,11 +154,7 @@ class LocalFrames:
 
     def vector(self, vector: NDArray) -> NDArray:
         """Return a vector (components, ...) in the local frames. One out of the plane stays as it is."""
-        if len(vector) == 1:
-            return vector
-        if self.axes.ndim == 2:
-            return (self.axes @ vector.reshape(len(vector), -1)).reshape(vector.shape)
-        return np.einsum("...ik,k...->i...", self.axes, vector)
+        return vector if len(vector) == 1 else _rotate(self.axes, vector)
 
     def tensor(self, tensor: NDArray) -> NDArray:
         """Return a stress or a displacement gradient (components, dim, ...) in the local frames."""
@@ -184,13 +180,13 @@ class LocalFrames:
     @property
     def global_extension(self) -> NDArray:
         """`extension` in the global axes, shape (..., dim)."""
-        return np.einsum("i...,...ik->...k", self.extension, self.axes)
+        return np.moveaxis(_rotate(self.axes.swapaxes(-1, -2), self.extension), 0, -1)
 
     @property
     def parallel_length(self) -> NDArray:
         """The length of the line through each point that is parallel to the front, over the front's."""
         if self.front.physics.is_axisymmetric:
-            return self.x[..., 0] / self.front.curve.at(self.t)[0]
+            return self.x[..., 0] / self.front.curve.origin[0]
         return 1 + self.front.curve.curvature(self.t) * self.local[0]
 
     @property
@@ -211,3 +207,10 @@ class LocalFrames:
         if key not in self._auxiliary_values:
             self._auxiliary_values[key] = auxiliary(self.r, self.theta, derivative)
         return self._auxiliary_values[key]
+
+
+def _rotate(axes: NDArray, vector: NDArray) -> NDArray:
+    """Return the components of vectors (dim, ...) along one set of axes, or along one for each."""
+    if axes.ndim == 2:
+        return (axes @ vector.reshape(len(vector), -1)).reshape(vector.shape)
+    return np.einsum("...ik,k...->i...", axes, vector)

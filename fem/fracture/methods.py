@@ -198,7 +198,9 @@ def nodal_forces(solution: Solution, frame: TipFrame, dofs: NDArray) -> NDArray:
     K = np.concatenate(list(element_matrices(solution.model, space, cells)))
     internal = np.einsum("eicjd,ejd->eic", K, space.local(solution.u, cells))
     return (
-        -side * np.array([internal[space.cell_dofs[cells] == dof].sum(axis=0) for dof in dofs]) @ frame.axes.T
+        -side
+        * np.array([internal[space.cell_dofs[cells] == dof].sum(axis=0) for dof in dofs])
+        @ frame.curve.axes.T
     )
 
 
@@ -216,12 +218,12 @@ def _edge_ahead(frame: TipFrame, length: float) -> NDArray:
 def fields_at(solution: Solution, frame: TipFrame, local: NDArray) -> tuple[NDArray, NDArray, NDArray]:
     """Return u_i,j and σ_ij, each (points, 2, 2), and W at points (points, 2). All are in the tip's frame."""
     space, mapping = solution.space, CurvedMapping(solution.space)
-    cells, X = mapping.locate(frame.origin + as_complex(local @ frame.axes))
+    cells, X = mapping.locate(frame.origin + as_complex(local @ frame.curve.axes))
     reference_gradient = np.einsum(
         "pfi,afp->pia", space.local(solution.u, cells), tabulate(space.order, X)[1]
     )
     inverse_jacobian = mapping.invDF(X[..., None], cells)[..., 0].transpose(2, 0, 1)
-    grad_u = frame.axes @ reference_gradient @ inverse_jacobian @ frame.axes.T
+    grad_u = frame.curve.axes @ reference_gradient @ inverse_jacobian @ frame.curve.axes.T
     stress, energy = solution.stress_and_energy(cells, grad_u[:, None])  # isotropic, so true in any frame
     return grad_u, stress[:, 0], energy[:, 0]
 

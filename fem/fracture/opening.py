@@ -23,7 +23,7 @@ def face_displacement(solution: Solution, frame: TipFrame, side: int, r: NDArray
     if space.order > 1 and b.any():
         t = 2 * t / (1 + b + np.sqrt((1 + b) ** 2 - 4 * b * t))
     u = np.einsum("pf,pfi->pi", space.edge_functions(t), solution.u[space.edge_dofs(edges), :2])
-    return frame.axes @ (u - solution.u[frame.tip.vertex, :2]).T
+    return frame.curve.axes @ (u - solution.u[frame.tip.vertex, :2]).T
 
 
 def separation(solution: Solution, frame: TipFrame, r: NDArray) -> NDArray:

@@ -20,7 +20,7 @@ from fem.linalg.threads import on_all_threads
 from fem.model import Model
 from fem.physics.solid import STRAINING
 from fem.quadrature.load_quadrature import LoadedPatch
-from fem.solution import Solution, State
+from fem.solution import Solution, State, hooke_state
 from meshes.geometry.crack_front import nearest_turn
 from meshes.solid.mesh import INSIDE, Piece, twins
 
@@ -145,20 +145,11 @@ class _PatchSampler:
     def sample(self, model: Model, u: NDArray, stress_free: NDArray) -> FrontSamples:
         """Sample one image's displacement u, less the uniform gradient `stress_free`."""
         patch, frames, front = self.patch, self.frames, self.front
-        grad_u = patch.gradient(u[patch.dofs]) - stress_free
-        thermal = model.thermal_strain(patch.regions, patch.x) - np.tensordot(STRAINING, stress_free, 2)
-        strain = np.tensordot(grad_u, STRAINING, ((2, 3), (1, 2))) - thermal
-        C = model.moduli(patch.regions, patch.x)
-        sigma = np.einsum("...st,...t->...s", C, strain) if model.is_graded else strain @ C[:, 0]
-        stress, energy = np.tensordot(sigma, STRAINING, 1), (sigma * strain).sum(axis=-1) / 2
-        state = State(
-            stress.transpose(2, 3, 0, 1),
-            energy,
-            np.zeros(1),
-            sigma.transpose(2, 0, 1),
-            strain.transpose(2, 0, 1),
+        grad_u = patch.gradient(u[patch.dofs])
+        state = hooke_state(model, patch.regions, patch.x, None, grad_u)
+        sample = FieldSample(
+            None, (grad_u - stress_free).transpose(2, 3, 0, 1), self.q, self.grad_q, patch.weights
         )
-        sample = FieldSample(None, grad_u.transpose(2, 3, 0, 1), self.q, self.grad_q, patch.weights)
 
         on_faces, energy_density = (np.empty(0), np.empty(0), np.empty((3, 0))), 0.0
         if patch.facets is None:
@@ -166,8 +157,8 @@ class _PatchSampler:
             points = domain_points(frames, sample, state, sources)
             of_weight = _shares(Domain(front, [points], [points]))
             of_slope = _shares(Domain(front, [points.with_fields(grad_q=self.grad_q_along)]))
-            restrained_energy = ((C @ thermal[..., None])[..., 0] * thermal).sum(axis=-1) / 2
-            energy_density = float(np.average(energy + restrained_energy, weights=patch.weights))
+            energy = state.energy + self._restrained_energy(model, stress_free)
+            energy_density = float(np.average(energy, weights=patch.weights))
         else:
             of_weight = _shares(self._boundary_domain(model, sample, state))
             of_slope = np.zeros_like(of_weight)
@@ -176,6 +167,12 @@ class _PatchSampler:
         return FrontSamples(
             front, frames.t.ravel(), of_weight, of_slope, *on_faces, np.empty((0, 2)), energy_density
         )
+
+    def _restrained_energy(self, model: Model, stress_free: NDArray) -> NDArray | float:
+        """Return the energy density of the uneven part of the thermal strain, if it were restrained."""
+        if not model.load_case.temperatures:
+            return 0.0
+        return hooke_state(model, self.patch.regions, self.patch.x, None, stress_free[None, None]).energy
 
     def _boundary_domain(self, model: Model, sample: FieldSample, state: State) -> Domain:
         """Return what flows out where the domain meets a surface, as if q fell to zero across that.

@@ -82,7 +82,7 @@ def sample_fronts(solution: Solution) -> list[FrontSamples]:
                 samples = _reflect(samples, mirror, curves)
             images.append(samples)
         curve, mirrors = curves[piece.curve], list(model.symmetry_planes)
-        crack_plane = Mirror(curve.at(np.array(0.0)), curve.axes[1])
+        crack_plane = Mirror(curve.origin, curve.axes[1])
         if is_half and not any(crack_plane.is_same(m, mesh.size) for m in (*mesh.surfaces.mirrors, *mirrors)):
             mirrors.insert(0, crack_plane)
         for mirror in mirrors:
@@ -94,8 +94,7 @@ def sample_fronts(solution: Solution) -> list[FrontSamples]:
         curve = samples.front.curve
         if curve.period:
             return curves.index(curve), samples.front.span[0]
-        x, y, _ = curve.at(np.array(0.0))
-        return round(x / mesh.size, 9), y
+        return round(curve.origin[0] / mesh.size, 9), curve.origin[1]
 
     return sorted(_join_adjacent(parts), key=order)
 

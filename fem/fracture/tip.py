@@ -38,11 +38,6 @@ class TipFrame(CrackFront):
         return complex(self.model.mesh.z[self.tip.vertex])
 
     @property
-    def axes(self) -> NDArray:
-        """The matrix that takes a vector's components into this frame."""
-        return self.curve.axes
-
-    @property
     def crack_curvature(self) -> float:
         return self.tip.curvature
 
@@ -110,7 +105,7 @@ class TipFrame(CrackFront):
         # Rounding tilts the smallest edges, and so their normals.
         slope = self.tip.direction * np.sign(r_ends[:, :1] - r_ends[:, 1:])
         traction = self.model.edge_traction(edges, z, slope)[:, 0, :2]
-        return side, self.axes @ traction.T
+        return side, self.curve.axes @ traction.T
 
 
 def tip_frames(model: Model) -> list[TipFrame]:

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -45,40 +45,42 @@ class Mirror:
         tilt = np.linalg.norm(np.cross(self.normal, other.normal))
         return bool(tilt + abs(self.height(other.origin)) / size < 1e-6)
 
-    def reflect_frame(self, axes: NDArray) -> NDArray:
-        """Return the image of a front's frame. Its normal is reversed, so that it stays right-handed."""
-        return axes @ self.matrix * [[1], [-1], [1]]
-
     def __call__(self, x: NDArray) -> NDArray:
         return x - 2 * self.height(x)[..., None] * self.normal
 
 
+@dataclass(frozen=True, eq=False)
 class Curve(ABC):
-    """A plane curve with a parameter t, and a right-handed frame at each point.
+    """A curve with a parameter t, and a right-handed frame at each point.
 
     The frame's rows are the direction of extension, the crack's normal, and the tangent towards rising t.
-    Parameters may have any shape (...), and points have the shape (..., dim).
+    t runs from 0 to 1 on an open curve, and has the period 2π on a closed one. Parameters may have any shape
+    (...), and points have the shape (..., dim). A subclass draws its shape in the plane of the first and last
+    of its `axes`, and overrides those defaults that hold only for a straight line.
     """
 
-    period: ClassVar[float | None] = None  # of t, if the curve is closed
-    axes: NDArray  # the frame at t = 0
+    period: ClassVar[float | None] = None
+
+    origin: NDArray  # (dim,)
+    axes: NDArray  # (dim, dim): the frame at t = 0
+    a: float  # the crack's length
 
     @property
-    @abstractmethod
     def size(self) -> float:
-        """The crack's length a, or its least semi-axis."""
+        """The crack's least dimension."""
+        return self.a
 
     @abstractmethod
     def at(self, t: NDArray) -> NDArray:
         """Return the points with these parameters."""
 
     @abstractmethod
-    def frame(self, t: NDArray) -> NDArray:
-        """Return the frames, shape (..., dim, dim)."""
-
-    @abstractmethod
     def foot(self, x: NDArray) -> NDArray:
         """Return the parameter of the curve's nearest point to each of the points x."""
+
+    def frame(self, t: NDArray) -> NDArray:
+        """Return the frames, shape (..., dim, dim)."""
+        return np.broadcast_to(self.axes, np.shape(t) + self.axes.shape) if np.ndim(t) else self.axes
 
     def speed(self, t: NDArray) -> NDArray:
         """Return ds/dt, where s is the length along the curve."""
@@ -88,32 +90,22 @@ class Curve(ABC):
         """Return the curvature, which is positive where the crack is convex."""
         return np.zeros(np.shape(t))
 
-    def reflected(self, mirror: Mirror) -> "Curve":
-        """Return the image of a curve in space. A point and its image have the same t."""
-        raise NotImplementedError
+    def reflected(self, mirror: Mirror) -> Self:
+        """Return the mirror image. A point keeps its t, so the normal is reversed to keep a right hand."""
+        return replace(self, origin=mirror(self.origin), axes=self.axes @ mirror.matrix * [[1], [-1], [1]])
 
     def is_same(self, other: "Curve") -> bool:
-        """Return whether two curves in space are the same set of points."""
-        raise NotImplementedError
+        """Return whether another curve has the same points."""
+        x = other.at(np.linspace(0, other.period or 1, 8))
+        t = self.foot(x) if self.period else self.foot(x).clip(0, 1)
+        return self.period == other.period and bool(abs(self.at(t) - x).max() < SAME * self.size)
 
 
-@dataclass(frozen=True, eq=False)
 class PlanePoint(Curve):
     """The front of a plane crack: one point, at t = 0. All points of the body share its one frame."""
 
-    point: NDArray  # (2,)
-    axes: NDArray  # (2, 2)
-    a: float
-
-    @property
-    def size(self) -> float:
-        return self.a
-
     def at(self, t: NDArray) -> NDArray:
-        return self.point + np.zeros((*np.shape(t), 1))
-
-    def frame(self, t: NDArray) -> NDArray:
-        return self.axes
+        return self.origin + np.zeros((*np.shape(t), 1))
 
     def foot(self, x: NDArray) -> NDArray:
         return np.array(0.0)
@@ -121,14 +113,11 @@ class PlanePoint(Curve):
 
 @dataclass(frozen=True, eq=False)
 class Ellipse(Curve):
-    """The rim of a flaw. t is the parametric angle φ, in radians."""
+    """The rim of a flaw, centred on the origin. t is the parametric angle φ, in radians."""
 
     period = 2 * np.pi
 
-    centre: NDArray
-    axes: NDArray  # the frame at φ = 0
-    c: float  # the semi-axis towards φ = 0
-    a: float  # the semi-axis towards φ = π/2
+    c: float  # the semi-axis towards φ = 0; `a` is that towards φ = π/2
 
     @classmethod
     def of(cls, flaw: Flaw) -> "Ellipse":
@@ -136,7 +125,7 @@ class Ellipse(Curve):
         along = flaw.along - normal * (normal @ flaw.along)
         along /= np.linalg.norm(along)
         axes = np.array([along, normal, np.cross(along, normal)])
-        return cls(np.array(flaw.centre, dtype=float), axes, flaw.c, flaw.a)
+        return cls(np.array(flaw.centre, dtype=float), axes, flaw.a, flaw.c)
 
     @property
     def size(self) -> float:
@@ -144,7 +133,7 @@ class Ellipse(Curve):
 
     def at(self, t: NDArray) -> NDArray:
         t = np.asarray(t)[..., None]
-        return self.centre + self.c * np.cos(t) * self.axes[0] + self.a * np.sin(t) * self.axes[2]
+        return self.origin + self.c * np.cos(t) * self.axes[0] + self.a * np.sin(t) * self.axes[2]
 
     def speed(self, t: NDArray) -> NDArray:
         return np.sqrt(self.a**2 + (self.c**2 - self.a**2) * np.sin(t) ** 2)
@@ -159,7 +148,7 @@ class Ellipse(Curve):
 
     def foot(self, x: NDArray) -> NDArray:
         """Iterate on the centre of curvature, which cannot overshoot."""
-        p, _, q = np.moveaxis((x - self.centre) @ self.axes.T, -1, 0)
+        p, _, q = np.moveaxis((x - self.origin) @ self.axes.T, -1, 0)
         wide, deep, c, a = abs(p), abs(q), self.c, self.a
         # From inside, start straight across the shorter axis.
         cos, sin = np.minimum(wide / c, 1), np.minimum(deep / a, 1)
@@ -175,47 +164,21 @@ class Ellipse(Curve):
             cos, sin = ((pivot_p + share * ray_p) / c).clip(0, 1), ((pivot_q + share * ray_q) / a).clip(0, 1)
         return np.arctan2(np.copysign(sin, q), np.copysign(cos, p))
 
-    def reflected(self, mirror: Mirror) -> "Ellipse":
-        return replace(self, centre=mirror(self.centre), axes=mirror.reflect_frame(self.axes))
-
-    def is_same(self, other: "Curve") -> bool:
-        if not isinstance(other, Ellipse) or np.linalg.norm(self.centre - other.centre) > SAME * self.size:
-            return False
-        shape, other_shape = (e.axes.T * np.square([e.c, 0, e.a]) @ e.axes for e in (self, other))
-        return bool(abs(shape - other_shape).max() < SAME * abs(shape).max())
-
 
 @dataclass(frozen=True, eq=False)
 class Straight(Curve):
     """A front through the thickness of an extruded body, from t = 0 to 1."""
 
-    start: NDArray
-    axes: NDArray
     length: float
-    a: float
-
-    @property
-    def size(self) -> float:
-        return self.a
 
     def at(self, t: NDArray) -> NDArray:
-        return self.start + np.asarray(t)[..., None] * self.length * self.axes[2]
+        return self.origin + np.asarray(t)[..., None] * self.length * self.axes[2]
+
+    def foot(self, x: NDArray) -> NDArray:
+        return (x - self.origin) @ self.axes[2] / self.length
 
     def speed(self, t: NDArray) -> NDArray:
         return np.full(np.shape(t), self.length)
-
-    def frame(self, t: NDArray) -> NDArray:
-        return np.broadcast_to(self.axes, (*np.shape(t), 3, 3))
-
-    def foot(self, x: NDArray) -> NDArray:
-        return (x - self.start) @ self.axes[2] / self.length
-
-    def reflected(self, mirror: Mirror) -> "Straight":
-        return replace(self, start=mirror(self.start), axes=mirror.reflect_frame(self.axes))
-
-    def is_same(self, other: "Curve") -> bool:
-        middle = np.array([0.5])
-        return bool(np.linalg.norm(self.at(middle) - other.at(middle)) < SAME * min(self.size, self.length))
 
 
 def length_to(curve: Curve, start: float, t: NDArray) -> NDArray:
@@ -237,7 +200,8 @@ def joined_spans(spans: list[tuple[float, float]]) -> list[tuple[float, float]]:
     joined: list[tuple[float, float]] = []
     for start, end in sorted(np.subtract(span, (span[0] + slack) // turn * turn).tolist() for span in spans):
         if joined and start <= joined[-1][1] + slack:
-            start, end = joined[-1][0], max(end, joined.pop()[1])
+            start, last_end = joined.pop()
+            end = max(end, last_end)
         joined.append((float(start), float(end)))
     while len(joined) > 1 and joined[-1][1] + slack >= joined[0][0] + turn:
         joined[-1] = joined[-1][0], max(joined[-1][1], joined[0][1] + turn)

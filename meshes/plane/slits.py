@@ -116,14 +116,14 @@ def tipless_seam_warnings(mesh: TriangleMesh) -> tuple[str, ...]:
     outside = tail + 0.382 * (head - tail) - 2j * reach * (head - tail) / abs(head - tail)
     lifted = np.column_stack([tail, head]) + (1j * reach * (head - tail) / abs(head - tail))[:, None]
     other, gap = nearest_segments(lifted, outside)
-    is_seam = (gap < 2 * reach) & (abs(np.angle((tail - head)[other] / (head - tail))) < MAX_CRACK_ANGLE)
-    if not is_seam.any():
+    is_mesh_edge = (gap < 2 * reach) & (abs(np.angle((tail - head)[other] / (head - tail))) < MAX_CRACK_ANGLE)
+    if not is_mesh_edge.any():
         return ()
     warning = (
         "the mesh is cut at {} by a seam with no tip, which carries no load; "
         "if the body is whole there, merge its nodes"
     )
-    return (Message(warning, position((tail + head)[is_seam][0] / 2)),)
+    return (Message(warning, position((tail + head)[is_mesh_edge][0] / 2)),)
 
 
 def _interior_angles(mesh: TriangleMesh) -> NDArray:

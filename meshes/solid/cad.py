@@ -79,7 +79,7 @@ def build_cad_model(model: Any, solid: Solid, marks: Sequence[Point]) -> CadMode
     size = _box_diagonal()
     _check_size_ratio(size)
     curves = [
-        replace(e, centre=e.centre / unit, c=e.c / unit, a=e.a / unit) for e in map(Ellipse.of, solid.flaws)
+        replace(e, origin=e.origin / unit, c=e.c / unit, a=e.a / unit) for e in map(Ellipse.of, solid.flaws)
     ]
     return CadModel(solid, unit, tags(3), faces, curves, graph, size)
 
@@ -180,8 +180,8 @@ def add_flaw(body: CadModel, k: int) -> int:
         limits = dict(zip(("angle1", "angle2"), np.subtract(angles, turn), strict=False))
         plane = {"zAxis": np.cross(along, across), "xAxis": major}
         if abs(curve.a - curve.c) < 1e-7 * curve.a:  # OpenCASCADE does not cut an ellipse that is a circle
-            return occ.addCircle(*curve.centre, curve.a, **plane, **limits)
-        return occ.addEllipse(*curve.centre, max(curve.a, curve.c), curve.size, **plane, **limits)
+            return occ.addCircle(*curve.origin, curve.a, **plane, **limits)
+        return occ.addEllipse(*curve.origin, max(curve.a, curve.c), curve.size, **plane, **limits)
 
     t = np.linspace(0, 2 * np.pi, 90, endpoint=False)
     inside = np.array([body.contains(x) for x in curve.at(t)])

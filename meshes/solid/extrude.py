@@ -84,5 +84,5 @@ def _front(mesh: TriangleMesh, k: int, thickness: float, reach: float) -> tuple[
     around = np.flatnonzero((mesh.triangles == tip.vertex).any(axis=1))
     height = ((mesh.z[mesh.triangles[around]].mean(axis=1) - origin) / tip.direction).imag
     above, below = mesh.regions[around[[height.argmax(), height.argmin()]]].tolist()
-    curve = Straight(np.array([origin.real, origin.imag, 0]), axes, thickness, tip.a)
+    curve = Straight(np.array([origin.real, origin.imag, 0]), axes, tip.a, thickness)
     return curve, Piece(k, (0.0, float(reach / thickness)), above, below)

@@ -65,7 +65,7 @@ def _check_flaw(body: CadModel, k: int, faces: list[int], earlier: list[list[int
     name = f"flaw {k + 1}"
     if not faces:
         raise GeometryError(
-            Message("{}, about {}, misses the body", name, body.position(body.curves[k].centre))
+            Message("{}, about {}, misses the body", name, body.position(body.curves[k].origin))
         )
     if not any(_front_curves(body, k, face) for face in faces):
         raise GeometryError(f"{name} cuts through the body: no part of its rim is inside, so it has no front")

@@ -113,7 +113,7 @@ class GrazingFront(GeometryError):
 
 
 def _is_in_plane(corners: NDArray, curve: Ellipse) -> bool:
-    return bool(abs((corners - curve.centre) @ curve.axes[1]).max() < 1e-6 * curve.size)
+    return bool(abs((corners - curve.origin) @ curve.axes[1]).max() < 1e-6 * curve.size)
 
 
 def _distance_to_triangles(x: NDArray, triangles: NDArray, reach: float) -> NDArray:

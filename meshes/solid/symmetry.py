@@ -39,7 +39,7 @@ def surfaces_of(body: CadModel, supports: Sequence[Support], may_mirror: bool) -
         centroid = np.average(volumes.centre, axis=0, weights=volumes.mass)
         for normal in body.curves[0].axes:
             mirror = Mirror(centroid, normal)
-            offset = mirror.height(body.curves[0].centre)
+            offset = mirror.height(body.curves[0].origin)
             if abs(offset) < TOLERANCE * body.size:
                 mirror = Mirror(centroid + offset * normal, normal)
             face_images, crack_images = _images(faces, mirror), _crack_images(body, mirror)

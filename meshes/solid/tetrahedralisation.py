@@ -237,7 +237,7 @@ class _GmshMesh:
             cells, sides = np.nonzero(self.face_of == face)
             if self.surfaces.sides[label]:
                 curve = body.curves[(label - len(body.faces)) // 2]
-                labels[cells, sides] = label + ((self.centres[cells] - curve.centre) @ curve.axes[1] < 0)
+                labels[cells, sides] = label + ((self.centres[cells] - curve.origin) @ curve.axes[1] < 0)
             elif len(cells) == len(_elements(2, face)):
                 labels[cells, sides] = label
         return labels
@@ -271,7 +271,7 @@ class _GmshMesh:
             curve = self.body.curves[k]
             for pair, t in zip(_elements(1, edge), self._front_intervals(edge), strict=True):
                 around = np.flatnonzero(np.isin(self.vertices, pair).sum(axis=1) == 2)
-                height = (self.centres[around] - curve.centre) @ curve.axes[1]
+                height = (self.centres[around] - curve.origin) @ curve.axes[1]
                 above, below = regions[around[[height.argmax(), height.argmin()]]].tolist()
                 intervals[k, above, below].append((t.min(), t.max()))
                 edges.append((*pair, k))
@@ -296,7 +296,7 @@ class _GmshMesh:
         no_fronts = np.full(len(regions), INSIDE)
         block = CurvedBlock(TETRAHEDRON, self.vertices, regions, self.shapes * unit, self.labels(), no_fronts)
         block = with_positive_volumes(block, self.points)
-        curves = tuple(replace(e, centre=e.centre * unit, c=e.c * unit, a=e.a * unit) for e in body.curves)
+        curves = tuple(replace(e, origin=e.origin * unit, c=e.c * unit, a=e.a * unit) for e in body.curves)
         mirrors = tuple(Mirror(mirror.origin * unit, mirror.normal) for mirror in self.surfaces.mirrors)
         return SolidMesh(
             self.points * unit, (block,), replace(self.surfaces, mirrors=mirrors), curves, tuple(pieces),

@@ -20,6 +20,7 @@ from fem.results import Result
 from fem.solution import Solution
 from meshes.cells import HEXAHEDRON, PRISM, TETRAHEDRON
 from meshes.geometry.curves import as_complex, as_real
+from verification.views.solid_sampling import sample_solid
 
 CURVED_ORDER = 4  # at this order an arc looks like one
 STRESSES = {"xx": (0, 0), "yy": (1, 1), "zz": (2, 2), "xy": (0, 1), "xz": (0, 2), "yz": (1, 2)}
@@ -224,10 +225,8 @@ def _node_numbers(solution: Solution) -> NDArray:
 
 def solid_nodal_fields(solution: Any) -> NodalFields:
     """Sample the whole of a solid, with its mirror images, on small flat cells."""
-    from verification.views.solid_sampling import sampled
-
-    body = sampled(solution)
-    values = {"displacement": body.u, "von_mises": np.linalg.norm(body.distortion, axis=1)}
+    body = sample_solid(solution)
+    values = {"displacement": body.u, "von_mises": np.linalg.norm(body.deviator, axis=1)}
     values |= {f"stress_{name}": body.stress[:, i, k] for name, (i, k) in STRESSES.items()}
     cells = []
     for block in body.cells:

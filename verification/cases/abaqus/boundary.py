@@ -109,7 +109,7 @@ class Boundary:
         return has_all | (has_ends & in_a_row)
 
     @cached_property
-    def is_seam(self) -> NDArray:
+    def is_mesh_edge(self) -> NDArray:
         """Whether another side lies on each side, as a crack's faces do."""
         from scipy.spatial import KDTree
 
@@ -125,7 +125,7 @@ class Boundary:
     def sweeps(self) -> NDArray:
         """The angle of the arc that each side stands for, where a row of sides lies on a circle; else 0."""
         sweeps = np.zeros(len(self))
-        for chain in self.chains(~self.is_seam):
+        for chain in self.chains(~self.is_mesh_edge):
             middles = np.where(self.is_straight[chain], np.nan, self.z[self.middle[chain]])
             sweeps[chain] = circle_sweeps(self.z[np.r_[self.start[chain], self.end[chain[-1]]]], middles)
         return sweeps

@@ -38,7 +38,7 @@ class BoundaryConditions:
                 for condition in self._independent_conditions(node, conditions, rollers):
                     self.held_nodes.setdefault(condition.direction, {})[node] = condition
         self.held_sides = {
-            direction: boundary.covered_by(body.mask(nodes)) & ~boundary.is_seam
+            direction: boundary.covered_by(body.mask(nodes)) & ~boundary.is_mesh_edge
             for direction, nodes in self.held_nodes.items()
         }
         self.is_held = np.any([np.zeros(len(boundary), dtype=bool), *self.held_sides.values()], axis=0)

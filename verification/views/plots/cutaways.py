@@ -28,8 +28,7 @@ def draw_face(scene: Scene, front: Front, units: System, axes: Axes) -> None:
     """Draw the separation of a crack's faces, seen along its normal, with the body's section in grey."""
     body, curve = scene.body, front.curve
     is_flaw = isinstance(curve, Ellipse)
-    origin = curve.centre if isinstance(curve, Ellipse) else curve.at(np.array(0.0))
-    local, line = ((x - origin) @ curve.axes[[0, 2, 1]].T for x in (body.x, _front_line(front)))
+    local, line = ((x - curve.origin) @ curve.axes[[0, 2, 1]].T for x in (body.x, _front_line(front)))
     # A through crack may bend away from the plane of its front.
     is_near = abs(local[:, 2]) < 1e-3 * curve.size + (0 if is_flaw else -local[:, 0].clip(max=0))
     skin = body.skin[body.skin.is_crack & is_near[body.skin.triangles].all(axis=1)]
@@ -52,7 +51,7 @@ def draw_face(scene: Scene, front: Front, units: System, axes: Axes) -> None:
     axes.imshow(np.where(is_material, 0.1, np.nan), cmap="Greys", vmin=0, vmax=0.6, **placement)
     colours = axes.imshow(scale * separation, cmap="YlGnBu", vmin=0, **placement)
     z = factor * (local[:, 0] + 1j * local[:, 1])
-    ends = np.stack([meshed.triangles, np.roll(meshed.triangles, -1, axis=1)], axis=-1)[meshed.is_seam]
+    ends = np.stack([meshed.triangles, np.roll(meshed.triangles, -1, axis=1)], axis=-1)[meshed.is_mesh_edge]
     draw_lines(axes, z[np.unique(np.sort(ends), axis=0)], INK, 0.3)
     axes.plot(*factor * line[:, :2].T, color=RED, linewidth=1.5)
     if isinstance(curve, Ellipse):
@@ -72,7 +71,7 @@ def _mark_angles(front: Front, curve: Ellipse, factor: float, axes: Axes) -> Non
     for angle in range(0, 360, 45):
         if front.at(angle) or angle in np.degrees(front.span).round() % 360:
             t = np.radians(angle)
-            point, outward = in_plane @ (curve.at(t) - curve.centre), in_plane @ curve.frame(t)[0]
+            point, outward = in_plane @ (curve.at(t) - curve.origin), in_plane @ curve.frame(t)[0]
             axes.annotate(f"{angle}°", factor * point, (14, 8) * outward, **style)
 
 
@@ -80,11 +79,11 @@ def draw_cutaway(scene: Scene, front: Front, units: System, axes: Axes) -> None:
     """Draw a quarter of a flaw, or half of a through crack, cut out with the material about it."""
     curve, size = front.curve, front.curve.size
     if isinstance(curve, Ellipse):
-        line = (_front_line(front) - curve.centre) @ curve.axes.T
+        line = (_front_line(front) - curve.origin) @ curve.axes.T
         quadrants = [np.array([p, 1, q]) for q in (1, -1) for p in (1, -1)]
         shares = [((line * signs)[:, ::2] > -CUT_OFFSET * size).all(axis=1).mean() for signs in quadrants]
         signs = quadrants[np.round(shares, 1).argmax()]  # the quadrant that holds the most of the front
-        origin, box_axes = curve.centre, curve.axes * signs[:, None]
+        origin, box_axes = curve.origin, curve.axes * signs[:, None]
         high = np.array(
             [curve.c + 0.9 * size, max(1.1 * size, 0.35 * max(curve.c, curve.a)), curve.a + 0.9 * size]
         )

@@ -12,7 +12,7 @@ from verification.inputs.systems import System
 from verification.inputs.units import STRESS
 from verification.views.plots.canvas import INK, RED, Axes
 from verification.views.plots.raster import Screen, section
-from verification.views.solid_sampling import Sampled, sampled, simplices
+from verification.views.solid_sampling import SampledSolid, sample_solid, simplices
 
 EYE = np.array([-0.62, 0.36, -0.7])  # in a window's axes
 LIGHT = np.array([-0.3, 0.7, 0.65])  # in the camera's
@@ -28,8 +28,8 @@ class Scene:
     solution: Solution
 
     @cached_property
-    def body(self) -> Sampled:
-        return sampled(self.solution)
+    def body(self) -> SampledSolid:
+        return sample_solid(self.solution)
 
     def cut(self, heights: NDArray, values: NDArray) -> NDArray:
         """Return the triangles where the points' heights pass zero, with these values at their corners."""
@@ -96,7 +96,7 @@ def draw_body(
 def _surface(scene: Scene, window: Window) -> NDArray:
     """Return the triangles in the window: those of the boundary, and those of the cuts that face the eye."""
     body, local = scene.body, window.local(scene.body.x)
-    points = np.c_[body.u @ window.axes.T, local, body.distortion]
+    points = np.c_[body.u @ window.axes.T, local, body.deviator]
     cuts = [
         scene.cut(local[:, k] - end, points)
         for k, end in enumerate(np.where(EYE > 0, window.high, window.low))
