@@ -16,8 +16,8 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "support"))
 from random_flaws import random_flaw
 
 import fem
-from fem.analysis.solid_adaptivity import TooLarge, planned, solve_planned
-from fem.analysis.solid_postprocess import read
+from fem.analysis.adaptivity import TooLarge
+from fem.analysis.strategies.solid import plan_solve, postprocess_solid, solve_planned
 from fem.assembly.equilibrium import solve_statics
 from fem.preprocess.solid import prepare_solid
 from meshes import GeometryError
@@ -46,12 +46,14 @@ def trial(seed, is_tight=False):
     seconds, order = time.process_time() - began, result.solution.space.order
     try:
         model = solve_statics(prepare_solid(turned)).model if is_tight else None
-        found = model and shares(result, read(solve_planned(model, *planned(model, order + 1))))
+        found = model and shares(
+            result, postprocess_solid(solve_planned(model, *plan_solve(model, order + 1)))
+        )
     except TooLarge as error:
         print(f"\n{seed} {name}: no tighter solve, as {error}")
         found = None
     if found is None:
-        found = shares(fem.solve(turned, 1e-2), read(result.solution))
+        found = shares(fem.solve(turned, 1e-2), postprocess_solid(result.solution))
     print(
         f"\n{seed} {name}: order {order}, {result.dofs} unknowns, {seconds:.0f} s, bar {result.reached:.1e}; "
         f"error/bar {found.round(2)}",

@@ -16,9 +16,10 @@ import numpy as np
 import fem
 import fem.plastic
 from fem import Material, Problem, Traction
-from fem.analysis.adaptivity import converge, one_thread
+from fem.analysis.adaptivity import one_thread
 from fem.analysis.coarsening import coarsened
 from fem.analysis.engines import engine_named
+from fem.analysis.strategies.plane import solve_plane
 from fem.assembly.constraints import pinned
 from fem.preprocess.plane import prepare
 from meshes import Geometry, rectangle
@@ -44,7 +45,9 @@ def problem(body: Geometry | TriangleMesh) -> Problem:
 
 def converged(problem: Problem) -> fem.Result:
     with one_thread():
-        return converge(coarsened(pinned(prepare(problem))), 1e-6, engine_named("fast"), 0, None)
+        return solve_plane(
+            coarsened(pinned(prepare(problem))), 1e-6, engine_named("fast"), 0, lambda stage: None
+        )
 
 
 def seconds(job: Callable[[], object], repeats: int = 3) -> float:

@@ -27,7 +27,7 @@ STAGES = {
     "checking and meshing": "fem.preprocess.models.prepare",
     "ordering": "fem.elements.plane_space.plan_supernodes",
     "compiled loops": "fem.linalg.jit.cache.compiled.__call__",
-    "reading K, J and T": "fem.analysis.adaptivity.read",
+    "reading K, J and T": "fem.analysis.strategies.plane.postprocess",
 }
 
 Runner = Callable[[], float]

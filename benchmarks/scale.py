@@ -11,12 +11,12 @@ from concurrent.futures import ProcessPoolExecutor
 import numpy as np
 
 import fem
-from fem.analysis import solid_adaptivity, solid_postprocess
 from fem.analysis.adaptivity import one_thread
 from fem.analysis.linear import solve_linear
 from fem.analysis.mesh_sequences import with_rings
-from fem.analysis.postprocess import read
+from fem.analysis.postprocess import postprocess
 from fem.analysis.singularities import strengths
+from fem.analysis.strategies.solid import plan_solve, postprocess_solid, solve_planned
 from fem.assembly.constraints import pinned
 from fem.fracture.tip import tip_frames
 from fem.linalg.plane_kernels import PIVOTS, SIZE
@@ -46,7 +46,8 @@ def even_mesh(edge: float, order: int) -> Solution:
     with one_thread():
         model = pinned(prepare(plate(1, 1), Sizing(largest=edge)))
         solution = solve_linear(with_rings(model, strengths(model), 9), order)
-        return read(solution, tip_frames(model)).solution
+        postprocess(solution, tip_frames(model))
+    return solution
 
 
 def cracked_plate(columns: int, rows: int) -> Solution:
@@ -59,9 +60,8 @@ def solid(order: int) -> Solution:
     """The surface crack at one order, from geometry to K."""
     model = build_model(find_case("surface").pose({}).problem)
     with one_thread():
-        solid_postprocess.read(
-            solution := solid_adaptivity.solve_planned(model, *solid_adaptivity.planned(model, order))
-        )
+        solution = solve_planned(model, *plan_solve(model, order))
+        postprocess_solid(solution)
     return solution
 
 

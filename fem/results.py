@@ -7,6 +7,8 @@ import math
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from fem.error_budget import ErrorBudget
 from fem.measure import Measure
 
@@ -16,7 +18,9 @@ if TYPE_CHECKING:
     from meshes.import_log import Entry
 
 PLANE_TOLERANCE, SOLID_TOLERANCE, PLASTIC_TOLERANCE = 1e-6, 1e-3, 3e-3  # by default
-RESULTANT_ROUNDOFF = 1e-10  # of the sum of a load's forces
+# A component of a load's resultant counts as zero below this share of the sum of its forces.
+RESULTANT_ROUNDOFF = 1e-10
+SOLID_ROUNDOFF = 3e-6  # in a solid, whose curved faces are known no better
 
 
 @dataclass(frozen=True)
@@ -175,7 +179,6 @@ class Result:
     _: KW_ONLY
     reactions_z: dict[str, Measure] = field(default_factory=dict)
     fronts: tuple[Front, ...] = ()
-    forces: dict[str, tuple[float, float, float]] = field(default_factory=dict)
     load_factors: tuple[float, ...] = ()
     load_exponent: float | None = None
     limited_by: str | None = None
@@ -209,6 +212,19 @@ class Result:
                 resultant.torque * is_twisted + 0.0 if part.model.physics.is_axisymmetric else float(force)
             )
         return loads
+
+    @property
+    def forces(self) -> dict[str, tuple[float, ...]]:
+        """The force (x, y, z) of each load and point support on a solid, as its body was described."""
+        if not self.fronts:
+            return {}
+        model = self.solution.model
+        forces = {name: load.rounded(SOLID_ROUNDOFF)[0] for name, load in self.solution.resultants.items()}
+        supports = {support.owner: np.zeros(3) for support in model.dirichlet if support.point is not None}
+        for force in model.load_case.point_forces:  # statics has made loads of the point supports
+            if force.owner in supports:
+                supports[force.owner] += force.force
+        return {name: tuple(force.tolist()) for name, force in (forces | supports).items()}
 
     @property
     def engine(self) -> str:

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from functools import partial
 
-from fem.analysis.adaptivity import check_tolerance, converge, one_thread
+from fem.analysis.adaptivity import check_tolerance, one_thread
 from fem.analysis.engines import engine_named
-from fem.analysis.geometry_error import with_departure
+from fem.analysis.strategies.plane import solve_plane
 from fem.errors import ModelError
 from fem.preprocess.models import build_model
 from fem.problem import Problem
@@ -22,21 +22,43 @@ def solve(
     uncracked_work: float = 0.0,
     progress: Callable[[str], None] | None = None,
 ) -> Result:
-    """Solve a problem. Check `converged` on the result: a miss is reported, not raised.
+    """Solve a plane, axisymmetric or solid problem, refining until the error bars are within the tolerance.
 
-    `tol` is relative to |K| at each tip, and for T to |K|/√(πa); it is 1e-6 by default. In a solid it is
-    relative to each front's largest |K|, and 1e-3. `engine` is "fast" or, in the plane, "scikit-fem".
-    `model_error` is a relative error of the model itself, such as that of a finite plate for an infinite one,
-    and is added to the error bars.
+    Args:
+        problem: The cracked body with its materials, loads and supports.
+        tol: The largest relative error bar. In a plane or axisymmetric body it is relative to |K| at each
+            tip, or to |K|/√(πa) for T, and is 1e-6 by default. In a solid it is relative to each front's
+            largest |K|, and is 1e-3. If a material hardens, it is relative to J, each opening, the CTOD and
+            the loads' work, and is 3e-3.
+        engine: "fast" or, for a linear elastic body that is no solid, "scikit-fem".
+        model_error: A relative error of a linear elastic model itself, such as that of a finite plate for an
+            infinite one. It is added to the error bars.
+        load_steps: The number of evenly spaced loads at which J is wanted, if a material hardens.
+        uncracked_work: The loads' work on the hardening body without its cracks, in J/m. The tolerance
+            applies to the work beyond that.
+        progress: A function that is called with a description of each stage.
 
-    If a material hardens, `tol` is 3e-3 by default. It is relative to J, each opening, the CTOD, and the
-    loads' work beyond `uncracked_work`. J is given at `load_steps` evenly spaced loads.
+    Returns:
+        The result. A missed tolerance raises nothing, so check its `converged`.
+
+    Raises:
+        GeometryError: If the body cannot be meshed.
+        ModelError: If the materials, loads, supports or options cannot be solved as they are stated.
+        SolveFailed: If Newton's method finds no answer.
+
+    Example:
+        >>> from fem import Material, Pressure
+        >>> from meshes import Geometry, rectangle
+        >>> strip = Geometry(rectangle(0, -2, 1, 2), [[(0, 0), (0.5, 0)]])
+        >>> result = solve(Problem(strip, [Material(200e9, 0.3)], [Pressure("crack", 1.0)]), tol=1e-4)
+        >>> (tip,) = result.tips
+        >>> f"{tip.K_I:.3f}", result.converged, tip.error_budget.dominant
+        ('3.540', True, 'discretisation')
     """
-    if tol is None and problem.is_nonlinear:
-        tol = PLASTIC_TOLERANCE
-    tol = (SOLID_TOLERANCE if problem.is_solid else PLANE_TOLERANCE) if tol is None else tol
+    tol = _default_tolerance(problem) if tol is None else tol
     check_tolerance(tol)
-    chosen = engine_named(engine)
+    plane_engine, progress = engine_named(engine), progress or (lambda stage: None)
+    # Each kind of solve is imported only when it is needed, to keep the start quick.
     if problem.is_nonlinear:
         if engine != "fast":
             raise ModelError(f"the {engine} engine is linear elastic, and a material of this body hardens")
@@ -44,20 +66,32 @@ def solve(
             raise ModelError(
                 "model_error is for linear elastic problems, and a material of this body hardens"
             )
-        from fem.analysis.plastic_adaptivity import solve_plastic
+        if load_steps < 1:
+            raise ModelError(f"load_steps must be 1 or more, not {load_steps}")
+        from fem.analysis.strategies.plastic import solve_plastic
 
-        return solve_plastic(problem, tol, load_steps, uncracked_work, progress)
+        with one_thread():
+            return solve_plastic(problem, tol, load_steps, uncracked_work, progress)
     if problem.is_solid:
         if engine != "fast":
             raise ModelError(f"the {engine} engine is for plane and round bodies, and this one is a solid")
-        from fem.analysis.solid_adaptivity import solve_solid
+        from fem.analysis.strategies.solid import solve_solid
 
         return solve_solid(problem, tol, model_error, progress)
-    refine = partial(converge, tol=tol, engine=chosen, model_error=model_error, progress=progress)
+
+    solve_model = partial(
+        solve_plane, tol=tol, engine=plane_engine, model_error=model_error, progress=progress
+    )
     with one_thread():
         model = build_model(problem)
         if model.mesh.origin is None:
-            return with_departure(refine(model), model)
+            return solve_model(model)
         from fem.analysis.imported_mesh import solve_imported
 
-        return solve_imported(model, chosen, refine)
+        return solve_imported(model, plane_engine, solve_model)
+
+
+def _default_tolerance(problem: Problem) -> float:
+    if problem.is_nonlinear:
+        return PLASTIC_TOLERANCE
+    return SOLID_TOLERANCE if problem.is_solid else PLANE_TOLERANCE

@@ -1,117 +1,241 @@
-"""The error bars that a series of solutions of a solid gives."""
+"""The error estimate of one step of a refinement, and the result that is made from it."""
 
-from collections.abc import Sequence
-from itertools import pairwise
+from __future__ import annotations
 
-import numpy as np
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Generic, Self
+
+from numpy.linalg import norm
 from numpy.typing import NDArray
 
-from fem.analysis.solid_postprocess import FrontReading
+from fem.analysis.postprocess import AnyFront, OpeningRange, SolutionValues
+from fem.error_budget import ErrorBudget
+from fem.fracture.symmetry import with_mirror_images
 from fem.measure import Measure
-from fem.results import Front, FrontPoint, TipResult
-from meshes.geometry.crack_front import Ellipse
+from fem.results import Front, Result, TipResult
+from meshes.messages import Message, position
 
-SAFETY, LEAST_SHARE = 3.0, 1.0
-EARLIER_SHARE = 0.1  # of the change before the last, as errors of opposite signs may cancel in the last
-SURFACE_SHARE = 0.2  # of a change near a free surface, at the points that the tolerance binds
-LAYERS_TO_COME = 1.5  # times the last: each adds up to 0.6 of the one before, at an end in shear
-POINT_SAFETY = 1.5  # a concentrated force gives K the error of a field at one point, which falls unsteadily
-FLOOR = 3e-6  # of K: the mesh's own shape, the cut-off of the weights, and rounding
+if TYPE_CHECKING:
+    from fem.solution import Solution
 
+SAFETY = 2.0  # the factor on a change between two solutions that is taken as the error of the finer one
 
-def safety_of(history: Sequence[FrontReading]) -> float:
-    """The bar over the last change. If each is ρ times the one before, those to come add ρ/(1 − ρ) of it."""
-    if len(history) < 3:
-        return SAFETY / 2
-    last, before = largest_change(history[-2], history[-1]), largest_change(history[-3], history[-2])
-    ratio = min(last / (before + FLOOR), 0.8)
-    return max(LEAST_SHARE, SAFETY * ratio / (1 - ratio))
+Getter = Callable[[SolutionValues], NDArray | float]  # it picks one quantity from the values of any solution
 
 
-def largest_change(old: FrontReading, new: FrontReading) -> float:
-    """Of those that the tolerance binds, on its scale."""
-    changes = np.c_[(new.values - old.values)[:, new.is_bound], new.means - old.means]
-    return float((abs(changes) * new.as_K[:, None]).max() / new.scale)
+@dataclass(frozen=True, eq=False)
+class Step(Generic[AnyFront]):
+    """One solution of a refinement, with the values of the coarser ones that it can be compared with."""
+
+    solution: Solution
+    values: SolutionValues[AnyFront]
+    earlier: tuple[SolutionValues[AnyFront], ...]  # the coarsest first
+    needed: int = field(default=1, kw_only=True)  # the number of earlier ones that an error estimate takes
 
 
-def errors_of(history: Sequence[FrontReading], model_error: float) -> tuple[NDArray, NDArray]:
-    """On the scale of K: at each point of the last front, and of each of its means.
+@dataclass(frozen=True)
+class Limit:
+    """A term of the error budget that refinement cannot reduce."""
 
-    One change may vanish by chance. So a point's bar covers the changes of its neighbours and of the other
-    quantities too, and a share of the change before.
-    """
-    new = history[-1]
-    safety = safety_of(history) * (POINT_SAFETY if new.has_concentrated_force else 1)
-    as_K, floor = new.as_K, (FLOOR + model_error) * new.scale + new.missed
-    steps = list(zip(history[::-1], history[-2::-1], (1, EARLIER_SHARE), strict=False))
-    changes = np.max([share * abs(a.values - b.values) for a, b, share in steps], axis=0) * as_K[:, None]
-    of_means = np.max([share * abs(a.means - b.means) for a, b, share in steps], axis=0) * as_K
-    reach = new.reach * np.where(new.is_bound[:, None] & ~new.is_bound, SURFACE_SHARE, 1)
-    local = (reach * changes.max(axis=0)).max(axis=1, initial=0)
-    typical = local[new.is_bound].mean() if new.is_bound.any() else 0.0
-    hidden = new.unresolved * np.linalg.norm(new.values * as_K[:, None], axis=0)
-    of_means = safety * np.maximum(of_means, typical / 2) + floor + _of_ends(history)
-    of_means[0] += new.peaks.squared / (2 * new.length * new.scale) + new.end_error * as_K[0]
-    return np.maximum(safety * local, new.peaks.errors) + floor + hidden, of_means
+    term: str
+    warning: str | None = None  # for the user, if refinement stops at it
+    size: float = 0.0  # on the scale of the tolerance
+    margin: float = 1.0  # refinement goes on while the size is below this multiple of the tolerance
 
 
-def _of_ends(history: Sequence[FrontReading]) -> NDArray:
-    """What further layers at the front's ends would add to its means. Only every other order adds one."""
-    steps = [(old, new) for old, new in pairwise(history) if new.finest < old.finest / 2]
-    old, new = steps[-1] if steps else history[-2:]
-    return LAYERS_TO_COME * abs(new.at_ends - old.at_ends) * new.as_K
+@dataclass(frozen=True)
+class ErrorRule:
+    """How the error bar of an opening, the work or a reaction follows from its change under refinement."""
+
+    floor: float = 0.0  # a relative error that is added to the change
+    least: float = 0.0  # the least relative error
+    least_scale: float = 0.0  # the errors of a smaller quantity are relative to this
+    baseline: float = 0.0  # the errors are relative to the quantity's excess over this
+    is_bound: bool = False  # whether the tolerance applies
+
+    def scale(self, value: NDArray | float) -> float:
+        return max(float(norm(value - self.baseline)), self.least_scale)
+
+    def error(self, value: NDArray | float, change: float) -> float:
+        scale = self.scale(value)
+        return float(max(change + self.floor * scale, self.least * scale))
 
 
-def estimate(
-    history: Sequence[FrontReading], model_error: float, doubt: float
-) -> tuple[Front, TipResult, float]:
-    """The last front with error bars, its means as a tip's quantities, and the largest bar that is bound.
+@dataclass(frozen=True)
+class ErrorRules:
+    """The rules for the quantities other than those at the fronts."""
 
-    `doubt`, a share of K that no refinement lessens, widens the bars but does not count against the
-    tolerance.
-    """
-    new, (errors, of_means) = history[-1], errors_of(history, model_error)
-    reached = float(max(errors[new.is_bound].max(initial=0), of_means[0]) / new.scale)
+    openings: ErrorRule
+    work: ErrorRule | None  # None where a point force makes the work infinite
+    overlap: float  # faces that overlap by less than this, in m, may be merely touching
+    reactions: ErrorRule = ErrorRule()
+    reactions_z: ErrorRule = ErrorRule()
 
-    def measures(
-        values: NDArray, error: NDArray
-    ) -> tuple[Measure, Measure | None, Measure | None, Measure | None]:
-        bars = (error + doubt * new.scale) / new.as_K
-        J, K_I, K_II, K_III = map(Measure, values.tolist(), bars.tolist())
-        return (J, K_I, K_II, K_III) if new.field else (J, None, None, None)
 
-    points, by_faces = [], new.extrapolate() if new.extrapolate else None
-    for k, (t, position, is_bound) in enumerate(
-        zip(new.t, new.positions, new.is_bound.tolist(), strict=True)
-    ):
-        x, y, z = new.curve.at(t).tolist()
-        share, angle = (
-            (float(position), float(np.degrees(t).round() % 360))
-            if isinstance(new.curve, Ellipse)
-            else (float(t), None)
-        )
-        extrapolated = None if by_faces is None else tuple(by_faces[:, k].tolist())
-        J, K_I, K_II, K_III = measures(new.values[:, k], errors[k])
-        points.append(
-            FrontPoint(
-                x,
-                y,
-                J,
-                K_I,
-                K_II,
-                K_III,
-                z=z,
-                position=share,
-                angle=angle,
-                K_extrapolated=extrapolated,
-                is_bound=is_bound,
-            )
-        )
+@dataclass(frozen=True)
+class GeometryTerm:
+    """The errors that come from meshing a boundary of many short sides as a curve, in a plane body."""
 
-    J, K_I, K_II, K_III = measures(new.means, of_means)
-    root = np.sqrt(new.modulus * np.clip([J.value - J.error, J.value, J.value + J.error], 0, None))
-    K_mean = Measure(float(root[1]), float(np.diff(root).max())) if new.field else None
-    epsilon = new.field.epsilon if new.field and new.field.above != new.field.below else None
-    front = Front(tuple(points), J, K_mean, new.length, new.curve, new.span, new.is_closed, epsilon)
-    x, y, _ = new.curve.at(np.array(0.0)).tolist()
-    return front, TipResult(x, y, J, K_I, K_II, K_III, a=new.curve.size, epsilon=epsilon), reached
+    K: Sequence[float] = ()  # the absolute error at each meshed tip
+    T: Sequence[float] = ()  # likewise
+    relative_J: Sequence[float] = ()  # the relative error of J and the CTOD at each meshed tip
+    relative_K: float = 0.0  # the largest over the tips
+    relative_others: float = 0.0  # that of the openings, the work and the reactions
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate(ABC, Generic[AnyFront]):
+    """The errors of one step. A subclass has the rule that turns changes into a discretisation error."""
+
+    step: Step[AnyFront]
+    tolerance: float
+    limit: Limit | None = field(default=None, kw_only=True)  # what stopped the refinement at this step
+
+    # The error bars
+
+    @property
+    @abstractmethod
+    def front_error(self) -> float:
+        """The largest error at the fronts that the tolerance applies to, on the tolerance's scale."""
+
+    @abstractmethod
+    def change(self, quantity: Getter) -> float:
+        """Return the discretisation error of a quantity, from its change since the earlier steps."""
+
+    @property
+    @abstractmethod
+    def rules(self) -> ErrorRules:
+        """The rules for the error bars of the openings, the work and the reactions."""
+
+    @abstractmethod
+    def tips_and_fronts(self, geometry: GeometryTerm) -> tuple[list[TipResult], list[Front]]:
+        """Return the meshed tips and the fronts, with their error bars."""
+
+    def warnings(self) -> list[str]:
+        """Return what the user should know about this step."""
+        return []
+
+    @cached_property
+    def opening_errors(self) -> dict[str, float]:
+        return self.errors_by_name(self.rules.openings, lambda values: values.openings)
+
+    @cached_property
+    def work_error(self) -> float:
+        assert self.rules.work
+        return self.rules.work.error(self.step.values.work, self.change(lambda values: values.work))
+
+    def errors_by_name(self, rule: ErrorRule, group: Callable[[SolutionValues], dict]) -> dict[str, float]:
+        """Return the error of each quantity in a group, such as the openings or the reactions."""
+
+        def error(name: str) -> float:
+            return rule.error(group(self.step.values)[name], self.change(lambda values: group(values)[name]))
+
+        return {name: error(name) for name in group(self.step.values)}
+
+    @cached_property
+    def reached(self) -> float:
+        """The largest error that the tolerance applies to, on the tolerance's scale."""
+        values, rules, errors = self.step.values, self.rules, [self.front_error]
+        if rules.openings.is_bound:
+            for name, opening in values.openings.items():
+                errors.append(self.opening_errors[name] / rules.openings.scale(opening))
+        if rules.work and rules.work.is_bound:
+            errors.append(self.work_error / rules.work.scale(values.work))
+        return float(max(errors))
+
+    # What `refine` asks
+
+    @property
+    def converged(self) -> bool:
+        return self.reached <= self.tolerance
+
+    @property
+    def floor(self) -> ErrorBudget:
+        """A relative error below this total is as small as it can usefully be made."""
+        return ErrorBudget()
+
+    def replaces(self, best: Self) -> bool:
+        """Return whether this step is to be reported in place of the best earlier one."""
+        return self.reached < best.reached
+
+    def covering(self, later: Step[AnyFront]) -> Self:
+        """Return this estimate in the light of a later step."""
+        return self
+
+    def divergence(self) -> str | None:
+        """Return a warning if the steps have no limit, so that no error bar holds."""
+        return None
+
+    def limits(self) -> Iterable[Limit]:
+        """Yield the terms that refinement cannot reduce."""
+        return ()
+
+    def slow_convergence(self, best: Self) -> str | None:
+        """Return a warning if the gain over the best earlier step is too small to meet the tolerance."""
+        return None
+
+
+def build_result(estimate: Estimate, geometry: GeometryTerm | None = None) -> Result:
+    """Return the result of a step: its values with their error bars, on the whole body."""
+    geometry = geometry or GeometryTerm()
+    solution, values, rules = estimate.step.solution, estimate.step.values, estimate.rules
+    tips, fronts = estimate.tips_and_fronts(geometry)
+
+    def measure(value: float, error: float, scale: float | None = None) -> Measure:
+        geometry_error = geometry.relative_others * (abs(value) if scale is None else scale)
+        return Measure(float(value), float(error + geometry_error))
+
+    largest_reaction = max((abs(force).max() for force in values.reactions.values()), default=0.0)
+    reactions = {}
+    for name, error in estimate.errors_by_name(rules.reactions, lambda values: values.reactions).items():
+        x, y = values.reactions[name]
+        reactions[name] = measure(x, error, largest_reaction), measure(y, error, largest_reaction)
+    errors_z = estimate.errors_by_name(rules.reactions_z, lambda values: values.reactions_z)
+
+    warnings = [*_overlap_warning(tips, fronts, values.opening_range, rules.overlap), *estimate.warnings()]
+    if estimate.limit and estimate.limit.warning:
+        warnings.append(estimate.limit.warning)
+    return Result(
+        tips=with_mirror_images(solution.model, tips) if solution.model.mesh.dim == 2 else tuple(tips),
+        fronts=tuple(fronts),
+        openings={
+            name: measure(values.openings[name], error) for name, error in estimate.opening_errors.items()
+        },
+        work=measure(values.work, estimate.work_error) if rules.work else None,
+        reactions=reactions,
+        reactions_z={name: measure(values.reactions_z[name][0], error) for name, error in errors_z.items()},
+        dofs=solution.dofs,
+        tolerance=estimate.tolerance,
+        reached=estimate.reached,
+        limited_by=_limiting_term(estimate),
+        warnings=(*warnings, *geometry.notes),
+        solution=solution,
+    )
+
+
+def _limiting_term(estimate: Estimate) -> str | None:
+    if estimate.reached <= estimate.tolerance:
+        return None
+    return estimate.limit.term if estimate.limit else "discretisation"
+
+
+def _overlap_warning(
+    tips: list[TipResult], fronts: list[Front], opening: OpeningRange, allowed_overlap: float
+) -> list[str]:
+    """Warn if K_I or the opening is negative. On an interface K_I does not show whether the faces touch."""
+
+    def is_negative(K_I: Measure | None) -> bool:
+        return K_I is not None and K_I.value < -K_I.error
+
+    points = [point for front in fronts if not front.epsilon for point in front.points]
+    places = [position((point.x, point.y, point.z)) for point in points if is_negative(point.K_I)]
+    if opening.least < -allowed_overlap:
+        places.append(position(opening.least_at))
+    places += [position((tip.x, tip.y)) for tip in tips if not tip.epsilon and is_negative(tip.K_I)]
+    if not places:
+        return []
+    return [Message("the crack's faces overlap near {}; contact is not modelled", places[0])]

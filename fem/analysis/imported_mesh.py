@@ -9,8 +9,7 @@ from numpy.typing import NDArray
 
 from fem.analysis.coarsening import coarsened
 from fem.analysis.engines import Engine
-from fem.analysis.geometry_error import with_departure
-from fem.analysis.postprocess import read
+from fem.analysis.postprocess import postprocess
 from fem.assembly.constraints import has_redundant_points, pinned
 from fem.assembly.equilibrium import balance
 from fem.errors import ModelError, SolveFailed
@@ -68,7 +67,7 @@ def solve_imported(model: Model, engine: Engine, refine: Callable[[Model], Resul
     """Return the converged result, with that of the mesh as given beside it."""
     as_meshed = solve_on_deck_elements(model) if _has_deck(model) else _solve_on_triangles(model, engine)
     model = coarsened(as_meshed.model)
-    return as_meshed.add_to(with_departure(refine(model), model))
+    return as_meshed.add_to(refine(model))
 
 
 def solve_plastic_as_meshed(model: Model, law: "AnyLaw", progress: Callable[[str], None] | None) -> AsMeshed:
@@ -110,7 +109,7 @@ def _solve_on_triangles(model: Model, engine: Engine) -> AsMeshed:
 
     def tips() -> list[TipResult]:
         results = []
-        for tip in read(solution, frames).tips:
+        for tip in postprocess(solution, frames).fronts:
             J, K_I, K_II = (Measure(value, 0) for value in (tip.J, tip.K.real, tip.K.imag))
             K_III, z = None if tip.K_III is None else Measure(tip.K_III, 0), tip.frame.origin
             results.append(TipResult(z.real, z.imag, J, K_I, K_II, K_III, a=tip.frame.tip.a))

@@ -8,9 +8,9 @@ import numpy as np
 
 from fem.analysis.adaptivity import one_thread
 from fem.analysis.continuation import Continuation
+from fem.analysis.error_estimate import SAFETY
 from fem.analysis.plastic_refinement import base_model, first_level, pairs
 from fem.analysis.plastic_solution import PlasticSolution
-from fem.analysis.postprocess import SAFETY
 from fem.fracture.tip import tip_frames
 from fem.materials.hardening import Hardening
 from fem.materials.plasticity import PowerLaw

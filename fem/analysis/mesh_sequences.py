@@ -34,7 +34,7 @@ def with_rings(
     return model.on(graded(narrowed(model.mesh, singular, WIDEST_SECTOR), depth, ratio, FIRST_RING_RATIO))
 
 
-def families(model: Model, tol: float) -> Iterator[Iterator[Level]]:
+def mesh_sequences(model: Model, tol: float) -> Iterator[Iterator[Level]]:
     """Each family starts about where the tolerance is met. The second has its edges halved."""
     is_anisotropic = is_strongly_anisotropic(model)
     if is_anisotropic and len(model.mesh.triangles) < 1000:

@@ -112,7 +112,6 @@ class Statics:
     """What statics says about a solid."""
 
     model: Model  # in equilibrium: its load case has the correction, and the point supports' reactions
-    forces: dict[str, NDArray]  # of each load and point support, shape (3,)
     balance: Balance  # of the loads as they were given
 
     @property
@@ -133,7 +132,6 @@ def solve_statics(model: Model) -> Statics:
     """
     point_supports = [condition for condition in model.dirichlet if condition.point is not None]
     by_load = resultant_of_each_load(model)
-    forces = {name: without_roundoff(load.force, EXACT * load.size) for name, load in by_load.items()}
     free = free_modes(model, [condition for condition in model.dirichlet if condition.point is None])
     stopped = constrained_motions(model, point_supports) @ free.T
     unsupported = free
@@ -155,14 +153,13 @@ def solve_statics(model: Model) -> Statics:
     sizes = np.linalg.lstsq(stopped.T, -free @ work, rcond=None)[0] if point_supports else ()
     for support, size in zip(point_supports, sizes, strict=True):
         assert support.point is not None
-        forces[support.owner] = forces.get(support.owner, 0) + size * support.direction
         if abs(size) > 1e-9 * state.loads.size:
             vertex = None if support.vertices is None else int(support.vertices[0])
             reactions.append(PointForce(support.point, size * support.direction, support.owner, vertex))
     case = replace(
         model.load_case, point_forces=(*model.load_case.point_forces, *reactions), correction=correction
     )
-    return Statics(model.under(case), forces, state)
+    return Statics(model.under(case), state)
 
 
 def _correction(state: Balance) -> tuple[NDArray, NDArray]:

@@ -20,7 +20,7 @@ from fem.fracture.extrapolation import apparent_intensity, extrapolated_intensit
 from fem.fracture.opening import separation
 from fem.fracture.plane_domain import domain_weight
 from fem.fracture.tip import TipFrame
-from fem.fracture.tip_values import read_tip
+from fem.fracture.tip_values import tip_values
 from fem.integrals import j_integral, stress_intensity
 from fem.solution import Solution
 from meshes.geometry.curves import as_complex
@@ -55,7 +55,7 @@ class TipValue:
 def domain_j(solution: Solution, frame: TipFrame) -> TipValue:
     """J = ∫ (σ_ij u_i,1 − W δ_1j) q_,j dA."""
     if frame.model.beyond_classical:
-        return TipValue(read_tip(solution, frame).J)
+        return TipValue(tip_values(solution, frame).J)
     return TipValue(j_integral(domain_of(solution, frame)))
 
 
@@ -63,7 +63,7 @@ def interaction(solution: Solution, frame: TipFrame) -> TipValue:
     """K from the domain integral with the exact field of each mode."""
     if not frame.model.beyond_classical:
         return TipValue.from_K(stress_intensity(domain_of(solution, frame)), frame)
-    tip = read_tip(solution, frame)
+    tip = tip_values(solution, frame)
     return TipValue(tip.J_of_K, tip.K, tip.K_III)
 
 

@@ -1,4 +1,4 @@
-"""What one solution says about one crack tip."""
+"""J, K and T at one crack tip of a linear elastic plane solution, with the errors that it alone shows."""
 
 from dataclasses import dataclass, replace
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from fem.analysis.engines import domain_of
 from fem.elements.hierarchical import triangle_rule
+from fem.error_budget import ErrorBudget
 from fem.fracture.domain import Domain
 from fem.fracture.tip import TipFrame
 from fem.integrals import j_integral, stress_intensity, t_stress
@@ -13,105 +14,129 @@ from fem.quadrature.plane_rules import edge_quadrature_error, nonsmooth_cells, v
 from fem.quadrature.thin_layers import has_thin_layers
 from fem.solution import Solution
 
-GRAIN = 4.4e-16  # of a tip's coordinates: how far rounding moves the vertices about it
-LEAST_BLUR = 5e-12  # of a tip's fan, even at the origin: triangles that are nearly alike share a matrix
-NEGLIGIBLE = 1e-6  # a K below this share of σ√(πa), with σ the stress about the tip, counts as zero
-SMALL = 1e-4  # of the same: a smaller K is measured against this, as rounding leaves it few digits
-CANCELLED = 1e-12  # of a thermal stress, what rounding leaves where the body is free to expand
-MOVED = 1e-3  # of E u/L: it stands for the stress of a body that its supports may only move rigidly
-PEAKED = 20  # times the stress about a tip: a greater traction on its faces is a narrow patch
-FAINT = 1e-2  # of the K of the stress about a tip: below it, J's own terms cancel, so J is taken from K
+COORDINATE_ROUNDOFF = 4.4e-16  # rounding moves a vertex by this share of its distance from the origin
+SHAPE_ROUNDOFF = 5e-12  # the relative error in a tip's fan even at the origin: similar cells share a matrix
+THERMAL_ROUNDOFF = 1e-12  # the share of a thermal stress that rounding leaves where a body is free to expand
+ZERO_K = 1e-6  # a K below this share of σ√(πa), with σ the stress about the tip, counts as zero
+SMALL_K = 1e-4  # a K below this share of it is measured against that, as rounding leaves it few digits
+FAINT_K = 1e-2  # below this share of the K of the stress about a tip, J's terms cancel, and J is taken from K
+RIGID_MOTION_STRESS = 1e-3  # this share of E u/L stands for the stress of a body that is only moved rigidly
+PEAK_TRACTION = 20  # a traction on the faces above this multiple of the stress about a tip is a narrow patch
 
 
 @dataclass(frozen=True, eq=False)
-class TipReading:
+class TipValues:
+    """What one solution gives at one tip. Its errors are those in K that refinement may not show."""
+
     frame: TipFrame
     J: float
     J_of_K: float  # the energy release rate that K gives
-    K: complex
+    K: complex  # K_I + iK_II
+    K_III: float | None
     T: float | None
-    scale: float  # |K|, or σ√(πa) where K is zero
+    scale: float  # what errors are relative to: |K|, or σ√(πa) where K is zero
     E_star: float  # J is at most |K|²/E*
-    K_III: float | None = None
-    doubt: float = 0.0  # an error in K that refinement may not show: of quadrature, and of J against K
-    unresolved: float = 0.0  # likewise, of a thin layer of the moduli
-    grain: float = 0.0  # likewise, of the rounding of coordinates
+    errors: ErrorBudget  # those of the integrals and the given fields
+    position_roundoff: float  # that of rounded coordinates, which makes K differ from one mesh to the next
 
-    def distance(self, other: "TipReading") -> float:
-        """Between their K, in all three modes."""
+    def distance(self, other: "TipValues") -> float:
+        """Return the distance between two K, in all three modes."""
         return float(np.hypot(abs(self.K - other.K), (self.K_III or 0) - (other.K_III or 0)))
 
 
-@dataclass(frozen=True)
-class _Part:
-    """In the plane or out of it."""
-
-    J: float = 0.0
-    K: complex = 0j
-    T: float | None = None
-    stress: float = 0.0  # about the tip
-    restrained_stress: float = 0.0  # there, if the body could not expand or move freely
-    quadrature: float = 0.0
-    J_of_K: float = 0.0
+def change_in_K(coarse: TipValues, fine: TipValues) -> float:
+    """Return how much K moved. One number can stand still by chance, so J and T count too, on K's scale."""
+    by_J = abs(fine.J - coarse.J) * fine.E_star / (2 * fine.scale)
+    by_T = 0 if fine.T is None or coarse.T is None else abs(fine.T - coarse.T) * np.sqrt(fine.frame.radius)
+    return float(max(fine.distance(coarse), by_J, by_T))
 
 
-def read_tip(solution: Solution, frame: TipFrame, body_stress: float = 0.0) -> TipReading:
-    """`body_stress` is the scale for a tip that the load does not reach."""
-    solutions = solution.parts
-    frames = [replace(frame, model=each.model) for each in solutions]
-    parts = [_read_part(*each) for each in zip(solutions, frames, strict=True)]
-    plane, root_a = parts[0], np.sqrt(np.pi * frame.tip.a)
-    size = float(np.linalg.norm([abs(part.K) for part in parts]))
-    stress = float(np.linalg.norm([part.stress for part in parts]))
-    restrained_stress = max(part.restrained_stress for part in parts)
-    nominal = max(stress, restrained_stress, body_stress) * root_a
-    intensity = stress * np.sqrt(np.pi * frame.radius)  # the K that alone would give the stress about the tip
-    scale = max(size, SMALL * nominal) if size > NEGLIGIBLE * nominal else nominal
-    E_star = min(each.E_star for each in frames if not each.model.is_unloaded)
+def tip_values(solution: Solution, frame: TipFrame, body_stress: float = 0.0) -> TipValues:
+    """Return the values at a tip. `body_stress` sets the scale for a tip that the load does not reach."""
+    frames = [replace(frame, model=part.model) for part in solution.parts]
+    parts = list(map(_part_values, solution.parts, frames))
     J, J_of_K = sum(part.J for part in parts), sum(part.J_of_K for part in parts)
-    grain = (LEAST_BLUR + GRAIN * abs(frame.origin) / frame.radius) * intensity
-    if size > FAINT * max(intensity, restrained_stress * root_a):
-        grain *= max(1, intensity / size)
+    magnitude = float(np.linalg.norm([abs(part.K) for part in parts]))
+    E_star = min(frame.E_star for frame in frames if not frame.model.is_unloaded)
+
+    stress, root_a = float(np.linalg.norm([part.stress for part in parts])), np.sqrt(np.pi * frame.tip.a)
+    restrained_K = max(part.restrained_stress for part in parts) * root_a
+    nominal_K = max(stress * root_a, body_stress * root_a, restrained_K)
+    scale = max(magnitude, SMALL_K * nominal_K) if magnitude > ZERO_K * nominal_K else nominal_K
+
+    local_K = stress * np.sqrt(np.pi * frame.radius)  # the K that alone would give the stress about the tip
+    position_roundoff = (SHAPE_ROUNDOFF + COORDINATE_ROUNDOFF * abs(frame.origin) / frame.radius) * local_K
+    if magnitude > FAINT_K * max(local_K, restrained_K):
+        position_roundoff *= max(1, local_K / magnitude)
     else:
         J = J_of_K
-    doubt = sum(part.quadrature for part in parts) + CANCELLED * restrained_stress * root_a
-    if frames[0].has_sources and scale:
-        doubt += abs(J - J_of_K) * E_star / (2 * scale)
-    K_III = parts[1].K.real if len(parts) > 1 else None
-    return TipReading(
-        frames[0], J, J_of_K, plane.K, plane.T, float(scale), E_star, K_III, doubt, grain=float(grain)
+    # With source terms, J and K are found independently, and the gap between them is an error of the mesh.
+    gap = abs(J - J_of_K) * E_star / (2 * scale) if frames[0].has_sources and scale else 0.0
+    errors = ErrorBudget(
+        discretisation=gap,
+        quadrature=sum(part.quadrature_error for part in parts),
+        roundoff=THERMAL_ROUNDOFF * restrained_K,
+    )
+    return TipValues(
+        frames[0],
+        J,
+        J_of_K,
+        K=parts[0].K,
+        K_III=parts[1].K.real if len(parts) > 1 else None,
+        T=parts[0].T,
+        scale=float(scale),
+        E_star=E_star,
+        errors=errors,
+        position_roundoff=float(position_roundoff),
     )
 
 
-def _read_part(solution: Solution, frame: TipFrame) -> _Part:
+@dataclass(frozen=True)
+class _PartValues:
+    """The values of the part of a solution that lies in the plane, or of that out of it."""
+
+    J: float = 0.0
+    J_of_K: float = 0.0
+    K: complex = 0j
+    T: float | None = None
+    stress: float = 0.0  # the root mean square about the tip
+    restrained_stress: float = 0.0  # the stress there if the body could not expand or move freely
+    quadrature_error: float = 0.0  # in K, from the loads on edges
+
+
+def _part_values(solution: Solution, frame: TipFrame) -> _PartValues:
     model = solution.model
     if model.is_unloaded or not frame.modes:
-        return _Part()
+        return _PartValues()
     domain = domain_of(solution, frame)
     K = stress_intensity(domain)
     J_of_K = float(frame.known_field.energy_release_rate(K))
-    J = j_integral(domain) if has_own_J(domain) else J_of_K
-    quadrature = edge_quadrature_error(model, solution.space.order, frame.origin)
-    restrained = max(_thermal_stress(solution, domain), _stress_of_motion(solution, frame))
-    return _Part(J, complex(*K), t_stress(domain), domain.rms_stress, restrained, quadrature, J_of_K)
+    return _PartValues(
+        J=j_integral(domain) if has_own_J(domain) else J_of_K,
+        J_of_K=J_of_K,
+        K=complex(*K),
+        T=t_stress(domain),
+        stress=domain.rms_stress,
+        restrained_stress=max(_thermal_stress(solution, domain), _stress_of_motion(solution, frame)),
+        quadrature_error=edge_quadrature_error(model, solution.space.order, frame.origin),
+    )
 
 
 def has_own_J(domain: Domain) -> bool:
-    """Whether J's own integral converges; else J is taken from K.
+    """Return whether J's own integral converges. If not, J is taken from K.
 
     Its terms take the slopes of the given fields, which a kink or a step does not have. And it is quadratic
     in the strain, whose error is large near a thin layer, or under a narrow patch on the faces.
     """
     model = domain.front.model
-    has_patches = domain.peak_traction > PEAKED * domain.rms_stress
+    has_patches = domain.peak_traction > PEAK_TRACTION * domain.rms_stress
     return not (has_patches or has_thin_layers(model) or nonsmooth_cells(model)[domain.cells].any())
 
 
 def rms_stress(solution: Solution) -> float:
-    """Over the body, roughly: from the middle of each triangle."""
-    patch = solution.space.patch(
-        np.arange(len(solution.model.mesh.triangles)), triangle_rule(solution.space.order, 1)
-    )
+    """Return the root mean square of the stress in a plane body, roughly: from the middle of each cell."""
+    cells = np.arange(len(solution.model.mesh.triangles))
+    patch = solution.space.patch(cells, triangle_rule(solution.space.order, 1))
     return float(np.sqrt(np.average((solution.stresses(patch) ** 2).sum(axis=0), weights=patch.weights)))
 
 
@@ -126,13 +151,5 @@ def _stress_of_motion(solution: Solution, frame: TipFrame) -> float:
     model = solution.model
     if not any(callable(value) or value for value in map(model.prescribed_value, model.dirichlet)):
         return 0.0
-    return float(
-        MOVED * frame.E_star * np.linalg.norm(solution.u[: len(model.mesh.z)], axis=1).max() / model.mesh.size
-    )
-
-
-def change(coarse: TipReading, fine: TipReading) -> float:
-    """How much K moved. One number can stand still by chance, so J and T are watched as well."""
-    by_J = abs(fine.J - coarse.J) * fine.E_star / (2 * fine.scale)
-    by_T = 0 if fine.T is None or coarse.T is None else abs(fine.T - coarse.T) * np.sqrt(fine.frame.radius)
-    return float(max(fine.distance(coarse), by_J, by_T))
+    displacement = np.linalg.norm(solution.u[: len(model.mesh.z)], axis=1).max()
+    return float(RIGID_MOTION_STRESS * frame.E_star * displacement / model.mesh.size)

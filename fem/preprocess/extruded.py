@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fem.analysis.coarsening import coarsened
-from fem.analysis.geometry_error import relative_departure
+from fem.analysis.error_terms.geometry import geometry_term
 from fem.analysis.mesh_sequences import RING_RATIO, WIDEST_SECTOR
 from fem.analysis.singularities import strengths
 from fem.assembly.constraints import is_implied, pinned, unpinned
@@ -50,7 +50,8 @@ def prepare_extruded(problem: Problem, sizes: EdgeLengths) -> Model:
     geometry_error, notes = 0.0, plane.mesh.notes
     with suppress(ModelError):  # loads that do not balance in the section may do so in the solid
         plane = coarsened(pinned(plane), SIZING)
-        geometry_error, notes = relative_departure(plane)
+        geometry = geometry_term(plane)
+        geometry_error, notes = geometry.relative_K, geometry.notes
     plane, singular = _refine_section(unpinned(plane))
     mesh, frames = plane.mesh, tip_frames(plane)
     if thickness < THINNEST * (longest := mesh.chords(np.arange(len(mesh.edges))).length.max()):

@@ -8,8 +8,8 @@ import pytest
 from pytest import approx
 
 import fem
-import fem.analysis.plastic_adaptivity
 import fem.analysis.plastic_refinement
+import fem.analysis.strategies.plastic
 from analytic import RambergOsgood, hrr_field
 from fem import Force, Material, ModelError, Pressure, Problem, Support, Symmetry, Traction
 from fem.analysis import newton
@@ -107,7 +107,7 @@ def test_ramberg_osgood_at_low_load_has_the_elastic_J_and_the_ctod_of_shih(plane
 def test_the_ctod_does_not_depend_on_how_far_in_the_rings_reach(monkeypatch):
     # The tip's vertex does: its advance converges as the ninth root of the innermost ring.
     usual = solve(panel(0.2 * SIGMA0), ramberg_osgood(8)).tips[0].CTOD
-    monkeypatch.setattr(fem.analysis.plastic_adaptivity, "INSIDE_THE_OPENING", 1e-6)
+    monkeypatch.setattr(fem.analysis.strategies.plastic, "INSIDE_THE_OPENING", 1e-6)
     deeper = solve(panel(0.2 * SIGMA0), ramberg_osgood(8)).tips[0].CTOD
     assert agree(usual, deeper.value)
     assert usual.value == approx(deeper.value, rel=1e-3)

@@ -23,9 +23,7 @@ from fem import (
     Temperature,
     Traction,
 )
-from fem.analysis.error_estimate import errors_of
-from fem.analysis.solid_adaptivity import planned, solve_planned
-from fem.analysis.solid_postprocess import read
+from fem.analysis.strategies.solid import FrontErrors, plan_solve, postprocess_solid, solve_planned
 from fem.assembly.equilibrium import solve_statics
 from fem.preprocess.solid import prepare_solid
 from meshes import Circle, Geometry, GeometryError, rectangle
@@ -259,8 +257,9 @@ def test_the_bar_of_a_mean_covers_what_more_layers_at_a_sheared_end_would_add():
 
     def front(order, layers):
         layered = replace(model, grade=lambda _: graded(model.mesh, layers, 0))
-        return read(solve_planned(layered, *planned(layered, order))).fronts[0]
+        return postprocess_solid(solve_planned(layered, *plan_solve(layered, order))).fronts[0]
 
     history = [front(3, 2), *[front(3, 3)] * 2]
-    missed = abs(front(3, 7).means[0] - history[2].means[0]) * history[2].as_K[0]
-    assert missed < errors_of(history, 0)[1][0] < 5 * missed
+    missed = abs(front(3, 7).means[0] - history[2].means[0]) * history[2].to_K[0]
+    errors = FrontErrors(history)
+    assert missed < errors.budget(errors.discretisation_errors[1][0]).total < 5 * missed

@@ -166,7 +166,7 @@ def _modulus(converged: TipResult | FrontPoint) -> float:
 
 def refine_solid(posed: Posed, count: int, tol: float, options: Options) -> Refinement:
     """Solve a solid on `count` levels of its own graded meshes, and on further ones until it converges."""
-    from fem.analysis.solid_adaptivity import refinements
+    from fem.analysis.strategies.solid import refinements
     from fem.elements.solid_space import MAX_ORDER
 
     if count > MAX_ORDER - SOLID_FIRST_ORDER:

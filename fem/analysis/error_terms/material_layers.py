@@ -1,4 +1,4 @@
-"""The error in K that a thin layer or a step of the moduli leaves, where no side of a triangle follows it.
+"""The error in K from a thin layer or a step of the moduli that no edge of the mesh follows.
 
 Quadrature gives such a layer the strain of its surroundings, as in Voigt's average, while across the layer it
 has their stress, as in Reuss's. Higher orders hardly close the gap between the two, so it is bounded instead.
@@ -12,11 +12,14 @@ from fem.quadrature.thin_layers import crossed_cells
 from fem.solution import Solution
 
 
-def missed_in_layers(solution: Solution, tips: NDArray) -> NDArray:
-    """For each tip. A strain ε on an area A at the distance r adds at most about E ε A r^(−3/2) to K."""
-    model, space, missed = solution.model, solution.space, np.zeros(len(tips))
+def material_layer_errors(solution: Solution, tips: NDArray) -> NDArray:
+    """Return a bound on the error in K at tips with these complex positions.
+
+    A strain ε on an area A at the distance r adds at most about E ε A r^(−3/2) to K.
+    """
+    model, space, errors = solution.model, solution.space, np.zeros(len(tips))
     if model.is_unloaded or not model.is_graded:
-        return missed
+        return errors
     for cells, rule in cell_rules(model, space.order, crossed_cells(model).thin):
         patch = space.patch(cells, rule)
         (z,), (area,) = patch.z, patch.weights
@@ -26,5 +29,5 @@ def missed_in_layers(solution: Solution, tips: NDArray) -> NDArray:
         contrast = np.exp(logarithm - rule.values.T @ fit)  # of the moduli to those that the order can follow
         gap = ((contrast + 1 / contrast - 2) / contrast).max(axis=1)
         stress = np.linalg.norm(solution.stress(patch)[0], axis=1)
-        missed += (gap * stress * area) @ abs(z[:, None] - tips) ** -1.5
-    return missed
+        errors += (gap * stress * area) @ abs(z[:, None] - tips) ** -1.5
+    return errors

@@ -1,0 +1,48 @@
+"""The error of integrating a given field that has kinks or steps, and how finely to integrate it."""
+
+import math
+from dataclasses import replace
+
+from fem.analysis.engines import Engine
+from fem.analysis.error_estimate import SAFETY
+from fem.analysis.mesh_sequences import with_rings
+from fem.analysis.postprocess import SolutionValues, postprocess
+from fem.analysis.singularities import strengths
+from fem.fracture.tip import TipFrame
+from fem.fracture.tip_values import TipValues, change_in_K
+from fem.model import Model
+from fem.quadrature.plane_rules import FEWEST_POINTS, count_inexact_cells
+
+ORDER, RINGS = 5, 3  # of the trial solution
+RATE = 2.4  # the error of a composite rule falls as this power of its splits
+MARGIN = 1.5  # the splits aim at an error this many times below the tolerance
+MOST_SPLITS = 32
+
+
+def with_enough_splits(model: Model, frames: list[TipFrame], tol: float, engine: Engine) -> Model:
+    """Return the model with composite rules fine enough for the tolerance, as far as is affordable."""
+    count = _inexact_cell_count(model)
+    if not count:
+        return model
+    level = with_rings(model, strengths(model), RINGS)
+    tips, error = postprocess(engine.solve(level, ORDER), frames).fronts, 0.0
+    for values in values_by_other_rules(level, ORDER, frames, engine):  # none, if the rings resolve the field
+        for other, tip in zip(values.fronts, tips, strict=True):
+            error = max(error, SAFETY * change_in_K(other, tip) / tip.scale)
+    needed = math.ceil(model.splits * (MARGIN * error / tol) ** (1 / RATE))
+    affordable = min(math.isqrt(engine.most_points // (FEWEST_POINTS**2 * count)), MOST_SPLITS)
+    return replace(model, splits=max(min(needed, affordable), model.splits))
+
+
+def values_by_other_rules(
+    model: Model, order: int, frames: list[TipFrame], engine: Engine
+) -> tuple[SolutionValues[TipValues], ...]:
+    """Solve with three other composite rules, if the model needs any. They show the error of its own."""
+    if not _inexact_cell_count(model):
+        return ()
+    others = (replace(model, splits=model.splits + more) for more in (-2, -1, 1))
+    return tuple(postprocess(engine.solve(other, order), frames) for other in others)
+
+
+def _inexact_cell_count(model: Model) -> int:
+    return sum(count_inexact_cells(part) for part in model.parts if not part.is_unloaded)

@@ -1,0 +1,297 @@
+"""The refinement of a linear elastic plane or axisymmetric body: order and grading rise together."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from itertools import pairwise
+from typing import Self
+
+import numpy as np
+from numpy.linalg import norm
+
+from fem.analysis.adaptivity import Progress, TooLarge, refine
+from fem.analysis.anisotropy import is_strongly_anisotropic
+from fem.analysis.engines import Engine
+from fem.analysis.error_estimate import (
+    SAFETY,
+    ErrorRule,
+    ErrorRules,
+    Estimate,
+    GeometryTerm,
+    Getter,
+    Limit,
+    Step,
+    build_result,
+)
+from fem.analysis.error_terms.geometry import geometry_term
+from fem.analysis.error_terms.quadrature import values_by_other_rules, with_enough_splits
+from fem.analysis.error_terms.roundoff import ROUNDOFF, choose_pins_for_roundoff
+from fem.analysis.mesh_sequences import mesh_sequences
+from fem.analysis.postprocess import SolutionValues, postprocess
+from fem.assembly.constraints import has_redundant_points
+from fem.elements.plane_space import TriangleSpace
+from fem.error_budget import ErrorBudget
+from fem.errors import SingularSystem
+from fem.fracture.extrapolation import extrapolated_intensity
+from fem.fracture.tip import tip_frames
+from fem.fracture.tip_values import COORDINATE_ROUNDOFF, TipValues, change_in_K
+from fem.measure import Measure
+from fem.model import Model
+from fem.quadrature.mesh_adaptation import adapt_mesh_to_loads
+from fem.quadrature.thin_layers import has_thin_layers
+from fem.results import Front, Result, TipResult
+from meshes.messages import Message, position
+
+STALLED = 0.7  # refinement gets nowhere if each change is more than this share of the one before
+SLOWEST = 0.9  # the largest such ratio that the error bar allows for
+NEAR_THE_FLOOR = 8  # an error within this multiple of the round-off and the model's error is not refined
+LEAST_OVERLAP = 1e-4  # the share of a typical opening by which faces must overlap to get a warning
+
+Values = SolutionValues[TipValues]
+
+
+def solve_plane(model: Model, tol: float, engine: Engine, model_error: float, progress: Progress) -> Result:
+    """Refine a pinned model to the tolerance. The other arguments are those of `fem.solve`."""
+    estimator = partial(_estimate_error, tol=tol, engine=engine, model_error=model_error)
+    estimate = refine(_steps(model, tol, engine, progress), estimator, recoverable=(SingularSystem,))
+    return build_result(estimate, geometry_term(model))
+
+
+def _steps(
+    model: Model, tol: float, engine: Engine, progress: Progress, load_roundoff: list[float] | None = None
+) -> Iterator[Step[TipValues]]:
+    """Solve on each sequence of meshes in turn. `load_roundoff` is found from the first solution."""
+    frames = tip_frames(model)
+    base = with_enough_splits(adapt_mesh_to_loads(model), frames, tol, engine)
+    # Where a field has narrow bands, K converges unevenly, and two levels can agree by chance.
+    needed = 2 if is_strongly_anisotropic(base) or has_thin_layers(base) else 1
+    for sequence in mesh_sequences(base, tol):
+        earlier: tuple[Values, ...] = ()
+        for level, order in sequence:
+            unknowns, most = 2 * TriangleSpace(level.mesh, order).size, engine.max_unknowns(order)
+            if unknowns > most:
+                reason = f"the next refinement needs {unknowns} unknowns, and the limit is {most}"
+                raise TooLarge(f"{reason}; loosen the tolerance or simplify the body", warning=reason)
+            progress(f"order {order}, {unknowns} unknowns")
+            solution = engine.solve(level, order)
+            values = postprocess(solution, frames)
+            if load_roundoff is None:
+                repinned, load_roundoff = choose_pins_for_roundoff(model, values.fronts, tol)
+                if repinned is not model:
+                    yield from _steps(repinned, tol, engine, progress, load_roundoff)
+                    return
+            tips = [
+                replace(tip, position_roundoff=tip.position_roundoff + error)
+                for tip, error in zip(values.fronts, load_roundoff, strict=True)
+            ]
+            values = replace(values, fronts=tips)
+            yield Step(solution, values, earlier, needed=needed)
+            earlier += (values,)
+
+
+@dataclass(frozen=True, eq=False)
+class PlaneEstimate(Estimate[TipValues]):
+    """Each error is a safety factor times the largest change from the other solutions."""
+
+    model_error: float
+    ratio: float  # the last change in K over the one before
+    other_levels: tuple[Values, ...]
+    other_rules: tuple[Values, ...]  # the same level, with other composite quadrature rules
+
+    @property
+    def safety(self) -> float:
+        """Where the changes shrink slowly, those still to come add up to more than the last."""
+        return SAFETY * max(1, self.ratio / (1 - self.ratio))
+
+    @property
+    def tips(self) -> list[TipValues]:
+        return self.step.values.fronts
+
+    @property
+    def others(self) -> tuple[Values, ...]:
+        return self.other_levels + self.other_rules
+
+    @cached_property
+    def hidden_errors(self) -> list[ErrorBudget]:
+        """The errors in each tip's K that the changes cannot be relied on to show."""
+        return [
+            tip.errors
+            + ErrorBudget(
+                roundoff=ROUNDOFF * tip.scale + tip.position_roundoff, model=self.model_error * tip.scale
+            )
+            for tip in self.tips
+        ]
+
+    @cached_property
+    def K_errors(self) -> list[ErrorBudget]:
+        """The error in each tip's K. The change that other rules give counts as quadrature."""
+
+        def largest_change(k: int, others: Sequence[Values]) -> float:
+            changes = (change_in_K(other.fronts[k], self.tips[k]) for other in others)
+            return self.safety * max(changes, default=0.0)
+
+        budgets = []
+        for k, hidden in enumerate(self.hidden_errors):
+            quadrature = largest_change(k, self.other_rules)
+            discretisation = max(largest_change(k, self.other_levels) - quadrature, 0.0)
+            budgets.append(hidden + ErrorBudget(discretisation=discretisation, quadrature=quadrature))
+        return budgets
+
+    @cached_property
+    def T_errors(self) -> list[float | None]:
+        """The error in each tip's T. It is None unless every solution has a T there."""
+        return [self._T_error(k) for k in range(len(self.tips))]
+
+    def _T_error(self, k: int) -> float | None:
+        tip, change = self.tips[k], 0.0
+        if tip.T is None:
+            return None
+        radius = tip.frame.radius
+        for other in (values.fronts[k] for values in self.others):
+            if other.T is None:
+                return None
+            change = max(change, abs(tip.T - other.T), abs(tip.K - other.K) / np.sqrt(4 * np.pi * radius))
+        hidden = (ROUNDOFF + self.model_error) * abs(tip.T) + self.hidden_errors[k].total / np.sqrt(radius)
+        return float(self.safety * change + hidden)
+
+    @cached_property
+    def relative_K_error(self) -> float:
+        return max(error.total / tip.scale for tip, error in zip(self.tips, self.K_errors, strict=True))
+
+    @cached_property
+    def front_error(self) -> float:
+        errors = [self.relative_K_error]
+        for tip, T_error in zip(self.tips, self.T_errors, strict=True):
+            if T_error is not None:
+                errors.append(T_error * np.sqrt(np.pi * tip.frame.straight_a) / tip.scale)
+        return max(errors)
+
+    def change(self, quantity: Getter) -> float:
+        value = quantity(self.step.values)
+        return self.safety * max((float(norm(value - quantity(other))) for other in self.others), default=0.0)
+
+    @cached_property
+    def rules(self) -> ErrorRules:
+        model, like_K = self.step.solution.model, self.relative_K_error
+        opening = max(tip.scale * np.sqrt(tip.frame.tip.a) / tip.E_star for tip in self.tips)
+        force = max(
+            tip.scale * np.sqrt(tip.frame.tip.a) * model.physics.depth(np.array(tip.frame.origin.real))
+            for tip in self.tips
+        )
+        lever = model.mesh.z.real.max() if model.physics.is_axisymmetric else 1  # a ring's is a torque
+        coordinate_roundoff = COORDINATE_ROUNDOFF * max(map(_remoteness, self.tips))
+        work = ErrorRule(floor=max(ROUNDOFF + self.model_error, coordinate_roundoff))
+        return ErrorRules(
+            openings=ErrorRule(least=like_K, least_scale=opening, is_bound=True),
+            work=None if model.point_actions.size else work,
+            overlap=opening * max(LEAST_OVERLAP, like_K),
+            reactions=ErrorRule(floor=like_K, least_scale=force),
+            reactions_z=ErrorRule(floor=like_K, least_scale=lever * force),
+        )
+
+    def tips_and_fronts(self, geometry: GeometryTerm) -> tuple[list[TipResult], list[Front]]:
+        return [self._tip_result(k, geometry) for k in range(len(self.tips))], []
+
+    def _tip_result(self, k: int, geometry: GeometryTerm) -> TipResult:
+        tip, frame, T_error = self.tips[k], self.tips[k].frame, self.T_errors[k]
+        extrapolated = (
+            0j if frame.model.is_unloaded else complex(*extrapolated_intensity(self.step.solution, frame))
+        )
+        budget = self.K_errors[k] + ErrorBudget(geometry=geometry.K[k])
+        J_error = 2 * tip.scale * self.K_errors[k].total / tip.E_star + geometry.relative_J[k] * abs(tip.J)
+        return TipResult(
+            frame.origin.real,
+            frame.origin.imag,
+            a=frame.tip.a,
+            J=Measure(tip.J, float(J_error)),
+            K_I=Measure(tip.K.real, budget.total),
+            K_II=Measure(tip.K.imag, 0.0 if frame.tip.half else budget.total),
+            K_III=None if tip.K_III is None else Measure(tip.K_III, budget.total),
+            T=None if tip.T is None or T_error is None else Measure(tip.T, T_error + geometry.T[k]),
+            K_extrapolated=extrapolated,
+            epsilon=frame.epsilon if frame.is_interface else None,
+            error_budget=budget.shares,
+        )
+
+    @property
+    def floor(self) -> ErrorBudget:
+        return ErrorBudget(roundoff=ROUNDOFF, model=self.model_error) * NEAR_THE_FLOOR
+
+    def covering(self, later: Step[TipValues]) -> Self:
+        """The narrowest of many bars may be so by luck, so it has to cover every later level of its order."""
+        if later.solution.space.order < self.step.solution.space.order:
+            return self
+        return replace(self, other_levels=(*self.other_levels, later.values))
+
+    def divergence(self) -> str | None:
+        if self.ratio <= STALLED or self.converged or not has_redundant_points(self.step.solution.model):
+            return None
+        return (
+            "the answer does not converge, and its error bars do not hold: a redundant point support "
+            "lets go as the mesh is refined. Hold a stretch of boundary, or apply a force"
+        )
+
+    def limits(self) -> Iterator[Limit]:
+        size = max(tip.errors.material_layers / tip.scale for tip in self.tips)
+        warning = f"a thin layer or a step in the moduli limits the accuracy to {size:.1e}"
+        yield Limit("material_layers", f"{warning}; give it a region of its own", size)
+
+        if self.other_rules:
+            size = replace(self, other_levels=()).reached
+            warning = f"kinks or steps in a given field limit the accuracy to {size:.1e}"
+            is_first = len(self.step.earlier) == self.step.needed  # then a near miss may be bad luck
+            yield Limit("quadrature", warning, size, margin=2 if is_first else 1)
+
+        # A K that is still all error may be zero, and is then measured on another scale.
+        pairs = zip(self.step.earlier[-1].fronts, self.tips, strict=True)
+        if all(coarse.distance(fine) < fine.scale / 10 for coarse, fine in pairs):
+            yield self._roundoff_limit()
+
+    def _roundoff_limit(self) -> Limit:
+        """Return the error that would be left with no change under refinement, and exact integrals."""
+        tips = [
+            replace(tip, errors=ErrorBudget(material_layers=tip.errors.material_layers)) for tip in self.tips
+        ]
+        step = replace(self.step, values=replace(self.step.values, fronts=tips))
+        converged = replace(self, step=step, other_levels=(), other_rules=())
+        size, tip = converged.reached, max(tips, key=_remoteness)
+        relative_errors = (
+            error * (1 / tip.scale) for tip, error in zip(tips, converged.K_errors, strict=True)
+        )
+        term = max(relative_errors, key=lambda error: error.total).dominant
+        if size < 100 * (ROUNDOFF + self.model_error) or _remoteness(tip) < 1e3:
+            return Limit(term, None, size)
+        warning = Message(
+            "the rounding of the coordinates limits the accuracy to {:.1e}; put the origin nearer to the "
+            "tip at {}",
+            size,
+            position(tip.frame.origin),
+        )
+        return Limit(term, warning, size)
+
+
+def _estimate_error(step: Step[TipValues], tol: float, engine: Engine, model_error: float) -> PlaneEstimate:
+    solution, frames = step.solution, [tip.frame for tip in step.values.fronts]
+    return PlaneEstimate(
+        step,
+        tol,
+        model_error,
+        ratio=min(_ratio_of_changes([*step.earlier[-2:], step.values]), SLOWEST),
+        other_levels=step.earlier[-step.needed :],
+        other_rules=values_by_other_rules(solution.model, solution.space.order, frames, engine),
+    )
+
+
+def _ratio_of_changes(levels: list[Values]) -> float:
+    """Return the last change in K over the one before, or 0 until there are two. Round-off does not count."""
+
+    def relative_change(coarse: TipValues, fine: TipValues) -> float:
+        return max(change_in_K(coarse, fine) - fine.position_roundoff, 0) / fine.scale
+
+    changes = [max(map(relative_change, coarse.fronts, fine.fronts)) for coarse, fine in pairwise(levels)]
+    return changes[1] / (changes[0] + ROUNDOFF) if len(changes) == 2 else 0.0
+
+
+def _remoteness(tip: TipValues) -> float:
+    """Return a tip's distance from the origin over the radius of its domain."""
+    return abs(tip.frame.origin) / tip.frame.radius

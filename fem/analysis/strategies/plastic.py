@@ -1,0 +1,387 @@
+"""The refinement of a hardening body: each mesh is solved at two orders, and cut where they differ."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from typing import Self
+
+import numpy as np
+from numpy.linalg import norm
+from numpy.typing import NDArray
+
+from fem.analysis.adaptivity import Progress, TooLarge, refine
+from fem.analysis.coarsening import coarsened
+from fem.analysis.continuation import FAINTEST_TIP, NEWTON_SHARE, Continuation
+from fem.analysis.error_estimate import (
+    SAFETY,
+    ErrorRule,
+    ErrorRules,
+    Estimate,
+    GeometryTerm,
+    Getter,
+    Step,
+    build_result,
+)
+from fem.analysis.error_terms.geometry import geometry_term
+from fem.analysis.imported_mesh import solve_plastic_as_meshed
+from fem.analysis.plastic_refinement import MAX_UNKNOWNS, SIZING, Pair, admitted, first_level, pairs
+from fem.analysis.plastic_solution import PlasticSolution
+from fem.analysis.plastic_validation import elastic_point_actions, require_unloaded_point_supports
+from fem.analysis.postprocess import SolutionValues, solution_values
+from fem.error_budget import ErrorBudget
+from fem.errors import SolveFailed
+from fem.fracture.ctod import expected_opening, is_resolvable, missed_advance, tip_opening
+from fem.fracture.plane_domain import sample_domain
+from fem.fracture.tip import TipFrame, tip_frames
+from fem.integrals import j_integral
+from fem.materials.hardening import Hardening
+from fem.materials.plasticity import PowerLaw
+from fem.materials.regions import AnyLaw, RegionLaws, law_of
+from fem.measure import Measure
+from fem.model import Model
+from fem.problem import Problem
+from fem.results import Front, Result, TipResult
+from meshes.messages import Message, position
+
+INSIDE_THE_OPENING = 1e-2  # the innermost ring's radius over the expected CTOD
+NEGLIGIBLE = 1e-3  # a J below this share of the energy about its tip is measured against that share
+NEAR = 4  # cells within this multiple of a tip's clearance from the boundary count for the error in its J
+COLLAPSED = 0.3  # the body has collapsed if a table's added slope gives this share of its stiffness
+LARGE_OPENING = 0.2  # an opening above this share of the crack's length gets a warning
+LEAST_OVERLAP = 1e-3  # the share of a typical opening by which faces must overlap to get a warning
+
+
+def solve_plastic(
+    problem: Problem, tol: float, load_steps: int, uncracked_work: float, progress: Progress
+) -> Result:
+    """Refine a problem whose materials harden to the tolerance. The arguments are those of `fem.solve`."""
+    model, hardening = admitted(problem), problem.uniform_hardening
+    law = law_of(model)
+    as_meshed = solve_plastic_as_meshed(model, law, progress)
+    model = coarsened(as_meshed.model, SIZING)
+    continuation, first = _first_solution(Continuation(tip_frames(model), tol, progress), model, law)
+
+    estimator = partial(
+        PlasticEstimate, tolerance=tol, continuation=continuation, uncracked_work=uncracked_work
+    )
+    estimate = refine(_steps(continuation, first, law), estimator)
+    load_factors = tuple(k / load_steps for k in range(1, load_steps + 1))
+    estimate = _with_lower_loads(estimate, law, load_factors[:-1])
+    result = build_result(estimate, geometry_term(model, law.n))
+    result = replace(result, load_factors=load_factors, load_exponent=_load_exponent(first, hardening))
+    return as_meshed.add_to(result)
+
+
+def _has_ctod(model: Model) -> bool:
+    """Return whether the body is of one Ramberg–Osgood material, for which the CTOD is given."""
+    hardening = model.problem.uniform_hardening
+    return hardening is not None and not hardening.is_power_law
+
+
+def _first_solution(
+    continuation: Continuation, model: Model, law: AnyLaw
+) -> tuple[Continuation, PlasticSolution]:
+    """Solve on the first mesh. For the CTOD, solve again with rings that reach well inside the opening."""
+    level = first_level(model)
+    if model.point_actions.size:
+        require_unloaded_point_supports(continuation.from_rest(level, replace(law, n=1)))
+    solution = continuation.from_rest(level, law)
+    if not _has_ctod(model) or not isinstance(law, PowerLaw):
+        return continuation, solution
+    finest, reach = {}, np.inf
+    for k, frame in enumerate(continuation.frames):
+        opening = expected_opening(tip_J(solution, frame), law)
+        if is_resolvable(opening, frame):
+            finest[k] = opening / 4
+            reach = min(reach, INSIDE_THE_OPENING * opening / frame.radius)
+    if not finest:
+        return continuation, solution
+    continuation = replace(continuation, finest=finest)
+    return continuation, continuation.from_rest(first_level(model, reach), law)
+
+
+def _load_exponent(solution: PlasticSolution, hardening: Hardening | None) -> float | None:
+    has_forces, has_displacements = solution.load.any(), solution.level.prescribed.is_moved
+    if not hardening or not hardening.is_power_law or (has_forces and has_displacements):
+        return None
+    return 1 + (hardening.n if has_forces else 1 / hardening.n)
+
+
+@dataclass(frozen=True, eq=False)
+class PlasticTipValues:
+    """What one nonlinear solution gives at one tip."""
+
+    J: float
+    J_wide: float  # over the widest domain
+    CTOD: NDArray | None  # (2,): measured from the true tip, and from the tip's vertex
+
+
+def tip_J(solution: PlasticSolution, frame: TipFrame, wide: bool = False) -> float:
+    """Return J over the outermost ring about a tip, or over the widest domain that fits."""
+    radii = frame.radius / 2, frame.clearance if wide else frame.radius
+    domain = sample_domain(solution, replace(frame, model=solution.model), radii)
+    return j_integral(domain.with_scaled_traction(solution.load_factor))  # the model has the full load
+
+
+def _postprocess(solution: PlasticSolution, continuation: Continuation) -> SolutionValues[PlasticTipValues]:
+    tips = []
+    for k, frame in enumerate(continuation.frames):
+        CTOD = (
+            _both_ctods(solution, replace(frame, model=solution.model)) if k in continuation.finest else None
+        )
+        tips.append(PlasticTipValues(tip_J(solution, frame), tip_J(solution, frame, wide=True), CTOD))
+    work = solution.work - solution.work_of_the_floor if solution.load.any() else 0.0
+    return replace(solution_values(solution, tips), work=work)
+
+
+def _both_ctods(solution: PlasticSolution, frame: TipFrame) -> NDArray | None:
+    from_vertex = tip_opening(solution, frame)
+    if not from_vertex:
+        return None
+    from_tip = tip_opening(solution, frame, missed_advance(solution, frame))
+    return np.array([from_tip, from_vertex]) if from_tip else None
+
+
+@dataclass(frozen=True, eq=False)
+class PairStep(Step[PlasticTipValues]):
+    """The fine solution of a pair. `earlier` has the previous mesh's fine one, if any, and the coarse one."""
+
+    pairs: tuple[Pair, ...]  # the previous pair, if any, and this one
+
+
+def _steps(continuation: Continuation, first: PlasticSolution, law: AnyLaw) -> Iterator[PairStep]:
+    previous_values: tuple[SolutionValues[PlasticTipValues], ...] = ()
+    previous_pair: tuple[Pair, ...] = ()
+    for pair in pairs(continuation, first, law):
+        coarse, fine = _postprocess(pair.coarse, continuation), _postprocess(pair.fine, continuation)
+        yield PairStep(pair.fine, fine, (*previous_values, coarse), (*previous_pair, pair))
+        previous_values, previous_pair = (fine,), (pair,)
+    reason = f"refinement stopped at {pair.fine.dofs} unknowns; the limit is {MAX_UNKNOWNS}"
+    raise TooLarge(reason, warning=reason)
+
+
+@dataclass(frozen=True, eq=False)
+class PlasticEstimate(Estimate[PlasticTipValues]):
+    """Each error is twice the change with the order, plus the change with the mesh.
+
+    Two orders can agree by chance where neither resolves a band. That is why the mesh counts as well, and for
+    J the distance between the two fields, in which nothing cancels.
+    """
+
+    step: PairStep
+    continuation: Continuation
+    uncracked_work: float
+    J_at_lower_loads: dict[int, list[Measure]] = field(default_factory=dict)  # by tip, with the load rising
+    error_at_lower_loads: float = 0.0  # the largest relative one
+
+    @property
+    def solution(self) -> PlasticSolution:
+        return self.step.pairs[-1].fine
+
+    @property
+    def tips(self) -> list[PlasticTipValues]:
+        return self.step.values.fronts
+
+    @cached_property
+    def solver_errors(self) -> ErrorBudget:
+        """The relative errors that every quantity has from Newton's method and from the regularised law."""
+        response = self.solution.response
+        law, compliances = response.law, self.continuation.compliances(self.solution.level, response)
+        regularisation = (law.n + 1) * law.floor / compliances.min() + _share_of_added_slope(self.solution)
+        return ErrorBudget(
+            nonlinear_iteration=NEWTON_SHARE * self.tolerance, regularisation=SAFETY * regularisation
+        )
+
+    @cached_property
+    def tip_energies(self) -> NDArray:
+        return self.continuation.tip_energies(self.solution.level, self.solution.response)
+
+    @cached_property
+    def front_lengths(self) -> NDArray:
+        return self.continuation.front_lengths(self.solution.level)
+
+    @cached_property
+    def J_scales(self) -> list[float]:
+        """What the error in each tip's J is relative to."""
+        faintest = FAINTEST_TIP * max(abs(tip.J) for tip in self.tips)
+        return [
+            max(abs(tip.J), faintest, NEGLIGIBLE * energy / frame.radius)
+            for tip, energy, frame in zip(self.tips, self.tip_energies, self.continuation.frames, strict=True)
+        ]
+
+    @cached_property
+    def J_errors(self) -> list[ErrorBudget]:
+        return [self._J_error(k) for k in range(len(self.tips))]
+
+    def _J_error(self, k: int) -> ErrorBudget:
+        tip, frame, scale = self.tips[k], self.continuation.frames[k], self.J_scales[k]
+        is_near = abs(self.solution.level.z - frame.origin).min(axis=1) < NEAR * frame.clearance
+        distance = self.step.pairs[-1].distance[is_near].sum()
+        between_fields = scale * distance / (self.tip_energies.max() * self.front_lengths[k])
+        between_domains = SAFETY * abs(tip.J_wide - tip.J)
+        discretisation = max(self.change(lambda values: values.fronts[k].J), between_fields + between_domains)
+        return ErrorBudget(discretisation=discretisation) + self.solver_errors * scale
+
+    def _relative_ctod_error(self, k: int) -> float | None:
+        """Return the part of a CTOD's error that the tolerance applies to, if every solution has one."""
+        if any(values.fronts[k].CTOD is None for values in (*self.step.earlier, self.step.values)):
+            return None
+        change = min(
+            self.change(lambda values: values.fronts[k].CTOD[0]),
+            self.change(lambda values: values.fronts[k].CTOD[1]),
+        )
+        like_J = self.J_errors[k].total / self.J_scales[k]
+        return max(change / self._ctod_scale(k) + self.solver_errors.total, like_J)
+
+    def _ctod_scale(self, k: int) -> float:
+        CTOD = self.tips[k].CTOD
+        assert CTOD is not None
+        return max(CTOD[0], self.continuation.finest[k])
+
+    @cached_property
+    def front_error(self) -> float:
+        errors = [self.error_at_lower_loads]
+        for k, (error, scale) in enumerate(zip(self.J_errors, self.J_scales, strict=True)):
+            errors += [error.total / scale, self._relative_ctod_error(k) or 0.0]
+        return max(errors)
+
+    def change(self, quantity: Getter) -> float:
+        value, earlier = quantity(self.step.values), self.step.earlier
+        return float(SAFETY * norm(value - quantity(earlier[-1])) + norm(value - quantity(earlier[0])))
+
+    @cached_property
+    def rules(self) -> ErrorRules:
+        values, floor = self.step.values, self.solver_errors.total
+        like_J = self.J_errors[int(np.argmax(self.J_scales))].total / max(self.J_scales)
+        # Faces that only slide have no opening to measure by, so the stretch about a tip stands in for it.
+        opening = max(abs(values.opening_range.least), values.opening_range.greatest, self._typical_stretch())
+        force = max((float(norm(force)) for force in values.reactions.values()), default=0.0)
+        return ErrorRules(
+            openings=ErrorRule(floor=floor, least=like_J, least_scale=opening / 10, is_bound=True),
+            work=self._work_rule(like_J),
+            overlap=opening * max(like_J, LEAST_OVERLAP),
+            reactions=ErrorRule(floor=like_J, least_scale=force),
+        )
+
+    def _work_rule(self, like_J: float) -> ErrorRule | None:
+        if elastic_point_actions(self.solution.model).size:
+            return None
+        if not self.solution.load.any():
+            return ErrorRule()  # with no forces the work is exactly zero
+        return ErrorRule(
+            floor=self.solver_errors.total,
+            least=like_J if self.uncracked_work else 0.0,
+            least_scale=NEGLIGIBLE * (self.tip_energies * self.front_lengths).max(),
+            baseline=self.uncracked_work,
+            is_bound=True,
+        )
+
+    def _typical_stretch(self) -> float:
+        """Return the largest product of the mean strain about a tip and the radius of that zone."""
+        strain, level = norm(self.solution.response.strain, axis=0), self.solution.level
+        return max(
+            frame.radius * float(np.average(strain[zone], weights=level.volume[zone]))
+            for frame, zone in zip(self.continuation.frames, self.continuation.tip_zones(level), strict=True)
+        )
+
+    def tips_and_fronts(self, geometry: GeometryTerm) -> tuple[list[TipResult], list[Front]]:
+        return [self._tip_result(k, geometry.relative_J[k]) for k in range(len(self.tips))], []
+
+    def _tip_result(self, k: int, geometry_error: float) -> TipResult:
+        def measure(value: float, error: float) -> Measure:
+            return Measure(float(value), float(error + geometry_error * abs(value)))
+
+        tip, frame = self.tips[k], self.continuation.frames[k]
+        budget = self.J_errors[k] + ErrorBudget(geometry=geometry_error * abs(tip.J))
+        J, CTOD, CTOD_error = Measure(tip.J, budget.total), None, self._relative_ctod_error(k)
+        if tip.CTOD is not None and CTOD_error is not None:
+            # The two CTODs tend to one value. Their whole difference counts as error, but as it barely
+            # shrinks, the tolerance leaves it out.
+            CTOD = measure(tip.CTOD[0], CTOD_error * self._ctod_scale(k) + np.ptp(tip.CTOD))
+        lower = (measure(J.value, J.error) for J in self.J_at_lower_loads.get(k, ()))
+        return TipResult(
+            frame.origin.real,
+            frame.origin.imag,
+            J,
+            a=frame.tip.a,
+            CTOD=CTOD,
+            J_against_load=(*lower, J),
+            error_budget=budget.shares,
+        )
+
+    def warnings(self) -> list[str]:
+        warnings, frames = [], self.continuation.frames
+        opening = self.step.values.opening_range.greatest / max(frame.tip.a for frame in frames)
+        if opening > LARGE_OPENING:
+            warnings.append(
+                f"the crack opens by {opening:.2g} times its length, but the theory is for small strains"
+            )
+        for k, frame in enumerate(frames):
+            if _has_ctod(self.solution.model) and self._relative_ctod_error(k) is None:
+                reason = "the faces open too little to resolve, or too far to meet the lines at 45°"
+                warnings.append(Message("there is no CTOD at {}: {}", position(frame.origin), reason))
+        return warnings
+
+    @property
+    def converged(self) -> bool:
+        """The first pair has no other mesh to be compared with, so it never ends the refinement."""
+        return self.reached <= self.tolerance and len(self.step.pairs) > 1
+
+    def replaces(self, best: Self) -> bool:
+        """A narrow bar on a coarse mesh may only mean that it misses a band, so the last mesh is the best."""
+        return True
+
+
+def _share_of_added_slope(solution: PlasticSolution) -> float:
+    """Return the share of the strain that the slope beyond a table's end holds back.
+
+    Under a force, a soft body magnifies that share. If it is large, the body has collapsed.
+    """
+    response, volume = solution.response, solution.level.volume
+    if not isinstance(response.law, RegionLaws):
+        return 0.0
+    stiffness = response.work * (1 if solution.level.prescribed.is_moved else 1 - response.softening)
+    share = float((response.law.added_work(response) * volume).sum() / (stiffness * volume).sum())
+    if share > COLLAPSED:
+        raise SolveFailed(
+            "the body collapses: the load is more than it bears at the last stress of its hardening table"
+        )
+    return share
+
+
+def _with_lower_loads(estimate: PlasticEstimate, law: AnyLaw, factors: tuple[float, ...]) -> PlasticEstimate:
+    """Add J at these rising load factors. Lower loads are mostly easier, so try the cheaper pair first."""
+    if not factors:
+        return estimate
+    for pair in estimate.step.pairs:
+        curves, error = _J_at_lower_loads(estimate, pair, law, factors)
+        if error <= max(estimate.tolerance, estimate.reached):
+            break
+    return replace(estimate, J_at_lower_loads=curves, error_at_lower_loads=error)
+
+
+def _J_at_lower_loads(
+    estimate: PlasticEstimate, pair: Pair, law: AnyLaw, factors: tuple[float, ...]
+) -> tuple[dict[int, list[Measure]], float]:
+    """Return J of each tip at each factor, and the largest relative error.
+
+    No error bar is narrower, in proportion, than that of the pair at the full load.
+    """
+    continuation = replace(estimate.continuation, finest={})
+    full = [Measure(tip.J, error.total) for tip, error in zip(estimate.tips, estimate.J_errors, strict=True)]
+    least_errors = [
+        (abs(tip_J(pair.fine, frame) - J.value) + J.error) / max(abs(J.value), J.error)
+        for frame, J in zip(continuation.frames, full, strict=True)
+    ]
+    curves: dict[int, list[Measure]] = {k: [] for k in range(len(full))}
+    coarse, fine, largest_error = pair.coarse, pair.fine, 0.0
+    for factor in reversed(factors):
+        coarse = continuation.from_solution(coarse, law, factor)
+        fine = continuation.from_solution(fine, law, factor)
+        for k, frame in enumerate(continuation.frames):
+            J = tip_J(fine, frame)
+            error = max(SAFETY * abs(J - tip_J(coarse, frame)), least_errors[k] * abs(J))
+            curves[k].insert(0, Measure(J, error))
+            if full[k].error <= 2 * estimate.reached * abs(full[k].value):  # J does not all but vanish
+                largest_error = max(largest_error, error / abs(J))
+    return curves, largest_error

@@ -1,0 +1,219 @@
+"""J and K along one crack front of a solid's solution, with the errors that it alone shows."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import expit
+
+from fem.fracture.auxiliary_fields import NearTipField
+from fem.fracture.front import CrackFront
+from fem.fracture.front_smoothing import Smoother
+from fem.fracture.peaks import Peaks, peaks_of
+from fem.fracture.solid_domain import FrontSamples
+from fem.solution import Solution
+from meshes.geometry.crack_front import Curve, Ellipse, length_to
+
+ANGLE_STEP = 5  # the degrees between the points of an ellipse
+INTERVALS = 20  # the points of a straight front cut it into this many parts
+SURFACE_ZONE = 0.1  # the tolerance applies from this share of a front's length below a free surface
+AT_THE_SURFACE = 1e-3  # there is no point within this share of the length from a free surface
+NEGLIGIBLE_K = 1e-2  # a K below this share of σ√(πa) is measured against that
+SMALL_K = 10  # below this multiple of a negligible K, K gives J more closely than J's own integral does
+RIGID_MOTION_STRESS = 1e-2  # this share of E u/L is the least σ
+# A mean J from K leaves out how K varies over the cells at a free surface. Against J's own integral that was
+# up to 0.004 of J times their share of the front in mode I, and 0.036 in shear or on an interface.
+END_ERROR_OPENING, END_ERROR_SHEAR = 0.015, 0.1
+END_ZONE = 0.03  # the share of a front's span that counts as near an end
+SAMPLES, LOGIT_RANGE = 240, 14.0  # an integral along a front uses these, and misses 2e-6 of an open one
+SURFACE_EXPONENT = 0.3  # K goes as no higher power of the depth below a surface
+
+
+@dataclass(frozen=True, eq=False)
+class FrontValues:
+    """What one solution gives along one front."""
+
+    curve: Curve
+    span: tuple[float, float]
+    field: NearTipField | None  # without one there is J, but no K
+    t: NDArray  # the curve's parameter at each point, (points,)
+    values: NDArray  # J and the three K, (4, points)
+    means: NDArray  # their means over the length, (4,)
+    at_ends: NDArray  # the part of those means that lies near a free surface, (4,)
+    extrapolate: Callable[[], NDArray] | None  # it gives K from the faces' displacements, (3, points)
+    modulus: float  # J = K²/modulus, in mode I
+    negligible_K: float
+    is_J_from_K: bool  # whether J is K·FK, rather than its own integral
+    has_concentrated_force: bool
+    shortest_edge: float  # along the front, in its parameter
+    influence: NDArray  # [i, j]: how much of an error at point j is taken to show at point i, from 0 to 1
+    surface_error: NDArray  # the relative change that nearness to a free surface may hide, (points,)
+    peaks: Peaks  # those that concentrated loads near the front put into K
+    quadrature_error: float  # the K of what the quadrature of narrow loads may have missed
+    end_error: float  # a bound on what a mean J from K misses at free surfaces
+
+    @cached_property
+    def length(self) -> float:
+        return float(length_to(self.curve, self.span[0], np.array(self.span[1])))
+
+    @cached_property
+    def is_closed(self) -> bool:
+        return bool(np.ptp(self.span) == 2 * np.pi)
+
+    @cached_property
+    def positions(self) -> NDArray:
+        """The length along the front up to each point, over the whole length."""
+        return length_to(self.curve, self.span[0], self.t) / self.length
+
+    @cached_property
+    def is_bound(self) -> NDArray:
+        """Whether the tolerance applies at each point."""
+        return self.is_closed | (abs(self.positions - 0.5) <= 0.5 - SURFACE_ZONE + 1e-9)
+
+    @cached_property
+    def magnitudes(self) -> NDArray:
+        """|K| at each point."""
+        if self.field:
+            return np.linalg.norm(self.values[1:], axis=0)
+        return np.sqrt(abs(self.values[0]) * self.modulus)
+
+    @cached_property
+    def largest_K(self) -> float:
+        """The largest |K| where the tolerance applies."""
+        of_mean = np.sqrt(abs(self.means[0]) * self.modulus)
+        return float(max(self.magnitudes[self.is_bound].max(initial=0), of_mean / 2))
+
+    @cached_property
+    def scale(self) -> float:
+        """The K that the tolerance is relative to."""
+        return max(self.largest_K, self.negligible_K)
+
+    @cached_property
+    def to_K(self) -> NDArray:
+        """The factors that turn a change of J, and of each K, into one of K, (4,)."""
+        if self.is_J_from_K:
+            K = K_of_J = max(self.largest_K, self.negligible_K / 10)
+        else:  # its own integral has errors that go by the stress, however small K is
+            K, K_of_J = self.scale, max(self.scale, SMALL_K * self.negligible_K)
+        J = max(self.values[0, self.is_bound].max(initial=0), K_of_J**2 / self.modulus)
+        return np.array([K / (2 * J), 1, 1, 1])
+
+
+def front_values(solution: Solution, samples: FrontSamples) -> FrontValues:
+    """Return the values along a front, from the samples of its domain integrals.
+
+    J is taken from K where K is below 1 % of σ√(πa), and on a closed front already below 10 %: at a free
+    surface J's own integral is the better for longer. It is also taken from K near a narrow load, whose
+    stress is not resolved: K needs only its work.
+    """
+    front, quadrature, smoother = samples.front, solution.quadrature, Smoother(samples, solution.space.order)
+    length = length_to(front.curve, front.span[0], np.array(front.span[1]))
+    t, modulus = _point_parameters(front, length), _modulus(solution, front)
+    values, integrals = smoother.point_values(t), samples.weight_factors.sum(axis=1)
+    at_ends, end_error = _integrals_near_the_ends(samples), 0.0
+
+    # A body that moves or expands freely has no stress but what the rounding of its displacement leaves.
+    least_stress = (
+        RIGID_MOTION_STRESS * modulus * abs(solution.displacements).max() / solution.space.mesh.size
+    )
+    stress = max(np.sqrt(2 * modulus * samples.energy_density), least_stress)
+    root_a = float(np.sqrt(np.pi * front.curve.size))
+    negligible_K = float(NEGLIGIBLE_K * stress * root_a) + 1e-150
+    is_small = abs(values[1:]).max(initial=0) < (SMALL_K if front.is_closed else 1) * negligible_K
+    has_narrow_load = any(map(quadrature.projects_loads_near, range(len(solution.space.mesh.curves))))
+    is_J_from_K = bool(front.field and (is_small or has_narrow_load or quadrature.has_concentrated_force))
+    if front.field and is_J_from_K:
+        values[0] = front.field.energy_release_rate(values[1:])
+        integrals[0], at_ends[0] = _integrals_of_J(smoother, front.field)
+        end_error = _end_error(smoother, front.field)
+
+    centres = smoother.window_centres(t)
+    distances = centres[:, None] - centres
+    if front.is_closed:
+        distances = front.unwrap(distances + np.pi) - np.pi
+    return FrontValues(
+        front.curve,
+        front.span,
+        front.field,
+        t,
+        values,
+        means=integrals / length,
+        at_ends=at_ends / length,
+        extrapolate=partial(smoother.extrapolate, t) if front.field else None,
+        modulus=modulus,
+        negligible_K=negligible_K,
+        is_J_from_K=is_J_from_K,
+        has_concentrated_force=quadrature.has_concentrated_force,
+        shortest_edge=float(np.ptp(samples.edges, axis=1).min()),
+        influence=np.exp(-np.square(distances / smoother.edge_lengths(centres)) / 2),
+        surface_error=SURFACE_EXPONENT * abs(smoother.stretch(t) - centres),
+        peaks=peaks_of(quadrature.concentrations, smoother, t),
+        quadrature_error=2 * quadrature.stress_error * root_a,
+        end_error=end_error,
+    )
+
+
+def _point_parameters(front: CrackFront, length: NDArray) -> NDArray:
+    """Return the curve's parameter at each point that is reported."""
+    if not isinstance(front.curve, Ellipse):
+        return np.arange(1, INTERVALS) / INTERVALS
+    if front.is_closed:
+        return np.radians(np.arange(0, 360, ANGLE_STEP))
+    t = np.radians(np.arange(0, 720, ANGLE_STEP))
+    return t[abs(length_to(front.curve, front.span[0], t) / length - 0.5) < 0.5 - AT_THE_SURFACE]
+
+
+def _modulus(solution: Solution, front: CrackFront) -> float:
+    """Return K²/J in mode I. Without a known field, it is a mean modulus at the middle of the front."""
+    if front.field:
+        return float(1 / front.field.flexibility[0, 0])
+    middle = front.curve.at(np.array([[np.mean(front.span)]]))
+    C = solution.model.moduli(np.array([front.regions[0]]), middle)[0, 0]
+    return float(1 / np.linalg.inv(C).diagonal()[[0, 1, 3]].mean())
+
+
+def _integrals_of_J(smoother: Smoother, field: NearTipField) -> tuple[float, float]:
+    """Integrate K·FK along the whole front and near its ends, by the trapezium rule in the stretched t."""
+    front, samples, (start, end) = smoother.front, smoother.samples, smoother.front.span
+    if front.is_closed:
+        t, dt = np.linspace(start, end, SAMPLES, endpoint=False, retstep=True)
+        return float(field.energy_release_rate(smoother.point_values(t)[1:]) @ front.curve.speed(t) * dt), 0.0
+    tau, step = np.linspace(-LOGIT_RANGE, LOGIT_RANGE, SAMPLES, retstep=True)
+    share = expit(tau)
+    ds = front.curve.speed(start + (end - start) * share) * (end - start) * share * (1 - share) * step
+    K = smoother.point_values(start + (end - start) * expit(tau.clip(*smoother.inner_range)))[1:]
+    J = field.energy_release_rate(K)
+
+    # K is held constant over the cells at each end. Its true integrals make up for that, to first order.
+    ramp, factors = (samples.t - start) / (end - start), samples.weight_factors[1:]
+    slope = samples.slope_factors[1:].sum(axis=1) / (end - start)
+    at_start = factors @ (1 - ramp) - slope - K @ ((1 - share) * ds)
+    at_end = factors @ ramp + slope - K @ (share * ds)
+    correction = 2 * (K[:, 0] @ field.flexibility @ at_start + K[:, -1] @ field.flexibility @ at_end)
+    near_ends = np.exp(-share / END_ZONE) + np.exp((share - 1) / END_ZONE)
+    return float(J @ ds + correction), float(J @ (near_ends * ds) + correction)
+
+
+def _end_error(smoother: Smoother, field: NearTipField) -> float:
+    """Return a bound on the error of a mean J from K, where K is held constant over the cells at each end."""
+    if smoother.front.is_closed:
+        return 0.0
+    start, end = smoother.front.span
+    first, last = expit(np.array(smoother.inner_range))
+    K = smoother.point_values(start + (end - start) * np.array([first, last]))[1:]
+    J = field.energy_release_rate(K)
+    J_opening = np.zeros(2) if field.is_interface else field.flexibility[0, 0] * K[0] ** 2
+    errors = END_ERROR_OPENING * J_opening + END_ERROR_SHEAR * abs(J - J_opening)
+    return float(errors @ [first, 1 - last])
+
+
+def _integrals_near_the_ends(samples: FrontSamples) -> NDArray:
+    """Return the integrals of J and the three K under a weight that dies away from each end, (4,)."""
+    if samples.front.is_closed:
+        return np.zeros(4)
+    (start, end), t = samples.front.span, samples.t
+    zone = END_ZONE * (end - start)
+    first, last = np.exp((start - t).clip(max=0) / zone), np.exp((t - end).clip(max=0) / zone)
+    return samples.weight_factors @ (first + last) + samples.slope_factors @ (last - first) / zone
