@@ -21,8 +21,8 @@ NEWTON_SHARE = 0.1  # of the tolerance: a bound on the error that Newton's last 
 ERROR_AFTER_A_STEP = 0.05  # in J, over n and the step's square; twice the most seen in a fine solution
 ROUGH = 0.5  # Newton's tolerance on the way to the wanted n
 FAINTEST_TIP = 1e-3  # a tip's energy is resolved down to this share of the strongest tip's
-FLOOR_SHARE = 1e-2  # of the tolerance: the error that the regularising compliance may cause
-LEAST_FLOOR = 1e-10  # of the body's compliance; below it the matrix turns singular
+REGULARISATION_SHARE = 1e-2  # of the tolerance: the error that the regularising compliance may cause
+LEAST_REGULARISATION = 1e-10  # of the body's compliance; below it the matrix turns singular
 STRAIN_DECADES = 80
 
 
@@ -43,7 +43,7 @@ class Continuation:
     """Runs Newton's method on mixed triangles, from a good start and to the accuracy that the tips need."""
 
     frames: list[TipFrame]
-    tolerance: float  # of the results; the errors of Newton's method and of the floor are kept well below it
+    tolerance: float  # of the results; the errors of the iteration and the regularisation stay well below
     progress: Callable[[str], None]
     finest: Mapping[int, float] = field(default_factory=dict)  # by tip: how near to it the field is wanted
 
@@ -112,7 +112,9 @@ class Continuation:
         strain = level.strain(start.u)
         if not level.prescribed.is_moved:
             work = load_factor * float(np.vdot(level.load, start.u))
-            factor = _best_amplitude(level, replace(law, floor=0.0), strain, level.dilatation(start.u), work)
+            factor = _best_amplitude(
+                level, replace(law, regularisation=0.0), strain, level.dilatation(start.u), work
+            )
             start, strain = start._replace(u=factor * start.u), factor * strain
         return self._solve(level, law, strain, start, load_factor, tolerance)
 
@@ -128,10 +130,14 @@ class Continuation:
         """Solve from a start that has this strain, or with no start from the law linearised about it."""
         load = "" if load_factor == 1 else f", {100 * load_factor:.0f} % of the load"
         stage = f"n = {law.n:.3g}{load}, order {level.space.order}, {level.load.size} unknowns"
-        unregularised = replace(law, floor=0.0).respond(strain)
+        unregularised = replace(law, regularisation=0.0).respond(strain)
 
-        def attempt(floor: float) -> PlasticSolution:
-            response = replace(law, floor=floor).respond(strain) if floor else unregularised
+        def attempt(regularisation: float) -> PlasticSolution:
+            response = (
+                replace(law, regularisation=regularisation).respond(strain)
+                if regularisation
+                else unregularised
+            )
             iterate, response = newton(
                 level,
                 response.law,
@@ -144,20 +150,20 @@ class Continuation:
             )
             return PlasticSolution.of(level, iterate, response, load_factor)
 
-        # Rigid arms on a soft hinge can be too much for double precision. A higher floor cures that, and
-        # the error bars count it.
-        *lower, highest = self._floors(level, unregularised)
-        for floor in lower:
+        # Rigid arms on a soft hinge can be too much for double precision. More regularisation cures that,
+        # and the error bars count it.
+        *lower, highest = self._regularisations(level, unregularised)
+        for regularisation in lower:
             with suppress(NewtonFailed):
-                return attempt(floor)
+                return attempt(regularisation)
         return attempt(highest)
 
-    def _floors(self, level: MixedTriangles, response: Response) -> NDArray:
+    def _regularisations(self, level: MixedTriangles, response: Response) -> NDArray:
         """Return the regularising compliances to try, smallest first; zero where Hooke's suffices."""
         law, compliances = response.law, self.compliances(level, response)
-        wanted = FLOOR_SHARE * self.tolerance / (law.n + 1) * compliances.min()
-        floors = max(wanted, LEAST_FLOOR * compliances[0]) * np.array([1, 10, 1000])
-        return np.unique(np.maximum(floors - law.hooke[1], 0))
+        wanted = REGULARISATION_SHARE * self.tolerance / (law.n + 1) * compliances.min()
+        candidates = max(wanted, LEAST_REGULARISATION * compliances[0]) * np.array([1, 10, 1000])
+        return np.unique(np.maximum(candidates - law.hooke[1], 0))
 
 
 def _best_amplitude(

@@ -42,10 +42,10 @@ class PlasticSolution(Solution):
         return Iterate(ratio * self.u, ratio * self.mean_stress, ratio * self.response.stress)
 
     @property
-    def work_of_the_floor(self) -> float:
+    def regularisation_work(self) -> float:
         """The part of `work` that the law's regularising compliance accounts for."""
         squares = (self.response.mises**2 * self.level.volume).sum() + (self.mean_stress**2).sum()
-        return 2 ** len(self.model.symmetry_planes) * self.response.law.floor * float(squares)
+        return 2 ** len(self.model.symmetry_planes) * self.response.law.regularisation * float(squares)
 
     @property
     def fixed_rule(self) -> Rule:

@@ -16,7 +16,7 @@ from fem.fields import Scalar, sample
 from fem.materials.hardening import HardeningLaw
 from meshes.messages import Message, Quantity, position
 
-SOFTEST, STIFFEST = 1e-30, 1e30
+MIN_MODULUS, MAX_MODULUS = 1e-30, 1e30
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class Material:
             raise ModelError(f"hardening must be a Hardening or a FlowCurve, not {self.hardening!r}")
         if callable(self.E) or callable(self.nu):
             raise ModelError("a Material's E and nu are numbers; for moduli that vary, use Graded")
-        if not SOFTEST < self.E < STIFFEST:
+        if not MIN_MODULUS < self.E < MAX_MODULUS:
             raise ModelError(
                 Message("E must be positive and finite (1e-30 to 1e30), not {}", Quantity(self.E, "Pa"))
             )
@@ -306,7 +306,7 @@ def _isotropic(lame: NDArray, mu: NDArray, plane: str) -> NDArray:
 def _modulus(material: Graded | Orthotropic, name: str, x: NDArray) -> NDArray:
     modulus = getattr(material, name)
     value = sample(modulus, x, name)[0]
-    is_valid = (value > SOFTEST) & (value < STIFFEST)
+    is_valid = (value > MIN_MODULUS) & (value < MAX_MODULUS)
     _require(
         is_valid, x, f"the material is not positive definite: {name} must be positive", callable(modulus)
     )

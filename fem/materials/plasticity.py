@@ -153,7 +153,7 @@ class PowerLaw:
     plastic: float  # α/E
     hooke: NDArray  # c
     hooke_bulk: float  # 1/K
-    floor: float = 0.0  # a small compliance added to Hooke's, without which an unstressed region is rigid
+    regularisation: float = 0.0  # a compliance added to Hooke's, or an unstressed region would be rigid
 
     @classmethod
     def of(cls, material: Material, plane: str) -> "PowerLaw":
@@ -170,14 +170,14 @@ class PowerLaw:
 
     @property
     def bulk_compliance(self) -> float:
-        return self.hooke_bulk + self.floor
+        return self.hooke_bulk + self.regularisation
 
     def respond(self, strain: NDArray) -> Response:
         flow = self.flow(strain)
-        return Response(self, strain, secant_moduli(self.hooke + self.floor, flow), flow)
+        return Response(self, strain, secant_moduli(self.hooke + self.regularisation, flow), flow)
 
     def flow(self, strain: NDArray) -> Flow:
-        n, (c_0, c_1) = self.n, self.hooke[:2] + self.floor
+        n, (c_0, c_1) = self.n, self.hooke[:2] + self.regularisation
         first, rest = squares(strain)
         rest += 1e-60 * rest.max()
         plastic = self._solve_compliance(first.ravel(), rest.ravel()).reshape(first.shape)
@@ -192,7 +192,7 @@ class PowerLaw:
 
         It starts above the root, where the equation is convex, and drops each point once that has converged.
         """
-        n, (c_0, c_1), log_plastic = self.n, self.hooke[:2] + self.floor, math.log(self.plastic)
+        n, (c_0, c_1), log_plastic = self.n, self.hooke[:2] + self.regularisation, math.log(self.plastic)
         log_strain = np.log(first + rest) / 2 - math.log(self.sigma0)
         if not c_1 > 0:
             return self.plastic_compliance(self.sigma0 * np.exp((log_strain - log_plastic) / n))

@@ -22,7 +22,7 @@ class TabulatedLaw:
     hooke: NDArray
     hooke_bulk: float
     added_slope: float  # in dσ/dp, throughout
-    floor: float = 0.0
+    regularisation: float = 0.0
 
     @property
     def n(self) -> float:
@@ -33,7 +33,7 @@ class TabulatedLaw:
         return self.curve.stress[0] if self.curve else np.inf
 
     def flow(self, strain: NDArray) -> Flow:
-        c, (first, rest) = self.hooke[:2] + self.floor, squares(strain)
+        c, (first, rest) = self.hooke[:2] + self.regularisation, squares(strain)
         mises = np.sqrt(first / c[0] ** 2 + rest / c[1] ** 2)
         compliance, growth, energy = np.zeros((3, *mises.shape))
         yields = mises > self.sigma0
@@ -76,7 +76,7 @@ class RegionLaws:
 
     laws: tuple[PowerLaw | TabulatedLaw, ...]
     n: float  # below the largest n of the laws it makes them milder, as a stage on the way to them
-    floor: float = 0.0
+    regularisation: float = 0.0
     regions: NDArray | None = None  # of the cells whose strains it is given
 
     def on(self, regions: NDArray) -> "RegionLaws":
@@ -94,7 +94,7 @@ class RegionLaws:
 
     @property
     def bulk_compliance(self) -> NDArray:
-        return self.hooke_bulk + self.floor
+        return self.hooke_bulk + self.regularisation
 
     @property
     def sigma0(self) -> NDArray:
@@ -106,7 +106,7 @@ class RegionLaws:
             cells = np.asarray(self.regions == region)
             if cells.any():
                 flow = self._at_this_stage(law).flow(strain[:, cells])
-                secant[:, cells], flows[:, cells] = secant_moduli(law.hooke + self.floor, flow), flow
+                secant[:, cells], flows[:, cells] = secant_moduli(law.hooke + self.regularisation, flow), flow
         return Response(self, strain, secant, Flow(*flows))
 
     def added_work(self, response: Response) -> NDArray:
@@ -116,12 +116,12 @@ class RegionLaws:
 
     def _at_this_stage(self, law: PowerLaw | TabulatedLaw) -> PowerLaw | TabulatedLaw:
         if isinstance(law, PowerLaw):
-            return replace(law, n=min(law.n, self.n), floor=self.floor)
+            return replace(law, n=min(law.n, self.n), regularisation=self.regularisation)
         if self.n == 1:
             law = replace(law, curve=None)
         elif self.n < max(other.n for other in self.laws):
             law = replace(law, added_slope=self.n**-3 / law.hooke[1])
-        return replace(law, floor=self.floor)
+        return replace(law, regularisation=self.regularisation)
 
     def _by_cell(self, constants: list[float]) -> NDArray:
         return np.array(constants)[self.regions, None]

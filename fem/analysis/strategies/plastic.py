@@ -130,7 +130,7 @@ def _postprocess(solution: PlasticSolution, continuation: Continuation) -> Solut
             _both_ctods(solution, replace(frame, model=solution.model)) if k in continuation.finest else None
         )
         tips.append(PlasticTipValues(tip_J(solution, frame), tip_J(solution, frame, wide=True), CTOD))
-    work = solution.work - solution.work_of_the_floor if solution.load.any() else 0.0
+    work = solution.work - solution.regularisation_work if solution.load.any() else 0.0
     return replace(solution_values(solution, tips), work=work)
 
 
@@ -187,7 +187,9 @@ class PlasticEstimate(Estimate[PlasticTipValues]):
         """The relative errors that every quantity has from Newton's method and from the regularised law."""
         response = self.solution.response
         law, compliances = response.law, self.continuation.compliances(self.solution.level, response)
-        regularisation = (law.n + 1) * law.floor / compliances.min() + _share_of_added_slope(self.solution)
+        regularisation = (law.n + 1) * law.regularisation / compliances.min() + _share_of_added_slope(
+            self.solution
+        )
         return ErrorBudget(
             nonlinear_iteration=NEWTON_SHARE * self.tolerance, regularisation=SAFETY * regularisation
         )
