@@ -5,8 +5,9 @@ derivative.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -98,6 +99,16 @@ class NearTipField:
             )
             for mode in self.modes
         ]
+
+    def reflected(self) -> "NearTipField":
+        """Return the field of the same materials, reflected in the crack's plane."""
+        material = self.above
+        if isinstance(material, Material):
+            return replace(self, above=self.below, below=material)
+        uniform: Any = material  # its constants are numbers
+        angle = 2 * np.degrees(self.angle) - uniform.angle
+        image = replace(material, angle=angle, eta1=-uniform.eta1, eta2=-uniform.eta2, eta3=-uniform.eta3)
+        return replace(self, above=image, below=image)
 
     def point_force_field(self) -> AuxiliaryField:
         """Return the field of a unit force along x₁ on the tip, in one isotropic material."""

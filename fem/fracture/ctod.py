@@ -11,8 +11,8 @@ from fem.materials.plasticity import PowerLaw
 
 POINTS_PER_EDGE = 40
 AHEAD = np.geomspace(3, 30, 12)  # times the innermost edge: where the tip's advance is extrapolated from
-# A smaller opening would drown in rounding error: that of the field, or that of the tip's coordinates.
-OF_THE_FAN, OF_THE_COORDINATES = 1e-8, 1e-11
+# A smaller share of the domain's radius, or of the tip's coordinates, would drown in rounding error.
+FIELD_ROUNDOFF, COORDINATE_ROUNDOFF = 1e-8, 1e-11
 
 
 def expected_opening(J: float, law: PowerLaw) -> float:
@@ -22,7 +22,7 @@ def expected_opening(J: float, law: PowerLaw) -> float:
 
 def is_resolvable(opening: float, frame: TipFrame) -> bool:
     """Return whether an opening of this size stands out from the rounding error at a tip."""
-    return opening > max(OF_THE_FAN * frame.radius, OF_THE_COORDINATES * abs(frame.origin))
+    return opening > max(FIELD_ROUNDOFF * frame.radius, COORDINATE_ROUNDOFF * abs(frame.origin))
 
 
 def missed_advance(solution: PlasticSolution, frame: TipFrame) -> float:

@@ -133,19 +133,16 @@ def domain_points(
             "sigma": weighted(state.sigma),
             "elastic_strain": state.elastic_strain,
             "thermal_strain_slope": sources.thermal_strain_slope,
-            "moduli_slope": weighted(sources.moduli_slope),
+            "moduli_slope": weighted(sources.moduli_slope) if front.model.is_graded else sources.moduli_slope,
         }
     return DomainPoints(frames, sample.weights, fields, sample.basis)
 
 
 def given_sources(model: Model, frames: LocalFrames, regions: NDArray, x: NDArray, sizes: NDArray) -> Sources:
     """Return a model's sources at the points x, (cells, points, dim), of cells of these regions and sizes."""
-    case, components, strains = model.load_case, model.physics.components, model.physics.strain_count
-    force, thermal, moduli = (
-        np.zeros((components, 1, 1)),
-        np.zeros((strains, 1, 1)),
-        np.zeros((strains, strains, 1, 1)),
-    )
+    case, strains = model.load_case, model.physics.strain_count
+    force = np.zeros((model.physics.components, 1, 1))
+    thermal, moduli = np.zeros((strains, 1, 1)), np.zeros((strains, strains, 1, 1))
     if case.body_loads:
         force = np.moveaxis(model.body_force(regions, x), -1, 0)
     if case.temperatures:

@@ -147,9 +147,8 @@ class _PatchSampler:
         patch, frames, front = self.patch, self.frames, self.front
         grad_u = patch.gradient(u[patch.dofs])
         state = hooke_state(model, patch.regions, patch.x, None, grad_u)
-        sample = FieldSample(
-            None, (grad_u - stress_free).transpose(2, 3, 0, 1), self.q, self.grad_q, patch.weights
-        )
+        grad_u = (grad_u - stress_free).transpose(2, 3, 0, 1)
+        sample = FieldSample(None, grad_u, self.q, self.grad_q, patch.weights)
 
         on_faces, energy_density = (np.empty(0), np.empty(0), np.empty((3, 0))), 0.0
         if patch.facets is None:
@@ -181,9 +180,8 @@ class _PatchSampler:
         """
         patch, frames = self.patch, self.frames
         assert patch.facets is not None and patch.normal is not None
-        points = domain_points(
-            frames, replace(sample, grad_q=-self.q * patch.normal.transpose(2, 0, 1)), state
-        )
+        outflow = replace(sample, grad_q=-self.q * patch.normal.transpose(2, 0, 1))
+        points = domain_points(frames, outflow, state)
         of_elements = np.einsum("ikcp,cpk->cpi", state.stress, patch.normal)
         residual = model.traction(patch.facets, patch.x, patch.normal) - of_elements
         residual = residual @ _free_directions(model)[patch.facets] * (patch.facets != INSIDE)[:, None, None]
@@ -195,10 +193,8 @@ class _PatchSampler:
         """Return t, r and the apparent K at the patch's points on the crack's faces."""
         patch, frames = self.patch, self.frames
         is_crack = patch.crack_side != 0
-        sliding, opening, tearing = (
-            2 * self.side * frames.vector(patch.interpolate(u[patch.dofs]).transpose(2, 0, 1))
-        )
-        separation = np.array([opening, sliding, tearing])[:, is_crack].reshape(3, -1)
+        u_1, u_2, u_3 = frames.vector(patch.interpolate(u[patch.dofs]).transpose(2, 0, 1))
+        separation = (2 * self.side * np.array([u_2, u_1, u_3]))[:, is_crack].reshape(3, -1)
         r = frames.r[is_crack].ravel()
         return frames.t[is_crack].ravel(), r, self.front.known_field.apparent_intensity(separation, r)
 
@@ -247,10 +243,9 @@ def _domain_cells(space: SolidSpace, piece: Piece) -> list[NDArray]:
             t, regions = curve.foot(block.shapes[mask].mean(axis=1)), block.regions[mask]
             distances = []
             for other in pieces:
-                beyond_span = (
-                    abs(nearest_turn(curve, t, other.middle) - other.middle) - np.ptp(other.span) / 2
-                )
-                distances.append(beyond_span + 10 * ~np.isin(regions, (other.above, other.below)))
+                from_middle = abs(nearest_turn(curve, t, other.middle) - other.middle)
+                is_foreign = ~np.isin(regions, (other.above, other.below))
+                distances.append(from_middle - np.ptp(other.span) / 2 + 10 * is_foreign)
             mask[mask] = np.argmin(distances, axis=0) == pieces.index(piece)
         masks.append(mask)
     return masks
@@ -278,7 +273,6 @@ def _free_directions(model: Model) -> NDArray:
     constrained = np.zeros((len(model.mesh.surfaces.sides), 3, 3))
     for condition in model.dirichlet:
         if condition.facet_set:
-            constrained[model.mesh.facet_set(condition.facet_set)] += np.outer(
-                condition.direction, condition.direction
-            )
+            facets = model.mesh.facet_set(condition.facet_set)
+            constrained[facets] += np.outer(condition.direction, condition.direction)
     return np.eye(3) - constrained @ np.linalg.pinv(constrained, 1e-9, hermitian=True)

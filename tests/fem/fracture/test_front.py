@@ -1,5 +1,6 @@
 """The frames, singular fields and mirror images that tips and fronts share, against closed forms."""
 
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -105,6 +106,14 @@ def test_mirror_signs_are_those_of_the_reflected_traction(swaps_sides):
     stress = np.array([[0, 2, 0], [2, 1, 3], [0, 3, 0]])  # σ_22, σ_21 and σ_23 stand for the three K
     reversal = np.diag([1, -1, 1] if swaps_sides else [1, 1, -1])
     assert (reversal @ stress @ reversal)[1, [1, 0, 2]] == approx(mirror_signs(swaps_sides) * [1, 2, 3])
+
+
+@pytest.mark.parametrize("sides", [(STEEL, EPOXY), (replace(PLY, eta1=0.1, eta2=0.05, eta3=0.02),) * 2])
+def test_a_reflected_field_gives_the_same_J_for_the_reflected_K(sides):
+    field, K = NearTipField(*sides, SOLID, "strain", angle=0.9), np.array([1, 2, 3])
+    J = field.energy_release_rate(K)
+    assert field.reflected().energy_release_rate(mirror_signs(swaps_sides=True) * K) == approx(J)
+    assert field.reflected().epsilon == approx(-field.epsilon)
 
 
 def test_a_curve_knows_its_own_mirror_images():
