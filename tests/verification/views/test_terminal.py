@@ -27,3 +27,11 @@ def test_no_word_or_number_is_broken_or_lost(width, grouped):
 @pytest.mark.parametrize("width", [40, 45, 60, 80])
 def test_a_table_fits_the_screen(width, grouped):
     assert max(map(len, printed(width, grouped).splitlines())) <= width
+
+
+def test_a_table_that_is_split_repeats_the_name_of_each_row():
+    headers = ["tip", "quantity", "finite elements", "off by"]
+    rows = [["(0.9, 0) in", "J", "0.009288031 ± 0.000000011", "+0.67%"], ["", "K_I", "17.631582", "+0.34%"]]
+    text = as_text(Document("", "", [Section("", [Table(headers, rows, grouped=True)])], [], []), 36)
+    lines = [line.split() for line in text.splitlines()]
+    assert ["J", "+0.67%"] in lines and ["K_I", "+0.34%"] in lines

@@ -97,7 +97,9 @@ def _table(table: Table, width: int) -> Iterator[Line]:
     yield from _paragraph(Text(table.caption, "strong"), width)
     rows = [[Text.of(cell) for cell in row] for row in table.rows]
     widths = _column_widths(table, width)
-    for number, columns in enumerate(_split_columns(widths, width)):
+    # Within a group, it is the second column that tells the rows apart.
+    labels = 2 if table.grouped and not all(row[0].text for row in rows) else 1
+    for number, columns in enumerate(_split_columns(widths, width, labels)):
         layout = [Column(k, widths[k], table.headers[k] in table.numbers) for k in columns if widths[k]]
         if number:
             yield []
@@ -134,12 +136,12 @@ def _column_widths(table: Table, width: int) -> list[int]:
     return widths
 
 
-def _split_columns(widths: Sequence[int], width: int) -> list[list[int]]:
-    """Share out the columns among as many tables as it takes. Each repeats the first column."""
-    tables = [[0]]
-    for k in range(1, len(widths)):
-        if len(tables[-1]) > 1 and _total_width([widths[j] for j in (*tables[-1], k)]) > width:
-            tables.append([0])
+def _split_columns(widths: Sequence[int], width: int, labels: int) -> list[list[int]]:
+    """Share out the columns among as many tables as it takes. Each repeats the first `labels` columns."""
+    tables = [list(range(labels))]
+    for k in range(labels, len(widths)):
+        if len(tables[-1]) > labels and _total_width([widths[j] for j in (*tables[-1], k)]) > width:
+            tables.append(list(range(labels)))
         tables[-1].append(k)
     return tables
 
