@@ -21,7 +21,8 @@ class CrackFront:
     """A span of a curve along which a crack ends, with the materials on the crack's two sides.
 
     Each point has a right-handed frame: x₁ is along the extension, x₂ is the crack's normal, and x₃ is the
-    tangent. The tip of a plane crack is a front whose curve is one point.
+    tangent. The tip of a plane crack is a front whose curve is one point. A new shape of front is a subclass
+    of `meshes.geometry.crack_front.Curve`.
     """
 
     model: Model

@@ -14,7 +14,7 @@ from fem.fracture.front_smoothing import Smoother
 from fem.fracture.peaks import Peaks, peaks_of
 from fem.fracture.solid_domain import FrontSamples
 from fem.solution import Solution
-from meshes.geometry.crack_front import Curve, Ellipse, length_to
+from meshes.geometry.crack_front import Curve, length_to
 
 ANGLE_STEP = 5  # the degrees between the points of an ellipse
 INTERVALS = 20  # the points of a straight front cut it into this many parts
@@ -157,7 +157,7 @@ def front_values(solution: Solution, samples: FrontSamples) -> FrontValues:
 
 def _point_parameters(front: CrackFront, length: NDArray) -> NDArray:
     """Return the curve's parameter at each point that is reported."""
-    if not isinstance(front.curve, Ellipse):
+    if not front.curve.period:
         return np.arange(1, INTERVALS) / INTERVALS
     if front.is_closed:
         return np.radians(np.arange(0, 360, ANGLE_STEP))
