@@ -17,7 +17,7 @@ import fem
 import fem.plastic
 from fem import Material, Problem, Traction
 from fem.analysis.adaptivity import one_thread
-from fem.analysis.coarsening import coarsened
+from fem.analysis.coarsening import with_coarse_mesh
 from fem.analysis.engines import engine_named
 from fem.analysis.strategies.plane import solve_plane
 from fem.assembly.constraints import pinned
@@ -46,7 +46,7 @@ def problem(body: Geometry | TriangleMesh) -> Problem:
 def converged(problem: Problem) -> fem.Result:
     with one_thread():
         return solve_plane(
-            coarsened(pinned(prepare(problem))), 1e-6, engine_named("fast"), 0, lambda stage: None
+            with_coarse_mesh(pinned(prepare(problem))), 1e-6, engine_named("fast"), 0, lambda stage: None
         )
 
 

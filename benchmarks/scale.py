@@ -15,7 +15,7 @@ from fem.analysis.adaptivity import one_thread
 from fem.analysis.linear import solve_linear
 from fem.analysis.mesh_sequences import with_rings
 from fem.analysis.postprocess import postprocess
-from fem.analysis.singularities import strengths
+from fem.analysis.singularities import singularity_strengths
 from fem.analysis.strategies.solid import plan_solve, postprocess_solid, solve_planned
 from fem.assembly.constraints import pinned
 from fem.fracture.tip import tip_frames
@@ -45,7 +45,7 @@ def even_mesh(edge: float, order: int) -> Solution:
     """One mesh, from geometry to K."""
     with one_thread():
         model = pinned(prepare(plate(1, 1), Sizing(largest=edge)))
-        solution = solve_linear(with_rings(model, strengths(model), 9), order)
+        solution = solve_linear(with_rings(model, singularity_strengths(model), 9), order)
         postprocess(solution, tip_frames(model))
     return solution
 

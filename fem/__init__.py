@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from fem.boundary_conditions import Support, Symmetry
+from fem.error_budget import ErrorBudget
 from fem.errors import ModelError, SolveFailed
 from fem.loads import BodyForce, Force, Pressure, Spin, Stress, Temperature, Traction
 from fem.materials.elastic import Graded, Material, Orthotropic
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "BodyForce",
+    "ErrorBudget",
     "Force",
     "Graded",
     "Material",

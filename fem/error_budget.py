@@ -59,11 +59,13 @@ class ErrorBudget:
     @property
     def shares(self) -> ErrorBudget:
         """The budget with each term divided by the total."""
-        total = self.total or 1.0
-        return ErrorBudget(**{name: term / total for name, term in self.terms.items()})
+        return self / (self.total or 1.0)
 
     def __add__(self, other: ErrorBudget) -> ErrorBudget:
         return ErrorBudget(**{name: term + getattr(other, name) for name, term in vars(self).items()})
 
     def __mul__(self, factor: float) -> ErrorBudget:
         return ErrorBudget(**{name: term * factor for name, term in self.terms.items()})
+
+    def __truediv__(self, divisor: float) -> ErrorBudget:
+        return ErrorBudget(**{name: term / divisor for name, term in self.terms.items()})

@@ -161,8 +161,8 @@ class Result:
         load_factors: The shares of the load at which a hardening body has J. They rise to 1.
         load_exponent: Under the power law, the power of the forces or of the prescribed displacements to
             which J is proportional.
-        limited_by: If the tolerance was missed, the name of the term of the `ErrorBudget` that refinement
-            could not reduce. It is "discretisation" where the meshes or orders ran out.
+        limited_by: If the tolerance was missed, the name of the term of the `ErrorBudget` that is to blame.
+            It is "discretisation" where the meshes or orders ran out.
     """
 
     tips: tuple[TipResult, ...]
@@ -190,7 +190,7 @@ class Result:
 
     @property
     def loads(self) -> dict[str, tuple[complex, float]]:
-        """Each load's force F_x + iF_y and moment about (0, 0), per thickness, on the modelled part."""
+        """Each load's force F_x + iF_y and moment about (0, 0), per unit thickness, on the modelled part."""
         if self.fronts:
             return {}
         part, loads = self.solution.parts[0], {}
@@ -207,10 +207,12 @@ class Result:
         part, loads = self.solution.parts[1], {}
         for name, resultant in part.resultants.items():
             (force,), _ = resultant.rounded(RESULTANT_ROUNDOFF)
-            is_twisted = abs(resultant.torque) > RESULTANT_ROUNDOFF * resultant.size * resultant.reach
-            loads[name] = (
-                resultant.torque * is_twisted + 0.0 if part.model.physics.is_axisymmetric else float(force)
-            )
+            if not part.model.physics.is_axisymmetric:
+                loads[name] = float(force)
+            elif abs(resultant.torque) > RESULTANT_ROUNDOFF * resultant.size * resultant.reach:
+                loads[name] = resultant.torque
+            else:
+                loads[name] = 0.0
         return loads
 
     @property

@@ -41,7 +41,7 @@ def refine(
     """Take ever finer steps, and return the estimate of the best one.
 
     Refinement stops when the tolerance is met, when a term that it cannot reduce dominates the error, or
-    when the steps run out or become too large. The estimate's `limit` then names the term.
+    when the steps run out or become too large. The estimate's `limit` then says why.
 
     Args:
         steps: The post-processed solutions. Each is solved only when it is asked for.
@@ -67,13 +67,13 @@ def refine(
             if limit := _dominant_limit(latest, best):
                 return replace(best, limit=limit)
             if too_slow:
-                return replace(best, limit=Limit("discretisation", too_slow))
+                return replace(best, limit=Limit(warning=too_slow))
     except recoverable as error:
         if best is None:
             raise
         warning = error.warning if isinstance(error, TooLarge) else None
         warning = warning or Message("refinement stopped, as {}", error)
-        return replace(best, limit=Limit("discretisation", warning))
+        return replace(best, limit=Limit(warning=warning))
     assert best is not None
     return best
 

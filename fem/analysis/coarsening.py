@@ -1,4 +1,4 @@
-"""Moves a model from a fine imported mesh to a coarse one, which high orders solve far more cheaply."""
+"""A coarse mesh in place of a fine imported one. High orders solve it far more cheaply."""
 
 from dataclasses import replace
 
@@ -15,25 +15,29 @@ from meshes.messages import Message
 from meshes.plane.boundary_segments import Sizing
 from meshes.plane.remesh import remeshed
 
-FEW_TRIANGLES = 300  # cost little more than the mesher's own
+FEW_TRIANGLES = 300  # a mesh of no more costs little more than the mesher's own
 
 
-def coarsened(model: Model, sizing: Sizing | None = None) -> Model:
-    """A pinned model on a new mesh of the same body; on its own, if that is cheaper or the copy not true."""
+def with_coarse_mesh(model: Model, sizing: Sizing | None = None) -> Model:
+    """Return a pinned model on a new mesh of its body, unless its own is cheaper or cannot be reproduced."""
     mesh = model.mesh
     if mesh.origin is None or (len(mesh.triangles) <= FEW_TRIANGLES and not mesh.origin.is_cut):
         return model
     try:
         new = _on_a_new_mesh(model, sizing)
     except (GeometryError, ModelError) as error:
-        return _entered(model, Message("refined as it is, because it could not be remeshed: {}", error))
+        return _with_log_entry(
+            model, Message("refined as it is, because it could not be remeshed: {}", error)
+        )
     count = len(new.mesh.triangles)
     if count >= len(mesh.triangles) and not mesh.origin.is_cut:
         return model
-    return _entered(new, f"remeshed from its boundary, regions and sets, as {count} triangles, to converge")
+    return _with_log_entry(
+        new, f"remeshed from its boundary, regions and sets, as {count} triangles, to converge"
+    )
 
 
-def _entered(model: Model, note: str) -> Model:
+def _with_log_entry(model: Model, note: str) -> Model:
     return replace(model, ledger=(*model.ledger, Entry("the mesh", True, note)))
 
 
@@ -48,7 +52,7 @@ def _on_a_new_mesh(model: Model, sizing: Sizing | None) -> Model:
     ]
     mesh, number, geometry = remeshed(model.mesh, facet_sets, np.concatenate(points).astype(int), sizing)
 
-    # Where sides were read as a curve, the error bars need to know how far that strays.
+    # Where sides were read as a curve, the error bars need to know how far it deviates from them.
     is_redrawn = isinstance(geometry, Redrawn) and geometry.departures
 
     forces = tuple(replace(force, vertex=int(number[force.vertex])) for force in case.point_forces)

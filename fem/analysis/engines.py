@@ -15,13 +15,15 @@ from fem.solution import Solution
 
 @dataclass(frozen=True)
 class Engine:
-    solve: Callable[[Model, int], Solution]  # a pinned model on its mesh as it is, at this order
-    domain: Callable[[Solution, TipFrame], Domain]
-    max_unknowns: Callable[[int], int]  # at this order
-    most_points: int  # of the composite rules of one mesh
+    """A way to solve a linear elastic plane model, with its limits of size."""
+
+    solve: Callable[[Model, int], Solution]  # it solves a pinned model on its mesh as it is, at an order
+    domain: Callable[[Solution, TipFrame], Domain]  # it samples the outermost ring about a tip
+    max_unknowns: Callable[[int], int]  # it gives the limit at an order
+    most_points: int  # the limit on the points of one mesh's composite rules
 
 
-def _plain_domain(solution: Solution, frame: TipFrame) -> Domain:
+def _skfem_domain(solution: Solution, frame: TipFrame) -> Domain:
     from fem.assembly.skfem_backend.domain import sample_domain
 
     return sample_domain(solution, frame)
@@ -32,7 +34,7 @@ ENGINES = {
     # A basis keeps every function at every point, so its memory for one unknown grows as the order squared.
     "scikit-fem": Engine(
         partial(solve_linear, engine="scikit-fem"),
-        _plain_domain,
+        _skfem_domain,
         lambda order: min(600_000, 20_000_000 // (order + 2) ** 2),
         most_points=100_000,
     ),
@@ -46,5 +48,5 @@ def engine_named(name: str) -> Engine:
 
 
 def domain_of(solution: Solution, frame: TipFrame) -> Domain:
-    """The outermost ring about a tip, by the engine that gave the solution."""
+    """Sample the outermost ring about a tip, with the engine that gave the solution."""
     return ENGINES[solution.engine].domain(solution, frame)

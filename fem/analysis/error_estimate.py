@@ -38,9 +38,9 @@ class Step(Generic[AnyFront]):
 
 @dataclass(frozen=True)
 class Limit:
-    """A term of the error budget that refinement cannot reduce."""
+    """What keeps refinement from the tolerance: a term that it cannot reduce, or the end of its steps."""
 
-    term: str
+    term: str | None = None  # its name in the error budget; by default the dominant one
     warning: str | None = None  # for the user, if refinement stops at it
     size: float = 0.0  # on the scale of the tolerance
     margin: float = 1.0  # refinement goes on while the size is below this multiple of the tolerance
@@ -99,8 +99,17 @@ class Estimate(ABC, Generic[AnyFront]):
 
     @property
     @abstractmethod
-    def front_error(self) -> float:
-        """The largest error at the fronts that the tolerance applies to, on the tolerance's scale."""
+    def front_errors(self) -> list[ErrorBudget]:
+        """Each meshed front's largest error in K, or in J, that the tolerance applies to, on its scale."""
+
+    @cached_property
+    def front_error(self) -> ErrorBudget:
+        """The largest of them."""
+        return max(self.front_errors, key=lambda error: error.total)
+
+    def other_tip_errors(self) -> Iterable[float]:
+        """Return the errors of the tips' other quantities, such as T, on the tolerance's scale."""
+        return ()
 
     @abstractmethod
     def change(self, quantity: Getter) -> float:
@@ -139,7 +148,8 @@ class Estimate(ABC, Generic[AnyFront]):
     @cached_property
     def reached(self) -> float:
         """The largest error that the tolerance applies to, on the tolerance's scale."""
-        values, rules, errors = self.step.values, self.rules, [self.front_error]
+        values, rules = self.step.values, self.rules
+        errors = [self.front_error.total, *self.other_tip_errors()]
         if rules.openings.is_bound:
             for name, opening in values.openings.items():
                 errors.append(self.opening_errors[name] / rules.openings.scale(opening))
@@ -196,7 +206,8 @@ def build_result(estimate: Estimate, geometry: GeometryTerm | None = None) -> Re
         reactions[name] = measure(x, error, largest_reaction), measure(y, error, largest_reaction)
     errors_z = estimate.errors_by_name(rules.reactions_z, lambda values: values.reactions_z)
 
-    warnings = [*_overlap_warning(tips, fronts, values.opening_range, rules.overlap), *estimate.warnings()]
+    overlap = _overlap_warning(tips, fronts, values.opening_range, rules.overlap)
+    warnings = [*solution.model.notes, *overlap, *estimate.warnings()]
     if estimate.limit and estimate.limit.warning:
         warnings.append(estimate.limit.warning)
     return Result(
@@ -220,7 +231,9 @@ def build_result(estimate: Estimate, geometry: GeometryTerm | None = None) -> Re
 def _limiting_term(estimate: Estimate) -> str | None:
     if estimate.reached <= estimate.tolerance:
         return None
-    return estimate.limit.term if estimate.limit else "discretisation"
+    if estimate.limit and estimate.limit.term:
+        return estimate.limit.term
+    return estimate.front_error.dominant
 
 
 def _overlap_warning(

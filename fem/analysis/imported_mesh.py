@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.analysis.coarsening import coarsened
+from fem.analysis.coarsening import with_coarse_mesh
 from fem.analysis.engines import Engine
 from fem.analysis.postprocess import postprocess
 from fem.assembly.constraints import has_redundant_points, pinned
@@ -66,7 +66,7 @@ class AsMeshed:
 def solve_imported(model: Model, engine: Engine, refine: Callable[[Model], Result]) -> Result:
     """Return the converged result, with that of the mesh as given beside it."""
     as_meshed = solve_on_deck_elements(model) if _has_deck(model) else _solve_on_triangles(model, engine)
-    model = coarsened(as_meshed.model)
+    model = with_coarse_mesh(as_meshed.model)
     return as_meshed.add_to(refine(model))
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from fem.analysis.adaptivity import one_thread
 from fem.analysis.continuation import Continuation
 from fem.analysis.error_estimate import SAFETY
-from fem.analysis.plastic_refinement import base_model, first_level, pairs
+from fem.analysis.plastic_refinement import coarse_plastic_model, first_level, solution_pairs
 from fem.analysis.plastic_solution import PlasticSolution
 from fem.fracture.tip import tip_frames
 from fem.materials.hardening import Hardening
@@ -39,7 +39,7 @@ def solve_limit_load(
     third gives the error. None where displacements are prescribed, as there is then no load to raise.
     """
     with one_thread():
-        model = base_model(problem.with_hardening(Hardening(1, sigma0)))
+        model = coarse_plastic_model(problem.with_hardening(Hardening(1, sigma0)))
         law, level = law_of(model), first_level(model)
         assert isinstance(law, PowerLaw)
         if level.prescribed.is_moved:
@@ -55,7 +55,7 @@ def solve_limit_load(
         coarse = path.from_rest(level, law)
         for halvings in range(4, -1, -1):
             coarse = solve_at(EXPONENT / 2**halvings, coarse, is_rough=halvings > 0)
-        for pair in itertools.islice(pairs(path, coarse, coarse.response.law), MOST_PAIRS):
+        for pair in itertools.islice(solution_pairs(path, coarse, coarse.response.law), MOST_PAIRS):
             rough, middle = (upper_bound(solution, sigma0) for solution in (pair.coarse, pair.fine))
             if abs(rough - middle) < TOLERANCE * middle:
                 break

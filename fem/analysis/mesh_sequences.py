@@ -6,19 +6,19 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.analysis.anisotropy import fitted, is_strongly_anisotropic
-from fem.analysis.singularities import strengths
+from fem.analysis.anisotropy import fit_mesh_to_anisotropy, is_strongly_anisotropic
+from fem.analysis.singularities import SMOOTH, singularity_strengths
 from fem.elements.hierarchical import MAX_ORDER
 from fem.model import Model
 from fem.quadrature.thin_layers import has_thin_layers
 from meshes.plane.refinement import graded, narrowed, refined
 
-RING_RATIO = 0.3
+RING_RATIO = 0.3  # the radius of a ring about a singular vertex, over that of the next
 FIRST_RING_RATIO = 0.5  # the outermost ring of a tip is its integration domain
-WIDEST_SECTOR = np.radians(70)
-COMFORTABLE_UNKNOWNS = 500_000
+WIDEST_SECTOR = np.radians(70)  # the largest angle of a triangle at a singular vertex
+COMFORTABLE_UNKNOWNS = 500_000  # the first order on an imported mesh keeps to about so many
 
-Level = tuple[Model, int]  # and its order
+Level = tuple[Model, int]  # a model on its mesh, and the order to solve it at
 
 
 def with_rings(
@@ -28,36 +28,39 @@ def with_rings(
     extra: int = 0,
     ratio: float = RING_RATIO,
 ) -> Model:
-    """`rings` at each tip, its share of them at each other singular vertex, and `extra` more at all."""
-    singular = np.flatnonzero(strength > 0.02)
+    """Return the model on a mesh that is graded towards its singular vertices.
+
+    Each gets its `strength` times `rings` rings, and `extra` more.
+    """
+    singular = np.flatnonzero(strength > SMOOTH)
     depth = {int(vertex): math.ceil(strength[vertex] * rings) + extra for vertex in singular}
     return model.on(graded(narrowed(model.mesh, singular, WIDEST_SECTOR), depth, ratio, FIRST_RING_RATIO))
 
 
 def mesh_sequences(model: Model, tol: float) -> Iterator[Iterator[Level]]:
-    """Each family starts about where the tolerance is met. The second has its edges halved."""
+    """Yield two sequences, which start about where the tolerance is met. The second has its edges halved."""
     is_anisotropic = is_strongly_anisotropic(model)
     if is_anisotropic and len(model.mesh.triangles) < 1000:
         model = model.on(refined(model.mesh))
-    strength = strengths(model, at_all_corners=is_anisotropic or has_thin_layers(model))
+    strength = singularity_strengths(model, at_all_corners=is_anisotropic or has_thin_layers(model))
     wanted = int(np.clip(math.ceil(-math.log10(tol) - 0.1) + 1, 3, MAX_ORDER - 3))
     # On a large imported mesh it is cheaper to refine near the tips than to raise the order everywhere.
     affordable = math.isqrt(COMFORTABLE_UNKNOWNS // len(model.mesh.triangles)) - 1
     first = int(np.clip(affordable, 2, wanted)) if model.mesh.origin else wanted
     halvings = min(3, round((wanted - first) * math.log2(10) / (2 * first)))
 
-    def levels(base: Model, steps: range) -> Iterator[Level]:
-        base = fitted(base, strength) if is_anisotropic else base
+    def levels(base: Model, first_step: int, end_step: int) -> Iterator[Level]:
+        base = fit_mesh_to_anisotropy(base, strength) if is_anisotropic else base
         # Every singular vertex gains a ring at each step, or its error would not show in the change.
-        for step in (step for step in steps if first + step <= MAX_ORDER):
+        for step in range(first_step, min(end_step, MAX_ORDER - first + 1)):
             level = with_rings(base, strength, round(1.35 * wanted) + (step + 1) // 2, extra=step)
-            yield _closer(level, np.flatnonzero(strength > 0.5), halvings), first + step
+            yield _refine_near(level, np.flatnonzero(strength > 0.5), halvings), first + step
 
-    yield levels(model, range(7))
-    yield levels(model.on(refined(model.mesh)), range(2, 6))
+    yield levels(model, 0, 7)
+    yield levels(model.on(refined(model.mesh)), 2, 6)
 
 
-def _closer(model: Model, vertices: NDArray, halvings: int) -> Model:
+def _refine_near(model: Model, vertices: NDArray, halvings: int) -> Model:
     """Refine until triangles are 2^−halvings of their distance from these vertices."""
     mesh = model.mesh
     for step in range(1, halvings + 1):

@@ -1,4 +1,4 @@
-"""Finds the vertices, other than tips, at which the field is singular, and says how strongly.
+"""The vertices at which the field is singular, and how strongly.
 
 A field that goes as r^λ loses energy r^(2λ) in its innermost ring, so it needs 1/(2λ) of the rings of a
 crack tip. That share is its strength. Estimates of λ are rough: they set the cost, never the error bar.
@@ -10,20 +10,24 @@ from numpy.typing import NDArray
 from fem.model import Model
 from meshes.geometry.curves import dot
 
+SMOOTH = 0.02  # a vertex of no greater strength needs no rings
+# The strengths of the singularities whose exponent is not estimated:
 CLAMPED_CORNER, INTERFACE_END, LOAD_JUMP, POINT, LOAD_KINK = 0.75, 0.8, 0.45, 0.25, 0.15
 ANY_CORNER, SUPPORT_END = 0.3, 0.9
-FLAT, SHARP = 1e-4, 0.5  # radians
+FLAT, SHARP = 1e-4, 0.5  # a boundary that turns by fewer radians is flat, and one that turns by more is sharp
+FREE, SLIDING, CLAMPED = 0, 1, 2  # how an edge is supported
 
 
-def strengths(model: Model, at_all_corners: bool = False) -> NDArray:
-    """Of each vertex, from 0 (smooth) to 1 (like a tip).
+def singularity_strengths(model: Model, at_all_corners: bool = False) -> NDArray:
+    """Return the strength of each vertex, from 0 (smooth) to 1 (like a tip).
 
     `at_all_corners` is for a strongly anisotropic material or a thin layer, where a right angle matters too.
     """
     mesh = model.mesh
     strength = np.zeros(len(mesh.z))
-    for part in (part for part in model.parts if not part.is_unloaded):
-        np.maximum.at(strength, *_boundary_corners(part, at_all_corners))
+    for part in model.parts:
+        if not part.is_unloaded:
+            np.maximum.at(strength, *_boundary_corners(part, at_all_corners))
 
     edges = model.interfaces
     if edges.size:
@@ -40,6 +44,7 @@ def strengths(model: Model, at_all_corners: bool = False) -> NDArray:
 
 
 def _boundary_corners(model: Model, at_all_corners: bool) -> tuple[NDArray, NDArray]:
+    """Return the vertices of the boundary, and the strength that its shape, supports and loads give each."""
     mesh = model.mesh
     edges = mesh.boundary
     z, slope = mesh.along(edges, np.array([1e-9, 1 - 1e-9]))
@@ -55,21 +60,13 @@ def _boundary_corners(model: Model, at_all_corners: bool) -> tuple[NDArray, NDAr
     angle = np.pi - np.angle(tangent[after] / tangent[before])
     angle[angle < 1e-9] = 2 * np.pi
 
-    sliding, clamped = np.zeros((2, len(mesh.edges)), dtype=bool)
-    for restraint in model.dirichlet:
-        if restraint.facet_set is not None:
-            held = mesh.facet_set(restraint.facet_set)
-            normal = abs(dot(mesh.chords(held).direction(0), restraint.in_plane)) < FLAT
-            normal |= model.physics.components == 1  # to hold u_z is to mirror it, with its sign changed
-            (sliding if not callable(model.prescribed_value(restraint)) else clamped)[held[normal]] = True
-            clamped[held[~normal]] = True
-    kind = np.where(clamped, 2, sliding)[edges]
-    first, second = kind[arriving], kind[leaving]
+    supports = _edge_supports(model)[edges]
+    first, second = supports[arriving], supports[leaving]
 
     # A sliding edge is a mirror: the corner is half of one that is twice as wide.
     flat = abs(angle - np.pi) < FLAT
     square = abs(angle - np.pi / 2) < FLAT
-    mirrored = ((first == 1) | (second == 1)) & ~(flat & (first == second))
+    mirrored = ((first == SLIDING) | (second == SLIDING)) & ~(flat & (first == second))
     strength = _free_corner(np.where(mirrored, 2 * angle, angle))
 
     if at_all_corners:
@@ -82,7 +79,7 @@ def _boundary_corners(model: Model, at_all_corners: bool) -> tuple[NDArray, NDAr
     jumps = mismatch > 1e-6 * abs(traction).max()
     loaded = np.zeros(len(mesh.edges))
     for k, name in enumerate(model.load_case.surface_loads):
-        loaded[mesh.facet_set(name)] += np.sqrt(2 + k)
+        loaded[mesh.facet_set(name)] += np.sqrt(2 + k)  # so that different sets of loads have different sums
     curvature = np.angle(slope[:, 1] / slope[:, 0]) * sense / abs(z[:, 1] - z[:, 0])
     changes = (loaded[edges][arriving] != loaded[edges][leaving]) & ~square
     changes |= flat & (
@@ -90,13 +87,31 @@ def _boundary_corners(model: Model, at_all_corners: bool) -> tuple[NDArray, NDAr
     )
     strength = np.maximum.reduce([strength, LOAD_JUMP * jumps, LOAD_KINK * changes])
 
-    at_clamp = (np.maximum(first, second) == 2) & ~(flat & (first == second))
+    at_clamp = (np.maximum(first, second) == CLAMPED) & ~(flat & (first == second))
     strength = np.where(at_clamp, np.where(angle < 0.6 * np.pi, CLAMPED_CORNER, 1), strength)
     return mesh.edges[edges, head][arriving], strength
 
 
+def _edge_supports(model: Model) -> NDArray:
+    """Return FREE, SLIDING or CLAMPED for each edge of the mesh."""
+    mesh = model.mesh
+    supports = np.full(len(mesh.edges), FREE)
+    for condition in model.dirichlet:
+        if condition.facet_set is None:
+            continue
+        edges = mesh.facet_set(condition.facet_set)
+        is_normal = abs(dot(mesh.chords(edges).direction(0), condition.in_plane)) < FLAT
+        is_normal |= model.physics.components == 1  # to hold u_z is to mirror it, with its sign changed
+        is_uniform = not callable(model.prescribed_value(condition))
+        supports[edges] = np.maximum(supports[edges], np.where(is_normal & is_uniform, SLIDING, CLAMPED))
+    return supports
+
+
 def _free_corner(angle: NDArray) -> NDArray:
-    """From Williams' λ: 0.5 at a crack, 0.54 at 270°, 1 on a flat edge, and about 3 at a right angle."""
+    """Return the strength of a free corner, from a fit to Williams' exponent λ.
+
+    That is 0.5 at a crack, 0.54 at 270°, 1 on a flat edge, and about 3 at a right angle.
+    """
     excess = angle - np.pi
     exponent = np.where(excess > 0, 0.5 + 0.5 * np.exp(-1.4 * excess), 2 * np.pi / angle - 1)
     strength = np.where(excess > 0, 0.5 / exponent, 0.75 / exponent - 0.26)

@@ -8,10 +8,10 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.analysis.coarsening import coarsened
+from fem.analysis.coarsening import with_coarse_mesh
 from fem.analysis.error_terms.geometry import geometry_term
 from fem.analysis.mesh_sequences import RING_RATIO, WIDEST_SECTOR
-from fem.analysis.singularities import strengths
+from fem.analysis.singularities import singularity_strengths
 from fem.assembly.constraints import is_implied, pinned, unpinned
 from fem.boundary_conditions import Dirichlet, Symmetry
 from fem.errors import ModelError
@@ -49,7 +49,7 @@ def prepare_extruded(problem: Problem, sizes: EdgeLengths) -> Model:
         )
     geometry_error, notes = 0.0, plane.mesh.notes
     with suppress(ModelError):  # loads that do not balance in the section may do so in the solid
-        plane = coarsened(pinned(plane), SIZING)
+        plane = with_coarse_mesh(pinned(plane), SIZING)
         geometry = geometry_term(plane)
         geometry_error, notes = geometry.relative_K, geometry.notes
     plane, singular = _refine_section(unpinned(plane))
@@ -102,7 +102,7 @@ def _refine_section(plane: Model) -> tuple[Model, NDArray]:
 
     Each of those gets narrow sectors, and no edge joins two of them.
     """
-    singular = np.flatnonzero(strengths(plane) >= STRONG)
+    singular = np.flatnonzero(singularity_strengths(plane) >= STRONG)
     mesh = narrowed(plane.mesh, singular, WIDEST_SECTOR)
     # The displacement under a line of force is infinite, so its error fades only with the cells about it.
     pressed = np.setdiff1d(plane.point_actions, [tip.vertex for tip in mesh.tips])

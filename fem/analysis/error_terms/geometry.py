@@ -19,7 +19,7 @@ from fem.analysis.error_estimate import SAFETY, GeometryTerm
 from fem.analysis.linear import solve_linear
 from fem.analysis.mesh_sequences import with_rings
 from fem.analysis.postprocess import SolutionValues, postprocess
-from fem.analysis.singularities import strengths
+from fem.analysis.singularities import singularity_strengths
 from fem.assembly.constraints import imbalance, pinned, unpinned
 from fem.assembly.load_vectors import resultant
 from fem.fields import sample
@@ -81,7 +81,7 @@ def _total_changes(
         for material in model.problem.materials
     ]
     model = replace(model, problem=replace(model.problem, materials=materials))
-    frames, level = tip_frames(model), with_rings(model, strengths(model), RINGS)
+    frames, level = tip_frames(model), with_rings(model, singularity_strengths(model), RINGS)
     mesh, solution = level.mesh, solve_linear(level, ORDER)
     base = postprocess(solution, frames)
     least_reaction = 1e-3 * norm(solution.load[:, :2], axis=1).sum()  # a support may carry next to nothing

@@ -7,7 +7,7 @@ from fem.analysis.engines import Engine
 from fem.analysis.error_estimate import SAFETY
 from fem.analysis.mesh_sequences import with_rings
 from fem.analysis.postprocess import SolutionValues, postprocess
-from fem.analysis.singularities import strengths
+from fem.analysis.singularities import singularity_strengths
 from fem.fracture.tip import TipFrame
 from fem.fracture.tip_values import TipValues, change_in_K
 from fem.model import Model
@@ -24,7 +24,7 @@ def with_enough_splits(model: Model, frames: list[TipFrame], tol: float, engine:
     count = _inexact_cell_count(model)
     if not count:
         return model
-    level = with_rings(model, strengths(model), RINGS)
+    level = with_rings(model, singularity_strengths(model), RINGS)
     tips, error = postprocess(engine.solve(level, ORDER), frames).fronts, 0.0
     for values in values_by_other_rules(level, ORDER, frames, engine):  # none, if the rings resolve the field
         for other, tip in zip(values.fronts, tips, strict=True):

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from fem.analysis.linear import condensed_system
 from fem.analysis.mesh_sequences import with_rings
-from fem.analysis.singularities import strengths
+from fem.analysis.singularities import singularity_strengths
 from fem.assembly.constraints import imbalance, pinned, unpinned
 from fem.assembly.dirichlet import prescribe
 from fem.elements.hierarchical import line_rule
@@ -62,7 +62,7 @@ def _load_roundoff(model: Model, tips: list[TipValues], tol: float) -> list[floa
     if (_force_noise(model).sum() * np.array(unit_K) < (ROUNDOFF + NOTICEABLE * tol) * scales).all():
         return [0.0] * len(tips)
 
-    level = with_rings(model, strengths(model), RINGS)
+    level = with_rings(model, singularity_strengths(model), RINGS)
     space, unloaded = TriangleSpace(level.mesh, ORDER), level.under(LoadCase())
     system = condensed_system(level, space, prescribe(level, space))
     functions, dofs = space.edge_functions(line_rule(ORDER + 6)[0]), space.edge_dofs(level.loaded_facets)

@@ -154,17 +154,14 @@ class PlaneEstimate(Estimate[TipValues]):
         hidden = (ROUNDOFF + self.model_error) * abs(tip.T) + self.hidden_errors[k].total / np.sqrt(radius)
         return float(self.safety * change + hidden)
 
-    @cached_property
-    def relative_K_error(self) -> float:
-        return max(error.total / tip.scale for tip, error in zip(self.tips, self.K_errors, strict=True))
+    @property
+    def front_errors(self) -> list[ErrorBudget]:
+        return [error / tip.scale for tip, error in zip(self.tips, self.K_errors, strict=True)]
 
-    @cached_property
-    def front_error(self) -> float:
-        errors = [self.relative_K_error]
+    def other_tip_errors(self) -> Iterator[float]:
         for tip, T_error in zip(self.tips, self.T_errors, strict=True):
             if T_error is not None:
-                errors.append(T_error * np.sqrt(np.pi * tip.frame.straight_a) / tip.scale)
-        return max(errors)
+                yield T_error * np.sqrt(np.pi * tip.frame.straight_a) / tip.scale
 
     def change(self, quantity: Getter) -> float:
         value = quantity(self.step.values)
@@ -172,7 +169,7 @@ class PlaneEstimate(Estimate[TipValues]):
 
     @cached_property
     def rules(self) -> ErrorRules:
-        model, like_K = self.step.solution.model, self.relative_K_error
+        model, like_K = self.step.solution.model, self.front_error.total
         opening = max(tip.scale * np.sqrt(tip.frame.tip.a) / tip.E_star for tip in self.tips)
         force = max(
             tip.scale * np.sqrt(tip.frame.tip.a) * model.physics.depth(np.array(tip.frame.origin.real))
@@ -254,11 +251,7 @@ class PlaneEstimate(Estimate[TipValues]):
         ]
         step = replace(self.step, values=replace(self.step.values, fronts=tips))
         converged = replace(self, step=step, other_levels=(), other_rules=())
-        size, tip = converged.reached, max(tips, key=_remoteness)
-        relative_errors = (
-            error * (1 / tip.scale) for tip, error in zip(tips, converged.K_errors, strict=True)
-        )
-        term = max(relative_errors, key=lambda error: error.total).dominant
+        size, term, tip = converged.reached, converged.front_error.dominant, max(tips, key=_remoteness)
         if size < 100 * (ROUNDOFF + self.model_error) or _remoteness(tip) < 1e3:
             return Limit(term, None, size)
         warning = Message(

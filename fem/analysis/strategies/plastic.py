@@ -10,7 +10,7 @@ from numpy.linalg import norm
 from numpy.typing import NDArray
 
 from fem.analysis.adaptivity import Progress, TooLarge, refine
-from fem.analysis.coarsening import coarsened
+from fem.analysis.coarsening import with_coarse_mesh
 from fem.analysis.continuation import FAINTEST_TIP, NEWTON_SHARE, Continuation
 from fem.analysis.error_estimate import (
     SAFETY,
@@ -24,7 +24,14 @@ from fem.analysis.error_estimate import (
 )
 from fem.analysis.error_terms.geometry import geometry_term
 from fem.analysis.imported_mesh import solve_plastic_as_meshed
-from fem.analysis.plastic_refinement import MAX_UNKNOWNS, SIZING, Pair, admitted, first_level, pairs
+from fem.analysis.plastic_refinement import (
+    MAX_UNKNOWNS,
+    SIZING,
+    Pair,
+    first_level,
+    plastic_model,
+    solution_pairs,
+)
 from fem.analysis.plastic_solution import PlasticSolution
 from fem.analysis.plastic_validation import elastic_point_actions, require_unloaded_point_supports
 from fem.analysis.postprocess import SolutionValues, solution_values
@@ -55,10 +62,10 @@ def solve_plastic(
     problem: Problem, tol: float, load_steps: int, uncracked_work: float, progress: Progress
 ) -> Result:
     """Refine a problem whose materials harden to the tolerance. The arguments are those of `fem.solve`."""
-    model, hardening = admitted(problem), problem.uniform_hardening
+    model, hardening = plastic_model(problem), problem.uniform_hardening
     law = law_of(model)
     as_meshed = solve_plastic_as_meshed(model, law, progress)
-    model = coarsened(as_meshed.model, SIZING)
+    model = with_coarse_mesh(as_meshed.model, SIZING)
     continuation, first = _first_solution(Continuation(tip_frames(model), tol, progress), model, law)
 
     estimator = partial(
@@ -152,7 +159,7 @@ class PairStep(Step[PlasticTipValues]):
 def _steps(continuation: Continuation, first: PlasticSolution, law: AnyLaw) -> Iterator[PairStep]:
     previous_values: tuple[SolutionValues[PlasticTipValues], ...] = ()
     previous_pair: tuple[Pair, ...] = ()
-    for pair in pairs(continuation, first, law):
+    for pair in solution_pairs(continuation, first, law):
         coarse, fine = _postprocess(pair.coarse, continuation), _postprocess(pair.fine, continuation)
         yield PairStep(pair.fine, fine, (*previous_values, coarse), (*previous_pair, pair))
         previous_values, previous_pair = (fine,), (pair,)
@@ -232,7 +239,7 @@ class PlasticEstimate(Estimate[PlasticTipValues]):
             self.change(lambda values: values.fronts[k].CTOD[0]),
             self.change(lambda values: values.fronts[k].CTOD[1]),
         )
-        like_J = self.J_errors[k].total / self.J_scales[k]
+        like_J = self.front_errors[k].total
         return max(change / self._ctod_scale(k) + self.solver_errors.total, like_J)
 
     def _ctod_scale(self, k: int) -> float:
@@ -240,12 +247,13 @@ class PlasticEstimate(Estimate[PlasticTipValues]):
         assert CTOD is not None
         return max(CTOD[0], self.continuation.finest[k])
 
-    @cached_property
-    def front_error(self) -> float:
-        errors = [self.error_at_lower_loads]
-        for k, (error, scale) in enumerate(zip(self.J_errors, self.J_scales, strict=True)):
-            errors += [error.total / scale, self._relative_ctod_error(k) or 0.0]
-        return max(errors)
+    @property
+    def front_errors(self) -> list[ErrorBudget]:
+        return [error / scale for error, scale in zip(self.J_errors, self.J_scales, strict=True)]
+
+    def other_tip_errors(self) -> list[float]:
+        ctod_errors = (self._relative_ctod_error(k) or 0.0 for k in range(len(self.tips)))
+        return [self.error_at_lower_loads, *ctod_errors]
 
     def change(self, quantity: Getter) -> float:
         value, earlier = quantity(self.step.values), self.step.earlier
@@ -254,7 +262,7 @@ class PlasticEstimate(Estimate[PlasticTipValues]):
     @cached_property
     def rules(self) -> ErrorRules:
         values, floor = self.step.values, self.solver_errors.total
-        like_J = self.J_errors[int(np.argmax(self.J_scales))].total / max(self.J_scales)
+        like_J = self.front_errors[int(np.argmax(self.J_scales))].total
         # Faces that only slide have no opening to measure by, so the stretch about a tip stands in for it.
         opening = max(abs(values.opening_range.least), values.opening_range.greatest, self._typical_stretch())
         force = max((float(norm(force)) for force in values.reactions.values()), default=0.0)

@@ -252,11 +252,11 @@ class FrontErrors:
         )
 
     @cached_property
-    def reached(self) -> float:
+    def relative_error(self) -> ErrorBudget:
         """The largest error that the tolerance applies to, over the front's scale."""
         at_points, of_means = self.discretisation_errors
         largest = max(at_points[self.front.is_bound].max(initial=0), of_means[0])
-        return float((largest + self.bound_errors.total) / self.front.scale)
+        return (self.bound_errors + ErrorBudget(discretisation=largest)) / self.front.scale
 
     def budget(self, discretisation: float) -> ErrorBudget:
         """Return the whole error of a quantity with this discretisation error."""
@@ -345,8 +345,8 @@ class SolidEstimate(Estimate[FrontValues]):
         ]
 
     @property
-    def front_error(self) -> float:
-        return max(front.reached for front in self.fronts)
+    def front_errors(self) -> list[ErrorBudget]:
+        return [front.relative_error for front in self.fronts]
 
     @property
     def relative_imbalance_error(self) -> float:
@@ -369,7 +369,7 @@ class SolidEstimate(Estimate[FrontValues]):
         return ErrorRules(
             openings=ErrorRule(floor=floor, least=like_work, least_scale=opening),
             work=None if has_point_forces else ErrorRule(floor=floor),
-            overlap=opening * self.front_error,
+            overlap=opening * self.front_error.total,
         )
 
     def tips_and_fronts(self, geometry: GeometryTerm) -> tuple[list[TipResult], list[Front]]:
@@ -377,7 +377,7 @@ class SolidEstimate(Estimate[FrontValues]):
         return list(tips) if self.step.solution.model.section else [], list(fronts)
 
     def warnings(self) -> list[str]:
-        step, warnings = self.step, list(self.step.solution.model.notes)
+        step, warnings = self.step, []
         imbalance_error = self.relative_imbalance_error
         if step.imbalance > EXACT or imbalance_error > self.tolerance / 10:
             warnings.append(

@@ -5,7 +5,7 @@ import pytest
 
 from fem.analysis.linear import solve_linear
 from fem.analysis.mesh_sequences import with_rings
-from fem.analysis.singularities import strengths
+from fem.analysis.singularities import singularity_strengths
 from fem.assembly.constraints import pinned
 from fem.fracture.methods import METHODS, NotApplicable, fields_at, nodal_forces
 from fem.fracture.opening import separation
@@ -25,7 +25,7 @@ def coarse_model(name, **given):
 
 def graded_solution(name, **given):
     model = coarse_model(name, **given)
-    solution = solve_linear(with_rings(model, strengths(model), 12), 7)
+    solution = solve_linear(with_rings(model, singularity_strengths(model), 12), 7)
     return solution, max(tip_frames(solution.model), key=lambda frame: frame.origin.real)
 
 

@@ -20,7 +20,7 @@ from fem import (
     solve,
 )
 from fem.analysis.mesh_sequences import with_rings
-from fem.analysis.singularities import strengths
+from fem.analysis.singularities import singularity_strengths
 from fem.preprocess.plane import prepare
 from fem.quadrature.mesh_adaptation import adapt_mesh_to_loads
 from fem.quadrature.plane_rules import nonsmooth_cells
@@ -284,5 +284,8 @@ def test_a_field_that_only_the_first_mesh_finds_rough():
 
     problem = Problem(strip, [STEEL], [Temperature(bump)], mirror)
     model = adapt_mesh_to_loads(prepare(problem))
-    assert nonsmooth_cells(model).any() and not nonsmooth_cells(with_rings(model, strengths(model), 3)).any()
+    assert (
+        nonsmooth_cells(model).any()
+        and not nonsmooth_cells(with_rings(model, singularity_strengths(model), 3)).any()
+    )
     assert solve(problem, tol=1e-4).converged

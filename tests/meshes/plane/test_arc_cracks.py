@@ -8,7 +8,7 @@ from pytest import approx
 
 from fem import Force, Material, Pressure, Problem, Symmetry, Traction
 from fem.analysis.mesh_sequences import with_rings
-from fem.analysis.singularities import strengths
+from fem.analysis.singularities import singularity_strengths
 from fem.elements.plane_space import TriangleSpace
 from fem.preprocess.plane import prepare
 from meshes import Arc, Circle, Geometry, GeometryError, rectangle
@@ -107,7 +107,7 @@ def test_loads_and_openings_find_the_faces_of_half_an_arc():
     assert [(tip.half, tip.a) for tip in model.mesh.tips] == [(False, approx(np.radians(80)))]
     assert sorted(force[1] for force in model.vertex_forces.values()) == [-1, 1]
     assert len(model.gauges["gauge"]) == 2
-    mesh = with_rings(model, strengths(model), 6).mesh
+    mesh = with_rings(model, singularity_strengths(model), 6).mesh
     for name, degrees in (("#load 1", 80), ("#load 2", 30)):
         assert length(mesh, mesh.facet_set(name)) == approx(2 * np.radians(degrees), rel=1e-12)
 

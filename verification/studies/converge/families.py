@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from fem.analysis.engines import ENGINES
 from fem.analysis.mesh_sequences import with_rings
-from fem.analysis.singularities import strengths
+from fem.analysis.singularities import singularity_strengths
 from fem.elements.hierarchical import MAX_ORDER
 from fem.preprocess.plane import Model
 from meshes.plane.quarter_point import quarter_point, uniform
@@ -108,7 +108,7 @@ class Family:
             "p": min(2 * self.last_order, MOST_RINGS),
             "h": min(self.order * self.levels + 1, MOST_RINGS),
         }
-        return with_rings(coarse, strengths(coarse), rings[self.refine])
+        return with_rings(coarse, singularity_strengths(coarse), rings[self.refine])
 
 
 def families_of(

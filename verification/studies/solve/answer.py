@@ -200,6 +200,8 @@ class Answer(StudyResult):
             converged=self.converged,
             warnings=messages_json(self.warnings, units),
         )
+        if result.limited_by:
+            content["limited_by"] = result.limited_by
         if result.as_meshed:
             content["as_meshed"] = [_tip_json(tip) for tip in result.as_meshed]
         if self.ledger:
@@ -253,6 +255,8 @@ def _values_json(point: TipResult | FrontPoint) -> dict[str, Any]:
     content = measures_json(tip_measures(point))
     if point.K_extrapolated is not None:
         content["extrapolation"] = extrapolated_K(point)
+    if point.error_budget:
+        content["error_budget"] = point.error_budget.terms
     return content
 
 
@@ -276,6 +280,7 @@ def _front_json(front: Front) -> dict[str, Any]:
             "K_mean": asdict(front.K_mean) if front.K_mean else None,
             "length": front.length,
             "epsilon": front.epsilon,
+            "error_budget": front.error_budget.terms if front.error_budget else None,
             "points": points,
         }
     )
