@@ -14,7 +14,7 @@ from fem.fracture.front_smoothing import Smoother
 from fem.fracture.peaks import Peaks, peaks_of
 from fem.fracture.solid_domain import FrontSamples
 from fem.solution import Solution
-from meshes.geometry.crack_front import Curve, length_to
+from meshes.geometry.crack_front import length_to
 
 ANGLE_STEP = 5  # the degrees between the points of an ellipse
 INTERVALS = 20  # the points of a straight front cut it into this many parts
@@ -35,9 +35,8 @@ SURFACE_EXPONENT = 0.3  # K goes as no higher power of the depth below a surface
 class FrontValues:
     """What one solution gives along one front."""
 
-    curve: Curve
-    span: tuple[float, float]
-    field: NearTipField | None  # without one there is J, but no K
+    crack: CrackFront  # without a known field it has J, but no K
+    length: float
     t: NDArray  # the curve's parameter at each point, (points,)
     values: NDArray  # J and the three K, (4, points)
     means: NDArray  # their means over the length, (4,)
@@ -55,27 +54,19 @@ class FrontValues:
     end_error: float  # a bound on what a mean J from K misses at free surfaces
 
     @cached_property
-    def length(self) -> float:
-        return float(length_to(self.curve, self.span[0], np.array(self.span[1])))
-
-    @cached_property
-    def is_closed(self) -> bool:
-        return bool(np.ptp(self.span) == 2 * np.pi)
-
-    @cached_property
     def positions(self) -> NDArray:
         """The length along the front up to each point, over the whole length."""
-        return length_to(self.curve, self.span[0], self.t) / self.length
+        return length_to(self.crack.curve, self.crack.span[0], self.t) / self.length
 
     @cached_property
     def is_bound(self) -> NDArray:
         """Whether the tolerance applies at each point."""
-        return self.is_closed | (abs(self.positions - 0.5) <= 0.5 - SURFACE_ZONE + 1e-9)
+        return self.crack.is_closed | (abs(self.positions - 0.5) <= 0.5 - SURFACE_ZONE + 1e-9)
 
     @cached_property
     def magnitudes(self) -> NDArray:
         """|K| at each point."""
-        if self.field:
+        if self.crack.field:
             return np.linalg.norm(self.values[1:], axis=0)
         return np.sqrt(abs(self.values[0]) * self.modulus)
 
@@ -109,7 +100,7 @@ def front_values(solution: Solution, samples: FrontSamples) -> FrontValues:
     stress is not resolved: K needs only its work.
     """
     front, quadrature, smoother = samples.front, solution.quadrature, Smoother(samples, solution.space.order)
-    length = length_to(front.curve, front.span[0], np.array(front.span[1]))
+    length = float(length_to(front.curve, front.span[0], np.array(front.span[1])))
     t, modulus = _point_parameters(front, length), _modulus(solution, front)
     values, integrals = smoother.point_values(t), samples.weight_factors.sum(axis=1)
     at_ends, end_error = _integrals_near_the_ends(samples), 0.0
@@ -134,9 +125,8 @@ def front_values(solution: Solution, samples: FrontSamples) -> FrontValues:
     if front.is_closed:
         distances = front.unwrap(distances + np.pi) - np.pi
     return FrontValues(
-        front.curve,
-        front.span,
-        front.field,
+        front,
+        length,
         t,
         values,
         means=integrals / length,
@@ -155,7 +145,7 @@ def front_values(solution: Solution, samples: FrontSamples) -> FrontValues:
     )
 
 
-def _point_parameters(front: CrackFront, length: NDArray) -> NDArray:
+def _point_parameters(front: CrackFront, length: float) -> NDArray:
     """Return the curve's parameter at each point that is reported."""
     if not front.curve.period:
         return np.arange(1, INTERVALS) / INTERVALS

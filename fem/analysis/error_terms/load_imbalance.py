@@ -32,7 +32,7 @@ def imbalance_errors(
     if statics.balance.share < BALANCED:
         return errors
     moment = np.linalg.norm(statics.balance.residual) * model.mesh.size
-    if all(moment / front.curve.size**2.5 < NO_EFFECT * front.scale for front in fronts):
+    if all(moment / front.crack.curve.size**2.5 < NO_EFFECT * front.scale for front in fronts):
         return errors  # even if a section as small as the crack had to carry it
     for loaded in _under_leftover_load(model, statics.balance.residual):
         errors = np.maximum(errors, [_largest_K(front) for front in solve(loaded)])

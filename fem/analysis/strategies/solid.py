@@ -218,10 +218,9 @@ class FrontErrors:
         front, to_K = self.front, self.front.to_K
         point_changes, mean_changes = np.zeros_like(front.values), np.zeros_like(front.means)
         for (fine, coarse), share in zip(pairwise(self.history[::-1]), (1, EARLIER_SHARE), strict=False):
-            point_changes = np.maximum(
-                point_changes, share * abs(fine.values - coarse.values) * to_K[:, None]
-            )
-            mean_changes = np.maximum(mean_changes, share * abs(fine.means - coarse.means) * to_K)
+            weights = share * to_K
+            point_changes = np.maximum(point_changes, weights[:, None] * abs(fine.values - coarse.values))
+            mean_changes = np.maximum(mean_changes, weights * abs(fine.means - coarse.means))
         influence = front.influence * np.where(front.is_bound[:, None] & ~front.is_bound, SURFACE_SHARE, 1)
         local = (influence * point_changes.max(axis=0)).max(axis=1, initial=0)
         typical = local[front.is_bound].mean() if front.is_bound.any() else 0.0
@@ -270,16 +269,16 @@ class FrontErrors:
         """Return J and the three K with their error bars. There are no K without a known crack-tip field."""
         errors = [budget.total for budget in budgets] / self.front.to_K
         J, *K = map(Measure, values.tolist(), errors.tolist())
-        return J, K if self.front.field else []
+        return J, K if self.front.crack.field else []
 
     def points(self) -> Iterator[FrontPoint]:
         """Yield the front's points with their error bars."""
         front = self.front
         extrapolated = front.extrapolate() if front.extrapolate else None
         for k, (t, error) in enumerate(zip(front.t, self.discretisation_errors[0], strict=True)):
-            x, y, z = front.curve.at(t).tolist()
+            x, y, z = front.crack.curve.at(t).tolist()
             position, angle = float(t), None
-            if isinstance(front.curve, Ellipse):
+            if isinstance(front.crack.curve, Ellipse):
                 position, angle = float(front.positions[k]), float(np.degrees(t).round() % 360)
             budget = self.budget(error)
             J, K = self._measures(front.values[:, k], [budget] * 4)
@@ -298,27 +297,17 @@ class FrontErrors:
 
     def tip_and_front(self) -> tuple[TipResult, Front]:
         """Return the front's means as the quantities of a tip, and the front itself."""
-        front, field = self.front, self.front.field
+        front, crack, field = self.front, self.front.crack, self.front.crack.field
         budgets = [self.budget(error) for error in self.discretisation_errors[1]]
         J, K = self._measures(front.means, budgets)
         roots = np.sqrt(front.modulus * np.clip([J.value - J.error, J.value, J.value + J.error], 0, None))
         K_mean = Measure(float(roots[1]), float(np.diff(roots).max())) if field else None
         epsilon = field.epsilon if field and field.is_interface else None
-        x, y, _ = front.curve.at(np.array(0.0)).tolist()
-        shares = budgets[0].shares
+        x, y, _ = crack.curve.at(np.array(0.0)).tolist()
+        points, shares, is_closed = tuple(self.points()), budgets[0].shares, bool(crack.is_closed)
         return (
-            TipResult(x, y, J, *K, a=front.curve.size, epsilon=epsilon, error_budget=shares),
-            Front(
-                tuple(self.points()),
-                J,
-                K_mean,
-                front.length,
-                front.curve,
-                front.span,
-                front.is_closed,
-                epsilon,
-                shares,
-            ),
+            TipResult(x, y, J, *K, a=crack.curve.size, epsilon=epsilon, error_budget=shares),
+            Front(points, J, K_mean, front.length, crack.curve, crack.span, is_closed, epsilon, shares),
         )
 
 
@@ -364,7 +353,9 @@ class SolidEstimate(Estimate[FrontValues]):
             ROUNDOFF + self.model_error + 2 * (self.relative_imbalance_error + solution.model.geometry_error)
         )
         like_work = self.change(lambda values: values.work) / (abs(values.work) or 1) + floor
-        opening = max(front.scale * np.sqrt(front.curve.size) / front.modulus for front in values.fronts)
+        opening = max(
+            front.scale * np.sqrt(front.crack.curve.size) / front.modulus for front in values.fronts
+        )
         has_point_forces = solution.model.load_case.point_forces or solution.quadrature.has_concentrated_force
         return ErrorRules(
             openings=ErrorRule(floor=floor, least=like_work, least_scale=opening),
@@ -390,7 +381,7 @@ class SolidEstimate(Estimate[FrontValues]):
                 "a load has a step or a layer that is too fine to integrate closely; the error bars include "
                 f"{quadrature_error:.1e} of K for that"
             )
-        if not all(front.field for front in step.values.fronts):
+        if not all(front.crack.field for front in step.values.fronts):
             warnings.append(
                 "where the moduli vary along a front, or are not isotropic about it, only J is given"
             )
