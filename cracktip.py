@@ -20,6 +20,7 @@ from analytic import (
 )
 from fem import (
     BodyForce,
+    ErrorBudget,
     Force,
     Graded,
     Material,
@@ -58,11 +59,11 @@ from verification.studies.result import version as _version
 
 __version__ = _version()
 __all__ = [
-    "SPECIMENS", "Arc", "BodyForce", "Circle", "CylinderEstimate", "Extrusion", "Flaw", "Force", "Geometry",
-    "GeometryError", "Graded", "InputError", "Level", "Material", "Measure", "ModelError", "Near",
-    "Orthotropic", "PanelEstimate", "Pressure", "Problem", "RambergOsgood", "RangeError", "RangeWarning",
-    "Result", "Solid", "SolveFailed", "Specimen", "Spin", "Step", "Stress", "Support", "Symmetry",
-    "Temperature", "TipResult", "Traction", "assess", "audit", "converge", "critical_loads", "fracture_load",
-    "grow", "handbook", "hrr_field", "read_mesh", "rectangle", "shape_factor", "solve", "stress_intensity",
-    "sweep", "verify", "write_mesh",
+    "SPECIMENS", "Arc", "BodyForce", "Circle", "CylinderEstimate", "ErrorBudget", "Extrusion", "Flaw",
+    "Force", "Geometry", "GeometryError", "Graded", "InputError", "Level", "Material", "Measure",
+    "ModelError", "Near", "Orthotropic", "PanelEstimate", "Pressure", "Problem", "RambergOsgood",
+    "RangeError", "RangeWarning", "Result", "Solid", "SolveFailed", "Specimen", "Spin", "Step", "Stress",
+    "Support", "Symmetry", "Temperature", "TipResult", "Traction", "assess", "audit", "converge",
+    "critical_loads", "fracture_load", "grow", "handbook", "hrr_field", "read_mesh", "rectangle",
+    "shape_factor", "solve", "stress_intensity", "sweep", "verify", "write_mesh",
 ]  # fmt: skip
