@@ -168,38 +168,27 @@ def table_rows() -> Iterator[str]:
             yield f"| {' | '.join(cells)} |"
 
 
-def fit_rows() -> Iterator[str]:
-    yield "| Case | Gives | Range | Worst deviation |\n|---|---|---|--:|"
+def fit_deviations() -> Iterator[float]:
+    """Yield the deviation of each of cracktip's own fits at each point that it was not fitted to."""
     for case, fit in fits.FITS.items():
         low, high = fit.range.low, fit.range.high
         grid = [low + share * (high - low) for share in UNFITTED]
         entry = Entry(case, fits.ROWS[case]["quantity"], fit, grid=grid)
-        worst = max(abs(entry.deviation(x)) for x in entry.points)
-        yield f"| `{case}` | {entry.quantity} | {fit.variable} {span([low, high])} | {100 * worst:.3f} % |"
-
-
-def fit_formulas() -> Iterator[str]:
-    """Yield each fit as an expression that `audit --formula` can read."""
-    powers = ("", "*x", *(f"*x^{k}" for k in range(2, 20)))
-    for case, row in fits.ROWS.items():
-        terms = " + ".join(map("".join, zip(row["coefficients"].split(), powers, strict=False)))
-        factors = [
-            f"{base}^{row[key]}*" for base, key in (("x", "alpha"), ("(1-x)", "beta")) if float(row[key])
-        ]
-        yield f"- `{case}`: `{''.join(factors)}({terms.replace('+ -', '- ')})`"
+        yield from map(entry.deviation, entry.points)
 
 
 def flaw_rows() -> Iterator[str]:
-    yield "| Case | Source | Claim | At | Worst deviation |\n|---|---|--:|---|--:|"
+    yield "| Case | Source | Claim | Worst deviation | At |\n|---|---|--:|--:|---|"
     for name, case in CATALOGUE.items():
         if case.is_solid and (reference := look_up(case.pose({}))).accuracy:
             mark = " †" * (UNCHECKED_COPY in reference.notes)
             rows = [row for row in verify(name, jobs=None).rows if row.angle is not None]
-            for k, row in enumerate(rows):
-                assert not row.faults, row
-                formula = " | | " if k else f"`{name}` | {row.source}{mark} | {100 * row.accuracy:g} %"
-                deviation = f"{signed(row.deviation)} at {row.angle:g}°"
-                yield f"| {formula} | {row.label or 'the defaults'} | {deviation} |"
+            assert not any(row.faults for row in rows), name
+            worst = max(rows, key=lambda row: abs(row.deviation))
+            yield (
+                f"| `{name}` | {worst.source}{mark} | {100 * worst.accuracy:g} % | "
+                f"{signed(worst.deviation)} | {worst.label or 'the defaults'}, φ = {worst.angle:g}° |"
+            )
 
 
 def nafems_rows() -> Iterator[str]:
@@ -232,13 +221,12 @@ def page() -> str:
         "compliances": formula_rows(compliances()),
         "flaws": flaw_rows(),
         "tables": table_rows(),
-        "fits": fit_rows(),
-        "fit_formulas": fit_formulas(),
         "nafems": nafems_rows(),
         "exact": exact_rows(),
     }
     template = Path(__file__).with_name("accuracy.template").read_text(encoding="utf-8")
-    return template.format(**{name: "\n".join(rows) for name, rows in tables.items()})
+    worst_fit = f"{100 * max(map(abs, fit_deviations())):.3f} %"
+    return template.format(worst_fit=worst_fit, **{name: "\n".join(rows) for name, rows in tables.items()})
 
 
 if __name__ == "__main__":

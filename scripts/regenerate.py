@@ -7,12 +7,12 @@ import contextlib
 import os
 import sys
 import tempfile
-from collections.abc import Iterable, Sequence
-from itertools import groupby
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from cracktip import audit, converge, grow, solve, verify
+from verification.cases import CATALOGUE
 from verification.studies.verify.study import Row, Verification
 from verification.views.renderers.figures import save
 from verification.views.renderers.html import versions
@@ -21,31 +21,24 @@ ROOT = Path(__file__).resolve().parents[1]
 DOCS = ROOT / "docs"
 LUG = "examples/cases/lug.toml"  # relative, as it is in the picture's title
 DOUBLE_EDGE = "sqrt(pi*x)/(2*sqrt(1-x))*(1.122 - 0.561*x - 0.205*x^2 + 0.471*x^3 - 0.190*x^4)"
-INTRODUCTION = """\
+PAGE = """\
 # Verification results
 
-These are the results of `cracktip verify` at its default tolerance, with the model of each case.
-`cracktip verify --report FILE.html` gives every row, with sketches and plots, and
-`python scripts/regenerate.py page` writes this page."""
-HANDBOOK = """\
-## Handbook formulas
+Compare your own run of `cracktip verify` with this summary. `cracktip verify --report FILE.html` gives every
+value, and `python scripts/regenerate.py page` writes this page.
 
-A deviation is the handbook's value less the finite-element value, as a fraction of the latter. For one mode
-of K it is a fraction of |K|, and on a flaw of the front's largest |K|. A deviation in **bold** is larger than
-is allowed. Each of those is on record as a finding about the handbook, and does not fail the run.
+The run passed. All {exact} values of the [exact solutions](accuracy.md#exact-solutions) lie within their
+error bars. The two [engines](../theory/elements.md#two-engines) differ by at most {engines:.0e} in K_I.
 
-The allowance is the accuracy that the source states. It is marked *quoted* if the figure is in circulation
-but was not traced to the source, and *ours* if the source states none. [Accuracy](accuracy.md) follows each
-formula over its whole range, and marks those whose coefficients could not be checked."""
-EXACT = """\
-## Exact solutions
+Of {handbook} handbook values, {findings} lie outside their allowance. Each of those is on record as a finding
+about the handbook, and does not fail the run. The table gives the worst [deviation](accuracy.md) of each
+quantity, in **bold** if it is outside. The allowance is the source's claim, or *ours* if it makes none.
+Each flaw is checked only at its defaults.
 
-Here the finite elements are on trial: every exact value must lie within its error bar. Each row gives the
-quantity that is furthest off at that point. Its difference and its error bar are fractions, as above."""
-ENGINES = """\
-## The two engines
+{table}
 
-Both [engines](../theory/elements.md#two-engines) solve these cases at their defaults, and must agree."""
+The versions were {versions}.
+"""
 ALLOWANCES = {"stated": "", "quoted": ", quoted", "none": ", ours"}
 
 
@@ -55,64 +48,33 @@ def table(headers: Sequence[str], rows: Iterable[Sequence[str]], text_columns: i
     return "\n".join(f"| {' | '.join(cells)} |" for cells in (headers, rule, *rows))
 
 
-def point(row: Row) -> str:
-    return str(row.label) or "the defaults"
-
-
-def handbook_results(rows: Sequence[Row]) -> list[str]:
-    """Return the sources of one case's formulas, and a table of their values."""
-    quantities: dict[str, list[str]] = {}
+def worst_deviations(rows: Iterable[Row]) -> Iterator[list[str]]:
+    """Yield the cells of the worst row of each case and quantity."""
+    groups: dict[tuple[str, str], list[Row]] = {}
     for row in rows:
-        claim = f"{row.source} ({100 * row.accuracy:g} %{ALLOWANCES[row.basis]})"
-        quantities.setdefault(claim, []).append(row.quantity)
-    sources = "\n".join(
-        f"- {', '.join(dict.fromkeys(names))}: {claim}" for claim, names in quantities.items()
-    )
-
-    cells = []
-    for label, at_point in groupby(rows, point):
-        for k, row in enumerate(at_point):
-            factor, unit = (1e-6, ", MPa√m") if row.quantity.startswith("K") else (1, "")
-            deviation = f"{100 * row.deviation:+z.2f} %".replace("-", "−")
-            if row.verdict == "outside":
-                deviation = f"**{deviation}**"
-            values = [str(row.fe * factor), f"{row.reference * factor:.5g}", deviation]
-            cells.append(["" if k else label, row.name + unit, *values])
-    return [sources, table(["At", "Quantity", "Finite elements", "Handbook", "Deviation"], cells, 2)]
-
-
-def exact_results(rows: Sequence[Row]) -> list[str]:
-    """Return the sources of one case's exact values, and a table of the worst at each point."""
-    sources = "; ".join(dict.fromkeys(row.source.removesuffix(", exact") for row in rows))
-    cells = []
-    for label, at_point in groupby(rows, point):
-        worst = max(at_point, key=lambda row: abs(row.deviation))
-        bar = worst.fe.error / abs(worst.scale)
-        cells.append([label, worst.name, f"{abs(worst.deviation):.0e}", f"{bar:.0e}"])
-    return [f"Reference: {sources}.", table(["At", "Quantity", "Difference", "Error bar"], cells, 2)]
+        if row.angle is None and CATALOGUE[row.case].is_solid:
+            continue  # a flaw's row of K_I covers its whole front
+        groups.setdefault((row.case, row.quantity), []).append(row)
+    for (case, quantity), group in groups.items():
+        worst = max(group, key=lambda row: abs(row.deviation))
+        deviation = f"{100 * worst.deviation:+z.2f} %".replace("-", "−")
+        if worst.verdict == "outside":
+            deviation = f"**{deviation}**"
+        yield [f"`{case}`", quantity, deviation, f"{100 * worst.accuracy:g} %{ALLOWANCES[worst.basis]}"]
 
 
 def results_page(run: Verification) -> str:
     if not run.passed:
         raise SystemExit("the verification failed; `cracktip verify` says why")
-    handbook, exact = [HANDBOOK], [EXACT]
-    for case in run.cases:
-        rows = [row for row in run.rows if row.case == case.name]
-        heading = [f"### `{case.name}`: {case.title}", case.model]
-        if rows[0].accuracy:
-            handbook += [*heading, *handbook_results(rows)]
-        else:
-            exact += [*heading, *exact_results(rows)]
-
-    exact_count = sum(not row.accuracy for row in run.rows)
-    outcome = (
-        f"The run passed. All {exact_count} exact values lie within their error bars, and "
-        f"{len(run.findings)} of {len(run.rows) - exact_count} handbook values lie outside their allowance."
+    handbook = [row for row in run.rows if row.accuracy]
+    return PAGE.format(
+        exact=len(run.rows) - len(handbook),
+        engines=max(abs(pair.difference) for pair in run.engines),
+        handbook=len(handbook),
+        findings=len(run.findings),
+        table=table(["Case", "Quantity", "Worst deviation", "Allowance"], worst_deviations(handbook), 2),
+        versions=", ".join(f"{name} {version}" for name, version in versions().items()),
     )
-    pairs = [[f"`{pair.case}`", f"{abs(pair.difference):.0e}"] for pair in run.engines]
-    engines = [ENGINES, table(["Case", "Relative difference in K_I"], pairs, 1)]
-    software = ["## Versions", ", ".join(f"{name} {version}" for name, version in versions().items()) + "."]
-    return "\n\n".join([INTRODUCTION, outcome, *handbook, *exact, *engines, *software]) + "\n"
 
 
 def solve_tutorial() -> Any:

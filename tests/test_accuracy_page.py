@@ -34,8 +34,13 @@ def test_every_formula_of_the_handbook_is_measured():
     formulas = {formula for module in modules for formula in formulas_in(tuple(vars(module).values()))}
     measured = {entry.formula for entry in ENTRIES} | {BROWN, SECANT}  # those two as forms of `cct`
     assert formulas - measured == set(analytic.fits.FITS.values())
-    for case, row in analytic.fits.ROWS.items():
-        assert row["coefficients"].split()[-1].lstrip("-") in PAGE.partition("own fits")[2], case
+
+
+def test_the_manual_prints_each_of_our_own_fits():
+    pytest.importorskip("mkdocs")
+    printed = runpy.run_path(str(ROOT / "docs" / "hooks" / "generated.py"))["own_fits"]().splitlines()
+    for line, (case, row) in zip(printed, analytic.fits.ROWS.items(), strict=True):
+        assert f"`{case}`" in line and row["coefficients"].split()[-1].lstrip("-") in line
 
 
 def test_every_case_and_every_source_that_it_quotes_is_listed():

@@ -1,14 +1,15 @@
 """MkDocs hook that writes the reference's tables from the code, in place of `<!-- generated: NAME -->`.
 
 `<!-- result CLASS: NAME... -->` becomes the docstring of that class and a table of those attributes. A name
-that the class lacks stops the build.
+that the class lacks stops the build. `<!-- formulas: MODULE... -->` documents those modules of `analytic`.
 """
 
 import inspect
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
-from itertools import groupby
+from importlib import import_module
+from itertools import groupby, product
 from pathlib import Path
 from typing import Any
 
@@ -16,14 +17,24 @@ import griffe
 import typer.main
 from mkdocs.exceptions import PluginError
 
+import analytic
+from analytic import fits
+from analytic.formula import Formula
+from meshes.io.abaqus import keywords as abaqus
+from meshes.io.abaqus.deck import MESH_KEYWORDS
 from verification.cases import CATALOGUE
+from verification.cases.abaqus.keywords import USED
 from verification.cases.case_file import schema
 from verification.cases.hardening import NONLINEAR
 from verification.commands.app import app
-from verification.inputs.systems import SI
+from verification.inputs import expressions, units
+from verification.inputs.systems import INCHES, MILLIMETRES, SI
+from verification.studies.errata.study import ENTRIES
+from verification.studies.grow import blocks, rate_tables
 
 MARKER = re.compile(r"<!-- generated: (.+?) -->")
 RESULT = re.compile(r"<!-- result (\w+): (.+?) -->")
+FORMULAS = re.compile(r"<!-- formulas: (.+?) -->")
 ROOT = Path(__file__).resolve().parents[2]
 COMMANDS = typer.main.get_command(app).commands
 
@@ -43,6 +54,10 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
         if any(cells)
     ]
     return "\n".join(f"| {' | '.join(line)} |" for line in zip(*columns, strict=True))
+
+
+def code_list(names: Iterable[str]) -> str:
+    return ", ".join(f"`{name}`" for name in names)
 
 
 def is_shared(parameter: Any) -> bool:
@@ -68,19 +83,19 @@ def shared_options() -> str:
 
 
 def commands() -> str:
-    blocks = []
+    sections = []
     for name, command in COMMANDS.items():
-        blocks.append(f"## {name}")
+        sections.append(f"## {name}")
         for paragraph in inspect.cleandoc(command.help).split("\n\n"):
             text = paragraph.strip()
-            blocks.append(f"```sh\n{text}\n```" if text.startswith("cracktip ") else escaped(text))
-        blocks.append(options_table(parameter for parameter in command.params if not is_shared(parameter)))
-    return "\n\n".join(blocks)
+            sections.append(f"```sh\n{text}\n```" if text.startswith("cracktip ") else escaped(text))
+        sections.append(options_table(parameter for parameter in command.params if not is_shared(parameter)))
+    return "\n\n".join(sections)
 
 
 def cases() -> str:
     overview = [[f"`{name}`", case.title] for name, case in CATALOGUE.items()]
-    blocks = [
+    sections = [
         re.sub(r"`(.+?)`", r"[`\1`](#\1)", table(["Case", "Body"], overview)),
         "Every case of one material also takes the parameters of a hardening material:",
         table(["Parameter", "Meaning"], [[f"`{shared.name}`", shared.meaning] for shared in NONLINEAR]),
@@ -92,21 +107,118 @@ def cases() -> str:
             for own in case.parameters
             if own not in NONLINEAR
         ]
-        blocks += [
+        sections += [
             f"## {name}",
             f"**{case.title[0].upper()}{case.title[1:]}.** {escaped(case.model)}",
             table(["Parameter", "Default", "Meaning"], rows),
         ]
-    return "\n\n".join(blocks)
+    return "\n\n".join(sections)
 
 
 def case_file_keys() -> str:
-    blocks = []
+    sections = []
     for name, keys in groupby(schema.keys(), lambda key: key.table):
         rows = [[f"`{key.key}`", key.description, key.kind, key.unit, key.default] for key in keys]
         heading = f"`{name}`" if name.startswith("[") else name[0].upper() + name[1:]
-        blocks += [f"### {heading}", table(["Key", "Meaning", "Value", "Unit", "Default"], rows)]
-    return "\n\n".join(blocks)
+        sections += [f"### {heading}", table(["Key", "Meaning", "Value", "Unit", "Default"], rows)]
+    return "\n\n".join(sections)
+
+
+def typed_units() -> str:
+    """List one spelling of each named unit, by quantity."""
+    quantities = {"length": "m", "force": "N", "stress": "Pa", "energy, moment": "J", "mass": "kg"}
+    quantities |= {"ratio": "%", "angle": "deg", "speed of rotation": "rpm", "temperature difference": "K"}
+    rows = []
+    for quantity, example in quantities.items():
+        spellings: dict[float, str] = {}
+        for name, unit in units.UNITS.items():
+            if unit.dimension == units.UNITS[example].dimension:
+                spellings.setdefault(unit.factor, name)
+        rows.append([quantity, code_list(spellings.values())])
+    return table(["Quantity", "Units"], rows)
+
+
+def result_units() -> str:
+    rows = [[unit, label, INCHES.labels[unit]] for unit, label in MILLIMETRES.labels.items()]
+    return table(["`si`", "`mm`", "`in`"], rows)
+
+
+def growth_headings() -> str:
+    """List the known headings of blocks and rates, but for those that only join a load's name to another."""
+    loads = (*blocks.SYMBOLS, "M", *blocks.HEADINGS.qualifiers)
+    rows = []
+    for name, spellings in {**blocks.HEADINGS.spellings, **rate_tables.HEADINGS.spellings}.items():
+        joined = {text for load, word in product(loads, spellings) for text in (load + word, word + load)}
+        others = [text.strip() for text in spellings if text != name and text not in joined]
+        rows.append([f"`{name}`", code_list(others)])
+    return table(["Name", "Other headings"], rows)
+
+
+def keyword_list(names: Iterable[str]) -> str:
+    return code_list(f"*{name.title()}" for name in names)
+
+
+def unused_keywords() -> str:
+    left_out = (*abaqus.OUTPUT_AND_CONTROLS, *abaqus.NO_STATIC_EFFECT)
+    accepted = {*USED, *left_out, *abaqus.OTHER_LAWS, "INCLUDE"}
+    groups = {
+        "left out, as output and controls": abaqus.OUTPUT_AND_CONTROLS,
+        "left out, as a static solve does not feel them": abaqus.NO_STATIC_EFFECT,
+        "refused in a material that is used": abaqus.OTHER_LAWS,
+        "refused": [name for name in abaqus.KEYWORDS if name not in accepted],
+    }
+    return table(["Treatment", "Keywords"], [[why, keyword_list(names)] for why, names in groups.items()])
+
+
+def formulas_in(name: str, value: object) -> Iterator[tuple[str, Formula]]:
+    """Yield each formula that a variable holds, with the Python expression that reaches it."""
+    if isinstance(value, Formula):
+        yield name, value
+    elif isinstance(value, dict | tuple):
+        for key, entry in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from formulas_in(f"{name}[{key!r}]", entry)
+
+
+@cache
+def handbook_package() -> Any:
+    return griffe.load("analytic", search_paths=[ROOT], try_relative_path=False)
+
+
+def handbook_module(name: str) -> str:
+    """Document a module of `analytic`: its docstring, its fitted formulas, and its functions."""
+    module, source = import_module(f"analytic.{name}"), handbook_package()[name]
+    rows = [
+        [f"`{path}`", formula.source, formula.range.describe(formula.variable)]
+        for variable in source.attributes.values()
+        if not variable.is_alias
+        for path, formula in formulas_in(variable.name, getattr(module, variable.name))
+    ]
+    sections = [f"::: {source.path}"]
+    if rows:
+        sections.append(table(["Formula", "Source", "Range"], rows))
+    if name in analytic.__all__:  # the API page has its functions
+        return "\n\n".join(sections)
+    sections += [
+        f"::: {function.path}\n    options: {{heading_level: 4}}"
+        for function in source.functions.values()
+        if not function.is_alias and not function.is_private and function.docstring
+    ]
+    return "\n\n".join(sections)
+
+
+def own_fits() -> str:
+    """List each fit as an expression that `audit --formula` can read."""
+    powers = ("", "*x", *(f"*x^{k}" for k in range(2, 20)))
+    lines = []
+    for case, row in fits.ROWS.items():
+        terms = " + ".join(map("".join, zip(row["coefficients"].split(), powers, strict=False)))
+        factors = [
+            f"{base}^{row[key]}*" for base, key in (("x", "alpha"), ("(1-x)", "beta")) if float(row[key])
+        ]
+        span = fits.FITS[case].range.describe(row["variable"])
+        expression = f"{''.join(factors)}({terms.replace('+ -', '- ')})"
+        lines.append(f"- `{case}`, {row['quantity']} for {span}: `{expression}`")
+    return "\n".join(lines)
 
 
 def classes_in(module: griffe.Module) -> Iterator[griffe.Class]:
@@ -170,9 +282,18 @@ GENERATORS = {
     "commands": commands,
     "cases": cases,
     "case-file keys": case_file_keys,
+    "functions": lambda: code_list([*expressions.FUNCTIONS, *expressions.FUNCTIONS_OF_TWO]),
+    "typed units": typed_units,
+    "result units": result_units,
+    "growth headings": growth_headings,
+    "mesh keywords": lambda: keyword_list(name for name in MESH_KEYWORDS if not name.startswith("END ")),
+    "unused keywords": unused_keywords,
+    "own fits": own_fits,
+    "errata": lambda: code_list(ENTRIES),
 }
 
 
 def on_page_markdown(markdown: str, **_: object) -> str:
     markdown = RESULT.sub(lambda marker: result(marker[1], marker[2].split()), markdown)
+    markdown = FORMULAS.sub(lambda marker: "\n\n".join(map(handbook_module, marker[1].split())), markdown)
     return MARKER.sub(lambda marker: GENERATORS[marker[1]](), markdown)
