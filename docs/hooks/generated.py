@@ -147,10 +147,12 @@ def growth_headings() -> str:
     """List the known headings of blocks and rates, but for those that only join a load's name to another."""
     loads = (*blocks.SYMBOLS, "M", *blocks.HEADINGS.qualifiers)
     rows = []
-    for name, spellings in {**blocks.HEADINGS.spellings, **rate_tables.HEADINGS.spellings}.items():
+    for name, spellings in blocks.HEADINGS.spellings.items():
         joined = {text for load, word in product(loads, spellings) for text in (load + word, word + load)}
         others = [text.strip() for text in spellings if text != name and text not in joined]
         rows.append([f"`{name}`", code_list(others)])
+    for name, spellings in rate_tables.HEADINGS.spellings.items():
+        rows.append([f"`{name}`", code_list(text for text in spellings if text != name)])
     return table(["Name", "Other headings"], rows)
 
 
