@@ -13,7 +13,7 @@ def tension(a_over_c: ArrayLike, phi: ArrayLike) -> NDArray:
     """Return K_I/(σ√(πa)) under tension across the crack (Irwin 1962), for a/c > 0 and φ in radians."""
     x = POSITIVE.check("a/c", a_over_c)
     along, across = _integrals(x)
-    return np.sqrt(speed(x, phi)) / (x**2 * along + across)
+    return np.sqrt(arc_length_rate(x, phi)) / (x**2 * along + across)
 
 
 def shear(a_over_c: ArrayLike, phi: ArrayLike, nu: float) -> tuple[NDArray, NDArray]:
@@ -24,11 +24,11 @@ def shear(a_over_c: ArrayLike, phi: ArrayLike, nu: float) -> tuple[NDArray, NDAr
     """
     x, nu = POSITIVE.check("a/c", a_over_c), float(POISSON.check("nu", nu))
     along, across = _integrals(x)
-    size = 1 / (np.sqrt(speed(x, phi)) * (x**2 * along + (1 - nu) * across))
+    size = 1 / (np.sqrt(arc_length_rate(x, phi)) * (x**2 * along + (1 - nu) * across))
     return size * x * np.cos(phi), -size * (1 - nu) * np.sin(phi)
 
 
-def speed(a_over_c: ArrayLike, phi: ArrayLike) -> NDArray:
+def arc_length_rate(a_over_c: ArrayLike, phi: ArrayLike) -> NDArray:
     """Return ds/dφ over c, where s is the length along the front."""
     return np.hypot(np.sin(phi), np.multiply(a_over_c, np.cos(phi)))
 

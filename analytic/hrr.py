@@ -40,18 +40,18 @@ class HRRField:
 
     def angular_stress(self, theta: ArrayLike) -> NDArray:
         """Return σ̃_rr, σ̃_θθ and σ̃_rθ, for −π ≤ θ ≤ π."""
-        hoop, shear, u_r, _ = self._mirrored(theta)
+        hoop, shear, u_r, _ = self._by_symmetry(theta)
         radial, _ = np.vectorize(_radial_stress, otypes="dd")(hoop, shear, u_r, self.n, self.plane)
         return np.array([radial, hoop, shear])
 
     def angular_equivalent_stress(self, theta: ArrayLike) -> NDArray:
         """Return the von Mises stress σ̃_e, whose largest value is 1."""
-        hoop, shear, u_r, _ = self._mirrored(theta)
+        hoop, shear, u_r, _ = self._by_symmetry(theta)
         return np.vectorize(_radial_stress, otypes="dd")(hoop, shear, u_r, self.n, self.plane)[1]
 
     def angular_displacement(self, theta: ArrayLike) -> NDArray:
         """Return ũ_r and ũ_θ."""
-        return self._mirrored(theta)[2:]
+        return self._by_symmetry(theta)[2:]
 
     def stress(self, J: ArrayLike, r: ArrayLike, theta: ArrayLike, material: RambergOsgood) -> NDArray:
         """Return σ_rr, σ_θθ and σ_rθ in Pa, for J in J/m² and r in m."""
@@ -79,7 +79,7 @@ class HRRField:
         (J,), (r,) = non_negative(J=J), positive(r=r)
         return J / (material.alpha * material.epsilon0 * material.sigma0 * self.I_n * r)
 
-    def _mirrored(self, theta: ArrayLike) -> NDArray:
+    def _by_symmetry(self, theta: ArrayLike) -> NDArray:
         theta = ANGLES.check("theta", theta, "the HRR field")
         hoop, shear, u_r, u_theta = self._state(np.abs(theta).ravel()).reshape(4, *theta.shape)
         return np.array([hoop, np.sign(theta) * shear, u_r, np.sign(theta) * u_theta])

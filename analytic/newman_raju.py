@@ -50,19 +50,19 @@ def surface(a_over_c: float, a_over_t: float, c_over_W: float, phi: ArrayLike) -
         >>> print(surface(a_over_c=1, a_over_t=0.2, c_over_W=0.1, phi=pi / 2).round(3))
         1.049
     """
-    x, u = _checked("surface crack", a_over_c, Range(0, 2, "(]"), a_over_t)
+    x, u = _check_ranges("surface crack", a_over_c, Range(0, 2, "(]"), a_over_t)
     NARROW.check("c/W", c_over_W, "the surface crack formula")
     return _half_ellipse(x, u, phi) * width_factor(u, c_over_W)
 
 
 def surface_bending(a_over_c: float, a_over_t: float, phi: ArrayLike) -> NDArray:
     """Return the bending factor H of the surface crack."""
-    return _bending(*_checked("surface crack", a_over_c, Range(0, 2, "(]"), a_over_t), phi, 0.55)
+    return _bending(*_check_ranges("surface crack", a_over_c, Range(0, 2, "(]"), a_over_t), phi, 0.55)
 
 
 def embedded(a_over_c: float, a_over_t: float, c_over_W: float, phi: ArrayLike) -> NDArray:
     """Return F of an ellipse in the middle of a plate, for any a/c, 2a < t and c/W ≤ 0.5."""
-    x, u = _checked("embedded crack", a_over_c, POSITIVE, 2 * a_over_t, "2a/t")
+    x, u = _check_ranges("embedded crack", a_over_c, POSITIVE, 2 * a_over_t, "2a/t")
     NARROW.check("c/W", c_over_W, "the embedded crack formula")
     M = min(1, x**-0.5) + 0.05 / (0.11 + x**1.5) * u**2 + 0.29 / (0.23 + x**1.5) * u**4
     g = 1 - u**4 * sqrt(2.6 - 2 * u) * abs(np.cos(phi)) / (1 + 4 * x)
@@ -71,7 +71,7 @@ def embedded(a_over_c: float, a_over_t: float, c_over_W: float, phi: ArrayLike) 
 
 def corner(a_over_c: float, a_over_t: float, c_over_W: float, phi: ArrayLike) -> NDArray:
     """Return F of a quarter ellipse at the edge of a plate of whole width W ≥ 2c, for 0.2 ≤ a/c ≤ 2."""
-    x, u = _checked("corner crack", a_over_c, UP_TO_TWO, a_over_t)
+    x, u = _check_ranges("corner crack", a_over_c, UP_TO_TWO, a_over_t)
     NARROW.check("c/W", c_over_W, "the corner crack formula")
     if x <= 1:
         v, M = u, (1.08 - 0.03 * x, -0.44 + 1.06 / (0.3 + x), -0.5 + 0.25 * x + 14.8 * (1 - x) ** 15)
@@ -85,7 +85,7 @@ def corner(a_over_c: float, a_over_t: float, c_over_W: float, phi: ArrayLike) ->
 
 def corner_bending(a_over_c: float, a_over_t: float, phi: ArrayLike) -> NDArray:
     """Return the bending factor H of the corner crack."""
-    return _bending(*_checked("corner crack", a_over_c, UP_TO_TWO, a_over_t), phi, 0.64)
+    return _bending(*_check_ranges("corner crack", a_over_c, UP_TO_TWO, a_over_t), phi, 0.64)
 
 
 def hole_corner(
@@ -95,7 +95,7 @@ def hole_corner(
 
     a runs along the bore. The equation needs 0.2 ≤ a/c ≤ 2, 0.5 ≤ R/t ≤ 2 and R + c ≤ W/2.
     """
-    x, u = _checked("hole crack", a_over_c, UP_TO_TWO, a_over_t)
+    x, u = _check_ranges("hole crack", a_over_c, UP_TO_TWO, a_over_t)
     if cracks not in (1, 2):
         raise RangeError(f"a hole has 1 or 2 cracks, not {cracks}")
     Range(0.5, 2).check("R/t", R_over_t, "the hole crack formula")
@@ -155,7 +155,7 @@ def _bending(x: float, u: float, phi: ArrayLike, G22: float) -> NDArray:
     return H1 + (H2 - H1) * abs(np.sin(phi)) ** (0.2 + y + 0.6 * u)
 
 
-def _checked(name: str, x: float, shapes: Range, u: float, depth: str = "a/t") -> tuple[float, float]:
+def _check_ranges(name: str, x: float, shapes: Range, u: float, depth: str = "a/t") -> tuple[float, float]:
     owner = f"the {name} formula"
     x = float(shapes.check("a/c", x, owner))
     u = float(Range(0, min(1, 1.25 * (x + 0.6)), "()").check(depth, u, owner))

@@ -143,7 +143,7 @@ def printed_table(name: str) -> Table:
         >>> print(printed_table("cylinder_elastic")("F", 0.1, 0.25).round(2))
         1.44
     """
-    return parse_table(name.replace("_", " "), EPRI, _shipped(name, ""))
+    return parse_table(name.replace("_", " "), EPRI, _read_data_file(name, ""))
 
 
 @cache
@@ -152,9 +152,11 @@ def recomputed_table(name: str) -> Table:
 
     `h1_error` bounds the error of `h1` at the cells; between them the interpolation adds its own.
     """
-    return parse_table(f"recomputed {name.replace('_', ' ')}", "cracktip", _shipped(name, "_recomputed"))
+    return parse_table(
+        f"recomputed {name.replace('_', ' ')}", "cracktip", _read_data_file(name, "_recomputed")
+    )
 
 
-def _shipped(name: str, suffix: str) -> str:
+def _read_data_file(name: str, suffix: str) -> str:
     one_of("table", name, PRINTED)
     return (files("analytic") / "data" / f"{name}{suffix}.csv").read_text(encoding="utf-8")

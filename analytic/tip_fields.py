@@ -29,7 +29,7 @@ def stress(K_I: ArrayLike, K_II: ArrayLike, r: ArrayLike, theta: ArrayLike) -> N
         >>> print(stress(K_I=100, K_II=0, r=1 / (2 * np.pi), theta=0).round() + 0)
         [100. 100.   0.]
     """
-    return _superposed(K_I, K_II, r, theta, PowerField.stress)
+    return _superpose(K_I, K_II, r, theta, PowerField.stress)
 
 
 def displacement(
@@ -48,10 +48,10 @@ def displacement(
     """
     check_elastic(E, nu, plane)
     mu, kappa = shear_modulus(E, nu), kolosov(nu, plane)
-    return _superposed(K_I, K_II, r, theta, lambda mode, r, theta: mode.displacement(r, theta, mu, kappa))
+    return _superpose(K_I, K_II, r, theta, lambda mode, r, theta: mode.displacement(r, theta, mu, kappa))
 
 
-def _superposed(
+def _superpose(
     K_I: ArrayLike,
     K_II: ArrayLike,
     r: ArrayLike,

@@ -12,7 +12,7 @@ from whole import cracktip
 
 from verification import solve
 from verification.cases.catalogue import CATALOGUE
-from verification.views.export import exported
+from verification.views.export import export_answer
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "support"))
 from decks import STEEL, deck, step, strip
@@ -51,7 +51,7 @@ def catalogue(path: Path) -> None:
         if case.pose({}).is_solid:
             continue
         own = solve(name)
-        if notes := exported(own, path).warnings[len(own.warnings) :]:
+        if notes := export_answer(own, path).warnings[len(own.warnings) :]:
             print(f"{name}: {notes[0]}")
             continue
         back = solve(path)

@@ -17,7 +17,7 @@ from random_flaws import random_flaw
 
 import fem
 from fem.analysis.adaptivity import TooLarge
-from fem.analysis.strategies.solid import plan_solve, postprocess_solid, solve_planned
+from fem.analysis.strategies.solid import plan_solve, postprocess_solid, solve_with_plan
 from fem.assembly.equilibrium import solve_statics
 from fem.preprocess.solid import prepare_solid
 from meshes import GeometryError
@@ -47,7 +47,7 @@ def trial(seed, is_tight=False):
     try:
         model = solve_statics(prepare_solid(turned)).model if is_tight else None
         found = model and shares(
-            result, postprocess_solid(solve_planned(model, *plan_solve(model, order + 1)))
+            result, postprocess_solid(solve_with_plan(model, *plan_solve(model, order + 1)))
         )
     except TooLarge as error:
         print(f"\n{seed} {name}: no tighter solve, as {error}")

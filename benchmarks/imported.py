@@ -16,14 +16,14 @@ import numpy as np
 import fem
 import fem.plastic
 from fem import Material, Problem, Traction
-from fem.analysis.adaptivity import one_thread
+from fem.analysis.adaptivity import plane_solve_context
 from fem.analysis.coarsening import with_coarse_mesh
 from fem.analysis.engines import engine_named
 from fem.analysis.strategies.plane import solve_plane
-from fem.assembly.constraints import pinned
-from fem.preprocess.plane import prepare
+from fem.assembly.constraints import add_pins
+from fem.preprocess.plane import prepare_plane
 from meshes import Geometry, rectangle
-from meshes.io.contents import Contents
+from meshes.io.contents import FileContents
 from meshes.io.read import cracked_mesh
 from meshes.plane.mesh import TriangleMesh
 
@@ -32,11 +32,11 @@ PULL = [Traction([(0, 2), (1, 2)], (0, 100e6)), Traction([(0, -2), (1, -2)], (0,
 HARDENING = fem.plastic.Hardening(5, 400e6)
 
 
-def strip(across: int) -> Contents:
+def strip(across: int) -> FileContents:
     x, y = np.meshgrid(np.linspace(0, 1, across + 1), np.linspace(-2, 2, 4 * across + 1))
     first = np.flatnonzero((x < 1) & (y < 2))
     cells = first[:, None] + [0, 1, across + 2, across + 1]
-    return Contents(np.column_stack([x.ravel(), y.ravel()]), [("quad", cells)])
+    return FileContents(np.column_stack([x.ravel(), y.ravel()]), [("quad", cells)])
 
 
 def problem(body: Geometry | TriangleMesh) -> Problem:
@@ -44,9 +44,13 @@ def problem(body: Geometry | TriangleMesh) -> Problem:
 
 
 def converged(problem: Problem) -> fem.Result:
-    with one_thread():
+    with plane_solve_context():
         return solve_plane(
-            with_coarse_mesh(pinned(prepare(problem))), 1e-6, engine_named("fast"), 0, lambda stage: None
+            with_coarse_mesh(add_pins(prepare_plane(problem))),
+            1e-6,
+            engine_named("fast"),
+            0,
+            lambda stage: None,
         )
 
 

@@ -10,14 +10,14 @@ from skfem.helpers import ddot, sym_grad
 
 from fem import Material, Problem, Symmetry, Traction
 from fem.analysis.linear import solve_linear
-from fem.assembly.constraints import pinned
+from fem.assembly.constraints import add_pins
 from fem.fracture.plane_domain import sample_domain
 from fem.fracture.tip import tip_frames
 from fem.integrals import j_integral
-from fem.preprocess.plane import prepare
+from fem.preprocess.plane import prepare_plane
 from meshes import Geometry, rectangle
 from meshes.plane.boundary_segments import Sizing
-from meshes.plane.refinement import graded
+from meshes.plane.refinement import grade_mesh
 
 TIP = 0.5
 
@@ -27,8 +27,8 @@ def cracktip(order: int, rings: int, ratio: float = 0.25, sectors: int = 6, grow
     problem = Problem(
         body, [Material(1, 0)], [Traction([(0, 3), (1, 3)], (0, 1))], [Symmetry([(0, 0), (1, 0)])]
     )
-    model = pinned(prepare(problem, Sizing(sectors, growth, slenderness=2)))
-    model = model.on(graded(model.mesh, {model.mesh.tips[0].vertex: rings}, ratio))
+    model = add_pins(prepare_plane(problem, Sizing(sectors, growth, slenderness=2)))
+    model = model.on(grade_mesh(model.mesh, {model.mesh.tips[0].vertex: rings}, ratio))
     (frame,) = tip_frames(model)
     return j_integral(sample_domain(solve_linear(model, order), frame)) ** 0.5
 

@@ -24,7 +24,7 @@ EXACT = 3.540084663  # NGSolve 6.2 at order 8, good to 2e-9
 ROUNDS = 21
 OURS, PEER, DEFAULT = "cracktip, fixed settings", "NGSolve", "cracktip, whole solve with error bar and T"
 STAGES = {
-    "checking and meshing": "fem.preprocess.models.prepare",
+    "checking and meshing": "fem.preprocess.models.prepare_plane",
     "ordering": "fem.elements.plane_space.plan_supernodes",
     "compiled loops": "fem.linalg.jit.cache.compiled.__call__",
     "reading K, J and T": "fem.analysis.strategies.plane.postprocess",

@@ -11,18 +11,18 @@ from concurrent.futures import ProcessPoolExecutor
 import numpy as np
 
 import fem
-from fem.analysis.adaptivity import one_thread
+from fem.analysis.adaptivity import plane_solve_context
 from fem.analysis.linear import solve_linear
 from fem.analysis.mesh_sequences import with_rings
 from fem.analysis.postprocess import postprocess
 from fem.analysis.singularities import singularity_strengths
-from fem.analysis.strategies.solid import plan_solve, postprocess_solid, solve_planned
-from fem.assembly.constraints import pinned
+from fem.analysis.strategies.solid import plan_solve, postprocess_solid, solve_with_plan
+from fem.assembly.constraints import add_pins
 from fem.fracture.tip import tip_frames
 from fem.linalg.plane_kernels import PIVOTS, SIZE
 from fem.linalg.solid_ordering import plan_elimination
 from fem.preprocess.models import build_model
-from fem.preprocess.plane import prepare
+from fem.preprocess.plane import prepare_plane
 from fem.solution import Solution
 from meshes import Geometry, rectangle
 from meshes.plane.boundary_segments import Sizing
@@ -43,8 +43,8 @@ def plate(columns: int, rows: int) -> fem.Problem:
 
 def even_mesh(edge: float, order: int) -> Solution:
     """One mesh, from geometry to K."""
-    with one_thread():
-        model = pinned(prepare(plate(1, 1), Sizing(largest=edge)))
+    with plane_solve_context():
+        model = add_pins(prepare_plane(plate(1, 1), Sizing(max_length=edge)))
         solution = solve_linear(with_rings(model, singularity_strengths(model), 9), order)
         postprocess(solution, tip_frames(model))
     return solution
@@ -59,8 +59,8 @@ def cracked_plate(columns: int, rows: int) -> Solution:
 def solid(order: int) -> Solution:
     """The surface crack at one order, from geometry to K."""
     model = build_model(find_case("surface").pose({}).problem)
-    with one_thread():
-        solution = solve_planned(model, *plan_solve(model, order))
+    with plane_solve_context():
+        solution = solve_with_plan(model, *plan_solve(model, order))
         postprocess_solid(solution)
     return solution
 

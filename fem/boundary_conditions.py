@@ -15,7 +15,7 @@ from meshes.mesh import Mesh
 from meshes.plane.selection import BoundarySelector
 
 if TYPE_CHECKING:
-    from fem.assembly.couplings import Follower
+    from fem.assembly.couplings import ReferencePoint
 
 AXES = np.eye(3)
 
@@ -117,7 +117,7 @@ class Dirichlet:
     owner: str = ""  # the support that it comes from; symmetries, the axis and added pins have none
     point: NDArray | None = None  # (3,), of a solid's point support, whose force statics gives
     is_pin: bool = False  # it only stops a rigid-body mode, and carries no load
-    follower: Follower | None = None  # of a coupling
+    reference_point: ReferencePoint | None = None  # of a coupling
 
     @property
     def name(self) -> str:
@@ -132,9 +132,9 @@ class Dirichlet:
     @property
     def is_mean(self) -> bool:
         """Whether it prescribes only the mean motion of its facets."""
-        return self.follower is not None and not self.follower.is_rigid
+        return self.reference_point is not None and not self.reference_point.is_rigid
 
-    def held_vertices(self, mesh: Mesh) -> NDArray:
+    def constrained_vertices(self, mesh: Mesh) -> NDArray:
         """Return the vertices of a plane mesh that it acts on."""
         if self.facet_set is None:
             return np.asarray(self.vertices)
@@ -157,6 +157,6 @@ def prescribed_values(supports: dict[str, Support | Symmetry | Coupling]) -> dic
     }
 
 
-def spatial(z: complex) -> NDArray:
+def as_3d_vector(z: complex) -> NDArray:
     """Return the vector (x, y, 0) of the complex number x + iy."""
     return np.array([z.real, z.imag, 0.0])

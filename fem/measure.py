@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass
 from numbers import Real
 
-MOST_DECIMALS, MOST_DIGITS = 9, 12  # after and before the point; beyond them a power of ten is written
+MAX_DECIMALS, MAX_DIGITS = 9, 12  # after and before the point; beyond them a power of ten is written
 GROUPED_FROM = 10_000  # whole numbers of this size have their thousands set apart
 
 
@@ -113,7 +113,7 @@ class Measure:
             return f"{self.value:.9g} ± {self.error:.2g}"
         decimals = 1 - _exponent(self.error, digits=2)
         exponent = _exponent(max(abs(self.value), self.error), digits=9)
-        if exponent < MOST_DIGITS and (decimals <= MOST_DECIMALS or exponent >= -2):
+        if exponent < MAX_DIGITS and (decimals <= MAX_DECIMALS or exponent >= -2):
             return f"{_fixed(self.value, decimals)} ± {_fixed(self.error, decimals)}"
         value, error = (
             _fixed(number / 10.0**exponent, decimals + exponent) for number in (self.value, self.error)

@@ -14,13 +14,13 @@ from fem.boundary_conditions import Dirichlet
 from fem.fields import Scalar, sample
 from fem.loads import BodyForce, LoadCase, is_out_of_plane
 from fem.materials.elastic import AnyMaterial, Material
-from fem.physics.kind import Physics
+from fem.physics.base import Physics
 from fem.physics.plane import PLANE
 from fem.problem import Problem
 from fem.symmetry import IDENTITY, Image, mirror_images
 from meshes.geometry.crack_front import Mirror
 from meshes.geometry.curves import as_real
-from meshes.import_log import Entry
+from meshes.import_log import LogEntry
 from meshes.mesh import Mesh
 from meshes.plane.mesh import TriangleMesh
 
@@ -50,9 +50,9 @@ class Model(Generic[AnyMesh]):
     load_case: LoadCase = field(default_factory=LoadCase)
     symmetry_planes: tuple[Mirror, ...] = ()  # at which the body ends, as the problem describes it
     gauges: Mapping[str, NDArray] = field(default_factory=dict)  # the one or two vertices of each opening
-    ledger: tuple[Entry, ...] = ()  # the import log of a mesh file
+    import_log: tuple[LogEntry, ...] = ()  # the import log of a mesh file
     unloaded_parts: tuple[bool, ...] = ()  # whether each of `parts` is known to carry no load
-    splits: int = 5  # of a triangle's side, to integrate a field that has kinks
+    subdivisions: int = 5  # of a triangle's side, to integrate a field that has kinks
     image: Image = IDENTITY  # the mirror image whose loads are evaluated
     grade: Callable[[int], AnyMesh] | None = None  # gives a solid's graded mesh for an order
     section: Model[TriangleMesh] | None = None  # the plane model that an extruded body was made from
@@ -146,7 +146,7 @@ class Model(Generic[AnyMesh]):
         return [self, *(replace(self, image=image) for image in self.images[1:])]
 
     @property
-    def mirrors(self) -> tuple[tuple[complex, complex], ...]:
+    def symmetry_lines(self) -> tuple[tuple[complex, complex], ...]:
         """A point and the direction of each line of symmetry, for plane geometry."""
         return tuple(
             (complex(*plane.origin[:2]), complex(plane.normal[1], -plane.normal[0]))
@@ -169,8 +169,8 @@ class Model(Generic[AnyMesh]):
         return any(material.varies for material in self.problem.materials)
 
     @cached_property
-    def beyond_classical(self) -> list[str]:
-        return self.problem.beyond_classical(has_shear=self.has_mode_III)
+    def nonclassical_features(self) -> list[str]:
+        return self.problem.nonclassical_features(has_shear=self.has_mode_III)
 
     @cached_property
     def _first_region_alike(self) -> NDArray:

@@ -27,7 +27,7 @@ from fem.loads import VolumeLoad as VolumeLoad
 from fem.materials.elastic import AnyMaterial, Orthotropic
 from fem.materials.elastic import Material as Material
 from fem.materials.hardening import Hardening, HardeningLaw
-from meshes.geometry.curve_fitting.fitting import Redrawn
+from meshes.geometry.curve_fitting.fitting import FittedGeometry
 from meshes.geometry.shapes import Arc, Geometry, Point
 from meshes.geometry.solids import Solid
 from meshes.plane.mesh import TriangleMesh
@@ -87,7 +87,7 @@ class Problem:
                 count = self.body.region_count
                 raise ModelError(f"the body needs {count} material(s), but {len(self.materials)} are given")
             return
-        if isinstance(self.body, Redrawn):  # it stands for a checked body, perhaps with other numbers
+        if isinstance(self.body, FittedGeometry):  # it stands for a checked body, perhaps with other numbers
             return
         regions = 1 + (len(self.body.regions) if isinstance(self.body, Geometry) else self.body.regions.max())
         if len(self.materials) < regions or (
@@ -148,12 +148,12 @@ class Problem:
     def _has_several_moduli(self) -> bool:
         return len({(m.E, m.nu) for m in self._materials_in_use() if isinstance(m, Material)}) > 1
 
-    def beyond_classical(self, has_shear: bool = False) -> list[str]:
+    def nonclassical_features(self, has_shear: bool = False) -> list[str]:
         """List its features beyond a plane, uniform, isotropic body with straight cracks and edge loads.
 
         `has_shear` says that, on a mesh, a load has turned out to leave the plane.
         """
-        has_shear = has_shear or any(map(_states_shear, (*self.loads, *self.supports)))
+        has_shear = has_shear or any(map(_has_out_of_plane_component, (*self.loads, *self.supports)))
         kinds = [type(item) for item in (*self.materials, *self.loads)]
         if isinstance(self.body, Geometry):
             has_arcs = any(isinstance(item, Arc) for crack in self.body.cracks for item in crack)
@@ -173,7 +173,7 @@ class Problem:
         return [name for name, has in features.items() if has]
 
 
-def _states_shear(item: Load | Support | Symmetry | Coupling) -> bool:
+def _has_out_of_plane_component(item: Load | Support | Symmetry | Coupling) -> bool:
     if isinstance(item, Support | Symmetry | Coupling):
         return getattr(item, "uz", None) is not None
     # No point of the body is at hand. A function that fails without one is judged on the mesh instead.

@@ -15,7 +15,7 @@ from fem.measure import Measure
 if TYPE_CHECKING:
     from fem.solution import Solution
     from meshes.geometry.crack_front import Curve
-    from meshes.import_log import Entry
+    from meshes.import_log import LogEntry
 
 PLANE_TOLERANCE, SOLID_TOLERANCE, PLASTIC_TOLERANCE = 1e-6, 1e-3, 3e-3  # by default
 # A component of a load's resultant counts as zero below this share of the sum of its forces.
@@ -175,7 +175,7 @@ class Result:
     solution: Solution = field(repr=False, compare=False)
     as_meshed: tuple[TipResult, ...] = ()
     reactions: dict[str, tuple[Measure, Measure]] = field(default_factory=dict)
-    ledger: tuple[Entry, ...] = ()
+    ledger: tuple[LogEntry, ...] = ()
     _: KW_ONLY
     reactions_z: dict[str, Measure] = field(default_factory=dict)
     fronts: tuple[Front, ...] = ()
@@ -195,7 +195,7 @@ class Result:
             return {}
         part, loads = self.solution.parts[0], {}
         for name, resultant in part.resultants.items():
-            force, moment = resultant.rounded(RESULTANT_ROUNDOFF)
+            force, moment = resultant.significant_components(RESULTANT_ROUNDOFF)
             loads[name] = complex(*force), 0.0 if part.model.physics.is_axisymmetric else float(moment[2])
         return loads
 
@@ -206,10 +206,10 @@ class Result:
             return {}
         part, loads = self.solution.parts[1], {}
         for name, resultant in part.resultants.items():
-            (force,), _ = resultant.rounded(RESULTANT_ROUNDOFF)
+            (force,), _ = resultant.significant_components(RESULTANT_ROUNDOFF)
             if not part.model.physics.is_axisymmetric:
                 loads[name] = float(force)
-            elif abs(resultant.torque) > RESULTANT_ROUNDOFF * resultant.size * resultant.reach:
+            elif abs(resultant.torque) > RESULTANT_ROUNDOFF * resultant.size * resultant.max_distance:
                 loads[name] = resultant.torque
             else:
                 loads[name] = 0.0
@@ -221,7 +221,10 @@ class Result:
         if not self.fronts:
             return {}
         model = self.solution.model
-        forces = {name: load.rounded(SOLID_ROUNDOFF)[0] for name, load in self.solution.resultants.items()}
+        forces = {
+            name: load.significant_components(SOLID_ROUNDOFF)[0]
+            for name, load in self.solution.resultants.items()
+        }
         supports = {support.owner: np.zeros(3) for support in model.dirichlet if support.point is not None}
         for force in model.load_case.point_forces:  # statics has made loads of the point supports
             if force.owner in supports:
@@ -234,6 +237,6 @@ class Result:
         return self.solution.engine
 
 
-def warned(result: Result, *warnings: str) -> Result:
+def with_warnings(result: Result, *warnings: str) -> Result:
     """Return the result with more warnings."""
     return replace(result, warnings=(*result.warnings, *warnings))

@@ -42,7 +42,7 @@ class Solution(Generic[AnySpace]):
     support_forces: NDArray | None = field(default=None, kw_only=True)
     engine: str = field(default="fast", kw_only=True)
     # For each image: the first image that has the same displacement but for a sign, and that sign.
-    alike: tuple[tuple[int, int], ...] = field(default=((0, 1),), kw_only=True)
+    equivalent_images: tuple[tuple[int, int], ...] = field(default=((0, 1),), kw_only=True)
     quadrature: Any = field(default=None, kw_only=True, repr=False)  # the `LoadQuadrature` of the forces
 
     @property
@@ -124,7 +124,7 @@ class Solution(Generic[AnySpace]):
         sigma[self.model.physics.strains] = np.moveaxis(self.stress(patch), -1, 0)
         return sigma
 
-    def jet(self, patch: Patch) -> tuple[NDArray, NDArray]:
+    def value_and_gradient(self, patch: Patch) -> tuple[NDArray, NDArray]:
         """Return u_i and u_i,j with their components first, as scikit-fem has them."""
         return self.displacement(patch).transpose(2, 0, 1), self.gradient(patch).transpose(2, 3, 0, 1)
 
@@ -138,7 +138,7 @@ class Solution(Generic[AnySpace]):
         return stress, np.einsum("...ij,...ij", stress, strain) / 2
 
     def state(self, cells: NDArray, x: NDArray, u: NDArray, grad_u: NDArray) -> State:
-        """Return the state at the points x of some cells, from the arrays of `jet`."""
+        """Return the state at the points x of some cells, from the arrays of `value_and_gradient`."""
         model, gradient = self.model, grad_u.transpose(2, 3, 0, 1)
         if model.is_isotropic and not model.load_case.temperatures:
             stress, energy = self.stress_and_energy(cells, gradient)
@@ -158,7 +158,7 @@ class Solution(Generic[AnySpace]):
         """Return the vertices that a condition holds, and its force on each, (vertices, components)."""
         assert self.support_forces is not None
         vertices, direction = (
-            condition.held_vertices(self.model.mesh),
+            condition.constrained_vertices(self.model.mesh),
             condition.direction[self.model.physics.axes],
         )
         return vertices, np.outer(self.support_forces[vertices] @ direction, direction)
@@ -183,7 +183,7 @@ class Solution(Generic[AnySpace]):
             counted: dict[tuple, NDArray] = {}
             for condition in conditions:
                 if model.mesh.dim == 2:
-                    nodes = condition.held_vertices(model.mesh)
+                    nodes = condition.constrained_vertices(model.mesh)
                 else:
                     nodes = self.space.facet_dofs(image.facets(model.mesh.facet_set(condition.facet_set)))
                 key, direction = tuple(condition.direction), condition.direction[physics.axes]

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from fem.analysis.adaptivity import check_tolerance, one_thread
+from fem.analysis.adaptivity import check_tolerance, plane_solve_context
 from fem.analysis.engines import engine_named
 from fem.analysis.strategies.plane import solve_plane
 from fem.errors import ModelError
@@ -70,7 +70,7 @@ def solve(
             raise ModelError(f"load_steps must be 1 or more, not {load_steps}")
         from fem.analysis.strategies.plastic import solve_plastic
 
-        with one_thread():
+        with plane_solve_context():
             return solve_plastic(problem, tol, load_steps, uncracked_work, progress)
     if problem.is_solid:
         if engine != "fast":
@@ -82,7 +82,7 @@ def solve(
     solve_model = partial(
         solve_plane, tol=tol, engine=plane_engine, model_error=model_error, progress=progress
     )
-    with one_thread():
+    with plane_solve_context():
         model = build_model(problem)
         if model.mesh.origin is None:
             return solve_model(model)

@@ -17,13 +17,13 @@ SHAPE_ORDER = 6  # of a mesh's own geometry: its curved faces are then within ab
 
 
 @dataclass(frozen=True)
-class Kind:
+class CellType:
     """A reference cell, given as a product of simplices."""
 
     factors: tuple[int, ...]  # the dimension of each simplex
 
     @cached_property
-    def counts(self) -> tuple[int, ...]:
+    def vertex_counts(self) -> tuple[int, ...]:
         """The number of vertices of each factor."""
         return tuple(d + 1 for d in self.factors)
 
@@ -41,7 +41,7 @@ class Kind:
         return np.hstack(self.barycentric(self.corners)).T == 0
 
     @cached_property
-    def inward(self) -> NDArray:
+    def inward_normals(self) -> NDArray:
         """The gradient of each face's barycentric coordinate, shape (faces, 3). It points inwards."""
         at_axes, at_origin = (np.hstack(self.barycentric(x)) for x in (np.eye(3), np.zeros((1, 3))))
         return (at_axes - at_origin).T
@@ -52,18 +52,18 @@ class Kind:
         return [np.column_stack([1 - part.sum(axis=1), part]) for part in parts]
 
 
-TRIANGLE, QUADRILATERAL = Kind((2,)), Kind((1, 1))
-TETRAHEDRON, PRISM, HEXAHEDRON = Kind((3,)), Kind((2, 1)), Kind((1, 1, 1))
+TRIANGLE, QUADRILATERAL = CellType((2,)), CellType((1, 1))
+TETRAHEDRON, PRISM, HEXAHEDRON = CellType((3,)), CellType((2, 1)), CellType((1, 1, 1))
 
 
 @cache
-def nodes(kind: Kind, order: int) -> NDArray:
+def nodes(kind: CellType, order: int) -> NDArray:
     """The coordinates ξ of the Lagrange nodes, shape (nodes, dim)."""
     return _cartesian_product([_simplex_nodes(d, order)[:, 1:] for d in kind.factors])
 
 
 @cache
-def lattice(kind: Kind, order: int) -> NDArray:
+def node_weights(kind: CellType, order: int) -> NDArray:
     """Integer weights of the vertices at each node, shape (nodes, vertices).
 
     They sum to order³ in every kind of cell, so neighbouring cells agree on the nodes that they share.
@@ -73,12 +73,12 @@ def lattice(kind: Kind, order: int) -> NDArray:
     )
 
 
-def values(kind: Kind, order: int, xi: NDArray) -> NDArray:
+def shape_functions(kind: CellType, order: int, xi: NDArray) -> NDArray:
     """The Lagrange shape functions at the points `xi`, shape (points, nodes)."""
     return reduce(_rowwise_kron, (_simplex_values(part, order) for part in kind.barycentric(xi)))
 
 
-def slopes(kind: Kind, order: int, xi: NDArray) -> NDArray:
+def shape_gradients(kind: CellType, order: int, xi: NDArray) -> NDArray:
     """The gradients of the shape functions with respect to ξ, shape (points, dim, nodes)."""
     parts = kind.barycentric(xi)
     factors = [_simplex_values(part, order) for part in parts]
@@ -91,7 +91,7 @@ def slopes(kind: Kind, order: int, xi: NDArray) -> NDArray:
 
 
 @cache
-def rule(kind: Kind, points: int, face: int | None = None) -> tuple[NDArray, NDArray]:
+def gauss_rule(kind: CellType, points: int, face: int | None = None) -> tuple[NDArray, NDArray]:
     """Gauss points ξ and weights in a cell or on one face, exact to degree 2·points − 1 in each factor."""
     parts: list[NDArray] = []
     weights: list[NDArray] = []
@@ -108,7 +108,7 @@ def rule(kind: Kind, points: int, face: int | None = None) -> tuple[NDArray, NDA
 
 
 @cache
-def lobatto(order: int) -> NDArray:
+def lobatto_points(order: int) -> NDArray:
     """The order + 1 Gauss–Lobatto points on the interval from 0 to 1."""
     if order == 0:
         return np.array([0.5])
@@ -141,7 +141,7 @@ def _recursive_node(index: tuple[int, ...]) -> NDArray:
     """Isaac's recursive nodes (SIAM J. Sci. Comput. 42, 2020): symmetric, and Lobatto's on each edge."""
     if len(index) == 1:
         return np.ones(1)
-    shares, on_faces = lobatto(sum(index))[sum(index) - np.array(index)], np.zeros((len(index),) * 2)
+    shares, on_faces = lobatto_points(sum(index))[sum(index) - np.array(index)], np.zeros((len(index),) * 2)
     on_faces[~np.eye(len(index), dtype=bool)] = np.ravel(
         [_recursive_node(index[:k] + index[k + 1 :]) for k in range(len(index))]
     )

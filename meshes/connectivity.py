@@ -27,7 +27,7 @@ def distinct_rows(rows: NDArray) -> tuple[NDArray, NDArray]:
     return order[is_new], inverse
 
 
-def is_free(sides: NDArray) -> NDArray:
+def is_free_side(sides: NDArray) -> NDArray:
     """Whether each side, given as a pair of nodes, belongs to one face only."""
     _, which, counts = np.unique(pair_keys(*sides.T), return_inverse=True, return_counts=True)
     return counts[which] == 1

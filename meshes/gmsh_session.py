@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from types import ModuleType
 from typing import Any
 
-from meshes.host import MesherUnavailable, environment_kept, settings_kept
+from meshes.host import MesherUnavailable, preserve_settings, temporary_environment
 
 DEBIAN_PACKAGES = "libglu1-mesa libgl1 libxcursor1 libxft2 libxinerama1 libxrender1 libfontconfig1 libgomp1"
 FEDORA_PACKAGES = "mesa-libGLU libXcursor libXft libXinerama libXrender fontconfig libgomp"
@@ -35,11 +35,11 @@ def session(options: Mapping[str, float], kernel: str = "geo") -> Iterator[Any]:
     pygmsh's own context would replace the Ctrl-C handler, fail in threads and read the user's .gmshrc.
     """
     gmsh, pygmsh = load_gmsh()
-    with _gmsh_lock, settings_kept():
+    with _gmsh_lock, preserve_settings():
         if gmsh.isInitialized():
             raise MesherUnavailable("gmsh is already in use in this process; call gmsh.finalize() first")
         # gmsh starts PETSc, which would reset the handlers of SIGPIPE, SIGTERM and others.
-        with environment_kept(PETSC_OPTIONS="-no_signal_handler"):
+        with temporary_environment(PETSC_OPTIONS="-no_signal_handler"):
             gmsh.initialize([], readConfigFiles=False, interruptible=False)
         try:
             for name, value in options.items():

@@ -15,7 +15,7 @@ class MesherUnavailable(RuntimeError):
 
 
 @contextmanager
-def environment_kept(**variables: str) -> Iterator[None]:
+def temporary_environment(**variables: str) -> Iterator[None]:
     """Set some environment variables for a while, and then put back all of them as they were."""
     before = dict(os.environ)
     os.environ.update(variables)
@@ -31,7 +31,7 @@ def environment_kept(**variables: str) -> Iterator[None]:
 
 
 @contextmanager
-def settings_kept() -> Iterator[None]:
+def preserve_settings() -> Iterator[None]:
     """Put back the locale and the limit of the stack, both of which gmsh sets for the whole process."""
     with ExitStack() as undo:
         undo.callback(locale.setlocale, locale.LC_ALL, locale.setlocale(locale.LC_ALL))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Entry:
+class LogEntry:
     """One line of the import log."""
 
     what: str  # as the file calls it: "128 CPS8 cells", "the set TOP", "*Material on line 40"
@@ -21,8 +21,8 @@ class FileSet:
     kind: str  # "nodes", "edges" or "cells"
     size: int
     off_body: int = 0  # the number of members that are not on the body
-    middles: int = 0  # the number of nodes on the body that are not corners
-    lone_middles: int = 0  # mid-side nodes without both ends of their side
+    midside_nodes: int = 0  # the number of nodes on the body that are not corners
+    lone_midside_nodes: int = 0  # mid-side nodes without both ends of their side
 
     def shortfall(self) -> str:
         """Say what part of the set is missing from the body, to follow "which"; empty if none is."""
@@ -33,7 +33,7 @@ class FileSet:
         return f"has {self.off_body} of its {self.size} {self.kind} off the body" if self.off_body else ""
 
 
-def set_entries(sets: Sequence[FileSet], uses: Sequence[tuple[str, str]]) -> tuple[Entry, ...]:
+def set_entries(sets: Sequence[FileSet], uses: Sequence[tuple[str, str]]) -> tuple[LogEntry, ...]:
     """One log entry for each set name. `uses` pairs a set's name with what it was used as."""
     by_name: dict[str, list[FileSet]] = {}
     for file_set in sets:
@@ -44,6 +44,6 @@ def set_entries(sets: Sequence[FileSet], uses: Sequence[tuple[str, str]]) -> tup
         parts = [part for part in parts if part.size] or parts[:1]
         faults = dict.fromkeys(f"it {part.shortfall()}" for part in parts if part.shortfall())
         entries.append(
-            Entry(f"the set {name}", bool(roles), "; ".join([roles or "nothing names it", *faults]))
+            LogEntry(f"the set {name}", bool(roles), "; ".join([roles or "nothing names it", *faults]))
         )
     return tuple(entries)

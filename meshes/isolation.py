@@ -20,7 +20,7 @@ MAX_MEMORY = 4_000_000_000  # bytes
 Answer = TypeVar("Answer")
 
 
-def isolated(
+def run_isolated(
     work: Callable[[Any], Answer],
     data: Any,
     seconds: int,

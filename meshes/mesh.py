@@ -8,14 +8,14 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from meshes.cells import Kind
+from meshes.cells import CellType
 
 
 @dataclass(frozen=True, eq=False)
 class Block:
     """Cells of one kind. Indexing a block selects some of its cells."""
 
-    kind: Kind
+    kind: CellType
     vertices: NDArray  # (cells, vertices of a cell)
     regions: NDArray  # (cells,): the region that each cell is in, which gives its material
 

@@ -20,7 +20,7 @@ from analytic.tables import PRINTED, printed_table, recomputed_table
 from cracktip import solve, verify
 from verification.cases import CATALOGUE
 from verification.cases.catalogue.references import UNCHECKED_COPY
-from verification.cases.reference import look_up
+from verification.cases.reference import handbook_reference
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGE = ROOT / "docs" / "validation" / "accuracy.md"
@@ -180,7 +180,7 @@ def fit_deviations() -> Iterator[float]:
 def flaw_rows() -> Iterator[str]:
     yield "| Case | Source | Claim | Worst deviation | At |\n|---|---|--:|--:|---|"
     for name, case in CATALOGUE.items():
-        if case.is_solid and (reference := look_up(case.pose({}))).accuracy:
+        if case.is_solid and (reference := handbook_reference(case.pose({}))).accuracy:
             mark = " †" * (UNCHECKED_COPY in reference.notes)
             rows = [row for row in verify(name, jobs=None).rows if row.angle is not None]
             assert not any(row.faults for row in rows), name
@@ -202,7 +202,7 @@ def nafems_rows() -> Iterator[str]:
 def exact_rows() -> Iterator[str]:
     yield "| Case | Gives | Source | Largest difference | Its error bar |\n|---|---|---|--:|--:|"
     for name, case in CATALOGUE.items():
-        if not look_up(case.pose(case.checks[0].given)).accuracy:
+        if not handbook_reference(case.pose(case.checks[0].values)).accuracy:
             rows = verify(name).rows
             assert all(row.verdict == "agrees" for row in rows), name
             far = max(rows, key=lambda row: abs(row.deviation))

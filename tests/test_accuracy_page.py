@@ -13,7 +13,7 @@ from analytic.formula import Formula
 from analytic.specimens import BROWN, SECANT
 from analytic.tables import PRINTED
 from verification.cases import CATALOGUE
-from verification.cases.reference import look_up
+from verification.cases.reference import handbook_reference
 
 ROOT = Path(__file__).parents[1]
 PAGE = (ROOT / "docs" / "validation" / "accuracy.md").read_text(encoding="utf-8")
@@ -48,8 +48,8 @@ def test_every_case_and_every_source_that_it_quotes_is_listed():
     for name, case in CATALOGUE.items():
         rows = " ".join(re.findall(rf"^\| `{name}[` _].*", PAGE, re.MULTILINE))
         assert rows, name
-        for check in (check for check in case.checks if name != "cylinder" and "n" not in check.given):
-            reference = look_up(case.pose(check.given))
+        for check in (check for check in case.checks if name != "cylinder" and "n" not in check.values):
+            reference = handbook_reference(case.pose(check.values))
             for quantity in reference.compared:
                 assert reference.claim(quantity).source.removesuffix(", exact") in rows, (name, quantity)
 

@@ -83,7 +83,7 @@ def stop_at_long_solves(monkeypatch):
 
     monkeypatch.setattr(fem, "solve", limited)
     monkeypatch.setattr(fem.plastic, "solve", stop)
-    for start in ("meshes.solid.generate.isolated", "verification.studies.converge.study.answer_to"):
+    for start in ("meshes.solid.generate.run_isolated", "verification.studies.converge.study.solve_posed"):
         monkeypatch.setattr(start, stop)
 
 

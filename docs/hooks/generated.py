@@ -25,7 +25,7 @@ from meshes.io.abaqus.deck import MESH_KEYWORDS
 from verification.cases import CATALOGUE
 from verification.cases.abaqus.keywords import USED
 from verification.cases.case_file import schema
-from verification.cases.hardening import NONLINEAR
+from verification.cases.hardening import HARDENING_PARAMETERS
 from verification.commands.app import app
 from verification.inputs import expressions, units
 from verification.inputs.systems import INCHES, MILLIMETRES, SI
@@ -98,18 +98,21 @@ def cases() -> str:
     sections = [
         re.sub(r"`(.+?)`", r"[`\1`](#\1)", table(["Case", "Body"], overview)),
         "Every case of one material also takes the parameters of a hardening material:",
-        table(["Parameter", "Meaning"], [[f"`{shared.name}`", shared.meaning] for shared in NONLINEAR]),
+        table(
+            ["Parameter", "Meaning"],
+            [[f"`{shared.name}`", shared.meaning] for shared in HARDENING_PARAMETERS],
+        ),
     ]
     for name, case in CATALOGUE.items():
         defaults = case.values({})
         rows = [
             [f"`{own.name}`", SI.show(defaults.get(own.name, ""), own.unit), own.meaning]
             for own in case.parameters
-            if own not in NONLINEAR
+            if own not in HARDENING_PARAMETERS
         ]
         sections += [
             f"## {name}",
-            f"**{case.title[0].upper()}{case.title[1:]}.** {escaped(case.model)}",
+            f"**{case.title[0].upper()}{case.title[1:]}.** {escaped(case.assumptions)}",
             table(["Parameter", "Default", "Meaning"], rows),
         ]
     return "\n\n".join(sections)

@@ -53,8 +53,8 @@ def refine(
     try:
         for step in steps:
             if best:
-                best = best.covering(step)
-            if len(step.earlier) < step.needed:
+                best = best.widened_to_cover(step)
+            if len(step.earlier) < step.earlier_needed:
                 continue
             latest = estimate_error(step)
             if warning := latest.divergence():
@@ -94,7 +94,7 @@ def check_tolerance(tol: float) -> None:
         raise ModelError(f"the tolerance must lie between 0 and 1, not {tol:g}")
 
 
-def one_thread() -> AbstractContextManager:
+def plane_solve_context() -> AbstractContextManager:
     """Return the context of a plane solve, in which BLAS has one thread.
 
     The dense blocks are too small to share out, and one thread gives the same digits in every run.

@@ -13,15 +13,19 @@ from fem.analysis.singularities import SMOOTH
 from fem.materials.elastic import Orthotropic
 from fem.model import Model
 from meshes.geometry.curves import as_real
-from meshes.plane.generate import corner_shares
+from meshes.plane.generate import corner_jacobian_ratios
 from meshes.plane.mesh import TriangleMesh
-from meshes.plane.refinement import refined, split_edges
+from meshes.plane.refinement import refine_cells, split_edges
 
-STRONG = 0.4  # a root is far from i if |μ − i|/|μ + i| is greater; that is 0 in an isotropic material
-WIDEST = np.radians(50)  # in a root's plane, an edge may subtend this at a singular point, or turn by it
-ROUNDS = 8  # the most times that an edge is cut
-MOST_ADDED = 4000  # once so many triangles have been added, only tips are refined
-LEAST_SHARE = 0.5  # curved edges must leave this share of a corner's angle
+STRONG_ANISOTROPY = (
+    0.4  # a root is far from i if |μ − i|/|μ + i| is greater; that is 0 in an isotropic material
+)
+WIDEST_ANGLE = np.radians(
+    50
+)  # in a root's plane, an edge may subtend this at a singular point, or turn by it
+MAX_ROUNDS = 8  # the most times that an edge is cut
+MAX_ADDED = 4000  # once so many triangles have been added, only tips are refined
+MIN_JACOBIAN_RATIO = 0.5  # curved edges must leave this share of a corner's angle
 
 
 def is_strongly_anisotropic(model: Model) -> bool:
@@ -34,7 +38,7 @@ def is_strongly_anisotropic(model: Model) -> bool:
 def fit_mesh_to_anisotropy(model: Model, strength: NDArray) -> Model:
     """Refine the arcs, and then the fans about the singular vertices, by falling `strength`."""
     mesh = _refine_arcs(model)
-    most = len(mesh.triangles) + MOST_ADDED
+    most = len(mesh.triangles) + MAX_ADDED
     for vertex in np.argsort(-strength, kind="stable")[: (strength > SMOOTH).sum()]:
         if strength[vertex] == 1 or len(mesh.triangles) < most:
             mesh = _refine_fan(mesh, mesh.z[vertex], _roots_at(model, vertex))
@@ -52,7 +56,7 @@ def _roots(model: Model, cells: NDArray, z: NDArray) -> list[complex]:
                 roots += list(AnisotropicTip.out_of_plane(C).roots)
             else:
                 roots += list(AnisotropicTip.in_plane(np.linalg.inv(C[:3, :3])).roots)
-    return [mu for mu in np.unique(np.round(roots, 3)) if abs(mu - 1j) > STRONG * abs(mu + 1j)]
+    return [mu for mu in np.unique(np.round(roots, 3)) if abs(mu - 1j) > STRONG_ANISOTROPY * abs(mu + 1j)]
 
 
 def _roots_of_regions(model: Model) -> list[complex]:
@@ -78,25 +82,25 @@ def _refine_arcs(model: Model) -> TriangleMesh:
     if not mesh.is_curved.any():
         return mesh
     roots = _roots_of_regions(model)
-    for _ in range(ROUNDS):
+    for _ in range(MAX_ROUNDS):
         edges = np.flatnonzero(mesh.is_curved)
         slope = mesh.along(edges, np.array([0.0, 0.5, 1.0]))[1]
         is_bent = np.zeros(len(mesh.edges), dtype=bool)
         for tangent in (_to_root_plane(slope, mu) for mu in roots):
-            is_bent[edges] |= abs(np.angle(tangent[:, 1:] / tangent[:, :-1])).sum(axis=1) > WIDEST
+            is_bent[edges] |= abs(np.angle(tangent[:, 1:] / tangent[:, :-1])).sum(axis=1) > WIDEST_ANGLE
         if not is_bent.any():
             break
-        mesh = refined(mesh, np.flatnonzero(is_bent[mesh.triangle_edges].any(axis=1)))
+        mesh = refine_cells(mesh, np.flatnonzero(is_bent[mesh.triangle_edges].any(axis=1)))
     return mesh
 
 
 def _refine_fan(mesh: TriangleMesh, centre: complex, roots: list[complex]) -> TriangleMesh:
     """Cut each edge that subtends too wide an angle at the centre, where that angle's bisector meets it."""
-    for _ in range(ROUNDS):
+    for _ in range(MAX_ROUNDS):
         count = len(mesh.z)
         for mu in roots:
             a, b = _to_root_plane(mesh.z[mesh.edges] - centre, mu).T
-            wide = np.flatnonzero((abs(np.angle(a * b.conj())) > WIDEST) & (a * b != 0))
+            wide = np.flatnonzero((abs(np.angle(a * b.conj())) > WIDEST_ANGLE) & (a * b != 0))
             mesh = _split_unless_pinched(mesh, wide, abs(a[wide]) / (abs(a[wide]) + abs(b[wide])))
         if len(mesh.z) == count:
             break
@@ -107,8 +111,8 @@ def _split_unless_pinched(mesh: TriangleMesh, edges: NDArray, t: NDArray) -> Tri
     """Split the edges at t, except where that would leave a thin triangle on a curved edge, which folds."""
     while True:
         finer = split_edges(mesh, edges, t)
-        curved, shares = corner_shares(finer)
-        pinched = finer.triangles[curved[shares.min(axis=1) < LEAST_SHARE]]
+        curved, shares = corner_jacobian_ratios(finer)
+        pinched = finer.triangles[curved[shares.min(axis=1) < MIN_JACOBIAN_RATIO]]
         is_at_fault = np.isin(len(mesh.z) + np.arange(len(edges)), pinched)
         if not is_at_fault.any():
             return finer

@@ -4,16 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from fem.assembly.constraints import pinned, unpinned
+from fem.assembly.constraints import add_pins, remove_pins
 from fem.errors import ModelError
 from fem.fracture.tip import tip_frames
 from fem.model import Model
-from meshes.geometry.curve_fitting.fitting import Redrawn
+from meshes.geometry.curve_fitting.fitting import FittedGeometry
 from meshes.geometry.shapes import GeometryError
-from meshes.import_log import Entry
+from meshes.import_log import LogEntry
 from meshes.messages import Message
 from meshes.plane.boundary_segments import Sizing
-from meshes.plane.remesh import remeshed
+from meshes.plane.remesh import remesh
 
 FEW_TRIANGLES = 300  # a mesh of no more costs little more than the mesher's own
 
@@ -38,11 +38,11 @@ def with_coarse_mesh(model: Model, sizing: Sizing | None = None) -> Model:
 
 
 def _with_log_entry(model: Model, note: str) -> Model:
-    return replace(model, ledger=(*model.ledger, Entry("the mesh", True, note)))
+    return replace(model, import_log=(*model.import_log, LogEntry("the mesh", True, note)))
 
 
 def _on_a_new_mesh(model: Model, sizing: Sizing | None) -> Model:
-    model = unpinned(model)
+    model = remove_pins(model)
     conditions, case = model.dirichlet, model.load_case
     facet_sets = list(dict.fromkeys([*case.surface_loads, *(c.facet_set for c in conditions if c.facet_set)]))
     points = [
@@ -50,10 +50,10 @@ def _on_a_new_mesh(model: Model, sizing: Sizing | None) -> Model:
         *model.gauges.values(),
         *(c.vertices for c in conditions if c.vertices is not None),
     ]
-    mesh, number, geometry = remeshed(model.mesh, facet_sets, np.concatenate(points).astype(int), sizing)
+    mesh, number, geometry = remesh(model.mesh, facet_sets, np.concatenate(points).astype(int), sizing)
 
     # Where sides were read as a curve, the error bars need to know how far it deviates from them.
-    is_redrawn = isinstance(geometry, Redrawn) and geometry.departures
+    is_redrawn = isinstance(geometry, FittedGeometry) and geometry.deviations
 
     forces = tuple(replace(force, vertex=int(number[force.vertex])) for force in case.point_forces)
     new = replace(
@@ -67,4 +67,4 @@ def _on_a_new_mesh(model: Model, sizing: Sizing | None) -> Model:
         gauges={name: number[vertices] for name, vertices in model.gauges.items()},
     )
     tip_frames(new)  # refuses a copy in which a tip has lost its surroundings
-    return pinned(new)
+    return add_pins(new)

@@ -19,10 +19,10 @@ from fem.materials.regions import AnyLaw
 EXPONENT_STEP = 2.0  # the largest ratio of one n to the last
 NEWTON_SHARE = 0.1  # of the tolerance: a bound on the error that Newton's last step leaves
 ERROR_AFTER_A_STEP = 0.05  # in J, over n and the step's square; twice the most seen in a fine solution
-ROUGH = 0.5  # Newton's tolerance on the way to the wanted n
-FAINTEST_TIP = 1e-3  # a tip's energy is resolved down to this share of the strongest tip's
+INTERMEDIATE_TOLERANCE = 0.5  # Newton's tolerance on the way to the wanted n
+WEAKEST_TIP = 1e-3  # a tip's energy is resolved down to this share of the strongest tip's
 REGULARISATION_SHARE = 1e-2  # of the tolerance: the error that the regularising compliance may cause
-LEAST_REGULARISATION = 1e-10  # of the body's compliance; below it the matrix turns singular
+MIN_REGULARISATION = 1e-10  # of the body's compliance; below it the matrix turns singular
 STRAIN_DECADES = 80
 
 
@@ -45,14 +45,16 @@ class Continuation:
     frames: list[TipFrame]
     tolerance: float  # of the results; the errors of the iteration and the regularisation stay well below
     progress: Callable[[str], None]
-    finest: Mapping[int, float] = field(default_factory=dict)  # by tip: how near to it the field is wanted
+    finest_radius: Mapping[int, float] = field(
+        default_factory=dict
+    )  # by tip: how near to it the field is wanted
 
     def from_rest(self, level: MixedTriangles, law: AnyLaw) -> PlasticSolution:
         """Solve by way of smaller exponents."""
         law = law.on(level.model.mesh.regions)
         start = linear_solution(level, law)
         for milder in intermediate_laws(law):
-            start = self._from_iterate(level, milder, start, 1.0, ROUGH).iterate_at(1.0)
+            start = self._from_iterate(level, milder, start, 1.0, INTERMEDIATE_TOLERANCE).iterate_at(1.0)
         return self._from_iterate(level, law, start, 1.0, self._newton_tolerance(law))
 
     def from_strain(self, level: MixedTriangles, law: AnyLaw, strain: NDArray) -> PlasticSolution:
@@ -65,7 +67,7 @@ class Continuation:
     ) -> PlasticSolution:
         """Solve on the same level for another law or load. A rough solution serves only as a start."""
         law = law.on(solution.model.mesh.regions)
-        tolerance = ROUGH if is_rough else self._newton_tolerance(law)
+        tolerance = INTERMEDIATE_TOLERANCE if is_rough else self._newton_tolerance(law)
         return self._from_iterate(
             solution.level, law, solution.iterate_at(load_factor), load_factor, tolerance
         )
@@ -79,7 +81,7 @@ class Continuation:
         weights = np.full(len(level.cells), 1 / (energies.max() * lengths.min()))
         for k, (frame, energy) in enumerate(zip(self.frames, energies * lengths, strict=True)):
             r = abs(level.z - frame.origin).mean(axis=1)
-            finest = min(self.finest.get(k, np.inf), frame.radius)
+            finest = min(self.finest_radius.get(k, np.inf), frame.radius)
             near_tip = frame.radius / (energy * r.clip(finest, frame.radius))
             weights = np.maximum(weights, near_tip * (r < frame.clearance))
         return weights
@@ -88,7 +90,7 @@ class Continuation:
         """Return ∫ s·e about each tip, for a unit length of its front."""
         work = response.work * level.volume
         energies = np.array([work[zone].sum() for zone in self.tip_zones(level)]) / self.front_lengths(level)
-        return np.maximum(energies, FAINTEST_TIP * energies.max())
+        return np.maximum(energies, WEAKEST_TIP * energies.max())
 
     def front_lengths(self, level: MixedTriangles) -> NDArray:
         return level.model.physics.depth(np.array([frame.origin.real for frame in self.frames]))
@@ -162,7 +164,7 @@ class Continuation:
         """Return the regularising compliances to try, smallest first; zero where Hooke's suffices."""
         law, compliances = response.law, self.compliances(level, response)
         wanted = REGULARISATION_SHARE * self.tolerance / (law.n + 1) * compliances.min()
-        candidates = max(wanted, LEAST_REGULARISATION * compliances[0]) * np.array([1, 10, 1000])
+        candidates = max(wanted, MIN_REGULARISATION * compliances[0]) * np.array([1, 10, 1000])
         return np.unique(np.maximum(candidates - law.hooke[1], 0))
 
 

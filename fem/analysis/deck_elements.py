@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.sparse import coo_array, csr_array, diags_array
 from scipy.sparse.linalg import splu
 
-from fem.analysis.continuation import ROUGH, intermediate_laws, linear_solution
+from fem.analysis.continuation import INTERMEDIATE_TOLERANCE, intermediate_laws, linear_solution
 from fem.analysis.newton import newton
 from fem.elements.abaqus import ElementBlock, Elements
 from fem.elements.space import Patch
@@ -23,7 +23,7 @@ from meshes.mesh import Mesh
 
 PENALTY = 1e4  # on a constraint, over the stiffest unknown; its multiplier then removes the error
 SHIFT = 1e-12  # of each unknown's stiffness, added to it: that stops a rigid-body mode that nothing else does
-MOST_PASSES = 20
+MAX_PASSES = 20
 NEWTON_TOLERANCE = 1e-4  # the last step, over the strain
 
 
@@ -158,7 +158,7 @@ class DeckElements:
         except RuntimeError:  # SuperLU has no error of its own for a zero pivot
             raise SingularSystem from None
         u, multipliers = np.zeros(self.size), np.zeros(len(values))
-        for _ in range(MOST_PASSES):
+        for _ in range(MAX_PASSES):
             step = factor.solve(forces - K @ u - C.T @ (multipliers + penalty * (C @ u - values)))
             u += step
             multipliers += penalty * (C @ u - values)
@@ -211,7 +211,7 @@ def _solve_plastic(elements: DeckElements, model: Model) -> tuple[NDArray, list[
     law = law_of(model).on(elements.regions)
     iterate = linear_solution(elements, law)
     for milder in intermediate_laws(law):
-        iterate, response = newton(elements, milder, iterate, ROUGH)
+        iterate, response = newton(elements, milder, iterate, INTERMEDIATE_TOLERANCE)
         iterate = iterate._replace(stress=response.stress)
     iterate, response = newton(elements, law, iterate, NEWTON_TOLERANCE)
 

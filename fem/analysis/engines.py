@@ -47,6 +47,6 @@ def engine_named(name: str) -> Engine:
     return ENGINES[name]
 
 
-def domain_of(solution: Solution, frame: TipFrame) -> Domain:
+def tip_domain(solution: Solution, frame: TipFrame) -> Domain:
     """Sample the outermost ring about a tip, with the engine that gave the solution."""
     return ENGINES[solution.engine].domain(solution, frame)

@@ -33,7 +33,9 @@ class Step(Generic[AnyFront]):
     solution: Solution
     values: SolutionValues[AnyFront]
     earlier: tuple[SolutionValues[AnyFront], ...]  # the coarsest first
-    needed: int = field(default=1, kw_only=True)  # the number of earlier ones that an error estimate takes
+    earlier_needed: int = field(
+        default=1, kw_only=True
+    )  # the number of earlier ones that an error estimate takes
 
 
 @dataclass(frozen=True)
@@ -172,7 +174,7 @@ class Estimate(ABC, Generic[AnyFront]):
         """Return whether this step is to be reported in place of the best earlier one."""
         return self.reached < best.reached
 
-    def covering(self, later: Step[AnyFront]) -> Self:
+    def widened_to_cover(self, later: Step[AnyFront]) -> Self:
         """Return this estimate in the light of a later step."""
         return self
 

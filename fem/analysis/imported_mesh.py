@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from fem.analysis.coarsening import with_coarse_mesh
 from fem.analysis.engines import Engine
 from fem.analysis.postprocess import postprocess
-from fem.assembly.constraints import has_redundant_points, pinned
+from fem.assembly.constraints import add_pins, is_statically_indeterminate
 from fem.assembly.equilibrium import balance
 from fem.errors import ModelError, SolveFailed
 from fem.fracture.symmetry import with_mirror_images
@@ -18,10 +18,10 @@ from fem.fracture.tip import tip_frames
 from fem.loads import PointForce
 from fem.measure import Measure
 from fem.model import Model
-from fem.results import Result, TipResult, warned
+from fem.results import Result, TipResult, with_warnings
 from fem.solution import Solution
 from meshes.messages import Message
-from meshes.plane.quarter_point import quarter_point
+from meshes.plane.quarter_point import with_quarter_points
 
 if TYPE_CHECKING:
     from fem.materials.regions import AnyLaw
@@ -55,11 +55,11 @@ class AsMeshed:
             return replace(coarse, **changes)
 
         return replace(
-            warned(result, *self.notes),
+            with_warnings(result, *self.notes),
             as_meshed=tuple(map(compare, with_mirror_images(self.model, list(self.tips)), result.tips)),
             reactions=self.reactions | result.reactions,
             reactions_z=self.reactions_z | result.reactions_z,
-            ledger=result.solution.model.ledger,
+            ledger=result.solution.model.import_log,
         )
 
 
@@ -120,7 +120,7 @@ def _solve_on_triangles(model: Model, engine: Engine) -> AsMeshed:
 
 def _as_meshed(solution: Solution, tips: Callable[[], list[TipResult]]) -> AsMeshed:
     answer = AsMeshed(solution.model)
-    if has_redundant_points(solution.model):
+    if is_statically_indeterminate(solution.model):
         note = (
             "the force in a redundant point support depends on the mesh; the converged answer is for the "
             "reactions of the mesh as given, so compare K/P or J/P²"
@@ -146,7 +146,7 @@ def solve_as_meshed(model: Model, engine: Engine) -> Solution:
     origin = model.mesh.origin
     assert origin is not None
     if origin.has_quarter_points:
-        model = model.on(quarter_point(model.mesh))
+        model = model.on(with_quarter_points(model.mesh))
     return engine.solve(model, origin.order)
 
 
@@ -161,7 +161,7 @@ def with_reactions_as_forces(solution: Solution) -> Model:
     reactions = [force for part in solution.parts for force in _point_reactions(part)]
     on_edges = tuple(condition for condition in model.dirichlet if condition.facet_set)
     case = replace(case, point_forces=(*case.point_forces, *reactions))
-    return pinned(replace(model, dirichlet=on_edges, load_case=case))
+    return add_pins(replace(model, dirichlet=on_edges, load_case=case))
 
 
 def _point_reactions(part: Solution) -> list[PointForce]:
@@ -170,7 +170,9 @@ def _point_reactions(part: Solution) -> list[PointForce]:
     if not at_points:
         return []
     vertices, forces = (np.concatenate(column) for column in zip(*map(part.reaction, at_points), strict=True))
-    directions = np.vstack([np.tile(c.direction, (len(c.held_vertices(model.mesh)), 1)) for c in at_points])
+    directions = np.vstack(
+        [np.tile(c.direction, (len(c.constrained_vertices(model.mesh)), 1)) for c in at_points]
+    )
     sizes, x = (forces * directions[:, axes]).sum(axis=1), model.mesh.points[vertices]
     # The loads on a curve differ a little from those on its facets, and the reactions make up for that.
     state = balance(model, [condition for condition in model.dirichlet if condition.facet_set])

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from fem.analysis.adaptivity import one_thread
+from fem.analysis.adaptivity import plane_solve_context
 from fem.analysis.continuation import Continuation
 from fem.analysis.error_estimate import SAFETY
-from fem.analysis.plastic_refinement import coarse_plastic_model, first_level, solution_pairs
+from fem.analysis.plastic_refinement import coarse_plastic_model, first_discretisation, solution_pairs
 from fem.analysis.plastic_solution import PlasticSolution
 from fem.fracture.tip import tip_frames
 from fem.materials.hardening import Hardening
@@ -20,7 +20,7 @@ from fem.problem import Problem
 
 EXPONENT = 50
 TOLERANCE = 2e-3  # of the mesh
-MOST_PAIRS = 3
+MAX_PAIRS = 3
 NEWTON_TOLERANCE = 0.2  # the bound holds for any flow, and is stationary at the best one
 
 
@@ -38,9 +38,9 @@ def solve_limit_load(
     The bound from the flow at an exponent n exceeds it by about 1/n, so two bounds extrapolate to it and a
     third gives the error. None where displacements are prescribed, as there is then no load to raise.
     """
-    with one_thread():
+    with plane_solve_context():
         model = coarse_plastic_model(problem.with_hardening(Hardening(1, sigma0)))
-        law, level = law_of(model), first_level(model)
+        law, level = law_of(model), first_discretisation(model)
         assert isinstance(law, PowerLaw)
         if level.prescribed.is_moved:
             return None
@@ -55,7 +55,7 @@ def solve_limit_load(
         coarse = path.from_rest(level, law)
         for halvings in range(4, -1, -1):
             coarse = solve_at(EXPONENT / 2**halvings, coarse, is_rough=halvings > 0)
-        for pair in itertools.islice(solution_pairs(path, coarse, coarse.response.law), MOST_PAIRS):
+        for pair in itertools.islice(solution_pairs(path, coarse, coarse.response.law), MAX_PAIRS):
             rough, middle = (upper_bound(solution, sigma0) for solution in (pair.coarse, pair.fine))
             if abs(rough - middle) < TOLERANCE * middle:
                 break

@@ -109,7 +109,7 @@ class Factorisation:
             forces,
             support_forces=reactions if model.mesh.dim == 2 else None,
             engine=self.engine,
-            alike=_alike_images(signs[parities or [0]]),
+            equivalent_images=_equivalent_images(signs[parities or [0]]),
             quadrature=quadrature,
         )
 
@@ -190,8 +190,8 @@ def _excited_parities(loads: NDArray, displacements: NDArray) -> list[int]:
     return np.flatnonzero((sizes > NEGLIGIBLE_PARITY * sizes.max(axis=1, keepdims=True)).any(axis=0)).tolist()
 
 
-def _alike_images(signs: NDArray) -> tuple[tuple[int, int], ...]:
-    """Return `Solution.alike`, from the signs [parity, image] of the parities that are excited."""
+def _equivalent_images(signs: NDArray) -> tuple[tuple[int, int], ...]:
+    """Return `Solution.equivalent_images`, from the signs [parity, image] of the excited parities."""
     patterns = (signs * signs[0]).T.tolist()
     firsts = [patterns.index(pattern) for pattern in patterns]
     return tuple((first, int(signs[0, image] * signs[0, first])) for image, first in enumerate(firsts))

@@ -11,7 +11,7 @@ from fem.analysis.singularities import SMOOTH, singularity_strengths
 from fem.elements.hierarchical import MAX_ORDER
 from fem.model import Model
 from fem.quadrature.thin_layers import has_thin_layers
-from meshes.plane.refinement import graded, narrowed, refined
+from meshes.plane.refinement import bisect_wide_angles, grade_mesh, refine_cells
 
 RING_RATIO = 0.3  # the radius of a ring about a singular vertex, over that of the next
 FIRST_RING_RATIO = 0.5  # the outermost ring of a tip is its integration domain
@@ -34,14 +34,16 @@ def with_rings(
     """
     singular = np.flatnonzero(strength > SMOOTH)
     depth = {int(vertex): math.ceil(strength[vertex] * rings) + extra for vertex in singular}
-    return model.on(graded(narrowed(model.mesh, singular, WIDEST_SECTOR), depth, ratio, FIRST_RING_RATIO))
+    return model.on(
+        grade_mesh(bisect_wide_angles(model.mesh, singular, WIDEST_SECTOR), depth, ratio, FIRST_RING_RATIO)
+    )
 
 
 def mesh_sequences(model: Model, tol: float) -> Iterator[Iterator[Level]]:
     """Yield two sequences, which start about where the tolerance is met. The second has its edges halved."""
     is_anisotropic = is_strongly_anisotropic(model)
     if is_anisotropic and len(model.mesh.triangles) < 1000:
-        model = model.on(refined(model.mesh))
+        model = model.on(refine_cells(model.mesh))
     strength = singularity_strengths(model, at_all_corners=is_anisotropic or has_thin_layers(model))
     wanted = int(np.clip(math.ceil(-math.log10(tol) - 0.1) + 1, 3, MAX_ORDER - 3))
     # On a large imported mesh it is cheaper to refine near the tips than to raise the order everywhere.
@@ -57,7 +59,7 @@ def mesh_sequences(model: Model, tol: float) -> Iterator[Iterator[Level]]:
             yield _refine_near(level, np.flatnonzero(strength > 0.5), halvings), first + step
 
     yield levels(model, 0, 7)
-    yield levels(model.on(refined(model.mesh)), 2, 6)
+    yield levels(model.on(refine_cells(model.mesh)), 2, 6)
 
 
 def _refine_near(model: Model, vertices: NDArray, halvings: int) -> Model:
@@ -69,5 +71,5 @@ def _refine_near(model: Model, vertices: NDArray, halvings: int) -> Model:
         for centre in mesh.z[vertices]:
             distance = np.minimum(distance, abs(corners.mean(axis=1) - centre))
         longest = abs(corners - np.roll(corners, 1, axis=1)).max(axis=1)
-        mesh = refined(mesh, np.flatnonzero(longest > distance / 2**step))
+        mesh = refine_cells(mesh, np.flatnonzero(longest > distance / 2**step))
     return model.on(mesh) if halvings else model

@@ -20,16 +20,16 @@ from fem.analysis.plastic_validation import (
 )
 from fem.analysis.singularities import singularity_strengths
 from fem.analysis.transfer import refine_with_parents, transfer_strain
-from fem.assembly.constraints import pinned
+from fem.assembly.constraints import add_pins
 from fem.assembly.mixed import MixedTriangles
 from fem.elements.plane_space import TriangleSpace
 from fem.errors import ModelError
 from fem.materials.regions import AnyLaw
 from fem.model import Model
-from fem.preprocess.plane import prepare
+from fem.preprocess.plane import prepare_plane
 from fem.problem import Problem
 from meshes.plane.boundary_segments import Sizing
-from meshes.plane.refinement import graded, refined
+from meshes.plane.refinement import grade_mesh, refine_cells
 
 COARSE_ORDER, FINE_ORDER = 4, 6  # below order 4 an incompressible triangle locks
 SECTORS, RINGS, RING_RATIO = 12, 7, 0.4  # the first mesh about a tip
@@ -40,7 +40,7 @@ MAX_PAIRS = 14
 
 
 @dataclass(frozen=True, eq=False)
-class Pair:
+class SolutionPair:
     """Two solutions on one mesh, but that the fine one has a higher order and one more ring."""
 
     coarse: PlasticSolution
@@ -50,10 +50,10 @@ class Pair:
 
 def plastic_model(problem: Problem) -> Model:
     """Return the pinned model of a hardening problem, or refuse what plasticity cannot be combined with."""
-    require_supported_physics(problem.beyond_classical())
-    model = prepare(problem, SIZING)
+    require_supported_physics(problem.nonclassical_features())
+    model = prepare_plane(problem, SIZING)
     require_supported(model)
-    return pinned(model)
+    return add_pins(model)
 
 
 def coarse_plastic_model(problem: Problem) -> Model:
@@ -61,7 +61,7 @@ def coarse_plastic_model(problem: Problem) -> Model:
     return with_coarse_mesh(plastic_model(problem), SIZING)
 
 
-def first_level(model: Model, reach: float = 1.0) -> MixedTriangles:
+def first_discretisation(model: Model, reach: float = 1.0) -> MixedTriangles:
     """Return the first discretisation. Its rings go down to `reach` times a fan's radius, or further."""
     rings = max(RINGS, 1 + math.ceil(math.log(reach, RING_RATIO)))
     strength = _strengths(model)
@@ -76,20 +76,24 @@ def first_level(model: Model, reach: float = 1.0) -> MixedTriangles:
     return MixedTriangles(model, COARSE_ORDER)
 
 
-def solution_pairs(continuation: Continuation, coarse: PlasticSolution, law: AnyLaw) -> Iterator[Pair]:
+def solution_pairs(
+    continuation: Continuation, coarse: PlasticSolution, law: AnyLaw
+) -> Iterator[SolutionPair]:
     """Yield pairs until they grow too large. Each mesh is the last one, cut where its solutions differ."""
     one_ring = dict.fromkeys(np.flatnonzero(_strengths(continuation.frames[0].model) > 0.3).tolist(), 1)
     for _ in range(MAX_PAIRS):
-        model, parents = refine_with_parents(coarse.model, partial(graded, rings=one_ring, ratio=RING_RATIO))
+        model, parents = refine_with_parents(
+            coarse.model, partial(grade_mesh, rings=one_ring, ratio=RING_RATIO)
+        )
         level = MixedTriangles(model, FINE_ORDER)
         strain = transfer_strain(coarse.response.strain, coarse.level, level, parents)
         fine = continuation.from_strain(level, law, strain)
         require_unloaded_point_supports(fine)
-        pair = Pair(coarse, fine, _distance(fine, strain))
+        pair = SolutionPair(coarse, fine, _distance(fine, strain))
         yield pair
 
         model, parents = refine_with_parents(
-            model, partial(refined, triangles=_triangles_to_cut(continuation, pair))
+            model, partial(refine_cells, triangles=_triangles_to_cut(continuation, pair))
         )
         if _fine_unknowns(model) > MAX_UNKNOWNS:
             return
@@ -107,7 +111,7 @@ def _distance(fine: PlasticSolution, coarse_strain: NDArray) -> NDArray:
     return (density * fine.level.volume).sum(axis=1)
 
 
-def _triangles_to_cut(continuation: Continuation, pair: Pair) -> NDArray:
+def _triangles_to_cut(continuation: Continuation, pair: SolutionPair) -> NDArray:
     """Return the fewest triangles that hold most of the distance between the two solutions."""
     error = pair.distance * continuation.weights(pair.fine.level, pair.fine.response)
     worst_first = np.argsort(-error)

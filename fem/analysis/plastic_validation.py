@@ -4,14 +4,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fem.analysis.plastic_solution import PlasticSolution
-from fem.assembly.constraints import has_redundant_points
+from fem.assembly.constraints import is_statically_indeterminate
 from fem.errors import ModelError
 from fem.model import Model
 from meshes.messages import Message, position
 
 REACTION_ROUNDOFF = 1e-6  # a reaction below this share of all forces is rounding error
-SINKS_IN = "which a hardening material cannot bear: it would sink in without end"
-SUPPORTED = ("an axisymmetric body", "a crack along an arc")  # of `Problem.beyond_classical`
+UNBOUNDED_INDENTATION = "which a hardening material cannot bear: it would sink in without end"
+SUPPORTED = ("an axisymmetric body", "a crack along an arc")  # of `Problem.nonclassical_features`
 
 
 def elastic_point_actions(model: Model) -> NDArray:
@@ -28,7 +28,7 @@ def require_supported_physics(beyond_classical: list[str]) -> None:
 
 def require_supported(model: Model) -> None:
     """Refuse the physics, mixtures of laws and point forces that plasticity cannot be combined with."""
-    require_supported_physics(model.beyond_classical)
+    require_supported_physics(model.nonclassical_features)
     if any(law.is_power_law for law in model.problem.hardening_laws) and not model.problem.uniform_hardening:
         raise ModelError("the power law has no elastic strain, so it cannot stand beside another material")
     loaded = [vertex for vertex, force in model.vertex_forces.items() if force.any()]
@@ -38,7 +38,7 @@ def require_supported(model: Model) -> None:
             Message(
                 "there is a point force at {}, {}. Spread it as a traction over a short stretch of boundary",
                 position(model.mesh.points[in_yielding_material[0]]),
-                SINKS_IN,
+                UNBOUNDED_INDENTATION,
             )
         )
 
@@ -50,7 +50,7 @@ def require_unloaded_point_supports(solution: PlasticSolution) -> None:
     all_forces = np.vstack([solution.support_forces, solution.load[: len(mesh.points)]])
     roundoff = REACTION_ROUNDOFF * np.linalg.norm(all_forces, axis=1).sum()
     in_elastic_material = elastic_point_actions(model)
-    allowed = np.empty(0) if has_redundant_points(model) else in_elastic_material
+    allowed = np.empty(0) if is_statically_indeterminate(model) else in_elastic_material
     for support in model.dirichlet:
         if support.vertices is None or support.is_pin:
             continue
@@ -58,7 +58,7 @@ def require_unloaded_point_supports(solution: PlasticSolution) -> None:
         is_loaded = (np.linalg.norm(forces, axis=1) > roundoff) & ~np.isin(vertices, allowed)
         for edge in model.dirichlet:  # an edge that is held the same way carries the force instead
             if edge.facet_set and np.linalg.norm(np.cross(edge.direction, support.direction)) < 1e-9:
-                is_loaded &= ~np.isin(vertices, edge.held_vertices(mesh))
+                is_loaded &= ~np.isin(vertices, edge.constrained_vertices(mesh))
         if is_loaded.any():
             vertex = vertices[is_loaded][0]
             raise ModelError(
@@ -66,6 +66,6 @@ def require_unloaded_point_supports(solution: PlasticSolution) -> None:
                     "{} carries a force at the point {}, {}. Hold a stretch of boundary instead",
                     support.owner,
                     position(mesh.points[vertex]),
-                    "which depends on the mesh" if vertex in in_elastic_material else SINKS_IN,
+                    "which depends on the mesh" if vertex in in_elastic_material else UNBOUNDED_INDENTATION,
                 )
             )

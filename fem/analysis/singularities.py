@@ -49,7 +49,7 @@ def _boundary_corners(model: Model, at_all_corners: bool) -> tuple[NDArray, NDAr
     edges = mesh.boundary
     z, slope = mesh.along(edges, np.array([1e-9, 1 - 1e-9]))
     traction = model.edge_traction(edges, z, slope) @ [1, 1j][: model.physics.components]
-    sense = mesh.sense(edges)
+    sense = mesh.orientation(edges)
     tangent = sense[:, None] * slope / abs(slope)  # with the body on its left
 
     # Pair the edge that arrives at each vertex with the one that leaves it.

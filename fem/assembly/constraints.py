@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.assembly.couplings import carried_along, mean_traction
+from fem.assembly.couplings import mean_traction, motion_component
 from fem.assembly.dirichlet import Prescribed, prescribe
 from fem.assembly.equilibrium import balance, require_equilibrium
 from fem.assembly.load_vectors import resultant
@@ -37,17 +37,17 @@ class Constraints:
 
 def constrain(model: Model, space: TriangleSpace, prescribed: Prescribed) -> Constraints:
     """Return the constraints of one part of a plane model. They are the same for every load case."""
-    if not any(condition.follower for condition in model.dirichlet):
+    if not any(condition.reference_point for condition in model.dirichlet):
         return Constraints(*_local_axes(prescribed.normal_matrices))
 
     means = [condition for condition in model.dirichlet if condition.is_mean]
     fixed = [condition for condition in model.dirichlet if not condition.is_mean]
     anchors = _anchors(model.mesh, fixed) if means else []
     motions: list[dict[str, Scalar]] = [{anchor.name: 1.0} for anchor in anchors]
-    for owner, follower in {c.owner: c.follower for c in fixed if c.follower}.items():
+    for owner, follower in {c.owner: c.reference_point for c in fixed if c.reference_point}.items():
         coupled = [condition for condition in fixed if condition.owner == owner]
         for motion in follower.free:
-            motions.append({c.name: carried_along(c.in_plane, follower.about, motion) for c in coupled})
+            motions.append({c.name: motion_component(c.in_plane, follower.about, motion) for c in coupled})
 
     def under(displacements: dict[str, Scalar]) -> Prescribed:
         return prescribe(model.under(LoadCase(displacements=displacements)), space, fixed + anchors)
@@ -76,7 +76,7 @@ def _local_axes(normal_matrices: NDArray) -> tuple[NDArray, NDArray]:
 
 def _anchors(mesh: TriangleMesh, fixed: list[Dirichlet]) -> list[Dirichlet]:
     """Fix two vertices, as mean conditions leave rigid-body modes in K. They are freed again as modes."""
-    taken = [np.empty(0, dtype=int), *(condition.held_vertices(mesh) for condition in fixed)]
+    taken = [np.empty(0, dtype=int), *(condition.constrained_vertices(mesh) for condition in fixed)]
     vertices = np.setdiff1d(np.arange(len(mesh.points)), np.concatenate(taken))
     first = vertices[abs(mesh.z[vertices] - mesh.z.mean()).argmax()]
     second = vertices[abs(mesh.z[vertices] - mesh.z[first]).argmax()]
@@ -88,15 +88,15 @@ def _anchors(mesh: TriangleMesh, fixed: list[Dirichlet]) -> list[Dirichlet]:
 
 
 def _mean_load(model: Model, space: TriangleSpace, condition: Dirichlet) -> NDArray:
-    assert condition.follower
-    edges, about = model.mesh.facet_set(condition.facet_set), condition.follower.about
+    assert condition.reference_point
+    edges, about = model.mesh.facet_set(condition.facet_set), condition.reference_point.about
     t, _, forces = mean_traction(model.mesh, model.physics, edges, about, condition.in_plane, space.order)
     load = np.zeros((space.skeleton_size, 2))
     np.add.at(load, space.edge_dofs(edges), as_real(forces @ space.edge_functions(t)))
     return load
 
 
-def pinned(model: Model, anchor: int | None = None) -> Model:
+def add_pins(model: Model, anchor: int | None = None) -> Model:
     """Add just enough pins to stop the rigid-body modes. They carry no load, or the model is refused.
 
     The translations are stopped at the vertex `anchor`, if there is one.
@@ -109,8 +109,8 @@ def pinned(model: Model, anchor: int | None = None) -> Model:
     return replace(model, dirichlet=(*model.dirichlet, *pins), unloaded_parts=unloaded_parts)
 
 
-def unpinned(model: Model) -> Model:
-    """Remove the pins that `pinned` added."""
+def remove_pins(model: Model) -> Model:
+    """Remove the pins that `add_pins` added."""
     return replace(model, dirichlet=tuple(c for c in model.dirichlet if c.owner or not c.is_pin))
 
 
@@ -141,8 +141,8 @@ def _pins(part: Model, modes: NDArray, anchor: int | None) -> list[Dirichlet]:
     preference = abs(mesh.z[vertices, None] - tips).min(axis=1, initial=mesh.size)
     preference[vertices == anchor] = 1e3 * mesh.size
     for condition in part.dirichlet:
-        if condition.follower:
-            preference[np.isin(vertices, condition.held_vertices(mesh))] = 0
+        if condition.reference_point:
+            preference[np.isin(vertices, condition.constrained_vertices(mesh))] = 0
     return [
         Dirichlet(AXES[part.physics.axes][component], vertices=vertices[[point]], is_pin=True)
         for point, component in choose_pins(part, modes, mesh.points[vertices], preference)
@@ -154,7 +154,7 @@ def imbalance(model: Model) -> float:
     return sum(balance(part).imbalance for part in model.parts)
 
 
-def has_redundant_points(model: Model) -> bool:
+def is_statically_indeterminate(model: Model) -> bool:
     """Return whether statics alone cannot give the forces in the point supports."""
     return any(not part.is_unloaded and _is_indeterminate(part) for part in model.parts)
 
@@ -167,8 +167,8 @@ def _is_indeterminate(part: Model) -> bool:
     needed = len(free_modes(part, on_edges)) - len(free_modes(part, supports))
     if part.physics.is_axisymmetric:  # the axis holds its points across itself already
         across = (c for c in at_points if c.direction[0] == 1 or c.direction[2] == 1)
-        needed += sum(int((mesh.points[c.held_vertices(mesh), 0] == 0).sum()) for c in across)
-    return sum(len(condition.held_vertices(mesh)) for condition in at_points) > needed
+        needed += sum(int((mesh.points[c.constrained_vertices(mesh), 0] == 0).sum()) for c in across)
+    return sum(len(condition.constrained_vertices(mesh)) for condition in at_points) > needed
 
 
 def with_pins_at_tips(part: Model) -> tuple[Dirichlet, ...]:
@@ -208,7 +208,7 @@ def with_pins_at_tips(part: Model) -> tuple[Dirichlet, ...]:
 def is_implied(model: Model, point: Dirichlet) -> bool:
     """Return whether a condition on edges, such as a symmetry, prescribes the same as one at a vertex."""
     mesh = model.mesh
-    vertex = point.held_vertices(mesh)
+    vertex = point.constrained_vertices(mesh)
 
     def displacement(condition: Dirichlet) -> NDArray:
         value = sample(model.prescribed_value(condition), mesh.points[vertex], "a displacement")[0, 0]
@@ -218,6 +218,8 @@ def is_implied(model: Model, point: Dirichlet) -> bool:
         if edge.facet_set is None or np.linalg.norm(np.cross(edge.direction, point.direction)) > 1e-5:
             continue
         difference = np.linalg.norm(displacement(point) - displacement(edge))
-        if vertex[0] in edge.held_vertices(mesh) and difference <= 1e-5 * np.linalg.norm(displacement(point)):
+        if vertex[0] in edge.constrained_vertices(mesh) and difference <= 1e-5 * np.linalg.norm(
+            displacement(point)
+        ):
             return True
     return False

@@ -13,11 +13,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fem.elements.hierarchical import line_rule
-from fem.physics.kind import Physics
+from fem.physics.base import Physics
 from meshes.geometry.curves import dot
 from meshes.plane.mesh import TriangleMesh
 
-SLIGHT = 1e-5  # of a motion: less than this is the rounding of coordinates
+MOTION_ROUNDOFF = 1e-5  # of a motion: less than this is the rounding of coordinates
 
 
 def motion_fields(z: NDArray, about: complex) -> NDArray:
@@ -25,18 +25,20 @@ def motion_fields(z: NDArray, about: complex) -> NDArray:
     return np.stack([np.ones_like(z), 1j * np.ones_like(z), 1j * (z - about)], axis=-1)
 
 
-def carried_along(
+def motion_component(
     direction: complex, about: complex, motion: NDArray
 ) -> Callable[[NDArray, NDArray], NDArray]:
     """One component of a motion's displacement, as a function of x and y."""
-    return partial(_carried, direction, about, motion)
+    return partial(_motion_component_at, direction, about, motion)
 
 
-def _carried(direction: complex, about: complex, motion: NDArray, x: NDArray, y: NDArray) -> NDArray:
+def _motion_component_at(
+    direction: complex, about: complex, motion: NDArray, x: NDArray, y: NDArray
+) -> NDArray:
     return dot(direction, motion_fields(x + 1j * y, about) @ motion)
 
 
-def spreading(z: NDArray, area: NDArray, about: complex, is_axisymmetric: bool) -> NDArray:
+def distributing_tractions(z: NDArray, area: NDArray, about: complex, is_axisymmetric: bool) -> NDArray:
     """Column k is the motion whose field, taken as a traction, is a unit of force or moment k at `about`.
 
     That is the bolt pattern's rule. A ring needs no lever to balance a force, so there it is spread evenly.
@@ -49,7 +51,7 @@ def spreading(z: NDArray, area: NDArray, about: complex, is_axisymmetric: bool) 
 
 
 @dataclass(frozen=True, eq=False)
-class Follower:
+class ReferencePoint:
     """What makes a Dirichlet condition part of a coupling."""
 
     about: complex
@@ -64,7 +66,7 @@ def mean_traction(
     t, weights = line_rule(order + 6)
     z, slope = mesh.along(edges, t, order)
     area = abs(slope) * weights * physics.depth(z.real)
-    motion = spreading(z, area, about, physics.is_axisymmetric) @ [
+    motion = distributing_tractions(z, area, about, physics.is_axisymmetric) @ [
         direction.real,
         direction.imag,
         not direction,
@@ -72,7 +74,9 @@ def mean_traction(
     return t, z, motion_fields(z, about) @ motion * area
 
 
-def motions_left(moved: NDArray, conditions: NDArray, values: NDArray) -> tuple[NDArray, NDArray] | None:
+def admissible_motions(
+    moved: NDArray, conditions: NDArray, values: NDArray
+) -> tuple[NDArray, NDArray] | None:
     """Return a motion that meets the conditions and the motions that may be added to it, or None.
 
     `moved` has the coupled displacements for a unit of each motion. A motion that moves nothing is left out.
@@ -81,13 +85,13 @@ def motions_left(moved: NDArray, conditions: NDArray, values: NDArray) -> tuple[
     rows = np.vstack([conditions * scale, np.zeros((3, 3))])
     sizes = np.linalg.norm(rows, axis=1, keepdims=True).clip(1e-300)
     rows, values = rows / sizes, np.r_[values, 0, 0, 0] / sizes[:, 0]
-    motion = np.linalg.lstsq(rows, values, rcond=SLIGHT)[0]
-    if abs(rows @ motion - values).max() > SLIGHT * abs(values).max():
+    motion = np.linalg.lstsq(rows, values, rcond=MOTION_ROUNDOFF)[0]
+    if abs(rows @ motion - values).max() > MOTION_ROUNDOFF * abs(values).max():
         return None
     _, strength, axes = np.linalg.svd(rows, full_matrices=False)
-    free = axes[strength < SLIGHT]
+    free = axes[strength < MOTION_ROUNDOFF]
     _, strength, axes = np.linalg.svd(moved * scale @ free.T, full_matrices=False)
-    return motion * scale, axes[strength > SLIGHT * np.sqrt(len(moved))] @ free * scale
+    return motion * scale, axes[strength > MOTION_ROUNDOFF * np.sqrt(len(moved))] @ free * scale
 
 
 class CoupledSystem(ABC):

@@ -18,7 +18,7 @@ from fem.errors import ModelError
 from fem.loads import PointForce
 from fem.model import Model
 from fem.quadrature.mesh_adaptation import refine_at_point_features
-from meshes.geometry.curve_fitting.fitting import Redrawn
+from meshes.geometry.curve_fitting.fitting import FittedGeometry
 from meshes.messages import Message, Quantity
 
 # Shares of the sum of all forces, in a solid.
@@ -60,7 +60,7 @@ class Balance:
         if mesh.dim == 3:
             least_force, lever = tolerance * float(np.linalg.norm(loads.work)), mesh.size
         else:
-            least_force, lever = tolerance * loads.size, loads.reach
+            least_force, lever = tolerance * loads.size, loads.max_distance
         force = tuple(without_roundoff(loads.force, least_force).tolist())
         moment = tuple(without_roundoff(loads.moment, least_force * lever).tolist())
         if mesh.dim == 3:
@@ -97,8 +97,8 @@ def balance(model: Model, conditions: list[Dirichlet] | None = None) -> Balance:
 def require_equilibrium(part: Model) -> Balance:
     """Refuse the loads on one part of a plane model, unless they balance to within rounding."""
     tolerance = roundoff(part.mesh)
-    if isinstance(part.problem.body, Redrawn):
-        tolerance += part.problem.body.slip
+    if isinstance(part.problem.body, FittedGeometry):
+        tolerance += part.problem.body.load_imbalance
     state = balance(part)
     if part.load_case.body_loads:
         resolved = refine_at_point_features(part)

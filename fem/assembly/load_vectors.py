@@ -93,7 +93,7 @@ class Resultant:
     work: NDArray  # on each rigid-body mode
     component_sizes: NDArray  # Σ |f_i|, shape (components,)
     size: float = 0.0  # Σ |f|, the scale against which a resultant is small
-    reach: float = 0.0  # the largest |x|
+    max_distance: float = 0.0  # the largest |x|
 
     def __add__(self, other: "Resultant") -> "Resultant":
         return Resultant(
@@ -102,7 +102,7 @@ class Resultant:
             self.work + other.work,
             self.component_sizes + other.component_sizes,
             self.size + other.size,
-            max(self.reach, other.reach),
+            max(self.max_distance, other.max_distance),
         )
 
     @classmethod
@@ -118,10 +118,10 @@ class Resultant:
         M[: len(self.first_moment), : len(self.force)] = self.first_moment
         return np.array([M[1, 2] - M[2, 1], M[2, 0] - M[0, 2], M[0, 1] - M[1, 0]])
 
-    def rounded(self, share: float) -> tuple[NDArray, NDArray]:
+    def significant_components(self, share: float) -> tuple[NDArray, NDArray]:
         """Return the force and the moment, with zero for each component within this share of the sizes."""
         least = share * self.size
-        return without_roundoff(self.force, least), without_roundoff(self.moment, least * self.reach)
+        return without_roundoff(self.force, least), without_roundoff(self.moment, least * self.max_distance)
 
     @property
     def torque(self) -> float:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from fem.assembly.constraints import constrain
 from fem.assembly.dirichlet import prescribe
 from fem.assembly.load_vectors import load_vectors
-from fem.assembly.tangent_kernels import RUN, fill_matrices, tangent_parts
+from fem.assembly.tangent_kernels import LANES, fill_matrices, tangent_parts
 from fem.elements.hierarchical import triangle_rule
 from fem.elements.plane_space import TriangleSpace
 from fem.elements.space import Tabulation
@@ -54,7 +54,7 @@ class MixedTriangles:
         self.patch = patch = self.space.patch(self.cells, self.rule)
         self.x, self.z = patch.x, patch.z
         self.volume = patch.weights * model.physics.depth(patch.x[..., 0])
-        self.jets = _jets(order, self.is_axisymmetric)
+        self.jets = _shape_derivatives(order, self.is_axisymmetric)
 
         # e_i = to_strain[i, c, a] ∂u_c/∂ξ_a, and likewise the dilatation.
         inverse = np.ascontiguousarray(patch.inverse_jacobian.transpose(2, 3, 0, 1))
@@ -153,8 +153,8 @@ class MixedTriangles:
         """Yield the triangles' stiffness matrices in batches. `bulk` has a modulus for each triangle."""
         assert self.space.order > 1  # or a matrix is narrower than a tile
         points, moduli = len(self.rule.weights), [np.ascontiguousarray(vector) for vector in tangent]
-        even_products, odd_products = _jet_products(self.space.order, self.is_axisymmetric)
-        T = self.to_strain if self.to_strain.shape[-1] == points else self.to_strain.repeat(RUN, axis=-1)
+        even_products, odd_products = _derivative_products(self.space.order, self.is_axisymmetric)
+        T = self.to_strain if self.to_strain.shape[-1] == points else self.to_strain.repeat(LANES, axis=-1)
         batch_size = max(1, BATCH_POINTS // points)
         for first in range(0, len(self.cells), batch_size):
             divergence = self.divergence[first : first + batch_size]
@@ -169,16 +169,16 @@ class MixedTriangles:
             yield K
 
 
-def _jets(order: int, with_values: bool) -> NDArray:
+def _shape_derivatives(order: int, with_values: bool) -> NDArray:
     """Return ∂φ_i/∂ξ_a, and then φ_i if wanted, as [a, i, point]."""
     rule = triangle_rule(order, order + EXTRA_POINTS)
     return np.concatenate([rule.gradients, rule.values[None]]) if with_values else rule.gradients
 
 
 @cache
-def _jet_products(order: int, with_values: bool) -> tuple[NDArray, NDArray]:
-    """Return the even and the odd part of the products of two `_jets`, as [(a ≤ b, point), i ≤ j]."""
-    jets = _jets(order, with_values)
+def _derivative_products(order: int, with_values: bool) -> tuple[NDArray, NDArray]:
+    """Return the even and odd parts of the shape derivatives' products, as [(a ≤ b, point), i ≤ j]."""
+    jets = _shape_derivatives(order, with_values)
     (a, b), (i, j) = np.triu_indices(len(jets)), np.triu_indices(jets.shape[1])
     products = np.einsum("apq,bpq->abqp", jets[:, i], jets[:, j])
     even = products[a, b] + (a < b)[:, None, None] * products[b, a]

@@ -40,10 +40,10 @@ def null_modes(model: Model, motions: NDArray) -> NDArray:
 def constrained_motions(model: Model, conditions: Sequence[Dirichlet]) -> NDArray:
     """Return how far each mode moves each constrained point along its direction, shape (points, modes)."""
     rows = [model.rigid_modes(model.mesh.points[:0])[:, 0]]
-    plain = [condition for condition in conditions if not condition.follower]
+    plain = [condition for condition in conditions if not condition.reference_point]
     for condition, x in zip(plain, _constrained_points(model, plain), strict=True):
         rows.append(condition.direction[model.physics.axes] @ model.rigid_modes(x))
-    for owner in dict.fromkeys(condition.owner for condition in conditions if condition.follower):
+    for owner in dict.fromkeys(condition.owner for condition in conditions if condition.reference_point):
         rows.append(
             _coupled_motions(model, [condition for condition in conditions if condition.owner == owner])
         )
@@ -53,7 +53,7 @@ def constrained_motions(model: Model, conditions: Sequence[Dirichlet]) -> NDArra
 def _constrained_points(model: Model, conditions: Sequence[Dirichlet]) -> list[NDArray]:
     mesh = model.mesh
     if mesh.dim == 2:
-        return [mesh.points[condition.held_vertices(mesh)] for condition in conditions]
+        return [mesh.points[condition.constrained_vertices(mesh)] for condition in conditions]
     space, points = Space.on(mesh, 2), []
     for condition in conditions:
         if condition.point is not None:
@@ -68,10 +68,10 @@ def _coupled_motions(model: Model, conditions: list[Dirichlet]) -> NDArray:
     """Return the rows of one coupling. For a rigid one they are what its free motions cannot follow."""
     mesh, rows, followed = model.mesh, [], []
     for condition in conditions:
-        follower, direction = condition.follower, condition.in_plane
+        follower, direction = condition.reference_point, condition.in_plane
         assert follower is not None
         if follower.is_rigid:
-            z = mesh.z[condition.held_vertices(mesh)]
+            z = mesh.z[condition.constrained_vertices(mesh)]
             rows.append(condition.direction[model.physics.axes] @ model.rigid_modes(as_real(z)))
             followed.append(dot(direction, motion_fields(z, follower.about) @ follower.free.T))
         else:

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from fem.elements.solid_space import SolidSpace
 from fem.linalg import blas, solid_kernels
 from fem.model import Model
-from fem.physics.solid import STRAINING
+from fem.physics.solid import STRAIN_OPERATOR
 
 
 class SolidStiffness:
@@ -27,7 +27,11 @@ class SolidStiffness:
         g = np.empty((len(scaled), 3 * n))  # ∂φ_i/∂x_k times the square root of each point's weight
         solid_kernels.fill_gradients(scaled, slopes, order, g)
         # C[c, d, k, l] takes ∂u_d/∂x_l to σ_ck, and K[i, c, j, d] = ∫ C[c, d, k, l] ∂φ_i/∂x_k ∂φ_j/∂x_l.
-        C = (STRAINING.reshape(6, 9).T @ C @ STRAINING.reshape(6, 9)).reshape(-1, 3, 3, 3, 3).swapaxes(2, 3)
+        C = (
+            (STRAIN_OPERATOR.reshape(6, 9).T @ C @ STRAIN_OPERATOR.reshape(6, 9))
+            .reshape(-1, 3, 3, 3, 3)
+            .swapaxes(2, 3)
+        )
         if len(C) == 1:  # uniform moduli come out of the integral
             K = blas.gram(g)
             solid_kernels.apply_moduli(K, C.reshape(9, 9))

@@ -67,7 +67,7 @@ def _with_mirrors_and_pins(
     modes = null_modes(model, (matrices[is_fixed] @ model.rigid_modes(space.points[is_fixed])).reshape(-1, 6))
 
     nodes = np.arange(0, space.size, 1 + space.size // PIN_CANDIDATES)
-    x, on_fronts = space.points[nodes], model.mesh.points[np.unique(model.mesh.edges[:, :2])]
+    x, on_fronts = space.points[nodes], model.mesh.points[np.unique(model.mesh.singular_edges[:, :2])]
     distances = np.linalg.norm(x[:, None] - on_fronts[:: 1 + len(on_fronts) // 100], axis=-1).min(axis=1)
     for point, axis in choose_pins(model, modes, x, distances):
         matrices[nodes[point], axis, axis] += 1

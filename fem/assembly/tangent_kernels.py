@@ -7,17 +7,17 @@ from numpy.typing import NDArray
 
 from fem.linalg.jit.cache import Matrices, Matrix, Vector, compiled
 
-RUN = 4  # points, which are worked on together
+LANES = 4  # points, which are worked on together
 ToStrain = Annotated[NDArray, np.float64, 5]
 Parts = Annotated[NDArray, np.float64, 4]
 
 
-def run_of(field: Matrices, cell: int, q: int) -> tuple[Vector, Vector, Vector]:
-    return field[0, cell, q:][:RUN], field[1, cell, q:][:RUN], field[2, cell, q:][:RUN]
+def lanes_of(field: Matrices, cell: int, q: int) -> tuple[Vector, Vector, Vector]:
+    return field[0, cell, q:][:LANES], field[1, cell, q:][:LANES], field[2, cell, q:][:LANES]
 
 
 def strain_of(T: ToStrain, c: int, a: int, cell: int, q: int) -> tuple[Vector, Vector, Vector]:
-    return T[0, c, a, cell, q:][:RUN], T[1, c, a, cell, q:][:RUN], T[2, c, a, cell, q:][:RUN]
+    return T[0, c, a, cell, q:][:LANES], T[1, c, a, cell, q:][:LANES], T[2, c, a, cell, q:][:LANES]
 
 
 def dot(a: Any, b: Any) -> Vector:
@@ -42,27 +42,27 @@ def tangent_parts(
     jets, points = T.shape[2], volume.shape[1]
     for row in range(len(even)):
         cell = first + row
-        for start in range(0, points, RUN):
-            q = min(start, points - RUN)
-            t = min(q, T.shape[4] - RUN)  # straight triangles need only one run
-            k, v, w = run_of(secant, cell, q), run_of(V, cell, q), run_of(W, cell, q)
-            weight, pair = volume[cell, q:][:RUN], 0
+        for start in range(0, points, LANES):
+            q = min(start, points - LANES)
+            t = min(q, T.shape[4] - LANES)  # straight triangles need only one run
+            k, v, w = lanes_of(secant, cell, q), lanes_of(V, cell, q), lanes_of(W, cell, q)
+            weight, pair = volume[cell, q:][:LANES], 0
             for a in range(jets):
                 xa, ya = strain_of(T, 0, a, cell, t), strain_of(T, 1, a, cell, t)
                 for b in range(a, jets):
                     xb, yb = strain_of(T, 0, b, cell, t), strain_of(T, 1, b, cell, t)
                     xy, yx = tangent(k, v, w, xa, yb), tangent(k, v, w, xb, ya)
-                    even[row, 0, pair, q:][:RUN] = weight * tangent(k, v, w, xa, xb)
-                    even[row, 1, pair, q:][:RUN] = weight * 0.5 * (xy + yx)
-                    even[row, 2, pair, q:][:RUN] = weight * tangent(k, v, w, ya, yb)
+                    even[row, 0, pair, q:][:LANES] = weight * tangent(k, v, w, xa, xb)
+                    even[row, 1, pair, q:][:LANES] = weight * 0.5 * (xy + yx)
+                    even[row, 2, pair, q:][:LANES] = weight * tangent(k, v, w, ya, yb)
                     if a < b:
-                        odd[row, pair - a - 1, q:][:RUN] = weight * 0.5 * (xy - yx)
+                        odd[row, pair - a - 1, q:][:LANES] = weight * 0.5 * (xy - yx)
                     pair += 1
 
 
 def fill_products(K: Matrix, D: Matrix, bulk: float) -> None:
     """Fill the upper triangle of K with bulk DᵀD, by tiles that stay in registers. The last ones overlap."""
-    size, n = len(K), 2 * RUN
+    size, n = len(K), 2 * LANES
     for row in range(0, size, 4):
         for column in range(row, size, n):
             i, j = min(row, size - 4), min(column, size - n)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from fem.elements.hierarchical import line_rule
 from fem.elements.space import Patch, Tabulation
 from fem.errors import ModelError
-from fem.physics.kind import Physics
+from fem.physics.base import Physics
 from meshes.cells import TRIANGLE
 from meshes.mesh import Block
 from meshes.messages import Message, position
@@ -45,7 +45,7 @@ class ElementBlock(Block):
     def node_count(self) -> int:
         return self.vertices.shape[1]
 
-    def own_rule(self) -> Tabulation:
+    def integration_rule(self) -> Tabulation:
         """Return the element's own integration points. A one-point quadrilateral is sampled at four."""
         if self.node_count == 3:
             return self._tabulate(np.full((2, 1), 1 / 3), np.array([1 / 2]))
@@ -98,7 +98,7 @@ class Elements:
 
     def __init__(self, block: ElementBlock, points: NDArray, physics: Physics, plane: str) -> None:
         self.block, self.physics, self.plane = block, physics, plane
-        self.patch = patch = block.patch(points, block.own_rule())
+        self.patch = patch = block.patch(points, block.integration_rule())
         self.volume = patch.weights * physics.depth(patch.x[..., 0])
         self.dofs = np.hstack([2 * block.vertices, 2 * block.vertices + 1])
 

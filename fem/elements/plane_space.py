@@ -167,7 +167,7 @@ def _edge_functions(order: int, t: NDArray) -> NDArray:
 
 def _edge_slopes(order: int, t: NDArray) -> NDArray:
     one = np.ones_like(t)[..., None]
-    return np.concatenate([-one, one, edge_polynomials.mode_slopes(t, order - 1)], axis=-1)
+    return np.concatenate([-one, one, edge_polynomials.mode_derivatives(t, order - 1)], axis=-1)
 
 
 @lru_cache(maxsize=8)

@@ -7,7 +7,7 @@ from fem.elements.solid_space import LINE, SolidSpace
 from fem.errors import ModelError
 from fem.loads import PointForce
 from fem.model import Model
-from meshes.cells import SHAPE_ORDER, rule, slopes, values
+from meshes.cells import SHAPE_ORDER, gauss_rule, shape_functions, shape_gradients
 from meshes.messages import Message, position
 
 MAX_OUTSIDE = 1e-3  # of a cell's size: a typed point may be so far outside it
@@ -35,8 +35,8 @@ def thickness_average(space: SolidSpace, vertex: int) -> tuple[NDArray, NDArray]
     """Return the nodes on the line through a vertex of the plane mesh, and their weights in its mean."""
     assert space.mesh.columns is not None
     column = space.mesh.columns[vertex]
-    xi, weights = rule(LINE, space.order)
-    shares = np.outer(np.diff(space.mesh.points[column, 2]), weights @ values(LINE, space.order, xi))
+    xi, weights = gauss_rule(LINE, space.order)
+    shares = np.outer(np.diff(space.mesh.points[column, 2]), weights @ shape_functions(LINE, space.order, xi))
     nodes, which = np.unique(space.on_edges(np.c_[column[:-1], column[1:]]), return_inverse=True)
     return nodes, np.bincount(which.ravel(), shares.ravel()) / shares.sum()
 
@@ -53,8 +53,10 @@ def _locate(space: SolidSpace, x: NDArray) -> tuple[NDArray, NDArray] | None:
         for cell in np.flatnonzero(((x > low - slack) & (x < high + slack)).all(axis=1)):
             xi, shape = kind.corners.mean(axis=0, keepdims=True), block.shapes[cell]
             for _ in range(NEWTON_STEPS):
-                gap = x - values(kind, SHAPE_ORDER, xi)[0] @ shape
-                step = np.linalg.lstsq((slopes(kind, SHAPE_ORDER, xi)[0] @ shape).T, gap, rcond=None)[0]
+                gap = x - shape_functions(kind, SHAPE_ORDER, xi)[0] @ shape
+                step = np.linalg.lstsq(
+                    (shape_gradients(kind, SHAPE_ORDER, xi)[0] @ shape).T, gap, rcond=None
+                )[0]
                 xi = (xi + step).clip(-0.2, 1.2)
             outside = abs(step).max() - np.hstack(kind.barycentric(xi)).min()
             if outside < least_outside:

@@ -15,23 +15,23 @@ from fem.elements.space import Patch, Space, Tabulation
 from fem.errors import ModelError
 from fem.linalg.solid_kernels import adjugate
 from meshes import cells as reference
-from meshes.cells import SHAPE_ORDER, TETRAHEDRON, Kind, lobatto
+from meshes.cells import SHAPE_ORDER, TETRAHEDRON, CellType, lobatto_points
 from meshes.messages import Message, position
 from meshes.solid.mesh import INSIDE, SolidMesh
 
 MAX_ORDER = 8
 BATCH_POINTS = 8000
-LINE = Kind((1,))
+LINE = CellType((1,))
 
 
 @dataclass(frozen=True)
 class Element:
-    kind: Kind
+    kind: CellType
     order: int
     collapsed: bool
 
     @cached_property
-    def _ties(self) -> tuple[NDArray, NDArray]:
+    def _collapsed_nodes(self) -> tuple[NDArray, NDArray]:
         """The distinct nodes, and the matrix that sums the functions of those that coincide."""
         xi = reference.nodes(self.kind, self.order).copy()
         if not self.collapsed:
@@ -42,41 +42,47 @@ class Element:
 
     @property
     def nodes(self) -> NDArray:
-        return reference.nodes(self.kind, self.order)[self._ties[0]]
+        return reference.nodes(self.kind, self.order)[self._collapsed_nodes[0]]
 
     @property
     def lattice(self) -> NDArray:
-        return reference.lattice(self.kind, self.order)[self._ties[0]]
+        return reference.node_weights(self.kind, self.order)[self._collapsed_nodes[0]]
 
     @cached_property
     def on_faces(self) -> NDArray:
         """Whether each node is on each face."""
-        is_on = ~self.kind.faces @ reference.lattice(self.kind, self.order).T == 0
-        return is_on @ self._ties[1] > 0
+        is_on = ~self.kind.faces @ reference.node_weights(self.kind, self.order).T == 0
+        return is_on @ self._collapsed_nodes[1] > 0
 
     def sampling(self, order: int) -> NDArray:
         """From a field on the mesh's own cell, given at the nodes of an order, to this element's nodes."""
         if not self.collapsed:
-            return reference.values(self.kind, order, self.nodes)
+            return reference.shape_functions(self.kind, order, self.nodes)
         # Within the order, or the interpolation would gain a term in ξ that folds the cell at its root.
         degree, xi = max(1, self.order // 2), self.nodes
-        shares = reference.values(LINE, degree, xi[:, 2:] ** 2).T[..., None]
+        shares = reference.shape_functions(LINE, degree, xi[:, 2:] ** 2).T[..., None]
         rays = [
-            reference.values(self.kind, order, np.c_[xi[:, :2], 0 * xi[:, 2] + r]) for r in lobatto(degree)
+            reference.shape_functions(self.kind, order, np.c_[xi[:, :2], 0 * xi[:, 2] + r])
+            for r in lobatto_points(degree)
         ]
         return (shares * rays).sum(axis=0)
 
     def table(self, xi: NDArray, weights: NDArray | None = None) -> "Table":
         """Tabulate the functions at reference points of shape (points, 3)."""
-        values, slopes = self.tabulated(reference.values, xi), self.tabulated(reference.slopes, xi)
+        values, slopes = (
+            self.tabulate(reference.shape_functions, xi),
+            self.tabulate(reference.shape_gradients, xi),
+        )
         weights = np.ones(len(xi)) if weights is None else weights
         return Table(xi.T, weights, values.T, slopes.transpose(1, 2, 0), self)
 
-    def tabulated(self, functions: Callable[[Kind, int, NDArray], NDArray], xi: NDArray) -> NDArray:
+    def tabulate(self, functions: Callable[[CellType, int, NDArray], NDArray], xi: NDArray) -> NDArray:
         tabulated = functions(self.kind, self.order, xi)
         if not self.collapsed:
             return tabulated
-        return (tabulated.reshape(-1, tabulated.shape[-1]) @ self._ties[1]).reshape(*tabulated.shape[:-1], -1)
+        return (tabulated.reshape(-1, tabulated.shape[-1]) @ self._collapsed_nodes[1]).reshape(
+            *tabulated.shape[:-1], -1
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +94,7 @@ class Table(Tabulation):
     @cached_property
     def at_roots(self) -> NDArray:
         """The values where each point's ray leaves the root of a collapsed cell."""
-        return self.element.tabulated(reference.values, self.points.T * [1, 1, 0])
+        return self.element.tabulate(reference.shape_functions, self.points.T * [1, 1, 0])
 
 
 element_of = cache(Element)
@@ -97,7 +103,7 @@ _sampling = cache(Element.sampling)
 
 @cache
 def _table(element: Element, points: int, face: int | None) -> Table:
-    return element.table(*reference.rule(element.kind, points, face))
+    return element.table(*reference.gauss_rule(element.kind, points, face))
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,7 +126,8 @@ class SolidSpace(Space):
     def _numbering(self) -> tuple[NDArray, list[NDArray]]:
         pairs = zip(self.elements, self.mesh.blocks, strict=True)
         keys = [
-            self.mesh.names[block.vertices] @ element.lattice.T.astype(np.uint64) for element, block in pairs
+            self.mesh.vertex_keys[block.vertices] @ element.lattice.T.astype(np.uint64)
+            for element, block in pairs
         ]
         distinct, numbers = np.unique(np.concatenate([each.ravel() for each in keys]), return_inverse=True)
         parts = np.split(numbers, np.cumsum([each.size for each in keys]))
@@ -144,8 +151,8 @@ class SolidSpace(Space):
 
     def on_edges(self, pairs: NDArray) -> NDArray:
         """The nodes along edges that are not collapsed."""
-        shares = reference.lattice(LINE, self.order).T.astype(np.uint64)
-        return self._numbering[0].searchsorted(self.mesh.names[pairs] @ shares)
+        shares = reference.node_weights(LINE, self.order).T.astype(np.uint64)
+        return self._numbering[0].searchsorted(self.mesh.vertex_keys[pairs] @ shares)
 
     def facet_dofs(self, facets: NDArray) -> NDArray:
         parts = zip(self.numbers, self.mesh.blocks, self.elements, strict=True)
@@ -161,7 +168,7 @@ class SolidSpace(Space):
         return self.volumes(extra=extra)
 
     def facet_patches(self, facets: NDArray, extra: int = 0) -> Iterator[Patch]:
-        return self.faces(self.labelled(facets), extra)
+        return self.faces(self.faces_with_labels(facets), extra)
 
     def at_nodes(self, block: int, cells: NDArray, at_vertices: NDArray) -> NDArray:
         """A field that is linear between the vertices."""
@@ -180,11 +187,11 @@ class SolidSpace(Space):
             for face, cells in enumerate(own.T):
                 yield from self._patches(b, np.flatnonzero(cells), self.order + extra + 2, face)
 
-    def labelled(self, labels: NDArray) -> list[NDArray]:
+    def faces_with_labels(self, labels: NDArray) -> list[NDArray]:
         return [np.isin(block.labels, labels) for block in self.mesh.blocks]
 
     def _patches(self, block: int, cells: NDArray, points: int, face: int | None = None) -> Iterator[Patch]:
-        weights = reference.rule(self.elements[block].kind, points, face)[1]
+        weights = reference.gauss_rule(self.elements[block].kind, points, face)[1]
         size = max(1, BATCH_POINTS // len(weights))
         for start in range(0, len(cells), size):
             table = _table(self.elements[block], points, face)
@@ -198,7 +205,7 @@ class SolidSpace(Space):
         adjugate(np.moveaxis(table.reference_gradient(shapes), 1, -1), inverse, determinant)
         folded = (determinant * determinant[:, :1] <= 0).any(axis=1)
         if folded.any():
-            raise Folded(Message("the cell at {} is flat or folded", position(x[folded][0].mean(axis=0))))
+            raise FoldedCell(Message("the cell at {} is flat or folded", position(x[folded][0].mean(axis=0))))
         inverse /= determinant[..., None, None]
         weights = abs(determinant) * table.weights
         patch = Patch(
@@ -206,7 +213,7 @@ class SolidSpace(Space):
         )
         if face is None:
             return patch
-        normal, labels = -whole.kind.inward[face] @ inverse, whole.labels[cells, face]
+        normal, labels = -whole.kind.inward_normals[face] @ inverse, whole.labels[cells, face]
         steepness = np.linalg.norm(normal, axis=-1)
         return replace(
             patch,
@@ -217,5 +224,5 @@ class SolidSpace(Space):
         )
 
 
-class Folded(ModelError):
+class FoldedCell(ModelError):
     """A cell is flat or folded. At a low order it may be so, though its true shape is not."""

@@ -16,14 +16,14 @@ from analytic.elasticity import oscillation_index
 from analytic.lekhnitskii import AnisotropicTip
 from analytic.potentials import PowerField, k_field, tip_force_field
 from fem.materials.elastic import Material, Orthotropic, state_at_tip, strain_rotation
-from fem.physics.kind import Physics, block_diagonal
+from fem.physics.base import Physics, block_diagonal
 
 # A function of r, θ and the order of a derivative along x₁. Order 0 gives σ′_ij and u′_i,1, and order 1 gives
 # σ′_ij,1 and ε′_ij,1. Components come first: i runs over the displacement's, and j over the coordinates.
 AuxiliaryField = Callable[[NDArray, NDArray, int], tuple[NDArray, NDArray]]
 
 AS_TENSOR = np.array([[0, 2], [2, 1]])  # indexes (σ_xx, σ_yy, σ_xy)
-ANYWHERE = np.zeros((1, 2))
+ANY_POINT = np.zeros((1, 2))
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,7 +131,7 @@ class NearTipField:
             in_plane = partial(_anisotropic_field, self._in_plane_tip(material), K)
         if not is_solid:
             return in_plane
-        C = material.stiffness(ANYWHERE, self.plane)[0]
+        C = material.stiffness(ANY_POINT, self.plane)[0]
         normal_stress = C[3, :3] @ np.linalg.inv(C[:3, :3]) @ self._strain_rotation.T
         return partial(_plane_strain_in_solid, in_plane, normal_stress)
 
@@ -145,13 +145,13 @@ class NearTipField:
         return strain_rotation(np.array(self.angle))[:3, :3]
 
     def _in_plane_tip(self, material: Orthotropic) -> AnisotropicTip:
-        C, R = material.stiffness(ANYWHERE, self.plane)[0], self._strain_rotation
+        C, R = material.stiffness(ANY_POINT, self.plane)[0], self._strain_rotation
         return AnisotropicTip.in_plane(R @ np.linalg.inv(C[:3, :3]) @ R.T)
 
     def _antiplane_tip(self, material: Material | Orthotropic) -> AnisotropicTip:
         cos, sin = np.cos(self.angle), np.sin(self.angle)
         R = np.array([[cos, sin], [-sin, cos]])
-        return AnisotropicTip.out_of_plane(R @ material.shear_stiffness(ANYWHERE)[0] @ R.T)
+        return AnisotropicTip.out_of_plane(R @ material.shear_stiffness(ANY_POINT)[0] @ R.T)
 
 
 def _multiply_in_plane(K: NDArray, factor: NDArray) -> NDArray:

@@ -10,7 +10,9 @@ from fem.fracture.tip import TipFrame
 from fem.materials.plasticity import PowerLaw
 
 POINTS_PER_EDGE = 40
-AHEAD = np.geomspace(3, 30, 12)  # times the innermost edge: where the tip's advance is extrapolated from
+DISTANCES_AHEAD = np.geomspace(
+    3, 30, 12
+)  # times the innermost edge: where the tip's advance is extrapolated from
 # A smaller share of the domain's radius, or of the tip's coordinates, would drown in rounding error.
 FIELD_ROUNDOFF, COORDINATE_ROUNDOFF = 1e-8, 1e-11
 
@@ -25,18 +27,18 @@ def is_resolvable(opening: float, frame: TipFrame) -> bool:
     return opening > max(FIELD_ROUNDOFF * frame.radius, COORDINATE_ROUNDOFF * abs(frame.origin))
 
 
-def missed_advance(solution: PlasticSolution, frame: TipFrame) -> float:
+def tip_advance(solution: PlasticSolution, frame: TipFrame) -> float:
     """Return how much farther along the crack the tip moves than its vertex does.
 
     Displacements go as r^(1/(n + 1)), so no grading reaches the tip's own. This extrapolates to it from
     straight ahead, where the body stretches least along the ray.
     """
-    space, r = solution.space, AHEAD * frame.tip_edge_length
+    space, r = solution.space, DISTANCES_AHEAD * frame.tip_edge_length
     ray = frame.tip.direction * (1 + 1e-3j * frame.faces.side[0])  # just inside the mesh
     cells, X = CurvedMapping(space).locate(frame.origin + r * ray)
     u = np.einsum("pfi,fp->pi", solution.u[space.cell_dofs[cells]], tabulate(space.order, X)[0])
     along = (u - solution.u[frame.tip.vertex]) @ frame.curve.axes[0]
-    return float(np.polyfit(AHEAD ** (1 / (solution.response.law.n + 1)), along, 1)[-1])
+    return float(np.polyfit(DISTANCES_AHEAD ** (1 / (solution.response.law.n + 1)), along, 1)[-1])
 
 
 def tip_opening(solution: PlasticSolution, frame: TipFrame, advance: float = 0.0) -> float | None:

@@ -16,7 +16,7 @@ from fem.fracture.domain import (
     DomainPoints,
     FieldSample,
     domain_points,
-    given_sources,
+    model_sources,
     slope_along_extension,
 )
 from fem.fracture.plane_domain import face_points
@@ -71,7 +71,7 @@ def _nodes_at(deck: Deck, mesh: TriangleMesh, vertices: NDArray) -> NDArray:
     for block in deck.blocks:
         np.add.at(inwards, block.vertices, x[block.vertices].mean(axis=1, keepdims=True) - x[block.vertices])
     faces = np.flatnonzero(mesh.crack_side)
-    face_normals = as_real(1j * mesh.sense(faces) * mesh.chords(faces).direction(0))
+    face_normals = as_real(1j * mesh.orientation(faces) * mesh.chords(faces).direction(0))
     np.add.at(normals, mesh.edges[faces], face_normals[:, None])
     used = np.unique(np.concatenate([block.vertices.ravel() for block in deck.blocks]))
     nearest, second = used[KDTree(x[used]).query(mesh.points[vertices], 2)[1]].T
@@ -154,7 +154,7 @@ def _block_points(solution: DeckSolution, state: BlockState, frame: TipFrame, q:
     thermal_slope = first(expansion(patch.x)) * (patch.gradient(T) * frames.global_extension).sum(axis=-1)
     thermal_slope += slope_along_extension(expansion, frames, patch.x, sizes) * patch.interpolate(T)
     unheated = model.under(replace(model.load_case, temperatures={}))
-    sources = given_sources(unheated, frames, patch.regions, patch.x, sizes)
+    sources = model_sources(unheated, frames, patch.regions, patch.x, sizes)
     sources = replace(sources, thermal_strain_slope=thermal_slope)
     return domain_points(frames, FieldSample(u, grad_u, q, grad_q, patch.weights), material, sources)
 

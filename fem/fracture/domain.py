@@ -138,7 +138,7 @@ def domain_points(
     return DomainPoints(frames, sample.weights, fields, sample.basis)
 
 
-def given_sources(model: Model, frames: LocalFrames, regions: NDArray, x: NDArray, sizes: NDArray) -> Sources:
+def model_sources(model: Model, frames: LocalFrames, regions: NDArray, x: NDArray, sizes: NDArray) -> Sources:
     """Return a model's sources at the points x, (cells, points, dim), of cells of these regions and sizes."""
     case, strains = model.load_case, model.physics.strain_count
     force = np.zeros((model.physics.components, 1, 1))

@@ -10,8 +10,8 @@ from fem.fracture.auxiliary_fields import AuxiliaryField, NearTipField
 from fem.linalg import solid_kernels
 from fem.materials.elastic import Material
 from fem.model import Model
-from fem.physics.kind import Physics
-from meshes.geometry.crack_front import Curve, nearest_turn
+from fem.physics.base import Physics
+from meshes.geometry.crack_front import Curve, unwrap_parameter
 
 MATERIAL_SAMPLES = 23  # points along a front at which its moduli are compared
 
@@ -107,7 +107,7 @@ class CrackFront:
 
     def unwrap(self, t: NDArray) -> NDArray:
         """Return the parameters of the same points that are nearest to the middle of the span."""
-        return nearest_turn(self.curve, t, self.middle)
+        return unwrap_parameter(self.curve, t, self.middle)
 
     def chord_angle(self, r: NDArray) -> NDArray:
         """Return the angle between the crack's tangent and the chord to its faces at the distance r."""

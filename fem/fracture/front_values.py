@@ -11,15 +11,15 @@ from scipy.special import expit
 from fem.fracture.auxiliary_fields import NearTipField
 from fem.fracture.front import CrackFront
 from fem.fracture.front_smoothing import Smoother
-from fem.fracture.peaks import Peaks, peaks_of
+from fem.fracture.peaks import Peaks, unresolved_peaks
 from fem.fracture.solid_domain import FrontSamples
 from fem.solution import Solution
-from meshes.geometry.crack_front import length_to
+from meshes.geometry.crack_front import arc_length
 
 ANGLE_STEP = 5  # the degrees between the points of an ellipse
 INTERVALS = 20  # the points of a straight front cut it into this many parts
 SURFACE_ZONE = 0.1  # the tolerance applies from this share of a front's length below a free surface
-AT_THE_SURFACE = 1e-3  # there is no point within this share of the length from a free surface
+SURFACE_CLEARANCE = 1e-3  # there is no point within this share of the length from a free surface
 NEGLIGIBLE_K = 1e-2  # a K below this share of σ√(πa) is measured against that
 SMALL_K = 10  # below this multiple of a negligible K, K gives J more closely than J's own integral does
 RIGID_MOTION_STRESS = 1e-2  # this share of E u/L is the least σ
@@ -56,7 +56,7 @@ class FrontValues:
     @cached_property
     def positions(self) -> NDArray:
         """The length along the front up to each point, over the whole length."""
-        return length_to(self.crack.curve, self.crack.span[0], self.t) / self.length
+        return arc_length(self.crack.curve, self.crack.span[0], self.t) / self.length
 
     @cached_property
     def is_bound(self) -> NDArray:
@@ -100,7 +100,7 @@ def front_values(solution: Solution, samples: FrontSamples) -> FrontValues:
     stress is not resolved: K needs only its work.
     """
     front, quadrature, smoother = samples.front, solution.quadrature, Smoother(samples, solution.space.order)
-    length = float(length_to(front.curve, front.span[0], np.array(front.span[1])))
+    length = float(arc_length(front.curve, front.span[0], np.array(front.span[1])))
     t, modulus = _point_parameters(front, length), _modulus(solution, front)
     values, integrals = smoother.point_values(t), samples.weight_factors.sum(axis=1)
     at_ends, end_error = _integrals_near_the_ends(samples), 0.0
@@ -139,7 +139,7 @@ def front_values(solution: Solution, samples: FrontSamples) -> FrontValues:
         shortest_edge=float(np.ptp(samples.edges, axis=1).min()),
         influence=np.exp(-np.square(distances / smoother.edge_lengths(centres)) / 2),
         surface_error=SURFACE_EXPONENT * abs(smoother.stretch(t) - centres),
-        peaks=peaks_of(quadrature.concentrations, smoother, t),
+        peaks=unresolved_peaks(quadrature.concentrations, smoother, t),
         quadrature_error=2 * quadrature.stress_error * root_a,
         end_error=end_error,
     )
@@ -152,7 +152,7 @@ def _point_parameters(front: CrackFront, length: float) -> NDArray:
     if front.is_closed:
         return np.radians(np.arange(0, 360, ANGLE_STEP))
     t = np.radians(np.arange(0, 720, ANGLE_STEP))
-    return t[abs(length_to(front.curve, front.span[0], t) / length - 0.5) < 0.5 - AT_THE_SURFACE]
+    return t[abs(arc_length(front.curve, front.span[0], t) / length - 0.5) < 0.5 - SURFACE_CLEARANCE]
 
 
 def _modulus(solution: Solution, front: CrackFront) -> float:

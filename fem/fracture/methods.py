@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.analysis.engines import domain_of
+from fem.analysis.engines import tip_domain
 from fem.assembly.load_vectors import load_vectors
 from fem.assembly.plane_stiffness import element_matrices
 from fem.assembly.skfem_backend.mapping import CurvedMapping
@@ -54,15 +54,15 @@ class TipValue:
 
 def domain_j(solution: Solution, frame: TipFrame) -> TipValue:
     """J = ∫ (σ_ij u_i,1 − W δ_1j) q_,j dA."""
-    if frame.model.beyond_classical:
+    if frame.model.nonclassical_features:
         return TipValue(tip_values(solution, frame).J)
-    return TipValue(j_integral(domain_of(solution, frame)))
+    return TipValue(j_integral(tip_domain(solution, frame)))
 
 
 def interaction(solution: Solution, frame: TipFrame) -> TipValue:
     """K from the domain integral with the exact field of each mode."""
-    if not frame.model.beyond_classical:
-        return TipValue.from_K(stress_intensity(domain_of(solution, frame)), frame)
+    if not frame.model.nonclassical_features:
+        return TipValue.from_K(stress_intensity(tip_domain(solution, frame)), frame)
     tip = tip_values(solution, frame)
     return TipValue(tip.J_of_K, tip.K, tip.K_III)
 
@@ -99,7 +99,7 @@ def energy_derivative(solution: Solution, frame: TipFrame) -> TipValue:
     cells = np.flatnonzero(np.ptp(q[mesh.triangles], axis=1) > 0)
 
     def potential_energy(da: float) -> float:
-        longer = mesh.moved(mesh.z + da * q * frame.tip.direction)
+        longer = mesh.with_points(mesh.z + da * q * frame.tip.direction)
         model, space = solution.model.on(longer), TriangleSpace(longer, solution.space.order)
         patch = space.patch(cells, space.rule(extra=2))
         _, density = solution.stress_and_energy(cells, solution.gradient(patch))
@@ -230,8 +230,8 @@ def fields_at(solution: Solution, frame: TipFrame, local: NDArray) -> tuple[NDAr
 
 def _require_classical(frame: TipFrame) -> None:
     """Decline all but the plane isotropic field of a straight crack."""
-    if frame.model.beyond_classical:
-        raise NotApplicable(f"it does not allow for {' or '.join(frame.model.beyond_classical)}")
+    if frame.model.nonclassical_features:
+        raise NotApplicable(f"it does not allow for {' or '.join(frame.model.nonclassical_features)}")
 
 
 def _faces_are_loaded(frame: TipFrame, within: float) -> bool:

@@ -31,7 +31,7 @@ def separation(solution: Solution, frame: TipFrame, r: NDArray) -> NDArray:
     sliding, opening = np.sum(
         [side * face_displacement(solution, frame, side, r) for side in frame.sides], axis=0
     )
-    return np.array([2 * opening, np.zeros_like(r)] if frame.tip.half else [opening, sliding])
+    return np.array([2 * opening, np.zeros_like(r)] if frame.tip.is_on_symmetry_line else [opening, sliding])
 
 
 def face_openings(solution: Solution) -> NDArray:
@@ -44,7 +44,7 @@ def vertex_openings(mesh: TriangleMesh, u: NDArray) -> NDArray:
     faces = mesh.facet_set("crack")
     inward = np.zeros(len(mesh.z), dtype=complex)
     slope = mesh.along(faces, np.array([1e-7, 1 - 1e-7]))[1]  # at a quarter-point tip itself it is zero
-    np.add.at(inward, mesh.edges[faces], 1j * mesh.sense(faces)[:, None] * slope / abs(slope))
+    np.add.at(inward, mesh.edges[faces], 1j * mesh.orientation(faces)[:, None] * slope / abs(slope))
     vertices = np.flatnonzero(abs(inward) > 1e-3)
     z, inward = mesh.z[vertices], inward[vertices] / abs(inward[vertices])
 
@@ -57,7 +57,7 @@ def vertex_openings(mesh: TriangleMesh, u: NDArray) -> NDArray:
 
     # A face with no partner is measured from its line of symmetry, on which the tip lies.
     is_single = count[pair] == 1
-    tips = np.array([tip.vertex for tip in mesh.tips if tip.half], dtype=int)
+    tips = np.array([tip.vertex for tip in mesh.tips if tip.is_on_symmetry_line], dtype=int)
     if tips.size:
         nearest = tips[abs(z[:, None] - mesh.z[tips]).argmin(axis=1)]
         opening[is_single] = 2 * (lift - normal_displacement(nearest))[is_single]

@@ -12,12 +12,12 @@ from numpy.typing import NDArray
 
 from fem.fracture.front_smoothing import WIDTH, Smoother
 from fem.quadrature.solid_rules import LoadConcentrations
-from meshes.geometry.crack_front import nearest_turn
+from meshes.geometry.crack_front import unwrap_parameter
 
 CUT_OFF = 2.5  # the highest wavenumber that passes, times the window
 SAFETY = 2.0  # as the front is not straight, and the body not infinite
 PEAK_WIDTH = 2.0  # windows, within which the missed part of a peak lies
-MOST_PEAKS = 100  # only the strongest loads have their peaks measured
+MAX_PEAKS = 100  # only the strongest loads have their peaks measured
 INNER = 0.42  # of an open front, from its middle; further out the tolerance binds nothing
 TARGET_ORDER = 5  # at which a finer mesh is to resolve the peaks
 SHORTEST_EDGE = 0.01  # of the crack's size
@@ -28,7 +28,7 @@ class Peaks:
     """What smoothing misses of K along one front. Each peak lies at the front's nearest point to a load."""
 
     errors: NDArray  # (points,): in K, at the points where the front's values are given
-    squared: float  # the integral of the missed K² along the front
+    missed_K_squared: float  # the integral of the missed K² along the front
     x: NDArray  # (peaks, 3)
     distances: NDArray  # (peaks,): from the loads
     heights: NDArray  # (peaks,): the part of K that is missed
@@ -45,7 +45,7 @@ class Peaks:
         return list(zip(self.x[is_too_long], lengths[is_too_long].tolist(), strict=True))
 
 
-def peaks_of(loads: LoadConcentrations, smoother: Smoother, t: NDArray) -> Peaks:
+def unresolved_peaks(loads: LoadConcentrations, smoother: Smoother, t: NDArray) -> Peaks:
     """Return the peaks of these loads on a front whose values are given at the parameters t."""
     front, curve, (start, end) = smoother.front, smoother.front.curve, smoother.front.span
     feet = front.unwrap(curve.foot(loads.x)).clip(start, end) if len(loads.x) else np.empty(0)
@@ -56,18 +56,18 @@ def peaks_of(loads: LoadConcentrations, smoother: Smoother, t: NDArray) -> Peaks
     strengths *= np.exp(-CUT_OFF * d / windows)
     is_inner = front.is_closed | (abs(feet - front.middle) < INNER * (end - start))
     ranks = strengths / d * is_inner
-    strongest = np.argsort(-ranks)[: min(MOST_PEAKS, np.count_nonzero(ranks))]
+    strongest = np.argsort(-ranks)[: min(MAX_PEAKS, np.count_nonzero(ranks))]
 
     def missed_K(at: NDArray) -> NDArray:
         """The phases cancel along a line of load that is parallel to the front."""
-        s = (nearest_turn(curve, at[:, None], feet) - feet) * curve.speed(feet)
+        s = (unwrap_parameter(curve, at[:, None], feet) - feet) * curve.speed(feet)
         waves = np.exp(-1j * CUT_OFF * s / windows - (s / (PEAK_WIDTH * windows)) ** 2 / 2) / (d + 1j * s)
         return SAFETY * abs(waves @ strengths)
 
     heights = missed_K(feet[strongest])
     return Peaks(
         errors=missed_K(t),
-        squared=float((np.pi * d[strongest] * heights**2 / SAFETY).max(initial=0)),
+        missed_K_squared=float((np.pi * d[strongest] * heights**2 / SAFETY).max(initial=0)),
         x=curve.at(feet[strongest]),
         distances=d[strongest],
         heights=heights,

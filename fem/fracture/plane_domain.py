@@ -10,7 +10,7 @@ from skfem.assembly import FacetBasis
 
 from fem.elements.hierarchical import Rule
 from fem.errors import ModelError
-from fem.fracture.domain import Domain, DomainPoints, FieldSample, domain_points, given_sources
+from fem.fracture.domain import Domain, DomainPoints, FieldSample, domain_points, model_sources
 from fem.fracture.tip import TipFrame
 from fem.quadrature.plane_rules import cell_rules, composite_rule, crack_face_rule, nonsmooth_cells, tip_rule
 from fem.quadrature.thin_layers import thin_layers
@@ -54,7 +54,7 @@ def domain_from(
             return domain_points(frames, sample, state)
         sizes = np.sqrt(abs(mesh.areas[cells]))
         return domain_points(
-            frames, sample, state, given_sources(model, frames, mesh.regions[cells], frames.x, sizes)
+            frames, sample, state, model_sources(model, frames, mesh.regions[cells], frames.x, sizes)
         )
 
     at_corners = q[mesh.triangles]
@@ -118,7 +118,7 @@ def _ring_rule(solution: Solution, cells: NDArray) -> Rule:
     if solution.fixed_rule:
         return solution.fixed_rule
     if nonsmooth_cells(solution.model)[cells].any():
-        return composite_rule(solution.space.order, solution.model.splits)
+        return composite_rule(solution.space.order, solution.model.subdivisions)
     return solution.space.rule(extra=3)
 
 
@@ -137,7 +137,9 @@ def _interior_rules(solution: Solution, frame: TipFrame, cells: NDArray) -> Iter
 def _sample_cells(solution: Solution, q: NDArray, cells: NDArray, rule: Rule) -> FieldSample:
     patch, at_corners = solution.space.patch(cells, rule), q[solution.model.mesh.triangles[cells]]
     grad_q = np.moveaxis(patch.gradient(at_corners), -1, 0)
-    return FieldSample(*solution.jet(patch), at_corners @ rule.values[:3], grad_q, patch.weights)
+    return FieldSample(
+        *solution.value_and_gradient(patch), at_corners @ rule.values[:3], grad_q, patch.weights
+    )
 
 
 def _sample_faces(

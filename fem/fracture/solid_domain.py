@@ -13,18 +13,20 @@ from numpy.typing import NDArray
 from fem.elements.solid_space import SolidSpace, Table
 from fem.elements.space import Patch
 from fem.errors import ModelError
-from fem.fracture.domain import Domain, DomainPoints, FieldSample, domain_points, given_sources
+from fem.fracture.domain import Domain, DomainPoints, FieldSample, domain_points, model_sources
 from fem.fracture.front import CrackFront
 from fem.integrals import j_integral, stress_intensity
 from fem.linalg.threads import on_all_threads
 from fem.model import Model
-from fem.physics.solid import STRAINING
+from fem.physics.solid import STRAIN_OPERATOR
 from fem.quadrature.load_quadrature import LoadedPatch
 from fem.solution import Solution, State, hooke_state
-from meshes.geometry.crack_front import nearest_turn
-from meshes.solid.mesh import INSIDE, Piece, twins
+from meshes.geometry.crack_front import unwrap_parameter
+from meshes.solid.mesh import INSIDE, FrontSegment, matching_pairs
 
-TENSOR_STRAIN = STRAINING / STRAINING.sum(axis=(1, 2), keepdims=True)  # from the six engineering strains
+TENSOR_STRAIN = STRAIN_OPERATOR / STRAIN_OPERATOR.sum(
+    axis=(1, 2), keepdims=True
+)  # from the six engineering strains
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +74,7 @@ def join_samples(front: CrackFront, parts: list[FrontSamples]) -> FrontSamples:
     )
 
 
-def sample_piece(solution: Solution, piece: Piece) -> tuple[list[FrontSamples], bool]:
+def sample_piece(solution: Solution, piece: FrontSegment) -> tuple[list[FrontSamples], bool]:
     """Sample a meshed piece of a front.
 
     Returns:
@@ -86,7 +88,7 @@ def sample_piece(solution: Solution, piece: Piece) -> tuple[list[FrontSamples], 
             "a temperature has a step or a thin layer beside a front where only J is given, and J's integral "
             "needs its slope; smooth it, or give the front an isotropic material with constant moduli"
         )
-    distinct_images = sorted({first for first, _ in solution.alike})
+    distinct_images = sorted({first for first, _ in solution.equivalent_images})
     stress_free = _stress_free_gradients(solution, piece.curve)
 
     def sample_patch(loaded: LoadedPatch) -> tuple[dict[int, FrontSamples], float, NDArray]:
@@ -98,7 +100,7 @@ def sample_piece(solution: Solution, piece: Piece) -> tuple[list[FrontSamples], 
         return samples, patch.weights.sum() if patch.facets is None else 0.0, sampler.side.ravel()
 
     # Towards a free surface the weights along a front are narrow beside its cells, and need more points.
-    extra = space.order // 2 if model.mesh.corners.size else 1
+    extra = space.order // 2 if model.mesh.singular_vertices.size else 1
     if not front.curve.period:
         extra = space.order
     # Where a load is projected, the weights are interpolated and not only integrated.
@@ -115,7 +117,7 @@ def sample_piece(solution: Solution, piece: Piece) -> tuple[list[FrontSamples], 
         parts = [samples[k] for samples in by_patch]
         energy_density = float(np.average([part.energy_density for part in parts], weights=volumes))
         by_image[k] = replace(join_samples(front, parts), edges=edges, energy_density=energy_density)
-    images = [by_image[first].with_signs(np.full(3, sign)) for first, sign in solution.alike]
+    images = [by_image[first].with_signs(np.full(3, sign)) for first, sign in solution.equivalent_images]
     return images, not np.ptp(np.concatenate(sides))
 
 
@@ -123,20 +125,20 @@ class _PatchSampler:
     """The geometry of a patch of cells or faces about a front, which the model's images share."""
 
     def __init__(self, space: SolidSpace, patch: Patch, front: CrackFront) -> None:
-        assert space.mesh.weights is not None
+        assert space.mesh.domain_weights is not None
         self.patch, self.front = patch, front
         block, shapes, x = space.mesh.blocks[patch.block], space.shapes[patch.block][patch.cells], patch.x
         if block.collapsed:  # r is measured from the cell's own root, which is a little off the true curve
             assert isinstance(patch.rule, Table)
             roots = patch.rule.at_roots @ shapes
-            is_on_front = (space.mesh.weights[block.vertices[patch.cells, ::2]] == 1).all(axis=1)
+            is_on_front = (space.mesh.domain_weights[block.vertices[patch.cells, ::2]] == 1).all(axis=1)
             offset = (roots - front.curve.at(front.curve.foot(roots))) * is_on_front[:, None, None]
             x = x - offset * (1 - patch.rule.points[2, :, None] ** 2)
         middle_angle = front.frames_at(shapes.mean(axis=1, keepdims=True)).theta
         self.frames = front.frames_at(x, near_angle=middle_angle)
         self.side = np.sign(middle_angle)
         self.sizes = np.ptp(shapes, axis=1).max(axis=1)
-        at_nodes = space.at_nodes(patch.block, patch.cells, space.mesh.weights)
+        at_nodes = space.at_nodes(patch.block, patch.cells, space.mesh.domain_weights)
         self.q, self.grad_q = patch.interpolate(at_nodes), np.moveaxis(patch.gradient(at_nodes), -1, 0)
         # The gradient of q w(t) has this part for a unit of dw/dt, in the local frames.
         ds_dt = front.curve.speed(self.frames.t) * self.frames.parallel_length
@@ -152,7 +154,7 @@ class _PatchSampler:
 
         on_faces, energy_density = (np.empty(0), np.empty(0), np.empty((3, 0))), 0.0
         if patch.facets is None:
-            sources = given_sources(model, frames, patch.regions, patch.x, self.sizes)
+            sources = model_sources(model, frames, patch.regions, patch.x, self.sizes)
             points = domain_points(frames, sample, state, sources)
             of_weight = _shares(Domain(front, [points], [points]))
             of_slope = _shares(Domain(front, [points.with_fields(grad_q=self.grad_q_along)]))
@@ -225,25 +227,25 @@ def _stress_free_gradients(solution: Solution, curve: int) -> list[NDArray]:
     return [image.matrix @ total @ image.matrix / volume for image in model.images]
 
 
-def _front_edges(space: SolidSpace, piece: Piece) -> NDArray:
+def _front_edges(space: SolidSpace, piece: FrontSegment) -> NDArray:
     """Return t at the ends of the mesh's edges along a piece, shape (edges, 2)."""
     mesh, curve = space.mesh, space.mesh.curves[piece.curve]
-    t = curve.foot(mesh.points[mesh.edges[mesh.edges[:, 2] == piece.curve, :2]])
-    middles = nearest_turn(curve, nearest_turn(curve, t, t[:, :1]).mean(axis=1), piece.middle)
-    return nearest_turn(curve, t, middles[:, None])[(middles > piece.span[0]) & (middles < piece.span[1])]
+    t = curve.foot(mesh.points[mesh.singular_edges[mesh.singular_edges[:, 2] == piece.curve, :2]])
+    middles = unwrap_parameter(curve, unwrap_parameter(curve, t, t[:, :1]).mean(axis=1), piece.middle)
+    return unwrap_parameter(curve, t, middles[:, None])[(middles > piece.span[0]) & (middles < piece.span[1])]
 
 
-def _domain_cells(space: SolidSpace, piece: Piece) -> list[NDArray]:
+def _domain_cells(space: SolidSpace, piece: FrontSegment) -> list[NDArray]:
     """Return a mask of each block's cells. Where pieces meet, each has those of its own materials."""
     mesh, curve, masks = space.mesh, space.mesh.curves[piece.curve], []
-    pieces = [other for other in mesh.pieces if other.curve == piece.curve]
+    pieces = [other for other in mesh.front_segments if other.curve == piece.curve]
     for block in mesh.blocks:
         mask = block.curves == piece.curve
         if len(pieces) > 1 and mask.any():
             t, regions = curve.foot(block.shapes[mask].mean(axis=1)), block.regions[mask]
             distances = []
             for other in pieces:
-                from_middle = abs(nearest_turn(curve, t, other.middle) - other.middle)
+                from_middle = abs(unwrap_parameter(curve, t, other.middle) - other.middle)
                 is_foreign = ~np.isin(regions, (other.above, other.below))
                 distances.append(from_middle - np.ptp(other.span) / 2 + 10 * is_foreign)
             mask[mask] = np.argmin(distances, axis=0) == pieces.index(piece)
@@ -254,15 +256,15 @@ def _domain_cells(space: SolidSpace, piece: Piece) -> list[NDArray]:
 def _domain_boundary(space: SolidSpace, cells: list[NDArray]) -> list[NDArray]:
     """Return masks of the faces around these cells on which q is not zero. On a mirror the terms cancel."""
     mesh, masks, keys = space.mesh, [], []
-    assert mesh.weights is not None
+    assert mesh.domain_weights is not None
     for block, is_chosen in zip(mesh.blocks, cells, strict=True):
-        faces = is_chosen[:, None] & (mesh.weights[block.vertices] @ block.kind.faces.T > 0)
+        faces = is_chosen[:, None] & (mesh.domain_weights[block.vertices] @ block.kind.faces.T > 0)
         faces[:, -1] &= not block.collapsed
         faces &= block.labels < mesh.surfaces.on_mirror(0)
         masks.append(faces)
-        keys.append((mesh.names[block.vertices] @ block.kind.faces.T.astype(np.uint64))[faces])
+        keys.append((mesh.vertex_keys[block.vertices] @ block.kind.faces.T.astype(np.uint64))[faces])
     is_outer = np.ones(sum(map(len, keys)), dtype=bool)
-    is_outer[np.concatenate(twins(np.concatenate(keys)))] = False
+    is_outer[np.concatenate(matching_pairs(np.concatenate(keys)))] = False
     for faces, part in zip(masks, np.split(is_outer, np.cumsum(list(map(len, keys)))), strict=False):
         faces[faces] = part
     return masks

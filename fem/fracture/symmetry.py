@@ -15,7 +15,7 @@ from fem.model import Model
 from fem.preprocess.symmetry import reverses_shear
 from fem.results import TipResult
 from fem.solution import Solution
-from meshes.geometry.crack_front import Curve, Mirror, joined_spans
+from meshes.geometry.crack_front import Curve, Mirror, merge_spans
 
 
 def mirror_signs(swaps_sides: bool) -> NDArray:
@@ -55,7 +55,7 @@ def tip_images(model: Model, positions: Sequence[complex]) -> list[TipImage]:
     """Return the tips of the whole body, sorted by x and then y, from the positions of the meshed ones."""
     roundoff = 100 * model.mesh.tolerance
     images = [TipImage(index, z, np.ones(3, dtype=int)) for index, z in enumerate(positions)]
-    for origin, along in model.mirrors:
+    for origin, along in model.symmetry_lines:
         signs = mirror_signs(swaps_sides=True)  # the tangent is z, which a line of symmetry leaves as it is
         if reverses_shear(model, (origin, along)):
             signs[2] *= -1
@@ -88,7 +88,7 @@ def sample_fronts(solution: Solution) -> list[FrontSamples]:
     model, mesh = solution.model, solution.space.mesh
     curves: list[Curve] = list(mesh.curves)
     parts: list[FrontSamples] = []
-    for piece in mesh.pieces:
+    for piece in mesh.front_segments:
         by_image, is_half = sample_piece(solution, piece)
         images = []
         for image, samples in zip(model.images, by_image, strict=True):
@@ -121,7 +121,7 @@ def _join_adjacent(parts: list[FrontSamples]) -> list[FrontSamples]:
     fronts = []
     for (curve, regions), group in groups.items():
         first = group[0].front
-        spans = joined_spans([part.front.span for part in group]) if curve.period else [(0.0, 1.0)]
+        spans = merge_spans([part.front.span for part in group]) if curve.period else [(0.0, 1.0)]
         for start, end in spans:
             front = _FrontImage(first.model, curve, (start, end), regions, first.field)
             members = [part for part in group if start <= front.unwrap(np.array(part.front.middle)) <= end]

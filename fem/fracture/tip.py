@@ -11,7 +11,7 @@ from fem.errors import ModelError
 from fem.fracture.front import CrackFront
 from fem.materials.elastic import Material
 from fem.model import Model
-from fem.preprocess.symmetry import is_antisymmetric, mirrors_tip, require_symmetric
+from fem.preprocess.symmetry import is_antisymmetric, is_symmetry_edge, require_symmetric
 from fem.quadrature.plane_rules import has_volume_data
 from meshes.geometry.crack_front import PlanePoint, Tip
 from meshes.geometry.curves import as_real, dot
@@ -43,11 +43,11 @@ class TipFrame(CrackFront):
 
     @property
     def symmetry_factor(self) -> int:
-        return 1 + self.tip.half
+        return 1 + self.tip.is_on_symmetry_line
 
     @property
     def modes(self) -> int:
-        if not self.tip.half:
+        if not self.tip.is_on_symmetry_line:
             return self.physics.components
         return int(self.physics.components == 2 or is_antisymmetric(self.model, self.tip))
 
@@ -85,7 +85,7 @@ class TipFrame(CrackFront):
         is_behind = _is_on_crack_line(self.model, self.tip, ends) & (ends.real.mean(axis=1) < 0)
         is_behind &= abs(ends).min(axis=1) < self.clearance * (1 - 1e-9)
         edges, r = edges[is_behind], abs(ends[is_behind])
-        return FaceEdges(edges, r, mesh.sense(edges) * np.sign(r[:, 0] - r[:, 1]).astype(int))
+        return FaceEdges(edges, r, mesh.orientation(edges) * np.sign(r[:, 0] - r[:, 1]).astype(int))
 
     @property
     def sides(self) -> list[int]:
@@ -151,13 +151,13 @@ def _clearances(model: Model) -> list[float]:
         origin = mesh.z[tip.vertex]
         ends = (mesh.z[mesh.edges[edges]] - origin) / tip.direction
         is_ahead = ends.real.mean(axis=1) > 0
-        is_ligament = mirrors_tip(model, tip)[edges] if tip.half else is_interface
+        is_ligament = is_symmetry_edge(model, tip)[edges] if tip.is_on_symmetry_line else is_interface
         is_allowed = _is_on_crack_line(model, tip, ends) & np.where(is_ahead, is_ligament & ~is_face, is_face)
         if tip.curvature:  # a chord of its circle is no face of this tip, unless it is a quarter-point edge
             middles = (mesh.along(edges, np.array([0.5]))[0] - origin) / tip.direction
             is_tip_edge = is_face & (ends == 0).any(axis=1)
             is_allowed &= _is_on_crack_line(model, tip, middles, slack=1e-3) | is_tip_edge
-        to_edges = chords.nearest(np.array([origin]))[1][0] - bulge
+        to_edges = chords.project_all(np.array([origin]))[1][0] - bulge
         to_points = abs(mesh.z[np.concatenate([tips[tips != tip.vertex], model.point_actions])] - origin)
         clearances.append(float(min(to_edges[~is_allowed].min(), to_points.min(initial=np.inf))))
     return clearances
@@ -184,7 +184,7 @@ def _require_supported(frame: TipFrame, name: Message) -> None:
         )
     if frame.is_interface and frame.tip.curvature:
         raise ModelError(Message("{} is on a curved interface, which is not supported", name))
-    if frame.tip.half:
+    if frame.tip.is_on_symmetry_line:
         line = frame.origin, frame.tip.direction
         require_symmetric(frame.model, line, Message("the line of symmetry through {}", name))
 
@@ -200,7 +200,7 @@ def _why_no_clearance(model: Model, tip: Tip, name: Message) -> Message:
         return Message(
             "{} carries a point force or support, so K is not defined; move that away from the tip", name
         )
-    if tip.half:
+    if tip.is_on_symmetry_line:
         return Message(
             "{} is on the boundary, so the boundary ahead of it must be an unloaded line of symmetry", name
         )

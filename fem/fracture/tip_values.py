@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fem.analysis.engines import domain_of
+from fem.analysis.engines import tip_domain
 from fem.elements.hierarchical import triangle_rule
 from fem.error_budget import ErrorBudget
 from fem.fracture.domain import Domain
@@ -19,7 +19,7 @@ SHAPE_ROUNDOFF = 5e-12  # the relative error in a tip's fan even at the origin: 
 THERMAL_ROUNDOFF = 1e-12  # the share of a thermal stress that rounding leaves where a body is free to expand
 ZERO_K = 1e-6  # a K below this share of σ√(πa), with σ the stress about the tip, counts as zero
 SMALL_K = 1e-4  # a K below this share of it is measured against that, as rounding leaves it few digits
-FAINT_K = 1e-2  # below this share of the K of the stress about a tip, J's terms cancel, and J is taken from K
+WEAK_K = 1e-2  # below this share of the K of the stress about a tip, J's terms cancel, and J is taken from K
 RIGID_MOTION_STRESS = 1e-3  # this share of E u/L stands for the stress of a body that is only moved rigidly
 PEAK_TRACTION = 20  # a traction on the faces above this multiple of the stress about a tip is a narrow patch
 
@@ -66,7 +66,7 @@ def tip_values(solution: Solution, frame: TipFrame, body_stress: float = 0.0) ->
 
     local_K = stress * np.sqrt(np.pi * frame.radius)  # the K that alone would give the stress about the tip
     position_roundoff = (SHAPE_ROUNDOFF + COORDINATE_ROUNDOFF * abs(frame.origin) / frame.radius) * local_K
-    if magnitude > FAINT_K * max(local_K, restrained_K):
+    if magnitude > WEAK_K * max(local_K, restrained_K):
         position_roundoff *= max(1, local_K / magnitude)
     else:
         J = J_of_K
@@ -108,11 +108,11 @@ def _part_values(solution: Solution, frame: TipFrame) -> _PartValues:
     model = solution.model
     if model.is_unloaded or not frame.modes:
         return _PartValues()
-    domain = domain_of(solution, frame)
+    domain = tip_domain(solution, frame)
     K = stress_intensity(domain)
     J_of_K = float(frame.known_field.energy_release_rate(K))
     return _PartValues(
-        J=j_integral(domain) if has_own_J(domain) else J_of_K,
+        J=j_integral(domain) if J_integral_converges(domain) else J_of_K,
         J_of_K=J_of_K,
         K=complex(*K),
         T=t_stress(domain),
@@ -122,7 +122,7 @@ def _part_values(solution: Solution, frame: TipFrame) -> _PartValues:
     )
 
 
-def has_own_J(domain: Domain) -> bool:
+def J_integral_converges(domain: Domain) -> bool:
     """Return whether J's own integral converges. If not, J is taken from K.
 
     Its terms take the slopes of the given fields, which a kink or a step does not have. And it is quadratic

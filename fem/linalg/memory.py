@@ -8,13 +8,13 @@ from pathlib import Path
 
 import numpy as np
 
-SHARE = 0.85  # of the free memory
-CEILING = "CRACKTIP_MEMORY_GB"  # the environment variable that sets a lower limit
+USABLE_FRACTION = 0.85  # of the free memory
+MEMORY_LIMIT_VARIABLE = "CRACKTIP_MEMORY_GB"  # the environment variable that sets a lower limit
 CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 TRIM_THRESHOLD_BLOCK = 30 << 20  # bytes; glibc adapts its threshold to blocks of up to 32 MB
 
 
-def available() -> float:
+def available_memory() -> float:
     """Return the bytes that a solve may use, within the limits of the machine, process and container."""
     import psutil  # a plane solve is spared this import
 
@@ -30,8 +30,8 @@ def available() -> float:
             with suppress(OSError, ValueError):
                 limits.append(int(Path(path).read_bytes()))
     with suppress(KeyError, ValueError):
-        return min(SHARE * min(limits), float(os.environ[CEILING]) * 1e9)
-    return SHARE * min(limits)
+        return min(USABLE_FRACTION * min(limits), float(os.environ[MEMORY_LIMIT_VARIABLE]) * 1e9)
+    return USABLE_FRACTION * min(limits)
 
 
 @cache

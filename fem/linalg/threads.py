@@ -9,9 +9,9 @@ from functools import cache
 from threading import Lock
 from typing import TypeVar
 
-from meshes.host import environment_kept
+from meshes.host import temporary_environment
 
-with environment_kept():  # threadpoolctl sets one of OpenMP's variables as it loads
+with temporary_environment():  # threadpoolctl sets one of OpenMP's variables as it loads
     from threadpoolctl import ThreadpoolController
 
 MAX_THREADS = 8  # the top of the elimination tree bounds what more would gain

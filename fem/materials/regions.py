@@ -11,7 +11,7 @@ from fem.materials.plasticity import Flow, PowerLaw, Response, hooke_compliances
 from fem.model import Model
 
 TABLE_EXPONENT = 16  # a flow curve is approached in as many stages as this n is
-LEAST_SLOPE = 1e-6  # of 3G, added to a flow curve: a plateau would leave the strain undetermined
+MIN_SLOPE = 1e-6  # of 3G, added to a flow curve: a plateau would leave the strain undetermined
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,4 +145,4 @@ def _material_law(material: AnyMaterial, plane: str) -> PowerLaw | TabulatedLaw:
     if isinstance(material.hardening, Hardening):
         return PowerLaw.of(material, plane)
     hooke, bulk = hooke_compliances(material, plane)
-    return TabulatedLaw(material.hardening, hooke, bulk, LEAST_SLOPE / hooke[1])
+    return TabulatedLaw(material.hardening, hooke, bulk, MIN_SLOPE / hooke[1])

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fem.materials.elastic import AnyMaterial
-from fem.physics.kind import Physics, combine
+from fem.physics.base import Physics, combine
 from fem.physics.plane import PLANE
 
 

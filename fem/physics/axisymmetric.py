@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.physics.kind import Physics
+from fem.physics.base import Physics
 from fem.physics.plane import moduli
 
 

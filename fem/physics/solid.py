@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fem.materials.elastic import AnyMaterial
-from fem.physics.kind import Physics, block_diagonal
+from fem.physics.base import Physics, block_diagonal
 
 
 def strain(u: Any, radius: NDArray) -> NDArray:
@@ -33,4 +33,4 @@ def rigid_modes(x: NDArray, origin: NDArray, size: float) -> NDArray:
 
 SOLID = Physics(slice(0, 3), slice(0, 6), strain, moduli, rigid_modes, dim=3)
 
-STRAINING = SOLID.gradient_operator
+STRAIN_OPERATOR = SOLID.gradient_operator

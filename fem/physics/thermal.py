@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from skfem.assembly import LinearForm
 from skfem.helpers import dot, mul
 
-from fem.physics.kind import Physics
+from fem.physics.base import Physics
 
 
 def thermal_load(physics: Physics) -> LinearForm:

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from fem.physics.antiplane import moduli
 from fem.physics.axisymmetric import AXISYMMETRIC
-from fem.physics.kind import Physics, combine
+from fem.physics.base import Physics, combine
 
 
 def strain(u: Any, radius: NDArray) -> NDArray:

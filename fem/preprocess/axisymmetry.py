@@ -13,7 +13,7 @@ AXIS = "#axis"
 def with_axis(mesh: TriangleMesh) -> TriangleMesh:
     """Check a section, and add the edge set AXIS, which may be empty."""
     z, _ = mesh.along(mesh.boundary, np.linspace(0, 1, 33))
-    if (least := z.ravel()[z.real.argmin()]).real < -_slack(mesh):
+    if (least := z.ravel()[z.real.argmin()]).real < -_axis_tolerance(mesh):
         raise ModelError(
             Message(
                 "the point {} is at a negative radius: in an axisymmetric body x is the radius, and "
@@ -21,8 +21,8 @@ def with_axis(mesh: TriangleMesh) -> TriangleMesh:
                 position(least),
             )
         )
-    if (near := (abs(mesh.z.real) <= _slack(mesh)) & (mesh.z.real != 0)).any():
-        mesh = mesh.moved(np.where(near, 1j * mesh.z.imag, mesh.z))
+    if (near := (abs(mesh.z.real) <= _axis_tolerance(mesh)) & (mesh.z.real != 0)).any():
+        mesh = mesh.with_points(np.where(near, 1j * mesh.z.imag, mesh.z))
     for tip in mesh.tips:
         if not mesh.z[tip.vertex].real:
             raise ModelError(Message("the crack tip at {} is on the axis", position(mesh.z[tip.vertex])))
@@ -30,8 +30,10 @@ def with_axis(mesh: TriangleMesh) -> TriangleMesh:
 
 
 def on_axis(mesh: TriangleMesh, edges: NDArray) -> NDArray:
-    return np.asarray((abs(mesh.along(edges, np.linspace(0, 1, 3))[0].real) <= _slack(mesh)).all(axis=1))
+    return np.asarray(
+        (abs(mesh.along(edges, np.linspace(0, 1, 3))[0].real) <= _axis_tolerance(mesh)).all(axis=1)
+    )
 
 
-def _slack(mesh: TriangleMesh) -> float:
+def _axis_tolerance(mesh: TriangleMesh) -> float:
     return max(mesh.tolerance, 1e-12 * mesh.size)

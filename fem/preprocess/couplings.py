@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.assembly.couplings import Follower, carried_along, motion_fields, motions_left
-from fem.boundary_conditions import AXES, Coupling, Dirichlet, spatial
+from fem.assembly.couplings import ReferencePoint, admissible_motions, motion_component, motion_fields
+from fem.boundary_conditions import AXES, Coupling, Dirichlet, as_3d_vector
 from fem.errors import ModelError
 from fem.fields import Scalar, sample
-from fem.preprocess.selection import Places
+from fem.preprocess.selection import BoundaryLocator
 from meshes.geometry.curves import as_real, cross, dot
 from meshes.messages import Message, position
 from meshes.plane.mesh import TriangleMesh
@@ -19,7 +19,7 @@ from meshes.plane.mesh import TriangleMesh
 def coupling_conditions(
     coupling: Coupling,
     name: str,
-    places: Places,
+    places: BoundaryLocator,
     sets: dict[str, NDArray],
     others: Mapping[Dirichlet, Scalar],
 ) -> dict[Dirichlet, Scalar]:
@@ -28,7 +28,7 @@ def coupling_conditions(
     `others` are those of the plain supports, which hold a rigid coupling wherever they touch it.
     """
     mesh, about = places.mesh, complex(*coupling.about)
-    edges, points = places.coupled(coupling.on, name)
+    edges, points = places.coupling_members(coupling.on, name)
     sets |= {f"#{name}": mesh.edges[edges]} if edges.size else {}
     prescribed = coupling.ux, coupling.uy, coupling.rotation
     held = {k: value for k, value in enumerate(prescribed) if value is not None}
@@ -37,18 +37,21 @@ def coupling_conditions(
             raise ModelError(
                 Message("{} is a mean over edges, and its node {} has none", name, position(mesh.z[vertex]))
             )
-        follower = Follower(about, False, np.empty((0, 3)))
+        follower = ReferencePoint(about, False, np.empty((0, 3)))
         axes = AXES[0], AXES[1], np.zeros(3)
         return {
-            Dirichlet(axes[k], f"#{name}", owner=name, follower=follower): value for k, value in held.items()
+            Dirichlet(axes[k], f"#{name}", owner=name, reference_point=follower): value
+            for k, value in held.items()
         }
 
     along = complex(*coupling.along) if coupling.along else 0j
     directions = [along / abs(along)] if along else [1 + 0j, 1j]
     vertices = np.union1d(mesh.edges[edges], points)
     z = np.r_[mesh.z[vertices], mesh.along(edges, np.array([0.5]))[0].ravel()]
-    rows, values = _touching(mesh.with_facet_sets(sets), vertices, directions, about, others)
-    motions = motions_left(
+    rows, values = _conditions_from_other_supports(
+        mesh.with_facet_sets(sets), vertices, directions, about, others
+    )
+    motions = admissible_motions(
         np.vstack([dot(direction, motion_fields(z, about)) for direction in directions]),
         np.vstack([np.eye(3)[list(held)], *rows]),
         np.concatenate([list(held.values()), *values]),
@@ -58,8 +61,10 @@ def coupling_conditions(
     motion, free = motions
     conditions: dict[Dirichlet, Scalar] = {}
     for direction in directions:
-        value = carried_along(direction, about, motion) if motion.any() else 0.0
-        condition = Dirichlet(spatial(direction), owner=name, follower=Follower(about, True, free))
+        value = motion_component(direction, about, motion) if motion.any() else 0.0
+        condition = Dirichlet(
+            as_3d_vector(direction), owner=name, reference_point=ReferencePoint(about, True, free)
+        )
         if edges.size:
             conditions[replace(condition, facet_set=f"#{name}")] = value
         if points.size:
@@ -67,7 +72,7 @@ def coupling_conditions(
     return conditions
 
 
-def _touching(
+def _conditions_from_other_supports(
     mesh: TriangleMesh,
     vertices: NDArray,
     directions: list[complex],
@@ -80,7 +85,7 @@ def _touching(
         if not other.in_plane:
             continue
         if len(directions) == 2 or abs(cross(other.in_plane, directions[0])) < 1e-9:
-            z = mesh.z[np.intersect1d(other.held_vertices(mesh), vertices)]
+            z = mesh.z[np.intersect1d(other.constrained_vertices(mesh), vertices)]
             rows.append(dot(other.in_plane, motion_fields(z, about)))
             values.append(sample(value, as_real(z), "a displacement")[0])
     return rows, values

@@ -12,49 +12,49 @@ from fem.analysis.coarsening import with_coarse_mesh
 from fem.analysis.error_terms.geometry import geometry_term
 from fem.analysis.mesh_sequences import RING_RATIO, WIDEST_SECTOR
 from fem.analysis.singularities import singularity_strengths
-from fem.assembly.constraints import is_implied, pinned, unpinned
+from fem.assembly.constraints import add_pins, is_implied, remove_pins
 from fem.boundary_conditions import Dirichlet, Symmetry
 from fem.errors import ModelError
 from fem.fracture.tip import TipFrame, tip_frames
 from fem.loads import PointForce
 from fem.model import Model
 from fem.physics.solid import SOLID
-from fem.preprocess.flawed import EdgeLengths, directions, solid_load_case
-from fem.preprocess.plane import prepare
+from fem.preprocess.flawed import EdgeLengths, constrained_directions, solid_load_case
+from fem.preprocess.plane import prepare_plane
 from fem.preprocess.sections import section_of, varying_along_z
 from fem.problem import Problem
 from meshes.messages import Message, length
 from meshes.plane import refinement
 from meshes.plane.boundary_segments import Sizing
-from meshes.plane.refinement import narrowed, split_edges
-from meshes.solid.extrude import caps, extruded
-from meshes.solid.grading import CORNER_RATIO, DOMAIN_RATIO, LAYER_RATIO, graded
+from meshes.plane.refinement import bisect_wide_angles, split_edges
+from meshes.solid.extrude import end_face_labels, extrude
+from meshes.solid.grading import CORNER_RATIO, DOMAIN_RATIO, LAYER_RATIO, grade_mesh
 from meshes.solid.mesh import SolidMesh
 
-SIZING = Sizing(sectors=6, growth=1.0, slenderness=2.0, arc=np.pi / 4)
-STRONG = 0.5  # a vertex that is at least so singular is graded as a tip is
-UNDER_A_FORCE = 2  # rings
-THINNEST = 1e-4  # the thickness over the largest triangle's side; below it rounding takes over
+SIZING = Sizing(sectors=6, growth=1.0, slenderness=2.0, max_turn=np.pi / 4)
+STRONG_SINGULARITY = 0.5  # a vertex that is at least so singular is graded as a tip is
+RINGS_AT_POINT_FORCE = 2  # rings
+MIN_THICKNESS_RATIO = 1e-4  # the thickness over the largest triangle's side; below it rounding takes over
 
 
 def prepare_extruded(problem: Problem, sizes: EdgeLengths) -> Model:
     if (thickness := problem.thickness) is None or not 0 < thickness < 1e30:
         raise ModelError("plane = '3d' needs a positive thickness")
     section, on_caps = section_of(problem, thickness)
-    plane = prepare(section, SIZING)
+    plane = prepare_plane(section, SIZING)
     holds_z = any(condition.facet_set and condition.direction[2] for condition in plane.dirichlet)
-    if holds_z and (plane.mirrors or any(tip.half for tip in plane.mesh.tips)):
+    if holds_z and (plane.symmetry_lines or any(tip.is_on_symmetry_line for tip in plane.mesh.tips)):
         raise ModelError(
             "in 3D, `uz` cannot be held in a model with a line of symmetry; model the whole body"
         )
     geometry_error, notes = 0.0, plane.mesh.notes
     with suppress(ModelError):  # loads that do not balance in the section may do so in the solid
-        plane = with_coarse_mesh(pinned(plane), SIZING)
+        plane = with_coarse_mesh(add_pins(plane), SIZING)
         geometry = geometry_term(plane)
         geometry_error, notes = geometry.relative_K, geometry.notes
-    plane, singular = _refine_section(unpinned(plane))
+    plane, singular = _refine_section(remove_pins(plane))
     mesh, frames = plane.mesh, tip_frames(plane)
-    if thickness < THINNEST * (longest := mesh.chords(np.arange(len(mesh.edges))).length.max()):
+    if thickness < MIN_THICKNESS_RATIO * (longest := mesh.chords(np.arange(len(mesh.edges))).length.max()):
         raise ModelError(
             Message(
                 "the body is too thin to solve in 3D: {}, against cells of {}; it is in plane stress",
@@ -65,13 +65,13 @@ def prepare_extruded(problem: Problem, sizes: EdgeLengths) -> Model:
 
     def labels(name: str) -> NDArray:
         edges = mesh.facet_set(f"#{name}") if f"#{name}" in mesh.facet_sets else np.empty(0, dtype=int)
-        return np.array([caps(mesh)[on_caps[name]]]) if name in on_caps else edges
+        return np.array([end_face_labels(mesh)[on_caps[name]]]) if name in on_caps else edges
 
     conditions = [
         Dirichlet(direction, f"#{name}", owner=name)
         for name, support in problem.named_supports.items()
         if not isinstance(support, Symmetry) and labels(name).size
-        for direction in directions(support)
+        for direction in constrained_directions(support)
     ]
     conditions += [
         c for c in plane.dirichlet if c.facet_set and not c.owner and c.facet_set[1:] not in on_caps
@@ -81,7 +81,7 @@ def prepare_extruded(problem: Problem, sizes: EdgeLengths) -> Model:
     is_even = not any(name.startswith("support") for name in on_caps) and not any(
         map(varying_along_z, problem.materials)
     )
-    solid = extruded(mesh, thickness, np.array([0, thickness / (1 + is_even)]), singular)
+    solid = extrude(mesh, thickness, np.array([0, thickness / (1 + is_even)]), singular)
     return Model(
         problem,
         replace(solid, facet_sets=facet_sets),
@@ -89,8 +89,8 @@ def prepare_extruded(problem: Problem, sizes: EdgeLengths) -> Model:
         (*conditions, *_line_supports(plane, thickness, set(on_caps))),
         solid_load_case(problem, _line_forces(plane, thickness)),
         plane.symmetry_planes,
-        ledger=plane.ledger,
-        grade=partial(_graded, plane, frames, singular, thickness, is_even, sizes),
+        import_log=plane.import_log,
+        grade=partial(_mesh_for_order, plane, frames, singular, thickness, is_even, sizes),
         section=plane,
         notes=notes,
         geometry_error=geometry_error,
@@ -102,11 +102,11 @@ def _refine_section(plane: Model) -> tuple[Model, NDArray]:
 
     Each of those gets narrow sectors, and no edge joins two of them.
     """
-    singular = np.flatnonzero(singularity_strengths(plane) >= STRONG)
-    mesh = narrowed(plane.mesh, singular, WIDEST_SECTOR)
+    singular = np.flatnonzero(singularity_strengths(plane) >= STRONG_SINGULARITY)
+    mesh = bisect_wide_angles(plane.mesh, singular, WIDEST_SECTOR)
     # The displacement under a line of force is infinite, so its error fades only with the cells about it.
     pressed = np.setdiff1d(plane.point_actions, [tip.vertex for tip in mesh.tips])
-    mesh = refinement.graded(mesh, dict.fromkeys(pressed.tolist(), UNDER_A_FORCE), RING_RATIO)
+    mesh = refinement.grade_mesh(mesh, dict.fromkeys(pressed.tolist(), RINGS_AT_POINT_FORCE), RING_RATIO)
     # A domain reaches part of the way along each spoke, and must stay clear of all else.
     for frame in tip_frames(plane):
         while True:
@@ -140,7 +140,7 @@ def _line_supports(plane: Model, thickness: float, stand_ins: set[str]) -> list[
     return supports
 
 
-def _graded(
+def _mesh_for_order(
     plane: Model, frames: list[TipFrame], singular: NDArray, thickness: float, is_even: bool,
     sizes: EdgeLengths, order: int,
 ) -> SolidMesh:  # fmt: skip
@@ -157,7 +157,7 @@ def _graded(
     is_slow = any(frame.is_interface or frame.tip.curvature for frame in frames)
     innermost = min([max(8 * levels[1], thickness / 50), *(size for _, size in sizes)])
     depth = math.ceil(math.log(innermost / (DOMAIN_RATIO * spokes.max()), LAYER_RATIO))
-    return graded(extruded(mesh, thickness, levels, singular), 0, max(depth, is_slow * (order - 1)))
+    return grade_mesh(extrude(mesh, thickness, levels, singular), 0, max(depth, is_slow * (order - 1)))
 
 
 def _split_layers(levels: NDArray, sizes: EdgeLengths, thickness: float, is_even: bool) -> NDArray:

@@ -19,11 +19,11 @@ from fem.physics.solid import SOLID
 from fem.problem import Problem
 from meshes.geometry.crack_front import Mirror
 from meshes.geometry.solids import Level, Near, Solid
-from meshes.plane.selection import corners
+from meshes.plane.selection import selector_corners
 from meshes.solid.generate import generate
-from meshes.solid.grading import graded
+from meshes.solid.grading import grade_mesh
 from meshes.solid.mesh import SolidMesh
-from meshes.solid.request import Request
+from meshes.solid.request import MeshRequest
 
 EdgeLengths = Sequence[tuple[NDArray, float]]  # points of the fronts, and the length of edges wanted there
 
@@ -43,16 +43,26 @@ def prepare_flawed(
     faces = {
         name: on for name, item in (loads | supports).items() if (on := getattr(item, "on", None)) is not None
     }
-    held = [(name, way) for name, support in supports.items() if name in faces for way in directions(support)]
+    held = [
+        (name, way)
+        for name, support in supports.items()
+        if name in faces
+        for way in constrained_directions(support)
+    ]
     materials = list(problem.materials)
     filled = generate(
-        Request(
+        MeshRequest(
             solid,
             faces,
             held,
             [materials.index(material) for material in materials],
-            [point for on in faces.values() if not isinstance(on, Near | Level) for point in corners(on)],
-            may_mirror=all(isinstance(material, Material) for material in materials),
+            [
+                point
+                for on in faces.values()
+                if not isinstance(on, Near | Level)
+                for point in selector_corners(on)
+            ],
+            use_symmetry=all(isinstance(material, Material) for material in materials),
             fineness=fineness,
             sizes=sizes,
         ),
@@ -61,7 +71,9 @@ def prepare_flawed(
     mesh, labels = filled.mesh, {name: np.array(own) for name, own in filled.labels.items()}
     for name in (name for name in supports if name in faces and mesh.surfaces.sides[labels[name]].any()):
         raise ModelError(f"{name} is on a crack, whose faces cannot be held")
-    declared = {name: _mirror(mesh, labels[name], name) for name, direction in held if direction is None}
+    declared = {
+        name: _symmetry_plane(mesh, labels[name], name) for name, direction in held if direction is None
+    }
     conditions = [
         Dirichlet(declared[name].normal if way is None else way, f"#{name}", owner=name) for name, way in held
     ]
@@ -69,7 +81,7 @@ def prepare_flawed(
         Dirichlet(direction, owner=name, point=_point(support.at, name))
         for name, support in supports.items()
         if isinstance(support, Support) and support.at is not None
-        for direction in directions(support)
+        for direction in constrained_directions(support)
     ]
     planes = list(declared.values())
     for k, curve in enumerate(mesh.curves):
@@ -80,8 +92,8 @@ def prepare_flawed(
             raise ModelError(
                 f"flaw {k + 1} lies in a face of the body; if that is a plane of symmetry, say so"
             )
-    is_slow = any(piece.above != piece.below for piece in mesh.pieces)
-    point_forces = [_force(load, name) for name, load in loads.items() if isinstance(load, Force)]
+    is_slow = any(piece.above != piece.below for piece in mesh.front_segments)
+    point_forces = [_point_force(load, name) for name, load in loads.items() if isinstance(load, Force)]
     return Model(
         problem,
         replace(mesh, facet_sets={f"#{name}": facets for name, facets in labels.items()}),
@@ -91,7 +103,9 @@ def prepare_flawed(
         tuple(
             m for k, m in enumerate(planes) if not any(m.is_same(other, mesh.size) for other in planes[:k])
         ),
-        grade=partial(_graded, cache(partial(graded, mesh)), is_slow, bool(mesh.corners.size)),
+        grade=partial(
+            _mesh_for_order, cache(partial(grade_mesh, mesh)), is_slow, bool(mesh.singular_vertices.size)
+        ),
     )
 
 
@@ -107,12 +121,14 @@ def solid_load_case(problem: Problem, point_forces: Sequence[PointForce]) -> Loa
     )
 
 
-def directions(support: Any) -> list[Any]:
+def constrained_directions(support: Any) -> list[Any]:
     """Return the directions that a support holds. A plane of symmetry has None, for its own normal."""
     return [None] if isinstance(support, Symmetry) else [AXES[axis] for axis in support.components]
 
 
-def _graded(layered: Callable[[int, int], SolidMesh], is_slow: bool, has_ends: bool, order: int) -> SolidMesh:
+def _mesh_for_order(
+    layered: Callable[[int, int], SolidMesh], is_slow: bool, has_ends: bool, order: int
+) -> SolidMesh:
     """The field on an interface is no series in √r, and needs layers as the ends of a front do."""
     return layered(has_ends * (order // 2 + 1), is_slow * (order - 2))
 
@@ -123,7 +139,7 @@ def _point(at: Any, name: str) -> NDArray:
     return np.array(at, dtype=float)
 
 
-def _force(load: Force, name: str) -> PointForce:
+def _point_force(load: Force, name: str) -> PointForce:
     if load.paired:
         raise ModelError(
             f"{name} is a pair of forces, which a flaw does not take; put a pressure on its faces"
@@ -132,7 +148,7 @@ def _force(load: Force, name: str) -> PointForce:
     return PointForce(point, sample_vector(load.value, point, name), name)
 
 
-def _mirror(mesh: SolidMesh, labels: NDArray, name: str) -> Mirror:
+def _symmetry_plane(mesh: SolidMesh, labels: NDArray, name: str) -> Mirror:
     space = SolidSpace(mesh, 2)
     x = space.points[space.facet_dofs(labels)]
     mirror = Mirror(x.mean(axis=0), np.linalg.svd(x - x.mean(axis=0), full_matrices=False)[2][2])
@@ -148,7 +164,7 @@ def is_one_sided(mesh: SolidMesh, k: int) -> bool:
     """Whether the cells along some edge of a front are all on one side of its plane."""
     (block,), curve = mesh.blocks, mesh.curves[k]
     height = (mesh.points - curve.at(np.array(0.0))) @ curve.axes[1] / curve.size
-    for pair in mesh.edges[mesh.edges[:, 2] == k, :2]:
+    for pair in mesh.singular_edges[mesh.singular_edges[:, 2] == k, :2]:
         around = height[block.vertices[np.isin(block.vertices, pair).sum(axis=1) == 2]]
         if around.min() > -1e-6 or around.max() < 1e-6:
             return True

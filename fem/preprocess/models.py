@@ -1,9 +1,9 @@
 """The one way from a problem of any dimension to a model that can be factorised."""
 
-from fem.assembly.constraints import pinned
+from fem.assembly.constraints import add_pins
 from fem.assembly.equilibrium import solve_statics
 from fem.model import Model
-from fem.preprocess.plane import prepare
+from fem.preprocess.plane import prepare_plane
 from fem.problem import Problem
 
 
@@ -32,7 +32,7 @@ def build_model(problem: Problem) -> Model:
         4.0
     """
     if not problem.is_solid:
-        return pinned(prepare(problem))
+        return add_pins(prepare_plane(problem))
     from fem.preprocess.solid import prepare_solid  # a plane solve is spared the solid mesher's imports
 
     return solve_statics(prepare_solid(problem)).model

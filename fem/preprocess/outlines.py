@@ -12,33 +12,35 @@ from fem.boundary_conditions import Support, Symmetry
 from fem.errors import ModelError
 from fem.loads import Pressure, Stress
 from fem.problem import Problem
-from meshes.geometry.curve_fitting.fitting import Redrawn, smoothed
-from meshes.geometry.curve_fitting.polygons import points_of, without_repeats
-from meshes.geometry.curves import trace
-from meshes.geometry.notches import Wedge, closed_wedges
+from meshes.geometry.curve_fitting.fitting import FittedGeometry, fit_curves
+from meshes.geometry.curve_fitting.polygons import path_points, without_repeats
+from meshes.geometry.curves import path_curves
+from meshes.geometry.notches import Notch, close_notches
 from meshes.geometry.shapes import Circle, Geometry
 from meshes.messages import Message, length, position
-from meshes.plane.selection import corners, loops_of, names_in, spelling
+from meshes.plane.selection import loops_of, names_in, normalise_name, selector_corners
 
 
-def redrawn(problem: Problem) -> Problem:
+def simplify_outline(problem: Problem) -> Problem:
     """Return the problem as it is meshed. It is the same object if there is nothing to change."""
-    if not isinstance(problem.body, Geometry) or isinstance(problem.body, Redrawn):
+    if not isinstance(problem.body, Geometry) or isinstance(problem.body, FittedGeometry):
         return problem
     items: list[Any] = [*problem.loads, *problem.supports]
     mirrors: list[Any] = [item.on for item in items if isinstance(item, Symmetry) and not names_in(item.on)]
-    body, wedges = closed_wedges(problem.body, mirrors)
+    body, wedges = close_notches(problem.body, mirrors)
     openings = problem.openings
     if wedges:
-        items = [_on_its_loop(problem.body, item) for item in items]
-    mouths_are_loaded = any(_touches(wedge, load) for wedge in wedges for load in items[: len(problem.loads)])
+        items = [_with_path_for_loop(problem.body, item) for item in items]
+    mouths_are_loaded = any(
+        _touches_flank(wedge, load) for wedge in wedges for load in items[: len(problem.loads)]
+    )
     for wedge in wedges:
-        items = [_beside(wedge, item) for item in items]
-        openings = {name: wedge.closed(point) for name, point in openings.items()}
+        items = [_move_to_closed_notch(wedge, item) for item in items]
+        openings = {name: wedge.closed_point(point) for name, point in openings.items()}
 
-    on_paths = [k for k, item in enumerate(items) if _is_place(item, "on")]
-    marks = [*(item.at for item in items if _is_place(item, "at")), *openings.values()]
-    body, paths = smoothed(body, marks, [items[k].on for k in on_paths])
+    on_paths = [k for k, item in enumerate(items) if _has_coordinates(item, "on")]
+    marks = [*(item.at for item in items if _has_coordinates(item, "at")), *openings.values()]
+    body, paths = fit_curves(body, marks, [items[k].on for k in on_paths])
     if body is problem.body:
         return problem
     for k, path in zip(on_paths, paths, strict=True):
@@ -46,25 +48,27 @@ def redrawn(problem: Problem) -> Problem:
     if wedges:
         body = (
             body
-            if isinstance(body, Redrawn)
-            else Redrawn(body.outline, body.cracks, body.holes, body.regions)
+            if isinstance(body, FittedGeometry)
+            else FittedGeometry(body.outline, body.cracks, body.holes, body.regions)
         )
         # A load beside a wedge now covers its mouth too.
         slip = sum(wedge.width / wedge.crack.length.sum() for wedge in wedges) * mouths_are_loaded
-        body = replace(body, notes=(*map(_note, wedges), *body.notes), slip=body.slip + slip)
+        body = replace(
+            body, notes=(*map(_closure_note, wedges), *body.notes), load_imbalance=body.load_imbalance + slip
+        )
     count = len(problem.loads)
     return replace(problem, body=body, loads=items[:count], supports=items[count:], openings=openings)
 
 
-def _is_place(item: Any, key: str) -> bool:
+def _has_coordinates(item: Any, key: str) -> bool:
     return (where := getattr(item, key, None)) is not None and not names_in(where)
 
 
-def _on_its_loop(body: Geometry, item: Any) -> Any:
+def _with_path_for_loop(body: Geometry, item: Any) -> Any:
     """Put a path in place of a loop's name, which would not cover the flanks of a closed wedge."""
     if (on := getattr(item, "on", None)) is None:
         return item
-    loops, names = loops_of(body), set(map(spelling, names_in(on)))
+    loops, names = loops_of(body), set(map(normalise_name, names_in(on)))
     if not names & set(loops):
         return item
     if len(names) > 1:
@@ -73,20 +77,26 @@ def _on_its_loop(body: Geometry, item: Any) -> Any:
     return replace(item, on=loop if isinstance(loop, Circle) or loop[-1] == loop[0] else [*loop, loop[0]])
 
 
-def _touches(wedge: Wedge, item: Any) -> bool:
-    return _is_place(item, "on") and bool(wedge.holds(points_of(corners(item.on), "a stretch")).any())
+def _touches_flank(wedge: Notch, item: Any) -> bool:
+    return _has_coordinates(item, "on") and bool(
+        wedge.is_on_flank(path_points(selector_corners(item.on), "a stretch")).any()
+    )
 
 
-def _beside(wedge: Wedge, item: Any) -> Any:
+def _move_to_closed_notch(wedge: Notch, item: Any) -> Any:
     """Move a load or support on to the closed wedge. It is refused if it tells the two flanks apart."""
-    if _is_place(item, "at"):
-        is_lost = wedge.holds(points_of([item.at], "a position"))[0] and not getattr(item, "paired", False)
-        item = replace(item, at=wedge.closed(item.at))
-    elif _is_place(item, "on") and not isinstance(item.on, Circle):
-        path = trace(
+    if _has_coordinates(item, "at"):
+        is_lost = wedge.is_on_flank(path_points([item.at], "a position"))[0] and not getattr(
+            item, "paired", False
+        )
+        item = replace(item, at=wedge.closed_point(item.at))
+    elif _has_coordinates(item, "on") and not isinstance(item.on, Circle):
+        path = path_curves(
             without_repeats(item.on, "a stretch", closed=False), "a stretch of boundary", closed=False
         )
-        on_path = path.closest(wedge.flanks.at(np.array([[0.01], [0.5], [0.99]])).ravel(), wedge.blur)[0] >= 0
+        on_path = (
+            path.closest(wedge.flanks.at(np.array([[0.01], [0.5], [0.99]])).ravel(), wedge.tolerance)[0] >= 0
+        )
         is_lost = on_path.any() and not (on_path.all() and isinstance(item, Pressure | Stress))
         item = replace(item, on=wedge.closed_path(item.on))
     else:
@@ -102,7 +112,7 @@ def _beside(wedge: Wedge, item: Any) -> Any:
     return item
 
 
-def _note(wedge: Wedge) -> str:
+def _closure_note(wedge: Notch) -> str:
     return Message(
         "the wedge or slot from {} to {}, up to {} wide, was closed to a sharp crack; the "
         "answer is that crack's",

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fem.assembly.constraints import with_pins_at_tips
-from fem.boundary_conditions import AXES, Coupling, Dirichlet, Support, Symmetry, spatial
+from fem.boundary_conditions import AXES, Coupling, Dirichlet, Support, Symmetry, as_3d_vector
 from fem.errors import ModelError
 from fem.fields import Scalar
 from fem.loads import BodyForce, Force, LoadCase, Spin, Temperature, is_out_of_plane
@@ -20,39 +20,44 @@ from fem.physics.plane import PLANE
 from fem.physics.torsion import AXISYMMETRIC_WITH_TORSION
 from fem.preprocess.axisymmetry import AXIS, on_axis, with_axis
 from fem.preprocess.couplings import coupling_conditions
-from fem.preprocess.outlines import redrawn
-from fem.preprocess.selection import Places
+from fem.preprocess.outlines import simplify_outline
+from fem.preprocess.selection import BoundaryLocator
 from fem.preprocess.symmetry import Line, mirror_line, require_symmetric
 from fem.problem import Problem
 from meshes.geometry.crack_front import Mirror
 from meshes.geometry.curves import cross, dot
 from meshes.geometry.shapes import Geometry, GeometryError, Point
 from meshes.geometry.solids import Solid
-from meshes.import_log import Entry, set_entries
+from meshes.import_log import LogEntry, set_entries
 from meshes.messages import Message, position
 from meshes.plane.boundary_segments import Sizing
 from meshes.plane.generate import generate
-from meshes.plane.half_models import missing_tips, overlooked_tips, with_half_cracks, with_notches_closed
+from meshes.plane.half_models import (
+    missing_tips,
+    overlooked_tip_warnings,
+    with_half_cracks,
+    with_notches_closed,
+)
 from meshes.plane.mesh import TriangleMesh
-from meshes.plane.selection import corners, describe, edges_on, with_vertex_at
+from meshes.plane.selection import describe, edges_on, selector_corners, with_vertex_at
 
 
-def prepare(problem: Problem, sizing: Sizing | None = None) -> Model:
+def prepare_plane(problem: Problem, sizing: Sizing | None = None) -> Model:
     """Mesh a plane body if need be, and find the place of each load, support and gauge."""
     if problem.is_solid or isinstance(problem.body, Solid):
         raise ModelError("this is done only on plane and round bodies, and the body is a solid (plane = 3d)")
-    problem = redrawn(problem)
+    problem = simplify_outline(problem)
     body = problem.body
     assert not isinstance(body, Solid)
     if isinstance(body, Geometry):
-        return _model_on(problem, generate(body, _marks(problem), sizing))
+        return _model_on(problem, generate(body, _required_points(problem), sizing))
     try:
-        return _model_on(problem, _marked(problem, body))
+        return _model_on(problem, _prepare_imported_mesh(problem, body))
     except (GeometryError, ModelError):
         # Of several loose parts, the body is the one that has the loads, the supports and a tip.
-        for rival in body.origin.rivals if body.origin else ():
+        for rival in body.origin.alternative_bodies if body.origin else ():
             with suppress(GeometryError, ModelError):
-                if (model := prepare(replace(problem, body=rival))).mesh.tips:
+                if (model := prepare_plane(replace(problem, body=rival))).mesh.tips:
                     return model
         raise
 
@@ -63,11 +68,11 @@ def _model_on(problem: Problem, mesh: TriangleMesh) -> Model:
     is_axisymmetric = problem.plane == "axisymmetric"
     mesh = with_axis(mesh) if is_axisymmetric else mesh
     assert not isinstance(problem.body, Solid)
-    places = Places(mesh, problem.body)
+    places = BoundaryLocator(mesh, problem.body)
     sets: dict[str, NDArray] = {}
 
     loads = _load_case(problem, places, sets)
-    conditions, mirrors = _conditions(problem, places, sets)
+    conditions, mirrors = _dirichlet_conditions(problem, places, sets)
     displacements = {condition.name: value for condition, value in conditions.items() if condition.owner}
     has_mode_III = any(condition.direction[2] for condition in conditions) or any(
         is_out_of_plane(load, mesh.points[0]) for load in problem.loads if isinstance(load, Force)
@@ -81,9 +86,9 @@ def _model_on(problem: Problem, mesh: TriangleMesh) -> Model:
                 Message("the opening {!r} is at {}, on no crack", name, position(mesh.z[vertices[0]]))
             )
 
-    ledger: tuple[Entry, ...] = ()
+    ledger: tuple[LogEntry, ...] = ()
     if (source := mesh.origin) is not None:
-        ledger = (*source.ledger, *set_entries(source.sets, [*source.uses, *places.uses]))
+        ledger = (*source.import_log, *set_entries(source.sets, [*source.uses, *places.uses]))
         if source.plane not in (None, problem.plane):
             meant, solved = (
                 "an axisymmetric body" if state == "axisymmetric" else f"plane {state}"
@@ -95,13 +100,13 @@ def _model_on(problem: Problem, mesh: TriangleMesh) -> Model:
             )
     model = Model(
         problem,
-        mesh.with_facet_sets(sets).noting(*places.notes),
+        mesh.with_facet_sets(sets).with_notes(*places.notes),
         AXISYMMETRIC if is_axisymmetric else PLANE,
         tuple(conditions),
         replace(loads, displacements=displacements),
         tuple(
-            Mirror(spatial(origin), spatial(1j * along))
-            for origin, along in _distinct(mesh, mirrors.values())
+            Mirror(as_3d_vector(origin), as_3d_vector(1j * along))
+            for origin, along in _distinct_lines(mesh, mirrors.values())
         ),
         gauges,
         ledger,
@@ -116,7 +121,7 @@ def _model_on(problem: Problem, mesh: TriangleMesh) -> Model:
     return replace(model, dirichlet=tuple(c for part in model.parts for c in with_pins_at_tips(part)))
 
 
-def _load_case(problem: Problem, places: Places, sets: dict[str, NDArray]) -> LoadCase:
+def _load_case(problem: Problem, places: BoundaryLocator, sets: dict[str, NDArray]) -> LoadCase:
     """Place the problem's loads, and add their facet sets to `sets`."""
     mesh, is_axisymmetric = places.mesh, problem.plane == "axisymmetric"
     surface_loads, body_loads, temperatures, point_forces = {}, {}, {}, []
@@ -128,14 +133,14 @@ def _load_case(problem: Problem, places: Places, sets: dict[str, NDArray]) -> Lo
                 raise ModelError(f"{name} is in a region that the body does not have")
             body_loads[name] = load
         elif isinstance(load, Force):
-            for force in places.forces(load, name):
+            for force in places.point_forces(load, name):
                 if is_axisymmetric and not force.point[0] and (force.force[0] or force.force[2]):
                     raise ModelError(
                         Message("{} is on the axis, at {}, but not along it", name, position(force.point))
                     )
                 point_forces.append(force)
         else:
-            edges = places.boundary(load.on, name)
+            edges = places.boundary_edges(load.on, name)
             if is_axisymmetric and on_axis(mesh, edges).all():
                 raise ModelError(f"{name} is on the axis, which has no area to load")
             sets[f"#{name}"] = mesh.edges[edges]
@@ -143,8 +148,8 @@ def _load_case(problem: Problem, places: Places, sets: dict[str, NDArray]) -> Lo
     return LoadCase(surface_loads, tuple(point_forces), body_loads, temperatures)
 
 
-def _conditions(
-    problem: Problem, places: Places, sets: dict[str, NDArray]
+def _dirichlet_conditions(
+    problem: Problem, places: BoundaryLocator, sets: dict[str, NDArray]
 ) -> tuple[dict[Dirichlet, Scalar], dict[str, Line]]:
     """Return the supports' conditions with their values, and the lines of symmetry by their description."""
     mesh = places.mesh
@@ -153,14 +158,14 @@ def _conditions(
     for name, support in problem.named_supports.items():
         if isinstance(support, Coupling):
             continue
-        edges, points = places.held(support, name)
+        edges, points = places.support_members(support, name)
         if edges.size:
             sets[f"#{name}"] = mesh.edges[edges]
         if isinstance(support, Symmetry):
             if problem.plane != "axisymmetric" or not on_axis(mesh, edges).all():  # the axis is held anyway
                 described = "the symmetry on " + describe(support.on)
                 mirrors[described] = mirror_line(mesh, mesh.edges[edges], described)
-                conditions[Dirichlet(spatial(1j * mirrors[described][1]), f"#{name}")] = 0.0
+                conditions[Dirichlet(as_3d_vector(1j * mirrors[described][1]), f"#{name}")] = 0.0
             continue
         for axis, value in support.components.items():
             if edges.size:
@@ -174,7 +179,7 @@ def _conditions(
     return conditions, mirrors
 
 
-def _distinct(mesh: TriangleMesh, lines: Iterable[Line]) -> list[Line]:
+def _distinct_lines(mesh: TriangleMesh, lines: Iterable[Line]) -> list[Line]:
     kept: list[Line] = []
     for origin, along in lines:
         if not any(abs(cross(d, along)) + abs(cross(d, origin - z)) / mesh.size < 1e-6 for z, d in kept):
@@ -182,21 +187,25 @@ def _distinct(mesh: TriangleMesh, lines: Iterable[Line]) -> list[Line]:
     return kept
 
 
-def _marks(problem: Problem) -> list[Point]:
+def _required_points(problem: Problem) -> list[Point]:
     marks: list[Point] = [*problem.openings.values(), *problem.marks]
     for item in (*problem.loads, *problem.supports):
         on, at = getattr(item, "on", None), getattr(item, "at", None)
-        marks += [] if on is None else corners(on)
+        marks += [] if on is None else selector_corners(on)
         marks += [] if at is None or isinstance(at, str) else [at]
     return marks
 
 
-def _marked(problem: Problem, given: TriangleMesh) -> TriangleMesh:
+def _prepare_imported_mesh(problem: Problem, given: TriangleMesh) -> TriangleMesh:
     """A given mesh with a vertex at each mark, and with the cracks that only its supports reveal."""
 
     def with_tips(mesh: TriangleMesh) -> TriangleMesh:
-        mesh = reduce(with_vertex_at, _marks(problem), mesh)
-        held = [edges_on(mesh, support.on) for support in _plain(problem) if support.on is not None]
+        mesh = reduce(with_vertex_at, _required_points(problem), mesh)
+        held = [
+            edges_on(mesh, support.on)
+            for support in _supports_without_couplings(problem)
+            if support.on is not None
+        ]
         return with_half_cracks(mesh, np.concatenate([np.empty(0, dtype=int), *held]))
 
     mesh = with_tips(given)
@@ -210,17 +219,17 @@ def _marked(problem: Problem, given: TriangleMesh) -> TriangleMesh:
                 position(mesh.z[vertex]),
             )
         )
-    return mesh.noting(*overlooked_tips(mesh, _sliding_edges(problem, mesh)))
+    return mesh.with_notes(*overlooked_tip_warnings(mesh, _sliding_edges(problem, mesh)))
 
 
-def _plain(problem: Problem) -> list[Support | Symmetry]:
+def _supports_without_couplings(problem: Problem) -> list[Support | Symmetry]:
     return [support for support in problem.supports if not isinstance(support, Coupling)]
 
 
 def _sliding_edges(problem: Problem, mesh: TriangleMesh) -> NDArray:
     """Return the edges that are held only across themselves, as a line of symmetry is."""
     found = [np.empty(0, dtype=int)]
-    for support in _plain(problem):
+    for support in _supports_without_couplings(problem):
         if isinstance(support, Symmetry) or (support.on and support.ux is None and support.uy is None):
             assert support.on is not None
             found.append(edges_on(mesh, support.on))

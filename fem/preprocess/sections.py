@@ -11,14 +11,14 @@ from fem.errors import ModelError
 from fem.fields import takes_z
 from fem.loads import BodyForce
 from fem.problem import Problem
-from meshes.geometry.curves import TURN, joined, trace
+from meshes.geometry.curves import FULL_TURN, concatenate_curves, path_curves
 from meshes.geometry.shapes import Arc, Circle, Geometry, Loop
 from meshes.geometry.solids import Level, Near
 from meshes.messages import Message, length
 from meshes.plane.mesh import TriangleMesh
 from meshes.plane.selection import loops_of
 
-SLACK = 1e-9  # of the thickness
+RELATIVE_TOLERANCE = 1e-9  # of the thickness
 
 
 def section_of(problem: Problem, thickness: float) -> tuple[Problem, dict[str, int]]:
@@ -32,7 +32,7 @@ def section_of(problem: Problem, thickness: float) -> tuple[Problem, dict[str, i
         item = _at_height(item, thickness / 2)
         if not isinstance(on := getattr(item, "on", None), Near | Level):
             return item
-        if not isinstance(where := _place(problem.body, on, thickness, name), int):
+        if not isinstance(where := _path_or_end_face(problem.body, on, thickness, name), int):
             return replace(item, on=where)
         if isinstance(item, Symmetry):
             raise ModelError(f"{name} is a symmetry on a free face; give the whole thickness instead")
@@ -64,10 +64,10 @@ def _at_height(item: Any, z: float) -> Any:
     return replace(item, **{name: partial(at_height, getattr(item, name)) for name in varying_along_z(item)})
 
 
-def _place(body: Any, on: Near | Level, thickness: float, name: str) -> Loop | int:
+def _path_or_end_face(body: Any, on: Near | Level, thickness: float, name: str) -> Loop | int:
     """Return the path in the plane, or the number of the free face, that a selector means."""
     if isinstance(on, Level) and on.axis == "z":
-        if min(abs(on.value), abs(on.value - thickness)) > SLACK * thickness:
+        if min(abs(on.value), abs(on.value - thickness)) > RELATIVE_TOLERANCE * thickness:
             raise ModelError(
                 Message(
                     "{} is on {}, but the body's faces are at z = 0 and {}",
@@ -78,7 +78,9 @@ def _place(body: Any, on: Near | Level, thickness: float, name: str) -> Loop | i
             )
         return int(on.value > thickness / 2)
     if isinstance(body, Geometry):
-        sides = joined([trace(loop, title, closed=True) for title, loop in loops_of(body).items()])
+        sides = concatenate_curves(
+            [path_curves(loop, title, closed=True) for title, loop in loops_of(body).items()]
+        )
     if isinstance(on, Level):
         z = body.z if isinstance(body, TriangleMesh) else np.r_[sides.start, sides.end]
         if on.axis == "x":
@@ -92,13 +94,13 @@ def _place(body: Any, on: Near | Level, thickness: float, name: str) -> Loop | i
         )
 
     x, y, height = on.point
-    gaps = sides.nearest(np.array([complex(x, y)]))[1][0]
-    loops = [trace(loop, title, closed=True) for title, loop in loops_of(body).items()]
+    gaps = sides.project_all(np.array([complex(x, y)]))[1][0]
+    loops = [path_curves(loop, title, closed=True) for title, loop in loops_of(body).items()]
     is_over = sum(loop.encloses(np.array([complex(x, y)]))[0] for loop in loops) == 1
     beyond = max(-height, height - thickness, 0)
     to_caps = np.hypot([height, height - thickness], 0 if is_over else gaps.min())
     distances = np.r_[to_caps, np.hypot(gaps, beyond)]
-    if np.ptp(np.sort(distances)[:2]) < SLACK * thickness:
+    if np.ptp(np.sort(distances)[:2]) < RELATIVE_TOLERANCE * thickness:
         raise ModelError(
             Message("{} is on {}, but two faces are as near; move the point on to one", name, str(on))
         )
@@ -108,6 +110,6 @@ def _place(body: Any, on: Near | Level, thickness: float, name: str) -> Loop | i
     start, middle, end, centre = (
         (z[0].real, z[0].imag) for z in (side.start, side.at(0.5), side.end, side.centre)
     )
-    if abs(side.sweep[0]) == TURN:
+    if abs(side.sweep[0]) == FULL_TURN:
         return Circle(centre, float(side.radius[0]))
     return [start, Arc(middle), end] if side.sweep[0] else [start, end]

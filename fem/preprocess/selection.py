@@ -17,19 +17,19 @@ from meshes.plane.selection import (
     describe,
     edges_nearly_on,
     edges_on,
+    find_set,
     loop_edges,
     loops_of,
     names_in,
-    off_the_edges,
-    runs_along,
-    set_of,
-    spelling,
+    normalise_name,
+    segments_along,
     vertices_at,
+    vertices_off_edges,
 )
 
 
 @dataclass(eq=False)
-class Places:
+class BoundaryLocator:
     """Looks up places on a plane mesh. `name` is that of the load or support that asks, such as "load 2"."""
 
     mesh: TriangleMesh
@@ -37,9 +37,9 @@ class Places:
     uses: list[tuple[str, str]] = field(default_factory=list)  # a set's name, and who named it
     notes: list[str] = field(default_factory=list)
 
-    def boundary(self, selector: BoundarySelector, name: str, is_load: bool = True) -> NDArray:
+    def boundary_edges(self, selector: BoundarySelector, name: str, is_load: bool = True) -> NDArray:
         """Return the boundary edges of a selector, which must cover all of it."""
-        edges, points = self._on(selector, name, is_load)
+        edges, points = self._members(selector, name, is_load)
         if not edges.size:
             raise ModelError(Message("{} is on {}, where the body has no boundary", name, describe(selector)))
         for vertex in points:
@@ -52,7 +52,7 @@ class Places:
                 )
             )
         for each in names_in(selector) if isinstance(self.body, TriangleMesh) else ():
-            set_name, kind = set_of(self.mesh, each, "edges")
+            set_name, kind = find_set(self.mesh, each, "edges")
             for edge in np.setdiff1d(self.mesh.facet_set(set_name), edges) if kind == "edges" else ():
                 middle = position(self.mesh.z[self.mesh.edges[edge]].mean())
                 raise ModelError(
@@ -60,16 +60,16 @@ class Places:
                 )
         return edges
 
-    def held(self, support: Support | Symmetry, name: str) -> tuple[NDArray, NDArray]:
+    def support_members(self, support: Support | Symmetry, name: str) -> tuple[NDArray, NDArray]:
         """Return the edges that a support holds, and the single vertices."""
         none = np.empty(0, dtype=int)
         if support.on is None:
             assert isinstance(support, Support) and support.at is not None
             return none, self.vertices(support.at, name)
         if isinstance(support, Support) and names_in(support.on):
-            edges, points = self._on(support.on, name, is_load=False)
+            edges, points = self._members(support.on, name, is_load=False)
         else:
-            edges, points = self.boundary(support.on, name, is_load=False), none
+            edges, points = self.boundary_edges(support.on, name, is_load=False), none
         edges = edges[self.mesh.crack_side[edges] == 0]
         if not edges.size and not points.size:
             raise ModelError(
@@ -77,9 +77,9 @@ class Places:
             )
         return edges, points
 
-    def coupled(self, selector: BoundarySelector, name: str) -> tuple[NDArray, NDArray]:
+    def coupling_members(self, selector: BoundarySelector, name: str) -> tuple[NDArray, NDArray]:
         """Return a coupling's edges and single vertices. A mesh's set may have edges inside the body."""
-        edges, points = self._on(selector, name, is_load=False)
+        edges, points = self._members(selector, name, is_load=False)
         if isinstance(self.body, TriangleMesh):
             edges = np.union1d(edges, inner_edges_on(self.mesh, selector))
             points = np.setdiff1d(points, self.mesh.edges[edges])
@@ -95,7 +95,7 @@ class Places:
         if isinstance(where, str) and isinstance(self.body, Geometry):
             raise ModelError(f"{name} is at {where!r}, but `at` takes a point, or a set of an imported mesh")
         if isinstance(where, str):
-            self._enter(where, "nodes", name, is_load)
+            self._record_set_use(where, "nodes", name, is_load)
         vertices = vertices_at(self.mesh, where)
         if not vertices.size:
             raise ModelError(
@@ -107,7 +107,7 @@ class Places:
             vertices = vertices[own | (vertices < len(self.body.z))]
         return vertices
 
-    def forces(self, load: Force, name: str) -> list[PointForce]:
+    def point_forces(self, load: Force, name: str) -> list[PointForce]:
         """Return the force at each of the load's vertices."""
         mesh, vertices = self.mesh, self.vertices(load.at, name, is_load=True)
         force, signs = sample_vector(load.value, mesh.points[vertices[0]], name), np.ones(len(vertices))
@@ -135,14 +135,14 @@ class Places:
             for vertex, sign in dict(zip(vertices.tolist(), signs, strict=True)).items()
         ]
 
-    def _on(self, selector: BoundarySelector, name: str, is_load: bool) -> tuple[NDArray, NDArray]:
+    def _members(self, selector: BoundarySelector, name: str, is_load: bool) -> tuple[NDArray, NDArray]:
         """Return the boundary edges of a selector, and the vertices of its sets that are on none of them."""
         mesh, names = self.mesh, names_in(selector)
         if isinstance(self.body, Geometry) and names:
             parts = [_edges_named(mesh, self.body, each, name) for each in names]
             return np.unique(np.concatenate(parts)), np.empty(0, dtype=int)
         for each in names:
-            self._enter(each, "edges", name, is_load)
+            self._record_set_use(each, "edges", name, is_load)
         edges = edges_on(mesh, selector)
         if mesh.origin and not names:
             for edge in edges_nearly_on(mesh, selector):
@@ -154,15 +154,15 @@ class Places:
                         position(mesh.z[mesh.edges[edge]].mean()),
                     )
                 )
-            for z in runs_along(selector, mesh.origin.loose, mesh.tolerance) if is_load else ():
+            for z in segments_along(selector, mesh.origin.loose_boundary, mesh.tolerance) if is_load else ():
                 raise ModelError(
                     Message("{} is on a loose part at {}, which is no part of the body", name, position(z))
                 )
-        return edges, off_the_edges(mesh, selector, edges)
+        return edges, vertices_off_edges(mesh, selector, edges)
 
-    def _enter(self, given: str, wanted: str, name: str, is_load: bool) -> None:
+    def _record_set_use(self, given: str, wanted: str, name: str, is_load: bool) -> None:
         """Note the use of a set. A load needs all of it on the body; a support, some."""
-        set_name, kind = set_of(self.mesh, given, wanted)
+        set_name, kind = find_set(self.mesh, given, wanted)
         self.uses.append((set_name, name))
         start = f"{name} is {'on' if wanted == 'edges' else 'at'} {set_name!r}, which"
         if set_name == CRACK and len(self.mesh.facet_sets[CRACK]):
@@ -173,12 +173,12 @@ class Places:
             fault = each.shortfall()
             if each.off_body == each.size:
                 raise ModelError(f"{start} {fault}")
-            if each.off_body + each.middles == each.size:
+            if each.off_body + each.midside_nodes == each.size:
                 raise ModelError(f"{start} holds no corner node of the body")
-            if is_load and wanted == "nodes" and each.middles:
-                fault = f"holds {each.middles} mid-side node(s), where no force can act; use a traction"
-            elif each.lone_middles and not fault:
-                fault = f"holds {each.lone_middles} mid-side node(s) without both ends of their edge"
+            if is_load and wanted == "nodes" and each.midside_nodes:
+                fault = f"holds {each.midside_nodes} mid-side node(s), where no force can act; use a traction"
+            elif each.lone_midside_nodes and not fault:
+                fault = f"holds {each.lone_midside_nodes} mid-side node(s) without both ends of their edge"
             if fault and is_load:
                 raise ModelError(f"{start} {fault}")
             self.notes += [f"{start} {fault}; it holds the rest"] if fault else []
@@ -186,13 +186,13 @@ class Places:
 
 def inner_edges_on(mesh: TriangleMesh, selector: BoundarySelector) -> NDArray:
     """Return the edges of a selector's named sets that are not on the boundary."""
-    sets = (set_of(mesh, name, "edges") for name in names_in(selector))
+    sets = (find_set(mesh, name, "edges") for name in names_in(selector))
     edges = [mesh.facet_set(set_name) for set_name, kind in sets if kind == "edges"]
     return np.setdiff1d(np.concatenate([np.empty(0, dtype=int), *edges]), mesh.boundary)
 
 
 def _edges_named(mesh: TriangleMesh, body: Geometry, given: str, name: str) -> NDArray:
-    set_name, loops = spelling(given), loops_of(body)
+    set_name, loops = normalise_name(given), loops_of(body)
     known = [CRACK, *loops]
     if set_name not in known:
         raise ModelError(f"{name} on = {given!r} is not a path, nor one of: {', '.join(known)}")

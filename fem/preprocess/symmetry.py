@@ -71,10 +71,10 @@ def reverses_shear(model: Model, line: Line) -> bool:
     return any(edges_on_line(model.mesh, edges, line).size for edges in held)
 
 
-def mirrors_tip(model: Model, tip: Tip) -> NDArray:
+def is_symmetry_edge(model: Model, tip: Tip) -> NDArray:
     """Whether each edge is unloaded, and held as a line of symmetry along the crack is."""
     in_plane, shear = model.parts[0], model.parts[-1]
-    is_mirror = _slides(in_plane, tip)
+    is_mirror = _is_roller(in_plane, tip)
     if model.has_mode_III and not shear.is_unloaded:
         (is_held, varies), reverses = _prescribed_along_z(shear), is_antisymmetric(shear, tip)
         is_mirror = (is_mirror | (in_plane.is_unloaded and reverses)) & ~varies & (is_held == reverses)
@@ -97,7 +97,7 @@ def is_antisymmetric(shear: Model, tip: Tip) -> bool:
     return bool(_prescribed_along_z(shear)[0][(shear.mesh.edges == tip.vertex).any(axis=1)].any())
 
 
-def _slides(model: Model, tip: Tip) -> NDArray:
+def _is_roller(model: Model, tip: Tip) -> NDArray:
     """Whether each edge is held as a line of symmetry along the crack is: evenly, and only across it."""
     across, otherwise = np.zeros((2, len(model.mesh.edges)), dtype=bool)
     for condition in model.dirichlet:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from fem.quadrature.batches import Batch
 from fem.quadrature.enclosure import INSET, Enclosure, Function, enclose
-from fem.quadrature.intervals import lattice
+from fem.quadrature.intervals import simplex_lattice
 from meshes.geometry.curves import as_real
 from meshes.plane.edge_polynomials import TERMS, scaled_jacobi
 from meshes.plane.mesh import SIDES, TriangleMesh
@@ -103,7 +103,7 @@ class Bisection:
 
     @cached_property
     def enclosure(self) -> Enclosure:
-        samples = lattice(self.simplices.dim + 1)
+        samples = simplex_lattice(self.simplices.dim + 1)
         return enclose(self.function, self.simplices.positions(self.cell_map, samples.points), samples)
 
     def refine(self, chosen: NDArray | slice = slice(None)) -> "Bisection":

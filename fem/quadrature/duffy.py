@@ -11,21 +11,21 @@ from numpy.typing import NDArray
 
 from fem.elements.hierarchical import line_rule
 from meshes import cells as reference
-from meshes.cells import SHAPE_ORDER, Kind
+from meshes.cells import SHAPE_ORDER, CellType
 
-NODES = reference.lobatto(SHAPE_ORDER)  # along each axis of a box; they hold a cell's shape exactly
+NODES = reference.lobatto_points(SHAPE_ORDER)  # along each axis of a box; they hold a cell's shape exactly
 
 
 @dataclass(frozen=True)
 class DuffyMap:
     """Duffy's map for each simplex of a reference cell. Each axis of the cube leads to a further vertex."""
 
-    kind: Kind
+    kind: CellType
     vertices: tuple[tuple[int, ...], ...]  # of each simplex, in that order; a face lacks one
 
     @classmethod
-    def of(cls, kind: Kind, face: int | None = None) -> "DuffyMap":
-        factors = zip(kind.counts, np.cumsum([0, *kind.counts[:-1]]), strict=True)
+    def of(cls, kind: CellType, face: int | None = None) -> "DuffyMap":
+        factors = zip(kind.vertex_counts, np.cumsum([0, *kind.vertex_counts[:-1]]), strict=True)
         return cls(kind, tuple(tuple(k for k in range(n) if first + k != face) for n, first in factors))
 
     @cached_property
@@ -40,7 +40,7 @@ class DuffyMap:
     def __call__(self, t: NDArray) -> NDArray:
         """Return the cell's reference coordinates (n, 3) at points of the cube (n, dim)."""
         axes, xi = iter(t.T[..., None]), []
-        for count, simplex in zip(self.kind.counts, self.vertices, strict=True):
+        for count, simplex in zip(self.kind.vertex_counts, self.vertices, strict=True):
             first, *others = np.eye(count)[list(simplex)]
             barycentric = np.tile(first, (len(t), 1))
             for vertex in others:
@@ -55,12 +55,12 @@ class DuffyMap:
 
     def positions(self, shapes: NDArray) -> NDArray:
         """Return the grid of NODES in cells of these shapes: (cells, 3), and then the cube's axes."""
-        x = reference.values(self.kind, SHAPE_ORDER, self(grid([NODES] * self.dim))) @ shapes
+        x = reference.shape_functions(self.kind, SHAPE_ORDER, self(grid([NODES] * self.dim))) @ shapes
         return as_tensor(x.swapaxes(1, 2), self.dim)
 
     def aligned_with(self, steepness: NDArray) -> "DuffyMap":
         """Return the map with the steepest vertices first. A layer along them is then normal to an axis."""
-        steepness, vertices = steepness.reshape(self.kind.counts)[np.ix_(*self.vertices)], []
+        steepness, vertices = steepness.reshape(self.kind.vertex_counts)[np.ix_(*self.vertices)], []
         for axis, simplex in enumerate(self.vertices):
             largest = np.moveaxis(steepness, axis, 0).reshape(len(simplex), -1).max(axis=1)
             is_gentle = largest < largest.max() / 4 if len(simplex) > 2 else np.zeros(len(simplex))

@@ -51,7 +51,7 @@ class Lattice:
 
 
 @cache
-def lattice(corners: int) -> Lattice:
+def simplex_lattice(corners: int) -> Lattice:
     """Return the lattice of a segment, which has two corners, or of a triangle."""
     if corners == 2:
         t = (1 - np.cos(np.linspace(0, np.pi, 15))) / 2

@@ -65,6 +65,6 @@ def prescribed_displacements(model: Model) -> list[LoadFunction]:
     functions = []
     for condition in model.dirichlet:
         value = model.prescribed_value(condition)
-        if condition.facet_set and callable(value) and not condition.follower:
+        if condition.facet_set and callable(value) and not condition.reference_point:
             functions.append(LoadFunction(value, model.mesh.facet_set(condition.facet_set)))
     return functions

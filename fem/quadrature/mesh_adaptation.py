@@ -15,7 +15,7 @@ from fem.quadrature.load_functions import prescribed_displacements, surface_load
 from fem.quadrature.plane_rules import SHAPE_ORDER, has_volume_data, volume_data
 from fem.quadrature.thin_layers import crossed_cells
 from meshes.geometry.curves import xy
-from meshes.plane.refinement import graded, refined
+from meshes.plane.refinement import grade_mesh, refine_cells
 
 LATTICE_STEPS = 20  # along a triangle's side
 LATTICE_INSET = 1e-6  # so that a field is evaluated on the right side of a crack or an interface
@@ -52,7 +52,7 @@ def refine_at_point_features(model: Model) -> Model:
         too_large = np.flatnonzero(radii > [features.widths[near].min(initial=np.inf) for near in nearby])
         if not too_large.size:
             break
-        mesh = refined(mesh, too_large)
+        mesh = refine_cells(mesh, too_large)
     return model.on(mesh)
 
 
@@ -80,7 +80,7 @@ def _grade_tips_in_layers(model: Model) -> Model:
             break
         for tip in crossed_tips.tolist():
             rings[tip] += 2
-        finer = model.on(graded(model.mesh, rings, RING_RATIO, FIRST_RING_RATIO))
+        finer = model.on(grade_mesh(model.mesh, rings, RING_RATIO, FIRST_RING_RATIO))
     return finer
 
 
@@ -97,7 +97,7 @@ def _refine_where_steep(model: Model) -> Model:
         steep = np.flatnonzero(np.any([_misfit(part) > MAX_MISFIT for part in model.parts], axis=0))
         if not steep.size:
             break
-        mesh = refined(model.mesh, steep)
+        mesh = refine_cells(model.mesh, steep)
         if mesh.cell_count > max_cells:
             break
         model = model.on(mesh)

@@ -26,7 +26,7 @@ from meshes.geometry.curves import cross, xy
 
 SMOOTH = 1e-9  # of a field's size: how well two rules must agree on its mean over a triangle or an edge
 EXTRA_POINTS = 4  # each way, beyond those of a straight triangle's stiffness
-FEWEST_POINTS = 6  # each way, in a subtriangle of a composite rule
+MIN_POINTS = 6  # each way, in a subtriangle of a composite rule
 EDGE_PANELS, CHECK_PANELS = 128, 97  # of a nonsmooth edge's rule, and of the rule that measures its error
 SHAPE_ORDER = 4  # it gives curved triangles well enough to look at a field
 BATCH_POINTS = 20_000
@@ -42,7 +42,7 @@ def cell_rules(
     layered = thin_layers(model)
     is_layered = np.isin(cells, layered.cells)
     # An inexact rule changes with `splits`, as a composite rule does, so that its error is measured too.
-    count = max(order + 3, GAUSS_POINTS) + (0 if layered.is_exact else model.splits % 4)
+    count = max(order + 3, GAUSS_POINTS) + (0 if layered.is_exact else model.subdivisions % 4)
     for cell in cells[is_layered]:
         yield np.array([cell]), Rule.at(order, *iterated_rules(model, count)[cell])
 
@@ -54,7 +54,7 @@ def cell_rules(
     if not is_nonsmooth.all():
         yield from batches(cells[~is_nonsmooth], triangle_rule(order, order + EXTRA_POINTS))
     if is_nonsmooth.any():
-        yield from batches(cells[is_nonsmooth], composite_rule(order, model.splits))
+        yield from batches(cells[is_nonsmooth], composite_rule(order, model.subdivisions))
 
 
 def edge_rule(model: Model, count: int) -> tuple[NDArray, NDArray]:
@@ -89,7 +89,7 @@ def composite_rule(order: int, splits: int) -> Rule:
     upright = np.stack([z[:-1, :-1], z[1:, :-1], z[:-1, 1:]], axis=-1)[diagonal < splits]
     inverted = np.stack([z[1:, 1:], z[1:, :-1], z[:-1, 1:]], axis=-1)[diagonal < splits - 1]
     corners = rng.permuted(np.vstack([upright, inverted]), axis=1)
-    rule = triangle_rule(1, max(order, FEWEST_POINTS) if splits < 8 else FEWEST_POINTS)
+    rule = triangle_rule(1, max(order, MIN_POINTS) if splits < 8 else MIN_POINTS)
     fractions = abs(cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]))
     return Rule.at(order, xy((corners @ rule.values).ravel()), np.outer(fractions, rule.weights).ravel())
 

@@ -106,7 +106,7 @@ class SolidQuadrature:
     for_resultants: bool = False  # they need one point fewer each way
 
     def loaded_facets(self) -> Iterator[LoadedPatch]:
-        chosen = self.space.labelled(self.model.loaded_facets)
+        chosen = self.space.faces_with_labels(self.model.loaded_facets)
         return self.faces(chosen, 3 - self.for_resultants, self.space.order + PROJECTION_POINTS)
 
     def loaded_cells(self) -> Iterator[LoadedPatch]:
@@ -228,7 +228,7 @@ class SolidQuadrature:
         if not functions:
             return None
         groups = [(b, None, np.arange(len(block))) for b, block in enumerate(mesh.blocks)]
-        return self._lay_out(functions, groups)
+        return self._map_cubes(functions, groups)
 
     @cached_property
     def _on_faces(self) -> NarrowLoads | None:
@@ -236,20 +236,24 @@ class SolidQuadrature:
         if not functions:
             return None
         labels = np.concatenate([load.cells for load in functions])
-        chosen = self.space.labelled(np.unique([image.facets(labels) for image in self.model.images]))
+        chosen = self.space.faces_with_labels(
+            np.unique([image.facets(labels) for image in self.model.images])
+        )
         groups = [
             (b, face, np.flatnonzero(is_loaded))
             for b, faces in enumerate(chosen)
             for face, is_loaded in enumerate(faces.T)
             if is_loaded.any()
         ]
-        return self._lay_out(functions, groups)
+        return self._map_cubes(functions, groups)
 
     def _narrow_among(self, loads: list[LoadFunction]) -> list[LoadFunction]:
         narrow = {id(function) for function in self.model.load_case.narrow_functions}
         return [load for load in _merge_by_function(loads) if id(load.function) in narrow]
 
-    def _lay_out(self, functions: list[LoadFunction], groups: list[tuple[int, Any, NDArray]]) -> NarrowLoads:
+    def _map_cubes(
+        self, functions: list[LoadFunction], groups: list[tuple[int, Any, NDArray]]
+    ) -> NarrowLoads:
         """Map a cube to each cell or face. A group is a block, a face or None, and some of its cells."""
         mesh, keys = self.space.mesh, []
         for b, face, cells in groups:
@@ -301,7 +305,7 @@ def _steepness(model: Model, block: CurvedBlock, loads: list[LoadFunction]) -> N
     steps = np.array([1e-9, 0.1, 0.2])[:, None]
     corners = block.kind.corners[:, None]
     xi = (corners + steps * (corners.mean(axis=0) - corners)).reshape(-1, 3)
-    x = (reference.values(block.kind, reference.SHAPE_ORDER, xi) @ block.shapes).reshape(-1, 3, 3)
+    x = (reference.shape_functions(block.kind, reference.SHAPE_ORDER, xi) @ block.shapes).reshape(-1, 3, 3)
     steepness = np.zeros(len(x))
     for load in loads:
         values = np.real([sample_components(load.function, image(x)) for image in model.images])

@@ -20,7 +20,7 @@ class Tip:
     vertex: int
     direction: complex  # unit vector along the extension
     a: float  # the crack's length, halved if it has two tips
-    half: bool = False  # on the boundary: the mesh holds one side of the crack
+    is_on_symmetry_line: bool = False  # on the boundary: the mesh holds one side of the crack
     radius: float | None = None  # of the regular fan about it, if the mesher made one
     curvature: float = 0.0  # of an arc; positive if, going on past the tip, it would turn left
 
@@ -166,7 +166,7 @@ class Ellipse(Curve):
 
 
 @dataclass(frozen=True, eq=False)
-class Straight(Curve):
+class StraightFront(Curve):
     """A front through the thickness of an extruded body, from t = 0 to 1."""
 
     length: float
@@ -181,20 +181,20 @@ class Straight(Curve):
         return np.full(np.shape(t), self.length)
 
 
-def length_to(curve: Curve, start: float, t: NDArray) -> NDArray:
+def arc_length(curve: Curve, start: float, t: NDArray) -> NDArray:
     """Return the length along a curve from the parameter `start` to each t."""
     (shares, weights), reach = simplex_rule(1, 200), np.asarray(t) - start
     return curve.speed(start + reach[..., None] * shares[:, 1]) @ weights * reach
 
 
-def nearest_turn(curve: Curve, t: NDArray, near: NDArray | float) -> NDArray:
+def unwrap_parameter(curve: Curve, t: NDArray, near: NDArray | float) -> NDArray:
     """Return the parameters of the same points that are within half a period of `near`."""
     if curve.period is None:
         return t
     return t - curve.period * np.round((t - near) / curve.period)
 
 
-def joined_spans(spans: list[tuple[float, float]]) -> list[tuple[float, float]]:
+def merge_spans(spans: list[tuple[float, float]]) -> list[tuple[float, float]]:
     """Return the spans of a closed curve that these cover together. Each starts in 0 ≤ t < 2π."""
     turn, slack = 2 * np.pi, 1e-6
     joined: list[tuple[float, float]] = []

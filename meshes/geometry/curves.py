@@ -14,7 +14,7 @@ from scipy.spatial import KDTree
 from meshes.geometry.shapes import Arc, Circle, GeometryError, Loop, Point
 from meshes.messages import Message, length, position
 
-TURN = 2 * np.pi
+FULL_TURN = 2 * np.pi
 LARGEST_COORDINATE = 1e30
 BATCH = 500_000  # the most pairs of a point and a curve that are held in memory at once
 
@@ -98,16 +98,16 @@ class Curves:
         on_arc = 1j * self.sweep * (self.at(t) - self.centre)
         return np.where(self.sweep == 0, self.end - self.start, on_arc) / self.length
 
-    def nearest(self, z: NDArray) -> tuple[NDArray, NDArray]:
+    def project_all(self, z: NDArray) -> tuple[NDArray, NDArray]:
         """Project every point on to every curve. Return t and the distance, each (points, curves)."""
-        return self.foot(z[:, None])
+        return self.project(z[:, None])
 
     def distance(self, z: NDArray) -> NDArray:
         """The distance from each point to the nearest curve, in the shape of z."""
         batches = np.array_split(z.ravel(), 1 + z.size * len(self) // BATCH)
-        return np.concatenate([self.nearest(batch)[1].min(axis=1) for batch in batches]).reshape(z.shape)
+        return np.concatenate([self.project_all(batch)[1].min(axis=1) for batch in batches]).reshape(z.shape)
 
-    def foot(self, z: NDArray) -> tuple[NDArray, NDArray]:
+    def project(self, z: NDArray) -> tuple[NDArray, NDArray]:
         """Project points on to the curves, which run along the last axis of z. Return t and the distance."""
         t = dot(self.end - self.start, z - self.start) / self.length**2
         arcs = self.sweep != 0
@@ -129,7 +129,7 @@ class Curves:
         """
         reach = np.broadcast_to(reach, len(self))
         curve, point = points_in_circles(z, self.at(0.5), 0.5000001 * self.length + reach)
-        t, distance = self[curve].foot(z[point])
+        t, distance = self[curve].project(z[point])
         close = distance <= reach[curve]
         return point[close], curve[close], t[close], distance[close]
 
@@ -151,7 +151,9 @@ class Curves:
         subtended = np.angle((self.end - z) * np.conj(self.start - z))
         # From within its circle an arc is seen to turn its own way, by up to a whole turn.
         sense = np.sign(self.sweep)
-        from_within = np.where(abs(self.sweep) == TURN, TURN, (sense * subtended) % TURN) * sense
+        from_within = (
+            np.where(abs(self.sweep) == FULL_TURN, FULL_TURN, (sense * subtended) % FULL_TURN) * sense
+        )
         is_in_circle = (sense != 0) & (abs(z - self.centre) < self.radius)
         return abs(np.where(is_in_circle, from_within, subtended).sum(axis=1)) > np.pi
 
@@ -166,7 +168,7 @@ class Curves:
             for others, meet in ((lines, _circle_meets_lines), (arcs, _circle_meets_circles)):
                 z = meet(arc.centre[0], arc.radius[0], others) if len(others) else middles[:0]
                 if z.size:
-                    gap = np.maximum(arc.nearest(z)[1][:, 0], others.nearest(z)[1].min(axis=1))
+                    gap = np.maximum(arc.project_all(z)[1][:, 0], others.project_all(z)[1].min(axis=1))
                     points.append(z[gap < tolerance])
         return np.concatenate(points)
 
@@ -213,7 +215,7 @@ def as_point(z: complex) -> Point:
     return float(z.real), float(z.imag)
 
 
-def joined(parts: Sequence[Curves]) -> Curves:
+def concatenate_curves(parts: Sequence[Curves]) -> Curves:
     """Concatenate arrays of curves."""
     return Curves(
         *map(np.concatenate, zip(*((c.start, c.end, c.sweep, c.centre) for c in parts), strict=True))
@@ -234,7 +236,7 @@ def checked_point(point: Point, name: str) -> complex:
     return z
 
 
-def trace(path: Loop, name: str, closed: bool) -> Curves:
+def path_curves(path: Loop, name: str, closed: bool) -> Curves:
     """The lines and arcs of a user's path or loop. `name` says in a refusal which one it is."""
     if isinstance(path, Circle):
         centre = checked_point(path.centre, name)
@@ -243,7 +245,7 @@ def trace(path: Loop, name: str, closed: bool) -> Curves:
                 Message("{}: the radius must be positive and finite, not {}", name, length(path.radius, 6))
             )
         east = np.array([centre + path.radius])
-        return Curves(east, east, np.array([TURN]), np.array([centre]))
+        return Curves(east, east, np.array([FULL_TURN]), np.array([centre]))
 
     points: list[complex] = []
     through: dict[int, complex] = {}
@@ -274,7 +276,7 @@ def trace(path: Loop, name: str, closed: bool) -> Curves:
 def _arc(start: complex, middle: complex, end: complex, name: str) -> tuple[float, complex]:
     # The chords turn by half the sweep (inscribed angle theorem).
     sweep = 2 * cmath.phase((end - middle) * (middle - start).conjugate())
-    if not 1e-6 < abs(sweep) < TURN - 1e-6:
+    if not 1e-6 < abs(sweep) < FULL_TURN - 1e-6:
         raise GeometryError(
             Message("{}: the three points of the arc through {} lie on a line", name, position(middle))
         )

@@ -55,14 +55,14 @@ def _sectors(
 ) -> list[tuple[complex, complex]]:
     rays = sorted(leaving[graph.ends == tip.vertex], key=np.angle)
     sectors = list(pairwise([*rays, rays[0]]))
-    if not tip.half:
+    if not tip.is_on_symmetry_line:
         return sectors
     is_inside = graph.contains(graph.nodes[tip.vertex] + 0.1j * feature_size * np.array(rays))
     return [sectors[is_inside.argmax()]]
 
 
 def _local_feature_size(graph: PlanarGraph) -> NDArray:
-    distance = graph.pieces.nearest(graph.nodes)[1]
+    distance = graph.pieces.project_all(graph.nodes)[1]
     pieces = np.arange(len(graph.pieces))
     for end in graph.ends.T:
         distance[end, pieces] = graph.pieces.length
@@ -96,7 +96,7 @@ def _tip_at(graph: PlanarGraph, node: int, leaving: NDArray) -> Tip | None:
                 position(graph.nodes[node]),
             )
         )
-    return Tip(int(node), direction, a=0.0, half=bool(on_boundary.any()), curvature=curvature)
+    return Tip(int(node), direction, a=0.0, is_on_symmetry_line=bool(on_boundary.any()), curvature=curvature)
 
 
 def _is_sharp(graph: PlanarGraph, leaving: NDArray, feature_size: NDArray) -> NDArray:

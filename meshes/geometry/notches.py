@@ -6,17 +6,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from meshes.geometry.curve_fitting.polygons import Polygon, has_many_points, points_of, without_repeats
+from meshes.geometry.curve_fitting.polygons import Polygon, has_many_points, path_points, without_repeats
 from meshes.geometry.curves import (
     Curves,
     as_point,
+    concatenate_curves,
     cross,
     dot,
     douglas_peucker,
-    joined,
+    path_curves,
     polyline,
     signed_area,
-    trace,
 )
 from meshes.geometry.shapes import Arc, Circle, Geometry, Loop, Path, Point
 
@@ -26,29 +26,29 @@ MAX_ROOT_SIDES = 200  # a slot may end in a curve of this many short sides
 
 
 @dataclass(frozen=True, eq=False)
-class Wedge:
+class Notch:
     """A thin notch, and the sharp crack that replaces it. Lengths are in metres."""
 
     flanks: Curves  # as drawn
     crack: Curves  # from the mouth to the tip
     width: float
-    blur: float  # a point this near to a flank is on it
+    tolerance: float  # a point this near to a flank is on it
     is_half: bool = False  # it has one flank, beside a line of symmetry
 
-    def holds(self, z: NDArray) -> NDArray:
+    def is_on_flank(self, z: NDArray) -> NDArray:
         """Whether each point is on a flank."""
-        return self.flanks.closest(z, self.blur)[0] >= 0
+        return self.flanks.closest(z, self.tolerance)[0] >= 0
 
-    def closed(self, point: Point) -> Point:
+    def closed_point(self, point: Point) -> Point:
         """Return where a point lies once the notch is closed."""
-        z = points_of([point], "a position")
-        if not self.holds(z)[0]:
+        z = path_points([point], "a position")
+        if not self.is_on_flank(z)[0]:
             return point
         corners = np.append(self.crack.start, self.crack.end[-1])
         gaps = abs(corners - z)
         if gaps.min() <= 4 * self.width:
             return as_point(corners[gaps.argmin()])
-        t, distance = self.crack.nearest(z)
+        t, distance = self.crack.project_all(z)
         return as_point(self.crack.at(t[0])[distance.argmin()])
 
     def closed_path(self, path: Loop) -> Loop:
@@ -59,43 +59,43 @@ class Wedge:
         if not on.any():
             return path
         items = [
-            self.closed(p) if is_on and not isinstance(p, Arc) else p
+            self.closed_point(p) if is_on and not isinstance(p, Arc) else p
             for p, is_on in zip(path, on, strict=True)
             if not (is_on and isinstance(p, Arc))
         ]
         return without_repeats(items, "a path", closed=False)
 
 
-def _items_on(notch: Wedge, path: Path) -> NDArray:
+def _items_on(notch: Notch, path: Path) -> NDArray:
     """Whether each point or arc of a path is on a flank of the notch."""
-    return notch.holds(points_of([p.through if isinstance(p, Arc) else p for p in path], "a path"))
+    return notch.is_on_flank(path_points([p.through if isinstance(p, Arc) else p for p in path], "a path"))
 
 
-def closed_wedges(geometry: Geometry, mirrors: Sequence[Loop] = ()) -> tuple[Geometry, list[Wedge]]:
+def close_notches(geometry: Geometry, mirrors: Sequence[Loop] = ()) -> tuple[Geometry, list[Notch]]:
     """Return the geometry with a crack in place of each thin notch, and those notches.
 
     `mirrors` are the parts of the boundary that are lines of symmetry.
     """
     max_angle = MAX_ANGLE_BESIDE_CRACKS if geometry.cracks else MAX_CRACK_ANGLE
-    ends = points_of([p for crack in geometry.cracks for p in crack if not isinstance(p, Arc)], "a crack")
+    ends = path_points([p for crack in geometry.cracks for p in crack if not isinstance(p, Arc)], "a crack")
     loops: list[Loop] = []
-    notches: list[Wedge] = []
+    notches: list[Notch] = []
     for k, loop in enumerate((geometry.outline, *geometry.holes)):
         if isinstance(loop, Circle):
             loops.append(loop)
             continue
         name = f"hole {k}" if k else "the outline"
         distinct = without_repeats(loop, name, closed=True) if has_many_points(loop) else loop
-        sides = trace(distinct, name, closed=True)
+        sides = path_curves(distinct, name, closed=True)
         slot = _thin_hole(sides, max_angle) if k else None
-        if slot and not slot.holds(ends).any():
+        if slot and not slot.is_on_flank(ends).any():
             notches.append(slot)
             continue
         candidates = list(_notches(sides, max_angle, is_hole=k > 0))
         if not geometry.cracks:
             candidates += [notch for mirror in mirrors for notch in _half_notches(sides, mirror)]
         for notch in candidates:
-            if not notch.holds(ends).any():  # a notch that a crack starts from is meant as a notch
+            if not notch.is_on_flank(ends).any():  # a notch that a crack starts from is meant as a notch
                 loop = _without_notch(loop, notch)
                 notches.append(notch)
         loops.append(loop)
@@ -105,7 +105,7 @@ def closed_wedges(geometry: Geometry, mirrors: Sequence[Loop] = ()) -> tuple[Geo
     return replace(geometry, outline=loops[0], holes=loops[1:], cracks=[*geometry.cracks, *cracks]), notches
 
 
-def _notches(sides: Curves, max_angle: float, is_hole: bool) -> Iterator[Wedge]:
+def _notches(sides: Curves, max_angle: float, is_hole: bool) -> Iterator[Notch]:
     """Find where a loop turns back through about 180° within a few short sides, which form a root."""
     polygon = Polygon(sides)
     is_arc = sides.sweep != 0
@@ -134,10 +134,10 @@ def _notches(sides: Curves, max_angle: float, is_hole: bool) -> Iterator[Wedge]:
                 along = (middle[0] - middle[1]) / abs(middle[0] - middle[1])
                 middle[0] += along * dot(along, sides[bottom].at(np.array([[0], [0.5]])) - middle[0]).max()
             taken[left[: len(left_flank) - 1]] = taken[right[: len(left_flank) - 1]] = True
-            flanks = joined([polyline(left_flank), polyline(right_flank), sides[bottom]])
+            flanks = concatenate_curves([polyline(left_flank), polyline(right_flank), sides[bottom]])
             centreline = middle[::-1]
             crack = polyline(centreline[douglas_peucker(centreline, width / 2)])
-            yield Wedge(flanks, crack, width, 10 * polygon.roundoff)
+            yield Notch(flanks, crack, width, 10 * polygon.roundoff)
 
 
 def _opposite_points(
@@ -165,9 +165,9 @@ def _opposite_points(
     return left_flank, right_flank
 
 
-def _half_notches(sides: Curves, mirror: Loop) -> Iterator[Wedge]:
+def _half_notches(sides: Curves, mirror: Loop) -> Iterator[Notch]:
     """Find sides that continue a line of symmetry at a slight angle, as half of a thin notch does."""
-    z, polygon = points_of(mirror, "a line of symmetry"), Polygon(sides)
+    z, polygon = path_points(mirror, "a line of symmetry"), Polygon(sides)
     if len(z) < 2 or np.isnan(z).any() or z[0] == z[-1]:
         return
     along, sense = (z[-1] - z[0]) / abs(z[-1] - z[0]), np.sign(polygon.turns.sum() + sides.sweep.sum())
@@ -185,10 +185,10 @@ def _half_notches(sides: Curves, mirror: Loop) -> Iterator[Wedge]:
                 flank = polyline(np.array([tip, lip]))
                 # The crack runs with the body on its left.
                 crack = polyline(np.array([tip, mouth] if step * sense > 0 else [mouth, tip]))
-                yield Wedge(flank, crack, width, 10 * polygon.roundoff, is_half=True)
+                yield Notch(flank, crack, width, 10 * polygon.roundoff, is_half=True)
 
 
-def _thin_hole(sides: Curves, max_angle: float) -> Wedge | None:
+def _thin_hole(sides: Curves, max_angle: float) -> Notch | None:
     """The hole as a notch with two tips, if it is thin enough across its principal axis."""
     z = sides.at(np.array([[0], [0.25], [0.5], [0.75]])).ravel()
     along = np.exp(0.5j * np.angle(((z - z.mean()) ** 2).sum()))
@@ -198,10 +198,10 @@ def _thin_hole(sides: Curves, max_angle: float) -> Wedge | None:
         return None
     ends = [w[abs(w.real - end) <= width / 20] for end in (w.real.min(), w.real.max())]
     tips = np.array([complex(e.real[abs(e.real).argmax()], (e.imag.min() + e.imag.max()) / 2) for e in ends])
-    return Wedge(sides, polyline(z.mean() + along * tips), float(width), 10 * Polygon(sides).roundoff)
+    return Notch(sides, polyline(z.mean() + along * tips), float(width), 10 * Polygon(sides).roundoff)
 
 
-def _without_notch(loop: Loop, notch: Wedge) -> Loop:
+def _without_notch(loop: Loop, notch: Notch) -> Loop:
     """Return the loop with one point, the mouth, in place of the notch."""
     if isinstance(loop, Circle) or notch.is_half:
         return notch.closed_path(loop)

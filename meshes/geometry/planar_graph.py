@@ -7,7 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from meshes.geometry.curves import TURN, Curves, box_diagonal, checked_point, joined, points_in_circles, trace
+from meshes.geometry.curves import (
+    FULL_TURN,
+    Curves,
+    box_diagonal,
+    checked_point,
+    concatenate_curves,
+    path_curves,
+    points_in_circles,
+)
 from meshes.geometry.shapes import Geometry, GeometryError, Point
 from meshes.geometry.snapping import snap_cracks
 from meshes.messages import Message, length, position
@@ -46,12 +54,14 @@ def planar_graph(geometry: Geometry, marks: Sequence[Point]) -> PlanarGraph:
     marked = np.array([checked_point(mark, "a position") for mark in marks], dtype=complex)
     names = loop_names(1 + len(geometry.holes))
     loops = [
-        trace(loop, name, closed=True)
+        path_curves(loop, name, closed=True)
         for loop, name in zip((geometry.outline, *geometry.holes), names, strict=True)
     ]
-    cracks = [trace(crack, f"crack {k}", closed=False) for k, crack in enumerate(geometry.cracks, 1)]
-    regions = [trace(region, f"region {k}", closed=True) for k, region in enumerate(geometry.regions, 1)]
-    curves = joined(cracks + loops + regions)
+    cracks = [path_curves(crack, f"crack {k}", closed=False) for k, crack in enumerate(geometry.cracks, 1)]
+    regions = [
+        path_curves(region, f"region {k}", closed=True) for k, region in enumerate(geometry.regions, 1)
+    ]
+    curves = concatenate_curves(cracks + loops + regions)
     if len(curves) > MAX_CURVES:
         raise GeometryError(
             f"the geometry has {len(curves)} lines and arcs, after its smooth stretches were joined; "
@@ -62,11 +72,13 @@ def planar_graph(geometry: Geometry, marks: Sequence[Point]) -> PlanarGraph:
     size = box_diagonal(rim)
     tolerance = max(1e-8 * curves.length.min(), 1e-13 * size, 2e-15 * abs(rim).max())
     _check_scales(curves, size, tolerance)
-    cracks, notes = snap_cracks(geometry, joined(loops), regions, tolerance)
+    cracks, notes = snap_cracks(geometry, concatenate_curves(loops), regions, tolerance)
     paths = cracks + loops + regions
-    curves = joined(paths)
+    curves = concatenate_curves(paths)
 
-    nodes = np.concatenate([curves.start[curves.sweep != TURN], curves.end[curves.sweep != TURN], marked])
+    nodes = np.concatenate(
+        [curves.start[curves.sweep != FULL_TURN], curves.end[curves.sweep != FULL_TURN], marked]
+    )
     nodes = _distinct(np.concatenate([nodes, curves.crossings(tolerance)]), tolerance)
     nodes, ends, pieces, source = _cut(curves, nodes, tolerance)
     path = np.repeat(np.arange(len(paths)), [len(p) for p in paths])[source] - len(cracks)
@@ -115,14 +127,14 @@ def _cut(curves: Curves, nodes: NDArray, tolerance: float) -> tuple[NDArray, NDA
     for k, sweep in enumerate(curves.sweep):
         on = slice(*np.searchsorted(curve, [k, k + 1]))
         stops = sorted(zip(t[on].tolist(), node[on].tolist(), strict=True))
-        if sweep == TURN:
+        if sweep == FULL_TURN:
             if not stops:
                 stops = [(0.0, len(points))]
                 points.append(curves.start[k])
             stops.append((stops[0][0] + 1, stops[0][1]))
         for (t0, start), (t1, end) in itertools.pairwise(stops):
             # No arc is longer than a quarter turn, so two nodes and a middle tell pieces apart.
-            count = max(1, int(np.ceil(abs(sweep) * (t1 - t0) / (TURN / 4) - 1e-6)))
+            count = max(1, int(np.ceil(abs(sweep) * (t1 - t0) / (FULL_TURN / 4) - 1e-6)))
             chain = [start]
             for step in range(1, count):
                 z = curves[k : k + 1].at(t0 + (t1 - t0) * step / count)[0]

@@ -15,13 +15,13 @@ class Computed(float):
     """A coordinate that was calculated, not typed. It counts as exact, and is never snapped.
 
     Example:
-        >>> rounding(Computed(0.866))
+        >>> coordinate_rounding(Computed(0.866))
         0.0
     """
 
 
 class Typed(float):
-    """A coordinate as it was typed. `rounding` is half a unit of its last digit, in metres."""
+    """A coordinate as it was typed. `coordinate_rounding` is half a unit of its last digit, in metres."""
 
     rounding: float
 
@@ -34,7 +34,7 @@ class Typed(float):
         return Typed, (float(self), self.rounding)
 
 
-def rounding(coordinate: float) -> float:
+def coordinate_rounding(coordinate: float) -> float:
     """How far a coordinate may be from what was meant, in metres.
 
     A plain float is judged by its shortest decimal form.

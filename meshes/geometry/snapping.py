@@ -8,8 +8,8 @@ from typing import cast
 import numpy as np
 from numpy.typing import NDArray
 
-from meshes.geometry.curves import Curves, as_point, dot, joined, trace
-from meshes.geometry.shapes import Arc, Circle, Computed, Geometry, Path, Point, rounding
+from meshes.geometry.curves import Curves, as_point, concatenate_curves, dot, path_curves
+from meshes.geometry.shapes import Arc, Circle, Computed, Geometry, Path, Point, coordinate_rounding
 from meshes.messages import Message, length, position
 
 MAX_SNAP = 1e-3  # of the crack's last segment: nothing moves farther, and coarser digits count as exact
@@ -24,9 +24,13 @@ def snap_tolerance(point: Point, segment_length: float) -> complex:
     A coordinate with few digits, such as 0.5 in (0.5, 0.866), is taken to be as precise as the other.
     """
     limit = MAX_SNAP * segment_length
-    precise = [rounding(x) for x in point if not isinstance(x, Computed) and rounding(x) <= limit]
+    precise = [
+        coordinate_rounding(x)
+        for x in point
+        if not isinstance(x, Computed) and coordinate_rounding(x) <= limit
+    ]
     finest = min(precise, default=0.0)
-    return complex(*(rounding(x) if rounding(x) <= limit else finest for x in point))
+    return complex(*(coordinate_rounding(x) if coordinate_rounding(x) <= limit else finest for x in point))
 
 
 def snap_cracks(
@@ -37,10 +41,10 @@ def snap_cracks(
     for k, path in enumerate(geometry.cracks, 1):
         name = f"crack {k}"
         if regions and any(isinstance(item, Arc) for item in path):
-            path, distance = _snap_to_borders(path, name, joined(regions), boundary, tolerance)
+            path, distance = _snap_to_borders(path, name, concatenate_curves(regions), boundary, tolerance)
             if distance > tolerance:
                 notes.append(Message(_BORDER_NOTE, name, length(distance)))
-        crack = trace(path, name, closed=False)
+        crack = path_curves(path, name, closed=False)
         for end in (0, -1):
             ends = [complex(crack.start[0]), complex(crack.end[-1])]
             typed = cast(Point, path[end])
@@ -48,7 +52,7 @@ def snap_cracks(
             if mouth is not None:
                 notes.append(Message(_MOUTH_NOTE, name, length(abs(mouth - ends[end])), position(mouth)))
                 ends[end] = mouth
-                crack = trace([as_point(ends[0]), *path[1:-1], as_point(ends[-1])], name, closed=False)
+                crack = path_curves([as_point(ends[0]), *path[1:-1], as_point(ends[-1])], name, closed=False)
         cracks.append(crack)
     return cracks, tuple(notes)
 
@@ -58,7 +62,7 @@ def _mouth_on_boundary(
 ) -> complex | None:
     """The point of the boundary that a crack's end was meant to be, or None if the end is to stay."""
     z = complex(*map(float, end))
-    gaps = boundary.nearest(np.array([z]))[1][0]
+    gaps = boundary.project_all(np.array([z]))[1][0]
     gap, side = gaps.min(), boundary[np.array([gaps.argmin()])]
     if not tolerance <= gap < MAX_SNAP * segment_length:
         return None
@@ -74,7 +78,7 @@ def _mouth_on_boundary(
 
 
 def _projection(side: Curves, z: complex) -> complex:
-    return side.at(side.foot(np.array([z]))[0])[0]
+    return side.at(side.project(np.array([z]))[0])[0]
 
 
 def _constrained_projection(side: Curves, z: complex, normal: complex, typed: Point) -> complex:
@@ -109,9 +113,9 @@ def _snap_to_borders(
             continue
         typed = [p.through if isinstance(p, Arc) else p for p in items[k - 1 : k + 2]]
         z = np.array([complex(*map(float, point)) for point in typed])
-        arc_length = trace(crack[k - 1 : k + 2], name, closed=False).length[0]
+        arc_length = path_curves(crack[k - 1 : k + 2], name, closed=False).length[0]
         slack = np.array([abs(snap_tolerance(point, arc_length)) for point in typed]) + tolerance
-        gaps = circles.nearest(z)[1][1] / slack[1]
+        gaps = circles.project_all(z)[1][1] / slack[1]
         centre, radius = circles.centre[gaps.argmin()], circles.radius[gaps.argmin()]
         if gaps.min() > 1 or (abs(abs(z - centre) - radius) > slack).any():
             continue
@@ -127,6 +131,6 @@ def _snap_to_joints(
     ends: NDArray, slack: NDArray, borders: Curves, boundary: Curves, tolerance: float
 ) -> NDArray:
     """Move an arc's ends on to a nearby corner of the border, or to where it meets the boundary."""
-    joints = np.concatenate([borders.start, joined([boundary, borders]).crossings(tolerance)])
+    joints = np.concatenate([borders.start, concatenate_curves([boundary, borders]).crossings(tolerance)])
     nearest = joints[abs(ends[:, None] - joints).argmin(axis=1)]
     return np.where(abs(nearest - ends) <= 2 * slack, nearest, ends)

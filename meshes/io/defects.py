@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from meshes.connectivity import is_free, polygon_sides
+from meshes.connectivity import is_free_side, polygon_sides
 from meshes.geometry.curves import as_complex, cross, signed_area
 
 STRAIGHT_KINK, CURVED_KINK = 1e-3, 0.3  # radians: the most that a straight or a curved boundary turns
@@ -20,7 +20,7 @@ def cell_shaped_voids(points: NDArray, blocks: list[NDArray]) -> NDArray:
     z = as_complex(points[:, :2])
     anticlockwise = [np.where(signed_area(z[c])[:, None] > 0, c, c[:, ::-1]) for c in blocks]
     sides = np.vstack([polygon_sides(corners).reshape(-1, 2) for corners in anticlockwise])
-    sides = sides[is_free(sides) & (sides[:, 0] != sides[:, 1])]
+    sides = sides[is_free_side(sides) & (sides[:, 0] != sides[:, 1])]
     following = np.arange(len(z))
     following[sides[:, 0]] = sides[:, 1]
     path = [sides[:, 0]]

@@ -7,12 +7,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from meshes.connectivity import is_free, polygon_sides
+from meshes.connectivity import is_free_side, polygon_sides
 from meshes.geometry.shapes import GeometryError
-from meshes.import_log import Entry
-from meshes.io.contents import FACES, MAX_BYTES, Contents
+from meshes.import_log import LogEntry
+from meshes.io.builder import (
+    LINE,
+    NO_INDICES,
+    VERTEX,
+    DamagedFile,
+    MeshBuilder,
+    checked_count,
+    count_text,
+    unsupported_cells_error,
+)
+from meshes.io.contents import FACES, MAX_BYTES, FileContents
 from meshes.io.encoding import decode_name
-from meshes.io.mesh_builder import LINE, NOTHING, VERTEX, Damaged, MeshBuilder, counted, limited, unsupported
 
 # By the first three letters of a type's name and its number of nodes. A lone middle node is not needed.
 TRIANGLES = {3: "triangle", 4: "triangle", 6: "triangle6", 7: "triangle7"}
@@ -41,7 +50,7 @@ EXTRAS = {  # what is logged as unused, by the start of a variable's name
 }
 
 
-def read_exodus(data: bytes) -> Contents:
+def read_exodus(data: bytes) -> FileContents:
     """Read the bytes of an Exodus file. netCDF can crash on a damaged one, so run this in isolation."""
     import netCDF4
 
@@ -65,7 +74,7 @@ class ExodusFile:
         self.copies, self.file = copies, copies[0]
         if self._size("num_processors") > max(1, self._size("num_procs_file")):
             raise GeometryError(f"it holds one of {self._size('num_processors')} partitions; join them first")
-        limited(self._size("num_nodes"), "nodes")
+        checked_count(self._size("num_nodes"), "nodes")
         axes = "xyz"[: self._size("num_dim")]
         if "coord" in self.file.variables:
             coordinates = self._values("coord")
@@ -73,9 +82,11 @@ class ExodusFile:
             coordinates = np.array([self._values(f"coord{axis}") for axis in axes])
         self.builder = MeshBuilder(coordinates.T)
         self.sides: list[NDArray] = [np.empty((0, 4, 2), dtype=int)]  # each element's sides, padded with −1
-        self.shells: list[NDArray] = [NOTHING]  # 1 for a shell, 0 for others, and −1 where it may be either
+        self.shells: list[NDArray] = [
+            NO_INDICES
+        ]  # 1 for a shell, 0 for others, and −1 where it may be either
 
-    def contents(self) -> Contents:
+    def contents(self) -> FileContents:
         builder = self.builder
         for k, names in self._named("eb", "num_el_blk"):
             cells = self._block(k)
@@ -83,7 +94,9 @@ class ExodusFile:
                 builder.name_cells(name, cells)
         sides, shells = np.vstack(self.sides), np.concatenate(self.shells)
         if len(sides) != (self._size("num_elem") or len(sides)):
-            raise Damaged(f"it counts {self._size('num_elem')} elements, and its blocks hold {len(sides)}")
+            raise DamagedFile(
+                f"it counts {self._size('num_elem')} elements, and its blocks hold {len(sides)}"
+            )
         # Sets count nodes and elements in the file's order, whatever numbers its maps give them.
         for k, names in self._named("ns", "num_node_sets"):
             for name in names:
@@ -103,7 +116,7 @@ class ExodusFile:
         ]
         for _, cells, numbers in side_sets:
             if len(cells) != len(numbers) or ((numbers < 0) | (numbers > 5)).any():
-                raise Damaged("a side set names a side that is not defined")
+                raise DamagedFile("a side set names a side that is not defined")
         if side_sets and (shells < 0).any():
             cells = np.concatenate([cells for _, cells, _ in side_sets])
             numbers = np.concatenate([numbers for _, _, numbers in side_sets])
@@ -112,7 +125,7 @@ class ExodusFile:
         for names, cells, numbers in side_sets:
             edges = numbers - 2 * shells[cells]  # a shell's sides 1 and 2 are its surfaces; its edges follow
             if (edges > 3).any():
-                raise Damaged("a side set names a side that is not defined")
+                raise DamagedFile("a side set names a side that is not defined")
             for name in names:
                 self.builder.name_sides(name, sides[cells[edges >= 0], edges[edges >= 0]])
                 if (edges < 0).any():
@@ -122,34 +135,36 @@ class ExodusFile:
         fields = [name for kind in VARIABLE_KINDS for name in self._names(f"name_{kind}_var")]
         unnamed = sum(self._size(f"num_{kind}_var") for kind in VARIABLE_KINDS) - len(fields)
         if unnamed > 0:
-            fields.append(f"({counted(unnamed, 'unnamed one')})")
+            fields.append(f"({count_text(unnamed, 'unnamed one')})")
         self.builder.leave_out("field", fields)
         variables = self.file.variables
         extras = [what for start, what in EXTRAS.items() if any(name.startswith(start) for name in variables)]
         if extras:
-            self.builder.ledger.append(Entry(f"the {', '.join(extras)}", False, "only the mesh is read"))
+            self.builder.import_log.append(
+                LogEntry(f"the {', '.join(extras)}", False, "only the mesh is read")
+            )
 
     def _size(self, dimension: str) -> int:
         return len(self.file.dimensions.get(dimension, ()))
 
     def _values(self, name: str) -> NDArray:
         if name not in self.file.variables:
-            raise Damaged(f"it has no {name}")
+            raise DamagedFile(f"it has no {name}")
         if self.file[name].size > MAX_BYTES // 8:
             raise GeometryError(f"its array {name} is too large")
         values, *again = (np.asarray(file[name][:]) for file in self.copies)
         if any(copy.tobytes() != values.tobytes() for copy in again):
-            raise Damaged(f"it ends before {name} does")
+            raise DamagedFile(f"it ends before {name} does")
         return values
 
     def _rows(self, name: str) -> NDArray:
         """Read numbers as indices from 0. An empty block or set has no variable."""
-        return self._values(name).astype(int) - 1 if name in self.file.variables else NOTHING
+        return self._values(name).astype(int) - 1 if name in self.file.variables else NO_INDICES
 
     def _elements(self, name: str, count: int) -> NDArray:
         rows = self._rows(name)
         if ((rows < 0) | (rows >= count)).any():
-            raise Damaged("a set names an element that is not defined")
+            raise DamagedFile("a set names an element that is not defined")
         return rows
 
     def _names(self, name: str) -> list[str]:
@@ -161,7 +176,7 @@ class ExodusFile:
         """Yield the index and the names of each block or set. Its number is a name too, if it is unique."""
         names, has_numbers = self._names(f"{prefix}_names"), f"{prefix}_prop1" in self.file.variables
         numbers = self._values(f"{prefix}_prop1") if has_numbers else 1 + np.arange(self._size(dimension))
-        for k in range(limited(len(numbers), "sets")):
+        for k in range(checked_count(len(numbers), "sets")):
             aliases = names[k : k + 1]
             if str(numbers[k]) not in names and (numbers == numbers[k]).sum() == 1:
                 aliases.insert(0, str(numbers[k]))
@@ -172,15 +187,15 @@ class ExodusFile:
         nodes = self._rows(f"connect{k}")
         if not len(nodes):
             if self._size(f"num_el_in_blk{k}"):
-                raise Damaged(f"it has no connect{k}")
-            return NOTHING
+                raise DamagedFile(f"it has no connect{k}")
+            return NO_INDICES
         name = str(getattr(self.file[f"connect{k}"], "elem_type", "untyped")).upper().strip()
         width = nodes.shape[-1]
         kind = KINDS.get(name[:3], {}).get(width) if nodes.ndim == 2 else None
         if name.startswith("SHE") and width == 3 and self._size("num_dim") == 2:
             kind = LINE
         if kind is None:
-            raise unsupported(self._size(f"num_el_in_blk{k}"), name[:20], name[:3] in SOLIDS)
+            raise unsupported_cells_error(self._size(f"num_el_in_blk{k}"), name[:20], name[:3] in SOLIDS)
         count = FACES.get(kind, 0)
         nodes = nodes[:, :count] if kind in ("triangle", "quad") else nodes
         sides = np.full((len(nodes), 4, 2), -1)
@@ -198,5 +213,5 @@ def _are_shells(sides: NDArray, cells: NDArray, numbers: NDArray) -> bool:
     """
     if not len(numbers) or numbers.max() > 2:
         return True
-    is_outer = is_free(sides.reshape(-1, 2)).reshape(-1, 4)
+    is_outer = is_free_side(sides.reshape(-1, 2)).reshape(-1, 4)
     return bool(is_outer[cells, numbers].sum() <= is_outer[cells[numbers == 2], 0].sum())

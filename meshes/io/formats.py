@@ -14,14 +14,14 @@ from lz4.block import LZ4BlockError
 from meshes.geometry.shapes import GeometryError
 from meshes.io.abaqus import read_abaqus
 from meshes.io.ansys import refuse_ansys_file
-from meshes.io.contents import MAX_BYTES, Contents
+from meshes.io.builder import DamagedFile
+from meshes.io.contents import MAX_BYTES, FileContents
 from meshes.io.exodus import read_exodus
 from meshes.io.gmsh import read_msh
 from meshes.io.med import read_med
-from meshes.io.mesh_builder import Damaged
 from meshes.io.vtk.legacy import read_vtk
 from meshes.io.vtk.vtu import read_vtu
-from meshes.isolation import isolated
+from meshes.isolation import run_isolated
 from meshes.messages import message_of
 
 FORMATS = {
@@ -37,15 +37,15 @@ FORMATS = {
     ".vtk": "vtk",
     ".vtu": "vtu",
 }
-SECONDS, BYTES_A_SECOND = 8, 5_000_000  # the processor time of an isolated reader grows with the file
+SECONDS, BYTES_PER_SECOND = 8, 5_000_000  # the processor time of an isolated reader grows with the file
 
 
-def _read_isolated(reader: Callable[[bytes], Contents], data: bytes) -> Contents:
-    seconds = SECONDS + len(data) // BYTES_A_SECOND
-    return isolated(reader, data, seconds, Damaged, "the library that reads it")
+def _read_isolated(reader: Callable[[bytes], FileContents], data: bytes) -> FileContents:
+    seconds = SECONDS + len(data) // BYTES_PER_SECOND
+    return run_isolated(reader, data, seconds, DamagedFile, "the library that reads it")
 
 
-READERS: dict[str, Callable[[bytes], Contents]] = {
+READERS: dict[str, Callable[[bytes], FileContents]] = {
     "gmsh": read_msh,
     "med": partial(_read_isolated, read_med),
     "exodus": partial(_read_isolated, read_exodus),
@@ -53,10 +53,18 @@ READERS: dict[str, Callable[[bytes], Contents]] = {
     "vtu": read_vtu,
 }
 # What NumPy and the decoders raise for numbers that make no sense.
-DAMAGE_ERRORS = (Damaged, ValueError, LookupError, OverflowError, zlib.error, lzma.LZMAError, LZ4BlockError)
+DAMAGE_ERRORS = (
+    DamagedFile,
+    ValueError,
+    LookupError,
+    OverflowError,
+    zlib.error,
+    lzma.LZMAError,
+    LZ4BlockError,
+)
 
 
-def read_contents(path: Path) -> Contents:
+def read_contents(path: Path) -> FileContents:
     """Read a mesh file in the format that its suffix names. A refusal calls the file "it"."""
     kind = FORMATS.get(path.suffix.lower())
     if kind is None:

@@ -11,9 +11,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from meshes.geometry.shapes import GeometryError
-from meshes.io.contents import FACES, Contents
+from meshes.io.builder import (
+    LINE,
+    OTHER,
+    VERTEX,
+    DamagedFile,
+    MeshBuilder,
+    checked_count,
+    name_list,
+    unsupported_cells_error,
+)
+from meshes.io.contents import FACES, FileContents
 from meshes.io.encoding import decode_name
-from meshes.io.mesh_builder import LINE, OTHER, VERTEX, Damaged, MeshBuilder, limited, listed, unsupported
 from meshes.io.stream import Stream, as_utf8, parse_numbers
 
 VERSIONS = (2.0, 2.1, 2.2, 3.0, 4.0, 4.1)
@@ -30,7 +39,7 @@ SHAPES = {
 }
 
 
-class CellType(NamedTuple):
+class GmshType(NamedTuple):
     name: str
     dimension: int
     node_count: int
@@ -42,17 +51,17 @@ class CellType(NamedTuple):
 
 
 CELL_TYPES = {
-    number: CellType(shape if nodes == min(types.values()) else f"{shape}{nodes}", dimension, nodes)
+    number: GmshType(shape if nodes == min(types.values()) else f"{shape}{nodes}", dimension, nodes)
     for shape, (dimension, types) in SHAPES.items()
     for number, nodes in types.items()
 }
 
 
-def read_msh(data: bytes) -> Contents:
+def read_msh(data: bytes) -> FileContents:
     return MshFile(as_utf8(data)).contents()
 
 
-def _cell_type(number: int) -> CellType:
+def _cell_type(number: int) -> GmshType:
     if number not in CELL_TYPES:
         raise GeometryError(
             f"it has cells of gmsh's type {number}; only linear and quadratic triangles and quadrilaterals "
@@ -90,7 +99,7 @@ class MshFile(Stream):
         while section := self.line():
             name = decode_name(section[:30])
             if not section.startswith(b"$") or section.lower().startswith(b"$end"):
-                raise Damaged(f"{name!r} stands where a section should start")
+                raise DamagedFile(f"{name!r} stands where a section should start")
             end = (b"$END" if section in (b"$NOD", b"$ELM") else b"$End") + section[1:]
             try:
                 if section in readers:
@@ -98,13 +107,13 @@ class MshFile(Stream):
                 else:
                     self._skip(name, end)
                 if self.line() != end:
-                    raise Damaged("it does not end where its counts say")
-            except Damaged as error:
-                raise Damaged(f"in {name!r}, {error}") from None
+                    raise DamagedFile("it does not end where its counts say")
+            except DamagedFile as error:
+                raise DamagedFile(f"in {name!r}, {error}") from None
         if not self.points or not self.cells:
-            raise Damaged(f"it has no {'elements' if self.points else 'nodes'}")
+            raise DamagedFile(f"it has no {'elements' if self.points else 'nodes'}")
 
-    def contents(self) -> Contents:
+    def contents(self) -> FileContents:
         """Return the mesh, with a set for each physical group."""
         self._require_supported_cells()
         for number, tag in self.cells:
@@ -118,7 +127,7 @@ class MshFile(Stream):
             )
         labels, rows = np.unique(self.labels, return_index=True)
         if len(labels) < len(self.labels):
-            raise Damaged("two nodes have one number")
+            raise DamagedFile("two nodes have one number")
         named = set()
         for (number, owner), listing in self.cells.items():
             name, dimension, _ = cell_type = CELL_TYPES[number]
@@ -126,7 +135,7 @@ class MshFile(Stream):
             at = np.searchsorted(labels, nodes).clip(max=len(labels) - 1)
             cells = builder.add_cells(cell_type.kind, name, np.where(labels[at] == nodes, rows[at], -1))
             if self.version >= 3 and self.groups and (dimension, owner) not in self.groups:
-                raise Damaged(f"{name} cells lie on the entity {owner}, which is not defined")
+                raise DamagedFile(f"{name} cells lie on the entity {owner}, which is not defined")
             # A group's number is negative on a curve that runs against it.
             for group in map(abs, self.groups.get((dimension, owner), ()) if self.version >= 3 else [owner]):
                 if group:
@@ -138,7 +147,7 @@ class MshFile(Stream):
             for name in empty_groups:
                 builder.name_cells(name, [])
             builder.warnings.append(
-                f"the file names {listed(map(repr, empty_groups))}, but puts no cell there; "
+                f"the file names {name_list(map(repr, empty_groups))}, but puts no cell there; "
                 "with Mesh.SaveAll, gmsh keeps groups only from version 4 on"
             )
         builder.leave_out("section", self.skipped)
@@ -150,12 +159,12 @@ class MshFile(Stream):
         if others:
             worst = max(others, key=lambda number: CELL_TYPES[number].dimension)
             count = sum(len(cells) for (number, _), cells in self.cells.items() if number == worst)
-            raise unsupported(count, CELL_TYPES[worst].name, CELL_TYPES[worst].dimension == 3)
+            raise unsupported_cells_error(count, CELL_TYPES[worst].name, CELL_TYPES[worst].dimension == 3)
 
     def _skip(self, name: str, end: bytes) -> None:
         position = self.data.find(end, self.position)
         if position < 0:
-            raise Damaged("it ends before the section does")
+            raise DamagedFile("it ends before the section does")
         if name.endswith("Data") and self.line():
             title = self.line()
             if title.startswith(b'"'):
@@ -174,7 +183,7 @@ class MshFile(Stream):
 
     def _count(self, what: str) -> int:
         """Read a count, which is on a line of text even in a binary file."""
-        return limited(int(parse_numbers([self.line()], int)[0]), what)
+        return checked_count(int(parse_numbers([self.line()], int)[0]), what)
 
     def _counted_integers(self, code: str) -> list[int]:
         return self.integers(self.integers(1, code)[0])
@@ -184,14 +193,14 @@ class MshFile(Stream):
             numbers, _, name = self.line().partition(b'"')
             dimension, group = [-1, *parse_numbers(numbers.split(), int).tolist()][-2:]
             if (dimension, abs(group)) in self.names or not name.endswith(b'"'):
-                raise Damaged("a group is named twice, or not in quotes")
+                raise DamagedFile("a group is named twice, or not in quotes")
             self.names[dimension, abs(group)] = decode_name(name[:-1])
 
     def _entities(self, are_partitions: bool = False) -> None:
         """Read the physical groups of each point, curve, surface and volume."""
         was_binary, self.is_binary = self.is_binary, self.is_binary and self.version >= 4
         for dimension, count in enumerate(self.integers(4, self.size_type)):
-            for _ in range(limited(count, "entities")):
+            for _ in range(checked_count(count, "entities")):
                 (tag,), parent = self.integers(1), dimension
                 if are_partitions:
                     parent, _ = self.integers(2)
@@ -206,7 +215,9 @@ class MshFile(Stream):
         self.is_binary = was_binary
 
     def _partitions(self) -> None:
-        self.partition_count, ghosts = (limited(n, "partitions") for n in self.integers(2, self.size_type))
+        self.partition_count, ghosts = (
+            checked_count(n, "partitions") for n in self.integers(2, self.size_type)
+        )
         for tag in self.integers(2 * ghosts)[::2]:
             self.groups[2, tag] = []
         self._entities(are_partitions=True)
@@ -215,8 +226,8 @@ class MshFile(Stream):
         if self.version < 4:
             return self._listed_nodes(is_parametric=False)
         blocks, total, *_ = self.integers(4 if self.version > 4 else 2, self.size_type)
-        expected = len(self.labels) + limited(total, "nodes")
-        for _ in range(limited(blocks, "blocks")):
+        expected = len(self.labels) + checked_count(total, "nodes")
+        for _ in range(checked_count(blocks, "blocks")):
             dimension, _, is_parametric, count = self._block()
             width = 3 + dimension if is_parametric else 3
             if self.version > 4:
@@ -225,7 +236,7 @@ class MshFile(Stream):
             else:
                 self._node_rows(count, width)
         if len(self.labels) != expected:
-            raise Damaged(f"it counts {total} nodes, but holds another number")
+            raise DamagedFile(f"it counts {total} nodes, but holds another number")
 
     def _listed_nodes(self, is_parametric: bool) -> None:
         count = self._count("nodes")
@@ -256,8 +267,8 @@ class MshFile(Stream):
         first, second, kind = self.integers(3)
         dimension, tag = (first, second) if self.version > 4 else (second, first)
         if not 0 <= dimension <= 3:
-            raise Damaged(f"a block has the dimension {dimension}")
-        return dimension, tag, kind, limited(self.integers(1, self.size_type)[0], "nodes or cells")
+            raise DamagedFile(f"a block has the dimension {dimension}")
+        return dimension, tag, kind, checked_count(self.integers(1, self.size_type)[0], "nodes or cells")
 
     def _elements(self) -> None:
         if self.version < 4:
@@ -267,7 +278,7 @@ class MshFile(Stream):
                 remaining -= read_cells()
         else:
             blocks, remaining, *_ = self.integers(4 if self.version > 4 else 2, self.size_type)
-            for _ in range(limited(blocks, "blocks")):
+            for _ in range(checked_count(blocks, "blocks")):
                 _, tag, number, count = self._block()
                 width = 1 + _cell_type(number).node_count
                 rows = self.numbers(count * width, self.size_type if self.version > 4 else "i4")
@@ -275,13 +286,13 @@ class MshFile(Stream):
                     self.cells[number, tag] += rows.reshape(count, width)[:, 1:].tolist()
                 remaining -= count
         if remaining:
-            raise Damaged("it holds another number of cells than it counts")
+            raise DamagedFile("it holds another number of cells than it counts")
 
     def _binary_run(self) -> int:
         """Read a run of cells of one type in version 2, and return how many there were."""
         number, count, tags = self.integers(3)
         if count < 1 or tags < 0:
-            raise Damaged("a run of cells is empty")
+            raise DamagedFile("a run of cells is empty")
         width = 1 + tags + _cell_type(number).node_count
         for row in self.numbers(count * width, "i4").reshape(count, width).tolist():
             self.cells[number, row[1] if tags else 0].append(row[1 + tags :])
@@ -296,7 +307,7 @@ class MshFile(Stream):
         else:
             row = parse_numbers(self.line().split(), int).tolist()
         if len(row) < 4:
-            raise Damaged("a cell is cut short")
+            raise DamagedFile("a cell is cut short")
         width = _cell_type(row[1]).node_count
         if self.version == 1:
             owner, nodes = row[2], row[5:]
@@ -307,6 +318,6 @@ class MshFile(Stream):
             owner, nodes = row[2], row[4 : 4 + width]
             self.meshed_partitions.update(row[5 + width :][:1])
         if len(nodes) != width:
-            raise Damaged(f"the cell {row[0]} has {len(nodes)} nodes, not {width}")
+            raise DamagedFile(f"the cell {row[0]} has {len(nodes)} nodes, not {width}")
         self.cells[row[1], owner].append(nodes)
         return 1

@@ -9,9 +9,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from meshes.geometry.shapes import GeometryError
-from meshes.io.contents import MAX_BYTES, Contents
+from meshes.io.builder import (
+    LINE,
+    VERTEX,
+    DamagedFile,
+    MeshBuilder,
+    checked_count,
+    name_list,
+    unsupported_cells_error,
+)
+from meshes.io.contents import MAX_BYTES, FileContents
 from meshes.io.encoding import decode_name
-from meshes.io.mesh_builder import LINE, VERTEX, Damaged, MeshBuilder, limited, listed, unsupported
 from meshes.io.reversed_groups import REVERSED
 
 CELLS = {
@@ -24,7 +32,7 @@ NAME_SIZE = 80
 Families = dict[int, list[str]]  # a node or cell is in one family, and a family in any number of groups
 
 
-def read_med(data: bytes) -> Contents:
+def read_med(data: bytes) -> FileContents:
     """Read the bytes of a MED file. HDF5 can crash on a damaged one, so run this in isolation."""
     import h5py
 
@@ -33,7 +41,9 @@ def read_med(data: bytes) -> Contents:
         meshes = {name: _steps(mesh) for name, mesh in file["ENS_MAA"].items()}
         names = [name for name, steps in meshes.items() if _has_faces(steps[0])] or list(meshes)
         if len(names) != 1:
-            raise GeometryError(f"it holds {len(names)} meshes ({listed(map(_text, names))}); save one alone")
+            raise GeometryError(
+                f"it holds {len(names)} meshes ({name_list(map(_text, names))}); save one alone"
+            )
         mesh, (step, *later) = file["ENS_MAA"][names[0]], meshes[names[0]]
         if mesh.attrs.get("TYP") or mesh.attrs.get("REP"):
             raise GeometryError("its mesh is a structured grid, or is not in Cartesian coordinates")
@@ -84,7 +94,7 @@ def _values(dataset: Any) -> NDArray:
 
 def _table(dataset: Any, what: str) -> NDArray:
     """Read a table, which is stored column by column."""
-    count = limited(int(dataset.attrs["NBR"]), what)
+    count = checked_count(int(dataset.attrs["NBR"]), what)
     return _values(dataset).reshape(-1, count).T if count else np.empty((0, 3), dtype=int)
 
 
@@ -126,7 +136,7 @@ def _read_step(step: Any, node_families: Families, cell_families: Families) -> M
     ) -> None:
         numbers = _values(entry["FAM"]) if "FAM" in entry else np.zeros(len(members), dtype=int)
         if len(numbers) != len(members):
-            raise Damaged(f"the families of {_text(entry.name)} have the wrong length")
+            raise DamagedFile(f"the families of {_text(entry.name)} have the wrong length")
         for number in np.unique(numbers).tolist():
             if number not in families:
                 unknown.append(number)
@@ -138,17 +148,17 @@ def _read_step(step: Any, node_families: Families, cell_families: Families) -> M
     for name, block in sorted(step["MAI"].items(), key=lambda item: item[0] not in SOLIDS):
         if name not in CELLS:
             count = len(block["FAM"]) if "FAM" in block else int(block["NOD"].attrs["NBR"])
-            raise unsupported(count, {"POG": "polygon"}.get(name) or _text(name), name in SOLIDS)
+            raise unsupported_cells_error(count, {"POG": "polygon"}.get(name) or _text(name), name in SOLIDS)
         if "NOD" not in block:
             raise GeometryError(f"its {name} cells are given by their sides; save them by their nodes")
         nodes = _table(block["NOD"], "cells")
         if len(nodes) and nodes.shape[1] != int(name[-1]):
-            raise Damaged(f"its {name} cells have {nodes.shape[1]} nodes")
+            raise DamagedFile(f"its {name} cells have {nodes.shape[1]} nodes")
         name_groups(block, builder.add_cells(CELLS[name], name, nodes - 1), cell_families, builder.name_cells)
     for name in sorted(groups):
         builder.name_cells(name, [])
     if unknown:
         builder.warnings.append(
-            f"the file uses families that it does not define ({listed(unknown)}); a group may be short"
+            f"the file uses families that it does not define ({name_list(unknown)}); a group may be short"
         )
     return builder

@@ -8,20 +8,23 @@ from numpy.typing import NDArray
 from meshes import messages
 from meshes.connectivity import distinct_rows, polygon_sides
 from meshes.geometry.shapes import GeometryError
-from meshes.import_log import Entry
-from meshes.io.mesh_builder import plural
+from meshes.import_log import LogEntry
+from meshes.io.builder import plural
 from meshes.io.triangulation import Faces
 from meshes.messages import Message, position
-from meshes.plane.mesh import TriangleMesh, components, nearest_segments
+from meshes.plane.mesh import TriangleMesh, connected_parts, nearest_segments
 
-TOUCHING, FITTING = 1e-3, 0.05  # gaps, over an edge's length: on a common line, and on a common curve
+GAP_ON_A_LINE, GAP_ON_A_CURVE = (
+    1e-3,
+    0.05,
+)  # gaps, over an edge's length: on a common line, and on a common curve
 MAX_NAMED = 5
 
 
 def parts_of(faces: Faces) -> NDArray:
     """Number each face by the part that shared nodes join it to, the part with most faces first."""
     links = np.column_stack([faces.corners[:, :3].ravel(), faces.corners[:, 1:].ravel()])
-    part = components(len(faces.z), links)[faces.corners[:, 0]]
+    part = connected_parts(len(faces.z), links)[faces.corners[:, 0]]
     return np.argsort(np.argsort(-np.bincount(part), kind="stable"))[part]
 
 
@@ -33,13 +36,13 @@ def with_other_parts_logged(mesh: TriangleMesh, faces: Faces, part: NDArray, num
     _require_apart(mesh, free_sides, part[owner], part.max() + 1)
 
     kinds = np.repeat([kind for kind, _ in contents.faces], [len(nodes) for _, nodes in contents.faces])
-    entries = [Entry(_cell_count_text(kinds[is_body]), True, "the body")]
+    entries = [LogEntry(_cell_count_text(kinds[is_body]), True, "the body")]
     others = np.setdiff1d(part, [number])
     names = [_describe_part(faces, part == other, kinds) for other in others[:MAX_NAMED]]
     rest = others[MAX_NAMED:]
     if rest.size:
         names.append(f"{_cell_count_text(kinds[np.isin(part, rest)])} in {len(rest)} more parts")
-    entries += [Entry(name, False, "not joined to the cracked body") for name in names]
+    entries += [LogEntry(name, False, "not joined to the cracked body") for name in names]
     notes: list[str] = []
     if names:
         notes.append("left out, as not joined to the cracked body: " + messages.joined("; ", names))
@@ -52,10 +55,10 @@ def with_other_parts_logged(mesh: TriangleMesh, faces: Faces, part: NDArray, num
         notes.append(f"left out, as no sides of a face: line cells in {sets}; beams are not supported")
     if mesh.origin.is_cut:
         entries.append(
-            Entry("the cells in a crack's path", True, "cut along it, even for the answer as meshed")
+            LogEntry("the cells in a crack's path", True, "cut along it, even for the answer as meshed")
         )
-    origin = replace(mesh.origin, ledger=(*contents.ledger, *entries), loose=free_sides)
-    return mesh.relabelled(origin=origin, notes=(*contents.warnings, *notes, *mesh.notes))
+    origin = replace(mesh.origin, import_log=(*contents.import_log, *entries), loose_boundary=free_sides)
+    return mesh.with_labels(origin=origin, notes=(*contents.warnings, *notes, *mesh.notes))
 
 
 def _cell_count_text(kinds: NDArray) -> str:
@@ -90,11 +93,11 @@ def _require_apart(mesh: TriangleMesh, free_sides: NDArray, part: NDArray, count
     is_near = abs(free_sides.mean(axis=1) - mesh.z.mean()) < mesh.size + lengths
     gaps = np.full(len(free_sides), np.inf)
     gaps[is_near] = _relative_gaps(free_sides[is_near], boundary)
-    fits = gaps < FITTING
+    fits = gaps < GAP_ON_A_CURVE
     fills = np.bincount(part, fits * lengths) > 0.5 * np.bincount(part, lengths)
     fills &= np.bincount(part, fits) > 4
-    on_body = free_sides[(gaps < TOUCHING) | (fits & fills[part])]
-    on_others = boundary[_relative_gaps(boundary, free_sides[is_near]) < TOUCHING]
+    on_body = free_sides[(gaps < GAP_ON_A_LINE) | (fits & fills[part])]
+    on_others = boundary[_relative_gaps(boundary, free_sides[is_near]) < GAP_ON_A_LINE]
     joints = np.vstack([on_body, on_others])
     if len(joints):
         raise GeometryError(

@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from meshes.geometry.curves import checked_point, trace
+from meshes.geometry.curves import checked_point, path_curves
 from meshes.geometry.shapes import GeometryError, Loop, Point
-from meshes.io.contents import Contents
+from meshes.io.contents import FileContents
 from meshes.io.formats import read_contents
 from meshes.io.parts import parts_of, with_other_parts_logged
 from meshes.io.reversed_groups import rejoin_reversed_groups
@@ -21,7 +21,7 @@ from meshes.plane.crack_faces import open_cracks, runs_forwards
 from meshes.plane.crack_insertion import with_crack_along
 from meshes.plane.mesh import CRACK, NAMED_TIPS, Origin, TriangleMesh
 from meshes.plane.quality import require_one_piece
-from meshes.plane.selection import set_named, set_of, vertices_at
+from meshes.plane.selection import find_set, set_named, vertices_at
 from meshes.plane.slits import tipless_seam_warnings, with_seams_as_cracks
 
 MAX_PARTS = 12  # only this many of a file's largest parts are searched for a crack
@@ -66,19 +66,19 @@ def read_mesh(
         >>> [tip.a for tip in mesh.tips]
         [0.001]
     """
-    contents = load(path)
-    with naming(path):
+    contents = load_contents(path)
+    with naming_file(path):
         return cracked_mesh(contents, scale=scale, cracks=cracks, tips=tips, regions=regions)
 
 
-def load(path: str | PathLike[str]) -> Contents:
+def load_contents(path: str | PathLike[str]) -> FileContents:
     """Read a file's contents, without looking for its cracks."""
-    with naming(path):
+    with naming_file(path):
         return read_contents(Path(path))
 
 
 @contextmanager
-def naming(path: str | PathLike[str]) -> Iterator[None]:
+def naming_file(path: str | PathLike[str]) -> Iterator[None]:
     """Put a file's name before any refusal that is raised within this context."""
     try:
         yield
@@ -89,7 +89,7 @@ def naming(path: str | PathLike[str]) -> Iterator[None]:
 
 
 def cracked_mesh(
-    contents: Contents,
+    contents: FileContents,
     *,
     scale: float = 1.0,
     cracks: Sequence[str | Sequence[Point]] = (),
@@ -123,7 +123,7 @@ def cracked_mesh(
     for number, mesh in others:
         with suppress(GeometryError):
             alternatives.append(with_other_parts_logged(mesh, faces, part, number))
-    return body.relabelled(origin=replace(_origin(body), rivals=tuple(alternatives)))
+    return body.with_labels(origin=replace(_origin(body), alternative_bodies=tuple(alternatives)))
 
 
 def _shows_a_crack(mesh: TriangleMesh) -> bool:
@@ -147,7 +147,7 @@ def _with_cracks_and_regions(
     mesh = open_cracks(_with_declared_cracks(mesh, cracks))
     require_one_piece(mesh, "the cracks cut it into")
     mesh = with_seams_as_cracks(_with_named_tips(mesh, tips))
-    return mesh.noting(*tipless_seam_warnings(mesh))
+    return mesh.with_notes(*tipless_seam_warnings(mesh))
 
 
 def _with_set_logged(mesh: TriangleMesh, name: str, kind: str, role: str, whole: bool = True) -> TriangleMesh:
@@ -158,7 +158,7 @@ def _with_set_logged(mesh: TriangleMesh, name: str, kind: str, role: str, whole:
         if (file_set.name, file_set.kind) == (name, kind) and is_unusable:
             remedy = "; give it as a polyline" if role == "crack" and file_set.size else ""
             raise GeometryError(f"the set {name!r}, named as {role}, {file_set.shortfall()}{remedy}")
-    return mesh.relabelled(origin=replace(origin, uses=(*origin.uses, (name, role))))
+    return mesh.with_labels(origin=replace(origin, uses=(*origin.uses, (name, role))))
 
 
 def _with_regions(
@@ -173,7 +173,7 @@ def _with_regions(
             cells = face_sets[name]
         else:
             middles = mesh.z[mesh.triangles].mean(axis=1)
-            cells = trace(region, f"region {number}", closed=True).encloses(middles)
+            cells = path_curves(region, f"region {number}", closed=True).encloses(middles)
         numbers[cells] = number
     return mesh.with_regions(numbers)
 
@@ -187,7 +187,7 @@ def _with_declared_cracks(mesh: TriangleMesh, cracks: Sequence[str | Sequence[Po
             names.append(file_set.name)
     declared = [np.empty(0, dtype=int)]
     for typed_name in names:
-        name, kind = set_of(mesh, typed_name, "edges")
+        name, kind = find_set(mesh, typed_name, "edges")
         mesh = _with_set_logged(mesh, name, kind, "crack")
         if kind == "edges":
             declared.append(mesh.facet_set(name))
@@ -201,7 +201,7 @@ def _with_declared_cracks(mesh: TriangleMesh, cracks: Sequence[str | Sequence[Po
         if not isinstance(crack, str):
             mesh = with_crack_along(mesh, crack, f"crack {k}")
     if not np.array_equal(mesh.points, uncut.points):
-        mesh = mesh.relabelled(origin=replace(_origin(mesh), is_cut=True))
+        mesh = mesh.with_labels(origin=replace(_origin(mesh), is_cut=True))
     pairs = mesh.edges[np.unique(mesh.facet_set(CRACK))]
     return mesh.with_facet_sets(
         {CRACK: np.where(runs_forwards(np.diff(mesh.z[pairs])), pairs, pairs[:, ::-1])}
@@ -212,9 +212,9 @@ def _with_named_tips(mesh: TriangleMesh, tips: Sequence[str | Point]) -> Triangl
     named = [np.empty(0, dtype=int)]
     for tip in tips:
         if isinstance(tip, str):
-            mesh = _with_set_logged(mesh, *set_of(mesh, tip, "nodes"), "tip")
+            mesh = _with_set_logged(mesh, *find_set(mesh, tip, "nodes"), "tip")
         named.append(vertices_at(mesh, tip))
         if not named[-1].size:
             where = repr(tip) if isinstance(tip, str) else position(checked_point(tip, "a tip"))
             raise GeometryError(Message("the tip {} is at no corner node", where))
-    return mesh.relabelled(vertex_sets={**mesh.vertex_sets, NAMED_TIPS: np.concatenate(named)})
+    return mesh.with_labels(vertex_sets={**mesh.vertex_sets, NAMED_TIPS: np.concatenate(named)})

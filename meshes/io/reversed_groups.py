@@ -13,15 +13,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from meshes.geometry.shapes import GeometryError
-from meshes.io.contents import Contents
-from meshes.io.mesh_builder import listed
+from meshes.io.builder import name_list
+from meshes.io.contents import FileContents
 
 REVERSED = re.compile(r"(G_[12]D_)-(\d+)")
 NUMBERED = re.compile(r"G_[12]D_-?\d+")  # gmsh's name for a group that has none
 LARGEST_TURN = np.radians(30)  # between two edges of one smooth curve
 
 
-def rejoin_reversed_groups(contents: Contents, in_use: Collection[str] | None) -> Contents:
+def rejoin_reversed_groups(contents: FileContents, in_use: Collection[str] | None) -> FileContents:
     """Return the contents with each reversed part back in the one named group that it continues.
 
     `in_use` names the sets that the case uses; None means that any may be. A part that the case names itself
@@ -40,8 +40,8 @@ def rejoin_reversed_groups(contents: Contents, in_use: Collection[str] | None) -
             if group is None:
                 raise GeometryError(
                     f"gmsh saved the reversed part of a group as {part!r}, and the file does not say whose "
-                    f"it is: it may belong to {listed(map(repr, at_risk))}. Save the mesh as .msh, or name "
-                    f"{part!r} in the case file beside its group"
+                    f"it is: it may belong to {name_list(map(repr, at_risk))}. Save the mesh as .msh, or "
+                    f"name {part!r} in the case file beside its group"
                 )
             facet_sets[group] = np.vstack([facet_sets[group], sets[part]])
             warnings.append(
@@ -51,7 +51,7 @@ def rejoin_reversed_groups(contents: Contents, in_use: Collection[str] | None) -
     return replace(contents, facet_sets=facet_sets, warnings=tuple(warnings))
 
 
-def _continued_group(contents: Contents, part: str, named: Collection[str]) -> str | None:
+def _continued_group(contents: FileContents, part: str, named: Collection[str]) -> str | None:
     """The only group that meets the part's ends, if they join smoothly.
 
     A group that has one of the part's edges already cannot have lost it.

@@ -5,8 +5,8 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
+from meshes.io.builder import DamagedFile
 from meshes.io.encoding import decode
-from meshes.io.mesh_builder import Damaged
 
 BLANKS = re.compile(rb"\s*")
 
@@ -23,11 +23,13 @@ def parse_numbers(words: list[bytes], number: type) -> NDArray:
         return np.array(list(map(number, words)), dtype=number)
     except ValueError as error:
         word = str(error).rpartition(": b")[2][:30]
-        raise Damaged(f"{word} stands where {'a' if number is float else 'a whole'} number should") from None
+        raise DamagedFile(
+            f"{word} stands where {'a' if number is float else 'a whole'} number should"
+        ) from None
 
 
 class Stream:
-    """Reads through `data` from `position`, and raises `Damaged` if they end too soon."""
+    """Reads through `data` from `position`, and raises `DamagedFile` if they end too soon."""
 
     def __init__(self, data: bytes) -> None:
         self.data, self.position = data, 0
@@ -52,7 +54,7 @@ class Stream:
 
     def take(self, size: int) -> bytes:
         if not 0 <= size <= len(self.data) - self.position:
-            raise Damaged("it ends before its counts are met")
+            raise DamagedFile("it ends before its counts are met")
         self.position += size
         return self.data[self.position - size : self.position]
 
@@ -68,7 +70,7 @@ class Stream:
             if len(window) < size:
                 break
             size *= 4
-        raise Damaged("it ends before its counts are met")
+        raise DamagedFile("it ends before its counts are met")
 
     def numbers(self, count: int, code: str) -> NDArray:
         """Read integers or reals. `code` is the NumPy type, such as "i4", that a binary file stores."""

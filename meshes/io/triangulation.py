@@ -9,10 +9,10 @@ from meshes.connectivity import distinct_rows, polygon_sides
 from meshes.geometry.curves import LARGEST_COORDINATE, as_complex, as_real, box_diagonal, cross, dot
 from meshes.geometry.shapes import GeometryError
 from meshes.import_log import FileSet
-from meshes.io.contents import FACES, MAX_CELLS, Contents
+from meshes.io.contents import FACES, MAX_CELLS, FileContents
 from meshes.messages import Message, position
 from meshes.plane import edge_polynomials
-from meshes.plane.mesh import Origin, TriangleMesh, components, triangle_blocks
+from meshes.plane.mesh import Origin, TriangleMesh, connected_parts, triangle_blocks
 from meshes.plane.quality import check_triangles
 
 PRECISION = 1e-6  # of the body's size: many files hold single-precision coordinates
@@ -22,13 +22,13 @@ PRECISION = 1e-6  # of the body's size: many files hold single-precision coordin
 class Faces:
     """All of a file's faces, as quadrilaterals. A triangle repeats its last corner."""
 
-    contents: Contents
+    contents: FileContents
     z: NDArray  # (nodes,), complex, in metres
     corners: NDArray  # (faces, 4)
     middles: NDArray  # (faces, 4): the mid-side nodes, or −1
 
 
-def faces_of(contents: Contents, scale: float) -> Faces:
+def faces_of(contents: FileContents, scale: float) -> Faces:
     """Check a file's faces and sets, and multiply its coordinates by `scale`."""
 
     def numbers(sets: dict[str, NDArray]) -> dict[str, NDArray]:
@@ -55,7 +55,7 @@ def triangulate_faces(faces: Faces, is_chosen: NDArray) -> tuple[TriangleMesh, d
 
     # A collapsed side's nodes become one, whether the file repeats a node or has several in one place.
     collapsed = lengths <= 1e-6 * lengths.max(axis=1, keepdims=True)
-    same = components(len(z), np.column_stack([corners[collapsed], after[collapsed]]))
+    same = connected_parts(len(z), np.column_stack([corners[collapsed], after[collapsed]]))
     node = np.unique(same, return_index=True)[1][same]
     corners, after = node[corners], node[after]
     tolerance = min(PRECISION * size, 0.01 * lengths[~collapsed].min(initial=size))
@@ -96,10 +96,10 @@ def triangulate_faces(faces: Faces, is_chosen: NDArray) -> tuple[TriangleMesh, d
     }
     order = 2 if (middles >= 0).any() else 1
     origin = Origin(order, has_quarter_points, plane=contents.plane, sets=_file_sets(faces, is_chosen))
-    return mesh.relabelled(facet_sets=facet_sets, origin=origin), face_sets
+    return mesh.with_labels(facet_sets=facet_sets, origin=origin), face_sets
 
 
-def _plane_points(contents: Contents) -> NDArray:
+def _plane_points(contents: FileContents) -> NDArray:
     """The nodes as x + iy in the file's units, once the faces are known to make a plane mesh."""
     count = sum(len(nodes) for _, nodes in contents.faces)
     if not count:
@@ -118,7 +118,7 @@ def _plane_points(contents: Contents) -> NDArray:
     return as_complex(contents.points[:, :2])
 
 
-def _as_quadrilaterals(contents: Contents) -> tuple[NDArray, NDArray]:
+def _as_quadrilaterals(contents: FileContents) -> tuple[NDArray, NDArray]:
     corners, middles = [], []
     for kind, nodes in contents.faces:
         count = FACES[kind]

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from meshes.geometry.shapes import GeometryError
 from meshes.plane.curved_edges import edge_middles
 from meshes.plane.mesh import NAMED_TIPS, TriangleMesh
-from meshes.plane.quarter_point import quarter_point
+from meshes.plane.quarter_point import with_quarter_points
 
 ABAQUS_ELEMENTS = {"strain": "CPE6", "stress": "CPS6", "axisymmetric": "CAX6"}
 COLLAPSED = [0, 1, 2, 2, 3, 4, 2, 5]  # a six-node triangle as an eight-node quadrilateral
@@ -92,7 +92,7 @@ class AbaqusMesh:
     """
 
     def __init__(self, mesh: TriangleMesh, plane: str, contours: int = 0) -> None:
-        self.mesh, self.type = quarter_point(mesh) if contours else mesh, ABAQUS_ELEMENTS[plane]
+        self.mesh, self.type = with_quarter_points(mesh) if contours else mesh, ABAQUS_ELEMENTS[plane]
         self.z, cells = _quadratic(self.mesh)
         near = tips = np.array([tip.vertex for tip in mesh.tips], dtype=int)
         self.is_collapsed: NDArray = np.zeros(len(cells), dtype=bool)

@@ -15,7 +15,7 @@ from meshes.messages import Message, position
 from meshes.plane import edge_polynomials
 from meshes.plane.crack_faces import facing_edges
 from meshes.plane.curved_edges import edge_middles, with_circular_edges
-from meshes.plane.mesh import TriangleMesh, components
+from meshes.plane.mesh import TriangleMesh, connected_parts
 from meshes.plane.topology import chain_edges, is_interface
 
 SLACK = 2  # times the mesh's tolerance: an edge that sags by less than that was taken as straight
@@ -95,10 +95,10 @@ def with_arc_at(mesh: TriangleMesh, tip: Tip, chain: NDArray) -> tuple[TriangleM
     start, end = z[mesh.edges[edges]].T
     forwards = np.sign(dot(circle.tangent(start), end - start))
     sweep = 2 * forwards * np.arcsin((circle.curvature * abs(end - start) / 2).clip(-1, 1))
-    mesh = with_circular_edges(mesh.moved(z), edges, sweep)
+    mesh = with_circular_edges(mesh.with_points(z), edges, sweep)
     if len(face) == 1:
         note = "the crack's curved edge at the tip {} was read as the arc through its nodes"
-        mesh = mesh.noting(Message(note, position(circle.origin)))
+        mesh = mesh.with_notes(Message(note, position(circle.origin)))
     return mesh, replace(tip, direction=circle.direction, curvature=circle.curvature)
 
 
@@ -147,5 +147,5 @@ def _edges_on_circle(mesh: TriangleMesh, circle: TipCircle, tip: int) -> NDArray
     is_on = abs(circle.offset(nodes)) <= 2 * SLACK * mesh.tolerance
     is_on[:, 2] |= (pairs == tip).any(axis=1) & _has_quarter_points(mesh)
     edges, pairs = edges[is_on.all(axis=1)], pairs[is_on.all(axis=1)]
-    part = components(len(mesh.points), pairs)
+    part = connected_parts(len(mesh.points), pairs)
     return edges[part[pairs[:, 0]] == part[tip]]

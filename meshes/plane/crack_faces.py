@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from meshes.plane.mesh import CRACK, TriangleMesh, components, nearest_segments
+from meshes.plane.mesh import CRACK, TriangleMesh, connected_parts, nearest_segments
 from meshes.plane.topology import chain_pairs
 
 
@@ -22,7 +22,7 @@ def open_cracks(mesh: TriangleMesh) -> TriangleMesh:
     # Corners of triangles stay one vertex if they are joined across uncut edges.
     is_uncut = is_interior & ~is_crack
     links = corners(mesh.neighbours[is_uncut][:, None, :], mesh.edges[is_uncut][:, :, None]).reshape(-1, 2)
-    group = components(mesh.triangles.size, links)
+    group = connected_parts(mesh.triangles.size, links)
     original = np.empty(group.max() + 1, dtype=int)
     original[group] = mesh.triangles.ravel()
     is_copy = np.ones(len(original), dtype=bool)

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from meshes.geometry.curves import cross, trace
+from meshes.geometry.curves import cross, path_curves
 from meshes.geometry.shapes import GeometryError, Point
 from meshes.messages import Message, length, position
 from meshes.plane.curved_edges import with_straight_edges
@@ -21,7 +21,7 @@ MAX_FACET_ANGLE = np.radians(46)  # the largest turn between edges that stand fo
 
 def with_crack_along(mesh: TriangleMesh, path: Sequence[Point], name: str) -> TriangleMesh:
     """Add to the set CRACK all of a polyline that is in the body. The body's shape does not change."""
-    line = trace(path, name, closed=False)
+    line = path_curves(path, name, closed=False)
     if line.sweep.any():
         raise GeometryError(f"{name} has an arc; a crack that is cut into a mesh must be a polyline")
     shortest = line.length.min()
@@ -58,7 +58,7 @@ def with_crack_along(mesh: TriangleMesh, path: Sequence[Point], name: str) -> Tr
         raise GeometryError(Message(text, name, position(corners[0]), position(corners[-1])))
     if outside > abs(points - corners).sum() + 2 * mesh.tolerance:
         notes.append(Message("{} of {} lies outside the body, and was left out", length(outside), name))
-    return mesh.noting(*notes)
+    return mesh.with_notes(*notes)
 
 
 def _uncovered_length(mesh: TriangleMesh, edges: NDArray, start: complex, stop: complex) -> float:
@@ -97,7 +97,7 @@ def _extend_through_boundary(mesh: TriangleMesh, end: complex, inner: complex) -
         turns = abs(turning_angles(mesh, ends))
         slack = abs(chord) * turns.min() / 5 if turns.max() < MAX_FACET_ANGLE else 0.0
     along = (end - inner) / abs(end - inner)
-    leaves = -cross(chord / abs(chord), along) * mesh.sense(np.array([edge]))[0]
+    leaves = -cross(chord / abs(chord), along) * mesh.orientation(np.array([edge]))[0]
     if gap < slack and slack > mesh.tolerance and leaves > 0.1:
         return end + 2 * slack * along / leaves
     return end
@@ -182,4 +182,4 @@ def _slide_vertices(mesh: TriangleMesh, edges: NDArray, t: NDArray) -> TriangleM
         is_fixed[vertex] = (cross(b - a, c - a) / (2 * mesh.areas[around]) > 0.2).all()
         if not is_fixed[vertex]:
             z[vertex] = mesh.z[vertex]
-    return mesh.moved(z)
+    return mesh.with_points(z)

@@ -24,7 +24,7 @@ def with_edge_shapes(mesh: TriangleMesh, edges: NDArray, shapes: NDArray) -> Tri
     """The mesh with these edges curved. `shapes` are as in `edge_polynomials`, shape (edges, TERMS)."""
     all_shapes, is_curved = mesh.edge_shapes.copy(), mesh.is_curved.copy()
     all_shapes[edges], is_curved[edges] = shapes, True
-    return mesh.relabelled(curved=mesh.edges[is_curved], curve_shapes=all_shapes[is_curved])
+    return mesh.with_labels(curved=mesh.edges[is_curved], curve_shapes=all_shapes[is_curved])
 
 
 def with_circular_edges(mesh: TriangleMesh, edges: NDArray, sweeps: NDArray) -> TriangleMesh:
@@ -38,4 +38,4 @@ def with_straight_edges(mesh: TriangleMesh, edges: NDArray) -> TriangleMesh:
     if not mesh.is_curved[edges].any():
         return mesh
     is_kept = ~np.isin(mesh.edge_numbers(mesh.curved), edges)
-    return mesh.relabelled(curved=mesh.curved[is_kept], curve_shapes=mesh.curve_shapes[is_kept])
+    return mesh.with_labels(curved=mesh.curved[is_kept], curve_shapes=mesh.curve_shapes[is_kept])

@@ -31,7 +31,7 @@ def modes(t: NDArray, count: int = TERMS) -> NDArray:
     return t * (1 - t) * eval_jacobi(np.arange(count), 1, 1, 2 * t - 1)
 
 
-def mode_slopes(t: NDArray, count: int = TERMS) -> NDArray:
+def mode_derivatives(t: NDArray, count: int = TERMS) -> NDArray:
     """The derivatives of `modes` with respect to t."""
     degree = np.arange(1, count + 1)
     return -degree * eval_legendre(degree, 2 * np.asarray(t)[..., None] - 1)

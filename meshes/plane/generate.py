@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from meshes.geometry.curve_fitting.fitting import Redrawn, smoothed
+from meshes.geometry.curve_fitting.fitting import FittedGeometry, fit_curves
 from meshes.geometry.curves import as_real
 from meshes.geometry.node_types import NodeTypes, classify_nodes
 from meshes.geometry.planar_graph import PlanarGraph, planar_graph
@@ -17,7 +17,7 @@ from meshes.plane.crack_faces import open_cracks
 from meshes.plane.curved_edges import end_parameters
 from meshes.plane.interior_points import steiner_points
 from meshes.plane.mesh import CRACK, TriangleMesh, triangle_blocks
-from meshes.plane.quality import corner_shares, require_one_piece
+from meshes.plane.quality import corner_jacobian_ratios, require_one_piece
 from meshes.plane.sizing import Sizing, check_triangle_count, fan_radius
 from meshes.plane.triangulation import triangulate
 
@@ -30,21 +30,21 @@ def generate(geometry: Geometry, marks: Sequence[Point] = (), sizing: Sizing | N
 
     Rows of many short sides are read as smooth curves, which pass through the marks on them.
     """
-    geometry, _ = smoothed(geometry, marks)
+    geometry, _ = fit_curves(geometry, marks)
     sizing = sizing or Sizing()
     graph = planar_graph(geometry, marks)
-    if isinstance(geometry, Redrawn):
+    if isinstance(geometry, FittedGeometry):
         graph = replace(graph, notes=geometry.notes + graph.notes)
     check_triangle_count(graph, sizing)
     node_types = classify_nodes(graph)
     for _ in range(ATTEMPTS):
         tips = tuple(replace(tip, radius=fan_radius(tip, sizing)) for tip in node_types.tips)
         mesh = _uncut_mesh(graph, replace(node_types, tips=tips), sizing)
-        curved, jacobian_ratios = corner_shares(mesh)
+        curved, jacobian_ratios = corner_jacobian_ratios(mesh)
         pinched = mesh.z[mesh.triangles[curved]][jacobian_ratios < MIN_JACOBIAN_RATIO]
         if not pinched.size:
             break
-        sizing = replace(sizing, arc=sizing.arc / 2, slenderness=0.75 * sizing.slenderness)
+        sizing = replace(sizing, max_turn=sizing.max_turn / 2, slenderness=0.75 * sizing.slenderness)
     else:
         raise GeometryError(
             Message("an arc meets its neighbour at too sharp an angle to mesh, near {}", position(pinched[0]))
@@ -59,7 +59,7 @@ def _uncut_mesh(graph: PlanarGraph, node_types: NodeTypes, sizing: Sizing) -> Tr
     """The mesh with edges along its cracks, whose two faces still share their vertices."""
     boundary = discretise_boundary(graph, node_types, sizing)
     interior = steiner_points(graph, node_types, boundary, sizing)
-    points, triangles = triangulate(graph, boundary, interior, sizing.largest)
+    points, triangles = triangulate(graph, boundary, interior, sizing.max_length)
 
     on_piece = boundary.piece >= 0
     on_arc = on_piece & (graph.pieces.sweep[boundary.piece] != 0)

@@ -49,11 +49,11 @@ def with_half_cracks(mesh: TriangleMesh, held: NDArray) -> TriangleMesh:
             chain.append(links[chain[-1]])
         back = z[chain[-1]] - z[vertex]
         a = abs(back) / 2 if is_flat[chain[-1]] else abs(back)  # a crack that ends on the line has two tips
-        tips.append(Tip(vertex, complex(-back / abs(back)), a, half=True))
+        tips.append(Tip(vertex, complex(-back / abs(back)), a, is_on_symmetry_line=True))
         faces.insert(0, face_pairs(np.array(chain), back))
     pairs = np.vstack(faces)
     once = np.unique(mesh.edge_numbers(pairs), return_index=True)[1]
-    return mesh.relabelled(tips=tuple(tips)).with_facet_sets({CRACK: pairs[once]})
+    return mesh.with_labels(tips=tuple(tips)).with_facet_sets({CRACK: pairs[once]})
 
 
 def missing_tips(mesh: TriangleMesh) -> NDArray:
@@ -65,7 +65,7 @@ def _named_tips(mesh: TriangleMesh) -> NDArray:
     return mesh.vertex_sets.get(NAMED_TIPS, np.empty(0, dtype=int))
 
 
-def overlooked_tips(mesh: TriangleMesh, sliding: NDArray) -> tuple[str, ...]:
+def overlooked_tip_warnings(mesh: TriangleMesh, sliding: NDArray) -> tuple[str, ...]:
     """Warn if the `sliding` edges of a symmetry line end as at a tip, but other tips were found instead."""
     ends = np.setdiff1d(chain_ends(mesh, sliding), mesh.facet_sets[CRACK])
     ends = ends[abs(turning_angles(mesh, ends)) < 1e-4]
@@ -111,7 +111,7 @@ def with_notches_closed(mesh: TriangleMesh, sliding: NDArray) -> TriangleMesh:
     mesh = with_straight_edges(mesh, np.flatnonzero(is_moved[mesh.edges].all(axis=1)))
     mesh = merge_vertices(mesh, z, merged)
     check_triangles(mesh)
-    return mesh.noting(
+    return mesh.with_notes(
         Message("a slit up to {} wide, with its mirror image, was closed to a sharp crack", length(widest))
     )
 

@@ -38,7 +38,7 @@ def steiner_points(
         distance, near = tree.query(as_real(z), k=range(1, min(8, len(sources)) + 1))
         size = (sizes[near] + sizing.growth * np.maximum(distance - sizes[near] / 2, 0)).min(axis=1)
         is_clear = (distance > CLEARANCE * sizes[near]).all(axis=1) & (distance[:, 0] > 0.5 * size)
-        return size, is_clear & (size < 0.9 * sizing.largest)
+        return size, is_clear & (size < 0.9 * sizing.max_length)
 
     # First choice: the apex of a good triangle on each arc, which would fold a flat one, and each fan.
     on_arc = ~on_piece | (graph.pieces.sweep[boundary.piece] != 0)
@@ -53,7 +53,7 @@ def steiner_points(
     while cells.size:
         cells, width = (cells[:, None] + width * GRID).ravel(), width / 4
         size, is_clear = size_field(cells)
-        is_leaf = (width < 0.6 * size) | (size - sizing.growth * width > sizing.largest)
+        is_leaf = (width < 0.6 * size) | (size - sizing.growth * width > sizing.max_length)
         candidates.append((cells[is_leaf & is_clear], size[is_leaf & is_clear]))
         cells = cells[~is_leaf]
     z, size = map(np.concatenate, zip(*candidates, strict=True))

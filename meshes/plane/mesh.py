@@ -13,14 +13,14 @@ from scipy.sparse.csgraph import connected_components
 from meshes.cells import TRIANGLE
 from meshes.geometry.crack_front import Tip
 from meshes.geometry.curves import Curves, as_complex, as_real, cross
-from meshes.import_log import Entry, FileSet
+from meshes.import_log import FileSet, LogEntry
 from meshes.mesh import Block, Mesh
 from meshes.plane import edge_polynomials
 
 CRACK = "crack"
 NAMED_TIPS = "#tips"  # the set of vertices that the user of an imported mesh called tips
 SIDES = np.array([[0, 1], [1, 2], [0, 2]])  # a triangle's edges, in scikit-fem's order
-_OF_THE_TRIANGLES = ("_edge_table", "edges", "areas", "neighbours", "boundary", "boundary_links")
+_CACHED_TOPOLOGY = ("_edge_table", "edges", "areas", "neighbours", "boundary", "boundary_links")
 
 
 @dataclass(frozen=True)
@@ -29,15 +29,17 @@ class Origin:
 
     order: int
     has_quarter_points: bool
-    ledger: tuple[Entry, ...] = ()  # of all but its sets, whose fate depends on the problem
+    import_log: tuple[LogEntry, ...] = ()  # of all but its sets, whose fate depends on the problem
     plane: str | None = None  # "strain" or "stress", where the file's elements say which
     sets: tuple[FileSet, ...] = ()
     uses: tuple[tuple[str, str], ...] = ()  # the name of each set that is a crack, tip or region, and which
     is_cut: bool = False  # a crack was cut through its cells, which leaves some badly shaped
     # The boundary of the loose parts that were left out, as pairs of positions.
-    loose: NDArray = field(default_factory=lambda: np.empty((0, 2), dtype=complex), compare=False, repr=False)
+    loose_boundary: NDArray = field(
+        default_factory=lambda: np.empty((0, 2), dtype=complex), compare=False, repr=False
+    )
     # Loose parts that may just as well be the cracked body. Only the loads and supports can tell.
-    rivals: tuple["TriangleMesh", ...] = field(default=(), compare=False, repr=False)
+    alternative_bodies: tuple["TriangleMesh", ...] = field(default=(), compare=False, repr=False)
     # A solver's deck as it was written: its own elements, with nodal loads and constraints. `fem` reads it.
     deck: object = field(default=None, compare=False, repr=False)
 
@@ -71,7 +73,7 @@ class TriangleMesh(Mesh):
     def triangles(self) -> NDArray:
         return self.blocks[0].vertices
 
-    def moved(self, z: NDArray, **changes: Any) -> "TriangleMesh":
+    def with_points(self, z: NDArray, **changes: Any) -> "TriangleMesh":
         """The same triangles, with their vertices at the complex positions z."""
         return replace(self, points=as_real(z), **changes)
 
@@ -82,21 +84,21 @@ class TriangleMesh(Mesh):
         return replace(self, points=as_real(z), blocks=triangle_blocks(triangles, regions), **changes)
 
     def with_regions(self, regions: NDArray) -> "TriangleMesh":
-        return self.relabelled(blocks=(replace(self.blocks[0], regions=regions),))
+        return self.with_labels(blocks=(replace(self.blocks[0], regions=regions),))
 
     def with_facet_sets(self, sets: Mapping[str, NDArray]) -> "TriangleMesh":
-        return self.relabelled(facet_sets={**self.facet_sets, **sets})
+        return self.with_labels(facet_sets={**self.facet_sets, **sets})
 
-    def relabelled(self, **changes: Any) -> "TriangleMesh":
+    def with_labels(self, **changes: Any) -> "TriangleMesh":
         """`replace` for all but the points and triangles. It saves sorting a large mesh's edges again."""
         mesh = replace(self, **changes)
         mesh.__dict__.update(
-            {name: self.__dict__[name] for name in _OF_THE_TRIANGLES if name in self.__dict__}
+            {name: self.__dict__[name] for name in _CACHED_TOPOLOGY if name in self.__dict__}
         )
         return mesh
 
-    def noting(self, *notes: str) -> "TriangleMesh":
-        return self.relabelled(notes=(*self.notes, *notes)) if notes else self
+    def with_notes(self, *notes: str) -> "TriangleMesh":
+        return self.with_labels(notes=(*self.notes, *notes)) if notes else self
 
     @cached_property
     def _edge_table(self) -> tuple[NDArray, NDArray]:
@@ -144,7 +146,7 @@ class TriangleMesh(Mesh):
         """The edges with a triangle on one side only, crack faces included."""
         return np.flatnonzero(self.neighbours.min(axis=1) < 0)
 
-    def sense(self, edges: NDArray) -> NDArray:
+    def orientation(self, edges: NDArray) -> NDArray:
         """+1 where the body lies to the left of a boundary edge, −1 where to the right."""
         return np.where(self.neighbours[edges, 0] >= 0, 1, -1)
 
@@ -152,7 +154,7 @@ class TriangleMesh(Mesh):
     def boundary_links(self) -> tuple[NDArray, NDArray]:
         """Each vertex's next and previous one along the boundary, with the body on the left; −1 inside."""
         pairs = self.edges[self.boundary]
-        tail, head = np.where(self.sense(self.boundary)[:, None] > 0, pairs, pairs[:, ::-1]).T
+        tail, head = np.where(self.orientation(self.boundary)[:, None] > 0, pairs, pairs[:, ::-1]).T
         ahead, behind = np.full((2, len(self.points)), -1)
         ahead[tail], behind[head] = head, tail
         return ahead, behind
@@ -162,7 +164,7 @@ class TriangleMesh(Mesh):
         """For each edge: +1 on the face to the left of its crack's direction, −1 on the other, else 0."""
         side = np.zeros(len(self.edges), dtype=int)
         pairs, faces = self.facet_sets[CRACK], self.facet_set(CRACK)
-        side[faces] = self.sense(faces) * np.sign(pairs[:, 1] - pairs[:, 0])
+        side[faces] = self.orientation(faces) * np.sign(pairs[:, 1] - pairs[:, 0])
         return side
 
     @cached_property
@@ -192,12 +194,12 @@ class TriangleMesh(Mesh):
             shapes = self.edge_shapes[edges[bent], : order - 1, None]
             t = t if t.ndim == 1 else t[bent]
             z[bent] += (edge_polynomials.modes(t, shapes.shape[1]) @ shapes)[..., 0]
-            slope[bent] += (edge_polynomials.mode_slopes(t, shapes.shape[1]) @ shapes)[..., 0]
+            slope[bent] += (edge_polynomials.mode_derivatives(t, shapes.shape[1]) @ shapes)[..., 0]
         return z, slope
 
     def normals(self, edges: NDArray, slope: NDArray) -> NDArray:
         """Return the outward unit normals, (edges, points, 2), of boundary edges whose dz/dt is `slope`."""
-        return as_real(-1j * self.sense(edges)[:, None] * slope / abs(slope))
+        return as_real(-1j * self.orientation(edges)[:, None] * slope / abs(slope))
 
     def chords(self, edges: NDArray) -> Curves:
         start, end = self.z[self.edges[edges]].T
@@ -209,7 +211,7 @@ def triangle_blocks(triangles: NDArray, regions: NDArray) -> tuple[Block]:
     return (Block(TRIANGLE, np.sort(triangles, axis=1), regions),)
 
 
-def components(count: int, links: NDArray) -> NDArray:
+def connected_parts(count: int, links: NDArray) -> NDArray:
     """The number of the connected part that each of `count` nodes is in. `links` has the shape (n, 2)."""
     graph = coo_array((np.ones(len(links), dtype=bool), (links[:, 0], links[:, 1])), shape=(count, count))
     return connected_components(graph, directed=False)[1].astype(int)

@@ -12,7 +12,7 @@ from meshes.geometry.shapes import Arc, Geometry, GeometryError, Point
 from meshes.messages import Message, position
 from meshes.plane.crack_faces import facing_edges
 from meshes.plane.edge_merging import EdgeMerger
-from meshes.plane.mesh import TriangleMesh, components
+from meshes.plane.mesh import TriangleMesh, connected_parts
 
 MAX_REGIONS = 200
 
@@ -35,7 +35,7 @@ class RecoveredOutline:
     inexact_arcs: NDArray  # the curved edges whose arcs only come close to them
 
 
-def contours_of(mesh: TriangleMesh, kept: NDArray) -> RecoveredOutline:
+def recover_outline(mesh: TriangleMesh, kept: NDArray) -> RecoveredOutline:
     """Recover a mesh's geometry. Its paths have a point at each of the vertices `kept` that they pass."""
     # Close the cracks: both faces pass through the same nodes, and have each other's triangles as neighbours.
     _, first, node = np.unique(mesh.z, return_index=True, return_inverse=True)
@@ -72,14 +72,14 @@ def contours_of(mesh: TriangleMesh, kept: NDArray) -> RecoveredOutline:
     # Patches of one region are painted from the widest to the narrowest, so an inner one covers an outer.
     patch = np.zeros(mesh.cell_count, dtype=int)
     if np.ptp(mesh.regions):
-        patch = components(mesh.cell_count, sides[~is_border])
+        patch = connected_parts(mesh.cell_count, sides[~is_border])
     if patch.max() >= MAX_REGIONS:
         raise GeometryError(f"its regions form {patch.max() + 1} patches")
     borders = [loops_around(patch == k)[0] for k in range(patch.max() + 1)]
     order = sorted(range(len(borders)), key=lambda k: -area(borders[k]))
 
     faces = np.flatnonzero((mesh.crack_side != 0) & ~is_second_face)
-    is_rising = mesh.crack_side[faces] == mesh.sense(faces)
+    is_rising = mesh.crack_side[faces] == mesh.orientation(faces)
     tails, heads = np.where(is_rising[:, None], ends[faces], ends[faces, ::-1]).T
     cracks = _join_paths(mesh, faces, tails, heads)
     geometry = Geometry(

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from meshes.geometry.curves import cross
 from meshes.geometry.shapes import GeometryError
 from meshes.messages import Message, position
-from meshes.plane.mesh import TriangleMesh, components
+from meshes.plane.mesh import TriangleMesh, connected_parts
 
 
 def check_triangles(mesh: TriangleMesh) -> None:
@@ -30,14 +30,14 @@ def check_triangles(mesh: TriangleMesh) -> None:
 
 def require_one_piece(mesh: TriangleMesh, cause: str) -> None:
     """Refuse a mesh that falls apart. `cause` begins the sentence, as in "the cracks cut it into"."""
-    part = components(len(mesh.triangles), mesh.neighbours[mesh.neighbours.min(axis=1) >= 0])
+    part = connected_parts(len(mesh.triangles), mesh.neighbours[mesh.neighbours.min(axis=1) >= 0])
     if part.max() > 0:
         in_smallest = mesh.z[mesh.triangles[(part == np.bincount(part).argmin()).argmax()]].mean()
         text = "{} {} separate pieces; one holds the point {}"
         raise GeometryError(Message(text, cause, part.max() + 1, position(in_smallest)))
 
 
-def corner_shares(mesh: TriangleMesh) -> tuple[NDArray, NDArray]:
+def corner_jacobian_ratios(mesh: TriangleMesh) -> tuple[NDArray, NDArray]:
     """Return the curved triangles, and the ratio of each one's Jacobian to that of its straight triangle.
 
     The ratios are taken at the corners, shape (curved triangles, 3).

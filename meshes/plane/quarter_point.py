@@ -8,25 +8,25 @@ from meshes.messages import Message, position
 from meshes.plane import edge_polynomials
 from meshes.plane.curved_edges import edge_middles, with_edge_shapes
 from meshes.plane.mesh import TriangleMesh
-from meshes.plane.refinement import refined
+from meshes.plane.refinement import refine_cells
 
 FEW_TRIANGLES = 48
 
 
-def uniform(mesh: TriangleMesh, halvings: int) -> TriangleMesh:
+def refine_uniformly(mesh: TriangleMesh, halvings: int) -> TriangleMesh:
     """Halve every edge, `halvings` times over."""
     for _ in range(halvings):
-        mesh = refined(mesh)
+        mesh = refine_cells(mesh)
     return mesh
 
 
 def first_level(coarse: TriangleMesh) -> TriangleMesh:
     """Halve a coarse mesh, which is meant for high orders: all over if it is small, else at the tips."""
     at_tips = np.isin(coarse.triangles, [tip.vertex for tip in coarse.tips]).any(axis=1)
-    return refined(coarse, None if len(coarse.triangles) <= FEW_TRIANGLES else np.flatnonzero(at_tips))
+    return refine_cells(coarse, None if len(coarse.triangles) <= FEW_TRIANGLES else np.flatnonzero(at_tips))
 
 
-def quarter_point(mesh: TriangleMesh) -> TriangleMesh:
+def with_quarter_points(mesh: TriangleMesh) -> TriangleMesh:
     """Move the middle node of each edge at a tip to a quarter of its length (Barsoum; Henshell and Shaw).
 
     Then r = Lt² along the edge, so a polynomial in t holds √r.

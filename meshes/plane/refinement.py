@@ -12,7 +12,7 @@ from meshes.plane.mesh import TriangleMesh
 MIN_RING_RADIUS = 1e-14  # the smallest ring over its distance from the origin: some fifty rounding errors
 
 
-def refined(mesh: TriangleMesh, triangles: NDArray | None = None) -> TriangleMesh:
+def refine_cells(mesh: TriangleMesh, triangles: NDArray | None = None) -> TriangleMesh:
     """Halve every edge, or those of some triangles. Longest edges are halved too, to keep the shapes good."""
     cut = np.zeros(len(mesh.edges), dtype=bool)
     cut[mesh.triangle_edges if triangles is None else mesh.triangle_edges[triangles]] = True
@@ -60,7 +60,7 @@ def split_edges(mesh: TriangleMesh, edges: NDArray, t: NDArray) -> TriangleMesh:
     return _child_mesh(mesh, points, triangles, regions, np.tile(edges, 2), pairs, intervals)
 
 
-def graded(
+def grade_mesh(
     mesh: TriangleMesh, rings: Mapping[int, int], ratio: float, first_ratio: float | None = None
 ) -> TriangleMesh:
     """Grade the mesh geometrically, by cutting the triangles about some vertices into rings.
@@ -121,7 +121,7 @@ def graded(
     return _child_mesh(mesh, points, np.vstack(triangles), regions, spokes[s], pairs, intervals)
 
 
-def narrowed(mesh: TriangleMesh, vertices: NDArray, widest: float) -> TriangleMesh:
+def bisect_wide_angles(mesh: TriangleMesh, vertices: NDArray, widest: float) -> TriangleMesh:
     """Bisect the angles at these vertices that exceed `widest` radians, so that rings are well shaped."""
     for _ in range(3):
         triangle, corner = np.nonzero(np.isin(mesh.triangles, vertices))

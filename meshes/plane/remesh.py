@@ -7,15 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from meshes.geometry.crack_front import Tip
-from meshes.geometry.curve_fitting.fitting import smoothed
+from meshes.geometry.curve_fitting.fitting import fit_curves
 from meshes.geometry.curves import arcs_through, as_point, cross, dot
 from meshes.geometry.shapes import Geometry, GeometryError
 from meshes.messages import Message, position
 from meshes.plane import edge_polynomials
 from meshes.plane.curved_edges import edge_middles
 from meshes.plane.generate import generate
-from meshes.plane.mesh import CRACK, TriangleMesh, components
-from meshes.plane.outline_recovery import contours_of
+from meshes.plane.mesh import CRACK, TriangleMesh, connected_parts
+from meshes.plane.outline_recovery import recover_outline
 from meshes.plane.sizing import Sizing
 from meshes.plane.topology import (
     boundary_edges_between,
@@ -43,7 +43,7 @@ class _EdgeMap:
         return np.flatnonzero(np.isin(self.new_labels, labels))
 
 
-def remeshed(
+def remesh(
     mesh: TriangleMesh, facet_sets: Collection[str], vertices: NDArray, sizing: Sizing | None = None
 ) -> tuple[TriangleMesh, NDArray, Geometry]:
     """Mesh the same body afresh.
@@ -65,15 +65,15 @@ def remeshed(
     if len(marks) > MAX_MARKS:
         raise GeometryError(f"its loads and supports need {len(marks)} of its nodes")
 
-    outline = contours_of(mesh, marks)
+    outline = recover_outline(mesh, marks)
     marked_points = [as_point(z) for z in np.unique(outline.points[marks])]
-    geometry, _ = smoothed(outline.geometry, marked_points)
+    geometry, _ = fit_curves(outline.geometry, marked_points)
     new = generate(geometry, marked_points, sizing)
     number = np.full(len(mesh.points), -1)
     number[marks] = [_matching_vertex(mesh, vertex, new, outline.points[vertex]) for vertex in marks]
     boundary_map = _boundary_map(mesh, new, number)
     new = _with_original_parabolas(new, mesh, outline.inexact_arcs)
-    new = new.with_regions(outline.regions[new.regions]).relabelled(
+    new = new.with_regions(outline.regions[new.regions]).with_labels(
         tips=_matching_tips(mesh, new, number),
         tolerance=max(mesh.tolerance, new.tolerance),
         origin=mesh.origin,
@@ -103,7 +103,7 @@ def remeshed(
         edges = boundary_map.new_edges(covered)
         if (isolated >= 0).all() and edges is not None:
             new_vertex_sets[name] = np.union1d(isolated, new.edges[edges])
-    return new.relabelled(facet_sets=new_facet_sets, vertex_sets=new_vertex_sets), number, geometry
+    return new.with_labels(facet_sets=new_facet_sets, vertex_sets=new_vertex_sets), number, geometry
 
 
 def _set_boundaries(mesh: TriangleMesh, facet_sets: Collection[str]) -> NDArray:
@@ -145,7 +145,7 @@ def _boundary_map(old: TriangleMesh, new: TriangleMesh, number: NDArray) -> _Edg
     """Label the boundary edges of both meshes by the marked vertex that comes before them."""
     anchors = {int(v): int(number[v]) for v in np.flatnonzero((number >= 0) & (old.boundary_links[0] >= 0))}
     # A loop with no mark is one curve, which may start anywhere.
-    loop, rim = components(len(old.z), old.edges[old.boundary]), np.unique(old.edges[old.boundary])
+    loop, rim = connected_parts(len(old.z), old.edges[old.boundary]), np.unique(old.edges[old.boundary])
     new_rim = np.unique(new.edges[new.boundary])
     for unmarked in np.setdiff1d(loop[rim], loop[list(anchors)]):
         old_vertices = rim[loop[rim] == unmarked]
@@ -180,7 +180,7 @@ def _matching_tips(old: TriangleMesh, new: TriangleMesh, number: NDArray) -> tup
     def agrees(tip: Tip) -> bool:
         old_tip = old_tips[tip.vertex]
         return (
-            tip.half == old_tip.half
+            tip.is_on_symmetry_line == old_tip.is_on_symmetry_line
             and abs(tip.direction - old_tip.direction) <= 1e-4
             and abs(tip.curvature - old_tip.curvature) <= 1e-3 * abs(tip.curvature)
         )
@@ -195,7 +195,7 @@ def _with_original_parabolas(new: TriangleMesh, old: TriangleMesh, parabolas: ND
     if not parabolas.size:
         return new
     arcs = arcs_through(*old.along(parabolas, np.array([0, 0.5, 1]))[0].T)
-    gaps = arcs.nearest(edge_middles(new, new.edge_numbers(new.curved)))[1]
+    gaps = arcs.project_all(edge_middles(new, new.edge_numbers(new.curved)))[1]
     rows = np.flatnonzero(gaps.min(axis=1) <= 4 * old.tolerance)
     arc, pairs = gaps.argmin(axis=1)[rows], new.curved[rows]
     parents, t = parabolas[arc], np.full(pairs.shape, 0.5)
@@ -211,7 +211,7 @@ def _with_original_parabolas(new: TriangleMesh, old: TriangleMesh, parabolas: ND
     is_inner &= (t > 1e-4) & (t < 1 - 1e-4)
     moved[pairs[is_inner]] = on[is_inner]
     shapes[rows] = edge_polynomials.of_parabolas(old.edge_shapes[parents, 0] * intervals**2)
-    return new.moved(moved, curve_shapes=shapes)
+    return new.with_points(moved, curve_shapes=shapes)
 
 
 def _region_areas(mesh: TriangleMesh, count: int) -> NDArray:

@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from meshes import messages
-from meshes.geometry.curves import checked_point, trace
+from meshes.geometry.curves import checked_point, path_curves
 from meshes.geometry.shapes import Arc, Circle, Geometry, GeometryError, Loop, Point
 from meshes.messages import Message, position
 from meshes.plane.crack_faces import facing_edges
 from meshes.plane.curved_edges import edge_middles
-from meshes.plane.mesh import TriangleMesh, components
+from meshes.plane.mesh import TriangleMesh, connected_parts
 from meshes.plane.refinement import split_edges
 from meshes.plane.topology import boundary_edges_between
 
@@ -27,7 +27,7 @@ def loops_of(body: Geometry) -> dict[str, Loop]:
     return {"outline": body.outline, **{f"hole {k}": hole for k, hole in enumerate(body.holes, 1)}}
 
 
-def spelling(name: str) -> str:
+def normalise_name(name: str) -> str:
     """Normalise the name of a geometry's loop or crack: "Hole_1" becomes "hole 1"."""
     return re.sub(r"(?<=hole)[\s_]*", " ", name.strip().lower())
 
@@ -54,10 +54,10 @@ def describe(where: BoundarySelector | Point) -> Message:
         return Message("the circle about {}", position(where.centre))
     if np.isscalar(where[0]):
         return Message("{}", position(checked_point(cast(Point, where), "a position")))
-    return messages.joined(" to ", map(position, corners(cast(Loop, where))))
+    return messages.joined(" to ", map(position, selector_corners(cast(Loop, where))))
 
 
-def corners(stretch: BoundarySelector) -> list[Point]:
+def selector_corners(stretch: BoundarySelector) -> list[Point]:
     """The points at which a mesh needs vertices, if the selector is to cover whole edges."""
     return [] if isinstance(stretch, str | Circle) else [p for p in stretch if not isinstance(p, Arc | str)]
 
@@ -75,7 +75,7 @@ def edges_nearly_on(mesh: TriangleMesh, path: BoundarySelector) -> NDArray:
     gaps, lengths = _distances_from_path(mesh, path)
     start, middle, end = (gaps < (mesh.tolerance + 1e-7 * lengths)[:, None]).T
     is_chord = start & end & ~middle & (gaps[:, 1] < 0.1 * lengths)
-    path_corners = np.array([complex(*point) for point in corners(path)], dtype=complex)
+    path_corners = np.array([complex(*point) for point in selector_corners(path)], dtype=complex)
     is_partly_covered = (start != end) & mesh.is_curved[mesh.boundary]
     for k in np.flatnonzero(is_partly_covered):
         z = mesh.along(mesh.boundary[[k]], np.linspace(0.02, 0.98, 97))[0][0]
@@ -83,11 +83,11 @@ def edges_nearly_on(mesh: TriangleMesh, path: BoundarySelector) -> NDArray:
     return mesh.boundary[is_chord | is_partly_covered]
 
 
-def runs_along(path: BoundarySelector, segments: NDArray, tolerance: float) -> NDArray:
+def segments_along(path: BoundarySelector, segments: NDArray, tolerance: float) -> NDArray:
     """The middles of the segments, given as pairs of positions, that share some length with a path."""
     if not len(segments):
         return segments[:, 0]
-    curves = trace(cast(Loop, path), "a stretch of boundary", closed=False)
+    curves = path_curves(cast(Loop, path), "a stretch of boundary", closed=False)
     z = segments[:, :1] + np.diff(segments) * np.linspace(0, 1, 9)
     is_on = curves.distance(z) < tolerance + 1e-7 * abs(np.diff(segments))
     return segments[is_on.sum(axis=1) > 1].mean(axis=1)
@@ -95,7 +95,7 @@ def runs_along(path: BoundarySelector, segments: NDArray, tolerance: float) -> N
 
 def _distances_from_path(mesh: TriangleMesh, path: BoundarySelector) -> tuple[NDArray, NDArray]:
     """Return the distances of each boundary edge's start, middle and end from a path, and its length."""
-    curves = trace(cast(Loop, path), "a stretch of boundary", closed=False)
+    curves = path_curves(cast(Loop, path), "a stretch of boundary", closed=False)
     z, _ = mesh.along(mesh.boundary, np.array([0, 0.5, 1]))
     return curves.distance(z), abs(z[:, 2] - z[:, 0])
 
@@ -103,10 +103,10 @@ def _distances_from_path(mesh: TriangleMesh, path: BoundarySelector) -> tuple[ND
 def loop_edges(mesh: TriangleMesh, loops: Sequence[Loop]) -> list[NDArray]:
     """The edges that the mesher made of each of a geometry's loops, even where it fitted curves to them."""
     edges = np.setdiff1d(mesh.boundary, np.flatnonzero(facing_edges(mesh) >= 0))
-    chain = components(len(mesh.points), mesh.edges[edges])[mesh.edges[edges, 0]]
+    chain = connected_parts(len(mesh.points), mesh.edges[edges])[mesh.edges[edges, 0]]
     _, first, chain = np.unique(chain, return_index=True, return_inverse=True)
     z = edge_middles(mesh, edges[first])
-    loop = np.argmin([trace(path, "a loop", closed=True).distance(z) for path in loops], axis=0)
+    loop = np.argmin([path_curves(path, "a loop", closed=True).distance(z) for path in loops], axis=0)
     return [edges[loop[chain] == k] for k in range(len(loops))]
 
 
@@ -122,7 +122,7 @@ def with_vertex_at(mesh: TriangleMesh, point: Point) -> TriangleMesh:
     if vertices_at(mesh, point).size:
         return mesh
     edges = mesh.boundary[~mesh.is_curved[mesh.boundary]]
-    t, distance = mesh.chords(edges).nearest(np.array([checked_point(point, "a position")]))
+    t, distance = mesh.chords(edges).project_all(np.array([checked_point(point, "a position")]))
     through = distance[0] < mesh.tolerance
     return split_edges(mesh, edges[through], t[0, through])
 
@@ -140,7 +140,7 @@ def set_named(name: str, sets: Collection[str], kind: str = "set") -> str:
     raise GeometryError(f"the body has no {kind} named {name!r}; {hint}")
 
 
-def set_of(mesh: TriangleMesh, name: str, wanted: str) -> tuple[str, str]:
+def find_set(mesh: TriangleMesh, name: str, wanted: str) -> tuple[str, str]:
     """Return a set's name as the mesh spells it, and its kind, "nodes" or "edges".
 
     A name that has both kinds gives the `wanted` one.
@@ -157,20 +157,20 @@ def set_of(mesh: TriangleMesh, name: str, wanted: str) -> tuple[str, str]:
 
 
 def _named_vertices(mesh: TriangleMesh, name: str) -> NDArray:
-    name, kind = set_of(mesh, name, "nodes")
+    name, kind = find_set(mesh, name, "nodes")
     return mesh.vertex_sets[name] if kind == "nodes" else np.unique(mesh.facet_sets[name])
 
 
 def _named_edges(mesh: TriangleMesh, name: str) -> NDArray:
-    name, kind = set_of(mesh, name, "edges")
+    name, kind = find_set(mesh, name, "edges")
     if kind == "edges":
         return np.intersect1d(mesh.facet_set(name), mesh.boundary)
     return boundary_edges_between(mesh, mesh.vertex_sets[name])
 
 
-def off_the_edges(mesh: TriangleMesh, stretch: BoundarySelector, edges: NDArray) -> NDArray:
+def vertices_off_edges(mesh: TriangleMesh, stretch: BoundarySelector, edges: NDArray) -> NDArray:
     """The vertices of a selector's named sets that these boundary edges leave out."""
     members = [np.empty(0, dtype=int)]
-    for name, kind in (set_of(mesh, name, "edges") for name in names_in(stretch)):
+    for name, kind in (find_set(mesh, name, "edges") for name in names_in(stretch)):
         members.append(mesh.facet_sets[name].ravel() if kind == "edges" else mesh.vertex_sets[name])
     return np.setdiff1d(np.concatenate(members), mesh.edges[edges])

@@ -70,21 +70,21 @@ def with_seams_as_cracks(mesh: TriangleMesh) -> TriangleMesh:
     pairs = np.vstack(faces)
     other_declared = mesh.facet_sets[CRACK][~np.isin(mesh.facet_set(CRACK), mesh.edge_numbers(pairs))]
     if (z != mesh.z).any():
-        mesh = mesh.moved(z)
+        mesh = mesh.with_points(z)
     mesh = mesh.with_facet_sets({CRACK: np.vstack([pairs, other_declared])})
     for k, (chain, _) in curved_faces.items():
         mesh, tips[k] = with_arc_at(mesh, tips[k], chain)
     for k, (chain, tip_count) in curved_faces.items():
         tips[k] = replace(tips[k], a=chain_length(mesh, chain) / tip_count)
-    mesh = mesh.relabelled(tips=tuple(tips))
+    mesh = mesh.with_labels(tips=tuple(tips))
     if widest > 2 * mesh.tolerance:
-        mesh = mesh.noting(Message("a slit up to {} wide was closed to a sharp crack", length(widest)))
+        mesh = mesh.with_notes(Message("a slit up to {} wide was closed to a sharp crack", length(widest)))
     if unnamed_tips:
         note = (
             "{} seam(s) that nothing names are solved as cracks, one with a tip at {}; "
             "if the body is whole there, merge its nodes"
         )
-        mesh = mesh.noting(Message(note, len(unnamed_tips), position(unnamed_tips[0])))
+        mesh = mesh.with_notes(Message(note, len(unnamed_tips), position(unnamed_tips[0])))
     check_triangles(mesh)
     return mesh
 
@@ -110,7 +110,7 @@ def tipless_seam_warnings(mesh: TriangleMesh) -> tuple[str, ...]:
     """Warn if the mesh is cut where no crack is. Such a seam has no tip to give it away."""
     edges = mesh.boundary[mesh.crack_side[mesh.boundary] == 0]
     tail, head = mesh.z[mesh.edges[edges]].T
-    tail, head = np.where(mesh.sense(edges) > 0, [tail, head], [head, tail])
+    tail, head = np.where(mesh.orientation(edges) > 0, [tail, head], [head, tail])
     # A point just outside an edge of a seam is inside the body, and so nearer to the other face.
     reach = 1e-4 * abs(head - tail) + 2 * mesh.tolerance
     outside = tail + 0.382 * (head - tail) - 2j * reach * (head - tail) / abs(head - tail)

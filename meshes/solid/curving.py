@@ -11,11 +11,11 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from meshes.cells import SHAPE_ORDER, lobatto
+from meshes.cells import SHAPE_ORDER, lobatto_points
 from meshes.plane import edge_polynomials
 from meshes.solid.tetrahedra import EDGES, node_barycentrics
 
-EDGE_NODES = lobatto(SHAPE_ORDER)[1:-1]  # the parameters of an edge's inner nodes
+EDGE_NODES = lobatto_points(SHAPE_ORDER)[1:-1]  # the parameters of an edge's inner nodes
 Projection = Callable[[NDArray], NDArray]  # to the nearest points of a curve or a surface
 
 

@@ -4,20 +4,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from meshes.cells import PRISM, SHAPE_ORDER, nodes
-from meshes.geometry.crack_front import Curve, Mirror, Straight
+from meshes.geometry.crack_front import Curve, Mirror, StraightFront
 from meshes.plane import edge_polynomials
 from meshes.plane.mesh import SIDES, TriangleMesh
-from meshes.solid.mesh import INSIDE, CurvedBlock, Piece, SolidMesh, Surfaces
+from meshes.solid.mesh import INSIDE, CurvedBlock, FrontSegment, SolidMesh, Surfaces
 
 OPPOSITE = [1, 2, 0]  # the side that faces each vertex of a triangle
 
 
-def caps(mesh: TriangleMesh) -> tuple[int, int]:
+def end_face_labels(mesh: TriangleMesh) -> tuple[int, int]:
     """The labels of the faces at z = 0 and at the thickness. Lower labels are the plane mesh's edges."""
     return len(mesh.edges), len(mesh.edges) + 1
 
 
-def extruded(mesh: TriangleMesh, thickness: float, levels: NDArray, singular: NDArray) -> SolidMesh:
+def extrude(mesh: TriangleMesh, thickness: float, levels: NDArray, singular: NDArray) -> SolidMesh:
     """Extrude a plane mesh. Its vertex v on level k becomes the vertex v + k·vertices.
 
     Args:
@@ -26,7 +26,7 @@ def extruded(mesh: TriangleMesh, thickness: float, levels: NDArray, singular: ND
         levels: The heights between layers, rising from 0 to half the thickness or to all of it.
         singular: The vertices whose edges through the thickness are to be graded, as those of the tips are.
     """
-    count, layers, (bottom, top) = len(mesh.z), len(levels) - 1, caps(mesh)
+    count, layers, (bottom, top) = len(mesh.z), len(levels) - 1, end_face_labels(mesh)
     is_half = levels[-1] < 0.75 * thickness
     barycentric, height = PRISM.barycentric(nodes(PRISM, SHAPE_ORDER))
     z = np.tile(_positions(mesh, barycentric), (layers, 1))
@@ -76,7 +76,7 @@ def _positions(mesh: TriangleMesh, barycentric: NDArray) -> NDArray:
     return z
 
 
-def _front(mesh: TriangleMesh, k: int, thickness: float, reach: float) -> tuple[Curve, Piece]:
+def _front(mesh: TriangleMesh, k: int, thickness: float, reach: float) -> tuple[Curve, FrontSegment]:
     """Return the front through tip k, and the piece of it that is meshed, up to the height `reach`."""
     tip = mesh.tips[k]
     origin, c, s = mesh.z[tip.vertex], tip.direction.real, tip.direction.imag
@@ -84,5 +84,5 @@ def _front(mesh: TriangleMesh, k: int, thickness: float, reach: float) -> tuple[
     around = np.flatnonzero((mesh.triangles == tip.vertex).any(axis=1))
     height = ((mesh.z[mesh.triangles[around]].mean(axis=1) - origin) / tip.direction).imag
     above, below = mesh.regions[around[[height.argmax(), height.argmin()]]].tolist()
-    curve = Straight(np.array([origin.real, origin.imag, 0]), axes, tip.a, thickness)
-    return curve, Piece(k, (0.0, float(reach / thickness)), above, below)
+    curve = StraightFront(np.array([origin.real, origin.imag, 0]), axes, tip.a, thickness)
+    return curve, FrontSegment(k, (0.0, float(reach / thickness)), above, below)

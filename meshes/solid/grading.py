@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from meshes.cells import SHAPE_ORDER, Kind, nodes, values
+from meshes.cells import SHAPE_ORDER, CellType, nodes, shape_functions
 from meshes.connectivity import pair_keys
-from meshes.solid.mesh import INSIDE, CurvedBlock, SolidMesh, merged
+from meshes.solid.mesh import INSIDE, CurvedBlock, SolidMesh, merge_blocks
 
 CORNER_RATIO = 0.2  # the size of each layer about the end of a front over that of the one outside it
 DOMAIN_RATIO = 0.35  # the first cut about a front; within it lies the integration domain
@@ -24,26 +24,26 @@ LAYER_RATIO = 0.25  # the same for the further layers along a front
 class Child(NamedTuple):
     """One of the cells that a parent cell is cut into."""
 
-    kind: Kind
+    kind: CellType
     # Two of the parent's vertices for each of the child's: it lies on the cut between them, or is both.
     vertices: tuple[tuple[int, int], ...]
 
 
-def graded(mesh: SolidMesh, corner_layers: int, edge_layers: int) -> SolidMesh:
+def grade_mesh(mesh: SolidMesh, corner_layers: int, edge_layers: int) -> SolidMesh:
     """Cut `corner_layers` layers about each end of a front, and 1 + `edge_layers` along each front."""
-    if mesh.corners.size:
+    if mesh.singular_vertices.size:
         for _ in range(corner_layers):
-            mesh = _cut_around(mesh, mesh.corners, CORNER_RATIO)
-    on_fronts = mesh.edges[mesh.edges[:, 2] != INSIDE]
+            mesh = _cut_around(mesh, mesh.singular_vertices, CORNER_RATIO)
+    on_fronts = mesh.singular_edges[mesh.singular_edges[:, 2] != INSIDE]
     curve_of = np.full(len(mesh.points), INSIDE)
     curve_of[on_fronts[:, :2]] = on_fronts[:, 2:]
-    singular = np.unique(mesh.edges[:, :2])
+    singular = np.unique(mesh.singular_edges[:, :2])
     mesh = _cut_around(mesh, singular, DOMAIN_RATIO)
     curve_of = np.r_[curve_of, np.full(len(mesh.points) - len(curve_of), INSIDE)]
     blocks = tuple(replace(block, curves=curve_of[block.vertices].max(axis=1)) for block in mesh.blocks)
-    mesh = replace(mesh, blocks=blocks, weights=1.0 * (curve_of != INSIDE))
+    mesh = replace(mesh, blocks=blocks, domain_weights=1.0 * (curve_of != INSIDE))
     # Singular edges that meet can only be cut together.
-    are_apart = (curve_of[mesh.edges[mesh.edges[:, 2] == INSIDE, :2]] == INSIDE).all()
+    are_apart = (curve_of[mesh.singular_edges[mesh.singular_edges[:, 2] == INSIDE, :2]] == INSIDE).all()
     for _ in range(edge_layers):
         mesh = _cut_around(mesh, np.unique(on_fronts[:, :2]) if are_apart else singular, LAYER_RATIO)
     return _collapse_at(mesh, singular)
@@ -73,7 +73,7 @@ def _collapse_at(mesh: SolidMesh, marked: NDArray) -> SolidMesh:
             vertices = cells.vertices[:, [vertex for vertex, _ in child.vertices]]
             cells = replace(child_block(cells, child, 0.0, vertices), collapsed=True)
         blocks.append(cells)
-    return replace(mesh, blocks=merged(blocks))
+    return replace(mesh, blocks=merge_blocks(blocks))
 
 
 def subdivide(mesh: SolidMesh, jobs: list[tuple[CurvedBlock, tuple[Child, ...]]], ratio: float) -> SolidMesh:
@@ -98,17 +98,19 @@ def subdivide(mesh: SolidMesh, jobs: list[tuple[CurvedBlock, tuple[Child, ...]]]
         is_new = cells.vertices >= count
         points[cells.vertices[is_new]] = (_at_corners(cells.kind) @ cells.shapes)[is_new]
 
-    is_cut = np.isin(pair_keys(*mesh.edges[:, :2].T), keys)
-    (start, end, curve), middle = mesh.edges[is_cut].T, vertex(mesh.edges[is_cut, :2])
-    edges = np.vstack([mesh.edges[~is_cut], np.c_[start, middle, curve], np.c_[middle, end, curve]])
-    q = mesh.weights
+    is_cut = np.isin(pair_keys(*mesh.singular_edges[:, :2].T), keys)
+    (start, end, curve), middle = mesh.singular_edges[is_cut].T, vertex(mesh.singular_edges[is_cut, :2])
+    edges = np.vstack([mesh.singular_edges[~is_cut], np.c_[start, middle, curve], np.c_[middle, end, curve]])
+    q = mesh.domain_weights
     weights = None if q is None else np.r_[q, (1 - ratio) * q[near] + ratio * q[far]]
-    return replace(mesh, blocks=merged(blocks), points=points, edges=edges, weights=weights)
+    return replace(
+        mesh, blocks=merge_blocks(blocks), points=points, singular_edges=edges, domain_weights=weights
+    )
 
 
 def child_block(parents: CurvedBlock, child: Child, ratio: float, vertices: NDArray) -> CurvedBlock:
     """The same child of each parent cell, with these vertex numbers."""
-    shaping, faces = _inheritance(parents.kind, child, ratio)
+    shaping, faces = _parent_to_child(parents.kind, child, ratio)
     labels = np.where(faces == INSIDE, INSIDE, parents.labels[:, faces])
     return replace(
         parents, kind=child.kind, vertices=vertices, shapes=shaping @ parents.shapes, labels=labels
@@ -116,30 +118,32 @@ def child_block(parents: CurvedBlock, child: Child, ratio: float, vertices: NDAr
 
 
 @cache
-def _at_corners(kind: Kind) -> NDArray:
-    return values(kind, SHAPE_ORDER, kind.corners).round()
+def _at_corners(kind: CellType) -> NDArray:
+    return shape_functions(kind, SHAPE_ORDER, kind.corners).round()
 
 
 @cache
-def _inheritance(parent: Kind, child: Child, ratio: float) -> tuple[NDArray, NDArray]:
+def _parent_to_child(parent: CellType, child: Child, ratio: float) -> tuple[NDArray, NDArray]:
     """Return the matrix from the parent's nodes to the child's, and the parent's face for each face."""
     kind, (near, far) = child.kind, np.array(child.vertices).T
     corners = (1 - ratio) * parent.corners[near] + ratio * parent.corners[far]
-    shaping = values(parent, SHAPE_ORDER, values(kind, 1, nodes(kind, SHAPE_ORDER)) @ corners)
+    shaping = shape_functions(
+        parent, SHAPE_ORDER, shape_functions(kind, 1, nodes(kind, SHAPE_ORDER)) @ corners
+    )
     is_on = parent.faces[:, near] & parent.faces[:, far]
     within = (is_on[None] | ~kind.faces[:, None]).all(axis=2)
     # The root of a collapsed cell is in several, and has no area.
     return shaping, np.where(within.sum(axis=1) == 1, within.argmax(axis=1), INSIDE)
 
 
-def _split_factor(kind: Kind, pattern: tuple[bool, ...]) -> tuple[NDArray, NDArray, tuple[int, ...]]:
+def _split_factor(kind: CellType, pattern: tuple[bool, ...]) -> tuple[NDArray, NDArray, tuple[int, ...]]:
     """Find the factor along which the marks vary.
 
     Return the marked and the other vertices, with that factor as their first axis, and the other factors.
     """
     for f in range(len(kind.factors)):
         marks, numbers = (
-            np.moveaxis(np.reshape(x, kind.counts), f, 0) for x in (pattern, range(len(pattern)))
+            np.moveaxis(np.reshape(x, kind.vertex_counts), f, 0) for x in (pattern, range(len(pattern)))
         )
         marks = marks.reshape(len(marks), -1)
         if (marks == marks[:, :1]).all():
@@ -152,11 +156,11 @@ def _as_child(factors: tuple[int, ...], near: NDArray, far: NDArray) -> Child:
     pairs = np.stack(np.broadcast_arrays(near, far), axis=-1)
     order = sorted(range(len(factors)), key=lambda f: -factors[f])
     pairs = pairs.transpose(*order, len(factors)).reshape(-1, 2)
-    return Child(Kind(tuple(factors[f] for f in order if factors[f])), tuple(map(tuple, pairs.tolist())))
+    return Child(CellType(tuple(factors[f] for f in order if factors[f])), tuple(map(tuple, pairs.tolist())))
 
 
 @cache
-def _children(kind: Kind, pattern: tuple[bool, ...]) -> tuple[Child, ...]:
+def _children(kind: CellType, pattern: tuple[bool, ...]) -> tuple[Child, ...]:
     """The two cells on either side of the cut between the marked vertices and the others."""
     if len(set(pattern)) == 1:
         return ()
@@ -173,7 +177,7 @@ def _children(kind: Kind, pattern: tuple[bool, ...]) -> tuple[Child, ...]:
 
 
 @cache
-def _collapsed_child(kind: Kind, pattern: tuple[bool, ...]) -> Child:
+def _collapsed_child(kind: CellType, pattern: tuple[bool, ...]) -> Child:
     """The cell as its far face times a line, along which it shrinks to the marked vertex or edge."""
     (root,), others, rest = _split_factor(kind, pattern)
     vertices = np.stack(np.broadcast_arrays(root, others), axis=-1)

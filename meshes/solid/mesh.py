@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from meshes.cells import Kind
+from meshes.cells import CellType
 from meshes.geometry.crack_front import Curve, Mirror
 from meshes.mesh import Block, Mesh
 
@@ -24,21 +24,21 @@ class CurvedBlock(Block):
     collapsed: bool = field(default=False, kw_only=True)
 
 
-def merged(blocks: Iterable[CurvedBlock]) -> tuple[CurvedBlock, ...]:
+def merge_blocks(blocks: Iterable[CurvedBlock]) -> tuple[CurvedBlock, ...]:
     """One block for each kind of cell."""
-    alike: dict[tuple[Kind, bool], list[CurvedBlock]] = {}
+    alike: dict[tuple[CellType, bool], list[CurvedBlock]] = {}
     for block in filter(len, blocks):
         alike.setdefault((block.kind, block.collapsed), []).append(block)
-    return tuple(_concatenated(group) for group in alike.values())
+    return tuple(_concatenate(group) for group in alike.values())
 
 
-def _concatenated(blocks: list[CurvedBlock]) -> CurvedBlock:
+def _concatenate(blocks: list[CurvedBlock]) -> CurvedBlock:
     arrays = {name: np.concatenate([block.arrays[name] for block in blocks]) for name in blocks[0].arrays}
     return CurvedBlock(blocks[0].kind, **arrays, collapsed=blocks[0].collapsed)
 
 
 @dataclass(frozen=True, eq=False)
-class Piece:
+class FrontSegment:
     """A stretch of a front that is in the mesh, with the regions on each side of it."""
 
     curve: int
@@ -73,11 +73,11 @@ class SolidMesh(Mesh):
     blocks: tuple[CurvedBlock, ...]
     surfaces: Surfaces
     curves: tuple[Curve, ...]
-    pieces: tuple[Piece, ...]
+    front_segments: tuple[FrontSegment, ...]
     # Singular edges, as rows of two vertices and a curve: the fronts, and the body's own with INSIDE.
-    edges: NDArray
-    corners: NDArray  # the singular vertices, where a front ends
-    weights: NDArray | None = None  # q at each vertex: 1 on a front, and 0 at the rim of its domain
+    singular_edges: NDArray
+    singular_vertices: NDArray  # the singular vertices, where a front ends
+    domain_weights: NDArray | None = None  # q at each vertex: 1 on a front, and 0 at the rim of its domain
     columns: NDArray | None = None  # in an extruded mesh, the vertices above each vertex of the section
 
     @cached_property
@@ -85,7 +85,7 @@ class SolidMesh(Mesh):
         return self.surfaces.sides
 
     @cached_property
-    def names(self) -> NDArray:
+    def vertex_keys(self) -> NDArray:
         """A random 64-bit number for each vertex. Sums of them name faces and nodes, with no table."""
         return np.random.default_rng(0).integers(2**64, size=len(self.points), dtype=np.uint64)
 
@@ -97,16 +97,16 @@ class SolidMesh(Mesh):
             faces = block.kind.faces
             # The face at the root of a collapsed cell has no area.
             faces = np.delete(faces, -1, axis=0) if block.collapsed else faces
-            keys.append((self.names[block.vertices] @ faces.T.astype(np.uint64)).ravel())
+            keys.append((self.vertex_keys[block.vertices] @ faces.T.astype(np.uint64)).ravel())
             cells.append(np.repeat(first + np.arange(len(block)), len(faces)))
             counts.append(np.tile(faces.sum(axis=1), len(block)))
             first += len(block)
-        one, other = twins(np.concatenate(keys))
+        one, other = matching_pairs(np.concatenate(keys))
         cell, count = np.concatenate(cells), np.concatenate(counts)
         return np.column_stack([cell[one], cell[other], count[one]])
 
 
-def twins(keys: NDArray) -> tuple[NDArray, NDArray]:
+def matching_pairs(keys: NDArray) -> tuple[NDArray, NDArray]:
     """Return the two indices of each key that comes twice."""
     order = np.argsort(keys, kind="stable")
     first = np.flatnonzero(keys[order][1:] == keys[order][:-1])

@@ -5,8 +5,8 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from meshes.cells import SHAPE_ORDER, TETRAHEDRON, nodes, slopes
-from meshes.geometry.crack_front import nearest_turn
+from meshes.cells import SHAPE_ORDER, TETRAHEDRON, nodes, shape_gradients
+from meshes.geometry.crack_front import unwrap_parameter
 from meshes.solid.mesh import INSIDE, SolidMesh
 from meshes.solid.tetrahedra import EDGE_FACES, EDGES, count_faces, edge_keys
 
@@ -21,7 +21,7 @@ def regular_gradients(order: int, probe_order: int) -> NDArray:
 
     They are taken at the nodes of `probe_order`. Times a cell's nodes, they give its Jacobian matrices.
     """
-    values = REGULAR @ slopes(TETRAHEDRON, order, nodes(TETRAHEDRON, probe_order))
+    values = REGULAR @ shape_gradients(TETRAHEDRON, order, nodes(TETRAHEDRON, probe_order))
     return values.reshape(-1, values.shape[-1])
 
 
@@ -41,9 +41,9 @@ def shape_quality(mesh: SolidMesh) -> NDArray:
     (block,), J = mesh.blocks, _jacobians(mesh, 2)
     values = np.linalg.det(J).mean(axis=1) / (np.square(J).sum(axis=(2, 3)).mean(axis=1) / 3) ** 1.5
     centres, is_near = mesh.points[block.vertices].mean(axis=1), np.zeros(len(block), dtype=bool)
-    for piece in mesh.pieces:
+    for piece in mesh.front_segments:
         curve = mesh.curves[piece.curve]
-        t = nearest_turn(curve, curve.foot(centres), piece.middle).clip(*piece.span)
+        t = unwrap_parameter(curve, curve.foot(centres), piece.middle).clip(*piece.span)
         is_near |= np.linalg.norm(centres - curve.at(t), axis=1) < NEAR * curve.size
     return np.where(is_near, values, 1.0)
 
@@ -58,7 +58,7 @@ def is_bridging(mesh: SolidMesh) -> NDArray:
     side = np.where(block.labels == INSIDE, 0, mesh.surfaces.sides[block.labels])
     is_bridge = (count_faces(cell_edges, side > 0) == 1) & (count_faces(cell_edges, side < 0) == 1)
     is_bridge &= count_faces(cell_edges, block.labels != INSIDE) == 2
-    is_bridge &= ~np.isin(keys, edge_keys(mesh, mesh.edges[:, :2]))
+    is_bridge &= ~np.isin(keys, edge_keys(mesh, mesh.singular_edges[:, :2]))
     return is_bridge[cell_edges.reshape(-1, 6)].any(axis=1)
 
 
@@ -82,6 +82,6 @@ def is_creased(mesh: SolidMesh) -> NDArray:
 def inward_normals(mesh: SolidMesh) -> NDArray:
     """The unit normals of each edge's two EDGE_FACES at its middle, shape (cells, 6, 2, 3)."""
     (block,), middles = mesh.blocks, TETRAHEDRON.corners[EDGES].mean(axis=1)
-    jacobian = slopes(TETRAHEDRON, SHAPE_ORDER, middles) @ block.shapes[:, None]
-    inward = TETRAHEDRON.inward[EDGE_FACES] @ np.linalg.inv(jacobian).swapaxes(-1, -2)
+    jacobian = shape_gradients(TETRAHEDRON, SHAPE_ORDER, middles) @ block.shapes[:, None]
+    inward = TETRAHEDRON.inward_normals[EDGE_FACES] @ np.linalg.inv(jacobian).swapaxes(-1, -2)
     return inward / np.linalg.norm(inward, axis=-1, keepdims=True)

@@ -14,16 +14,16 @@ FaceSelector = Near | Level | BoundarySelector
 
 
 @dataclass(frozen=True, eq=False)
-class Request:
+class MeshRequest:
     """A solid to be meshed, with what the mesh must know of its loads and supports."""
 
     solid: Solid
     faces: Mapping[str, FaceSelector]  # by the name of the load or support that is on them
     # For each support: its name, and the direction that it fixes, or None for the faces' normal.
-    held: Sequence[tuple[str, NDArray | None]]
+    supports: Sequence[tuple[str, NDArray | None]]
     materials: list[int]  # for each region, the first region that has its material
     marks: Sequence[Point] = ()  # the points at which an extrusion's sides are to be split
-    may_mirror: bool = True  # whether only the part between planes of symmetry may be meshed
+    use_symmetry: bool = True  # whether only the part between planes of symmetry may be meshed
     fineness: float = 1.0  # the edges at the fronts are shorter by this factor
     # Points of the whole body, each with the edge length that is wanted there, in metres.
     sizes: Sequence[tuple[NDArray, float]] = ()

@@ -6,11 +6,11 @@ import gmsh
 import numpy as np
 from numpy.typing import NDArray
 
-from meshes.geometry.curves import joined, trace
+from meshes.geometry.curves import concatenate_curves, path_curves
 from meshes.geometry.shapes import GeometryError, Loop
 from meshes.geometry.solids import Extrusion, Level, Near
 from meshes.messages import Message, length
-from meshes.plane.selection import describe, names_in, spelling
+from meshes.plane.selection import describe, names_in, normalise_name
 from meshes.solid.cad import CadModel, occ
 from meshes.solid.request import FaceSelector
 
@@ -34,7 +34,7 @@ def labels_of(body: CadModel, on: FaceSelector, name: str) -> list[int]:
             f"{name} is on a path, but the faces of a STEP part are chosen by `near` or a plane"
         )
     labels, middles = _extruded_sides(body)
-    gaps = trace(cast(Loop, on), "a stretch of boundary", closed=False).distance(middles)
+    gaps = path_curves(cast(Loop, on), "a stretch of boundary", closed=False).distance(middles)
     matches = labels[gaps < TOLERANCE * body.graph.size].tolist()
     if not matches:
         raise GeometryError(Message("{} is on {}, where the body has no boundary", name, describe(on)))
@@ -57,16 +57,16 @@ def _named_faces(body: CadModel, loop_name: str, name: str) -> list[int]:
     """The faces of all cracks, or of an extrusion's outline or one of its holes."""
     loops = body.graph.loops if body.graph else []
     known = ["crack", *(f"hole {k}" if k else "outline" for k in range(len(loops)))]
-    if spelling(loop_name) not in known:
+    if normalise_name(loop_name) not in known:
         raise GeometryError(
             f"{name} on = {loop_name!r} is neither `near` a point, nor a plane, "
             f"nor one of: {', '.join(known)}"
         )
-    if spelling(loop_name) == "crack":
+    if normalise_name(loop_name) == "crack":
         return list(range(body.crack_label(0), body.crack_label(len(body.curves))))
     labels, middles = _extruded_sides(body)
     nearest_loop = np.argmin([loop.distance(middles) for loop in loops], axis=0)
-    return labels[nearest_loop == known.index(spelling(loop_name)) - 1].tolist()
+    return labels[nearest_loop == known.index(normalise_name(loop_name)) - 1].tolist()
 
 
 def _extruded_sides(body: CadModel) -> tuple[NDArray, NDArray]:
@@ -117,7 +117,7 @@ def _whole_side(body: CadModel, label: int) -> list[int]:
     labels, middles = _extruded_sides(body)
     if label not in labels:
         return _faces_in_plane(body, Level("z", _surface_points(body.faces[label])[0, 2] * body.unit), "")
-    source = joined(body.graph.loops).nearest(middles)[1].argmin(axis=1)
+    source = concatenate_curves(body.graph.loops).project_all(middles)[1].argmin(axis=1)
     return labels[source == source[labels == label]].tolist()
 
 

@@ -41,11 +41,13 @@ def with_singular_edges(mesh: SolidMesh, clamped: list[int], sliding: list[int])
     is_mixed = sum_over_cells(regions**2) * np.bincount(cell_edges.ravel()) != sum_over_cells(regions) ** 2
     ends_material = is_outer & is_mixed & (on_mirror == 0)
 
-    on_fronts, middles = mesh.points[mesh.edges[:, 0]], mesh.points[pairs].mean(axis=1)
-    reach = np.array([NEAR * max(mesh.curves[k].a, mesh.curves[k].c) for k in mesh.edges[:, 2]])  # type: ignore[attr-defined]
+    on_fronts, middles = mesh.points[mesh.singular_edges[:, 0]], mesh.points[pairs].mean(axis=1)
+    reach = np.array([NEAR * max(mesh.curves[k].a, mesh.curves[k].c) for k in mesh.singular_edges[:, 2]])  # type: ignore[attr-defined]
     candidates = np.flatnonzero(is_reentrant | ends_support | ends_material)
     is_near = (np.linalg.norm(middles[candidates, None] - on_fronts, axis=-1) < reach).any(axis=1)
     chosen = pairs[candidates[is_near | (np.count_nonzero(~is_near) <= FEW_EDGES)]]
     # What joins a front's vertices is the front itself, or a chord that is yet to be halved.
-    chosen = chosen[~np.isin(chosen, mesh.edges[:, :2]).all(axis=1)]
-    return replace(mesh, edges=np.vstack([mesh.edges, np.c_[chosen, np.full(len(chosen), INSIDE)]]))
+    chosen = chosen[~np.isin(chosen, mesh.singular_edges[:, :2]).all(axis=1)]
+    return replace(
+        mesh, singular_edges=np.vstack([mesh.singular_edges, np.c_[chosen, np.full(len(chosen), INSIDE)]])
+    )

@@ -20,7 +20,10 @@ MAX_EDGE = 0.9  # the length of such an edge over the flaw's shorter semi-axis
 MAX_EDGE_OVER_GAP = 1.3  # and over its distance from a surface
 GROWTH = 0.5  # of an edge's length, with its distance from a front
 NEAR, FAR_GROWTH = 2, 0.9  # beyond this distance it grows faster
-VAST, VAST_GROWTH = 100, 2.0  # and faster still in a body of this size, if no support disturbs its far field
+LARGE_BODY, LARGE_BODY_GROWTH = (
+    100,
+    2.0,
+)  # and faster still in a body of this size, if no support disturbs its far field
 MIN_GAP = 0.01  # of the flaw's size: a front that comes closer to a surface grazes it,
 MIN_BREAKOUT_ANGLE = 0.1  # unless it is breaking through at more than this many radians
 FRONT_SAMPLES = 81  # on each of gmsh's curves
@@ -59,7 +62,7 @@ def front_sizes(body: CadModel, fragments: Fragments, fineness: float, is_suppor
         lengths.append(
             np.minimum(MAX_TURN / curve.curvature(curve.foot(x)), MAX_EDGE * curve.size) / fineness
         )
-    far_growth = VAST_GROWTH if body.size > VAST and not is_supported else FAR_GROWTH
+    far_growth = LARGE_BODY_GROWTH if body.size > LARGE_BODY and not is_supported else FAR_GROWTH
     return SizeField(np.vstack(points), np.concatenate(lengths), GROWTH / fineness, far_growth)
 
 

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from meshes.cells import TETRAHEDRON, nodes
-from meshes.geometry.crack_front import nearest_turn
+from meshes.geometry.crack_front import unwrap_parameter
 from meshes.geometry.shapes import GeometryError
-from meshes.plane.mesh import components
+from meshes.plane.mesh import connected_parts
 from meshes.solid.grading import Child, child_block, subdivide
-from meshes.solid.mesh import INSIDE, CurvedBlock, Piece, SolidMesh, merged, twins
+from meshes.solid.mesh import INSIDE, CurvedBlock, FrontSegment, SolidMesh, matching_pairs, merge_blocks
 
 EDGES = np.array(list(itertools.combinations(range(4), 2)))  # (6, 2): the vertices of each edge
 EDGE_FACES = EDGES[::-1]  # the faces at each edge, which are opposite the other two vertices
@@ -33,12 +33,12 @@ def edge_lengths(corners: NDArray) -> NDArray:
 
 def edge_keys(mesh: SolidMesh, pairs: NDArray) -> NDArray:
     """One integer for each pair of vertices along the last axis, whichever comes first."""
-    return mesh.names[pairs].sum(axis=-1)
+    return mesh.vertex_keys[pairs].sum(axis=-1)
 
 
 def face_keys(mesh: SolidMesh) -> NDArray:
     """One integer for each face of each cell, shape (cells · 4,). Neighbours agree on them."""
-    return (mesh.names[mesh.blocks[0].vertices] @ TETRAHEDRON.faces.T.astype(np.uint64)).ravel()
+    return (mesh.vertex_keys[mesh.blocks[0].vertices] @ TETRAHEDRON.faces.T.astype(np.uint64)).ravel()
 
 
 def unique_edges(mesh: SolidMesh) -> tuple[NDArray, NDArray]:
@@ -60,7 +60,7 @@ def with_positive_volumes(block: CurvedBlock, points: NDArray) -> CurvedBlock:
     order = [1, 0, 2, 3]
     mirror_image = Child(TETRAHEDRON, tuple((k, k) for k in order))
     swapped = child_block(block[is_negative], mirror_image, 0.0, block.vertices[is_negative][:, order])
-    return merged([block[~is_negative], swapped])[0]
+    return merge_blocks([block[~is_negative], swapped])[0]
 
 
 def bisect_edges(mesh: SolidMesh, edges: NDArray) -> SolidMesh:
@@ -88,9 +88,9 @@ def _bisection(a: int, b: int) -> tuple[Child, ...]:
 def without_chords(mesh: SolidMesh) -> SolidMesh:
     """Halve each regular edge between two singular vertices, so that the two are graded separately."""
     pairs, _ = unique_edges(mesh)
-    is_singular = np.isin(edge_keys(mesh, pairs), edge_keys(mesh, mesh.edges[:, :2]))
-    is_chord = np.isin(pairs, mesh.edges[:, :2]).all(axis=1) & ~is_singular
-    return bisect_edges(mesh, pairs[is_chord | np.isin(pairs, mesh.corners).all(axis=1)])
+    is_singular = np.isin(edge_keys(mesh, pairs), edge_keys(mesh, mesh.singular_edges[:, :2]))
+    is_chord = np.isin(pairs, mesh.singular_edges[:, :2]).all(axis=1) & ~is_singular
+    return bisect_edges(mesh, pairs[is_chord | np.isin(pairs, mesh.singular_vertices).all(axis=1)])
 
 
 def refine_near_fronts(mesh: SolidMesh, min_clearance: float) -> SolidMesh:
@@ -103,8 +103,10 @@ def refine_near_fronts(mesh: SolidMesh, min_clearance: float) -> SolidMesh:
     """
     for _ in range(MAX_PASSES):
         pairs, _ = unique_edges(mesh)
-        pairs = pairs[~np.isin(pairs, mesh.edges[mesh.edges[:, 2] != INSIDE, :2]).any(axis=1)]
-        clearance = np.min([_clearance(mesh, piece, pairs) for piece in mesh.pieces], axis=0)
+        pairs = pairs[
+            ~np.isin(pairs, mesh.singular_edges[mesh.singular_edges[:, 2] != INSIDE, :2]).any(axis=1)
+        ]
+        clearance = np.min([_clearance(mesh, piece, pairs) for piece in mesh.front_segments], axis=0)
         tight = np.count_nonzero(clearance < min_clearance)
         if not tight:
             break
@@ -112,9 +114,9 @@ def refine_near_fronts(mesh: SolidMesh, min_clearance: float) -> SolidMesh:
     return mesh
 
 
-def _clearance(mesh: SolidMesh, piece: Piece, pairs: NDArray) -> NDArray:
+def _clearance(mesh: SolidMesh, piece: FrontSegment, pairs: NDArray) -> NDArray:
     curve, ends = mesh.curves[piece.curve], mesh.points[pairs]
-    foot = nearest_turn(curve, curve.foot(ends.mean(axis=1)), piece.middle)
+    foot = unwrap_parameter(curve, curve.foot(ends.mean(axis=1)), piece.middle)
     t = foot.clip(*piece.span)
     z = (ends - curve.at(t)[:, None]) @ curve.frame(t).swapaxes(1, 2)
     gap = np.linalg.norm(z.mean(axis=1), axis=1)
@@ -129,20 +131,26 @@ def _clearance(mesh: SolidMesh, piece: Piece, pairs: NDArray) -> NDArray:
 def open_cracks(mesh: SolidMesh) -> SolidMesh:
     """Give each side of a crack its own vertices. Its singular edges must be the fronts alone."""
     (block,) = mesh.blocks
-    faces = np.array(twins(face_keys(mesh)))
+    faces = np.array(matching_pairs(face_keys(mesh)))
     faces = faces[:, block.labels.ravel()[faces[0]] == INSIDE]
     cells, local = np.divmod(faces, 4)
-    piece_count = components(len(block), cells.T).max() + 1
+    piece_count = connected_parts(len(block), cells.T).max() + 1
     if piece_count > 1:
         raise GeometryError(f"the flaws cut the body into {piece_count} pieces")
 
     # Corners of cells stay one vertex if they are joined across uncut faces.
     corners = 4 * cells[..., None] + FACE_VERTICES[local]
     corners = np.take_along_axis(corners, block.vertices.ravel()[corners].argsort(axis=-1), axis=-1)
-    number = components(block.vertices.size, corners.reshape(2, -1).T)
+    number = connected_parts(block.vertices.size, corners.reshape(2, -1).T)
     old, new = np.empty(number.max() + 1, dtype=int), np.empty(len(mesh.points), dtype=int)
     old[number], new[block.vertices.ravel()] = block.vertices.ravel(), number
 
-    edges = np.c_[new[mesh.edges[:, :2]], mesh.edges[:, 2]]
+    edges = np.c_[new[mesh.singular_edges[:, :2]], mesh.singular_edges[:, 2]]
     blocks = (replace(block, vertices=number.reshape(-1, 4)),)
-    return replace(mesh, blocks=blocks, points=mesh.points[old], edges=edges, corners=new[mesh.corners])
+    return replace(
+        mesh,
+        blocks=blocks,
+        points=mesh.points[old],
+        singular_edges=edges,
+        singular_vertices=new[mesh.singular_vertices],
+    )

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from meshes.cells import TETRAHEDRON
-from meshes.geometry.crack_front import Mirror, joined_spans, nearest_turn
+from meshes.geometry.crack_front import Mirror, merge_spans, unwrap_parameter
 from meshes.geometry.curves import as_complex
 from meshes.geometry.shapes import GeometryError
 from meshes.gmsh_session import session
@@ -18,9 +18,9 @@ from meshes.messages import Message, message_of, position
 from meshes.solid import curving
 from meshes.solid.cad import CadModel, build_cad_model, tags
 from meshes.solid.fragments import Fragments, fragment_model
-from meshes.solid.mesh import INSIDE, CurvedBlock, Piece, SolidMesh, Surfaces
+from meshes.solid.mesh import INSIDE, CurvedBlock, FrontSegment, SolidMesh, Surfaces
 from meshes.solid.quality import is_bridging, is_creased, jacobian_ratio
-from meshes.solid.request import MeshedSolid, Request
+from meshes.solid.request import MeshedSolid, MeshRequest
 from meshes.solid.selection import labels_of
 from meshes.solid.sizing import GrazingFront, SizeField, front_sizes, ligament_sizes
 from meshes.solid.symmetry import surfaces_of
@@ -44,13 +44,13 @@ OPTIONS = {
 }
 
 
-def tetrahedralise(request: Request) -> MeshedSolid:
+def tetrahedralise(request: MeshRequest) -> MeshedSolid:
     """Mesh the solid, and mesh it again more finely about any bad cells. Its cracks stay closed."""
     with session(OPTIONS, kernel="occ") as model:
         body = build_cad_model(model, request.solid, request.marks)
         labels = {name: labels_of(body, on, name) for name, on in request.faces.items()}
-        supports = [(labels[name], direction) for name, direction in request.held]
-        surfaces = surfaces_of(body, supports, request.may_mirror)
+        supports = [(labels[name], direction) for name, direction in request.supports]
+        surfaces = surfaces_of(body, supports, request.use_symmetry)
         fragments = fragment_model(body, surfaces)
         sizes = _size_field(body, fragments, surfaces, request)
         for point, edge_length in request.sizes:
@@ -105,9 +105,9 @@ def _mesh_volumes(
         gmsh.option.setNumber("Mesh.MeshSizeFromCurvature", math.ceil(1.3 * per_turn))
 
 
-def _size_field(body: CadModel, fragments: Fragments, surfaces: Surfaces, request: Request) -> SizeField:
+def _size_field(body: CadModel, fragments: Fragments, surfaces: Surfaces, request: MeshRequest) -> SizeField:
     """The size field of the fronts, made finer where they pass close to a surface."""
-    is_supported = any(direction is not None for _, direction in request.held)
+    is_supported = any(direction is not None for _, direction in request.supports)
     sizes = front_sizes(body, fragments, request.fineness, is_supported)
 
     def with_ligaments(surface_sizes: SizeField) -> SizeField:
@@ -224,7 +224,7 @@ class _GmshMesh:
         """The front's parameter at both ends of each mesh edge on one of gmsh's curves, shape (edges, 2)."""
         curve = self.body.curves[self.fragments.fronts[edge]]
         t = curve.foot(self.points[_elements(1, edge)])
-        return nearest_turn(curve, t, t[:, :1])
+        return unwrap_parameter(curve, t, t[:, :1])
 
     @cached_property
     def centres(self) -> NDArray:
@@ -263,7 +263,7 @@ class _GmshMesh:
             regions[origin == holders.pop()] = number
         return regions
 
-    def fronts(self, regions: NDArray) -> tuple[NDArray, list[Piece]]:
+    def fronts(self, regions: NDArray) -> tuple[NDArray, list[FrontSegment]]:
         """Return the edges of the fronts, as rows of two vertices and a flaw, and the pieces they form."""
         edges = []
         intervals = defaultdict[tuple[int, int, int], list[tuple[float, float]]](list)
@@ -276,9 +276,9 @@ class _GmshMesh:
                 intervals[k, above, below].append((t.min(), t.max()))
                 edges.append((*pair, k))
         pieces = [
-            Piece(k, span, above, below)
+            FrontSegment(k, span, above, below)
             for (k, above, below), spans in intervals.items()
-            for span in joined_spans(spans)
+            for span in merge_spans(spans)
         ]
         return np.array(edges), pieces
 
@@ -303,7 +303,7 @@ class _GmshMesh:
             edges, corners.astype(int),
         )  # fmt: skip
 
-    def _free_ends(self, piece: Piece) -> list[NDArray]:
+    def _free_ends(self, piece: FrontSegment) -> list[NDArray]:
         """The ends of a piece of front, except those at which its mirror image continues it."""
         curve = self.body.curves[piece.curve]
         if np.ptp(piece.span) > 2 * np.pi - 1e-9:

@@ -10,13 +10,16 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from meshes.cells import SHAPE_ORDER, TETRAHEDRON, nodes, values
-from meshes.solid.mesh import INSIDE, SolidMesh, twins
+from meshes.cells import SHAPE_ORDER, TETRAHEDRON, nodes, shape_functions
+from meshes.solid.mesh import INSIDE, SolidMesh, matching_pairs
 from meshes.solid.quality import jacobian_ratio, regular_gradients, shape_quality
 from meshes.solid.tetrahedra import EDGES, bisect_edges, edge_lengths, face_keys, node_barycentrics
 
 GOOD_JACOBIAN_RATIO = 0.3
-SLIVER, FAIR = 0.1, 0.15  # shape qualities: if a cell is below the first, all below the second are smoothed
+SLIVER_QUALITY, TARGET_QUALITY = (
+    0.1,
+    0.15,
+)  # shape qualities: if a cell is below the first, all below the second are smoothed
 ENDS = node_barycentrics(2) > 0  # (10, 4): the vertices that each quadratic node is at or between
 IS_VERTEX = ENDS.sum(axis=1) == 1
 EDGE_NODES = [int(ENDS[:, edge].all(axis=1).argmax()) for edge in EDGES]  # the quadratic node on each edge
@@ -39,9 +42,9 @@ def smooth_slivers(mesh: SolidMesh) -> SolidMesh:
     """Improve the slivers near the fronts, as far as moving their vertices can."""
     for _ in range(2):
         quality = shape_quality(mesh)
-        if quality.min() >= SLIVER:
+        if quality.min() >= SLIVER_QUALITY:
             break
-        moved = _minimise_distortion(mesh, quality < FAIR, may_bend=False)
+        moved = _minimise_distortion(mesh, quality < TARGET_QUALITY, may_bend=False)
         if shape_quality(moved).min() <= quality.min():
             break
         if jacobian_ratio(moved).min() < min(jacobian_ratio(mesh).min(), GOOD_JACOBIAN_RATIO):
@@ -69,11 +72,11 @@ def _free_directions(mesh: SolidMesh) -> tuple[NDArray, NDArray]:
     singular edge.
     """
     (block,) = mesh.blocks
-    names = mesh.names[block.vertices]
+    names = mesh.vertex_keys[block.vertices]
     keys, numbers = np.unique(names @ ENDS.T.astype(np.uint64), return_inverse=True)
     numbers, labels = numbers.reshape(len(block), -1), block.labels.copy()
     # Both sides of a crack count as one face, and an interface between regions as one more.
-    first, second = twins(face_keys(mesh))
+    first, second = matching_pairs(face_keys(mesh))
     labels.ravel()[first] = labels.ravel()[second] = np.minimum(labels.ravel()[first], labels.ravel()[second])
     is_border = (block.regions[first // 4] != block.regions[second // 4]) & (labels.ravel()[first] == INSIDE)
     labels.ravel()[first[is_border]] = len(mesh.surfaces.sides)
@@ -90,7 +93,7 @@ def _free_directions(mesh: SolidMesh) -> tuple[NDArray, NDArray]:
         np.add.at(constraints, node_numbers, fixed[:, None])
         np.minimum.at(label_range[0], node_numbers, labels[cells, face, None])
         np.maximum.at(label_range[1], node_numbers, labels[cells, face, None])
-    ends = mesh.names[mesh.edges[:, :2]]
+    ends = mesh.vertex_keys[mesh.singular_edges[:, :2]]
     constraints[(label_range[1] > label_range[0]) | np.isin(keys, np.c_[ends, ends.sum(axis=1)])] += np.eye(3)
     strength, axes = np.linalg.eigh(constraints)
     return numbers, axes * (strength < 1e-9)[:, None] @ axes.swapaxes(1, 2)
@@ -152,5 +155,5 @@ def _minimise_distortion(mesh: SolidMesh, is_bad: NDArray, may_bend: bool = True
             break
     moved, points = shifts(unknowns)[numbers], mesh.points.copy()
     points[block.vertices] += moved[:, IS_VERTEX][:, ENDS[IS_VERTEX].argmax(axis=0)]
-    shapes = block.shapes + values(TETRAHEDRON, 2, nodes(TETRAHEDRON, SHAPE_ORDER)) @ blend @ moved
+    shapes = block.shapes + shape_functions(TETRAHEDRON, 2, nodes(TETRAHEDRON, SHAPE_ORDER)) @ blend @ moved
     return replace(mesh, blocks=(replace(block, shapes=shapes),), points=points)

@@ -12,10 +12,10 @@ from pytest import approx
 
 import fem
 from fem import Force, ModelError, Pressure, Problem, Stress, Support, Symmetry, Traction, plastic
-from fem.preprocess.outlines import redrawn
-from fem.preprocess.plane import prepare
+from fem.preprocess.outlines import simplify_outline
+from fem.preprocess.plane import prepare_plane
 from meshes import Arc, Circle, Geometry, GeometryError, rectangle
-from meshes.geometry.curve_fitting.fitting import Redrawn
+from meshes.geometry.curve_fitting.fitting import FittedGeometry
 from meshes.geometry.shapes import Computed, Typed
 from meshes.plane.generate import generate
 from verification import solve
@@ -71,7 +71,10 @@ def test_a_disc_of_many_points_is_a_disc(count, decimals, unit, within):
 
 def test_a_polygon_of_few_sides_stays_one():
     problem = pulled(points(circle(24)))
-    assert len(redrawn(problem).body.outline) == 25 and not prepare(redrawn(problem)).mesh.curved.size
+    assert (
+        len(simplify_outline(problem).body.outline) == 25
+        and not prepare_plane(simplify_outline(problem)).mesh.curved.size
+    )
 
 
 def test_fillets_and_collinear_runs_come_out_exact():
@@ -118,7 +121,7 @@ def test_the_error_bars_cover_the_polygon_itself(name):
     """The polygon is solved with all its corners."""
     problem = FACETED[name]
     smooth = fem.solve(problem, 1e-5)
-    polygon = fem.solve(replace(problem, body=Redrawn(**vars(problem.body))), 1e-3)
+    polygon = fem.solve(replace(problem, body=FittedGeometry(**vars(problem.body))), 1e-3)
     assert "smooth curve" in smooth.warnings[0] and not polygon.warnings
     for one, other in zip(smooth.tips, polygon.tips, strict=True):
         assert all(agree(getattr(one, key), getattr(other, key)) for key in ("K_I", "K_II", "J", "T"))

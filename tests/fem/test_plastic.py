@@ -107,7 +107,7 @@ def test_ramberg_osgood_at_low_load_has_the_elastic_J_and_the_ctod_of_shih(plane
 def test_the_ctod_does_not_depend_on_how_far_in_the_rings_reach(monkeypatch):
     # The tip's vertex does: its advance converges as the ninth root of the innermost ring.
     usual = solve(panel(0.2 * SIGMA0), ramberg_osgood(8)).tips[0].CTOD
-    monkeypatch.setattr(fem.analysis.strategies.plastic, "INSIDE_THE_OPENING", 1e-6)
+    monkeypatch.setattr(fem.analysis.strategies.plastic, "INNERMOST_RING_OVER_CTOD", 1e-6)
     deeper = solve(panel(0.2 * SIGMA0), ramberg_osgood(8)).tips[0].CTOD
     assert agree(usual, deeper.value)
     assert usual.value == approx(deeper.value, rel=1e-3)

@@ -10,10 +10,10 @@ from grids import cracked_square, finely_meshed, grid
 import fem
 from fem import Force, ModelError, Pressure, Problem, Support, Traction
 from fem.analysis.plastic_refinement import coarse_plastic_model
-from fem.preprocess.plane import prepare
+from fem.preprocess.plane import prepare_plane
 from meshes import Arc, Circle, Geometry, GeometryError, rectangle
-from meshes.import_log import Entry
-from meshes.io.contents import Contents
+from meshes.import_log import LogEntry
+from meshes.io.contents import FileContents
 from meshes.io.read import cracked_mesh
 
 PULL, LIGAMENT = Traction("top", (0, 1)), Support("LIG", uy=0)
@@ -41,12 +41,12 @@ def half_plate():
 
 
 def test_every_set_and_cell_is_in_the_ledger():
-    keyword = Entry("*Material", False, "not read")
-    contents = replace(half_plate(), ledger=(keyword,))
+    keyword = LogEntry("*Material", False, "not read")
+    contents = replace(half_plate(), import_log=(keyword,))
     mesh = cracked_mesh(contents, cracks=["FACE"], tips=["tip"], regions=["cap"])
     problem = Problem(mesh, [STEEL] * 2, [PULL, Pressure("TOP", 0.5)], [LIGAMENT])
     ledger = fem.solve(problem, 1e-2).ledger
-    assert ledger[:2] == (keyword, Entry("8 quad cells", True, "the body"))
+    assert ledger[:2] == (keyword, LogEntry("8 quad cells", True, "the body"))
     used = {entry.what.removeprefix("the set "): entry.note for entry in ledger[2:] if entry.used}
     assert used == {
         "TOP": "load 1, load 2",
@@ -58,13 +58,13 @@ def test_every_set_and_cell_is_in_the_ledger():
     names = {*contents.node_sets, *contents.facet_sets, *contents.face_sets}
     unused = {entry.what for entry in ledger if entry.note.startswith("nothing names it") and not entry.used}
     assert unused == {f"the set {name}" for name in names - set(used)}
-    assert coarse_plastic_model(problem).ledger == ledger
+    assert coarse_plastic_model(problem).import_log == ledger
 
 
 @pytest.mark.parametrize(("plane", "conflicts"), [("strain", True), ("stress", False)])
 def test_no_warning_hides_another(plane, conflicts):
     points, blocks = cracked_square(gap=0.002)
-    mesh = cracked_mesh(Contents(points, blocks, warnings=("a pin was left out",), plane="stress"))
+    mesh = cracked_mesh(FileContents(points, blocks, warnings=("a pin was left out",), plane="stress"))
     loads = [Pressure("crack", 1)]
     warnings = fem.solve(Problem(mesh, [STEEL], loads, plane=plane), 1e-2).warnings
     expected = ["a pin was left out", "a slit up to 0.002 m wide was closed to a sharp crack"]
@@ -91,7 +91,7 @@ def test_no_warning_hides_another(plane, conflicts):
 def test_a_load_is_never_lost(item, message):
     more = ([], [item]) if isinstance(item, Support) else ([item], [])
     with pytest.raises((ModelError, GeometryError), match=message):
-        prepare(Problem(cracked_mesh(half_plate()), [STEEL], [PULL, *more[0]], [LIGAMENT, *more[1]]))
+        prepare_plane(Problem(cracked_mesh(half_plate()), [STEEL], [PULL, *more[0]], [LIGAMENT, *more[1]]))
 
 
 @pytest.mark.parametrize("named", [{"cracks": ["SIDES"]}, {"tips": ["RP"]}, {"regions": ["VOID"]}])
@@ -101,7 +101,7 @@ def test_cracks_tips_and_regions_need_their_sets(named):
 
 
 def test_a_support_that_reaches_off_the_body_says_so():
-    model = prepare(Problem(cracked_mesh(half_plate()), [STEEL], [PULL], [Support("MORE", uy=0)]))
+    model = prepare_plane(Problem(cracked_mesh(half_plate()), [STEEL], [PULL], [Support("MORE", uy=0)]))
     assert model.mesh.notes == (
         "support 1 is on 'MORE', which has 1 of its 4 nodes off the body; it holds the rest",
     )
@@ -122,7 +122,7 @@ def test_mid_side_nodes_do_not_lose_their_share(last, load, message):
     points, blocks = cracked_square("quad8")
     nodes = np.flatnonzero((points[:, 1] == 1) & (points[:, 0] <= last))
     with pytest.raises(ModelError, match=message):
-        prepare(Problem(cracked_mesh(Contents(points, blocks, {"S": nodes})), [STEEL], [load]))
+        prepare_plane(Problem(cracked_mesh(FileContents(points, blocks, {"S": nodes})), [STEEL], [load]))
 
 
 @pytest.mark.parametrize(
@@ -132,4 +132,4 @@ def test_mid_side_nodes_do_not_lose_their_share(last, load, message):
 def test_a_path_that_misses_a_curved_edge_is_refused(order, path):
     plate = finely_meshed(Geometry(rectangle(-3, -3, 3, 3), holes=[Circle((0, 0), 1)]), 3, order, arc=0.3)
     with pytest.raises(ModelError, match="does not follow the mesh's edge"):
-        prepare(Problem(cracked_mesh(plate), [STEEL], [Pressure(path, 1)]))
+        prepare_plane(Problem(cracked_mesh(plate), [STEEL], [Pressure(path, 1)]))

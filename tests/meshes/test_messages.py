@@ -11,7 +11,7 @@ from meshes.io.read import cracked_mesh
 from meshes.messages import message_of
 from meshes.plane.generate import generate
 from meshes.solid import generate as solid_mesher
-from meshes.solid.request import Request
+from meshes.solid.request import MeshRequest
 
 
 def in_millimetres(message):
@@ -40,7 +40,7 @@ def test_a_refusal_that_gains_the_name_of_its_file(tmp_path):
 
 def test_the_import_log_and_its_warning():
     mesh = cracked_mesh(together(grid([0, 1, 2], [0, 1]), replace(grid([5, 6], [0, 1]), node_sets={})))
-    (entry,) = [entry for entry in mesh.origin.ledger if not entry.used]
+    (entry,) = [entry for entry in mesh.origin.import_log if not entry.used]
     for message in (entry.what, *mesh.notes):
         assert in_millimetres(message).endswith("about [5500.0, 500.0] mm")
 
@@ -60,4 +60,4 @@ def test_the_import_log_and_its_warning():
 def test_a_refusal_from_the_process_that_meshes_a_solid(centre, faces, expected):
     plate = Extrusion(Geometry(rectangle(-4, -4, 4, 4)), thickness=2)
     solid = Solid(plate, [Flaw(centre, (0, 1, 0), (1, 0, 0), c=1, a=1)])
-    assert refusal(solid_mesher.generate, Request(solid, faces, [], [0])) == expected
+    assert refusal(solid_mesher.generate, MeshRequest(solid, faces, [], [0])) == expected

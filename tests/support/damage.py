@@ -37,4 +37,4 @@ def outcome(path, sound):
         assert str(error).isprintable() and len(str(error)) < 400, error
         return "refused"
     is_whole = [nodes.tolist() for _, nodes in contents.faces] == [nodes.tolist() for _, nodes in sound.faces]
-    return "moved" if is_whole else "shown" if contents.ledger != sound.ledger else "silent"
+    return "moved" if is_whole else "shown" if contents.import_log != sound.import_log else "silent"

@@ -14,7 +14,7 @@ from numpy.polynomial import Polynomial
 
 from fem import Material, Problem, Stress, Symmetry
 from meshes import Arc, Circle, Geometry, rectangle
-from meshes.geometry.curves import trace
+from meshes.geometry.curves import path_curves
 from meshes.geometry.shapes import Computed
 
 
@@ -192,12 +192,12 @@ def _holes_and_cracks(rng, outline, ends, is_half):
 
     Their faces carry the plate's stress, so their K is zero and their T is that stress.
     """
-    rim, holes, cracks, taken = trace(outline, "the outline", closed=True), [], [], []
+    rim, holes, cracks, taken = path_curves(outline, "the outline", closed=True), [], [], []
     for _ in range(rng.choice([0, 0, 2, 5])):
         z = complex(rng.uniform(-0.8, 0.8), rng.uniform(-0.8 * (not is_half), 0.8))
         if rng.random() < 0.2:
             z = rng.choice(ends) + cmath.rect(10 ** rng.uniform(-3, -1), rng.uniform(0.5, 2.6))
-        room = min(abs(z.imag), rim.nearest(np.array([z]))[1].min(), *(abs(z - c) - r for c, r in taken))
+        room = min(abs(z.imag), rim.project_all(np.array([z]))[1].min(), *(abs(z - c) - r for c, r in taken))
         if room < 3e-4 or not rim.encloses(np.array([z]))[0]:
             continue
         radius = room * (1 - 10 ** rng.uniform(-2, -0.1))

@@ -3,7 +3,7 @@
 import meshio
 import numpy as np
 
-from meshes.io.contents import Contents
+from meshes.io.contents import FileContents
 from meshes.plane.boundary_segments import Sizing
 from meshes.plane.generate import generate
 from meshes.plane.selection import edges_on
@@ -65,7 +65,7 @@ def grid(xs, ys, without=lambda x, y: False):
     cells = cells[~np.broadcast_to(without(x[cells].mean(axis=1), y[cells].mean(axis=1)), len(cells))]
     sides = {"LEFT": x == min(xs), "RIGHT": x == max(xs), "BOTTOM": y == min(ys), "TOP": y == max(ys)}
     sets = {name: np.intersect1d(np.flatnonzero(is_on), cells) for name, is_on in sides.items()}
-    return Contents(np.column_stack([x, y]), [("quad", cells)], sets)
+    return FileContents(np.column_stack([x, y]), [("quad", cells)], sets)
 
 
 def together(first, second):
@@ -79,17 +79,17 @@ def together(first, second):
     }
     faces = [*first.faces, *((kind, cells + count) for kind, cells in second.faces)]
     cells = {"SECOND": np.arange(before, sum(len(cells) for _, cells in faces))}
-    return Contents(np.vstack([first.points, second.points]), faces, sets, face_sets=cells)
+    return FileContents(np.vstack([first.points, second.points]), faces, sets, face_sets=cells)
 
 
 def finely_meshed(geometry, size, order=1, stretches=None, marks=(), arc=0.1):
     """As another program would mesh it, with these named sets of edges and the sets "region 1" and so on."""
-    mesh = generate(geometry, marks, Sizing(largest=size, arc=arc))
+    mesh = generate(geometry, marks, Sizing(max_length=size, max_turn=arc))
     z, cells = mesh.z, mesh.triangles
     if order == 2:
         z = np.r_[z, mesh.along(np.arange(len(mesh.edges)), np.array([0.5]))[0][:, 0]]
         cells = np.hstack([cells, len(mesh.z) + mesh.triangle_edges])
-    return Contents(
+    return FileContents(
         np.column_stack([z.real, z.imag]),
         [("triangle6" if order == 2 else "triangle", cells)],
         facet_sets={name: mesh.edges[edges_on(mesh, path)] for name, path in (stretches or {}).items()},

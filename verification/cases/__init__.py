@@ -6,7 +6,7 @@ from pathlib import Path
 from fem.problem import Problem
 from verification.cases.case import Case
 from verification.cases.catalogue import CATALOGUE
-from verification.inputs.errors import InputError, unknown
+from verification.inputs.errors import InputError, unknown_name_error
 from verification.inputs.systems import System
 
 AnyCase = str | PathLike[str] | Case | Problem
@@ -35,9 +35,9 @@ def find_case(case: AnyCase, units: System | None = None) -> Case:
         return load_case(path)
     from meshes.io.ansys import refuse_ansys_file
     from meshes.io.formats import FORMATS
-    from meshes.io.read import naming
+    from meshes.io.read import naming_file
 
-    with naming(path):
+    with naming_file(path):
         refuse_ansys_file(path)
     if path.suffix.lower() in FORMATS:
         raise InputError(
@@ -47,4 +47,4 @@ def find_case(case: AnyCase, units: System | None = None) -> Case:
         raise InputError(
             f'{name} is a part; name it as `solid = "..."` in a .toml case file that gives the flaws'
         )
-    raise unknown("case", name, CATALOGUE)
+    raise unknown_name_error("case", name, CATALOGUE)

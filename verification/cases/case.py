@@ -12,15 +12,15 @@ from fem.measure import Measure
 from fem.problem import Problem
 from fem.results import SOLID_TOLERANCE, Result
 from meshes.geometry.shapes import Point
-from verification.cases.hardening import hardening_of, with_nonlinear
-from verification.cases.scaling import Scaling
+from verification.cases.epri_scaling import Scaling
+from verification.cases.hardening import hardening_of, with_hardening_parameters
 from verification.inputs.errors import InputError
-from verification.inputs.parameters import Parameter, Values, describe, named, resolve
+from verification.inputs.parameters import Parameter, Values, describe_values, parameter_named, resolve_values
 from verification.inputs.systems import System
+from verification.inputs.typed_units import TypedUnits, typed_units_of
 from verification.inputs.units import ANGLE, COMPLIANCE, ENERGY_RATE, INTENSITY, LENGTH, STRESS
-from verification.inputs.usage import Usage, usage_of
 
-UNITS = {
+RESULT_UNITS = {
     "J": ENERGY_RATE,
     "K_I": INTENSITY,
     "K_II": INTENSITY,
@@ -70,8 +70,8 @@ class Reference:
 class Check:
     """A point at which `verify` tests a case, with the handbook's known deviations there, by quantity."""
 
-    given: Mapping[str, Any] = field(default_factory=dict)
-    known: Mapping[str, float] = field(default_factory=dict)
+    values: Mapping[str, Any] = field(default_factory=dict)
+    known_deviations: Mapping[str, float] = field(default_factory=dict)
 
 
 def _no_quantities(values: Values, result: Result) -> dict[str, Measure]:
@@ -91,7 +91,7 @@ class Case:
 
     name: str
     title: str
-    model: str  # what the finite-element model assumes
+    assumptions: str  # what the finite-element model assumes
     parameters: tuple[Parameter, ...]
     problem: Callable[[Values], Problem]
     handbook: Callable[[Values], Reference] | None = None
@@ -118,33 +118,33 @@ class Case:
     is_solid: bool = False  # whatever its values; another case is one where its `plane` is "3d"
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "parameters", with_nonlinear(self.parameters, self.name))
+        object.__setattr__(self, "parameters", with_hardening_parameters(self.parameters, self.name))
 
-    def pose(self, given: Mapping[str, Any]) -> "Posed":
+    def pose(self, given: Mapping[str, Any]) -> "PosedCase":
         """Check the given values, and fill in the defaults."""
-        values = resolve(self.parameters, given, self.name)
+        values = resolve_values(self.parameters, given, self.name)
         hardening = hardening_of(self.parameters, values, self.name, self.hardening(values))
         is_solid = self.is_solid or values.get("plane") == "3d"
         if is_solid and hardening:
             cause = "n" if "n" in values else "hardening"
             raise InputError(f"plasticity is not supported in a solid, so {self.name} takes no {cause} in 3D")
-        return Posed(self, values, hardening, is_solid)
+        return PosedCase(self, values, hardening, is_solid)
 
     def values(self, given: Mapping[str, Any]) -> Values:
         return self.pose(given).values
 
     def parameter(self, name: str) -> Parameter:
-        return named(self.parameters, name, self.name)
+        return parameter_named(self.parameters, name, self.name)
 
-    def usage(self, given: Mapping[str, Any]) -> Usage:
-        return usage_of(self.parameters, given, self.units)
+    def typed_units(self, given: Mapping[str, Any]) -> TypedUnits:
+        return typed_units_of(self.parameters, given, self.units)
 
-    def label(self, given: Values) -> str:
-        return describe(self.parameters, given) or "the defaults"
+    def describe_values(self, given: Values) -> str:
+        return describe_values(self.parameters, given) or "the defaults"
 
 
 @dataclass(frozen=True)
-class Posed:
+class PosedCase:
     """A case with its values. Whether it is solid or nonlinear is decided here, and nowhere else."""
 
     case: Case
@@ -163,7 +163,7 @@ class Posed:
             problem = problem.with_hardening(*self.hardening)
         return replace(problem, openings={**problem.openings, **self.case.plastic_openings(self.values)})
 
-    def elastic(self) -> "Posed":
+    def elastic(self) -> "PosedCase":
         """Return the same case with no hardening in its materials."""
         return replace(self, hardening=()) if self.hardening else self
 
@@ -195,4 +195,4 @@ class Posed:
 
 def quantity_unit(name: str) -> str:
     """Return a result's SI unit. Where there are several tips, its name ends in the tip's number."""
-    return UNITS.get(re.sub(r"_\d+$", "", name), LENGTH if "opening" in name else "")
+    return RESULT_UNITS.get(re.sub(r"_\d+$", "", name), LENGTH if "opening" in name else "")

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 from analytic.errors import RangeError, RangeWarning
 from analytic.hardening import RambergOsgood
 from analytic.tables import EPRI, printed_table, recomputed_table
-from verification.cases.case import Posed, Reference
-from verification.cases.scaling import Scaling
+from verification.cases.case import PosedCase, Reference
+from verification.cases.epri_scaling import Scaling
 from verification.inputs.errors import InputError
 
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 ASSUMED_ACCURACY = 0.02
 
 
-def look_up(posed: Posed) -> Reference:
+def handbook_reference(posed: PosedCase) -> Reference:
     """Return the handbook's answer, with any warning about its range among its notes."""
     if posed.case.handbook is None:
         raise InputError(f"{posed.case.name} states no handbook formula")
@@ -31,15 +31,15 @@ def look_up(posed: Posed) -> Reference:
     return replace(reference, notes=(*reference.notes, *(str(warning.message) for warning in caught)))
 
 
-def reference_if_any(posed: Posed) -> Reference | None:
+def reference_if_any(posed: PosedCase) -> Reference | None:
     """Return the handbook's answer, or None where the case has no formula or is out of its range."""
     try:
-        return look_up(posed)
+        return handbook_reference(posed)
     except (InputError, RangeError):
         return None
 
 
-def _epri_reference(posed: Posed) -> Reference:
+def _epri_reference(posed: PosedCase) -> Reference:
     case, v, scaling = posed.case, posed.values, posed.scaling
     if scaling is None or case.handbook is None:
         raise RangeError(

@@ -57,10 +57,10 @@ def command(
 
     cracktip assess cct W=250mm B=4mm a=50mm K_Ic="70 MPa*m^0.5" sigma_ys=350MPa P=300kN
     """
-    from verification.inputs.parameters import assignments
+    from verification.inputs.parameters import parse_assignments
     from verification.studies.assess.study import assess, find_procedure
 
-    procedure = find_procedure(case, assignments(parameters), output.units)
+    procedure = find_procedure(case, parse_assignments(parameters), output.units)
     given = output.read(parameters, procedure.parameters, procedure.units)
     with status("assessing") as progress:
         assessment = assess(

@@ -24,15 +24,15 @@ def command(
     from meshes.io.write import write_mesh
     from verification.inputs.errors import InputError
     from verification.studies.convert import convert
-    from verification.views.saving import check_target, replacing
+    from verification.views.files import atomic_write, check_target
 
     check_target(case, [".toml"])
     if output.plot:
         raise InputError("convert has nothing to draw; solve the case file with --plot")
     result = convert(deck, case, output.read(parameters, ()), output.units)
-    with replacing(case) as scratch:
+    with atomic_write(case) as scratch:
         scratch.write_text(result.text, encoding="utf-8")
         if result.mesh:
-            with replacing(result.mesh_path) as beside:
+            with atomic_write(result.mesh_path) as beside:
                 write_mesh(result.mesh, beside, result.plane)
     return output.show(result)

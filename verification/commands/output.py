@@ -13,23 +13,23 @@ import typer
 
 from fem.problem import SolveFailed
 from meshes.messages import Message, joined
-from verification.inputs.errors import refusals
-from verification.inputs.parameters import Parameter, assignments
-from verification.inputs.systems import OWN, System, system_named
-from verification.inputs.usage import Usage, usage_of
+from verification.inputs.errors import refusal_types
+from verification.inputs.parameters import Parameter, parse_assignments
+from verification.inputs.systems import DECK_UNITS, System, system_named
+from verification.inputs.typed_units import TypedUnits, typed_units_of
 from verification.studies.result import StudyResult
+from verification.views.display import document
 from verification.views.document import Document, Text
+from verification.views.files import PICTURE_SUFFIXES, REPORT_SUFFIXES, atomic_write, check_target
 from verification.views.renderers.spreadsheet import write_csv
 from verification.views.renderers.terminal import print_document, print_line
-from verification.views.saving import PICTURE_SUFFIXES, REPORT_SUFFIXES, check_target, replacing
-from verification.views.showing import document
 
 
 class Output:
     """The options that every command shares, and what its arguments tell about the user's units."""
 
     def __init__(self, context: typer.Context) -> None:
-        self.context, self.usage = context, Usage()
+        self.context, self.typed_units = context, TypedUnits()
         self.units: System | None = None  # those of --units
         self.notes: list[str] = []  # what may explain a refusal, beside the warnings about typed values
         self.plot, self.report, self.csv = self._path("plot"), self._path("report"), self._path("csv")
@@ -57,8 +57,8 @@ class Output:
 
         `options` are the command's own dimensioned values, such as `--size`, which are among `parameters`.
         """
-        typed = assignments(arguments)
-        self.usage = usage_of(parameters, {**typed, **(options or {})}, units, self.units)
+        typed = parse_assignments(arguments)
+        self.typed_units = typed_units_of(parameters, {**typed, **(options or {})}, units, self.units)
         return typed
 
     def show(self, result: StudyResult, with_files: bool = True) -> StudyResult:
@@ -76,10 +76,10 @@ class Output:
 
     def refuse(self, error: Exception) -> NoReturn:
         """Exit with 2 for bad input, or 1 for a sound problem with no answer. Raise any other error."""
-        if not isinstance(error, (SolveFailed, *refusals())):
+        if not isinstance(error, (SolveFailed, *refusal_types())):
             raise error
-        notes = [Message("Note: {}", note) for note in (*self.usage.doubts, *self.notes)]
-        print(f"error: {self._error_units().restate(joined('. ', [error, *notes]))}", file=sys.stderr)
+        notes = [Message("Note: {}", note) for note in (*self.typed_units.warnings, *self.notes)]
+        print(f"error: {self._error_units().format_message(joined('. ', [error, *notes]))}", file=sys.stderr)
         raise typer.Exit(1 if isinstance(error, SolveFailed) else 2)
 
     def _error_units(self) -> System:
@@ -87,7 +87,7 @@ class Output:
         params = self.context.params
         sources = [params.get("case"), params.get("deck"), *(params.get("cases") or ())]
         is_deck = any(str(source).lower().endswith(".inp") for source in sources)
-        return self.units or (OWN if is_deck else self.usage.units)
+        return self.units or (DECK_UNITS if is_deck else self.typed_units.units)
 
     def _write(self, content: Document, passed: bool) -> None:
         if self.csv and content.sheet:
@@ -100,7 +100,7 @@ class Output:
             from verification.views.renderers.html import as_page
 
             page = as_page(content, passed, self._command_line())
-            with replacing(self.report) as scratch:
+            with atomic_write(self.report) as scratch:
                 scratch.write_text(page, encoding="utf-8", errors="replace")
 
     def _command_line(self) -> str:

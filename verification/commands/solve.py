@@ -43,7 +43,7 @@ def command(
     typed = output.read(parameters, body.parameters, body.units)
     is_solid = body.pose(typed).is_solid
     if export:
-        from verification.views.export import check_export, exported
+        from verification.views.export import check_export, export_answer
 
         check_export(export, is_solid)
     if is_solid:
@@ -51,4 +51,4 @@ def command(
         output.notes += body.warnings
     with stage_bar("solving", SOLID_STAGES) if is_solid else status("solving") as progress:
         answer = solve(body, typed, tol=tol, engine=engine, progress=progress)
-    return output.show(exported(answer, export) if export else answer)
+    return output.show(export_answer(answer, export) if export else answer)

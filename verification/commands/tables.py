@@ -40,11 +40,11 @@ def command(
     """
     from verification.commands.output import warn
     from verification.inputs.errors import InputError
-    from verification.inputs.parameters import assignments
+    from verification.inputs.parameters import parse_assignments
     from verification.studies.tables.study import journal_in, recompute, select
     from verification.views.epri_files import write_tables
 
-    only = assignments(word for word in choice or () if "=" in word)
+    only = parse_assignments(word for word in choice or () if "=" in word)
     cells = select([word.lower() for word in choice or () if "=" not in word], only)
     if folder and only:
         raise InputError(

@@ -23,7 +23,7 @@ from verification.inputs.units import (
     STRESS,
     TEMPERATURE,
     BasePowers,
-    composed,
+    compose_unit,
     parse_unit,
     unit_if_any,
 )
@@ -57,10 +57,10 @@ PLAUSIBLE = {
 }
 # The magnitudes of a bare number that earn no warning, and the unit that is probably meant outside them.
 LIKELY_IN_SI = {LENGTH: (0, 10, "mm"), STRESS: (1e4, math.inf, "MPa"), INTENSITY: (1e4, math.inf, "MPa√m")}
-LEAST_MODULUS, LARGEST_MODULUS = 1e6, 2e12  # Pa; diamond has 1.2e12
+MIN_MODULUS, LARGEST_MODULUS = 1e6, 2e12  # Pa; diamond has 1.2e12
 LARGEST_RATIO = 100  # between a bare number and the value in the user's own file, without a warning
 PLAUSIBLE_MODULI = (1e5, LARGEST_MODULUS)
-MOST_DECADES = 4  # from a parameter's default at which a value may still be plausible
+MAX_DECADES = 4  # from a parameter's default at which a value may still be plausible
 # Cracks, thicknesses and steps of growth may be smaller than other lengths: down to 0.125 mm.
 SMALL_LENGTH = re.compile(r"a\d?|c|b|t|h\d?|thickness|--.*", re.IGNORECASE)
 
@@ -82,7 +82,7 @@ def is_unlikely_in_si(name: str, value: float, unit: str, typical: float | None 
         return False
     low, high, _ = LIKELY_IN_SI[unit]
     if is_modulus(name, unit):
-        low = LEAST_MODULUS
+        low = MIN_MODULUS
     return abs(value) != 1 and not low <= abs(value) < high
 
 
@@ -99,7 +99,7 @@ def missing_unit_warning(name: str, value: float, unit: str, typical: float | No
     )
 
 
-def other_reading(
+def other_plausible_unit(
     name: str, value: float, unit: str, beside: Iterable[str], usual: float | None = None
 ) -> str | None:
     """Return another unit in which a bare number is plausible, if there is one.
@@ -119,13 +119,13 @@ def other_reading(
         factor = parse_unit(name, candidate).factor / parse_unit(name, unit).factor
         if math.isclose(factor, 1):
             continue
-        is_nearer = decades_from_usual(factor) < min(decades_from_usual(1), MOST_DECADES) - 1e-9
+        is_nearer = decades_from_usual(factor) < min(decades_from_usual(1), MAX_DECADES) - 1e-9
         if is_nearer or (candidate in in_use and _is_plausible(name, abs(value), unit, factor)):
             decades[candidate] = decades_from_usual(factor)
     return min(decades, key=decades.__getitem__, default=None)
 
 
-def ambiguous(name: str, value: float, unit: str, other: str) -> InputError:
+def ambiguity_error(name: str, value: float, unit: str, other: str) -> InputError:
     """Return the refusal of a bare number, with both of its meanings as they would be typed."""
     return InputError(
         f"{name}={value:g} is ambiguous: a bare number is SI, but other units are in use here. Write "
@@ -147,8 +147,8 @@ def _candidate_units(name: str, unit: str, beside: Iterable[str]) -> tuple[list[
     has_millimetres = any(factor < 1 for factor in lengths) or any("mm" in text for text in typed)
     has_prefixes = any(other.factor != 1 for other in metric)
 
-    with_millimetres = [*WITH_MILLIMETRES.get(unit, [composed(dimension, "mm", "N")])]
-    with_inches = [*WITH_INCHES.get(unit, [composed(dimension, "in", force) for force in ("kip", "lbf")])]
+    with_millimetres = [*WITH_MILLIMETRES.get(unit, [compose_unit(dimension, "mm", "N")])]
+    with_inches = [*WITH_INCHES.get(unit, [compose_unit(dimension, "in", force) for force in ("kip", "lbf")])]
     if is_modulus(name, unit):
         with_millimetres.append("GPa")
         with_inches.append("Msi")

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Sequence
 
 from verification.inputs.errors import InputError
-from verification.inputs.table_columns import called
+from verification.inputs.table_columns import column_name
 from verification.inputs.table_files import Table
 from verification.inputs.table_rows import AMBIGUOUS_NUMBER
 
@@ -36,7 +36,7 @@ def check_decimal_marks(table: Table, columns: Sequence[int], counts: Collection
                 is_decimal = decimal_marks == {mark} or has_usual_mark
             if not is_decimal:
                 raise InputError(
-                    f"{table.word} {line}: {text} is ambiguous: in {called(table, k)} it may be "
+                    f"{table.row_noun} {line}: {text} is ambiguous: in {column_name(table, k)} it may be "
                     f"{text.replace(mark, '')} or {float(text.replace(mark, '.')):g}. Write it with no "
                     "thousands separator, or with another number of decimals"
                 )

@@ -34,7 +34,7 @@ NAMES: dict[Powers, str] = {
     (0, 0, 0, -1): "a strain per degree",
 }
 LARGEST_SMALL_NUMBER = 12
-MOST_UNKNOWNS = 300  # a larger system is taken to be solvable
+MAX_UNKNOWNS = 300  # a larger system is taken to be solvable
 
 
 class Role(Enum):
@@ -111,7 +111,7 @@ def unit_dimension(unit: Unit) -> Dimension:
     return Dimension(powers, units=frozenset([powers] if any(unit.dimension) else []))
 
 
-def in_words(powers: Powers) -> str:
+def describe_dimension(powers: Powers) -> str:
     """Name a dimension, as "a stress" or "force·time/length^2"."""
     if powers in NAMES:
         return NAMES[powers]
@@ -158,7 +158,7 @@ def is_solvable(equations: Sequence[Equation], lengths: Collection[Role], forces
     for axis, roles in enumerate((lengths, forces, others, others)):
         known = np.array([ratio.powers[axis] for ratio in ratios])
         free = list({unknown for ratio in ratios for unknown in ratio.unknowns if unknown.role in roles})
-        if not known.any() or max(len(free), len(known)) > MOST_UNKNOWNS:
+        if not known.any() or max(len(free), len(known)) > MAX_UNKNOWNS:
             continue
         matrix = np.array([[ratio.unknowns.get(unknown, 0) for unknown in free] for ratio in ratios], float)
         if not (np.isfinite(matrix).all() and np.isfinite(known).all()):
@@ -224,7 +224,10 @@ def _of_sum(first: Dimension, second: Dimension, fault: str) -> Dimension:
     fixed = [term for term in (first, second) if term.units or term.is_position]
     if len(fixed) == 2 and units:
         equations += (
-            Equation(first * second**-1, fault.format(in_words(first.powers), in_words(second.powers))),
+            Equation(
+                first * second**-1,
+                fault.format(describe_dimension(first.powers), describe_dimension(second.powers)),
+            ),
         )
     if units or len(fixed) == 2:
         total = min(fixed, key=lambda term: len(term.unknowns))
@@ -244,4 +247,4 @@ def _all_equations(dimensions: Iterable[Dimension]) -> tuple[Equation, ...]:
 def _equations_if_pure(dimension: Dimension, fault: str) -> tuple[Equation, ...]:
     if not dimension.units:
         return dimension.equations
-    return (*dimension.equations, Equation(dimension, fault.format(in_words(dimension.powers))))
+    return (*dimension.equations, Equation(dimension, fault.format(describe_dimension(dimension.powers))))

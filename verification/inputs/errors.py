@@ -30,7 +30,7 @@ def prefixed(where: object, kind: type[Exception] = InputError) -> Iterator[None
         raise InputError(Message("{}{}", prefix, error)) from None
 
 
-def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
+def unknown_name_error(kind: str, name: str, known: Iterable[str]) -> InputError:
     """Return the refusal of a name, which suggests the nearest known one."""
     known = list(known)
     spelling = {word.casefold(): word for word in known}
@@ -39,7 +39,7 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
     return InputError(f"unknown {kind} {name!r}; {hint}: {', '.join(known) or 'none'}")
 
 
-def refusals() -> tuple[type[Exception], ...]:
+def refusal_types() -> tuple[type[Exception], ...]:
     """Return the exceptions that mean bad input or a missing library, and need no traceback."""
     from analytic.errors import RangeError
     from fem.problem import ModelError

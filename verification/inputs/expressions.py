@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fem.quadrature.intervals import Interval
-from verification.inputs.errors import InputError, unknown
+from verification.inputs.errors import InputError, unknown_name_error
 from verification.inputs.profiles import Profile, UnitSize
 from verification.inputs.quantities import Quantity, extract_quantities
 from verification.inputs.units import Unit
@@ -172,7 +172,7 @@ def parse(
                     return CONSTANTS[name.lower()]
                 if name.lower() in profiles:
                     raise InputError(f"{name} is a table, so it needs an argument, as in {name}(x)")
-                raise unknown(f"name in {shown}:", name, [*variables, "pi"])
+                raise unknown_name_error(f"name in {shown}:", name, [*variables, "pi"])
             case ast.BinOp(op=operator) if type(operator) in _OPERATORS:
                 function, operands = _OPERATORS[type(operator)], [node.left, node.right]
             case ast.UnaryOp(op=operator) if type(operator) in _OPERATORS:
@@ -221,4 +221,4 @@ def _function_name(name: str, count: int, shown: str, tables: Collection[str]) -
             if count != needed:
                 raise InputError(f"{name} takes {needed} argument(s), but has {count} in {shown}")
             return name.lower()
-    raise unknown(f"function in {shown}:", name, [*tables, *FUNCTIONS, *FUNCTIONS_OF_TWO])
+    raise unknown_name_error(f"function in {shown}:", name, [*tables, *FUNCTIONS, *FUNCTIONS_OF_TWO])

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from verification.inputs.errors import InputError
-from verification.inputs.parameters import Parameter, Values, named
-from verification.inputs.units import ANGLE, split
+from verification.inputs.parameters import Parameter, Values, parameter_named
+from verification.inputs.units import ANGLE, split_quantity
 
 MAX_POINTS = 100_000
 
@@ -34,7 +34,7 @@ def grid_of(parameters: Sequence[Parameter], given: Mapping[str, Any], owner: st
     fixed: Values = {}
     axes: dict[str, list[Any]] = {}
     for name, value in given.items():
-        parameter = named(parameters, name, owner)
+        parameter = parameter_named(parameters, name, owner)
         if parameter.name in fixed | axes:
             raise InputError(f"{parameter.name} is given twice")
         if isinstance(value, str) and ":" in value:
@@ -73,7 +73,7 @@ def _parse_list(parameter: Parameter, given: Iterable[Any]) -> list[Any]:
     if not items or any(isinstance(item, str) and not item for item in items):
         raise InputError(f"a value of {parameter.name} is missing from its list or range")
     if parameter.unit not in ("", ANGLE):
-        parts = [split(parameter.name, item) for item in items]
+        parts = [split_quantity(parameter.name, item) for item in items]
         bare = [number for number, unit in parts if number and not unit]
         if bare and any(unit for _, unit in parts):
             raise InputError(

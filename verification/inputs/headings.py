@@ -9,7 +9,7 @@ from functools import cached_property
 from verification.inputs.units import in_usual_case, unit_if_any
 
 NO_UNIT = ("-", "–", "—", "1", "none", "dimensionless", "unitless")
-MOST_WORDS = 12  # of a heading that may be known
+MAX_WORDS = 12  # of a heading that may be known
 _BRACKETS = re.compile(r"(?<![√^*/])(?<!sqrt)(?<!SQRT)\s*(?:\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\])")
 _SEPARATOR = re.compile(r"\s*,\s*|\s+in\s+|\s*/\s*|[\s_]+")
 _MULTIPLIER = re.compile(
@@ -26,9 +26,9 @@ class Heading:
     text: str = ""
     name: str = ""  # without its unit and its brackets
     unit: str = ""
-    unread: str = ""  # in brackets, and no unit: a source, an argument, or a unit that is not known
+    remainder: str = ""  # in brackets, and no unit: a source, an argument, or a unit that is not known
     label: str = ""  # all of the text but its unit
-    is_given: bool = False  # the user named it, so it needs no second look
+    is_named_by_user: bool = False  # the user named it, so it needs no second look
 
     @property
     def has_multiplier(self) -> bool:
@@ -53,7 +53,7 @@ class Vocabulary:
     def meaning(self, text: str) -> str | None:
         """Return the name that the whole text stands for. It may say it twice, as in "stress ratio, R"."""
         words = words_in(text)
-        if len(words) > MOST_WORDS:
+        if len(words) > MAX_WORDS:
             return None
         if name := self._name(words):
             return name
@@ -64,12 +64,16 @@ class Vocabulary:
         return None
 
     def _name(self, words: list[str]) -> str | None:
-        names = (self._names.get(spelling.casefold()) for spelling in readings(words, self.qualifiers))
+        names = (self._names.get(spelling.casefold()) for spelling in spellings_of(words, self.qualifiers))
         return next(filter(None, names), None)
 
     @cached_property
     def _names(self) -> dict[str, str]:
-        return {folded(text).casefold(): name for name, texts in self.spellings.items() for text in texts}
+        return {
+            without_punctuation(text).casefold(): name
+            for name, texts in self.spellings.items()
+            for text in texts
+        }
 
 
 def words_in(text: str) -> list[str]:
@@ -78,12 +82,12 @@ def words_in(text: str) -> list[str]:
     return [word for word in _BETWEEN_WORDS.split(re.sub(r"\s*/\s*", "/", plain)) if word]
 
 
-def folded(text: str) -> str:
+def without_punctuation(text: str) -> str:
     """Return a text's words without the spaces and punctuation between them."""
     return "".join(words_in(text))
 
 
-def readings(words: list[str], qualifiers: Collection[str]) -> list[str]:
+def spellings_of(words: list[str], qualifiers: Collection[str]) -> list[str]:
     """Return the words run together: first all of them, and then with fewer and fewer qualifiers."""
     needed = [k for k, word in enumerate(words) if word.casefold() not in qualifiers]
     spans = [
@@ -135,9 +139,9 @@ def heading_of(text: str, known: Vocabulary) -> Heading:
             label = text[: bracket.start()] + text[bracket.end() :]
             return Heading(text, text[: brackets[0].start()], unit, label=label)
     if brackets:
-        return Heading(text, text[: brackets[0].start()], unread=_contents(brackets[-1]), label=text)
+        return Heading(text, text[: brackets[0].start()], remainder=_contents(brackets[-1]), label=text)
     name, _, unread = text.partition(",")
-    return Heading(text, name, unread=unread.strip(), label=text)
+    return Heading(text, name, remainder=unread.strip(), label=text)
 
 
 def _contents(bracket: re.Match[str]) -> str:

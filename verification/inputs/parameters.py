@@ -6,7 +6,7 @@ from typing import Any
 
 from analytic.errors import FINITE, Range
 from meshes.messages import Message, Quantity, joined
-from verification.inputs.errors import InputError, unknown
+from verification.inputs.errors import InputError, unknown_name_error
 from verification.inputs.units import ANGLE, to_si
 
 Values = dict[str, Any]  # by name: a number in SI (angles in degrees), or a word
@@ -27,24 +27,26 @@ class Parameter:
     range: Range = FINITE
     choices: tuple[str, ...] = ()
     excludes: tuple[str, ...] = ()  # parameters that say the same thing another way
-    why: str = ""  # the reason for the range, where it is not plain
+    range_reason: str = ""  # the reason for the range, where it is not plain
     typical: float | None = None  # the value in a user's own file, against which a bare number is judged
     file_units: tuple[str, ...] = ()  # the units that such a file is written in
 
     def parse(self, given: Any) -> float | str:
         """Return what the user gave as a number in SI or as one of the choices, or refuse it."""
         if not self.choices:
-            return self.checked(to_si(self.name, given, self.unit))
+            return self.check_range(to_si(self.name, given, self.unit))
         word = {True: "yes", False: "no"}[given] if isinstance(given, bool) else str(given).strip().lower()
         if word not in self.choices:
-            raise unknown(f"value of {self.name}", str(given), self.choices)
+            raise unknown_name_error(f"value of {self.name}", str(given), self.choices)
         return word
 
-    def checked(self, value: float) -> float:
+    def check_range(self, value: float) -> float:
         """Return a number in SI, or refuse it if it is out of range."""
         is_tiny = self.unit not in ("", ANGLE) and 0 < abs(value) < 1 / EXTREME
         if not self.range.contains(value):
-            cause = f"it needs {self.range.describe(self.name)}" + (f" ({self.why})" if self.why else "")
+            cause = f"it needs {self.range.describe(self.name)}" + (
+                f" ({self.range_reason})" if self.range_reason else ""
+            )
         elif abs(value) > EXTREME or is_tiny:
             cause = f"its size in SI must be within {EXTREME:g} of 1"
         else:
@@ -60,16 +62,16 @@ class Parameter:
         return Quantity(float(value), self.unit, 12)
 
 
-def resolve(parameters: Sequence[Parameter], given: Mapping[str, Any], owner: str) -> Values:
+def resolve_values(parameters: Sequence[Parameter], given: Mapping[str, Any], owner: str) -> Values:
     """Return every parameter's value: the given ones parsed and checked, and the others by default."""
     values: Values = {}
     for name, value in given.items():
-        parameter = named(parameters, name, owner)
+        parameter = parameter_named(parameters, name, owner)
         if parameter.name in values:
             raise InputError(f"{parameter.name} is given twice")
         values[parameter.name] = parameter.parse(value)
     for name in values:
-        conflicts = [other for other in named(parameters, name, owner).excludes if other in values]
+        conflicts = [other for other in parameter_named(parameters, name, owner).excludes if other in values]
         if conflicts:
             raise InputError(f"give {name} or {conflicts[0]}, not both")
     for parameter in parameters:
@@ -79,11 +81,11 @@ def resolve(parameters: Sequence[Parameter], given: Mapping[str, Any], owner: st
         if isinstance(default, str):
             values[parameter.name] = default
         elif default is not None:
-            values[parameter.name] = parameter.checked(float(default))
+            values[parameter.name] = parameter.check_range(float(default))
     return {parameter.name: values[parameter.name] for parameter in parameters if parameter.name in values}
 
 
-def assignments(arguments: Iterable[str] | None) -> dict[str, str]:
+def parse_assignments(arguments: Iterable[str] | None) -> dict[str, str]:
     """Return the values of `NAME=VALUE` arguments by name."""
     given: dict[str, str] = {}
     for argument in arguments or ():
@@ -96,7 +98,7 @@ def assignments(arguments: Iterable[str] | None) -> dict[str, str]:
     return given
 
 
-def describe(parameters: Sequence[Parameter], values: Mapping[str, Any]) -> Message:
+def describe_values(parameters: Sequence[Parameter], values: Mapping[str, Any]) -> Message:
     """Write some values on one line, with their units."""
     by_name = {parameter.name: parameter for parameter in parameters}
     return joined(", ", (Message("{}={}", name, by_name[name].quantity(values[name])) for name in values))
@@ -108,9 +110,9 @@ def find_parameter(parameters: Sequence[Parameter], name: str) -> Parameter | No
     return by_name.get(name) or by_name.get(name.replace("_over_", "/"))
 
 
-def named(parameters: Sequence[Parameter], name: str, owner: str) -> Parameter:
+def parameter_named(parameters: Sequence[Parameter], name: str, owner: str) -> Parameter:
     """Find a parameter by name, or refuse the name. `owner` is the case or study that has the parameters."""
     parameter = find_parameter(parameters, name)
     if parameter is None:
-        raise unknown(f"parameter of {owner}", name, (parameter.name for parameter in parameters))
+        raise unknown_name_error(f"parameter of {owner}", name, (parameter.name for parameter in parameters))
     return parameter

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from verification.inputs.decimal_marks import check_decimal_marks
 from verification.inputs.errors import InputError
 from verification.inputs.headings import Vocabulary
-from verification.inputs.table_columns import Columns, as_told, column_error, is_label
+from verification.inputs.table_columns import Columns, apply_columns, column_error, is_label
 from verification.inputs.table_files import Table, read_table
 from verification.inputs.units import BasePowers, Unit, parse_unit
 
@@ -99,8 +99,8 @@ def read_profile(
         {"argument": ["argument", *POSITIONS], "load": LOADS, "value": ["value", name]}, QUALIFIERS
     )
     table = read_table(path, known, sheet)
-    with table.naming():
-        table, picked = as_told(table, columns, known)
+    with table.prefixed_errors():
+        table, picked = apply_columns(table, columns, known)
         if picked and len(picked) != 2:
             raise column_error(table, "columns takes that of the argument and that of the values", REMEDY)
         picked.sort(key=lambda k: known.meaning(table.headings[k].label) in ("value", "load"))
@@ -148,7 +148,7 @@ def _dimension(table: Table, k: int) -> BasePowers:
 
 def _column(table: Table, k: int) -> Column:
     heading, label = table.headings[k], table.unit_of(k)
-    if not label and len(heading.unread) > 1:
-        parse_unit(f"the heading {heading.text!r}", heading.unread)  # refuses an unknown unit
+    if not label and len(heading.remainder) > 1:
+        parse_unit(f"the heading {heading.text!r}", heading.remainder)  # refuses an unknown unit
     numbers, _ = table.values(k, f"column {k + 1}", label)
-    return Column(np.array(numbers), label or DEGREES.get(heading.unread.upper(), ""))
+    return Column(np.array(numbers), label or DEGREES.get(heading.remainder.upper(), ""))

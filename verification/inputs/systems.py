@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from fem.measure import Measure
 from meshes.messages import Message, Quantity
-from verification.inputs.errors import unknown
+from verification.inputs.errors import unknown_name_error
 from verification.inputs.units import (
     ANGLE,
     BODY_FORCE,
@@ -56,7 +56,7 @@ class System:
     def scale(self, values: ArrayLike, unit: str) -> tuple[float, str]:
         """Return the factor on these SI values, and the unit in which they then are."""
         label = self._label(unit)
-        if label and self.name == OWN.name:
+        if label and self.name == DECK_UNITS.name:
             return 1.0, label
         if label:
             return parse_unit(unit, unit).factor / parse_unit(unit, label).factor, label
@@ -99,22 +99,22 @@ class System:
         shown = (factor * component if abs(component) > roundoff else 0.0 for component in x)
         return f"({', '.join(f'{component:.{digits}g}' for component in shown)}) {unit}"
 
-    def word(self, quantity: Quantity, digits: int = 6) -> str:
+    def format_quantity(self, quantity: Quantity, digits: int = 6) -> str:
         """Write a message's quantity in this system, with at most so many digits."""
         digits = min(digits, quantity.digits)
         if isinstance(quantity.value, tuple):
             return self.point(quantity.value, digits, quantity.unit)
         return self.show(quantity.value, quantity.unit, digits=digits)
 
-    def restate(self, text: str, digits: int = 6) -> str:
+    def format_message(self, text: str, digits: int = 6) -> str:
         """Word a `Message` in this system. In plain text, quantities in SI are found and converted."""
         if isinstance(text, Message):
-            return text.worded(lambda quantity: self.word(quantity, digits))
+            return text.worded(lambda quantity: self.format_quantity(quantity, digits))
 
         def restated(found: re.Match[str]) -> str:
             if found["unit"]:
                 return self.show(float(found["value"]), found["unit"], digits=digits)
-            if found["vector"] and found["its_unit"] != OWN.labels[LENGTH]:
+            if found["vector"] and found["its_unit"] != DECK_UNITS.labels[LENGTH]:
                 vector = np.array(found["vector"].split(","), dtype=float)
                 unit = found["its_unit"] or LENGTH
                 if not re.fullmatch(_COMPOSED, unit):  # a sweep's warnings were restated once, for JSON
@@ -126,7 +126,7 @@ class System:
 
 
 def stated(value: float | str, unit: str = "") -> str:
-    """A quantity for a sentence, which `System.restate` will round."""
+    """A quantity for a sentence, which `System.format_message` will round."""
     if isinstance(value, str):
         return value
     return f"{float(value) + 0:.{12 if unit in DIMENSIONED else 7}g} {unit}".rstrip()
@@ -150,11 +150,13 @@ _LABELS = {
 SI = System("si", {})
 MILLIMETRES = System("mm", {unit: labels[0] for unit, labels in _LABELS.items()})
 INCHES = System("in", {unit: labels[1] for unit, labels in _LABELS.items()})
-OWN = System("own", {unit: labels[2] for unit, labels in _LABELS.items()})  # numbers are left as they stand
+DECK_UNITS = System(
+    "own", {unit: labels[2] for unit, labels in _LABELS.items()}
+)  # numbers are left as they stand
 SYSTEMS = {system.name: system for system in (SI, MILLIMETRES, INCHES)}
 
 
 def system_named(name: str) -> System:
     if name.lower() not in SYSTEMS:
-        raise unknown("system of units", name, SYSTEMS)
+        raise unknown_name_error("system of units", name, SYSTEMS)
     return SYSTEMS[name.lower()]

@@ -1,6 +1,6 @@
 """Which column of a table is which: by its known heading, or as the user says with `--columns`.
 
-Every reader of tables first applies `as_told`, and refuses what it cannot make out with `column_error`.
+Every reader of tables first applies `apply_columns`, and refuses what it cannot make out with `column_error`.
 """
 
 import re
@@ -8,14 +8,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from meshes.messages import Message
-from verification.inputs.errors import InputError, unknown
-from verification.inputs.headings import Heading, Vocabulary, folded, heading_of, unit_in
-from verification.inputs.table_files import Table, letters
+from verification.inputs.errors import InputError, unknown_name_error
+from verification.inputs.headings import Heading, Vocabulary, heading_of, unit_in, without_punctuation
+from verification.inputs.table_files import Table, column_letters
 from verification.inputs.table_rows import number_in
 from verification.inputs.units import parse_unit
 
 Columns = str | Sequence[str | int] | Mapping[str, str | int]
-MOST_LISTED = 12
+MAX_LISTED = 12
 
 # Columns that only tell the rows apart.
 LABELS = Vocabulary.of(
@@ -35,12 +35,12 @@ def column_error(table: Table, fault: str, remedy: str) -> InputError:
         f"{k + 1} {heading.text!r}" if heading.text else f"{k + 1} (no heading)"
         for k, heading in table.headings.items()
     ]
-    if len(listed) > MOST_LISTED:
-        listed[MOST_LISTED:] = [f"and {len(listed) - MOST_LISTED} more"]
+    if len(listed) > MAX_LISTED:
+        listed[MAX_LISTED:] = [f"and {len(listed) - MAX_LISTED} more"]
     return InputError(Message("{}. Its columns are {}. {}", fault, ", ".join(listed), remedy))
 
 
-def called(table: Table, column: int) -> str:
+def column_name(table: Table, column: int) -> str:
     """Name a column for a message, by its number and its heading."""
     text = table.headings[column].text
     return f"column {column + 1}, {text!r}," if text else f"column {column + 1}"
@@ -54,7 +54,7 @@ def is_label(table: Table, column: int) -> bool:
     if heading.unit:
         return False
     if heading.text:
-        return not heading.is_given and LABELS.meaning(heading.label) is not None
+        return not heading.is_named_by_user and LABELS.meaning(heading.label) is not None
     return any(other.text for other in table.headings.values()) and numbers_the_rows(table, column)
 
 
@@ -65,7 +65,7 @@ def numbers_the_rows(table: Table, column: int) -> bool:
     return any(whole == [str(k) for k in range(first, first + len(whole))] for first in (0, 1))
 
 
-def items_of(columns: Columns) -> list[str]:
+def column_items(columns: Columns) -> list[str]:
     """Split `--columns` into its items. Each is a column, a name, or `NAME=COLUMN`."""
     if isinstance(columns, str):
         return re.split(r"\s*[,:;]\s*", columns.strip())
@@ -76,7 +76,7 @@ def items_of(columns: Columns) -> list[str]:
     return list(map(str, columns))
 
 
-def as_told(table: Table, columns: Columns | None, known: Vocabulary) -> tuple[Table, list[int]]:
+def apply_columns(table: Table, columns: Columns | None, known: Vocabulary) -> tuple[Table, list[int]]:
     """Apply `--columns`. Return the table with its new headings, and the picked columns in their order.
 
     `range=3,cycles=A` names some columns. `B,D` picks some, and leaves their headings as they are.
@@ -84,7 +84,7 @@ def as_told(table: Table, columns: Columns | None, known: Vocabulary) -> tuple[T
     """
     if columns is None:
         return table, []
-    items, numeric = items_of(columns), table.numeric_columns
+    items, numeric = column_items(columns), table.numeric_columns
     unmatched = [item for item in items if not _matches(table, item)]
     if not unmatched:
         picked = [column_named(table, item) for item in items]
@@ -98,7 +98,7 @@ def as_told(table: Table, columns: Columns | None, known: Vocabulary) -> tuple[T
         for column, name in named:
             meaning = known.meaning(table.headings[column].label)
             if meaning and meaning != known.meaning(heading_of(name, known).label):
-                fault = f"{called(table, column)} is {meaning}, but --columns has {name!r} in its place"
+                fault = f"{column_name(table, column)} is {meaning}, but --columns has {name!r} in its place"
                 raise column_error(table, fault, f"If it is {name} after all, write {name}={column + 1}")
     else:
         remedy = "List columns by heading, number or letter, or write NAME=COLUMN for each"
@@ -117,7 +117,7 @@ def named_columns(
     `usual` are the names that make a whole table. Where `columns` picks as many, the others are left alone,
     and a picked column with no known heading has the name of its place in `usual`.
     """
-    table, picked = as_told(table, columns, known)
+    table, picked = apply_columns(table, columns, known)
     is_whole = len(picked) >= len(usual)
     by_place = dict(zip(picked, usual, strict=True)) if len(picked) == len(usual) else {}
     named: dict[str, int] = {}
@@ -129,7 +129,7 @@ def named_columns(
             named[name] = k
         elif k in picked or not _can_be_ignored(table, k):
             fault = "has a heading that is not known" if table.headings[k].text else "has no heading"
-            raise column_error(table, f"{called(table, k)} {fault}", remedy)
+            raise column_error(table, f"{column_name(table, k)} {fault}", remedy)
     return table, named
 
 
@@ -148,8 +148,12 @@ def _matches(table: Table, given: str) -> list[int]:
     if not text:
         return []
     exact = [k for k in headings if text in (headings[k].text, headings[k].name)]
-    similar = [k for k in headings if folded(text).casefold() == folded(headings[k].name).casefold()]
-    by_position = [k for k in headings if text.upper() in (str(k + 1), letters(k))]
+    similar = [
+        k
+        for k in headings
+        if without_punctuation(text).casefold() == without_punctuation(headings[k].name).casefold()
+    ]
+    by_position = [k for k in headings if text.upper() in (str(k + 1), column_letters(k))]
     if text.isupper():  # A is the first column rather than the one headed a
         return exact or by_position or similar
     return exact or similar or by_position
@@ -165,12 +169,14 @@ def _renamed_heading(table: Table, column: int, name: str, known: Vocabulary) ->
     """A name may bring the unit that the column lacks, as in `max (kN)=2`."""
     old, new = table.headings[column], heading_of(name, known)
     if not known.meaning(new.label):
-        raise unknown("name in --columns", name, known.spellings)
+        raise unknown_name_error("name in --columns", name, known.spellings)
     if old.unit and new.unit and parse_unit("", old.unit) != parse_unit("", new.unit):
-        raise InputError(f"{called(table, column)} is not in the unit that --columns gives, {new.unit!r}")
+        raise InputError(
+            f"{column_name(table, column)} is not in the unit that --columns gives, {new.unit!r}"
+        )
     if new.unit:
-        return replace(new, is_given=True)
-    return replace(old, name=new.name, label=new.label, is_given=True)
+        return replace(new, is_named_by_user=True)
+    return replace(old, name=new.name, label=new.label, is_named_by_user=True)
 
 
 def _can_be_ignored(table: Table, column: int) -> bool:

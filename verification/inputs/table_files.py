@@ -17,7 +17,7 @@ from verification.inputs.text_files import read_bytes
 from verification.inputs.units import describe_unit, parse_unit
 from verification.inputs.workbooks import MAX_UNPACKED, RESAVE, UNSAVED, workbook_rows
 
-MOST_TITLES = 1000  # rows, among which the header is looked for
+MAX_TITLES = 1000  # rows, among which the header is looked for
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
@@ -30,10 +30,10 @@ class Table:
     headings: dict[int, Heading]  # of each column that holds anything; blank ones where there is no header
     body: list[Row]
     notes: list[str]  # a warning for each line that was passed over and is no plain title
-    word: str  # what messages call a row: "row", or "line" in a text file
+    row_noun: str  # what messages call a row: "row", or "line" in a text file
     delimiter: str = ""  # of a text file
 
-    def naming(self) -> AbstractContextManager[None]:
+    def prefixed_errors(self) -> AbstractContextManager[None]:
         """Put the table's source in front of any refusal."""
         return prefixed(self.source)
 
@@ -53,9 +53,9 @@ class Table:
         cell_units = {cell_unit for _, cell_unit in cells}
         if heading.has_multiplier:
             raise InputError(f"the heading {heading.text!r} has a multiplier; give the values themselves")
-        may_be_unit = (unit and not _is_argument(heading.unread)) or "%" in heading.unread
-        if may_be_unit and heading.unread and not heading.unit and "" in cell_units:
-            parse_unit(f"the heading {heading.text!r}", heading.unread)  # refuses an unknown unit
+        may_be_unit = (unit and not _is_argument(heading.remainder)) or "%" in heading.remainder
+        if may_be_unit and heading.remainder and not heading.unit and "" in cell_units:
+            parse_unit(f"the heading {heading.text!r}", heading.remainder)  # refuses an unknown unit
         wrong_unit = f"has the wrong unit: {name} needs {describe_unit(unit)}"
         of_heading = parse_unit(name, heading.unit)
         if heading.unit and of_heading.dimension != wanted.dimension:
@@ -67,7 +67,7 @@ class Table:
         for row, (digits, cell_unit) in zip(self.body, cells, strict=True):
             number, label = _to_float(digits), cell_unit or heading.unit
             typed = parse_unit(name, label) if label else wanted
-            cell = f"{self.word} {row.line}, column {column + 1}: {row.cell(column)!r}"
+            cell = f"{self.row_noun} {row.line}, column {column + 1}: {row.cell(column)!r}"
             if typed.dimension != wanted.dimension:
                 raise InputError(f"{cell} {wrong_unit}")
             if heading.unit and abs(typed.factor / of_heading.factor - 1) > 1e-9:
@@ -91,27 +91,27 @@ class Table:
             cause = f"it is {UNSAVED}; {RESAVE}"
         else:
             cause = f"{cell[:40]!r} is not a number" if cell else "the cell is empty"
-        raise InputError(f"{self.word} {row.line}, column {column + 1}: {cause}")
+        raise InputError(f"{self.row_noun} {row.line}, column {column + 1}: {cause}")
 
 
 def read_table(given: Any, known: Vocabulary, sheet: str | int | None = None) -> Table:
     """Read a text file, a workbook or rows in Python. The `known` headings tell the header from a title."""
     table = _raw_table(given, sheet)
-    with table.naming():
+    with table.prefixed_errors():
         rows = _without_comments(table.body, known)
         start, header = _find_body(rows, known)
         header_rows = rows[header:start] if header is not None else []
         repeats = [row.cells for row in header_rows]
         remarks = [row for row in rows[start:] if _is_remark(row) or row.cells in repeats]
-        remarks += [row for row in rows[:start] if row.numbers >= min(2, len(row.filled))]
+        remarks += [row for row in rows[:start] if row.number_count >= min(2, len(row.filled_columns))]
         skipped = {row.line for row in remarks}
         body = [row for row in rows[start:] if row.line not in skipped]
         if not body:
             raise InputError("there is no row of numbers below the header")
         check_length(len(body), MAX_POINTS)
-        headings = _headings(header_rows, body, known, table.word)
+        headings = _headings(header_rows, body, known, table.row_noun)
     notes = [
-        f"{table.word} {row.line} of {table.name} is no entry of the table, and was passed over"
+        f"{table.row_noun} {row.line} of {table.name} is no entry of the table, and was passed over"
         for row in remarks
     ]
     return replace(table, headings=headings, body=body, notes=notes)
@@ -133,7 +133,7 @@ def _raw_table(given: Any, sheet: str | int | None) -> Table:
         table = Table(str(path), path.name, {}, rows, [], "line", delimiter)
     else:
         table = Table("the table", "the table", {}, [], [], "row")
-        with table.naming():
+        with table.prefixed_errors():
             table = replace(table, body=python_rows(given))
     if sheet is not None:
         raise InputError(f"{table.source} is no workbook, so it has no sheet {sheet!r}")
@@ -144,9 +144,9 @@ def _to_float(digits: str) -> float:
     return float(re.sub("[dD]", "e", digits.replace(",", ".")))
 
 
-def letters(column: int) -> str:
+def column_letters(column: int) -> str:
     """Return a column's name in a spreadsheet: A for 0, and AA for 26."""
-    return (letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+    return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
 
 
 def _is_argument(text: str) -> bool:
@@ -157,20 +157,20 @@ def _is_argument(text: str) -> bool:
 def _without_comments(rows: list[Row], known: Vocabulary) -> list[Row]:
     """Drop the comments, but for a header: NumPy and gnuplot write that, with its units, as a comment."""
     kept = [row for row in rows if not row.is_comment]
-    first = next((row for row in kept if row.numbers >= 2), None)
+    first = next((row for row in kept if row.number_count >= 2), None)
     if first is None:
         return kept
-    titles = [row for row in rows[:MOST_TITLES] if row.line < first.line]
-    above = [row for row in titles if not row.numbers and len(row.filled) > 1]
+    titles = [row for row in rows[:MAX_TITLES] if row.line < first.line]
+    above = [row for row in titles if not row.number_count and len(row.filled_columns) > 1]
     plain_titles = [row for row in above if not row.is_comment and not _holds_units(row)]
-    if any(len(row.filled) >= len(first.filled) for row in plain_titles):
+    if any(len(row.filled_columns) >= len(first.filled_columns) for row in plain_titles):
         return kept
 
     def is_header(row: Row) -> bool:
         headings = [heading_of(cell, known) for cell in _with_units_rejoined(row).cells[:100] if cell]
         has_unit = any(heading.unit and heading.text.endswith((")", "]")) for heading in headings)
         is_known = all(known.meaning(heading.label) for heading in headings)
-        return len(row.cells) >= len(first.filled) and (is_known or has_unit or _holds_units(row))
+        return len(row.cells) >= len(first.filled_columns) and (is_known or has_unit or _holds_units(row))
 
     lines = [row.line for row in above if row.is_comment and is_header(row)]
     return [row for row in rows if not row.is_comment or row.line in lines]
@@ -178,14 +178,14 @@ def _without_comments(rows: list[Row], known: Vocabulary) -> list[Row]:
 
 def _is_remark(row: Row) -> bool:
     """A remark is one cell of words, or a spreadsheet's total. A mistyped row of numbers is neither."""
-    first = row.cells[row.filled[0]]
-    is_words = len(row.filled) == 1 and re.match(r"[(*]*\s*[^\W\d]{2}", first) is not None
+    first = row.cells[row.filled_columns[0]]
+    is_words = len(row.filled_columns) == 1 and re.match(r"[(*]*\s*[^\W\d]{2}", first) is not None
     return is_words or first.casefold().rstrip(":") in ("total", "sum", "mean", "average")
 
 
 def _holds_units(row: Row) -> bool:
     units = [unit_in(cell) for cell in row.cells if cell != "K"]
-    if row.numbers >= min(2, len(row.filled)) or None in units:
+    if row.number_count >= min(2, len(row.filled_columns)) or None in units:
         return False
     return "K" not in row.cells or any(units)  # K alone is far likelier a stress intensity than kelvins
 
@@ -196,15 +196,19 @@ def _is_mistyped_entry(rows: Sequence[Row], k: int, first: int) -> bool:
     So is one of too few numbers, if it stands under a row of that width.
     """
     row, below = rows[k], rows[first]
-    if k and row.numbers == len(row.filled) and len(rows[k - 1].filled) == len(below.filled):
+    if (
+        k
+        and row.number_count == len(row.filled_columns)
+        and len(rows[k - 1].filled_columns) == len(below.filled_columns)
+    ):
         return True
-    has_number = row.numbers > 0 or any(cell.casefold() in ("nan", "inf", "none") for cell in row.cells)
-    return has_number and len(row.filled) == len(below.filled) and not _holds_units(row)
+    has_number = row.number_count > 0 or any(cell.casefold() in ("nan", "inf", "none") for cell in row.cells)
+    return has_number and len(row.filled_columns) == len(below.filled_columns) and not _holds_units(row)
 
 
 def _find_body(rows: Sequence[Row], known: Vocabulary) -> tuple[int, int | None]:
     """Return the indices of the first row of numbers and of the header. A row of units may lie between."""
-    numeric = [k for k, row in enumerate(rows) if row.numbers >= 2]
+    numeric = [k for k, row in enumerate(rows) if row.number_count >= 2]
     if not numeric and any(UNSAVED in row.cells for row in rows):
         raise InputError(f"it has {UNSAVED}; {RESAVE}")
     if not numeric:
@@ -212,11 +216,13 @@ def _find_body(rows: Sequence[Row], known: Vocabulary) -> tuple[int, int | None]
             "no row holds two numbers; a table needs two or more columns, separated by commas, semicolons, "
             "tabs or spaces"
         )
-    header = _known_header(rows[: min(numeric[-1], MOST_TITLES)], numeric[0], known)
+    header = _known_header(rows[: min(numeric[-1], MAX_TITLES)], numeric[0], known)
     if header is not None:
         return header + (2 if _holds_units(rows[header + 1]) else 1), header
 
-    first_full = next((k for k in numeric if 2 * rows[k].numbers >= len(rows[k].filled)), numeric[0])
+    first_full = next(
+        (k for k in numeric if 2 * rows[k].number_count >= len(rows[k].filled_columns)), numeric[0]
+    )
     start = first_full
     while start and _is_mistyped_entry(rows, start - 1, first_full):
         start -= 1
@@ -224,9 +230,9 @@ def _find_body(rows: Sequence[Row], known: Vocabulary) -> tuple[int, int | None]
         return 0, None
     has_units = _holds_units(rows[start - 1])
     header = start - 2 if has_units and start > 1 else start - 1
-    width, header_width = len(rows[first_full].filled), len(rows[header].filled)
+    width, header_width = len(rows[first_full].filled_columns), len(rows[header].filled_columns)
     if header_width > width:
-        header_width = len(_with_units_rejoined(rows[header]).filled)
+        header_width = len(_with_units_rejoined(rows[header]).filled_columns)
     if header_width == width:
         return start, header
     return start, start - 1 if has_units else None
@@ -237,7 +243,7 @@ def _known_header(rows: Sequence[Row], first_numeric: int, known: Vocabulary) ->
     names = {
         k: {name for cell in row.cells[:100] if (name := known.meaning(heading_of(cell, known).label))}
         for k, row in enumerate(rows)
-        if row.numbers == 0 and len(row.filled) > 1 and not _holds_units(row)
+        if row.number_count == 0 and len(row.filled_columns) > 1 and not _holds_units(row)
     }
     # Above the table may stand a block of the specimen's sizes, under their names. It has no x and no ratio.
     with_ratio = [k for k in names if any(name == "x" or "/" in name for name in names[k])]
@@ -258,15 +264,15 @@ def _with_units_rejoined(header: Row) -> Row:
 
 
 def _headings(header_rows: list[Row], body: list[Row], known: Vocabulary, word: str) -> dict[int, Heading]:
-    used = sorted({k for row in body for k in row.filled})
+    used = sorted({k for row in body for k in row.filled_columns})
     if not header_rows:
         return dict.fromkeys(used, Heading())
     header, units_row = header_rows[0], Row(0, [])
     if len(header_rows) > 1 or _holds_units(header):
         units_row = header_rows[-1]
-    if header.filled[-1] > used[-1] and _with_units_rejoined(header).filled[-1] == used[-1]:
+    if header.filled_columns[-1] > used[-1] and _with_units_rejoined(header).filled_columns[-1] == used[-1]:
         header = _with_units_rejoined(header)
-    too_long = [row for row in body if row.filled[-1] >= len(header.cells)]
+    too_long = [row for row in body if row.filled_columns[-1] >= len(header.cells)]
     if word == "line" and too_long:
         raise InputError(
             f"line {too_long[0].line} has more cells than the header on line {header.line}; if its commas "

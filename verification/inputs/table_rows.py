@@ -13,11 +13,11 @@ from typing import Any
 from verification.inputs.errors import InputError
 from verification.inputs.grid import MAX_POINTS
 from verification.inputs.text_files import read_text
-from verification.inputs.units import split, unit_if_any
+from verification.inputs.units import split_quantity, unit_if_any
 
 # On a tie the earlier wins: a comma may be a decimal mark, and a space part of a title.
 DELIMITERS = (";", "\t", "|", " ", ",")
-MOST_ROWS = MAX_POINTS + 1000  # with room for titles and remarks
+MAX_ROWS = MAX_POINTS + 1000  # with room for titles and remarks
 SAMPLE = 500  # lines at each end, from which the delimiter is judged
 _NUMBER = re.compile(
     r"([-+]?(?:[0-9]+(?:[.,][0-9]+|\.)?|[.,][0-9]+)(?:[eEdD][-+]?[0-9]+)?) ?([^\d\s.,/*-].*)?"
@@ -43,12 +43,12 @@ class Row:
     is_comment: bool = False  # it began with #, which its cells leave out
 
     @cached_property
-    def filled(self) -> list[int]:
+    def filled_columns(self) -> list[int]:
         """The columns whose cells are not empty."""
         return [k for k, cell in enumerate(self.cells) if cell]
 
     @cached_property
-    def numbers(self) -> int:
+    def number_count(self) -> int:
         """How many of the cells are numbers."""
         return sum(number_in(cell) is not None for cell in self.cells if cell)
 
@@ -87,7 +87,7 @@ def rows_of(numbered: Iterable[tuple[int, Sequence[str]]]) -> list[Row]:
     return rows
 
 
-def check_length(count: int, limit: int = MOST_ROWS) -> None:
+def check_length(count: int, limit: int = MAX_ROWS) -> None:
     if count > limit:
         raise InputError(f"it has {count} rows or more; the limit is {MAX_POINTS}")
 
@@ -95,7 +95,7 @@ def check_length(count: int, limit: int = MOST_ROWS) -> None:
 def text_rows(path: Path) -> tuple[list[Row], str]:
     """Return the rows of a text file, and the delimiter that gives the most rows of numbers."""
     lines = [(k, line) for k, line in enumerate(read_text(path).split("\n"), 1) if line.strip(" \t,;|")]
-    if len(lines) > MOST_ROWS:
+    if len(lines) > MAX_ROWS:
         raise InputError(f"{path} has {len(lines)} rows; the limit is {MAX_POINTS}")
 
     def split_at(delimiter: str, lines: list[tuple[int, str]]) -> list[Row]:
@@ -105,7 +105,7 @@ def text_rows(path: Path) -> tuple[list[Row], str]:
         rows = split_at(delimiter, lines[:SAMPLE] + lines[SAMPLE:][-SAMPLE:])
         # Split at its spaces, "0.7 in, 6.4" holds two numbers too.
         whole = (row for row in rows if delimiter != " " or not any(cell.endswith(",") for cell in row.cells))
-        return sum(row.numbers >= 2 for row in whole if not row.is_comment)
+        return sum(row.number_count >= 2 for row in whole if not row.is_comment)
 
     delimiter = max(DELIMITERS, key=score)
     return split_at(delimiter, lines), delimiter
@@ -133,7 +133,7 @@ def python_rows(given: Any) -> list[Row]:
         if hasattr(given, "items"):
             rows = _bounded_list(given.items())
             if rows and all(_is_row(column) for _, column in rows):
-                rows = [[name for name, _ in rows], *_transposed([column for _, column in rows])]
+                rows = [[name for name, _ in rows], *_transpose([column for _, column in rows])]
         else:
             names = getattr(getattr(given, "dtype", None), "names", None)
             rows = [names, *_bounded_list(map(tuple, given))] if names else _bounded_list(given)
@@ -141,7 +141,7 @@ def python_rows(given: Any) -> list[Row]:
                 names = list(dict.fromkeys(name for row in rows for name in row))
                 rows = [names, *([row.get(name) for name in names] for row in rows)]
             elif len(rows) == 2 and all(_is_row(row) and len(row) > 2 and _is_numeric(row) for row in rows):
-                rows = _transposed(rows)
+                rows = _transpose(rows)
         if not all(map(_is_row, rows)):
             raise TypeError
     except TypeError:
@@ -150,12 +150,12 @@ def python_rows(given: Any) -> list[Row]:
 
 
 def _bounded_list(items: Iterable[Any]) -> list[Any]:
-    listed = list(itertools.islice(items, MOST_ROWS + 1))
+    listed = list(itertools.islice(items, MAX_ROWS + 1))
     check_length(len(listed))
     return listed
 
 
-def _transposed(columns: Sequence[Any]) -> list[Any]:
+def _transpose(columns: Sequence[Any]) -> list[Any]:
     if len({len(column) for column in columns}) > 1:
         raise InputError("its columns differ in length")
     return _bounded_list(zip(*columns, strict=True))
@@ -172,7 +172,7 @@ def _is_numeric(row: Any) -> bool:
 
 def _text(cell: Any) -> str:
     if hasattr(cell, "magnitude"):
-        number, unit = split("a cell", cell)
+        number, unit = split_quantity("a cell", cell)
         return f"{digits_of(number)} {unit}"
     if isinstance(cell, Real) and not isinstance(cell, int):
         return digits_of(float(cell))

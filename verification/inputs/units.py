@@ -151,7 +151,7 @@ def to_si(name: str, given: Any, unit: str) -> float:
     >>> to_si("W", "2 in", LENGTH)
     0.0508
     """
-    value, unit_text = split(name, given)
+    value, unit_text = split_quantity(name, given)
     if unit_text:
         typed, wanted = parse_unit(name, unit_text), parse_unit(name, unit)
         if typed.dimension != wanted.dimension:
@@ -167,7 +167,7 @@ def describe_unit(unit: str) -> str:
     return f"a unit like {unit}" if unit else "a plain number"
 
 
-def split(name: str, given: Any) -> tuple[float, str]:
+def split_quantity(name: str, given: Any) -> tuple[float, str]:
     """Split a number, a Pint quantity or text such as `25.4 mm` into its number and the text of its unit."""
     if isinstance(given, bool):
         raise InputError(f"{name} = {given!r} is not a number")
@@ -176,7 +176,7 @@ def split(name: str, given: Any) -> tuple[float, str]:
         if text and unit_if_any(text) is None:
             given = given.to_base_units()
             text = f"{given.units:D}".replace("dimensionless", "")
-        return split(name, given.magnitude)[0], text
+        return split_quantity(name, given.magnitude)[0], text
     try:
         return float(given), ""
     except (TypeError, ValueError, OverflowError):
@@ -206,7 +206,7 @@ def unit_if_any(text: str) -> Unit | None:
     # This form has plain digits for superscripts, and plain letters for those of full width.
     rest = unicodedata.normalize("NFKC", text.replace("º", "°").replace("″", '"')).translate(_TYPOGRAPHY)
     rest = re.sub(r"(?<=in)\.(?![a-z])", "", rest)
-    rest = re.sub(rf"(?<![A-Za-z])(?:{COMPOUND})", _spelt_out, re.sub(r"^\s*1\s*(?=/)", "", rest))
+    rest = re.sub(rf"(?<![A-Za-z])(?:{COMPOUND})", _replace_unit_words, re.sub(r"^\s*1\s*(?=/)", "", rest))
     rest = _PER_CYCLE.sub("", _PER_DEGREE.sub(r"/\1/\2", rest))
     rest = _BRACKETED.sub(r" \1", _ROOT.sub(r" \1\2^0.5", _RUN_TOGETHER.sub(r"\1 ", rest)))
     rest, product = rest.strip(), Unit(1)
@@ -220,7 +220,7 @@ def unit_if_any(text: str) -> Unit | None:
     return product if 0 < product.factor < math.inf else None
 
 
-def composed(dimension: Sequence[float], length: str = "m", force: str = "N") -> str:
+def compose_unit(dimension: Sequence[float], length: str = "m", force: str = "N") -> str:
     """Write the unit of a dimension as a product of these units of length and force: `mm²`, `N/mm`."""
     of_length, of_force, *others = dimension
     factors = list(zip((force, length, "rad", "second", "K"), (of_force, of_length, *others), strict=True))
@@ -238,7 +238,7 @@ def in_usual_case(text: str) -> str:
     return re.sub(NAME, lambda word: _usual_spelling(word[0]) or word[0].lower(), text)
 
 
-def _spelt_out(compound: re.Match[str]) -> str:
+def _replace_unit_words(compound: re.Match[str]) -> str:
     return re.sub("[a-z]+", lambda word: _LETTERS.get(word[0], word[0]), compound[0])
 
 

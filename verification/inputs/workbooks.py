@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from meshes.messages import Message
-from verification.inputs.errors import InputError, unknown
+from verification.inputs.errors import InputError, unknown_name_error
 from verification.inputs.grid import MAX_POINTS
-from verification.inputs.table_rows import MOST_ROWS, Row, check_length, digits_of, rows_of
+from verification.inputs.table_rows import MAX_ROWS, Row, check_length, digits_of, rows_of
 from verification.inputs.units import unit_if_any
 
 MAX_UNPACKED = 100_000_000  # bytes
@@ -44,7 +44,7 @@ def _check_size(data: bytes, sheet: str | int | None) -> None:
             raise InputError(f"unpacked, it is larger than the limit of {MAX_UNPACKED // 1_000_000} MB")
         sheets = (name for name in archive.namelist() if re.fullmatch(r"xl/worksheets/[^/]*\.xml", name))
         counts = [len(_FILLED_ROW.findall(archive.read(name))) for name in sheets]
-    if sheet is None and len(counts) > 1 and max(counts) > MOST_ROWS:
+    if sheet is None and len(counts) > 1 and max(counts) > MAX_ROWS:
         raise InputError(
             f"a sheet has {max(counts)} rows; the limit is {MAX_POINTS}. --sheet chooses another"
         )
@@ -64,12 +64,12 @@ def _read_sheet(data: bytes, sheet: str | int | None) -> tuple[list[Row], str]:
         wanted = [name for name in names if name.strip().casefold() == str(sheet).strip().casefold()]
         wanted = wanted or [name for k, name in enumerate(names, 1) if str(k) == str(sheet)]
         if not wanted:
-            raise unknown("sheet", str(sheet), names)
+            raise unknown_name_error("sheet", str(sheet), names)
     sheets = {name: rows_of(_cells(values[name], formulas[name])) for name in wanted}
     tables = [
         name
         for name, rows in sheets.items()
-        if any(row.numbers + row.cells.count(UNSAVED) >= 2 for row in rows if not row.is_comment)
+        if any(row.number_count + row.cells.count(UNSAVED) >= 2 for row in rows if not row.is_comment)
     ]
     if len(tables) > 1:
         raise InputError(

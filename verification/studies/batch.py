@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, Generic, TypeVar
 
-from meshes.host import environment_kept
+from meshes.host import temporary_environment
 from meshes.messages import Message, message_of
-from verification.inputs.errors import InputError, refusals
+from verification.inputs.errors import InputError, refusal_types
 from verification.studies.journal import Journal
 from verification.studies.worker_memory import within_a_cluster, within_memory
 
@@ -72,7 +72,7 @@ def run_batch(
 def _attempt(task: Callable[[Any], Any], k: int, point: Any) -> tuple[int, Outcome]:
     try:
         return k, Outcome(task(point))
-    except refusals() as error:
+    except refusal_types() as error:
         return k, Outcome(failure=message_of(error), refused=True)
     except Exception as error:  # reported with its point, so that the others go on
         return k, _failure(error)
@@ -85,7 +85,7 @@ def _failure(error: Exception) -> Outcome:
 def _on_cores(
     attempt: Callable, pending: dict[int, Any], jobs: int | None, has_solids: bool
 ) -> Iterator[tuple[int, Outcome]]:
-    with environment_kept():  # joblib sets OpenMP's variables as it loads
+    with temporary_environment():  # joblib sets OpenMP's variables as it loads
         from joblib import Parallel, cpu_count, delayed
         from joblib.externals.loky import BrokenProcessPool
 

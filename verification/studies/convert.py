@@ -5,20 +5,20 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from meshes.import_log import Entry
+from meshes.import_log import LogEntry
 from meshes.io.ansys import refuse_ansys_file
-from meshes.io.read import naming
+from meshes.io.read import naming_file
 from meshes.plane.mesh import TriangleMesh
 from verification.cases.abaqus.case import DeckCase
 from verification.cases.abaqus.conversion import case_file_of
-from verification.cases.abaqus.units import DECLARED
+from verification.cases.abaqus.units import DECLARED_UNITS
 from verification.inputs.errors import InputError
-from verification.inputs.parameters import resolve
-from verification.inputs.systems import OWN, System
+from verification.inputs.parameters import resolve_values
+from verification.inputs.systems import DECK_UNITS, System
 from verification.inputs.text_files import MAX_BYTES
 from verification.inputs.toml_text import toml_text
-from verification.inputs.usage import Usage
-from verification.studies.result import StudyResult, stamped
+from verification.inputs.typed_units import TypedUnits
+from verification.studies.result import StudyResult, versioned_json
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Conversion(StudyResult):
     plane: str
     parameters: tuple[str, ...]
     mesh: TriangleMesh | None = field(repr=False)
-    ledger: tuple[Entry, ...]
+    ledger: tuple[LogEntry, ...]
     warnings: tuple[str, ...]
 
     @property
@@ -39,12 +39,12 @@ class Conversion(StudyResult):
         return _mesh_path(self.target)
 
     def to_json(self) -> dict[str, Any]:
-        return stamped(
+        return versioned_json(
             deck=str(self.deck),
             case=str(self.target),
             mesh=str(self.mesh_path) if self.mesh else None,
-            warnings=[OWN.restate(text) for text in self.warnings],
-            ledger=[vars(entry) | {"note": OWN.restate(entry.note)} for entry in self.ledger],
+            warnings=[DECK_UNITS.format_message(text) for text in self.warnings],
+            ledger=[vars(entry) | {"note": DECK_UNITS.format_message(entry.note)} for entry in self.ledger],
         )
 
 
@@ -62,13 +62,13 @@ def convert(path: Path, target: Path, given: Mapping[str, Any], units: System | 
         GeometryError: If the deck is refused.
     """
     if path.suffix.lower() != ".inp":
-        with naming(path):
+        with naming_file(path):
             refuse_ansys_file(path)
         raise InputError(f"{path} is no Abaqus deck: its name must end in .inp")
     deck = DeckCase(path, None)
-    values = resolve(deck.parameters, given, str(path))
+    values = resolve_values(deck.parameters, given, str(path))
     deck.require_small_rotations(values)
-    step, declared = deck.step(values), DECLARED[units.name] if units else None
+    step, declared = deck.step(values), DECLARED_UNITS[units.name] if units else None
     contents = case_file_of(step, f"converted from {path.name}", declared, _mesh_path(target).name)
     text = toml_text(contents.tables)
     if len(text.encode()) > MAX_BYTES:
@@ -90,9 +90,9 @@ def convert(path: Path, target: Path, given: Mapping[str, Any], units: System | 
         plane=step.problem.plane,
         parameters=tuple(contents.tables["parameters"]),
         mesh=contents.mesh,
-        ledger=tuple(step.builder.ledger),
+        ledger=tuple(step.builder.import_log),
         warnings=tuple(warnings),
-        usage=Usage(OWN),
+        typed_units=TypedUnits(DECK_UNITS),
     )
 
 

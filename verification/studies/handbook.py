@@ -5,17 +5,17 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from verification.cases import CATALOGUE, AnyCase, find_case
-from verification.cases.case import Case, Posed, Reference
-from verification.cases.reference import look_up
+from verification.cases.case import Case, PosedCase, Reference
+from verification.cases.reference import handbook_reference
 from verification.inputs.parameters import Values
-from verification.studies.result import StudyResult, messages_json, stamped
+from verification.studies.result import StudyResult, messages_json, versioned_json
 
 
 @dataclass(frozen=True, kw_only=True)
 class HandbookAnswer(Reference, StudyResult):
     """What `handbook` returns: a `Reference` for the case as it is `posed`."""
 
-    posed: Posed
+    posed: PosedCase
 
     @property
     def parameters(self) -> Values:
@@ -29,7 +29,7 @@ class HandbookAnswer(Reference, StudyResult):
             "fitted": self.fitted,
             "claims": {quantity: asdict(claim) for quantity, claim in self.claims.items()},
         }
-        return stamped(
+        return versioned_json(
             case=self.posed.case.name,
             parameters=self.parameters,
             tips=self.tips,
@@ -54,9 +54,9 @@ class Catalogue(StudyResult):
                 {"name": p.name, "default": defaults.get(p.name), "unit": p.unit, "meaning": p.meaning}
                 for p in case.parameters
             ]
-            return {"title": case.title, "model": case.model, "parameters": parameters}
+            return {"title": case.title, "model": case.assumptions, "parameters": parameters}
 
-        return stamped(cases={case.name: entry(case) for case in self.cases})
+        return versioned_json(cases={case.name: entry(case) for case in self.cases})
 
 
 def handbook(case: AnyCase, parameters: Mapping[str, Any] | None = None, /, **more: Any) -> HandbookAnswer:
@@ -80,8 +80,8 @@ def handbook(case: AnyCase, parameters: Mapping[str, Any] | None = None, /, **mo
         (1.60681, 0.005)
     """
     case, typed = find_case(case), {**(parameters or {}), **more}
-    usage = case.usage(typed)
+    typed_units = case.typed_units(typed)
     posed = case.pose(typed)
     if posed.scaling and "plane" not in typed:  # a plastic table holds in one plane state only
         posed = case.pose(typed | {"plane": posed.scaling.table_plane})
-    return HandbookAnswer(**vars(look_up(posed)), posed=posed, usage=usage)
+    return HandbookAnswer(**vars(handbook_reference(posed)), posed=posed, typed_units=typed_units)

@@ -4,7 +4,7 @@ import cmath
 
 import numpy as np
 
-from meshes.geometry.curves import Curves, cross, dot, joined, trace
+from meshes.geometry.curves import Curves, concatenate_curves, cross, dot, path_curves
 from meshes.geometry.shapes import Geometry
 from meshes.messages import Message, position
 
@@ -25,8 +25,8 @@ def ligament_ahead(
         ("a crack", body.cracks),
     ):
         for path in paths:
-            curves = _subdivide_arcs(trace(path, name, closed=name != "a crack"))
-            (t,), (distance,) = curves.nearest(np.array([tip]))
+            curves = _subdivide_arcs(path_curves(path, name, closed=name != "a crack"))
+            (t,), (distance,) = curves.project_all(np.array([tip]))
             nearest, roundoff = curves.at(t), 1e-9 * curves.length + 1e-14 * abs(tip)
             in_front = dot(direction, nearest - tip) > np.maximum(1e-3 * distance, roundoff)
             if name != "a crack":  # a line of symmetry runs along the path, and does not block it
@@ -44,4 +44,4 @@ def _subdivide_arcs(curves: Curves) -> Curves:
         Curves(arcs.at(k / PARTS), arcs.at((k + 1) / PARTS), arcs.sweep / PARTS, arcs.centre)
         for k in range(PARTS)
     ]
-    return joined([curves[abs(curves.sweep) <= 0.5], *parts])
+    return concatenate_curves([curves[abs(curves.sweep) <= 0.5], *parts])

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from fem.problem import Load, Problem, Spin
-from meshes.plane.selection import names_in, spelling
+from meshes.plane.selection import names_in, normalise_name
 from verification.inputs.errors import InputError
 
 
@@ -27,7 +27,7 @@ def load_indices(given: Any, loads: Sequence[Any], name: str) -> frozenset[int]:
 
 def is_on_faces(load: Load) -> bool:
     """Return whether a load is on the crack by name, so that it follows the faces as they grow."""
-    return "crack" in map(spelling, names_in(getattr(load, "on", ())))
+    return "crack" in map(normalise_name, names_in(getattr(load, "on", ())))
 
 
 def prescribed_displacements(support: Any) -> dict[str, Any]:

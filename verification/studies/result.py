@@ -7,8 +7,8 @@ from types import ModuleType
 from typing import Any
 
 from fem.measure import Measure
-from verification.inputs.systems import OWN, SI, System
-from verification.inputs.usage import Usage
+from verification.inputs.systems import DECK_UNITS, SI, System
+from verification.inputs.typed_units import TypedUnits
 
 SCHEMA = 1
 
@@ -17,7 +17,7 @@ SCHEMA = 1
 class StudyResult:
     """A result prints as text, shows as tables in a notebook and draws itself, in the units as typed."""
 
-    usage: Usage = field(default=Usage(), kw_only=True, repr=False, compare=False)
+    typed_units: TypedUnits = field(default=TypedUnits(), kw_only=True, repr=False, compare=False)
 
     @property
     def passed(self) -> bool:
@@ -39,7 +39,7 @@ class StudyResult:
         return _views().notebook_cell(self)
 
 
-def stamped(**content: Any) -> dict[str, Any]:
+def versioned_json(**content: Any) -> dict[str, Any]:
     """Return a JSON object that opens with the schema's number and cracktip's version."""
     return {"schema": SCHEMA, "version": version(), **content}
 
@@ -50,8 +50,8 @@ def measures_json(measures: Mapping[str, Measure]) -> dict[str, Any]:
 
 def messages_json(messages: Iterable[str], case_units: System | None) -> list[str]:
     """Word messages for JSON: in SI, except those of a deck whose units are not declared."""
-    units = OWN if case_units == OWN else SI
-    return [units.restate(message) for message in messages]
+    units = DECK_UNITS if case_units == DECK_UNITS else SI
+    return [units.format_message(message) for message in messages]
 
 
 @cache
@@ -66,6 +66,6 @@ def version() -> str:
 
 def _views() -> ModuleType:
     """This is the one import that runs upwards, from the studies to the views."""
-    from verification.views import showing
+    from verification.views import display
 
-    return showing
+    return display

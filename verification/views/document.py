@@ -35,7 +35,7 @@ class Table:
     caption: str = ""
     grouped: bool = False  # the first cell names a group of rows, and is empty in the rest of them
 
-    def trimmed(self) -> "Table":
+    def without_empty_columns(self) -> "Table":
         """Return the table without its empty columns."""
         used = [k for k in range(len(self.headers)) if any(row[k] for row in self.rows)]
         rows = [[row[k] for k in used] for row in self.rows]
@@ -85,12 +85,12 @@ class Document:
     sheet: Sheet | None = None
 
 
-def percent(fraction: float, sign: str = "") -> str:
+def format_percent(fraction: float, sign: str = "") -> str:
     """Write a fraction in per cent, to three digits. `sign` is "+" for a signed figure."""
     return f"{100 * fraction:{sign}.{3 if abs(fraction) < 9.99 else 4}g} %"
 
 
-def off_by(fraction: float) -> str:
+def format_deviation(fraction: float) -> str:
     """Write a deviation in per cent, to two decimals, which line up in a column."""
     return f"{100 * fraction:+z.2f} %"
 
@@ -103,11 +103,11 @@ def deviation(handbook: float | None, ours: Measure, scale: float | None = None)
     scale = ours.value if scale is None else scale
     if handbook is None or abs(scale) <= 10 * ours.error:
         return ""
-    return off_by((handbook - ours.value) / scale)
+    return format_deviation((handbook - ours.value) / scale)
 
 
-def failed(failures: Sequence[str], units: System) -> list[Text]:
-    return [Text(f"FAILED {units.restate(failure)}", "bad") for failure in failures]
+def failure_lines(failures: Sequence[str], units: System) -> list[Text]:
+    return [Text(f"FAILED {units.format_message(failure)}", "bad") for failure in failures]
 
 
 def with_errors(measures: Mapping[str, Measure]) -> dict[str, float]:

@@ -7,14 +7,14 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from verification.studies.tables.study import Row
-from verification.views.saving import replacing
+from verification.views.files import atomic_write
 
 
 def write_tables(rows: Sequence[Row], folder: Path) -> None:
     """Write whole tables, laid out like the printed ones. The errors of `h1` are the function `h1_error`."""
     with ExitStack() as stack:
         for table, table_rows in itertools.groupby(rows, lambda row: row.cell.table):
-            scratch = stack.enter_context(replacing(folder / f"{table}_recomputed.csv"))
+            scratch = stack.enter_context(atomic_write(folder / f"{table}_recomputed.csv"))
             scratch.write_text("".join(",".join(line) + "\n" for line in _lines(list(table_rows))), "utf-8")
 
 

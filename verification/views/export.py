@@ -10,13 +10,13 @@ from scipy.spatial import KDTree
 from fem.results import Front, Result
 from meshes.io.write import write_mesh
 from meshes.messages import Message
-from verification.cases.abaqus.export import Unwritable, whole_deck
+from verification.cases.abaqus.export import UnwritableError, whole_deck
 from verification.inputs.errors import InputError
-from verification.inputs.systems import OWN
-from verification.studies.solve.answer import Answer, tip_measures
+from verification.inputs.systems import DECK_UNITS
+from verification.studies.solve.answer import Answer, point_measures
 from verification.views.document import with_errors
+from verification.views.files import atomic_write, check_target
 from verification.views.sampling import NodalFields, plane_nodal_fields, solid_nodal_fields
-from verification.views.saving import check_target, replacing
 
 VTK_SUFFIXES = (".vtu", ".vtk")
 FIELD_SUFFIXES = (*VTK_SUFFIXES, ".xdmf")
@@ -32,22 +32,22 @@ def check_export(path: Path, is_solid: bool) -> None:
         )
 
 
-def exported(answer: Answer, path: Path) -> Answer:
+def export_answer(answer: Answer, path: Path) -> Answer:
     """Write the file that the suffix asks for, and return the answer with any warning about that file."""
     check_export(path, answer.posed.is_solid)
     suffix, problem = path.suffix.lower(), answer.posed.problem
-    with replacing(path) as scratch:
+    with atomic_write(path) as scratch:
         if suffix in FIELD_SUFFIXES:
             options = {"data_format": "XML"} if suffix == ".xdmf" else {}  # else it writes a second file
             meshio.write(scratch, field_mesh(answer.result, curved=suffix == ".vtu"), suffix[1:], **options)
             return answer
         if suffix == ".inp":
             title = f"{answer.case.name}, by cracktip"
-            if answer.case.units != OWN:
+            if answer.case.units != DECK_UNITS:
                 title += ", in m, N and Pa"
             try:
                 deck = whole_deck(problem, title)
-            except Unwritable as feature:
+            except UnwritableError as feature:
                 answer = answer.with_warning(
                     Message("{} holds only the mesh, as a deck is not written for {}", path.name, feature)
                 )
@@ -77,7 +77,7 @@ def _with_fronts(body: NodalFields, fronts: Sequence[Front]) -> meshio.Mesh:
     nodes = np.r_[np.arange(first), KDTree(body.points, balanced_tree=False).query(x)[1]]
     values = {name: field[nodes] for name, field in body.values.items()}
     for k, point in enumerate(points, first):
-        for name, value in with_errors(tip_measures(point)).items():
+        for name, value in with_errors(point_measures(point)).items():
             values.setdefault(name, np.zeros(len(nodes)))[k] = value
 
     cells, regions = list(body.cells), list(body.regions)

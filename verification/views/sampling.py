@@ -83,8 +83,10 @@ def mesh_summary(result: Result) -> MeshSummary:
     model, space = result.solution.model, result.solution.space
     if result.fronts:
         return MeshSummary(space.mesh.cell_count, space.order, len(space.mesh.surfaces.mirrors))
-    is_halved_at_tip = any(tip.half for tip in model.mesh.tips)
-    return MeshSummary(len(model.mesh.triangles), space.order, len(model.mirrors) or int(is_halved_at_tip))
+    is_halved_at_tip = any(tip.is_on_symmetry_line for tip in model.mesh.tips)
+    return MeshSummary(
+        len(model.mesh.triangles), space.order, len(model.symmetry_lines) or int(is_halved_at_tip)
+    )
 
 
 def body_points(result: Result) -> NDArray:
@@ -102,10 +104,10 @@ def edge_lines(model: Model, edges: NDArray | None = None, count: int = 9) -> ND
     return model.mesh.along(edges, np.linspace(0, 1, count))[0]
 
 
-def mirrored(model: Model, z: NDArray, vectors: bool = False) -> list[NDArray]:
+def symmetry_images(model: Model, z: NDArray, vectors: bool = False) -> list[NDArray]:
     """Return points, or vectors, and their images in each line of symmetry, which make up the whole body."""
     images = [z]
-    for origin, along in model.mirrors:
+    for origin, along in model.symmetry_lines:
         shift = 0 if vectors else origin
         images += [shift + along**2 * (image - shift).conj() for image in images]
     return images

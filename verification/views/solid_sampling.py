@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 
 from fem.solution import Solution, hooke_state
 from meshes import cells as reference
-from meshes.cells import Kind
+from meshes.cells import CellType
 from meshes.geometry.crack_front import Mirror
 from meshes.solid.mesh import INSIDE, CurvedBlock
 
-MOST_CELLS = 400_000
+MAX_CELLS = 400_000
 INWARD = 1e-3  # of the way to a cell's middle: the stress is taken there, as a corner may be flat
 ON_MIRROR = 1e-7  # of the body's size
 
@@ -23,7 +23,7 @@ ON_MIRROR = 1e-7  # of the body's size
 class Cells:
     """Right-handed cells of one kind, with their vertices in that kind's order."""
 
-    kind: Kind
+    kind: CellType
     vertices: NDArray  # (cells, vertices)
     regions: NDArray  # (cells,)
 
@@ -79,11 +79,11 @@ def sample_solid(solution: Solution, finest: int = 4) -> SampledSolid:
     """Cut each edge of the mesh into `finest` parts, or into fewer if the cells would be too many."""
     model, mesh = solution.model, solution.space.mesh
     count = mesh.cell_count * len(model.images) * 2 ** len(model.symmetry_planes)
-    n = int(np.clip(np.cbrt(MOST_CELLS / count), 2, finest))
+    n = int(np.clip(np.cbrt(MAX_CELLS / count), 2, finest))
     numbers, cells, skins = _number_points(solution, n), [], []
     for block, points in zip(mesh.blocks, numbers, strict=True):
         is_left = np.linalg.det(_middle_slopes(block.kind, reference.SHAPE_ORDER) @ block.shapes) < 0
-        vertices = _swap_hand(block.kind, points[:, _subcells(block.kind, n)], is_left[:, None])
+        vertices = _reverse_orientation(block.kind, points[:, _subcells(block.kind, n)], is_left[:, None])
         cells.append(Cells(block.kind, np.concatenate(vertices), np.repeat(block.regions, n**3)))
         skins.append(_skin(block, points, is_left, mesh.surfaces.sides, n))
     skin, images = _join(skins), []
@@ -115,12 +115,12 @@ def simplices(factors: tuple[int, ...], n: int) -> NDArray:
 
 
 def _descending_coordinates(dimension: int, n: int) -> list[tuple[int, ...]]:
-    shares = reference.lattice(Kind((dimension,)), n) // n**2
+    shares = reference.node_weights(CellType((dimension,)), n) // n**2
     return list(map(tuple, (n - shares.cumsum(axis=1)[:, :-1]).tolist()))
 
 
 @cache
-def _subcells(kind: Kind, n: int) -> NDArray:
+def _subcells(kind: CellType, n: int) -> NDArray:
     """Return the n³ right-handed cells of the same kind that fill a cell, as its nodes of order n."""
     cells = np.zeros((1, 1), dtype=int)
     for dimension in kind.factors:
@@ -128,26 +128,26 @@ def _subcells(kind: Kind, n: int) -> NDArray:
         cells = cells[:, None, :, None] * (factor.max() + 1) + factor[None, :, None, :]
         cells = cells.reshape(cells.shape[0] * cells.shape[1], -1)
     is_left = np.linalg.det(_middle_slopes(kind, 1) @ reference.nodes(kind, n)[cells]) < 0
-    return _swap_hand(kind, cells, is_left)
+    return _reverse_orientation(kind, cells, is_left)
 
 
-def _swap_hand(kind: Kind, vertices: NDArray, chosen: NDArray | bool) -> NDArray:
+def _reverse_orientation(kind: CellType, vertices: NDArray, chosen: NDArray | bool) -> NDArray:
     """Reverse the handedness of these cells, by exchanging two vertices of their first factor."""
-    order = np.arange(vertices.shape[-1]).reshape(kind.counts[0], -1)
+    order = np.arange(vertices.shape[-1]).reshape(kind.vertex_counts[0], -1)
     return np.where(
         np.asarray(chosen)[..., None], vertices[..., np.r_[order[1], order[0], *order[2:]]], vertices
     )
 
 
-def _middle_slopes(kind: Kind, order: int) -> NDArray:
-    return reference.slopes(kind, order, kind.corners.mean(axis=0, keepdims=True))[0]
+def _middle_slopes(kind: CellType, order: int) -> NDArray:
+    return reference.shape_gradients(kind, order, kind.corners.mean(axis=0, keepdims=True))[0]
 
 
 def _number_points(solution: Solution, n: int) -> list[NDArray]:
     """Return each block's point numbers, shape (cells, nodes). Each region has points of its own."""
     mesh = solution.space.mesh
     keys = [
-        mesh.names[block.vertices] @ reference.lattice(block.kind, n).T.astype(np.uint64)
+        mesh.vertex_keys[block.vertices] @ reference.node_weights(block.kind, n).T.astype(np.uint64)
         + block.regions[:, None].astype(np.uint64)
         for block in mesh.blocks
     ]
@@ -157,7 +157,7 @@ def _number_points(solution: Solution, n: int) -> list[NDArray]:
 
 def _skin(block: CurvedBlock, numbers: NDArray, is_left: NDArray, sides: NDArray, n: int) -> Skin:
     kind, parts = block.kind, []
-    is_on = ~kind.faces @ reference.lattice(kind, n).T == 0
+    is_on = ~kind.faces @ reference.node_weights(kind, n).T == 0
     facets = simplices(kind.factors, n)[:, list(itertools.combinations(range(4), 3))].reshape(-1, 3)
     for face, labels in enumerate(block.labels.T):
         triangles, cells = facets[is_on[face, facets].all(axis=1)], np.flatnonzero(labels != INSIDE)
@@ -168,7 +168,9 @@ def _skin(block: CurvedBlock, numbers: NDArray, is_left: NDArray, sides: NDArray
             np.repeat(sides[labels[cells]] != 0, len(triangles)),
             np.tile(is_mesh_edge, (len(cells), 1)),
         )
-        parts.append(skin.flip((np.cross(b - a, c - a) @ kind.inward[face] > 0) != is_left[cells, None]))
+        parts.append(
+            skin.flip((np.cross(b - a, c - a) @ kind.inward_normals[face] > 0) != is_left[cells, None])
+        )
     return _join(parts)
 
 
@@ -190,7 +192,7 @@ def _fields(
         x[points], u[points] = values @ space.shapes[b], values @ nodal
         xi = xi + INWARD * (xi.mean(axis=0) - xi)
         if block.collapsed:  # at its root the stress is infinite
-            xi[:, 2] = np.maximum(xi[:, 2], reference.lobatto(n)[1] / 2)
+            xi[:, 2] = np.maximum(xi[:, 2], reference.lobatto_points(n)[1] / 2)
         slopes = element.table(xi).slopes
         jacobian, du = (slopes @ (field - field[:, :1])[:, None] for field in (space.shapes[b], nodal))
         grad_u = np.linalg.solve(jacobian, du).swapaxes(-1, -2)
@@ -202,7 +204,10 @@ def _fields(
 
 def _reflect(body: SampledSolid, mirror: Mirror) -> SampledSolid:
     M, skin = mirror.matrix, body.skin.flip(True)
-    cells = [replace(block, vertices=_swap_hand(block.kind, block.vertices, True)) for block in body.cells]
+    cells = [
+        replace(block, vertices=_reverse_orientation(block.kind, block.vertices, True))
+        for block in body.cells
+    ]
     return SampledSolid(mirror(body.x), body.u @ M, M @ body.stress @ M, cells, skin)
 
 

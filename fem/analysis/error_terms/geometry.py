@@ -20,7 +20,7 @@ from fem.analysis.linear import solve_linear
 from fem.analysis.mesh_sequences import with_rings
 from fem.analysis.postprocess import SolutionValues, postprocess
 from fem.analysis.singularities import singularity_strengths
-from fem.assembly.constraints import imbalance, pinned, unpinned
+from fem.assembly.constraints import add_pins, imbalance, remove_pins
 from fem.assembly.load_vectors import resultant
 from fem.fields import sample
 from fem.fracture.tip import tip_frames
@@ -28,9 +28,9 @@ from fem.fracture.tip_values import TipValues, change_in_K
 from fem.loads import Traction
 from fem.materials.elastic import Material
 from fem.model import Model
-from meshes.geometry.curve_fitting.deviation import Departure
-from meshes.geometry.curve_fitting.fitting import Redrawn
-from meshes.plane.deviation import deviation_on_edges
+from meshes.geometry.curve_fitting.deviation import Deviation
+from meshes.geometry.curve_fitting.fitting import FittedGeometry
+from meshes.plane.fitting_error import deviation_on_edges
 
 ORDER, RINGS = 4, 4  # a change is wanted to a few percent only
 PERTURBATION = (
@@ -46,13 +46,13 @@ def geometry_term(model: Model, hardening_exponent: float | None = None) -> Geom
     """
     body, zeros = model.problem.body, [0.0] * len(model.mesh.tips)
     exact = GeometryTerm(zeros, zeros, zeros, notes=model.mesh.notes)
-    if not isinstance(body, Redrawn):
+    if not isinstance(body, FittedGeometry):
         return exact
     is_unbalanced = imbalance(model) > BALANCED * sum(resultant(part).size for part in model.parts)
-    if not (body.departures or is_unbalanced):
+    if not (body.deviations or is_unbalanced):
         return exact
 
-    changes, scales = _total_changes(model, body.departures, is_unbalanced)
+    changes, scales = _total_changes(model, body.deviations, is_unbalanced)
     K, T, others = SAFETY * changes
     n, relative_K = hardening_exponent or 1.0, K / scales
     relative_J = (n + 1) * relative_K
@@ -72,7 +72,7 @@ def geometry_term(model: Model, hardening_exponent: float | None = None) -> Geom
 
 
 def _total_changes(
-    model: Model, deviations: tuple[Departure, ...], is_unbalanced: bool
+    model: Model, deviations: tuple[Deviation, ...], is_unbalanced: bool
 ) -> tuple[NDArray, NDArray]:
     """Return the sum of `_changes` over the other shapes and pins, and the scale of each tip's K."""
     # A hardening material may be incompressible, which an elastic solve cannot be.
@@ -105,7 +105,9 @@ def _total_changes(
     if is_unbalanced:
         rim = np.setdiff1d(mesh.edges[mesh.boundary], mesh.facet_sets["crack"])
         anchors = rim[(mesh.z[rim, None] * np.exp(2j * np.arange(3))).real.argmax(axis=0)]  # far apart
-        total += np.max([changes_to(pinned(unpinned(level), vertex)) for vertex in anchors.tolist()], axis=0)
+        total += np.max(
+            [changes_to(add_pins(remove_pins(level), vertex)) for vertex in anchors.tolist()], axis=0
+        )
     return total, np.array([tip.scale for tip in base.fronts])
 
 

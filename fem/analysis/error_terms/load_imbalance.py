@@ -19,8 +19,8 @@ from fem.model import Model
 BALANCED = 1e-10  # a smaller imbalance, as a share of all forces, is round-off
 NO_EFFECT = 3e-6  # a smaller share of K is not worth a solve
 # The largest errors that are accepted, as shares of K:
-MOST_FROM_DIGITS = 0.05  # from typed digits; in a slender body, tractions that lean by 5e-4 give 0.03
-MOST_OTHERWISE = 1e-3  # from a net force that is too large to come from typed digits
+MAX_FROM_DIGITS = 0.05  # from typed digits; in a slender body, tractions that lean by 5e-4 give 0.03
+MAX_OTHERWISE = 1e-3  # from a net force that is too large to come from typed digits
 POWER = 4  # a side's share of the load grows as this power of the distance across the body
 
 
@@ -42,7 +42,7 @@ def imbalance_errors(
 def require_small_imbalance(statics: Statics, fronts: list[FrontValues], errors: NDArray) -> None:
     """Refuse loads whose imbalance leaves K too uncertain."""
     share = max(error / front.scale for error, front in zip(errors, fronts, strict=True))
-    if share > (MOST_FROM_DIGITS if statics.is_from_digits else MOST_OTHERWISE):
+    if share > (MAX_FROM_DIGITS if statics.is_from_digits else MAX_OTHERWISE):
         raise statics.balance.refusal()
 
 

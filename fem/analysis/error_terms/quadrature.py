@@ -11,15 +11,15 @@ from fem.analysis.singularities import singularity_strengths
 from fem.fracture.tip import TipFrame
 from fem.fracture.tip_values import TipValues, change_in_K
 from fem.model import Model
-from fem.quadrature.plane_rules import FEWEST_POINTS, count_inexact_cells
+from fem.quadrature.plane_rules import MIN_POINTS, count_inexact_cells
 
 ORDER, RINGS = 5, 3  # of the trial solution
 RATE = 2.4  # the error of a composite rule falls as this power of its splits
 MARGIN = 1.5  # the splits aim at an error this many times below the tolerance
-MOST_SPLITS = 32
+MAX_SUBDIVISIONS = 32
 
 
-def with_enough_splits(model: Model, frames: list[TipFrame], tol: float, engine: Engine) -> Model:
+def with_enough_subdivisions(model: Model, frames: list[TipFrame], tol: float, engine: Engine) -> Model:
     """Return the model with composite rules fine enough for the tolerance, as far as is affordable."""
     count = _inexact_cell_count(model)
     if not count:
@@ -29,9 +29,9 @@ def with_enough_splits(model: Model, frames: list[TipFrame], tol: float, engine:
     for values in values_by_other_rules(level, ORDER, frames, engine):  # none, if the rings resolve the field
         for other, tip in zip(values.fronts, tips, strict=True):
             error = max(error, SAFETY * change_in_K(other, tip) / tip.scale)
-    needed = math.ceil(model.splits * (MARGIN * error / tol) ** (1 / RATE))
-    affordable = min(math.isqrt(engine.most_points // (FEWEST_POINTS**2 * count)), MOST_SPLITS)
-    return replace(model, splits=max(min(needed, affordable), model.splits))
+    needed = math.ceil(model.subdivisions * (MARGIN * error / tol) ** (1 / RATE))
+    affordable = min(math.isqrt(engine.most_points // (MIN_POINTS**2 * count)), MAX_SUBDIVISIONS)
+    return replace(model, subdivisions=max(min(needed, affordable), model.subdivisions))
 
 
 def values_by_other_rules(
@@ -40,7 +40,7 @@ def values_by_other_rules(
     """Solve with three other composite rules, if the model needs any. They show the error of its own."""
     if not _inexact_cell_count(model):
         return ()
-    others = (replace(model, splits=model.splits + more) for more in (-2, -1, 1))
+    others = (replace(model, subdivisions=model.subdivisions + more) for more in (-2, -1, 1))
     return tuple(postprocess(engine.solve(other, order), frames) for other in others)
 
 

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from fem.analysis.linear import condensed_system
 from fem.analysis.mesh_sequences import with_rings
 from fem.analysis.singularities import singularity_strengths
-from fem.assembly.constraints import imbalance, pinned, unpinned
+from fem.assembly.constraints import add_pins, imbalance, remove_pins
 from fem.assembly.dirichlet import prescribe
 from fem.elements.hierarchical import line_rule
 from fem.elements.plane_space import TriangleSpace
@@ -27,8 +27,8 @@ from fem.solution import Solution
 from meshes.geometry.curves import as_complex, as_real
 
 ROUNDOFF = 2e-11  # the relative error that the arithmetic of any plane solve leaves in K
-ORDER, RINGS, DRAWS = 3, 2, 8
-DEVIATIONS = 3  # the bound is this many standard deviations
+ORDER, RINGS, RANDOM_SAMPLES = 3, 2, 8
+STANDARD_DEVIATIONS = 3  # the bound is this many standard deviations
 NOTICEABLE = 1e-2  # a smaller share of the tolerance is not worth a solve
 
 
@@ -45,7 +45,7 @@ def choose_pins_for_roundoff(model: Model, tips: list[TipValues], tol: float) ->
     noise = np.linalg.norm(_force_noise(model), axis=1) * (mesh.crack_side[edges] == 0)
     if not noise.any() or imbalance(model) > 10 * noise.sum():
         return model, errors
-    repinned = pinned(unpinned(model), anchor=int(mesh.edges[edges[noise.argmax()], 0]))
+    repinned = add_pins(remove_pins(model), anchor=int(mesh.edges[edges[noise.argmax()], 0]))
     new_errors = _load_roundoff(repinned, tips, tol)
     if max(new_errors / scales) < max(errors / scales) / 2:
         return repinned, new_errors
@@ -67,13 +67,13 @@ def _load_roundoff(model: Model, tips: list[TipValues], tol: float) -> list[floa
     system = condensed_system(level, space, prescribe(level, space))
     functions, dofs = space.edge_functions(line_rule(ORDER + 6)[0]), space.edge_dofs(level.loaded_facets)
     draws, noise, rng = [], _force_noise(level), np.random.default_rng(0)
-    for _ in range(DRAWS):
+    for _ in range(RANDOM_SAMPLES):
         load = np.zeros(space.size, dtype=complex)
         np.add.at(load, dofs, (noise * (rng.normal(size=(*noise.shape, 2)) @ [1, 1j])) @ functions)
         solution = Solution(unloaded, space, system.solve_increment(as_real(load))[None], as_real(load)[None])
         domains = [sample_domain(solution, replace(frame, model=unloaded)) for frame in frames]
         draws.append([np.linalg.norm(stress_intensity(domain)) for domain in domains])
-    return (DEVIATIONS * np.sqrt(np.mean(np.square(draws), axis=0))).tolist()
+    return (STANDARD_DEVIATIONS * np.sqrt(np.mean(np.square(draws), axis=0))).tolist()
 
 
 def _K_of_unit_force(frame: TipFrame) -> float:
@@ -81,9 +81,9 @@ def _K_of_unit_force(frame: TipFrame) -> float:
     mesh, neck = frame.model.mesh, frame.radius
     if frame.radius > frame.tip.a / 10:  # only the crack's own length limits the fan
         rim = mesh.chords(mesh.boundary[mesh.crack_side[mesh.boundary] == 0])
-        if frame.tip.half:  # its own line of symmetry is no edge of the body
+        if frame.tip.is_on_symmetry_line:  # its own line of symmetry is no edge of the body
             rim = rim[abs(frame.local(rim.at(0.5)).imag) > 1e-6 * rim.length]
-        neck = max(neck, float(rim.nearest(np.array([frame.origin]))[1].min()))
+        neck = max(neck, float(rim.project_all(np.array([frame.origin]))[1].min()))
     return float((1 + 3 * mesh.size * frame.radius / neck**2) / np.sqrt(frame.radius))
 
 

@@ -24,11 +24,11 @@ from fem.analysis.error_estimate import (
     build_result,
 )
 from fem.analysis.error_terms.geometry import geometry_term
-from fem.analysis.error_terms.quadrature import values_by_other_rules, with_enough_splits
+from fem.analysis.error_terms.quadrature import values_by_other_rules, with_enough_subdivisions
 from fem.analysis.error_terms.roundoff import ROUNDOFF, choose_pins_for_roundoff
 from fem.analysis.mesh_sequences import mesh_sequences
 from fem.analysis.postprocess import SolutionValues, postprocess
-from fem.assembly.constraints import has_redundant_points
+from fem.assembly.constraints import is_statically_indeterminate
 from fem.elements.plane_space import TriangleSpace
 from fem.error_budget import ErrorBudget
 from fem.errors import SingularSystem
@@ -42,10 +42,10 @@ from fem.quadrature.thin_layers import has_thin_layers
 from fem.results import Front, Result, TipResult
 from meshes.messages import Message, position
 
-STALLED = 0.7  # refinement gets nowhere if each change is more than this share of the one before
-SLOWEST = 0.9  # the largest such ratio that the error bar allows for
-NEAR_THE_FLOOR = 8  # an error within this multiple of the round-off and the model's error is not refined
-LEAST_OVERLAP = 1e-4  # the share of a typical opening by which faces must overlap to get a warning
+STALLED_RATIO = 0.7  # refinement gets nowhere if each change is more than this share of the one before
+SLOWEST_RATIO = 0.9  # the largest such ratio that the error bar allows for
+FLOOR_MARGIN = 8  # an error within this multiple of the round-off and the model's error is not refined
+MIN_OVERLAP = 1e-4  # the share of a typical opening by which faces must overlap to get a warning
 
 Values = SolutionValues[TipValues]
 
@@ -62,7 +62,7 @@ def _steps(
 ) -> Iterator[Step[TipValues]]:
     """Solve on each sequence of meshes in turn. `load_roundoff` is found from the first solution."""
     frames = tip_frames(model)
-    base = with_enough_splits(adapt_mesh_to_loads(model), frames, tol, engine)
+    base = with_enough_subdivisions(adapt_mesh_to_loads(model), frames, tol, engine)
     # Where a field has narrow bands, K converges unevenly, and two levels can agree by chance.
     needed = 2 if is_strongly_anisotropic(base) or has_thin_layers(base) else 1
     for sequence in mesh_sequences(base, tol):
@@ -85,7 +85,7 @@ def _steps(
                 for tip, error in zip(values.fronts, load_roundoff, strict=True)
             ]
             values = replace(values, fronts=tips)
-            yield Step(solution, values, earlier, needed=needed)
+            yield Step(solution, values, earlier, earlier_needed=needed)
             earlier += (values,)
 
 
@@ -176,12 +176,12 @@ class PlaneEstimate(Estimate[TipValues]):
             for tip in self.tips
         )
         lever = model.mesh.z.real.max() if model.physics.is_axisymmetric else 1  # a ring's is a torque
-        coordinate_roundoff = COORDINATE_ROUNDOFF * max(map(_remoteness, self.tips))
+        coordinate_roundoff = COORDINATE_ROUNDOFF * max(map(_relative_distance_from_origin, self.tips))
         work = ErrorRule(floor=max(ROUNDOFF + self.model_error, coordinate_roundoff))
         return ErrorRules(
             openings=ErrorRule(least=like_K, least_scale=opening, is_bound=True),
             work=None if model.point_actions.size else work,
-            overlap=opening * max(LEAST_OVERLAP, like_K),
+            overlap=opening * max(MIN_OVERLAP, like_K),
             reactions=ErrorRule(floor=like_K, least_scale=force),
             reactions_z=ErrorRule(floor=like_K, least_scale=lever * force),
         )
@@ -202,7 +202,7 @@ class PlaneEstimate(Estimate[TipValues]):
             a=frame.tip.a,
             J=Measure(tip.J, float(J_error)),
             K_I=Measure(tip.K.real, budget.total),
-            K_II=Measure(tip.K.imag, 0.0 if frame.tip.half else budget.total),
+            K_II=Measure(tip.K.imag, 0.0 if frame.tip.is_on_symmetry_line else budget.total),
             K_III=None if tip.K_III is None else Measure(tip.K_III, budget.total),
             T=None if tip.T is None or T_error is None else Measure(tip.T, T_error + geometry.T[k]),
             K_extrapolated=extrapolated,
@@ -212,16 +212,20 @@ class PlaneEstimate(Estimate[TipValues]):
 
     @property
     def floor(self) -> ErrorBudget:
-        return ErrorBudget(roundoff=ROUNDOFF, model=self.model_error) * NEAR_THE_FLOOR
+        return ErrorBudget(roundoff=ROUNDOFF, model=self.model_error) * FLOOR_MARGIN
 
-    def covering(self, later: Step[TipValues]) -> Self:
+    def widened_to_cover(self, later: Step[TipValues]) -> Self:
         """The narrowest of many bars may be so by luck, so it has to cover every later level of its order."""
         if later.solution.space.order < self.step.solution.space.order:
             return self
         return replace(self, other_levels=(*self.other_levels, later.values))
 
     def divergence(self) -> str | None:
-        if self.ratio <= STALLED or self.converged or not has_redundant_points(self.step.solution.model):
+        if (
+            self.ratio <= STALLED_RATIO
+            or self.converged
+            or not is_statically_indeterminate(self.step.solution.model)
+        ):
             return None
         return (
             "the answer does not converge, and its error bars do not hold: a redundant point support "
@@ -236,7 +240,7 @@ class PlaneEstimate(Estimate[TipValues]):
         if self.other_rules:
             size = replace(self, other_levels=()).reached
             warning = f"kinks or steps in a given field limit the accuracy to {size:.1e}"
-            is_first = len(self.step.earlier) == self.step.needed  # then a near miss may be bad luck
+            is_first = len(self.step.earlier) == self.step.earlier_needed  # then a near miss may be bad luck
             yield Limit("quadrature", warning, size, margin=2 if is_first else 1)
 
         # A K that is still all error may be zero, and is then measured on another scale.
@@ -251,8 +255,12 @@ class PlaneEstimate(Estimate[TipValues]):
         ]
         step = replace(self.step, values=replace(self.step.values, fronts=tips))
         converged = replace(self, step=step, other_levels=(), other_rules=())
-        size, term, tip = converged.reached, converged.front_error.dominant, max(tips, key=_remoteness)
-        if size < 100 * (ROUNDOFF + self.model_error) or _remoteness(tip) < 1e3:
+        size, term, tip = (
+            converged.reached,
+            converged.front_error.dominant,
+            max(tips, key=_relative_distance_from_origin),
+        )
+        if size < 100 * (ROUNDOFF + self.model_error) or _relative_distance_from_origin(tip) < 1e3:
             return Limit(term, None, size)
         warning = Message(
             "the rounding of the coordinates limits the accuracy to {:.1e}; put the origin nearer to the "
@@ -269,8 +277,8 @@ def _estimate_error(step: Step[TipValues], tol: float, engine: Engine, model_err
         step,
         tol,
         model_error,
-        ratio=min(_ratio_of_changes([*step.earlier[-2:], step.values]), SLOWEST),
-        other_levels=step.earlier[-step.needed :],
+        ratio=min(_ratio_of_changes([*step.earlier[-2:], step.values]), SLOWEST_RATIO),
+        other_levels=step.earlier[-step.earlier_needed :],
         other_rules=values_by_other_rules(solution.model, solution.space.order, frames, engine),
     )
 
@@ -285,6 +293,6 @@ def _ratio_of_changes(levels: list[Values]) -> float:
     return changes[1] / (changes[0] + ROUNDOFF) if len(changes) == 2 else 0.0
 
 
-def _remoteness(tip: TipValues) -> float:
+def _relative_distance_from_origin(tip: TipValues) -> float:
     """Return a tip's distance from the origin over the radius of its domain."""
     return abs(tip.frame.origin) / tip.frame.radius

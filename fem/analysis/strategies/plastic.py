@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from fem.analysis.adaptivity import Progress, TooLarge, refine
 from fem.analysis.coarsening import with_coarse_mesh
-from fem.analysis.continuation import FAINTEST_TIP, NEWTON_SHARE, Continuation
+from fem.analysis.continuation import NEWTON_SHARE, WEAKEST_TIP, Continuation
 from fem.analysis.error_estimate import (
     SAFETY,
     ErrorRule,
@@ -27,8 +27,8 @@ from fem.analysis.imported_mesh import solve_plastic_as_meshed
 from fem.analysis.plastic_refinement import (
     MAX_UNKNOWNS,
     SIZING,
-    Pair,
-    first_level,
+    SolutionPair,
+    first_discretisation,
     plastic_model,
     solution_pairs,
 )
@@ -37,7 +37,7 @@ from fem.analysis.plastic_validation import elastic_point_actions, require_unloa
 from fem.analysis.postprocess import SolutionValues, solution_values
 from fem.error_budget import ErrorBudget
 from fem.errors import SolveFailed
-from fem.fracture.ctod import expected_opening, is_resolvable, missed_advance, tip_opening
+from fem.fracture.ctod import expected_opening, is_resolvable, tip_advance, tip_opening
 from fem.fracture.plane_domain import sample_domain
 from fem.fracture.tip import TipFrame, tip_frames
 from fem.integrals import j_integral
@@ -50,12 +50,12 @@ from fem.problem import Problem
 from fem.results import Front, Result, TipResult
 from meshes.messages import Message, position
 
-INSIDE_THE_OPENING = 1e-2  # the innermost ring's radius over the expected CTOD
+INNERMOST_RING_OVER_CTOD = 1e-2  # the innermost ring's radius over the expected CTOD
 NEGLIGIBLE = 1e-3  # a J below this share of the energy about its tip is measured against that share
 NEAR = 4  # cells within this multiple of a tip's clearance from the boundary count for the error in its J
-COLLAPSED = 0.3  # the body has collapsed if a table's added slope gives this share of its stiffness
+COLLAPSE_SHARE = 0.3  # the body has collapsed if a table's added slope gives this share of its stiffness
 LARGE_OPENING = 0.2  # an opening above this share of the crack's length gets a warning
-LEAST_OVERLAP = 1e-3  # the share of a typical opening by which faces must overlap to get a warning
+MIN_OVERLAP = 1e-3  # the share of a typical opening by which faces must overlap to get a warning
 
 
 def solve_plastic(
@@ -89,7 +89,7 @@ def _first_solution(
     continuation: Continuation, model: Model, law: AnyLaw
 ) -> tuple[Continuation, PlasticSolution]:
     """Solve on the first mesh. For the CTOD, solve again with rings that reach well inside the opening."""
-    level = first_level(model)
+    level = first_discretisation(model)
     if model.point_actions.size:
         require_unloaded_point_supports(continuation.from_rest(level, replace(law, n=1)))
     solution = continuation.from_rest(level, law)
@@ -100,11 +100,11 @@ def _first_solution(
         opening = expected_opening(tip_J(solution, frame), law)
         if is_resolvable(opening, frame):
             finest[k] = opening / 4
-            reach = min(reach, INSIDE_THE_OPENING * opening / frame.radius)
+            reach = min(reach, INNERMOST_RING_OVER_CTOD * opening / frame.radius)
     if not finest:
         return continuation, solution
-    continuation = replace(continuation, finest=finest)
-    return continuation, continuation.from_rest(first_level(model, reach), law)
+    continuation = replace(continuation, finest_radius=finest)
+    return continuation, continuation.from_rest(first_discretisation(model, reach), law)
 
 
 def _load_exponent(solution: PlasticSolution, hardening: Hardening | None) -> float | None:
@@ -134,7 +134,9 @@ def _postprocess(solution: PlasticSolution, continuation: Continuation) -> Solut
     tips = []
     for k, frame in enumerate(continuation.frames):
         CTOD = (
-            _both_ctods(solution, replace(frame, model=solution.model)) if k in continuation.finest else None
+            _both_ctods(solution, replace(frame, model=solution.model))
+            if k in continuation.finest_radius
+            else None
         )
         tips.append(PlasticTipValues(tip_J(solution, frame), tip_J(solution, frame, wide=True), CTOD))
     work = solution.work - solution.regularisation_work if solution.load.any() else 0.0
@@ -145,7 +147,7 @@ def _both_ctods(solution: PlasticSolution, frame: TipFrame) -> NDArray | None:
     from_vertex = tip_opening(solution, frame)
     if not from_vertex:
         return None
-    from_tip = tip_opening(solution, frame, missed_advance(solution, frame))
+    from_tip = tip_opening(solution, frame, tip_advance(solution, frame))
     return np.array([from_tip, from_vertex]) if from_tip else None
 
 
@@ -153,12 +155,12 @@ def _both_ctods(solution: PlasticSolution, frame: TipFrame) -> NDArray | None:
 class PairStep(Step[PlasticTipValues]):
     """The fine solution of a pair. `earlier` has the previous mesh's fine one, if any, and the coarse one."""
 
-    pairs: tuple[Pair, ...]  # the previous pair, if any, and this one
+    pairs: tuple[SolutionPair, ...]  # the previous pair, if any, and this one
 
 
 def _steps(continuation: Continuation, first: PlasticSolution, law: AnyLaw) -> Iterator[PairStep]:
     previous_values: tuple[SolutionValues[PlasticTipValues], ...] = ()
-    previous_pair: tuple[Pair, ...] = ()
+    previous_pair: tuple[SolutionPair, ...] = ()
     for pair in solution_pairs(continuation, first, law):
         coarse, fine = _postprocess(pair.coarse, continuation), _postprocess(pair.fine, continuation)
         yield PairStep(pair.fine, fine, (*previous_values, coarse), (*previous_pair, pair))
@@ -212,7 +214,7 @@ class PlasticEstimate(Estimate[PlasticTipValues]):
     @cached_property
     def J_scales(self) -> list[float]:
         """What the error in each tip's J is relative to."""
-        faintest = FAINTEST_TIP * max(abs(tip.J) for tip in self.tips)
+        faintest = WEAKEST_TIP * max(abs(tip.J) for tip in self.tips)
         return [
             max(abs(tip.J), faintest, NEGLIGIBLE * energy / frame.radius)
             for tip, energy, frame in zip(self.tips, self.tip_energies, self.continuation.frames, strict=True)
@@ -245,7 +247,7 @@ class PlasticEstimate(Estimate[PlasticTipValues]):
     def _ctod_scale(self, k: int) -> float:
         CTOD = self.tips[k].CTOD
         assert CTOD is not None
-        return max(CTOD[0], self.continuation.finest[k])
+        return max(CTOD[0], self.continuation.finest_radius[k])
 
     @property
     def front_errors(self) -> list[ErrorBudget]:
@@ -264,12 +266,14 @@ class PlasticEstimate(Estimate[PlasticTipValues]):
         values, floor = self.step.values, self.solver_errors.total
         like_J = self.front_errors[int(np.argmax(self.J_scales))].total
         # Faces that only slide have no opening to measure by, so the stretch about a tip stands in for it.
-        opening = max(abs(values.opening_range.least), values.opening_range.greatest, self._typical_stretch())
+        opening = max(
+            abs(values.opening_range.least), values.opening_range.greatest, self._typical_elongation()
+        )
         force = max((float(norm(force)) for force in values.reactions.values()), default=0.0)
         return ErrorRules(
             openings=ErrorRule(floor=floor, least=like_J, least_scale=opening / 10, is_bound=True),
             work=self._work_rule(like_J),
-            overlap=opening * max(like_J, LEAST_OVERLAP),
+            overlap=opening * max(like_J, MIN_OVERLAP),
             reactions=ErrorRule(floor=like_J, least_scale=force),
         )
 
@@ -286,7 +290,7 @@ class PlasticEstimate(Estimate[PlasticTipValues]):
             is_bound=True,
         )
 
-    def _typical_stretch(self) -> float:
+    def _typical_elongation(self) -> float:
         """Return the largest product of the mean strain about a tip and the radius of that zone."""
         strain, level = norm(self.solution.response.strain, axis=0), self.solution.level
         return max(
@@ -352,7 +356,7 @@ def _share_of_added_slope(solution: PlasticSolution) -> float:
         return 0.0
     stiffness = response.work * (1 if solution.level.prescribed.is_moved else 1 - response.softening)
     share = float((response.law.added_work(response) * volume).sum() / (stiffness * volume).sum())
-    if share > COLLAPSED:
+    if share > COLLAPSE_SHARE:
         raise SolveFailed(
             "the body collapses: the load is more than it bears at the last stress of its hardening table"
         )
@@ -371,13 +375,13 @@ def _with_lower_loads(estimate: PlasticEstimate, law: AnyLaw, factors: tuple[flo
 
 
 def _J_at_lower_loads(
-    estimate: PlasticEstimate, pair: Pair, law: AnyLaw, factors: tuple[float, ...]
+    estimate: PlasticEstimate, pair: SolutionPair, law: AnyLaw, factors: tuple[float, ...]
 ) -> tuple[dict[int, list[Measure]], float]:
     """Return J of each tip at each factor, and the largest relative error.
 
     No error bar is narrower, in proportion, than that of the pair at the full load.
     """
-    continuation = replace(estimate.continuation, finest={})
+    continuation = replace(estimate.continuation, finest_radius={})
     full = [Measure(tip.J, error.total) for tip, error in zip(estimate.tips, estimate.J_errors, strict=True)]
     least_errors = [
         (abs(tip_J(pair.fine, frame) - J.value) + J.error) / max(abs(J.value), J.error)

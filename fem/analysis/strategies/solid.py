@@ -25,14 +25,14 @@ from fem.analysis.error_terms.load_imbalance import imbalance_errors, require_sm
 from fem.analysis.linear import Factorisation
 from fem.analysis.postprocess import SolutionValues, solution_values
 from fem.assembly.equilibrium import EXACT, solve_statics
-from fem.elements.solid_space import MAX_ORDER, Folded, SolidSpace
+from fem.elements.solid_space import MAX_ORDER, FoldedCell, SolidSpace
 from fem.error_budget import ErrorBudget
 from fem.errors import SingularSystem
 from fem.fracture.front_values import FrontValues, front_values
 from fem.fracture.symmetry import sample_fronts
 from fem.linalg import solid_kernels
 from fem.linalg.jit.cache import compiled
-from fem.linalg.memory import available, retain_freed_memory
+from fem.linalg.memory import available_memory, retain_freed_memory
 from fem.linalg.solid_ordering import EliminationPlan, plan_elimination
 from fem.linalg.threads import serial_blas, thread_count
 from fem.measure import Measure
@@ -45,26 +45,28 @@ from fem.solution import Solution
 from meshes.geometry.crack_front import Ellipse
 from meshes.geometry.shapes import GeometryError
 
-FINER = 1.15  # the mesh is this much finer for a tight tolerance
-MOST_OPERATIONS = 1e13  # in one factorisation, which then takes some minutes
-BYTES_A_NODE = 2500  # the memory that a node needs beside the factors
+FINE_MESH_FACTOR = 1.15  # the mesh is this much finer for a tight tolerance
+MAX_OPERATIONS = 1e13  # in one factorisation, which then takes some minutes
+BYTES_PER_NODE = 2500  # the memory that a node needs beside the factors
 ASYMPTOTIC_ORDER = 6  # from this order on, the error bar's fall tells what the next orders will gain
 
 ROUNDOFF = 3e-6  # the share of K for the cells' own shape, the cut-off of the weights, and rounding
-NEAR_THE_FLOOR = 3  # an error within this multiple of the round-off and the model's error is not refined
+FLOOR_MARGIN = 3  # an error within this multiple of the round-off and the model's error is not refined
 SAFETY = 3.0  # the factor on the sum of the changes still to come
-SLOWEST = 0.8  # the largest ratio of one change to the one before that the error bar allows for
+SLOWEST_RATIO = 0.8  # the largest ratio of one change to the one before that the error bar allows for
 POINT_SAFETY = 1.5  # a concentrated force gives K the error of a field at one point, which falls unsteadily
 EARLIER_SHARE = 0.1  # this much of the change before the last counts, as errors may cancel in the last
 SURFACE_SHARE = 0.2  # this much of a change near a free surface counts where the tolerance applies
-LAYERS_TO_COME = 1.5  # times the last layer's effect: at an end in shear, each adds 0.6 of the one before
+REMAINING_LAYERS_FACTOR = (
+    1.5  # times the last layer's effect: at an end in shear, each adds 0.6 of the one before
+)
 
 
 def solve_solid(problem: Problem, tol: float, model_error: float, progress: Progress) -> Result:
     """Refine a solid to the tolerance. The arguments are those of `fem.solve`."""
     estimator = partial(SolidEstimate, tolerance=tol, model_error=model_error)
     with serial_blas():
-        return build_result(refine(_steps(problem, tol, progress), estimator, (SingularSystem, Folded)))
+        return build_result(refine(_steps(problem, tol, progress), estimator, (SingularSystem, FoldedCell)))
 
 
 def refinements(
@@ -94,7 +96,7 @@ def _steps(
     progress("meshing")
     retain_freed_memory()
     statics = solve_statics(
-        prepare_solid(problem, FINER if tol < 3e-4 else 1.0, _load_libraries, edge_lengths)
+        prepare_solid(problem, FINE_MESH_FACTOR if tol < 3e-4 else 1.0, _load_libraries, edge_lengths)
     )
     model = statics.model
     # An order that is sure to be needed is planned first, so that too large a body is refused at once.
@@ -105,9 +107,9 @@ def _steps(
         space, plan = plans.pop(order) if order in plans else plan_solve(model, order)
         progress(f"order {order}, {3 * space.size} unknowns")
         try:
-            solution = solve_planned(model, space, plan)
+            solution = solve_with_plan(model, space, plan)
             values = postprocess_solid(solution)
-        except Folded:
+        except FoldedCell:
             if order > 4:
                 raise
             continue
@@ -115,7 +117,7 @@ def _steps(
             if not edge_lengths and (finer := _steps_for_peaks(problem, tol, progress, values.fronts)):
                 yield from finer
                 return
-            errors = imbalance_errors(statics, values.fronts, partial(_solve_roughly, space, plan))
+            errors = imbalance_errors(statics, values.fronts, partial(_solve_at_lowest_order, space, plan))
         require_small_imbalance(statics, values.fronts, errors)
         if earlier:
             yield SolidStep(solution, values, earlier, statics.balance.share, errors)
@@ -132,17 +134,17 @@ def _steps_for_peaks(
     edge_lengths = [length for front in fronts for length in front.peaks.edge_lengths(tol * front.scale)]
     if edge_lengths:
         steps = _steps(problem, tol, progress, edge_lengths)
-        with suppress(TooLarge, Folded, GeometryError):
+        with suppress(TooLarge, FoldedCell, GeometryError):
             return chain([next(steps)], steps)
     return None
 
 
-def _solve_roughly(space: SolidSpace, plan: EliminationPlan, model: Model) -> list[FrontValues]:
+def _solve_at_lowest_order(space: SolidSpace, plan: EliminationPlan, model: Model) -> list[FrontValues]:
     """Solve at the lowest order, or else in a space whose cells are known not to fold."""
     try:
-        return postprocess_solid(solve_planned(model, *plan_solve(model, 2))).fronts
-    except Folded:
-        return postprocess_solid(solve_planned(model, space, plan)).fronts
+        return postprocess_solid(solve_with_plan(model, *plan_solve(model, 2))).fronts
+    except FoldedCell:
+        return postprocess_solid(solve_with_plan(model, space, plan)).fronts
 
 
 def _load_libraries() -> None:
@@ -157,7 +159,7 @@ def _load_libraries() -> None:
 def plan_solve(model: Model, order: int) -> tuple[SolidSpace, EliminationPlan]:
     """Return the space of an order and the plan of its factorisation, or raise `TooLarge`."""
     space = SolidSpace(model.mesh_for(order), order)
-    plan, free, other_memory = plan_elimination(space), available(), BYTES_A_NODE * space.size
+    plan, free, other_memory = plan_elimination(space), available_memory(), BYTES_PER_NODE * space.size
     threaded = replace(plan, threads=thread_count())
     if threaded.memory + other_memory < free:
         plan = threaded
@@ -165,14 +167,14 @@ def plan_solve(model: Model, order: int) -> tuple[SolidSpace, EliminationPlan]:
     if needed > free:
         more, less = np.ceil(needed / 1e8) / 10, np.floor(max(free, 0) / 1e8) / 10  # so that they differ
         raise TooLarge(f"{size} and needs {more:.1f} GB of memory, but {less:.1f} GB is free")
-    if plan.operations > MOST_OPERATIONS:
+    if plan.operations > MAX_OPERATIONS:
         raise TooLarge(
-            f"{size} and needs {plan.operations:.0e} operations, but the limit is {MOST_OPERATIONS:.0e}"
+            f"{size} and needs {plan.operations:.0e} operations, but the limit is {MAX_OPERATIONS:.0e}"
         )
     return space, plan
 
 
-def solve_planned(model: Model, space: SolidSpace, plan: EliminationPlan) -> Solution:
+def solve_with_plan(model: Model, space: SolidSpace, plan: EliminationPlan) -> Solution:
     """Solve once by a plan, without keeping the factors."""
     return Factorisation(model, space, plan=plan, keep=False).solve()
 
@@ -209,7 +211,7 @@ class FrontErrors:
         if len(self.history) < 3:
             return SAFETY / 2
         before, last = (_largest_change(coarse, fine) for coarse, fine in pairwise(self.history[-3:]))
-        ratio = min(last / (before + ROUNDOFF), SLOWEST)
+        ratio = min(last / (before + ROUNDOFF), SLOWEST_RATIO)
         return max(1.0, SAFETY * ratio / (1 - ratio))
 
     @cached_property
@@ -229,7 +231,9 @@ class FrontErrors:
         near_surface = front.surface_error * np.linalg.norm(front.values * to_K[:, None], axis=0)
         at_points = np.maximum(safety * local, front.peaks.errors) + near_surface
         of_means = safety * np.maximum(mean_changes, typical / 2) + self._errors_from_ends()
-        of_means[0] += front.peaks.squared / (2 * front.length * front.scale) + front.end_error * to_K[0]
+        of_means[0] += (
+            front.peaks.missed_K_squared / (2 * front.length * front.scale) + front.end_error * to_K[0]
+        )
         return at_points, of_means
 
     def _errors_from_ends(self) -> NDArray:
@@ -240,7 +244,7 @@ class FrontErrors:
             if fine.shortest_edge < coarse.shortest_edge / 2
         ]
         coarse, fine = with_new_layer[-1] if with_new_layer else self.history[-2:]
-        return LAYERS_TO_COME * abs(fine.at_ends - coarse.at_ends) * fine.to_K
+        return REMAINING_LAYERS_FACTOR * abs(fine.at_ends - coarse.at_ends) * fine.to_K
 
     @cached_property
     def bound_errors(self) -> ErrorBudget:
@@ -389,7 +393,7 @@ class SolidEstimate(Estimate[FrontValues]):
 
     @property
     def floor(self) -> ErrorBudget:
-        return ErrorBudget(roundoff=ROUNDOFF, model=self.model_error) * NEAR_THE_FLOOR
+        return ErrorBudget(roundoff=ROUNDOFF, model=self.model_error) * FLOOR_MARGIN
 
     def replaces(self, best: Self) -> bool:
         """A higher order is reported even if its bar is somewhat wider."""

@@ -9,7 +9,7 @@ from meshes.messages import Message, length, position
 
 
 @dataclass(frozen=True, eq=False)
-class Departure:
+class Deviation:
     """The sides as they were given, the loop that replaces them, and the distance between the two."""
 
     sides: Curves
@@ -17,7 +17,7 @@ class Departure:
     distance: float  # the Hausdorff distance from the sides to the curve, in metres
 
 
-def measure_deviation(sides: Curves, curve: Curves, name: str) -> tuple[Departure, str]:
+def measure_deviation(sides: Curves, curve: Curves, name: str) -> tuple[Deviation, str]:
     """Return the deviation of a curve from its sides, and a note that reports it."""
     z = np.concatenate([sides.start, sides.at(0.5)])
     gaps = curve.closest(z, np.maximum(curve.length / 4, sides.length.max()))[2]
@@ -26,4 +26,4 @@ def measure_deviation(sides: Curves, curve: Curves, name: str) -> tuple[Departur
         "and from the sides by up to {} near {}",
         len(sides), name, length(gaps[: len(sides)].max()), length(gaps.max()), position(z[gaps.argmax()]),
     )  # fmt: skip
-    return Departure(sides, curve, float(gaps.max())), note
+    return Deviation(sides, curve, float(gaps.max())), note

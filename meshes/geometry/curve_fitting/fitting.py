@@ -12,19 +12,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from meshes.geometry.curve_fitting.biarcs import Knot, biarc, insert_knot, spline_knots
-from meshes.geometry.curve_fitting.deviation import Departure, measure_deviation
+from meshes.geometry.curve_fitting.deviation import Deviation, measure_deviation
 from meshes.geometry.curve_fitting.polygons import (
     MANY_POINTS,
     Overlap,
     Polygon,
     has_many_points,
-    points_of,
+    path_points,
     polygon_of,
     straight_segments,
     without_repeats,
 )
 from meshes.geometry.curve_fitting.segmentation import Segment, segment_polygon
-from meshes.geometry.curves import as_point, joined, trace
+from meshes.geometry.curves import as_point, concatenate_curves, path_curves
 from meshes.geometry.planar_graph import loop_names
 from meshes.geometry.shapes import Arc, Circle, Geometry, GeometryError, Loop, Path, Point
 from meshes.geometry.snapping import snap_tolerance
@@ -36,15 +36,15 @@ TIP_CLEARANCE = 20  # a side stays as it is if a tip is within this many times i
 
 
 @dataclass(frozen=True)
-class Redrawn(Geometry):
+class FittedGeometry(Geometry):
     """A geometry after curve fitting, with an account of how it differs from the one given."""
 
     notes: tuple[str, ...] = ()
-    departures: tuple[Departure, ...] = ()
-    slip: float = 0.0  # loads that balanced on the boundary as given may now be out by this share
+    deviations: tuple[Deviation, ...] = ()
+    load_imbalance: float = 0.0  # loads that balanced on the boundary as given may now be out by this share
 
 
-def smoothed(
+def fit_curves(
     geometry: Geometry, marks: Sequence[Point] = (), stretches: Sequence[Loop] = ()
 ) -> tuple[Geometry, list[Loop]]:
     """Fit curves to a geometry's long loops.
@@ -58,7 +58,7 @@ def smoothed(
         The geometry to mesh, and the `stretches` as they run on it.
     """
     loops = [geometry.outline, *geometry.holes, *geometry.regions]
-    if isinstance(geometry, Redrawn) or not any(map(has_many_points, (*loops, *geometry.cracks))):
+    if isinstance(geometry, FittedGeometry) or not any(map(has_many_points, (*loops, *geometry.cracks))):
         return geometry, list(stretches)
     count = sum(len(path) for path in (*loops, *geometry.cracks) if not isinstance(path, Circle))
     if count > MAX_POINTS:
@@ -86,7 +86,7 @@ def smoothed(
         for j, overlaps in enumerate(fit.overlaps, first_follower):
             paths[j] = _rerouted_path(polygon, spline, paths[j], overlaps)
         if is_replaced.any():
-            curve = trace(paths[k], names[k], closed=True)
+            curve = path_curves(paths[k], names[k], closed=True)
             deviation, note = measure_deviation(polygon.sides[is_replaced], curve, names[k])
             deviations.append(deviation)
             notes.append(note)
@@ -95,7 +95,7 @@ def smoothed(
         notes = [notes[worst] + f"; {len(notes) - 1} more loops were read so, and depart less"]
     imbalance = 20 * max((d.distance / d.curve.length.sum() for d in deviations), default=0.0)
     holes, regions = paths[1:first_region], paths[first_region : len(loops)]
-    fitted = Redrawn(paths[0], cracks, holes, regions, tuple(notes), tuple(deviations), imbalance)
+    fitted = FittedGeometry(paths[0], cracks, holes, regions, tuple(notes), tuple(deviations), imbalance)
     return fitted, paths[len(loops) :]
 
 
@@ -108,15 +108,15 @@ class _LoopFit:
     ) -> None:  # fmt: skip
         self.polygon = polygon
         no_sides = polygon.sides[:0]
-        settled_points = [points_of(loop, "a loop") for loop in settled]
-        crack_points = [points_of(crack, "a crack") for crack in cracks]
-        follower_points = [points_of(path, "a stretch of boundary") for path in followers]
+        settled_points = [path_points(loop, "a loop") for loop in settled]
+        crack_points = [path_points(crack, "a crack") for crack in cracks]
+        follower_points = [path_points(path, "a stretch of boundary") for path in followers]
         self.overlaps = [polygon.overlaps(z) for z in follower_points]
 
         # A side must stay where it is if something that cannot follow the curve lies along it.
         fixed = [straight_segments(z) for z in crack_points + settled_points]
         fixed += map(straight_segments, follower_points, self.overlaps)
-        self.is_kept = polygon.is_covered(joined([*fixed, no_sides]))
+        self.is_kept = polygon.is_covered(concatenate_curves([*fixed, no_sides]))
 
         # The curve must pass through all other points that touch the loop, but those within a long overlap.
         for z, overlaps in zip(follower_points, self.overlaps, strict=True):
@@ -125,7 +125,7 @@ class _LoopFit:
                     z[overlap.first + 1 : overlap.last] = np.nan
         self.touching = np.concatenate([no_sides.start, *follower_points, *settled_points, *crack_points])
 
-        curves = [trace(crack, f"crack {k}", closed=False) for k, crack in enumerate(cracks, 1)]
+        curves = [path_curves(crack, f"crack {k}", closed=False) for k, crack in enumerate(cracks, 1)]
         on_arcs = [curve[curve.sweep != 0].at(np.arange(1, 16)[:, None] / 16).ravel() for curve in curves]
         self.on_cracks = np.concatenate([no_sides.start, *(z[~np.isnan(z)] for z in crack_points), *on_arcs])
 
@@ -133,7 +133,7 @@ class _LoopFit:
         typed = [(mark, polygon.size / 10) for mark in marks]
         for crack, curve in zip(cracks, curves, strict=True):
             typed += [(cast(Point, crack[end]), curve.length[end]) for end in (0, -1)]
-        self.typed_points = points_of([point for point, _ in typed], "a position")
+        self.typed_points = path_points([point for point, _ in typed], "a position")
         self.snap_tolerances = np.array([abs(snap_tolerance(point, scale)) for point, scale in typed])
 
     def spline(self, fit_curves: bool) -> tuple[list[Knot], NDArray]:
@@ -189,16 +189,16 @@ def _closed_path(loop: Loop, name: str) -> Loop:
     if isinstance(loop, Circle) or not len(loop):
         return loop
     items = without_repeats(loop, name, closed=True) if has_many_points(loop) else list(loop)
-    first, last = points_of([items[0], items[-1]], name)
+    first, last = path_points([items[0], items[-1]], name)
     return items if first == last else [*items, items[0]]
 
 
 def _without_collinear_points(crack: Path, name: str) -> Path:
     if not has_many_points(crack) or any(isinstance(point, Arc) for point in crack):
         return crack
-    z = points_of(crack, name)
+    z = path_points(crack, name)
     closing_arc = Arc(as_point(z[0] + 1j * (z[-1] - z[0])))
-    polygon = Polygon(trace([*crack, closing_arc], name, closed=True))
+    polygon = Polygon(path_curves([*crack, closing_arc], name, closed=True))
     lines = segment_polygon(polygon, np.zeros(len(z), dtype=bool), fit_curves=False)
     ends = [line.first % len(z) for line in lines]
     return [crack[k] for k in sorted(ends)]

@@ -12,8 +12,17 @@ from typing import TypeGuard
 import numpy as np
 from numpy.typing import NDArray
 
-from meshes.geometry.curves import Curves, as_point, box_diagonal, checked_point, cross, segments, trace, xy
-from meshes.geometry.shapes import Arc, Circle, Loop, Path, Point, rounding
+from meshes.geometry.curves import (
+    Curves,
+    as_point,
+    box_diagonal,
+    checked_point,
+    cross,
+    path_curves,
+    segments,
+    xy,
+)
+from meshes.geometry.shapes import Arc, Circle, Loop, Path, Point, coordinate_rounding
 
 MANY_POINTS = 12  # a shorter path is left as it is
 CORNER_ANGLE = np.radians(20)  # a sharper turn between two sides is a corner
@@ -110,7 +119,7 @@ class Polygon:
         return positions
 
     def overlaps(self, z: NDArray) -> list["Overlap"]:
-        """Find where the straight segments of a path, given as by `points_of`, follow the loop."""
+        """Find where the straight segments of a path, given as by `path_points`, follow the loop."""
         if len(z) < 2:
             return []
         count, at = len(self.sides), self.positions(z, self.tolerance)
@@ -172,7 +181,7 @@ def has_many_points(path: Loop | str) -> TypeGuard[Path]:
     return not isinstance(path, str | Circle) and len(path) >= MANY_POINTS
 
 
-def points_of(path: Loop, name: str) -> NDArray:
+def path_points(path: Loop, name: str) -> NDArray:
     """The items of a path as x + iy, with NaN for each arc. A circle has none."""
     items = () if isinstance(path, Circle) else path
     return np.array([np.nan if isinstance(p, Arc) else checked_point(p, name) for p in items], dtype=complex)
@@ -183,7 +192,7 @@ def without_repeats(path: Path, name: str, closed: bool) -> list[Point | Arc]:
 
     Rounding makes neighbours equal, and a computed loop ends a rounding error from its start.
     """
-    z = points_of(path, name)
+    z = path_points(path, name)
     roundoff = 4e-15 * np.nanmax(abs(z), initial=0)
     is_repeat = abs(np.diff(z, prepend=np.nan)) <= roundoff
     items = [path[k] for k in np.flatnonzero(~is_repeat).tolist()]
@@ -193,14 +202,14 @@ def without_repeats(path: Path, name: str, closed: bool) -> list[Point | Arc]:
 def polygon_of(loop: Path, name: str) -> Polygon:
     """The polygon of a user's loop, with an estimate of how its coordinates were rounded."""
     items = without_repeats(loop, name, closed=True)
-    sides = trace(items, name, closed=True)
+    sides = path_curves(items, name, closed=True)
     sample = [p for p in loop[:: 1 + len(loop) // 500] if not isinstance(p, Arc)]
-    by_digits = np.quantile([min(map(rounding, point)) for point in sample] or [0], 0.75)
+    by_digits = np.quantile([min(map(coordinate_rounding, point)) for point in sample] or [0], 0.75)
     return Polygon(sides, max(float(by_digits), _grid_spacing(sides.start) / 2), len(loop) - len(items))
 
 
 def straight_segments(z: NDArray, left_out: Sequence[Overlap] = ()) -> Curves:
-    """The straight segments of a path given as by `points_of`, except those in some overlaps."""
+    """The straight segments of a path given as by `path_points`, except those in some overlaps."""
     is_kept = abs(np.diff(z)) > 0
     for overlap in left_out:
         is_kept[overlap.first : overlap.last] = False

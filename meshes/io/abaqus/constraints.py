@@ -15,14 +15,14 @@ from meshes.geometry.shapes import GeometryError
 from meshes.io.abaqus.lexer import Block, parse_real
 from meshes.io.abaqus.model import Model
 from meshes.io.abaqus.scopes import NSET, Surface
-from meshes.plane.mesh import components
+from meshes.plane.mesh import connected_parts
 
 SAME_PLACE = 1e-6  # of the body's size: Abaqus/CAE writes single-precision coordinates
 
 
 def representatives(count: int, pairs: ArrayLike) -> NDArray:
     """Return, for each of `count` nodes, the first of the nodes that the pairs join it to."""
-    group = components(count, np.asarray(pairs))
+    group = connected_parts(count, np.asarray(pairs))
     return np.unique(group, return_index=True)[1][group]
 
 
@@ -64,7 +64,7 @@ class Constraints:
 
     def _weld(self, block: Block, a: int, b: int, directions: tuple[int, ...] = (1, 2)) -> None:
         if np.linalg.norm(self.model.points[a] - self.model.points[b]) > self.tolerance:
-            raise _unsupported(block)
+            raise _unsupported_error(block)
         self._welds[min(a, b), max(a, b)].update(dict.fromkeys(directions, block))
 
     def _is_inside(self, block: Block, nodes: NDArray) -> bool:
@@ -92,11 +92,11 @@ class Constraints:
             return
         matches = KDTree(points[main_nodes]).query_ball_point(points[nodes], self.tolerance)
         if "TIED NSET" in block.options or any(len(match) != 1 for match in matches):
-            raise _unsupported(block)
+            raise _unsupported_error(block)
         partner = np.arange(len(points))
         partner[nodes] = main_nodes[[match[0] for match in matches]]
         if len(main_sides) and not np.isin(pair_keys(*partner[sides].T), pair_keys(*main_sides.T)).all():
-            raise _unsupported(block)
+            raise _unsupported_error(block)
         for node in nodes.tolist():
             self._weld(block, node, int(partner[node]))
 
@@ -117,7 +117,7 @@ class Constraints:
             for nodes in self._member_by_member(owner, [item for item in items if item.strip("0")]):
                 if self._is_inside(block, nodes):
                     if kind.upper() not in ("TIE", "PIN") or len(nodes) != 2:
-                        raise _unsupported(block)
+                        raise _unsupported_error(block)
                     self._weld(block, *nodes.tolist())
 
     def _read_equations(self, block: Block, owner: str) -> None:
@@ -126,7 +126,7 @@ class Constraints:
                 self._is_inside(block, nodes[:0])
             elif self._is_inside(block, nodes):
                 if len(nodes) != 2 or len({*directions}) != 1 or not factors[0] or factors[0] != -factors[1]:
-                    raise _unsupported(block)
+                    raise _unsupported_error(block)
                 self._weld(block, int(nodes[0]), int(nodes[1]), (directions[0],))
 
     def _terms(self, block: Block, owner: str) -> Iterator[tuple[NDArray, list[int], list[float]]]:
@@ -155,7 +155,7 @@ class Constraints:
         yield from np.column_stack(np.broadcast_arrays(*columns))
 
 
-def _unsupported(block: Block) -> GeometryError:
+def _unsupported_error(block: Block) -> GeometryError:
     return GeometryError(
         f"{block.title} joins parts of the body, which is supported only as a weld of nodes that coincide in "
         "pairs; mesh them as one"

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from meshes.geometry.shapes import GeometryError
-from meshes.import_log import Entry
+from meshes.import_log import LogEntry
 from meshes.io.abaqus.constraints import Constraints
 from meshes.io.abaqus.deck import Deck
 from meshes.io.abaqus.elements import FACES
@@ -17,20 +17,20 @@ from meshes.io.abaqus.import_log import check_numbering, keyword_entries, keywor
 from meshes.io.abaqus.model import Model
 from meshes.io.abaqus.scopes import ELSET, NSET
 from meshes.io.abaqus.sections import Sections, plane_state
-from meshes.io.contents import Contents
-from meshes.io.mesh_builder import LINE, OTHER, MeshBuilder, counted, listed
+from meshes.io.builder import LINE, OTHER, MeshBuilder, count_text, name_list
+from meshes.io.contents import FileContents
 from meshes.messages import Message
 
 SURFACE = "SURFACE"
 
 
-def read_abaqus(path: Path) -> Contents:
+def read_abaqus(path: Path) -> FileContents:
     """Read the mesh of a deck, with its sets, plane state and thickness."""
     deck = Deck(path)
     model = Model(deck)
     builder = MeshBuilder(model.points)
     entries, warnings = check_numbering(deck, model)
-    builder.ledger += entries
+    builder.import_log += entries
     builder.warnings += warnings
     constraints, sections = Constraints(model), Sections(model, builder.warnings)
     node = constraints.welded_nodes()
@@ -38,7 +38,7 @@ def read_abaqus(path: Path) -> Contents:
     _add_sets(builder, model, node)
     plane = plane_state(model, builder.warnings)
     uses = {"the thickness": sections.used, "welds of nodes that coincide": constraints.used}
-    builder.ledger += keyword_entries(deck, uses)
+    builder.import_log += keyword_entries(deck, uses)
     builder.warnings += keyword_warnings(deck, constraints.left_out)
     thickness = None if plane == "axisymmetric" else sections.thickness
     return replace(builder.contents(), plane=plane, thickness=thickness, digest=deck.lexer.digest)
@@ -47,11 +47,11 @@ def read_abaqus(path: Path) -> Contents:
 def _add_elements(builder: MeshBuilder, model: Model, node: NDArray, has_section: NDArray) -> None:
     """Add the elements in the model's order, so that its rows are the builder's cells."""
     for name, rows in model.of_type.items():
-        kind, count = model.kinds[name], counted(len(rows), f"{name} element")
+        kind, count = model.kinds[name], count_text(len(rows), f"{name} element")
         if kind == OTHER:
             _require_outside_the_body(model, name, rows)
             builder.add_cells(kind, name, np.empty((len(rows), 0), dtype=int))
-            builder.ledger.append(Entry(count, False, "not plane triangles or quadrilaterals"))
+            builder.import_log.append(LogEntry(count, False, "not plane triangles or quadrilaterals"))
             builder.warnings.append(f"left out: {count}{_where(model, rows)}")
             continue
         nodes = np.array([model.nodes[row] for row in rows.tolist()])
@@ -61,7 +61,7 @@ def _add_elements(builder: MeshBuilder, model: Model, node: NDArray, has_section
             continue
         bars = rows[has_section[rows] | ~model.is_side_marker[rows]]
         if len(bars):
-            count = counted(len(bars), f"{name} element")
+            count = count_text(len(bars), f"{name} element")
             builder.warnings.append(f"left out: the stiffness of {count}{_where(model, bars)}")
 
 
@@ -81,7 +81,7 @@ def _require_outside_the_body(model: Model, name: str, rows: NDArray) -> None:
     filling = [row for row in inner if not any(frozenset(model.nodes[row][:k]) in faces for k in FACES)]
     if filling:
         raise GeometryError(
-            f"the {name} element {listed((model.labels[row][1] for row in filling), 3)} fills part of the "
+            f"the {name} element {name_list((model.labels[row][1] for row in filling), 3)} fills part of the "
             "body; only plane triangles and quadrilaterals are read"
         )
 
@@ -96,7 +96,7 @@ def _where(model: Model, rows: NDArray) -> str:
             members = model.rows(ELSET, owner, element_set.runs)
             if len(members) and is_chosen[members].all():
                 names.append(element_set.name)
-    return f" ({listed(names, 3)})" if names else ""
+    return f" ({name_list(names, 3)})" if names else ""
 
 
 def _add_sets(builder: MeshBuilder, model: Model, node: NDArray) -> None:

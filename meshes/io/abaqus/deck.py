@@ -9,7 +9,7 @@ from meshes.io.abaqus.keywords import OPTIONS, UNSUPPORTED
 from meshes.io.abaqus.lexer import Block, Lexer
 from meshes.io.abaqus.scopes import Scope
 from meshes.io.abaqus.transforms import Placement, shift_and_rotation
-from meshes.io.mesh_builder import limited
+from meshes.io.builder import checked_count
 
 BUILDERS = {
     "SYSTEM": nodes.read_system,
@@ -118,6 +118,6 @@ class Deck:
         if part.upper() not in self.parts:
             raise GeometryError(f"the part {part!r} is not defined")
         self.instanced_parts.add(part.upper())
-        limited(sum(len(scope.nodes) for scope in (*known.values(), self.parts[part.upper()])), "nodes")
+        checked_count(sum(len(scope.nodes) for scope in (*known.values(), self.parts[part.upper()])), "nodes")
         shift, rotation = shift_and_rotation(list(block.rows()))
         return known.setdefault(name.upper(), self.parts[part.upper()].instance(name, shift.then(rotation)))

@@ -9,7 +9,7 @@ from itertools import product
 from meshes.geometry.shapes import GeometryError
 from meshes.io.abaqus.lexer import Block, first_fields
 from meshes.io.abaqus.scopes import ELSET, NSET, Element, Member, Scope
-from meshes.io.mesh_builder import LINE, OTHER, limited
+from meshes.io.builder import LINE, OTHER, checked_count
 
 FACES = {3: "triangle", 4: "quad", 6: "triangle6", 8: "quad8", 9: "quad9"}
 PLANE = re.compile(r"(?:CPEG?|CPS|CG?AX|DC2D|DCAX|M3D|STRI|R3D|S)([34689])[A-Z5]*")
@@ -34,7 +34,7 @@ def read_elements(block: Block, scope: Scope) -> None:
         raise GeometryError(
             f"the element type {name} is 3D; only plane triangles and quadrilaterals are read"
         )
-    limited(len(block.lines), "elements")
+    checked_count(len(block.lines), "elements")
     plane = PLANE.fullmatch(name)
     size = 1 + int(plane[1]) if plane else None
     fewest_nodes = 2 if kind_of(name) == LINE else 1
@@ -53,9 +53,9 @@ def generate_elements(block: Block, scope: Scope) -> None:
         master, numbers = int(first), [int(item or 0) for item in first_fields(items, 9)]
         if master not in scope.elements:
             raise GeometryError(f"element {master} is not defined")
-        counts = [limited(count, "elements") or 1 for count in numbers[::3]]
+        counts = [checked_count(count, "elements") or 1 for count in numbers[::3]]
         node_steps, steps = [numbers[1] or 1, *numbers[4::3]], [numbers[2] or 1, *numbers[5::3]]
-        limited(len(scope.elements) + math.prod(counts), "elements")
+        checked_count(len(scope.elements) + math.prod(counts), "elements")
         labels = []
         for indices in product(*map(range, counts)):
             labels.append(master + sum(k * step for k, step in zip(indices, steps, strict=True)))
@@ -67,7 +67,7 @@ def generate_elements(block: Block, scope: Scope) -> None:
 def copy_elements(block: Block, scope: Scope) -> None:
     old = scope.labels(ELSET, block.required("OLD SET"))
     step, shift = int(block.required("ELEMENT SHIFT")), int(block.required("SHIFT NODES"))
-    limited(len(scope.elements) + len(old), "elements")
+    checked_count(len(scope.elements) + len(old), "elements")
     for label in old:
         copy = _renumbered_copy(scope.elements[label], shift)
         if block.option("REFLECT") is not None:

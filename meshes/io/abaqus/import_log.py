@@ -7,50 +7,52 @@ from itertools import chain, pairwise
 import numpy as np
 
 from meshes.geometry.shapes import GeometryError
-from meshes.import_log import Entry
+from meshes.import_log import LogEntry
 from meshes.io.abaqus.deck import MESH_KEYWORDS, Deck
 from meshes.io.abaqus.keywords import KEYWORDS, RESTRAINTS
 from meshes.io.abaqus.lexer import Block
 from meshes.io.abaqus.model import Model
 from meshes.io.abaqus.scopes import ELSET, NSET
-from meshes.io.mesh_builder import counted, listed
+from meshes.io.builder import count_text, name_list
 
 MESH_DATA = re.compile(r"\d+\s*,[-+.,\deE\s]*")
 
 
-def keyword_entries(deck: Deck, uses: dict[str, list[Block]]) -> Iterator[Entry]:
+def keyword_entries(deck: Deck, uses: dict[str, list[Block]]) -> Iterator[LogEntry]:
     """Yield the ledger of a deck that is read as a mesh. `uses` has the blocks that served for more."""
     meshing = [block for block in deck.blocks if block.keyword in MESH_KEYWORDS]
     used = []
     for use, blocks in {"the mesh and its sets": meshing, **uses}.items():
         used += blocks
         if blocks:
-            yield Entry(titles(blocks), True, use)
+            yield LogEntry(titles(blocks), True, use)
     unread = [
         f"{name} of {block.title}" for block in used for name in block.options if name not in block.used
     ]
     if unread:
         noun = "options" if len(set(unread)) > 1 else "option"
-        yield Entry(f"the {noun} {listed(unread, 40)}", False, "no bearing on the mesh")
+        yield LogEntry(f"the {noun} {name_list(unread, 40)}", False, "no bearing on the mesh")
     used_ids = set(map(id, used))
     if others := [block for block in deck.blocks if id(block) not in used_ids]:
-        yield Entry(titles(others), False, "materials, loads and supports are the case file's")
+        yield LogEntry(titles(others), False, "materials, loads and supports are the case file's")
     yield from file_entries(deck)
 
 
-def file_entries(deck: Deck) -> Iterator[Entry]:
+def file_entries(deck: Deck) -> Iterator[LogEntry]:
     lexer = deck.lexer
     if lexer.included:
-        yield Entry(f"the included {listed(path.name for path in lexer.included)}", True, "part of the deck")
+        yield LogEntry(
+            f"the included {name_list(path.name for path in lexer.included)}", True, "part of the deck"
+        )
     for key, part in deck.parts.items():
         if key not in deck.instanced_parts:
-            what = f"the part {part.name}, of {counted(len(part.elements), 'element')}"
-            yield Entry(what, False, "no instance")
+            what = f"the part {part.name}, of {count_text(len(part.elements), 'element')}"
+            yield LogEntry(what, False, "no instance")
     if lexer.preamble:
-        what = f"{counted(len(lexer.preamble), 'line')} from {lexer.preamble[0].location}"
-        yield Entry(what, False, "before any keyword")
+        what = f"{count_text(len(lexer.preamble), 'line')} from {lexer.preamble[0].location}"
+        yield LogEntry(what, False, "before any keyword")
     for name in lexer.unterminated:
-        yield Entry(f"the last line of {name}", True, "it has no end, so it may be cut short")
+        yield LogEntry(f"the last line of {name}", True, "it has no end, so it may be cut short")
 
 
 def keyword_warnings(deck: Deck, ignored_constraints: list[Block]) -> Iterator[str]:
@@ -63,7 +65,8 @@ def keyword_warnings(deck: Deck, ignored_constraints: list[Block]) -> Iterator[s
     restraints = [*ignored_constraints, *bonded, *(b for b in deck.blocks if b.keyword in RESTRAINTS)]
     if restraints:
         first = {block.keyword: block for block in reversed(restraints)}
-        yield f"left out, though it may join, hold or change the body: {listed(reversed(first.values()), 20)}"
+        names = name_list(reversed(first.values()), 20)
+        yield f"left out, though it may join, hold or change the body: {names}"
     for block in deck.blocks:
         takes_any_text = block.keyword not in KEYWORDS or block.keyword == "HEADING"
         if takes_any_text and sum(bool(MESH_DATA.fullmatch(line.text)) for line in block.lines[:3]) > 1:
@@ -78,12 +81,12 @@ def keyword_warnings(deck: Deck, ignored_constraints: list[Block]) -> Iterator[s
 def parameter_warnings(deck: Deck) -> Iterator[str]:
     if fractions := deck.lexer.parameters.fractions:
         yield (
-            f"*Parameter divides integers in {listed(map(repr, fractions), 3)}; the fraction is kept here, "
-            "but Abaqus drops it where its Python is version 2"
+            f"*Parameter divides integers in {name_list(map(repr, fractions), 3)}; the fraction is kept "
+            "here, but Abaqus drops it where its Python is version 2"
         )
 
 
-def check_numbering(deck: Deck, model: Model) -> tuple[list[Entry], list[str]]:
+def check_numbering(deck: Deck, model: Model) -> tuple[list[LogEntry], list[str]]:
     """Return the ledger entries and the warnings on nodes and elements that are missing or unused.
 
     A deck counts nothing and has no end mark, so these are all the signs that a lost line leaves.
@@ -92,13 +95,13 @@ def check_numbering(deck: Deck, model: Model) -> tuple[list[Entry], list[str]]:
     for owner, scope in model.scopes.items():
         where = f" of {scope.name}" if owner else ""
         if scope.redefined_nodes:
-            nodes = listed(scope.redefined_nodes)
+            nodes = name_list(scope.redefined_nodes)
             warnings.append(f"node {nodes}{where} is defined twice, in different places; the last counts")
         labels = sorted(scope.elements)
         missing = max(labels, default=0) - len(labels)
         if missing > 0:
-            what = f"{counted(missing, 'element number')}{where} below {labels[-1]}"
-            entries.append(Entry(what, False, "not defined"))
+            what = f"{count_text(missing, 'element number')}{where} below {labels[-1]}"
+            entries.append(LogEntry(what, False, "not defined"))
         # Whole rows and blocks are often numbered apart, and gmsh skips the lines that it does not save.
         gaps = [
             range(a + 1, b)
@@ -106,7 +109,7 @@ def check_numbering(deck: Deck, model: Model) -> tuple[list[Entry], list[str]]:
             if b > a + 1 and all(model.corners[model.index[ELSET][owner, label]] for label in (a, b))
         ]
         if gaps and sum(gap.stop - gap.start for gap in gaps) <= 2 + len(labels) // 20:
-            numbers = listed(chain(*gaps))
+            numbers = name_list(chain(*gaps))
             warnings.append(
                 f"the elements{where} are numbered without a break but for {numbers}; was a line lost?"
             )
@@ -114,7 +117,7 @@ def check_numbering(deck: Deck, model: Model) -> tuple[list[Entry], list[str]]:
         message = f"{len(orphans)} of its {len(model.points)} nodes belong to no element"
         if deck.blocks[-1].keyword == "ELEMENT" and len(orphans) > max(5, len(model.points) // 100):
             raise GeometryError(f"{message}; is the file cut short?")
-        warnings.append(f"{message} ({listed(orphans)}); was a line lost?")
+        warnings.append(f"{message} ({name_list(orphans)}); was a line lost?")
     return entries, warnings
 
 
@@ -132,4 +135,4 @@ def _orphan_nodes(model: Model) -> list[int]:
 
 
 def titles(blocks: Iterable[Block]) -> str:
-    return listed((block.title for block in blocks), 80)
+    return name_list((block.title for block in blocks), 80)

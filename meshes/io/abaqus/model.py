@@ -7,13 +7,13 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from meshes.connectivity import is_free, pair_keys
+from meshes.connectivity import is_free_side, pair_keys
 from meshes.geometry.shapes import GeometryError
 from meshes.io.abaqus.deck import Deck
 from meshes.io.abaqus.elements import kind_of
 from meshes.io.abaqus.scopes import ELSET, NSET, Member, Run, Surface
+from meshes.io.builder import LINE, NO_INDICES, OTHER
 from meshes.io.contents import FACES
-from meshes.io.mesh_builder import LINE, NOTHING, OTHER
 
 
 class Model:
@@ -79,7 +79,7 @@ class Model:
         """Whether each of `sides` is free. A face that is laid over another hides nothing."""
         _, first = np.unique(np.sort(self.sides[:, :, 0]), axis=0, return_index=True)
         pairs = self.sides[first].reshape(-1, 2)
-        free = pairs[is_free(pairs) & (pairs[:, 0] != pairs[:, 1])]
+        free = pairs[is_free_side(pairs) & (pairs[:, 0] != pairs[:, 1])]
         return np.isin(pair_keys(self.sides[..., 0], self.sides[..., 1]), pair_keys(*free.T))
 
     @cached_property
@@ -111,7 +111,7 @@ class Model:
 
     def surface(self, owner: str, surface: Surface) -> NDArray:
         """Return the pairs of nodes that are a surface's sides, and −1 for a member that is no side."""
-        pairs = [NOTHING.reshape(0, 2)]
+        pairs = [NO_INDICES.reshape(0, 2)]
         for runs, face in surface.sides:
             rows = self.rows(ELSET, owner, runs)
             is_side = (self.corners[rows] > 0) & (face not in ("SPOS", "SNEG"))

@@ -16,7 +16,7 @@ from meshes.io.abaqus.transforms import (
     to_rectangular,
     unit_vector,
 )
-from meshes.io.mesh_builder import limited
+from meshes.io.builder import checked_count
 
 
 def read_system(block: Block, scope: Scope) -> None:
@@ -25,7 +25,7 @@ def read_system(block: Block, scope: Scope) -> None:
 
 def read_nodes(block: Block, scope: Scope) -> None:
     labels, points = [], []
-    limited(len(block.lines), "nodes")
+    checked_count(len(block.lines), "nodes")
     for label, *items in block.rows():
         labels.append(int(label))
         points.append([parse_real(item) for item in first_fields(items, 3)])  # a normal may follow
@@ -43,7 +43,7 @@ def generate_nodes(block: Block, scope: Scope) -> None:
         if count < 1 or remainder:
             raise GeometryError(f"steps of {stride} do not lead from node {start} to node {end}")
         a, b = _point(scope, start), _point(scope, end)
-        t = np.arange(1, limited(count, "nodes"))[:, None] / count
+        t = np.arange(1, checked_count(count, "nodes"))[:, None] / count
         coordinates, normal = parse_reals(rest, 6).reshape(2, 3)
         if int(extra or 0):
             third = _point(scope, int(extra))
@@ -65,10 +65,10 @@ def fill_nodes(block: Block, scope: Scope) -> None:
     name, bias = block.option("NSET"), parse_real(block.option("BIAS") or "", 1.0)
     in_pairs, tip = block.option("TWO STEP") is not None, block.option("SINGULAR")
     for first, second, intervals, *rest in block.rows():
-        count, stride = limited(int(intervals), "nodes"), int(first_fields(rest, 1)[0] or 0) or 1
+        count, stride = checked_count(int(intervals), "nodes"), int(first_fields(rest, 1)[0] or 0) or 1
         t = _spacing(count, bias, in_pairs, None if tip is None else int(tip or 1))[:, None]
         starts, ends = scope.labels(NSET, first), scope.labels(NSET, second)
-        limited(len(starts) * count, "nodes")
+        checked_count(len(starts) * count, "nodes")
         labels = []
         for start, end in zip(starts, ends, strict=False):  # Abaqus ignores the rest of the longer set
             inner = list(range(start + stride, start + count * stride, stride))
@@ -94,7 +94,7 @@ def copy_nodes(block: Block, scope: Scope) -> None:
         shift, rotation = shift_and_rotation(rows)
         copies = [rotation(shift(points))]
         times = int(block.option("MULTIPLE") or 1)
-        limited(times * max(len(labels), 1), "nodes")
+        checked_count(times * max(len(labels), 1), "nodes")
         for _ in range(times - 1):
             copies.append(rotation(copies[-1]))
     new = [label + k * change for k in range(1, len(copies) + 1) for label in labels]
@@ -109,7 +109,7 @@ def _system(block: Block) -> str:
 
 def _define(scope: Scope, labels: Sequence[int], points: NDArray) -> None:
     """The last definition of a node counts."""
-    limited(len(scope.nodes) + len(labels), "nodes")
+    checked_count(len(scope.nodes) + len(labels), "nodes")
     for label, point in zip(labels, points.tolist(), strict=True):
         if label in scope.nodes and label not in scope.construction_nodes and scope.nodes[label] != point:
             scope.redefined_nodes.append(label)

@@ -8,8 +8,8 @@ from meshes.geometry.shapes import GeometryError
 from meshes.io.abaqus.lexer import Block, first_fields, parse_real
 from meshes.io.abaqus.model import Model
 from meshes.io.abaqus.scopes import ELSET
+from meshes.io.builder import name_list
 from meshes.io.contents import FACES
-from meshes.io.mesh_builder import listed
 
 SECTIONS = ("SOLID SECTION", "SHELL SECTION", "MEMBRANE SECTION", "BEAM SECTION", "BEAM GENERAL SECTION")
 # The plane state, by the first three letters of an element's type.
@@ -27,14 +27,15 @@ def plane_state(model: Model, warnings: list[str]) -> str | None:
     names = [name for name, kind in model.kinds.items() if kind in FACES and name[:3] in PLANES]
     planes = {PLANES[name[:3]] for name in names}
     if len(planes) > 1 and "axisymmetric" in planes:
-        raise GeometryError(f"the elements {listed(names)} mix a plane body and an axisymmetric one")
+        raise GeometryError(f"the elements {name_list(names)} mix a plane body and an axisymmetric one")
     if len(planes) > 1:
         warnings.append(
-            f"the elements {listed(names)} mix plane strain and plane stress; the whole body is solved in one"
+            f"the elements {name_list(names)} mix plane strain and plane stress; the whole body is solved in "
+            "one"
         )
     if generalised := [name for name in names if name.startswith("CPEG")]:
         warnings.append(
-            f"the elements {listed(generalised)} are taken as plane strain, with no axial stretch"
+            f"the elements {name_list(generalised)} are taken as plane strain, with no axial stretch"
         )
     return planes.pop() if len(planes) == 1 else None
 
@@ -62,7 +63,7 @@ class Sections:
         if len(values) > 1:
             self.used = []
             warnings.append(
-                f"the sections have different thicknesses ({listed(f'{value:g}' for value in values)}), "
+                f"the sections have different thicknesses ({name_list(f'{value:g}' for value in values)}), "
                 "and none is used: the whole body has the one that the case gives it"
             )
 

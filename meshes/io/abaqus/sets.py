@@ -2,7 +2,7 @@
 
 from meshes.io.abaqus.lexer import Block, first_fields
 from meshes.io.abaqus.scopes import ELSET, NSET, Run, Scope, Surface
-from meshes.io.mesh_builder import limited
+from meshes.io.builder import checked_count
 
 EVERYTHING = range(2**31)
 
@@ -54,7 +54,7 @@ def read_surface(block: Block, scope: Scope) -> None:
             if all(part.sides or part.nodes for part in parts):
                 sides += [side for part in parts for side in part.sides]
                 nodes += [run for part in parts for run in part.nodes]
-                limited(len(sides) + len(nodes), "faces of a surface")
+                checked_count(len(sides) + len(nodes), "faces of a surface")
     elif kind in ("ELEMENT", "NODE") and "CROP" not in block.options:
         for items in block.rows():
             item, face = first_fields(items, 2)

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from meshes.import_log import Entry
-from meshes.io.contents import Contents
-from meshes.io.mesh_builder import LINE, NOTHING, VERTEX, Damaged, MeshBuilder, unsupported
+from meshes.import_log import LogEntry
+from meshes.io.builder import LINE, NO_INDICES, VERTEX, DamagedFile, MeshBuilder, unsupported_cells_error
+from meshes.io.contents import FileContents
 
 MAX_LABELS = 200  # an integer field with more values than this is data, not sets
 GMSH_GROUPS = "CellEntityIds"  # negative on a curve that runs against its group, and −1 for no group
@@ -53,22 +53,22 @@ class Grid:
     """
 
     points: NDArray = field(default_factory=lambda: np.empty((0, 3)))
-    types: NDArray = field(default_factory=NOTHING.copy)
-    sizes: NDArray = field(default_factory=NOTHING.copy)
-    connectivity: NDArray = field(default_factory=NOTHING.copy)
+    types: NDArray = field(default_factory=NO_INDICES.copy)
+    sizes: NDArray = field(default_factory=NO_INDICES.copy)
+    connectivity: NDArray = field(default_factory=NO_INDICES.copy)
     fields: list[Field] = field(default_factory=list)
-    ledger: list[Entry] = field(default_factory=list)
+    import_log: list[LogEntry] = field(default_factory=list)
 
-    def contents(self) -> Contents:
+    def contents(self) -> FileContents:
         """Return the mesh. VTK has no sets, so each value of an integer field makes one, `field=value`."""
         if not len(self.points) or not len(self.types):
-            raise Damaged(f"it has no {'cells' if len(self.points) else 'points'}")
+            raise DamagedFile(f"it has no {'cells' if len(self.points) else 'points'}")
         fits = len(self.sizes) == len(self.types) and sum(self.sizes.tolist()) == len(self.connectivity)
         if not fits or self.sizes.min() < 0:
-            raise Damaged("its cells' types, sizes and nodes do not agree")
+            raise DamagedFile("its cells' types, sizes and nodes do not agree")
         builder = MeshBuilder(self.points)
-        builder.ledger += self.ledger
-        origins = [NOTHING]  # the file's cell for each of the builder's
+        builder.import_log += self.import_log
+        origins = [NO_INDICES]  # the file's cell for each of the builder's
         for name, cells, nodes in self._blocks():
             builder.add_cells(LINE if name.startswith("line") else name, name, nodes)
             origins.append(cells)
@@ -82,13 +82,13 @@ class Grid:
         unused = []
         for name, of_cells, values in self.fields:
             if values is not None and len(values) != len(self.types if of_cells else self.points):
-                raise Damaged(f"the field {name!r} has the wrong length")
-            labels = NOTHING if values is None else np.unique(values)
+                raise DamagedFile(f"the field {name!r} has the wrong length")
+            labels = NO_INDICES if values is None else np.unique(values)
             if values is None or len(labels) > MAX_LABELS:
                 unused.append(name)
                 continue
             note = f"each value is a set, such as {name}={labels[-1]}"
-            builder.ledger.append(Entry(f"the field {name}", True, note))
+            builder.import_log.append(LogEntry(f"the field {name}", True, note))
             if not of_cells:
                 for label in labels:
                     builder.name_nodes(f"{name}={label}", np.flatnonzero(values == label))
@@ -108,7 +108,7 @@ class Grid:
         """Yield blocks of like cells: their name, their rows in the file, and their nodes."""
         for number, name in SOLIDS.items():
             if count := int((self.types == number).sum()):
-                raise unsupported(count, name, is_solid=True)
+                raise unsupported_cells_error(count, name, is_solid=True)
         starts = np.cumsum(self.sizes) - self.sizes
         for number, size in np.unique(np.column_stack([self.types, self.sizes]), axis=0).tolist():
             cells = np.flatnonzero((self.types == number) & (self.sizes == size))
@@ -122,9 +122,9 @@ class Grid:
             elif number in FIXED and size == FIXED[number][1]:
                 yield FIXED[number][0], cells, nodes
             elif number in (*FIXED, *CHAINS, PIXEL):
-                raise Damaged(f"a cell of type {number} has {size} nodes")
+                raise DamagedFile(f"a cell of type {number} has {size} nodes")
             elif number != EMPTY:
                 name, ordinary = OF_ANY_SIZE.get(number, (f"VTK type {number}", {}))
                 if size not in ordinary:
-                    raise unsupported(len(cells), name, is_solid=False)
+                    raise unsupported_cells_error(len(cells), name, is_solid=False)
                 yield ordinary[size], cells, nodes

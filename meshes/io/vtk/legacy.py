@@ -7,10 +7,10 @@ from urllib.parse import unquote_to_bytes
 import numpy as np
 from numpy.typing import NDArray
 
-from meshes.import_log import Entry
-from meshes.io.contents import Contents
+from meshes.import_log import LogEntry
+from meshes.io.builder import DamagedFile, checked_count, unsupported_cells_error
+from meshes.io.contents import FileContents
 from meshes.io.encoding import decode_name
-from meshes.io.mesh_builder import Damaged, limited, unsupported
 from meshes.io.stream import Stream, as_utf8, parse_numbers
 from meshes.io.vtk.grid import POLY_LINE, POLY_VERTEX, POLYGON, QUAD, STRIP, Field, Grid
 
@@ -28,7 +28,7 @@ POLYDATA = {"VERTICES": POLY_VERTEX, "LINES": POLY_LINE, "POLYGONS": POLYGON, "T
 AXES = ("X_COORDINATES", "Y_COORDINATES", "Z_COORDINATES")
 
 
-def read_vtk(data: bytes) -> Contents:
+def read_vtk(data: bytes) -> FileContents:
     return VtkFile(as_utf8(data)).grid.contents()
 
 
@@ -43,24 +43,26 @@ class VtkFile(Stream):
         self.polydata: dict[str, tuple[NDArray, NDArray]] = {}
         self.of_cells, self.length = False, -1  # of the fields that follow
         if not self.line().lower().startswith(b"# vtk datafile"):
-            raise Damaged("it does not start with '# vtk DataFile'")
+            raise DamagedFile("it does not start with '# vtk DataFile'")
         if not re.match(rb"(?i)\s*(ASCII|BINARY)\s+DATASET", data[self.position : self.position + 200]):
             self.line()  # the title, which may be blank
         mode = self.line().upper()
         if mode not in (b"ASCII", b"BINARY"):
-            raise Damaged("its third line says neither ASCII nor BINARY")
+            raise DamagedFile("its third line says neither ASCII nor BINARY")
         self.is_binary = mode == b"BINARY"
         while self.peek():
             keyword = self._word().upper()
             try:
                 self._section(keyword)
-            except Damaged as error:
-                raise Damaged(f"at {keyword[:30]!r}, {error}") from None
+            except DamagedFile as error:
+                raise DamagedFile(f"at {keyword[:30]!r}, {error}") from None
         self._join_polydata()
         if "DIMENSIONS" in self.geometry:
             self._fill_structure()
         if not self.is_binary and not data[-1:].isspace():
-            self.grid.ledger.append(Entry("the last line", True, "it has no end, so it may be cut short"))
+            self.grid.import_log.append(
+                LogEntry("the last line", True, "it has no end, so it may be cut short")
+            )
 
     def _word(self) -> str:
         """Read a word and stop just after it, since binary data may start with what looks like a blank."""
@@ -72,14 +74,14 @@ class VtkFile(Stream):
     def _count(self) -> int:
         count = int(parse_numbers([self._word().encode()], int)[0])
         if count < 0:
-            raise Damaged("a count is negative")
+            raise DamagedFile("a count is negative")
         return count
 
     def _section(self, keyword: str) -> None:
         if keyword == "DATASET":
             self._word()
         elif keyword == "POINTS":
-            count = limited(self._count(), "points")
+            count = checked_count(self._count(), "points")
             self.grid.points = self._array(count, 3, self._word()).astype(float).reshape(count, 3)
         elif keyword == "CELLS":
             self.grid.sizes, self.grid.connectivity = self._cells()
@@ -108,7 +110,7 @@ class VtkFile(Stream):
         """Read a field of points or cells that starts with this keyword."""
         known = (*COMPONENTS, "SCALARS", "COLOR_SCALARS", "LOOKUP_TABLE", "TEXTURE_COORDINATES")
         if keyword not in known or self.length < 0:
-            raise Damaged("a keyword should stand")
+            raise DamagedFile("a keyword should stand")
         name, colour = self._word(), "unsigned_char" if self.is_binary else "float"
         if keyword == "LOOKUP_TABLE":
             self._field(name, 4, self._array(self._count(), 4, colour))
@@ -138,7 +140,7 @@ class VtkFile(Stream):
         if self.is_binary or kind not in (*TYPES, "bit"):
             self.rest_of_line()
         if kind in ("string", "utf8_string", "variant"):
-            for _ in range(limited(count, "strings")):
+            for _ in range(checked_count(count, "strings")):
                 self._skip_string(self.is_binary and kind != "variant")
             values = np.empty(0)
         elif kind == "bit" and self.is_binary:
@@ -146,12 +148,12 @@ class VtkFile(Stream):
         elif kind in (*TYPES, "bit"):
             values = self.numbers(count, TYPES.get(kind, "u1"))
         else:
-            raise Damaged(f"{kind[:30]!r} is no type of number")
+            raise DamagedFile(f"{kind[:30]!r} is no type of number")
         if self.peek().upper() == b"METADATA":
             self.line()
             while line := self.rest_of_line():  # a blank line ends it, unless it is a component's name
                 if line == b"COMPONENT_NAMES":
-                    for _ in range(limited(width, "components")):
+                    for _ in range(checked_count(width, "components")):
                         self.rest_of_line()
         return values
 
@@ -164,22 +166,22 @@ class VtkFile(Stream):
 
     def _cells(self) -> tuple[NDArray, NDArray]:
         """Read a list of cells, and return their sizes and their nodes."""
-        count, total = limited(self._count(), "cells"), self._count()
+        count, total = checked_count(self._count(), "cells"), self._count()
         if self.peek().upper().startswith(b"OFFSETS"):
             self._word()
             offsets = self._array(count, 1, self._word())
             if self._word().upper() != "CONNECTIVITY":
-                raise Damaged("CONNECTIVITY does not follow OFFSETS")
+                raise DamagedFile("CONNECTIVITY does not follow OFFSETS")
             nodes = self._array(total, 1, self._word())
             if offsets.dtype.kind != "i" or nodes.dtype.kind != "i":
-                raise Damaged("its cells' numbers are not whole")
+                raise DamagedFile("its cells' numbers are not whole")
             return np.diff(offsets), nodes
         numbers = self._array(total, 1, "int")  # each cell's size, then its nodes
         listing, starts = numbers.tolist(), [0]
         while starts[-1] < total and listing[starts[-1]] >= 0:
             starts.append(starts[-1] + 1 + listing[starts[-1]])
         if starts.pop() != total or len(starts) != count:
-            raise Damaged("the cells do not match their counts")
+            raise DamagedFile("the cells do not match their counts")
         return numbers[starts], np.delete(numbers, starts)
 
     def _join_polydata(self) -> None:
@@ -194,9 +196,9 @@ class VtkFile(Stream):
     def _fill_structure(self) -> None:
         """Make the points and quadrilaterals that a structured grid leaves implicit."""
         shape, grid = self.geometry["DIMENSIONS"].tolist(), self.grid
-        count = limited(math.prod(limited(n, "points") for n in shape), "points")
+        count = checked_count(math.prod(checked_count(n, "points") for n in shape), "points")
         if min(shape) > 1:
-            raise unsupported(math.prod(n - 1 for n in shape), "hexahedron", is_solid=True)
+            raise unsupported_cells_error(math.prod(n - 1 for n in shape), "hexahedron", is_solid=True)
         if not len(grid.points):
             origin = self.geometry.get("ORIGIN", np.zeros(3))
             spacing = self.geometry.get("SPACING", np.ones(3))
@@ -206,7 +208,7 @@ class VtkFile(Stream):
             if [len(axis) for axis in axes] == shape:
                 grid.points = np.stack(np.meshgrid(*axes[::-1], indexing="ij")[::-1], axis=-1).reshape(-1, 3)
         if len(grid.points) != count or sorted(shape)[1] < 2:
-            raise Damaged("its points do not fill a sheet of its DIMENSIONS")
+            raise DamagedFile("its points do not fill a sheet of its DIMENSIONS")
         node = np.arange(count).reshape(shape[::-1]).squeeze()
         cells = np.stack([node[:-1, :-1], node[:-1, 1:], node[1:, 1:], node[1:, :-1]], axis=-1).reshape(-1, 4)
         grid.types, grid.sizes = np.full(len(cells), QUAD), np.full(len(cells), 4)

@@ -13,9 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from meshes.geometry.shapes import GeometryError
-from meshes.io.contents import MAX_BYTES, Contents
+from meshes.io.builder import DamagedFile, checked_count
+from meshes.io.contents import MAX_BYTES, FileContents
 from meshes.io.encoding import decode
-from meshes.io.mesh_builder import Damaged, limited
 from meshes.io.stream import as_utf8, parse_numbers
 from meshes.io.vtk.grid import Field, Grid
 
@@ -26,7 +26,7 @@ TYPES = {
 }
 
 
-def read_vtu(data: bytes) -> Contents:
+def read_vtu(data: bytes) -> FileContents:
     return VtuFile(data).grid().contents()
 
 
@@ -41,16 +41,16 @@ class VtuFile:
         if start:  # raw data are no XML
             end = data.rfind(b"</AppendedData>")
             if end < start.end():
-                raise Damaged("its appended data do not end")
+                raise DamagedFile("its appended data do not end")
             appended, self.is_raw = data[start.end() : end], b"raw" in start[1]
             data = data[: start.start()] + b"</VTKFile>"
         text = decode(data) or ""
         if "<!ENTITY" in text:
-            raise Damaged("it defines XML entities")
+            raise DamagedFile("it defines XML entities")
         try:
             self.root = ElementTree.fromstring(text.lstrip())
         except ElementTree.ParseError as error:
-            raise Damaged(str(error)) from None
+            raise DamagedFile(str(error)) from None
         self.byte_order = ">" if self.root.get("byte_order") == "BigEndian" else "<"
         self.header = np.dtype(self.byte_order + TYPES[self.root.get("header_type", "UInt32")])
         offsets = {int(array.attrib["offset"]) for array in self.root.iter() if "offset" in array.attrib}
@@ -75,14 +75,14 @@ class VtuFile:
         return first
 
     def _piece(self, piece: Element) -> Grid:
-        points = limited(int(piece.attrib["NumberOfPoints"]), "points")
-        cells = limited(int(piece.attrib["NumberOfCells"]), "cells")
+        points = checked_count(int(piece.attrib["NumberOfPoints"]), "points")
+        cells = checked_count(int(piece.attrib["NumberOfCells"]), "cells")
 
         def required(path: str, count: int) -> NDArray:
             element = piece.find(path)
             values = None if element is None else self._values(element, count)
             if values is None or len(values) != count:
-                raise Damaged(f"{path} is missing, or does not hold {count} numbers")
+                raise DamagedFile(f"{path} is missing, or does not hold {count} numbers")
             return values
 
         def of_cells(name: str, count: int) -> NDArray:
@@ -123,7 +123,7 @@ class VtuFile:
             # Salome leaves rubbish in the header of raw data, and VTK lets that pass.
             return data[word : word + (min(count, needed) if self.is_raw else count)]
         if (3 + count) * word > len(data):
-            raise Damaged("an array ends early")
+            raise DamagedFile("an array ends early")
         _, whole, last, *sizes = np.frombuffer(data, self.header, 3 + count).tolist()
         if whole * (count - 1) + (last or whole) > 2 * MAX_BYTES:
             raise GeometryError(f"an array unpacks to more than the limit of {2 * MAX_BYTES // 1_000_000} MB")
@@ -133,7 +133,7 @@ class VtuFile:
             blocks.append(_decompress(compressor, data[position : position + size], expected))
             position += size
             if len(blocks[-1]) != expected:
-                raise Damaged("a compressed block has the wrong size")
+                raise DamagedFile("a compressed block has the wrong size")
         return b"".join(blocks)
 
 

@@ -38,7 +38,7 @@ def refined(*errors, quadrature=0.0, recoverable=()):
             if isinstance(error, Exception):
                 raise error
             budget = ErrorBudget(discretisation=error, quadrature=quadrature)
-            yield Step(None, SolutionValues([budget], 0.0), (), needed=0)
+            yield Step(None, SolutionValues([budget], 0.0), (), earlier_needed=0)
 
     return refine(steps(), lambda step: GivenEstimate(step, TOLERANCE), recoverable)
 

@@ -8,20 +8,20 @@ from numpy.testing import assert_allclose
 
 from fem import Material, Problem, Stress, Support, Traction
 from fem.analysis.linear import solve_linear
-from fem.assembly.constraints import pinned
+from fem.assembly.constraints import add_pins
 from fem.elements.hierarchical import MAX_ORDER, ElementTriHierarchical, triangle_rule
 from fem.physics.isotropic import lame_constants, stiffness
-from fem.preprocess.plane import prepare
+from fem.preprocess.plane import prepare_plane
 from meshes import Circle, Geometry, rectangle
-from meshes.plane.refinement import graded
+from meshes.plane.refinement import grade_mesh
 
 
 @pytest.mark.parametrize("order", [1, 2, 3, 5])
 def test_the_fast_path_equals_plain_scikit_fem(order):
     body = Geometry(rectangle(0, 0, 1, 2), [[(0, 1), (0.4, 1.2)]], regions=[rectangle(0, 0, 1, 0.5)])
     loads, foot = [Traction([(0, 2), (1, 2)], (1, 2))], Support([(0, 0), (1, 0)], ux=0, uy=0)
-    model = pinned(prepare(Problem(body, [Material(1, 0.3), Material(5, 0.1)], loads, [foot])))
-    model = model.on(graded(model.mesh, {model.mesh.tips[0].vertex: 3}, 0.3))
+    model = add_pins(prepare_plane(Problem(body, [Material(1, 0.3), Material(5, 0.1)], loads, [foot])))
+    model = model.on(grade_mesh(model.mesh, {model.mesh.tips[0].vertex: 3}, 0.3))
 
     z, rule = model.mesh.z, triangle_rule(order, order)
     mesh = skfem.MeshTri(np.array([z.real, z.imag]), model.mesh.triangles.T.copy())
@@ -51,7 +51,7 @@ def test_curved_elements_pass_the_patch_test(order):
     """A crack along a uniaxial stress leaves it uniform, whatever the elements' shapes."""
     rim = Circle((0, 0), 1)
     problem = Problem(Geometry(rim, [[(-0.3, 0.1), (0.2, 0.1)]]), [STEEL], [Stress(rim, (5, 0, 0))])
-    solution = solve_linear(pinned(prepare(problem)), order)
+    solution = solve_linear(add_pins(prepare_plane(problem)), order)
     patch = solution.space.patch(np.arange(len(solution.model.mesh.triangles)), solution.space.rule())
     stress, _ = solution.stress_and_energy(patch.cells, solution.gradient(patch))
     assert abs(stress - [[5, 0], [0, 0]]).max() < 1e-9

@@ -16,7 +16,7 @@ from fem.materials.elastic import Material, Orthotropic
 from fem.physics.antiplane import ANTIPLANE
 from fem.physics.plane import PLANE
 from fem.physics.solid import SOLID
-from meshes.geometry.crack_front import Ellipse, Mirror, PlanePoint, Straight
+from meshes.geometry.crack_front import Ellipse, Mirror, PlanePoint, StraightFront
 
 STEEL, EPOXY = Material(200.0, 0.3), Material(3.0, 0.35)
 PLY = Orthotropic(140.0, 10.0, 5.0, 0.3, angle=25.0, E3=10.0, nu13=0.3, nu23=0.4, G13=5.0, G23=3.5)
@@ -34,7 +34,7 @@ def front_on(curve, physics):
     ("curve", "physics"),
     [
         (PlanePoint(ORIGIN[:2], AXES[:2, :2], 1.0), PLANE),
-        (Straight(ORIGIN, AXES, 1.0, 3.0), SOLID),
+        (StraightFront(ORIGIN, AXES, 1.0, 3.0), SOLID),
         (Ellipse(ORIGIN, AXES, 1.0, 2.0), SOLID),
     ],
 )
@@ -117,7 +117,7 @@ def test_a_reflected_field_gives_the_same_J_for_the_reflected_K(sides):
 
 
 def test_a_curve_knows_its_own_mirror_images():
-    ellipse, line = Ellipse(ORIGIN, AXES, 1.0, 20.0), Straight(ORIGIN, AXES, 1.0, 3.0)
+    ellipse, line = Ellipse(ORIGIN, AXES, 1.0, 20.0), StraightFront(ORIGIN, AXES, 1.0, 3.0)
     for axis in AXES:
         image = ellipse.reflected(Mirror(ORIGIN, axis))
         assert ellipse.is_same(image) and np.linalg.det(image.axes) == approx(1)

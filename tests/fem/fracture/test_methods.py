@@ -6,21 +6,21 @@ import pytest
 from fem.analysis.linear import solve_linear
 from fem.analysis.mesh_sequences import with_rings
 from fem.analysis.singularities import singularity_strengths
-from fem.assembly.constraints import pinned
+from fem.assembly.constraints import add_pins
 from fem.fracture.methods import METHODS, NotApplicable, fields_at, nodal_forces
 from fem.fracture.opening import separation
 from fem.fracture.plane_domain import domain_weight
 from fem.fracture.tip import tip_frames
-from fem.preprocess.plane import prepare
+from fem.preprocess.plane import prepare_plane
 from meshes.plane.boundary_segments import Sizing
-from meshes.plane.quarter_point import has_quarter_points, quarter_point, spokes_of, uniform
+from meshes.plane.quarter_point import has_quarter_points, refine_uniformly, spokes_of, with_quarter_points
 from verification import handbook
 from verification.cases import find_case
 
 
 def coarse_model(name, **given):
     case = find_case(name)
-    return pinned(prepare(case.problem(case.values(given))))
+    return add_pins(prepare_plane(case.problem(case.values(given))))
 
 
 def graded_solution(name, **given):
@@ -29,9 +29,9 @@ def graded_solution(name, **given):
     return solution, max(tip_frames(solution.model), key=lambda frame: frame.origin.real)
 
 
-def classical_solution(name, shape=quarter_point, halvings=3, **given):
+def classical_solution(name, shape=with_quarter_points, halvings=3, **given):
     model = coarse_model(name, **given)
-    solution = solve_linear(model.on(shape(uniform(model.mesh, halvings))), 2)
+    solution = solve_linear(model.on(shape(refine_uniformly(model.mesh, halvings))), 2)
     return solution, tip_frames(solution.model)[-1]
 
 
@@ -66,8 +66,8 @@ def test_each_method_finds_the_exact_answer_or_declines(case, given, declining):
 
 def disc_with_quarter_points(sectors):
     case = find_case("k-field")
-    model = pinned(prepare(case.problem(case.values({})), Sizing(sectors=sectors)))
-    solution = solve_linear(model.on(quarter_point(uniform(model.mesh, 3))), 2)
+    model = add_pins(prepare_plane(case.problem(case.values({})), Sizing(sectors=sectors)))
+    solution = solve_linear(model.on(with_quarter_points(refine_uniformly(model.mesh, 3))), 2)
     return solution, tip_frames(solution.model)[0]
 
 
@@ -101,7 +101,7 @@ def test_correlation_needs_quarter_points_and_one_material():
 
 @pytest.mark.parametrize("singular", [False, True])
 def test_vcct_is_the_published_formula_on_quadratic_elements(singular):
-    solution, frame = classical_solution("sent", quarter_point if singular else lambda mesh: mesh, 1)
+    solution, frame = classical_solution("sent", with_quarter_points if singular else lambda mesh: mesh, 1)
     edges, spokes = spokes_of(solution.model.mesh, frame.tip.vertex)
     own = solution.space.edge_dofs(edges[[spokes.real.argmax()]])[0, 2]
     at_vertex, bubble = nodal_forces(solution, frame, np.array([frame.tip.vertex, own]))[:, 1]
@@ -120,7 +120,7 @@ def test_the_energy_method_equals_two_whole_solves():
     mesh, da = solution.model.mesh, 1e-3 * frame.radius
     q = domain_weight(frame, frame.radius / 2, frame.radius)
     shorter, longer = (
-        solve_linear(solution.model.on(mesh.moved(mesh.z + step * q)), 2).work / 2 for step in (-da, da)
+        solve_linear(solution.model.on(mesh.with_points(mesh.z + step * q)), 2).work / 2 for step in (-da, da)
     )
     assert abs(METHODS["energy"](solution, frame).J / ((longer - shorter) / (2 * da)) - 1) < 1e-5
 

@@ -7,15 +7,15 @@ from numpy.testing import assert_allclose
 
 from fem import Problem, Stress
 from fem.analysis.linear import solve_linear
-from fem.assembly.constraints import pinned
-from fem.assembly.tangent_kernels import RUN, fill_matrices, tangent_parts
+from fem.assembly.constraints import add_pins
+from fem.assembly.tangent_kernels import LANES, fill_matrices, tangent_parts
 from fem.elements.plane_space import TriangleSpace
 from fem.errors import SingularSystem
 from fem.linalg import plane_kernels, solid_kernels
 from fem.linalg.jit import cache, compiler
 from fem.linalg.jit.cache import Vector, compiled
 from fem.linalg.plane_cholesky import PlaneCholesky
-from fem.preprocess.plane import prepare
+from fem.preprocess.plane import prepare_plane
 from meshes import Circle, Geometry
 
 RIM = Circle((0, 0), 1)
@@ -23,7 +23,7 @@ DISC = Problem(Geometry(RIM, [[(-0.3, 0.1), (0.2, 0.2)]]), [STEEL], [Stress(RIM,
 
 
 def test_a_solve_is_the_same_when_python_runs_the_loops(monkeypatch):
-    model = pinned(prepare(DISC))
+    model = add_pins(prepare_plane(DISC))
     u = solve_linear(model, 3).u
     monkeypatch.setattr(compiled, "__call__", lambda self, *arguments: self.loop(*arguments))
     with np.errstate(invalid="ignore"):  # an infinite spring spoils entries that do not count
@@ -32,7 +32,7 @@ def test_a_solve_is_the_same_when_python_runs_the_loops(monkeypatch):
 
 @pytest.mark.parametrize("order", [1, 2, 9])
 def test_the_multifrontal_factors_solve_as_a_dense_matrix_does(order):
-    rng, space = np.random.default_rng(order), TriangleSpace(prepare(DISC).mesh, order)
+    rng, space = np.random.default_rng(order), TriangleSpace(prepare_plane(DISC).mesh, order)
     functions, size = space.cell_dofs[:, : 3 * order].copy(), 2 * space.skeleton_size
     roots = rng.normal(size=(3, 6 * order, 12 * order))
     matrices, kind = roots @ roots.swapaxes(1, 2), rng.integers(3, size=len(functions))
@@ -74,7 +74,7 @@ def test_condensing_leaves_the_schur_complement(inner):
         (solid_kernels.scatter_to_grid, [[2, 0, 2, 1], (4,), (3, 4), (3, 5)]),
         (solid_kernels.rotate_tensors, [(5, 3, 3), (5, 3, 3), (3, 3, 5)]),
         (tangent_parts, [(3, 2, 3, 5, 9), (5, 9), *[(3, 5, 9)] * 3, 1, (4, 3, 6, 9), (4, 3, 9)]),
-        (tangent_parts, [(3, 2, 2, 5, RUN), (5, 9), *[(3, 5, 9)] * 3, 0, (4, 3, 3, 9), (4, 1, 9)]),
+        (tangent_parts, [(3, 2, 2, 5, LANES), (5, 9), *[(3, 5, 9)] * 3, 0, (4, 3, 3, 9), (4, 1, 9)]),
         (fill_matrices, [(2, 3, 15), (2, 15), (2, 3, 10), (2,), (2, 10, 10)]),
     ],
 )

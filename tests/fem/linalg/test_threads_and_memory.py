@@ -11,7 +11,7 @@ from threadpoolctl import ThreadpoolController, threadpool_info, threadpool_limi
 import fem
 from fem import Material, ModelError, Pressure, Problem
 from fem.linalg import threads
-from fem.linalg.memory import CEILING, SHARE, available
+from fem.linalg.memory import MEMORY_LIMIT_VARIABLE, USABLE_FRACTION, available_memory
 from fem.linalg.threads import serial_blas, thread_count
 from meshes import Geometry, rectangle
 from meshes.geometry.solids import Extrusion, Flaw, Solid
@@ -31,9 +31,9 @@ def test_a_blas_that_cannot_be_seen_leaves_a_solid_its_threads(monkeypatch, aske
 def test_the_memory_is_the_machines_own_on_other_systems(monkeypatch, system):
     memory = psutil.virtual_memory()._replace(total=64e9, available=40e9)
     monkeypatch.setattr(psutil, "virtual_memory", lambda: memory)
-    monkeypatch.delenv(CEILING, raising=False)
+    monkeypatch.delenv(MEMORY_LIMIT_VARIABLE, raising=False)
     monkeypatch.setattr(sys, "platform", system)
-    assert available() == SHARE * {"win32": 40e9, "darwin": 64e9}[system]
+    assert available_memory() == USABLE_FRACTION * {"win32": 40e9, "darwin": 64e9}[system]
 
 
 def test_a_solve_leaves_the_thread_limits_the_environment_and_the_resource_limits():

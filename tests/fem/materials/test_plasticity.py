@@ -10,9 +10,9 @@ from fem.analysis.transfer import refine_with_parents, transfer_strain
 from fem.assembly.mixed import MixedTriangles
 from fem.materials.plasticity import Deviator, PowerLaw
 from fem.plastic import Hardening
-from fem.preprocess.plane import prepare
+from fem.preprocess.plane import prepare_plane
 from meshes.geometry.shapes import Circle, Geometry, rectangle
-from meshes.plane.refinement import refined
+from meshes.plane.refinement import refine_cells
 
 E, NU, SIGMA0, ALPHA = 200e9, 0.25, 400e6, 0.6
 
@@ -20,7 +20,7 @@ E, NU, SIGMA0, ALPHA = 200e9, 0.25, 400e6, 0.6
 def model(plane, holes=()):
     body = Geometry(rectangle(0, 0, 2, 2), [[(0, 1), (0.5, 1)]], holes)
     loads, supports = [Traction([(0, 2), (2, 2)], (0, 1))], [Support([(0, 0), (2, 0)], ux=0, uy=0)]
-    return prepare(Problem(body, [Material(E, NU)], loads, supports, plane))
+    return prepare_plane(Problem(body, [Material(E, NU)], loads, supports, plane))
 
 
 @pytest.mark.parametrize("law", ["power", "ramberg-osgood"])
@@ -73,7 +73,7 @@ def test_the_dilatation_of_a_linear_field_is_its_divergence_on_straight_and_curv
 
 def test_a_polynomial_strain_is_carried_to_a_finer_mesh_exactly():
     coarse = MixedTriangles(model("stress"), 4)
-    finer, parents = refine_with_parents(coarse.model, lambda mesh: refined(mesh, np.arange(5)))
+    finer, parents = refine_with_parents(coarse.model, lambda mesh: refine_cells(mesh, np.arange(5)))
     fine = MixedTriangles(finer, 6)
 
     def field(z):

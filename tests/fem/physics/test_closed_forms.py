@@ -21,7 +21,7 @@ from fem import (
 )
 from fem.analysis.mesh_sequences import with_rings
 from fem.analysis.singularities import singularity_strengths
-from fem.preprocess.plane import prepare
+from fem.preprocess.plane import prepare_plane
 from fem.quadrature.mesh_adaptation import adapt_mesh_to_loads
 from fem.quadrature.plane_rules import nonsmooth_cells
 from meshes import Arc, Circle, Geometry
@@ -283,7 +283,7 @@ def test_a_field_that_only_the_first_mesh_finds_rough():
         return 1 / ((x - 0.5) ** 2 + y**2 + 0.12**2)
 
     problem = Problem(strip, [STEEL], [Temperature(bump)], mirror)
-    model = adapt_mesh_to_loads(prepare(problem))
+    model = adapt_mesh_to_loads(prepare_plane(problem))
     assert (
         nonsmooth_cells(model).any()
         and not nonsmooth_cells(with_rings(model, singularity_strengths(model), 3)).any()

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from fem.quadrature.bisection import Bisection, find_point_features
-from fem.quadrature.intervals import Interval, lattice
+from fem.quadrature.intervals import Interval, simplex_lattice
 from verification.cases.case_file.key_types import Location, Value
 from verification.cases.case_file.scope import Scope, UnitSystem
 from verification.inputs.expressions import FUNCTIONS, FUNCTIONS_OF_TWO
@@ -54,7 +54,7 @@ def test_an_interval_holds_every_value_of_an_expression(text):
     level = whole_cells(function, corners)
     positions = partial(level.simplices.positions, level.cell_map)
     with np.errstate(all="ignore"):
-        bounds = function(*Interval.coordinates(positions(lattice(3).points), lattice(3)))
+        bounds = function(*Interval.coordinates(positions(simplex_lattice(3).points), simplex_lattice(3)))
     values = function(*positions(rng.dirichlet([0.5] * 3, 500)).transpose(2, 0, 1))
     assert (bounds.low - 1e-9 <= values.min(axis=1)).all() and (
         values.max(axis=1) <= bounds.high + 1e-9

@@ -15,7 +15,7 @@ from fem.linalg.solid_ordering import plan_elimination
 from fem.physics.solid import SOLID
 from fem.preprocess.solid import prepare_solid
 from meshes import Circle, Geometry
-from meshes.cells import TETRAHEDRON, rule
+from meshes.cells import TETRAHEDRON, gauss_rule
 from meshes.geometry.crack_front import Ellipse
 from meshes.geometry.solids import Extrusion, Flaw, Solid
 from meshes.solid.mesh import INSIDE
@@ -42,7 +42,7 @@ def test_a_graded_mesh_has_the_bodys_volume_and_its_cracks_area_and_no_gaps(tube
     assert 4 * sum(patch.weights.sum() for patch in space.volumes()) == pytest.approx(
         16 * np.pi * 8, rel=1e-6
     )
-    faces = space.faces(space.labelled(np.flatnonzero(space.mesh.surfaces.sides)))
+    faces = space.faces(space.faces_with_labels(np.flatnonzero(space.mesh.surfaces.sides)))
     assert 4 * sum(patch.weights.sum() for patch in faces) == pytest.approx(1.5 * np.pi, rel=1e-6)
     inner = sum((block.labels == INSIDE).sum() - block.collapsed * len(block) for block in space.mesh.blocks)
     assert inner == 2 * len(space.mesh.neighbours)
@@ -60,7 +60,7 @@ def test_the_kernel_is_scikit_fems_form_on_a_curved_cell(tube, material):
     cell = abs(shapes - ends @ shapes[:, ends.argmax(axis=0)]).max(axis=(1, 2)).argmax()
     order = np.array([abs(space.elements[0].nodes - xi).sum(axis=1).argmin() for xi in ElementTetP2.doflocs])
     mesh = MeshTet2(shapes[cell, order].T, np.arange(10)[:, None])
-    xi, weights = rule(TETRAHEDRON, 3 + material.varies)
+    xi, weights = gauss_rule(TETRAHEDRON, 3 + material.varies)
     basis = Basis(mesh, ElementVector(ElementTetP2()), quadrature=(xi.T, weights))
     C = SOLID.moduli(material, np.moveaxis(np.asarray(basis.global_coordinates()), 0, -1), "3d")
     K = SOLID.stiffness.assemble(basis, C=np.moveaxis(C, (2, 3), (0, 1))).toarray()
@@ -109,7 +109,9 @@ def test_a_cracks_faces_meet_only_at_its_front_even_on_a_shafts_fillet(seed):
     (block,) = mesh.blocks
     sides = np.where(block.labels == INSIDE, 0, mesh.surfaces.sides[block.labels])
     upper, lower = (block.vertices[(sides == side) @ TETRAHEDRON.faces] for side in (1, -1))
-    assert set(upper) & set(lower) == set(mesh.edges[mesh.edges[:, 2] != INSIDE, :2].ravel())
+    assert set(upper) & set(lower) == set(
+        mesh.singular_edges[mesh.singular_edges[:, 2] != INSIDE, :2].ravel()
+    )
 
 
 @pytest.mark.parametrize(("Ri", "L"), [(20, 160), (200, 200)])

@@ -23,12 +23,12 @@ from fem import (
     Temperature,
     Traction,
 )
-from fem.analysis.strategies.solid import FrontErrors, plan_solve, postprocess_solid, solve_planned
+from fem.analysis.strategies.solid import FrontErrors, plan_solve, postprocess_solid, solve_with_plan
 from fem.assembly.equilibrium import solve_statics
 from fem.preprocess.solid import prepare_solid
 from meshes import Circle, Geometry, GeometryError, rectangle
 from meshes.geometry.solids import Extrusion, Flaw, Level, Near, Solid, Step
-from meshes.solid.grading import graded
+from meshes.solid.grading import grade_mesh
 
 STEEL, X, Y, Z = [Material(1, 0.3)], (1, 0, 0), (0, 1, 0), (0, 0, 1)
 PLATE = Extrusion(Geometry(rectangle(-12.5, -12.5, 12.5, 12.5)), 2)
@@ -256,8 +256,8 @@ def test_the_bar_of_a_mean_covers_what_more_layers_at_a_sheared_end_would_add():
     ).model
 
     def front(order, layers):
-        layered = replace(model, grade=lambda _: graded(model.mesh, layers, 0))
-        return postprocess_solid(solve_planned(layered, *plan_solve(layered, order))).fronts[0]
+        layered = replace(model, grade=lambda _: grade_mesh(model.mesh, layers, 0))
+        return postprocess_solid(solve_with_plan(layered, *plan_solve(layered, order))).fronts[0]
 
     history = [front(3, 2), *[front(3, 3)] * 2]
     missed = abs(front(3, 7).means[0] - history[2].means[0]) * history[2].to_K[0]

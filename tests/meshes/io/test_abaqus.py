@@ -43,7 +43,7 @@ def test_instances_have_their_own_places_labels_and_sets(read):
     assert at(contents, contents.facet_sets["UP"]) == {9.5 + 2j}
     assert at(contents, contents.facet_sets["A.UP"]) == {0.5 + 1j, 1.5 + 1j}
     assert "TOP" not in contents.node_sets  # it could be either's
-    assert any("TOP" in entry.what and "Instance.set" in entry.note for entry in contents.ledger)
+    assert any("TOP" in entry.what and "Instance.set" in entry.note for entry in contents.import_log)
     assert contents.warnings == ()
 
 
@@ -51,7 +51,7 @@ def test_a_part_on_its_own_and_one_without_an_instance(read):
     assert len(read(PART).node_sets["TOP"]) == 3
     contents = read(PART.replace("name=P", "name=Spare") + stacked(""))
     assert len(contents.faces[0][1]) == 4
-    assert any("Spare" in entry.what and not entry.used for entry in contents.ledger)
+    assert any("Spare" in entry.what and not entry.used for entry in contents.import_log)
 
 
 def test_a_surface_without_faces_is_every_free_one(read):
@@ -170,7 +170,7 @@ def test_what_the_deck_leaves_open_is_not_guessed(read):
 
 def test_every_keyword_and_option_is_in_the_ledger(read):
     text = "*Solid Section, elset=ALL, orientation=O\n2\n*Material, name=M\n*Odd\n*Step\n*Cload\n*End Step\n"
-    ledger = read(MESH + text).ledger
+    ledger = read(MESH + text).import_log
     used, left = (" ".join(entry.what for entry in ledger if entry.used == flag) for flag in (True, False))
     assert all(word in used for word in ("*Node", "*Element", "*Solid Section"))
     assert all(word in left for word in ("ORIENTATION", "*Material", "*Odd", "*Step", "*Cload"))

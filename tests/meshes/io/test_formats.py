@@ -27,8 +27,8 @@ from writers import (
 import fem
 from meshes import GeometryError
 from meshes.io import formats
+from meshes.io.builder import DamagedFile
 from meshes.io.formats import read_contents
-from meshes.io.mesh_builder import Damaged
 from meshes.io.read import cracked_mesh, read_mesh
 
 STEEL = fem.Material(200e9, 0.3)
@@ -61,7 +61,7 @@ def assert_is_the_plate(path, mesh=None, top="TOP", bottom="BOTTOM", solve=True)
         )
     assert contents.warnings == ()
     assert contents.digest == hashlib.sha256(path.read_bytes()).hexdigest()
-    assert pickle.loads(pickle.dumps(contents)).ledger == contents.ledger
+    assert pickle.loads(pickle.dumps(contents)).import_log == contents.import_log
     if solve:
         K = solved(contents, top, bottom)
         assert abs(K.value - answer()) <= K.error
@@ -69,7 +69,7 @@ def assert_is_the_plate(path, mesh=None, top="TOP", bottom="BOTTOM", solve=True)
 
 
 def left_out(contents):
-    return "; ".join(entry.what for entry in contents.ledger if not entry.used)
+    return "; ".join(entry.what for entry in contents.import_log if not entry.used)
 
 
 VERSIONS = [(1, 0), (2.2, 0), (2.2, 1), (3, 0), (3, 1), (4.0, 0), (4.1, 0), (4.1, 1)]
@@ -298,5 +298,5 @@ def test_text_as_editors_save_it(tmp_path, encoding, end):
 @pytest.mark.parametrize("code", ["import os; os.abort()", "while True: pass"])
 def test_a_library_that_crashes_or_hangs_takes_only_its_own_process(monkeypatch, code):
     monkeypatch.setattr(formats, "SECONDS", 1)
-    with pytest.raises(Damaged, match="never finished"):
+    with pytest.raises(DamagedFile, match="never finished"):
         formats._read_isolated(exec, code.encode())

@@ -10,15 +10,15 @@ from fem import Force, Material, Pressure, Problem, Symmetry, Traction
 from fem.analysis.mesh_sequences import with_rings
 from fem.analysis.singularities import singularity_strengths
 from fem.elements.plane_space import TriangleSpace
-from fem.preprocess.plane import prepare
+from fem.preprocess.plane import prepare_plane
 from meshes import Arc, Circle, Geometry, GeometryError, rectangle
 from meshes.geometry.shapes import Computed
-from meshes.io.contents import Contents
+from meshes.io.contents import FileContents
 from meshes.io.read import cracked_mesh
 from meshes.plane.generate import generate
-from meshes.plane.quarter_point import first_level, quarter_point, uniform
-from meshes.plane.refinement import graded, refined, split_edges
-from meshes.plane.remesh import remeshed
+from meshes.plane.quarter_point import first_level, refine_uniformly, with_quarter_points
+from meshes.plane.refinement import grade_mesh, refine_cells, split_edges
+from meshes.plane.remesh import remesh
 from meshes.plane.sizing import Sizing
 
 PLATE, DISC = rectangle(-3, -3, 3, 3), Circle((0, 0), 1)
@@ -56,7 +56,7 @@ def read_back(mesh):
     """From six-node triangles."""
     z = np.r_[mesh.z, mesh.along(np.arange(len(mesh.edges)), np.array([0.5]))[0][:, 0]]
     cells = np.hstack([mesh.triangles, len(mesh.z) + mesh.triangle_edges])
-    return cracked_mesh(Contents(np.column_stack([z.real, z.imag]), [("triangle6", cells)]))
+    return cracked_mesh(FileContents(np.column_stack([z.real, z.imag]), [("triangle6", cells)]))
 
 
 def least_jacobian(mesh, order):
@@ -71,14 +71,19 @@ def least_jacobian(mesh, order):
 def test_faces_stay_on_their_circle_and_no_mesh_folds(first, last, regions):
     mesh = generate(Geometry(PLATE, [arc(first, last)], regions=regions))
     assert_tips_on_the_circle(mesh, first, last, 1e-10)
-    rings = graded(mesh, {tip.vertex: 12 for tip in mesh.tips}, 0.3, 0.5)
-    for finer in (mesh, rings, refined(rings, np.arange(0, len(rings.triangles), 5)), uniform(mesh, 1)):
+    rings = grade_mesh(mesh, {tip.vertex: 12 for tip in mesh.tips}, 0.3, 0.5)
+    for finer in (
+        mesh,
+        rings,
+        refine_cells(rings, np.arange(0, len(rings.triangles), 5)),
+        refine_uniformly(mesh, 1),
+    ):
         assert off_the_circle(finer) < 1e-13
         for side in (1, -1):
             faces = np.flatnonzero(finer.crack_side == side)
             assert length(finer, faces) == approx(np.radians(abs(last - first)), rel=1e-12)
         assert least_jacobian(finer, 6) > 0.3
-    assert least_jacobian(quarter_point(first_level(mesh)), 2) > 0
+    assert least_jacobian(with_quarter_points(first_level(mesh)), 2) > 0
 
 
 @pytest.mark.parametrize("sectors", [4, 8, 12, 32])
@@ -103,8 +108,10 @@ def test_loads_and_openings_find_the_faces_of_half_an_arc():
     body = Geometry(rectangle(0, -3, 3, 3), [[(0, 1), Arc(on_circle(50)), on_circle(10)]])
     loads = [Pressure("crack", 1), Traction(arc(30, 60), (0, 1)), Force(on_circle(70), (0, 1), paired=True)]
     supports = [Symmetry([(0, -3), (0, 3)])]
-    model = prepare(Problem(body, [Material(1, 0.3)], loads, supports, openings={"gauge": on_circle(40)}))
-    assert [(tip.half, tip.a) for tip in model.mesh.tips] == [(False, approx(np.radians(80)))]
+    model = prepare_plane(
+        Problem(body, [Material(1, 0.3)], loads, supports, openings={"gauge": on_circle(40)})
+    )
+    assert [(tip.is_on_symmetry_line, tip.a) for tip in model.mesh.tips] == [(False, approx(np.radians(80)))]
     assert sorted(force[1] for force in model.vertex_forces.values()) == [-1, 1]
     assert len(model.gauges["gauge"]) == 2
     mesh = with_rings(model, singularity_strengths(model), 6).mesh
@@ -126,7 +133,11 @@ def test_an_arc_typed_to_four_digits_is_put_on_the_border_but_a_computed_one_is_
     mesh = generate(Geometry(PLATE, [typed], regions=[DISC]))
     assert_tips_on_the_circle(mesh, 30, 120, 1e-4)
     assert off_the_circle(mesh) < 1e-13 and "on to a region's border" in mesh.notes[0]
-    inside = [(Computed(0.995), 0), Arc((0, Computed(0.995))), (Computed(-0.995), 0)]
+    inside = [
+        (Computed(0.995), 0),
+        Arc((0, Computed(0.995))),
+        (Computed(-0.995), 0),
+    ]
     assert off_the_circle(generate(Geometry(PLATE, [inside], regions=[DISC]))) == approx(0.005)
 
 
@@ -159,7 +170,7 @@ def test_quadratic_edges_on_a_circle_are_read_as_its_arc(last, regions, digits, 
     contents = finely_meshed(Geometry(PLATE, [arc(10, last)], regions=regions), 0.5, order=2, arc=0.2)
     contents.points[:] = contents.points.round(digits)
     mesh = cracked_mesh(contents, regions=list(contents.face_sets))
-    coarse = remeshed(mesh, [], np.empty(0, dtype=int))[0]
+    coarse = remesh(mesh, [], np.empty(0, dtype=int))[0]
     for each in (mesh, coarse):
         assert_tips_on_the_circle(each, 10, last, tolerance)
         assert off_the_circle(each) < tolerance
@@ -167,7 +178,7 @@ def test_quadratic_edges_on_a_circle_are_read_as_its_arc(last, regions, digits, 
 
 
 def test_the_straight_sides_of_quarter_point_elements_do_not_hide_the_arc():
-    mesh = quarter_point(first_level(generate(Geometry(PLATE, [arc(10, 100)]))))
+    mesh = with_quarter_points(first_level(generate(Geometry(PLATE, [arc(10, 100)]))))
     assert_tips_on_the_circle(read_back(mesh), 10, 100, 1e-11)
 
 

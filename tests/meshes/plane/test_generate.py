@@ -8,7 +8,7 @@ import pytest
 
 from meshes import Arc, Circle, Geometry, GeometryError, rectangle
 from meshes.plane.generate import generate
-from meshes.plane.refinement import graded, refined
+from meshes.plane.refinement import grade_mesh, refine_cells
 from meshes.plane.sizing import Sizing
 
 PLATE = rectangle(0, 0, 4, 3)
@@ -30,7 +30,12 @@ def area(mesh, cells):
 
 def variants(mesh):
     rings = dict.fromkeys([*(tip.vertex for tip in mesh.tips), *mesh.curved[0]], 5)
-    return mesh, refined(mesh), refined(mesh, np.arange(0, len(mesh.triangles), 7)), graded(mesh, rings, 0.3)
+    return (
+        mesh,
+        refine_cells(mesh),
+        refine_cells(mesh, np.arange(0, len(mesh.triangles), 7)),
+        grade_mesh(mesh, rings, 0.3),
+    )
 
 
 def test_every_refinement_keeps_areas_regions_and_both_crack_faces():
@@ -60,7 +65,7 @@ def test_a_tiny_crack_in_a_huge_plate_leaves_no_slivers():
 
 
 def test_the_largest_edge_is_kept_to():
-    mesh = generate(Geometry(PLATE, [[(0, 1), (2, 1)]]), sizing=Sizing(largest=0.2))
+    mesh = generate(Geometry(PLATE, [[(0, 1), (2, 1)]]), sizing=Sizing(max_length=0.2))
     assert mesh.chords(np.arange(len(mesh.edges))).length.max() < 0.2 * 1.6
 
 

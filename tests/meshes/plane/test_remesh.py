@@ -11,7 +11,7 @@ import fem
 import fem.analysis.coarsening
 import fem.plastic
 from fem import Force, Material, Pressure, Problem, Stress, Support, Symmetry, Traction
-from fem.preprocess.plane import prepare
+from fem.preprocess.plane import prepare_plane
 from meshes import Circle, Geometry, rectangle
 from meshes.io.read import cracked_mesh
 
@@ -138,5 +138,7 @@ def test_ten_thousand_cells_are_not_too_many_for_plasticity():
     )
     J, other = result.tips[0].J, expected.tips[0].J
     assert abs(J.value - other.value) <= J.error + other.error
-    assert result.dofs < 1.5 * expected.dofs and fate(result.solution.model.ledger).startswith("remeshed")
-    assert len(prepare(fine).mesh.triangles) == 20_000  # a convergence study starts from the mesh as given
+    assert result.dofs < 1.5 * expected.dofs and fate(result.solution.model.import_log).startswith("remeshed")
+    assert (
+        len(prepare_plane(fine).mesh.triangles) == 20_000
+    )  # a convergence study starts from the mesh as given

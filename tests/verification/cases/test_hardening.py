@@ -151,9 +151,9 @@ def test_newton_that_fails_gives_no_number(cracktip, monkeypatch):
 def test_the_known_plastic_findings_follow_from_the_independent_solver():
     independent = {"sent": {"h1": 1.102, "h2": 1.441}, "cylinder": {"h1": 18.35, "h2": 10.99}}  # NGSolve 6.2
     for case, h in independent.items():
-        (check,) = (check for check in CATALOGUE[case].checks if "n" in check.given)
-        printed = handbook(case, check.given).normalised
-        assert check.known == approx({name: printed[name] / h[name] - 1 for name in h}, abs=5e-5)
+        (check,) = (check for check in CATALOGUE[case].checks if "n" in check.values)
+        printed = handbook(case, check.values).normalised
+        assert check.known_deviations == approx({name: printed[name] / h[name] - 1 for name in h}, abs=5e-5)
 
 
 def test_verify_keeps_its_plastic_rows_at_their_own_tolerance():

@@ -13,7 +13,7 @@ from verification import InputError
 from verification.cases import find_case
 from verification.inputs.table_files import read_table
 from verification.studies.audit.columns import Choice, vocabulary
-from verification.studies.audit.table import tabulated
+from verification.studies.audit.table import read_audited_table
 
 CT = find_case("ct")
 NAMES = [parameter.name for parameter in CT.parameters]
@@ -23,7 +23,7 @@ KSI_ROOT_INCH = 1.098843e6  # Pa√m, NIST SP 811
 
 def read(given, sheet=None, columns=None):
     x, value = Choice("parameter", NAMES, None, "a/W"), Choice("quantity", ["f", "F", "J", "K_I"], None, "f")
-    return tabulated(read_table(given, vocabulary(x, value), sheet), CT, {}, x, value, columns, str)
+    return read_audited_table(read_table(given, vocabulary(x, value), sheet), CT, {}, x, value, columns, str)
 
 
 def entries(given, sheet=None):
@@ -147,7 +147,7 @@ def test_titles_in_other_code_pages(table, title, encoding):
 )
 def test_units_wherever_they_stand(table, text):
     found = read(table(text))
-    assert (found.parameter, found.quantity, found.usage.doubts) == ("a", "K_I", ())
+    assert (found.parameter, found.quantity, found.typed_units.warnings) == ("a", "K_I", ())
     assert list(found.entries) == pytest.approx([0.0127, 0.0254])
     assert list(found.entries.values()) == pytest.approx([10 * KSI_ROOT_INCH, 20 * KSI_ROOT_INCH], rel=1e-6)
 

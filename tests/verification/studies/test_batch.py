@@ -15,7 +15,7 @@ import cloudpickle
 import pytest
 import tasks
 
-from fem.linalg.memory import available
+from fem.linalg.memory import available_memory
 from meshes.messages import Message, length, position
 from verification import InputError, sweep
 from verification.cases import find_case
@@ -62,8 +62,10 @@ def test_one_core_two_cores_and_a_cluster_give_the_same_digits(cracktip, schedul
 
 
 def test_solids_on_a_cluster_keep_to_their_share_and_give_the_same_answer(scheduler):
-    shares = [each.value for each in run_batch(call, [available] * 4, scheduler=scheduler, has_solids=True)]
-    assert max(shares) < 0.7 * available() or available() < 2 * BYTES_PER_SOLID
+    shares = [
+        each.value for each in run_batch(call, [available_memory] * 4, scheduler=scheduler, has_solids=True)
+    ]
+    assert max(shares) < 0.7 * available_memory() or available_memory() < 2 * BYTES_PER_SOLID
     there, here = (
         sweep("corner", a_over_t=[0.3, 0.4], tol=0.05, **how) for how in ({"scheduler": scheduler}, {})
     )
@@ -129,7 +131,7 @@ def test_a_stored_message_keeps_its_quantities_and_the_users_own_words():
     message = Message("{:.1f} %: {} at {}", 12.34, ValueError(inner), position(0.0254 + 0j))
     stored = message_from_json(json.loads(json.dumps(message_to_json(message))))
     assert stored == message
-    assert INCHES.restate(stored) == "12.3 %: '{0} 5 m' moved by 0.5 in at (1, 0) in"
+    assert INCHES.format_message(stored) == "12.3 %: '{0} 5 m' moved by 0.5 in at (1, 0) in"
 
 
 def test_a_workers_failure_keeps_its_quantities():
@@ -138,7 +140,7 @@ def test_a_workers_failure_keeps_its_quantities():
 
     outcomes = run_batch(fail, [InputError, RuntimeError], jobs=2)
     assert all(isinstance(outcome.failure, Message) for outcome in outcomes)
-    assert [INCHES.restate(outcome.failure) for outcome in outcomes] == [
+    assert [INCHES.format_message(outcome.failure) for outcome in outcomes] == [
         "a gap of 1 in",
         "RuntimeError: a gap of 1 in",
     ]

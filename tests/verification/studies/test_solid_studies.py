@@ -10,7 +10,7 @@ from pytest import approx
 
 from analytic import ellipse
 from cracktip import converge, solve, sweep
-from fem.linalg.memory import CEILING, available
+from fem.linalg.memory import MEMORY_LIMIT_VARIABLE, available_memory
 from verification.cases import CATALOGUE
 from verification.studies import worker_memory
 from verification.studies.converge.levels import SOLID_METHODS
@@ -31,7 +31,7 @@ def solves(sheared, monkeypatch, tmp_path):
     """Each point of a sweep or an audit is answered by that one solve."""
     asked = []
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
-    monkeypatch.setattr(points, "answer_to", lambda posed, *_, **__: asked.append(posed) or sheared)
+    monkeypatch.setattr(points, "solve_posed", lambda posed, *_, **__: asked.append(posed) or sheared)
     return asked
 
 
@@ -95,14 +95,14 @@ def test_a_sweep_has_the_means_and_peaks_of_a_front(solves, sheared):
 
 def test_workers_together_stay_within_the_memory(monkeypatch):
     monkeypatch.setattr(worker_memory, "BYTES_PER_SOLID", 1e8)
-    monkeypatch.setenv(CEILING, "0.35")
-    task, workers = worker_memory.within_memory(available, 16)
+    monkeypatch.setenv(MEMORY_LIMIT_VARIABLE, "0.35")
+    task, workers = worker_memory.within_memory(available_memory, 16)
     assert workers == 3 and workers * task() == approx(0.35e9)
-    assert os.environ[CEILING] == "0.35"
+    assert os.environ[MEMORY_LIMIT_VARIABLE] == "0.35"
 
 
 def test_a_solid_converges_towards_an_independent_solvers_answer(monkeypatch):
-    monkeypatch.setattr("verification.studies.converge.families.FEWEST_LEVELS", 1)
+    monkeypatch.setattr("verification.studies.converge.families.MIN_LEVELS", 1)
     study = converge("corner", a=1, c=1, t=2, W=8, L=20, sigma=1, levels=1, tol=ROUGH)
     F = study.converged.normalised["F_mean"]
     assert F.value == approx(0.77756, abs=F.error)  # NGSolve

@@ -37,8 +37,8 @@ def solver(monkeypatch):
             raise solve.trouble[posed.values["a/W"]]
         return real(posed, *options, **more)
 
-    real, solve.calls, solve.trouble = points.answer_to, [], {}
-    monkeypatch.setattr(points, "answer_to", solve)
+    real, solve.calls, solve.trouble = points.solve_posed, [], {}
+    monkeypatch.setattr(points, "solve_posed", solve)
     return solve
 
 

@@ -44,7 +44,7 @@ def test_a_result_prints_draws_shows_in_a_notebook_and_is_frozen(words):
     assert words in result._repr_html_() and "<table" in result._repr_html_()
     assert isinstance(figure := result.figure(), Figure) and figure._repr_png_().startswith(b"\x89PNG")
     with pytest.raises(dataclasses.FrozenInstanceError):
-        result.usage = None
+        result.typed_units = None
 
 
 def test_a_measure_is_a_number():

@@ -15,13 +15,13 @@ from strips import save
 from verification import InputError, solve
 from verification.commands.progress import stage_bar
 from verification.inputs.systems import MILLIMETRES
+from verification.views.display import document
 from verification.views.documents.parts import sketch
-from verification.views.export import exported
+from verification.views.export import export_answer
 from verification.views.plots.raster import Screen
 from verification.views.renderers.figures import as_figure
 from verification.views.renderers.html import as_page
 from verification.views.renderers.spreadsheet import write_csv
-from verification.views.showing import document
 
 
 @pytest.fixture(scope="module")
@@ -111,7 +111,7 @@ def test_vtk_reads_the_whole_body_with_its_crack_open(request, tmp_path, name, s
     from vtk.util.numpy_support import vtk_to_numpy
 
     answer = request.getfixturevalue(name)
-    exported(answer, path := tmp_path / f"body{suffix}")
+    export_answer(answer, path := tmp_path / f"body{suffix}")
     reader = vtk.vtkXMLUnstructuredGridReader() if suffix == ".vtu" else vtk.vtkUnstructuredGridReader()
     reader.SetFileName(str(path))
 

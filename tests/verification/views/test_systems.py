@@ -12,7 +12,7 @@ from independent import ELASTIC
 import cracktip as python
 from cracktip import Geometry, Material, Problem, Stress, rectangle, solve
 from meshes.messages import Message, position
-from verification.inputs.systems import INCHES, MILLIMETRES, OWN, SI
+from verification.inputs.systems import DECK_UNITS, INCHES, MILLIMETRES, SI
 
 CT = ["ct", "W=2in", "B=1in", "P=10kip"]
 K_IN_INCHES = ELASTIC["ct", 0.5]["f"] * 10 / sqrt(2)  # NGSolve's f
@@ -83,7 +83,7 @@ def test_K_in_each_system(cracktip, more, unit, factor):
     ],
 )
 def test_the_system_is_that_of_the_typed_values(given, system):
-    assert python.handbook("ct", given).usage.units is system
+    assert python.handbook("ct", given).typed_units.units is system
 
 
 def test_json_is_SI_whatever_the_units(cracktip):
@@ -129,7 +129,7 @@ def test_a_deck_that_cannot_be_read_is_refused_in_its_own_units(cracktip, monkey
 
 def test_a_users_own_words_are_not_restated():
     text = "'a 0.0254 m' is 0.0254 m at (0.0254, 0), in 2 m.toml, f(1, 2), 3 mm and 5 more"
-    assert INCHES.restate(text) == text.replace("is 0.0254 m at (0.0254, 0)", "is 1 in at (1, 0) in")
+    assert INCHES.format_message(text) == text.replace("is 0.0254 m at (0.0254, 0)", "is 1 in at (1, 0) in")
 
 
 @pytest.mark.parametrize(
@@ -153,9 +153,9 @@ def test_a_refusal_names_the_forgotten_unit_too(cracktip):
 
 def test_a_vector_with_a_unit_is_no_position():
     text = "force (0, 1e+06) N/m, moment 5000 N·m/m at (0.001, 0)"
-    assert MILLIMETRES.restate(text) == "force (0, 1000) N/mm, moment 5000 N·mm/mm at (1, 0) mm"
-    assert INCHES.restate(text).startswith("force (0, 5.7101) kip/in, moment 1.12404 kip·in/in")
-    assert OWN.restate(text) == "force (0, 1e+06) F/L, moment 5000 F·L/L at (0.001, 0) L"
+    assert MILLIMETRES.format_message(text) == "force (0, 1000) N/mm, moment 5000 N·mm/mm at (1, 0) mm"
+    assert INCHES.format_message(text).startswith("force (0, 5.7101) kip/in, moment 1.12404 kip·in/in")
+    assert DECK_UNITS.format_message(text) == "force (0, 1e+06) F/L, moment 5000 F·L/L at (0.001, 0) L"
 
 
 @pytest.mark.parametrize(
@@ -183,9 +183,9 @@ def test_no_stress_has_a_prefix_that_reads_as_mega():
 
 
 def test_a_position_has_its_unit_in_si_too():
-    assert SI.restate("it stopped at (0.0386, 0)") == "it stopped at (38.6, 0) mm"
-    assert INCHES.restate(SI.restate("at (0.0254, 0)")) == "at (1, 0) in"
-    assert OWN.restate(OWN.restate("at (5, 0)")) == "at (5, 0) L"
+    assert SI.format_message("it stopped at (0.0386, 0)") == "it stopped at (38.6, 0) mm"
+    assert INCHES.format_message(SI.format_message("at (0.0254, 0)")) == "at (1, 0) in"
+    assert DECK_UNITS.format_message(DECK_UNITS.format_message("at (5, 0)")) == "at (5, 0) L"
 
 
 def test_a_handbook_value_has_its_deviation_beside_it(cracktip):

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from meshes.geometry.shapes import GeometryError
-from meshes.plane.mesh import components
+from meshes.plane.mesh import connected_parts
 from verification.cases.abaqus.boundary import Boundary, CellBlock
 from verification.cases.abaqus.job import Job
 from verification.cases.abaqus.nodal_conditions import NodalConditions, directions_of
@@ -28,7 +28,7 @@ class Body:
             raise GeometryError("all of its elements are held or rigid")
 
         links = [np.c_[nodes[:, :-1].ravel(), nodes[:, 1:].ravel()] for _, nodes in self.meshed_blocks]
-        part = components(len(job.z), np.vstack(links))
+        part = connected_parts(len(job.z), np.vstack(links))
         is_meshed = self._mask_of(block.nodes for block in self.meshed_blocks)
         cracked_parts = [part[tip] for tip in tips if is_meshed[tip]]
         main = cracked_parts[0] if cracked_parts else np.bincount(part[is_meshed]).argmax()

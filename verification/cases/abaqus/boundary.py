@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from fem.elements.abaqus import corners_of
 from fem.elements.hierarchical import line_rule
-from meshes.connectivity import is_free, pair_keys
+from meshes.connectivity import is_free_side, pair_keys
 from meshes.geometry.curves import cross, xy
 from meshes.io.circles import circle_sweeps
 from meshes.plane.mesh import TriangleMesh
@@ -58,7 +58,7 @@ class Boundary:
     def __init__(self, z: NDArray, blocks: list[CellBlock], is_axisymmetric: bool) -> None:
         self.z, self.is_axisymmetric = z, is_axisymmetric
         sides, cells = (np.concatenate(parts) for parts in zip(*map(self._sides_of, blocks), strict=True))
-        free = is_free(sides[:, ::2])
+        free = is_free_side(sides[:, ::2])
         self.nodes, self.cells = sides[free], cells[free]
         self.start, self.middle, self.end = self.nodes.T
         side_from = np.full(len(z), -1)
@@ -201,7 +201,7 @@ class Boundary:
 
         # The two faces of a crack coincide, so sides are matched by a point just inside the body.
         start, end = mesh.z[mesh.edges[mesh.boundary]].T
-        in_mesh = (start + end) / 2 + 0.1j * (end - start) * mesh.sense(mesh.boundary)
+        in_mesh = (start + end) / 2 + 0.1j * (end - start) * mesh.orientation(mesh.boundary)
         in_deck = self.z[self.start] + self.chords * (0.5 + 0.1j)
         nearest = KDTree(xy(in_mesh).T).query(xy(in_deck).T)[1]
         return mesh.crack_side[mesh.boundary[nearest]]

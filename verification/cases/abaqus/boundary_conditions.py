@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 from fem.problem import Coupling, Support, Symmetry
 from meshes.geometry.curves import cross, dot
 from meshes.geometry.shapes import Point
-from meshes.io.mesh_builder import counted
+from meshes.io.builder import count_text
 from verification.cases.abaqus.body import Body
 from verification.cases.abaqus.boundary import Boundary
 from verification.cases.abaqus.fields import ScalarField, round_off
-from verification.cases.abaqus.fitting import TYPED, fit_displacement
+from verification.cases.abaqus.fitting import TYPED_ROUNDING, fit_displacement
 from verification.cases.abaqus.job import Source
 from verification.cases.abaqus.keywords import refusal
 from verification.cases.abaqus.nodal_conditions import CoupledNodes, Dirichlet, NodalConditions, directions_of
@@ -22,7 +22,7 @@ from verification.cases.abaqus.problem_builder import ProblemBuilder, SetKind
 
 DISPLACEMENTS = {1 + 0j: "ux", 1j: "uy"}  # by direction
 
-HeldPoints = dict[int, dict[complex, Dirichlet]]  # by node and direction
+ConstrainedPoints = dict[int, dict[complex, Dirichlet]]  # by node and direction
 
 
 class BoundaryConditions:
@@ -58,7 +58,7 @@ class BoundaryConditions:
                         "a line of symmetry; the tips include their mirror images",
                     )
                     continue
-                tolerance = TYPED * max(abs(condition.value) for condition in conditions)
+                tolerance = TYPED_ROUNDING * max(abs(condition.value) for condition in conditions)
                 for piece, value in _displacement_pieces(boundary, run, by_node, tolerance):
                     name = builder.add_set(source.name, "sides", piece)
                     if callable(value):
@@ -75,12 +75,12 @@ class BoundaryConditions:
                     else:
                         builder.supports.append(Support(name, **displacement))
 
-    def held_points(self) -> HeldPoints:
+    def constrained_points(self) -> ConstrainedPoints:
         """Return the nodes that are on no held edge.
 
         A mid-side node between two of them is left out, as it adds nothing that converges.
         """
-        body, points = self.body, HeldPoints()
+        body, points = self.body, ConstrainedPoints()
         for direction, by_node in self.held_nodes.items():
             is_held = body.mask(by_node)
             is_alone = is_held & ~body.mask(body.boundary.nodes_of(self.held_sides[direction]))
@@ -115,7 +115,7 @@ class BoundaryConditions:
         rows = np.array([[condition.direction.real, condition.direction.imag] for condition in conditions])
         values = np.array([condition.value for condition in conditions])
         u = np.linalg.lstsq(rows, values, rcond=1e-6)[0]
-        if abs(rows @ u - values).max() > TYPED * abs(values).max():
+        if abs(rows @ u - values).max() > TYPED_ROUNDING * abs(values).max():
             label = self.body.job.label(node)
             raise refusal(conditions[-1].source.block, f"gives {label} a second displacement")
         u *= abs(u) > 1e-14 * abs(u).max()
@@ -159,7 +159,7 @@ def add_coupling(builder: ProblemBuilder, coupling: CoupledNodes, is_crack_face:
         )
     places: dict[SetKind, NDArray] = {"sides": sides, "nodes": corners}
     places = {kind: members for kind, members in places.items() if members.size}
-    what = " and ".join(counted(len(members), kind[:-1]) for kind, members in places.items())
+    what = " and ".join(count_text(len(members), kind[:-1]) for kind, members in places.items())
     motion = "move as one piece" if coupling.is_rigid else "follow in the mean"
     if coupling.along:
         motion += " in one direction"

@@ -12,24 +12,24 @@ from fem.materials.elastic import Material
 from fem.problem import Temperature
 from fem.results import Result
 from meshes.geometry.shapes import GeometryError
-from meshes.io.read import naming
+from meshes.io.read import naming_file
 from meshes.messages import Message, position
 from verification.cases.abaqus.fields import TriangleField
 from verification.cases.abaqus.load_path import Instant, extremes
 from verification.cases.abaqus.step_problem import Analysis, StepProblem
-from verification.cases.abaqus.units import DECLARED, DeckUnits
+from verification.cases.abaqus.units import DECLARED_UNITS, DeckUnits
 from verification.cases.case import Case
-from verification.inputs.ambiguity import LARGEST_MODULUS, LEAST_MODULUS
+from verification.inputs.ambiguity import LARGEST_MODULUS, MIN_MODULUS
 from verification.inputs.errors import InputError
 from verification.inputs.parameters import Parameter, Values
-from verification.inputs.systems import OWN, System
+from verification.inputs.systems import DECK_UNITS, System
 
 TOLERANCE = 1e-5  # a deck's coordinates seldom have more than seven digits
 NODAL_FIELD_TOLERANCE = 1e-3  # where a field is known only at the nodes
 ROTATION_TOLERANCE = 0.03  # of a solve that only measures the rotation
 COARSE_MESH_ERROR = 0.01  # an error in J of the deck's own mesh that is worth a warning
 LARGE_ROTATION = 10.0  # degrees
-MOST_STATES = 200
+MAX_STATES = 200
 
 
 def open_deck(path: Path, units: System | None = None) -> Case:
@@ -46,7 +46,7 @@ def open_deck(path: Path, units: System | None = None) -> Case:
         tolerance=deck.tolerance,
         fingerprint=f"{deck.analysis.job.deck.lexer.digest} {units.name if units else ''}",
         thickness=deck.thickness,
-        units=units or OWN,
+        units=units or DECK_UNITS,
         hardening=lambda values: deck.step(values).problem.hardening_laws,
         review=lambda values, result: tuple(deck.review(values, result)),
         validate=deck.require_small_rotations,
@@ -59,9 +59,9 @@ class DeckCase:
 
     def __init__(self, path: Path, system: System | None) -> None:
         self.path, self.system = path, system
-        self.units = DECLARED[system.name] if system else DeckUnits()
+        self.units = DECLARED_UNITS[system.name] if system else DeckUnits()
         self._problems: dict[Instant, StepProblem] = {}
-        with naming(path), np.errstate(all="ignore"):
+        with naming_file(path), np.errstate(all="ignore"):
             if not path.is_file():
                 raise GeometryError("there is no such file")
             self.analysis = Analysis(path)
@@ -76,7 +76,7 @@ class DeckCase:
     def step(self, values: Values) -> StepProblem:
         instant = self._instant(values)
         if instant not in self._problems:
-            with naming(self.path), np.errstate(all="ignore"):
+            with naming_file(self.path), np.errstate(all="ignore"):
                 state = self.history.state(instant.step, instant.time)
                 self._problems[instant] = StepProblem(self.analysis, state, self.units)
         return self._problems[instant]
@@ -103,9 +103,9 @@ class DeckCase:
         steps, instants = self.history.steps, extremes(self.history)
         if len(steps) == 1 and instants == [Instant(steps[0], steps[0].timing.end)]:
             return None
-        if len(instants) > MOST_STATES:
+        if len(instants) > MAX_STATES:
             raise InputError(
-                f"{self.path}: its loads have {len(instants)} extremes, and the limit is {MOST_STATES}; "
+                f"{self.path}: its loads have {len(instants)} extremes, and the limit is {MAX_STATES}; "
                 "name one with step=N"
             )
         return {at.description: at.parameters for at in instants if self.step(at.parameters).is_loaded}
@@ -152,7 +152,7 @@ class DeckCase:
         material = tip_frames(result.solution.model)[0].known_field.above
         modulus = material.E if isinstance(material, Material) else material.E1
         assert not callable(modulus)
-        if self.system and not LEAST_MODULUS <= modulus <= LARGEST_MODULUS:
+        if self.system and not MIN_MODULUS <= modulus <= LARGEST_MODULUS:
             yield (
                 f"with --units {self.system.name} the deck's modulus is '{modulus / 1e9:g} GPa'; are those "
                 "its units?"

@@ -9,7 +9,7 @@ from meshes.geometry.shapes import GeometryError
 from meshes.io.abaqus.constraints import Constraints, representatives
 from meshes.io.abaqus.lexer import Block, first_fields
 from meshes.io.abaqus.scopes import NSET, Surface
-from meshes.plane.mesh import components
+from meshes.plane.mesh import connected_parts
 from verification.cases.abaqus.actions import ROTATION
 from verification.cases.abaqus.job import Job, Source, number
 from verification.cases.abaqus.keywords import refusal
@@ -176,7 +176,7 @@ class DeckConstraints(Constraints):
             is_weld = dof == other_dof and factor == -other_factor and abs(z[a] - z[b]) <= self.tolerance
             if is_weld and self.model.on_body[[a, b]].all():
                 pairs[dof].append((a, b))
-        groups = np.column_stack([components(len(z), np.array(pairs[dof])) for dof in (1, 2)])
+        groups = np.column_stack([connected_parts(len(z), np.array(pairs[dof])) for dof in (1, 2)])
         _, first, group = np.unique(groups, axis=0, return_index=True, return_inverse=True)
         return first[group.ravel()]
 

@@ -78,9 +78,9 @@ def contour_warnings(
     """
     block, z, boundary = contour.block, body.job.z, body.boundary
     tip = min(mesh.tips, key=lambda tip: abs(mesh.z[tip.vertex] - z[contour.front]).min())
-    if tip.half and not contour.is_symmetric:
+    if tip.is_on_symmetry_line and not contour.is_symmetric:
         yield f"{block} lacks `symm`, but this is a half model: Abaqus will give half of J, and wrong K"
-    if contour.is_symmetric and not tip.half:
+    if contour.is_symmetric and not tip.is_on_symmetry_line:
         yield f"{block} has `symm`, but the model holds both faces of the crack: Abaqus will give twice J"
     yield from _direction_warnings(contour, tip)
 

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fem.analysis.imported_mesh import solve_on_deck_elements
-from fem.assembly.constraints import has_redundant_points, pinned
+from fem.assembly.constraints import add_pins, is_statically_indeterminate
 from fem.assembly.rigid_body import free_modes
-from fem.preprocess.plane import Model, prepare
+from fem.preprocess.plane import Model, prepare_plane
 from fem.preprocess.selection import inner_edges_on
 from fem.problem import BodyForce, Coupling, Force, Support, Symmetry
 from meshes.geometry.curves import as_complex
@@ -33,7 +33,7 @@ class CaseFileContents:
     warnings: tuple[str, ...]
 
 
-class Located(NamedTuple):
+class LocatedAction(NamedTuple):
     """A load or support with its place in the mesh. One on the volume has neither vertices nor edges."""
 
     action: Any
@@ -52,8 +52,8 @@ class Located(NamedTuple):
 def case_file_of(step: StepProblem, title: str, units: DeckUnits | None, mesh_name: str) -> CaseFileContents:
     """Print a problem that is in its deck's own numbers. `units` says what those numbers are."""
     problem, thickness, warnings = step.problem, step.regions.thickness, []
-    model = pinned(prepare(problem))
-    if has_redundant_points(model):
+    model = add_pins(prepare_plane(problem))
+    if is_statically_indeterminate(model):
         actions = _with_reactions(step, model)
         warnings.append(
             "redundant point supports are written as the forces that they have on the deck's own mesh"
@@ -80,16 +80,16 @@ def case_file_of(step: StepProblem, title: str, units: DeckUnits | None, mesh_na
     return CaseFileContents(head | body, mesh, tuple(warnings))
 
 
-def _locate(action: Any, mesh: TriangleMesh) -> Located:
+def _locate(action: Any, mesh: TriangleMesh) -> LocatedAction:
     if getattr(action, "at", None) is not None:
-        return Located(action, vertices_at(mesh, action.at))
+        return LocatedAction(action, vertices_at(mesh, action.at))
     if getattr(action, "on", None) is not None:
         vertices = np.concatenate([vertices_at(mesh, name) for name in names_in(action.on)])
-        return Located(action, vertices, edges_on(mesh, action.on))
-    return Located(action)
+        return LocatedAction(action, vertices, edges_on(mesh, action.on))
+    return LocatedAction(action)
 
 
-def _with_reactions(step: StepProblem, model: Model) -> list[Located]:
+def _with_reactions(step: StepProblem, model: Model) -> list[LocatedAction]:
     """Replace the point supports by their reactions on the deck's own mesh.
 
     They stay, at rest, only where they stop a rigid-body mode. Statics gives their forces there.
@@ -106,8 +106,8 @@ def _with_reactions(step: StepProblem, model: Model) -> list[Located]:
     for restraint in model.dirichlet:
         if restraint.vertices is None or not restraint.owner or restraint.in_plane not in (1, 1j):
             continue
-        for vertex in restraint.held_vertices(model.mesh).tolist():
-            single = replace(restraint, vertices=np.array([vertex]), follower=None)
+        for vertex in restraint.constrained_vertices(model.mesh).tolist():
+            single = replace(restraint, vertices=np.array([vertex]), reference_point=None)
             if len(free_modes(model, [*kept, single])) == len(free_modes(model, kept)):
                 continue
             kept.append(single)
@@ -115,7 +115,7 @@ def _with_reactions(step: StepProblem, model: Model) -> list[Located]:
                 support, reactions[vertex] = Support(at=point(vertex), ux=0.0), 1j * reactions[vertex].imag
             else:
                 support, reactions[vertex] = Support(at=point(vertex), uy=0.0), reactions[vertex].real
-            actions.append(Located(support, np.array([vertex])))
+            actions.append(LocatedAction(support, np.array([vertex])))
     for held in step.problem.supports:
         edge_sets = [name for name in names_in(held.on or []) if step.builder.sets[name].kind != "nodes"]
         if edge_sets:
@@ -125,11 +125,13 @@ def _with_reactions(step: StepProblem, model: Model) -> list[Located]:
     for vertex, force in reactions.items():
         if abs(force) > roundoff:
             fx, fy = (part if abs(part) > roundoff else 0.0 for part in (force.real, force.imag))
-            actions.append(Located(Force(point(vertex), (fx, fy)), np.array([vertex])))
+            actions.append(LocatedAction(Force(point(vertex), (fx, fy)), np.array([vertex])))
     return actions
 
 
-def _with_outline(model: Model, materials: list[Table], actions: list[Located], thickness: float) -> Table:
+def _with_outline(
+    model: Model, materials: list[Table], actions: list[LocatedAction], thickness: float
+) -> Table:
     """Return the tables of the body with an outline, or raise a GeometryError that says why it has none."""
     mesh = model.mesh
     outline = Outline(mesh, np.concatenate([[], *(item.vertices for item in actions if item.is_at_point)]))
@@ -150,7 +152,7 @@ def _with_outline(model: Model, materials: list[Table], actions: list[Located], 
     return tables
 
 
-def _places_on_outline(item: Located, outline: Outline) -> list[Table]:
+def _places_on_outline(item: LocatedAction, outline: Outline) -> list[Table]:
     action, vertices, edges = item
     if vertices is None:
         if isinstance(action, BodyForce) and action.region is not None:
@@ -174,7 +176,7 @@ def _vertex_forces(model: Model) -> dict[int, complex]:
     return {vertex: complex(*force[:2]) for vertex, force in model.vertex_forces.items()}
 
 
-def _without_second_faces(model: Model, actions: list[Located]) -> list[Located]:
+def _without_second_faces(model: Model, actions: list[LocatedAction]) -> list[LocatedAction]:
     """What is on an outline's crack is on both of its faces, so the deck must have opposites on them."""
     mesh, facing = model.mesh, facing_edges(model.mesh)
     faces, middle = np.flatnonzero(facing >= 0), np.array([0.5])
@@ -187,7 +189,7 @@ def _without_second_faces(model: Model, actions: list[Located]) -> list[Located]
 
     edge_side, vertex_side = mesh.crack_side * (facing >= 0), np.zeros(len(mesh.z), dtype=int)
     np.add.at(vertex_side, mesh.edges[faces], mesh.crack_side[faces, None])
-    kept, wedges = list[Located](), dict[complex, list[complex]]()
+    kept, wedges = list[LocatedAction](), dict[complex, list[complex]]()
     for item in actions:
         action, vertices, edges = item
         if vertices is not None and edges is None and vertex_side[vertices[0]]:
@@ -205,7 +207,7 @@ def _without_second_faces(model: Model, actions: list[Located]) -> list[Located]
 
 
 def _with_mesh(
-    mesh: TriangleMesh, mesh_name: str, materials: list[Table], actions: list[Located], thickness: float
+    mesh: TriangleMesh, mesh_name: str, materials: list[Table], actions: list[LocatedAction], thickness: float
 ) -> tuple[TriangleMesh, Table]:
     """Return the mesh with a set for each load and support, and the tables that name those sets."""
     tables: Table = {
@@ -231,4 +233,4 @@ def _with_mesh(
             sizes = {name: pairs.size, f"{name}_nodes": lone_vertices.size}
             where["on"] = [set_name for set_name, size in sizes.items() if size]
         tables[item.heading].append(where | action_table(action, thickness))
-    return mesh.relabelled(facet_sets=facet_sets, vertex_sets=vertex_sets), tables
+    return mesh.with_labels(facet_sets=facet_sets, vertex_sets=vertex_sets), tables

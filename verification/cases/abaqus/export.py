@@ -5,33 +5,33 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.assembly.constraints import pinned
+from fem.assembly.constraints import add_pins
 from fem.boundary_conditions import Dirichlet
 from fem.elements.hierarchical import line_rule
 from fem.fields import sample
 from fem.materials.elastic import AnyMaterial, Orthotropic
 from fem.materials.hardening import FlowCurve, Hardening
-from fem.preprocess.plane import Model, prepare
+from fem.preprocess.plane import Model, prepare_plane
 from fem.problem import BodyForce, Pressure, Problem, Spin, Symmetry, Traction
 from meshes.geometry.curves import as_complex, as_real
 from meshes.io.write import AbaqusMesh, data_line, data_lines, set_name
 from meshes.plane.boundary_segments import Sizing
-from meshes.plane.refinement import graded, refined
+from meshes.plane.refinement import grade_mesh, refine_cells
 
 CONTOURS = 5
 SECTORS, RING_RATIO = 16, 0.6
 TRIANGLES = 2000  # a mesh with fewer has its edges halved
 
 
-class Unwritable(ValueError):
+class UnwritableError(ValueError):
     """Something that a deck cannot state without a subroutine."""
 
 
 def whole_deck(problem: Problem, title: str) -> str:
-    """Return the text of a deck in SI, or raise `Unwritable` with what a deck cannot state."""
-    model = _on_focused_mesh(pinned(prepare(problem, Sizing(sectors=SECTORS))))
+    """Return the text of a deck in SI, or raise `UnwritableError` with what a deck cannot state."""
+    model = _on_focused_mesh(add_pins(prepare_plane(problem, Sizing(sectors=SECTORS))))
     if model.has_mode_III:
-        raise Unwritable("a load or support out of the plane")
+        raise UnwritableError("a load or support out of the plane")
     deck = AbaqusMesh(model.mesh, problem.plane, CONTOURS)
     lines = ["*Heading", " ".join(title.split())[-80:].lstrip("* "), *deck.lines()]
     for k in np.unique(model.mesh.regions).tolist():
@@ -43,7 +43,7 @@ def whole_deck(problem: Problem, title: str) -> str:
     for k, tip in enumerate(model.mesh.tips, 1):
         for kind in ["J"] if problem.is_nonlinear else ["J", "K FACTORS"]:
             options = f"crack name=tip_{k}_{kind[0]}, contours={CONTOURS}, type={kind}"
-            if tip.half:
+            if tip.is_on_symmetry_line:
                 options += ", symm"
             lines += [
                 f"*Contour Integral, {options}",
@@ -56,9 +56,9 @@ def _on_focused_mesh(model: Model) -> Model:
     """Put rings of elements about the tips. An imported mesh is fine enough as it is."""
     mesh = model.mesh
     if mesh.origin is None:
-        mesh = graded(mesh, {tip.vertex: CONTOURS + 1 for tip in mesh.tips}, RING_RATIO)
+        mesh = grade_mesh(mesh, {tip.vertex: CONTOURS + 1 for tip in mesh.tips}, RING_RATIO)
         while len(mesh.triangles) < TRIANGLES:
-            mesh = refined(mesh)
+            mesh = refine_cells(mesh)
     return model.on(mesh)
 
 
@@ -66,18 +66,18 @@ def _material(k: int, material: AnyMaterial, plane: str) -> Iterator[str]:
     law = material.hardening
     expansion = material.expansion if isinstance(material.expansion, Sequence) else [material.expansion]
     if material.varies or any(map(callable, [material.density, *expansion])):
-        raise Unwritable("a material that varies with position")
+        raise UnwritableError("a material that varies with position")
     section = f"*Solid Section, elset=region_{k}, material=material_{k}"
     if isinstance(material, Orthotropic):
         if material.eta1 or material.eta2 or material.eta3:
-            raise Unwritable("a monoclinic material")
+            raise UnwritableError("a monoclinic material")
         angle = np.radians(material.angle)  # type: ignore[arg-type]
         yield f"*Orientation, name=axes_{k}"
         yield data_line(np.cos(angle), np.sin(angle), 0.0, -np.sin(angle), np.cos(angle), 0.0)
         section += f", orientation=axes_{k}"
     yield from (section, "1.,", f"*Material, name=material_{k}")
     if isinstance(law, Hardening) and law.is_power_law:
-        raise Unwritable("the power law, which has no elastic strain")
+        raise UnwritableError("the power law, which has no elastic strain")
     if isinstance(material, Orthotropic):
         yield from _orthotropic_card(material, plane)
     elif isinstance(law, Hardening):
@@ -115,8 +115,10 @@ def _supports(model: Model, deck: AbaqusMesh) -> list[str]:
         if isinstance(support, Symmetry)
     ]
     for restraint in model.dirichlet:
-        if restraint.follower or abs(restraint.in_plane.real * restraint.in_plane.imag) > 1e-9:
-            raise Unwritable("a coupling" if restraint.follower else "a line of symmetry on a slope")
+        if restraint.reference_point or abs(restraint.in_plane.real * restraint.in_plane.imag) > 1e-9:
+            raise UnwritableError(
+                "a coupling" if restraint.reference_point else "a line of symmetry on a slope"
+            )
         dof, name = (
             1 + (abs(restraint.in_plane.imag) > 0.5),
             restraint.facet_set and set_name(restraint.facet_set),
@@ -127,7 +129,7 @@ def _supports(model: Model, deck: AbaqusMesh) -> list[str]:
         elif name and not callable(prescribed):
             rows.append(data_line(name, dof, dof, float(prescribed)))
         else:
-            nodes, z = _held_nodes(model, deck, restraint)
+            nodes, z = _constrained_nodes(model, deck, restraint)
             rows += (
                 data_line(node + 1, dof, dof, value)
                 for node, value in zip(
@@ -137,10 +139,10 @@ def _supports(model: Model, deck: AbaqusMesh) -> list[str]:
     return rows
 
 
-def _held_nodes(model: Model, deck: AbaqusMesh, restraint: Dirichlet) -> tuple[NDArray, NDArray]:
+def _constrained_nodes(model: Model, deck: AbaqusMesh, restraint: Dirichlet) -> tuple[NDArray, NDArray]:
     """Return the nodes, and points just inside their edges at which a field is read on the right face."""
     if restraint.facet_set is None:
-        nodes = restraint.held_vertices(model.mesh)
+        nodes = restraint.constrained_vertices(model.mesh)
         return nodes, deck.z[nodes]
     edges = model.mesh.facet_set(restraint.facet_set)
     nodes, first = np.unique(deck.edge_nodes(edges), return_index=True)
@@ -165,7 +167,7 @@ def _edge_loads(model: Model, deck: AbaqusMesh) -> Iterator[str]:
             yield _vector(set_name(name), "TRVEC", complex(*np.array(load.value)[:2]))
             continue
         z, slope = mesh.along(edges, t, 2)
-        normal = -1j * mesh.sense(edges)[:, None] * slope / abs(slope)
+        normal = -1j * mesh.orientation(edges)[:, None] * slope / abs(slope)
         crack_side = np.where(mesh.crack_side[edges] < 0, -1, 1)[:, None]
         traction = as_complex(load.traction(as_real(z), as_real(normal), crack_side)[..., :2])
         area = abs(slope) * weights * model.physics.depth(z.real)
@@ -196,7 +198,7 @@ def _volume_loads(model: Model, deck: AbaqusMesh) -> Iterator[str]:
             continue
         assert isinstance(load, BodyForce)
         if callable(load.value):
-            raise Unwritable("a body force that varies with position")
+            raise UnwritableError("a body force that varies with position")
         labels = ("BR", "BZ") if model.physics.is_axisymmetric else ("BX", "BY")
         for name in regions if load.region is None else [f"region_{load.region}"]:
             yield from (

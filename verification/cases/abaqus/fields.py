@@ -138,7 +138,7 @@ def polynomial(coordinates: Sequence[Coordinate], coefficients: ArrayLike) -> fl
     if not table.ravel()[1:].any():
         return float(table.ravel()[0])
     cleaned = tuple(Coordinate(*_without_roundoff(astuple(axis)).tolist()) for axis in coordinates)
-    return Polynomial(cleaned, _nested(table))
+    return Polynomial(cleaned, _as_tuples(table))
 
 
 def linear_vector(coefficients: NDArray, centre: complex) -> Any:
@@ -154,11 +154,11 @@ def _without_roundoff(numbers: ArrayLike) -> NDArray:
     return np.vectorize(round_off)(table)
 
 
-def _nested(table: NDArray) -> Any:
+def _as_tuples(table: NDArray) -> Any:
     if not table.ndim:
         return float(table)
     last = max((power for power, row in enumerate(table) if row.any()), default=0)
-    return tuple(_nested(row) for row in table[: last + 1])
+    return tuple(_as_tuples(row) for row in table[: last + 1])
 
 
 def _horner(coefficients: Any, variables: list[Any]) -> Any:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from meshes.geometry.curves import dot
 from verification.cases.abaqus.fields import Coordinate, ScalarField, polynomial, round_off
 
-TYPED = 2e-5  # of a value: what its typed digits may be off by
+TYPED_ROUNDING = 2e-5  # of a value: what its typed digits may be off by
 EDGE_DEGREE = 6  # the highest along a piece of boundary
 DEGREE_IN_ONE, DEGREE_IN_TWO = 20, 10  # the highest of a field in one coordinate, and in x and y
 INDEPENDENT = 0.02  # a term that is nearer than this to the earlier ones would swing wildly off the points

@@ -4,7 +4,7 @@ import difflib
 from collections.abc import Iterator
 
 from meshes.geometry.shapes import GeometryError
-from meshes.import_log import Entry
+from meshes.import_log import LogEntry
 from meshes.io.abaqus.deck import MESH_KEYWORDS, Deck
 from meshes.io.abaqus.import_log import file_entries, titles
 from meshes.io.abaqus.keywords import KEYWORDS, NO_STATIC_EFFECT, OPTIONS, OTHER_LAWS, OUTPUT_AND_CONTROLS
@@ -70,24 +70,24 @@ def last_line(deck: Deck) -> str:
     return (last.lines[-1] if last.lines else last.start).location
 
 
-def keyword_ledger(deck: Deck, unused_cards: list[Block]) -> Iterator[Entry]:
+def keyword_log(deck: Deck, unused_cards: list[Block]) -> Iterator[LogEntry]:
     """Yield the ledger's entries on keywords. `unused_cards` are of materials that nothing uses."""
     used = [block for block in deck.blocks if not any(block is card for card in unused_cards)]
     for use, keywords in USES.items():
         if blocks := [block for block in used if block.keyword in keywords]:
-            yield Entry(titles(blocks), True, use)
+            yield LogEntry(titles(blocks), True, use)
     options = [
         f"{name} of {block.title}" for block in used for name in block.options if name in SOLVER_OPTIONS
     ]
     if options:
-        yield Entry(", ".join(dict.fromkeys(options)), False, "it steers only Abaqus's solver")
+        yield LogEntry(", ".join(dict.fromkeys(options)), False, "it steers only Abaqus's solver")
     for keywords, why in (
         (NO_STATIC_EFFECT, "a static solve does not feel it"),
         (OUTPUT_AND_CONTROLS, "output and solver controls"),
     ):
         if blocks := [block for block in used if block.keyword in keywords]:
-            yield Entry(titles(blocks), False, why)
+            yield LogEntry(titles(blocks), False, why)
     for block in unused_cards:
         if block.keyword == "MATERIAL":
-            yield Entry(f"the material {block.options['NAME']}", False, "no part of the body has it")
+            yield LogEntry(f"the material {block.options['NAME']}", False, "no part of the body has it")
     yield from file_entries(deck)

@@ -16,7 +16,7 @@ from verification.cases.abaqus.steps import History, LoadState, Step
 PROPORTION_ERROR = 1e-3  # of the largest load of a kind
 ROUNDING = 1e-9
 SMOOTH_SAMPLES = 8  # between two rows of a smooth amplitude
-MOST_DIMENSIONS = 5  # of a convex hull
+MAX_DIMENSIONS = 5  # of a convex hull
 
 
 @dataclass(frozen=True)
@@ -96,12 +96,12 @@ def proportional_shares(history: History, state: LoadState, plastic: Block) -> d
         elif peak and history.supports(instant.step) != history.supports(last.step):
             fault = "the supports change under load"
         if fault:
-            raise not_proportional(plastic, fault, instant, last if peak else None)
+            raise non_proportional_error(plastic, fault, instant, last if peak else None)
         shares[instant], last = share, instant
     return {instant: share / shares[end] for instant, share in shares.items() if share > 0}
 
 
-def not_proportional(plastic: Block, fault: str, instant: Instant, last: Instant | None) -> Exception:
+def non_proportional_error(plastic: Block, fault: str, instant: Instant, last: Instant | None) -> Exception:
     """Return the refusal of a load path. `last` is the last instant that can be solved."""
     why = (
         "is solved as deformation theory, which holds only while the loads rise in proportion; but "
@@ -192,7 +192,7 @@ def _convex_hull(points: NDArray) -> list[int]:
 
     coordinates, singular_values, _ = np.linalg.svd(points - points.mean(axis=0), full_matrices=False)
     coordinates = coordinates[:, singular_values > ROUNDING * abs(points).max()]
-    if coordinates.shape[1] > MOST_DIMENSIONS:
+    if coordinates.shape[1] > MAX_DIMENSIONS:
         return list(range(len(points)))
     if coordinates.shape[1] > 1:
         return sorted(ConvexHull(coordinates).vertices.tolist())

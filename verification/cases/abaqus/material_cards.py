@@ -18,7 +18,7 @@ from meshes.io.abaqus.lexer import Block
 from meshes.messages import Message
 from verification.cases.abaqus.fields import round_off
 from verification.cases.abaqus.job import number, numbers
-from verification.cases.abaqus.predefined_fields import MOST_VARIABLES
+from verification.cases.abaqus.predefined_fields import MAX_VARIABLES
 
 PER_LINE = 8  # numbers
 COMPONENTS = ("11", "22", "33", "12", "13", "23")  # in Abaqus's order
@@ -50,8 +50,8 @@ class Table(NamedTuple):
     def read(cls, block: Block, count: int) -> "Table":
         """Read rows of `count` constants, each followed by its temperature and field variables."""
         dependencies = int(block.option("DEPENDENCIES") or 0)
-        if not 0 <= dependencies <= MOST_VARIABLES:
-            raise GeometryError(f"the DEPENDENCIES of {block.title} must be from 0 to {MOST_VARIABLES}")
+        if not 0 <= dependencies <= MAX_VARIABLES:
+            raise GeometryError(f"the DEPENDENCIES of {block.title} must be from 0 to {MAX_VARIABLES}")
         width = count + 1 + dependencies
         lines = [numbers(row, PER_LINE) for row in block.rows()]
         rows = np.reshape(lines, (-1, PER_LINE * math.ceil(width / PER_LINE)))

@@ -16,7 +16,7 @@ from verification.cases.abaqus.job import Job, numbers
 from verification.cases.abaqus.keywords import PROPERTIES, check_options, refusal
 from verification.cases.abaqus.local_axes import Axes, orientation
 from verification.cases.abaqus.material_cards import read_card
-from verification.cases.abaqus.units import MODULI, stronger
+from verification.cases.abaqus.units import MODULI, scale_hardening
 
 Properties = dict[str, Any]  # the arguments of a material's class, and perhaps "hardening"
 
@@ -118,7 +118,7 @@ def equivalent_properties(properties: Properties, ratio: float, own_plane: str, 
         name: ratio * properties[name] for name in (*MODULI, "density") if name in properties
     }
     if "hardening" in properties:
-        properties["hardening"] = stronger(properties["hardening"], ratio)
+        properties["hardening"] = scale_hardening(properties["hardening"], ratio)
     if own_plane == plane:
         return properties
     if "hardening" in properties or "E" not in properties:

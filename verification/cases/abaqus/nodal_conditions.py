@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from meshes.geometry.curves import cross
-from meshes.plane.mesh import components
+from meshes.plane.mesh import connected_parts
 from verification.cases.abaqus.actions import ROTATION, Action
 from verification.cases.abaqus.constraints import DeckConstraints, Dof, Equation, Link
 from verification.cases.abaqus.job import Job, Source
@@ -147,7 +147,7 @@ class NodalConditions:
             for key in equation.terms:
                 index.setdefault(key, len(index))
         pairs = np.array([[index[key] for key in equation.terms] for equation in equations])
-        group = components(len(index), pairs)
+        group = connected_parts(len(index), pairs)
         blocks = {group[pair[0]]: equation.block for pair, equation in zip(pairs, equations, strict=True)}
         members: dict[int, list[Dof]] = {}
         for key, k in index.items():

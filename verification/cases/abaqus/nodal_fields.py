@@ -11,9 +11,9 @@ from verification.cases.abaqus.fields import ScalarField, TriangleField
 from verification.cases.abaqus.fitting import FIELD_ERROR, FieldFit, Samples, fit_field
 from verification.cases.abaqus.triangulation import sub_elements, triangulate
 
-MOST_SPLITS, MOST_TRIANGLES = 4, 100_000
+MAX_SPLITS, MAX_TRIANGLES = 4, 100_000
 # (ξ, η) of some points that are in line with no nodes, in a triangle and in a square.
-BETWEEN = {3: np.array([[1, 4, 1], [1, 1, 4]]) / 6, 4: np.array([[-0.5, 0.5], [-0.5, 0.5]])}
+CHECK_POINTS = {3: np.array([[1, 4, 1], [1, 1, 4]]) / 6, 4: np.array([[-0.5, 0.5], [-0.5, 0.5]])}
 
 Function = Callable[[NDArray], NDArray]  # from the shape (variables, points) to (points,)
 
@@ -46,7 +46,7 @@ def _fit_polynomial(
     points, between, slack = [], [], []
     for _, nodes in blocks:
         count = nodes.shape[1]
-        N = shape_functions(count, BETWEEN[corners_of(count)])[0].T
+        N = shape_functions(count, CHECK_POINTS[corners_of(count)])[0].T
         points.append((z[nodes] @ N).ravel())
         between.append((variables[:, nodes] @ N).reshape(len(variables), -1))
         # The elements may themselves miss this much of a smooth field. A polynomial further off swings.
@@ -77,10 +77,10 @@ def _sample_triangles(corners: NDArray, variables: NDArray, function: Function) 
     linear, quadratic = (shape_functions(count, sub_elements(2))[0].T for count in (3, 6))
     rows, values = [], at(variables)
     tolerance = FIELD_ERROR * abs(values).max()
-    for _ in range(MOST_SPLITS):
+    for _ in range(MAX_SPLITS):
         finer = at(variables @ quadratic)
         is_rough = abs(finer - values @ quadratic).max(axis=1) > tolerance
-        if not 0 < 4 * is_rough.sum() <= MOST_TRIANGLES:
+        if not 0 < 4 * is_rough.sum() <= MAX_TRIANGLES:
             break
         rows.append(np.hstack([corners[~is_rough].view(float), values[~is_rough]]))
         corners = np.ascontiguousarray((corners[is_rough] @ linear).reshape(-1, 6)[:, :3])

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from meshes.geometry.shapes import Arc, GeometryError, Loop
 from meshes.plane.mesh import TriangleMesh
-from meshes.plane.outline_recovery import contours_of
+from meshes.plane.outline_recovery import recover_outline
 
 EXTENSION = "extension"  # the parameter by which every straight tip advances
 
@@ -21,7 +21,7 @@ class Outline:
         self.mesh = mesh
         ends = [np.flatnonzero(np.bincount(pairs.ravel()) == 1) for pairs in mesh.facet_sets.values()]
         kept = np.concatenate([vertices, [tip.vertex for tip in mesh.tips], *ends]).astype(int)
-        contours = contours_of(mesh, kept)
+        contours = recover_outline(mesh, kept)
         self.z, self._geometry = contours.points, contours.geometry
         self.region_numbers: list[int] = contours.regions.tolist()  # of the main region, and of each patch
         loops: list[Any] = [self._geometry.outline, *self._geometry.holes, *self._geometry.cracks]
@@ -42,7 +42,7 @@ class Outline:
         """Yield a path for each chain of these boundary edges."""
         mesh, following = self.mesh, self.mesh.boundary_links[0]
         pairs = mesh.edges[edges]
-        remaining = set(np.where(mesh.sense(edges) > 0, pairs[:, 0], pairs[:, 1]).tolist())
+        remaining = set(np.where(mesh.orientation(edges) > 0, pairs[:, 0], pairs[:, 1]).tolist())
         inner = set(following[list(remaining)].tolist())
         # An open chain starts at its first vertex, and a closed one at a point of the outline.
         for vertex in sorted(remaining, key=lambda v: (v in inner, self.z[v] not in self._corners, v)):
@@ -56,7 +56,10 @@ class Outline:
     def point(self, z: complex) -> list[Any]:
         """Return a point's coordinates, which at a straight tip are expressions in the extension."""
         direction = self.straight_tips.get(z, 0j)
-        return [_extended(float(z.real), direction.real), _extended(float(z.imag), direction.imag)]
+        return [
+            _extended_coordinate(float(z.real), direction.real),
+            _extended_coordinate(float(z.imag), direction.imag),
+        ]
 
     def _loop(self, loop: Loop) -> list[Any]:
         assert isinstance(loop, list)
@@ -80,7 +83,7 @@ class Outline:
         return path
 
 
-def _extended(coordinate: float, rate: float) -> float | str:
+def _extended_coordinate(coordinate: float, rate: float) -> float | str:
     if abs(rate) <= 1e-12:
         return coordinate
     return f"{coordinate!r} + {EXTENSION} * ({rate:.15g})".removesuffix(" * (1)")

@@ -17,16 +17,16 @@ from verification.cases.abaqus.boundary import Boundary
 from verification.cases.abaqus.boundary_conditions import (
     DISPLACEMENTS,
     BoundaryConditions,
-    HeldPoints,
+    ConstrainedPoints,
     as_point,
     inclined_roller,
 )
+from verification.cases.abaqus.deck_model import mean_motion
 from verification.cases.abaqus.fields import round_off
 from verification.cases.abaqus.job import Source
 from verification.cases.abaqus.keywords import refusal
-from verification.cases.abaqus.native import mean_motion
 from verification.cases.abaqus.nodal_conditions import CoupledNodes, Dirichlet
-from verification.cases.abaqus.problem_builder import MOST_POINTS, ProblemBuilder
+from verification.cases.abaqus.problem_builder import MAX_POINTS, ProblemBuilder
 from verification.cases.abaqus.regions import Regions
 
 
@@ -63,11 +63,11 @@ def add_point_supports(
 
     `is_free` marks the sides of the boundary over which a support may be spread.
     """
-    body, points, pending = builder.body, conditions.held_points(), []
-    if len(points) > MOST_POINTS:
+    body, points, pending = builder.body, conditions.constrained_points(), []
+    if len(points) > MAX_POINTS:
         raise refusal(
             _source_of(next(iter(points.values()))).block,
-            f"and the rest hold {len(points)} nodes that make up no edge; the limit is {MOST_POINTS}",
+            f"and the rest hold {len(points)} nodes that make up no edge; the limit is {MAX_POINTS}",
         )
     redundant = _redundant_nodes(conditions, couplings, points) if regions.is_plastic else set()
     can_yield, is_tip, is_in_a_ring = regions.can_yield, body.mask(tips), np.zeros_like(body.is_cell)
@@ -128,7 +128,7 @@ def _add_inclined_rollers(builder: ProblemBuilder, node: int, held: dict[complex
 
 
 def _redundant_nodes(
-    conditions: BoundaryConditions, couplings: list[CoupledNodes], points: HeldPoints
+    conditions: BoundaryConditions, couplings: list[CoupledNodes], points: ConstrainedPoints
 ) -> set[int]:
     """Return the nodes whose point supports stop no rigid-body mode that the other supports leave free."""
     boundary = conditions.body.boundary

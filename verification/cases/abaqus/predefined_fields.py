@@ -12,7 +12,7 @@ from verification.cases.abaqus.amplitudes import CONSTANT, Amplitude, Timing
 from verification.cases.abaqus.job import Job, number
 from verification.cases.abaqus.keywords import FIELDS
 
-MOST_VARIABLES = 20
+MAX_VARIABLES = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,8 +83,8 @@ def _variable(block: Block) -> int:
     if kind == "TEMPERATURE":
         return 0
     variable = block.option("VARIABLE") or "1"
-    if not (variable.isdecimal() and 1 <= int(variable) <= MOST_VARIABLES):
-        raise GeometryError(f"the VARIABLE of {block.title} must be a number from 1 to {MOST_VARIABLES}")
+    if not (variable.isdecimal() and 1 <= int(variable) <= MAX_VARIABLES):
+        raise GeometryError(f"the VARIABLE of {block.title} must be a number from 1 to {MAX_VARIABLES}")
     return int(variable)
 
 

@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike, NDArray
 from fem.materials.elastic import AnyMaterial
 from fem.problem import Coupling, Load, Problem, State, Support, Symmetry
 from meshes.geometry.shapes import Point
-from meshes.import_log import Entry
+from meshes.import_log import LogEntry
 from meshes.io.abaqus.elements import FACES
-from meshes.io.contents import Contents
-from meshes.io.mesh_builder import MeshBuilder, counted
+from meshes.io.builder import MeshBuilder, count_text
+from meshes.io.contents import FileContents
 from meshes.io.read import cracked_mesh
 from meshes.plane.selection import names_in
 from verification.cases.abaqus.body import Body
@@ -21,7 +21,7 @@ from verification.cases.abaqus.job import Source
 from verification.cases.abaqus.keywords import refusal
 from verification.cases.abaqus.units import DeckUnits
 
-MOST_POINTS = 500  # single nodes that may be loaded, or held
+MAX_POINTS = 500  # single nodes that may be loaded, or held
 
 # Sides of the boundary go by their numbers, and sides inside the body by their pairs of nodes.
 SetKind = Literal["nodes", "sides", "inner sides", "cells"]
@@ -43,7 +43,7 @@ class ProblemBuilder:
     supports: list[Support | Symmetry | Coupling] = field(default_factory=list)
     tip_sets: list[str] = field(default_factory=list)
     sets: dict[str, NamedSet] = field(default_factory=dict)
-    ledger: list[Entry] = field(default_factory=list)
+    import_log: list[LogEntry] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
     def add_set(self, name: str, kind: SetKind, members: ArrayLike) -> str:
@@ -83,9 +83,9 @@ class ProblemBuilder:
 
     def log(self, what: str, interpretation: str) -> None:
         """Enter in the ledger how something in the deck was read."""
-        entry = Entry(what, True, interpretation)
-        if entry not in self.ledger:
-            self.ledger.append(entry)
+        entry = LogEntry(what, True, interpretation)
+        if entry not in self.import_log:
+            self.import_log.append(entry)
 
     def problem(self, plane: State, units: DeckUnits) -> Problem:
         """Return the problem in SI."""
@@ -104,7 +104,7 @@ class ProblemBuilder:
             plane,
         )
 
-    def _contents(self) -> Contents:
+    def _contents(self) -> FileContents:
         body = self.body
         mesh, cell_numbers = MeshBuilder(body.job.model.points), np.zeros(len(body.is_cell), dtype=int)
         for rows, nodes in body.meshed_blocks:
@@ -119,8 +119,8 @@ class ProblemBuilder:
                 mesh.name_nodes(name, members)
             else:
                 mesh.name_cells(name, cell_numbers[members])
-        mesh.ledger, mesh.warnings = list(self.ledger), list(self.warnings)
+        mesh.import_log, mesh.warnings = list(self.import_log), list(self.warnings)
         if body.rigid_count:
             why = "all their nodes are held or coupled, so their edge is instead"
-            mesh.ledger.append(Entry(counted(body.rigid_count, "element"), False, why))
+            mesh.import_log.append(LogEntry(count_text(body.rigid_count, "element"), False, why))
         return mesh.contents()

@@ -10,10 +10,10 @@ from fem.errors import ModelError
 from fem.materials.elastic import AnyMaterial, Graded, Material, Orthotropic
 from fem.problem import BodyForce, Temperature
 from meshes.geometry.shapes import GeometryError
-from meshes.import_log import Entry
+from meshes.import_log import LogEntry
 from meshes.io.abaqus.lexer import Block
 from meshes.io.abaqus.sections import PLANES
-from meshes.io.mesh_builder import listed
+from meshes.io.builder import name_list
 from meshes.messages import Message
 from verification.cases.abaqus.actions import Action, VolumeForce
 from verification.cases.abaqus.body import Body
@@ -170,10 +170,10 @@ class Regions:
         if not self.temperature_change.any():
             return
         blocks = self.state.step.fields.blocks
-        what = f"the temperatures of {listed(blocks, 3)}"
+        what = f"the temperatures of {name_list(blocks, 3)}"
         if not self.expands:
             why = "no material has an *Expansion"
-            builder.ledger.append(Entry(f"the thermal strain of {what}", False, why))
+            builder.import_log.append(LogEntry(f"the thermal strain of {what}", False, why))
             builder.warnings.append(f"{what} strain nothing, as {why}")
             return
         self._require_elastic(blocks[0])

@@ -7,28 +7,28 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fem.analysis.deck_elements import solve_deck
-from fem.assembly.constraints import pinned
+from fem.assembly.constraints import add_pins
 from fem.errors import ModelError
 from fem.materials.elastic import Material
 from fem.materials.hardening import FlowCurve
-from fem.preprocess.plane import prepare
+from fem.preprocess.plane import prepare_plane
 from fem.problem import Problem
 from meshes.geometry.shapes import GeometryError
 from meshes.io.abaqus.lexer import Block
+from meshes.io.builder import count_text
 from meshes.io.circles import with_arcs
-from meshes.io.mesh_builder import counted
 from meshes.messages import Message, length, position
 from meshes.plane.mesh import TriangleMesh
 from verification.cases.abaqus.body import Body
 from verification.cases.abaqus.boundary_conditions import BoundaryConditions, add_coupling
 from verification.cases.abaqus.constraints import DeckConstraints
 from verification.cases.abaqus.contours import contour_warnings, read_contours
+from verification.cases.abaqus.deck_model import substitute_types, with_deck
 from verification.cases.abaqus.job import Job
-from verification.cases.abaqus.keywords import keyword_ledger, refusal
-from verification.cases.abaqus.load_path import PROPORTION_ERROR, not_proportional, proportional_shares
+from verification.cases.abaqus.keywords import keyword_log, refusal
+from verification.cases.abaqus.load_path import PROPORTION_ERROR, non_proportional_error, proportional_shares
 from verification.cases.abaqus.material_cards import flow_curve
 from verification.cases.abaqus.materials import Materials
-from verification.cases.abaqus.native import substitute_types, with_deck
 from verification.cases.abaqus.nodal_conditions import NodalConditions
 from verification.cases.abaqus.point_supports import add_point_supports
 from verification.cases.abaqus.problem_builder import ProblemBuilder
@@ -58,7 +58,9 @@ class StepProblem:
         self.nodal = nodal = NodalConditions(job, analysis.constraints, state)
         self.body = body = Body(job, analysis.constraints.merged_node, nodal, named_tips)
         self.conditions = conditions = BoundaryConditions(body, nodal)
-        self.builder = builder = ProblemBuilder(body, ledger=list(job.ledger), warnings=list(job.warnings))
+        self.builder = builder = ProblemBuilder(
+            body, import_log=list(job.ledger), warnings=list(job.warnings)
+        )
 
         mesh, boundary = self._find_cracks(), body.boundary
         crack_sides = boundary.crack_sides(mesh)
@@ -89,7 +91,7 @@ class StepProblem:
 
         self.problem = self._build(tractions.nodal_forces)
         if mean_supports:
-            u = solve_deck(pinned(prepare(self.problem))).u / units.length
+            u = solve_deck(add_pins(prepare_plane(self.problem))).u / units.length
             for support in mean_supports:
                 support.prescribe(builder, u)
             self.problem = self._build(tractions.nodal_forces)
@@ -136,13 +138,13 @@ class StepProblem:
         builder = ProblemBuilder(self.body, materials=[Material(1.0, 0.0)])
         builder.add_tips(nodes)
         self.conditions.add_edges(builder)
-        mesh = prepare(builder.problem("strain", self.units)).mesh
+        mesh = prepare_plane(builder.problem("strain", self.units)).mesh
         if not mesh.tips:
             raise GeometryError(
                 "it has no crack tip: no seam or thin slit ends inside the body, and no line of symmetry "
                 "ends on a straight edge"
             )
-        return mesh.moved(mesh.z / self.units.length, tolerance=mesh.tolerance / self.units.length)
+        return mesh.with_points(mesh.z / self.units.length, tolerance=mesh.tolerance / self.units.length)
 
     def _flow_cards(self) -> dict[int, Block]:
         """Return the *Plastic of each region that has one, by the region's number."""
@@ -165,7 +167,9 @@ class StepProblem:
                 with card.locate_errors():
                     ratio = share / flow_curve(card, instant.fields[:, nodes]).stress[0]
                 if ratio < peak_ratio * (1 - PROPORTION_ERROR):
-                    raise not_proportional(card, "the yield stress rises faster than the load", instant, last)
+                    raise non_proportional_error(
+                        card, "the yield stress rises faster than the load", instant, last
+                    )
                 peak_ratio, last = max(peak_ratio, ratio), instant
 
     def _possible_mirrors(self, mesh: TriangleMesh, is_face: NDArray) -> NDArray:
@@ -177,13 +181,13 @@ class StepProblem:
                 return may_mirror
         for run in boundary.runs(self.conditions.is_held):
             meets_a_crack = is_face[[boundary.previous[run[0]], boundary.next[run[-1]]]].any()
-            may_mirror[run] = meets_a_crack or any(tip.half for tip in mesh.tips)
+            may_mirror[run] = meets_a_crack or any(tip.is_on_symmetry_line for tip in mesh.tips)
         return may_mirror
 
     def _log_interpretation(self) -> None:
         analysis, builder, step = self.analysis, self.builder, self.state.step
         unused = analysis.materials.unused_cards(self.body.is_cell)
-        builder.ledger[:0] = keyword_ledger(analysis.job.deck, unused)
+        builder.import_log[:0] = keyword_log(analysis.job.deck, unused)
         count = len(analysis.history.steps)
         if count > 1:
             name = f"step {step.number} of {count}" + (f", {step.name}" if step.name else "")
@@ -197,7 +201,7 @@ class StepProblem:
             centre = np.round(centre / boundary.size, 6) * boundary.size
             template = "read as that circle, of radius {} about {}"
             builder.log(
-                f"{counted(len(run), 'straight side')} with their nodes on a circle",
+                f"{count_text(len(run), 'straight side')} with their nodes on a circle",
                 Message(template, length(radius * metres, digits=5), position(centre * metres)),
             )
         for name, substitute in substitute_types(self.body).items():

@@ -211,7 +211,7 @@ def _require_unambiguous_loads(step: Step, time: float) -> None:
             for old in (term for term in terms if term.step < last):
                 for new in (term for term in terms if term.step > old.step):
                     if _overlap(old.action, new.action) and old.action.size * old.amplitude.at(time):
-                        raise _ambiguous(old.action, new.action)
+                        raise _ambiguity_error(old.action, new.action)
 
 
 def _overlap(first: Action, second: Action) -> bool:
@@ -220,7 +220,7 @@ def _overlap(first: Action, second: Action) -> bool:
     return not set(first.detail.cells).isdisjoint(second.detail.cells)
 
 
-def _ambiguous(old: Action, new: Action) -> GeometryError:
+def _ambiguity_error(old: Action, new: Action) -> GeometryError:
     return refusal(
         new.source.block,
         f"is ambiguous: it loads {new.source.name[:40]!r}, which an earlier step's {old.source} has loaded "

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from verification.cases.abaqus.boundary import Boundary
-from verification.cases.abaqus.fitting import EDGE_DEGREE, TYPED, EdgeBasis
+from verification.cases.abaqus.fitting import EDGE_DEGREE, TYPED_ROUNDING, EdgeBasis
 
 FEW_LEVELS = 3  # of a load along an edge; with more it may stand for one that varies
 
@@ -38,7 +38,7 @@ def smooth_load(boundary: Boundary, run: NDArray, values: NDArray) -> NDArray | 
         means = (basis(z) * area[..., None]).sum(axis=1) / area.sum(axis=1, keepdims=True)
         for columns in (basis(middles), means):
             coefficients = np.linalg.lstsq(columns, samples, rcond=None)[0]
-            if abs(columns @ coefficients - samples).max() <= TYPED * abs(samples).max():
+            if abs(columns @ coefficients - samples).max() <= TYPED_ROUNDING * abs(samples).max():
                 return basis(z) @ coefficients
     return None
 
@@ -88,7 +88,10 @@ def recover_traction(boundary: Boundary, runs: list[NDArray], forces: NDArray, i
 
     for degree in range(EDGE_DEGREE + 1):
         traction, residual, unknowns = fit(degree)
-        if unknowns <= is_known.sum() and abs(residual / nodal_area).max() <= 5 * TYPED * abs(traction).max():
+        if (
+            unknowns <= is_known.sum()
+            and abs(residual / nodal_area).max() <= 5 * TYPED_ROUNDING * abs(traction).max()
+        ):
             break
     else:
         traction, residual, _ = fit(min(EDGE_DEGREE, len(nodes) // (4 * len(runs))))

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.assembly.couplings import motion_fields, spreading
+from fem.assembly.couplings import distributing_tractions, motion_fields
 from fem.problem import Force, Pressure, Traction
 from meshes.geometry.curves import dot, xy
-from meshes.io.mesh_builder import counted, listed
+from meshes.io.builder import count_text, name_list
 from verification.cases.abaqus.actions import Action, Face
 from verification.cases.abaqus.boundary_conditions import (
     BoundaryConditions,
@@ -21,7 +21,7 @@ from verification.cases.abaqus.fitting import fit_load
 from verification.cases.abaqus.job import Source
 from verification.cases.abaqus.keywords import refusal
 from verification.cases.abaqus.nodal_conditions import CoupledNodes, NodalConditions
-from verification.cases.abaqus.problem_builder import MOST_POINTS, ProblemBuilder
+from verification.cases.abaqus.problem_builder import MAX_POINTS, ProblemBuilder
 from verification.cases.abaqus.regions import Regions
 from verification.cases.abaqus.steps import LoadState
 from verification.cases.abaqus.traction_recovery import (
@@ -163,7 +163,7 @@ class Tractions:
         if not all(is_exact):
             interpretation = "a smooth traction with the same resultant and moments"
         self.builder.log(
-            f"the forces along {component} on {counted(len(chain), 'side')}, from {source}",
+            f"the forces along {component} on {count_text(len(chain), 'side')}, from {source}",
             f"a row of nodal forces, read as {interpretation}",
         )
         if self.crack_sides[chain].any():
@@ -175,10 +175,10 @@ class Tractions:
     def _add_point_forces(self, points: list[PointForce], is_spread: NDArray | None = None) -> None:
         """`is_spread` marks the sides over which a force at a node that can yield is spread."""
         job, builder, concentrated = self.body.job, self.builder, []
-        if len(points) > MOST_POINTS:
+        if len(points) > MAX_POINTS:
             raise refusal(
                 points[0].source.block,
-                f"and the rest load {len(points)} nodes that make up no edge; the limit is {MOST_POINTS}",
+                f"and the rest load {len(points)} nodes that make up no edge; the limit is {MAX_POINTS}",
             )
         for point in points:
             node, force, source = point
@@ -197,8 +197,9 @@ class Tractions:
                 concentrated.append(point)
         if concentrated:
             builder.warnings.append(
-                f"{listed((point.source for point in concentrated), 3)} puts a point force on "
-                f"{listed((job.label(point.node) for point in concentrated), 3)}. The displacement and the "
+                f"{name_list((point.source for point in concentrated), 3)} puts a point force on "
+                f"{name_list((job.label(point.node) for point in concentrated), 3)}. The displacement and "
+                "the "
                 "stress there depend on the mesh, and so does any contour that reaches it; K and J converge"
             )
 
@@ -220,7 +221,7 @@ class Tractions:
         """Return the rigid-body motion whose field, as a traction, has the coupling's force and moment."""
         resultants = np.array([coupling.force.real, coupling.force.imag, coupling.moment]) / self.thickness
         if not coupling.is_rigid and np.ptp(z):
-            return spreading(z, area, coupling.about, self.boundary.is_axisymmetric) @ resultants
+            return distributing_tractions(z, area, coupling.about, self.boundary.is_axisymmetric) @ resultants
         scale = np.array([1, 1, 1 / self.boundary.size])
         modes = np.transpose([_motion_at(coupling, z, unit) for unit in np.diag(scale)])
         work = (modes.conj().T * area @ modes).real

@@ -13,7 +13,7 @@ from meshes.geometry.curves import cross, xy
 from verification.cases.abaqus.boundary import Boundary, CellBlock, twice_area
 
 SAG = 0.1  # of an element's thickness: how far a straight triangle may cut a curved side short
-MOST_PIECES = 32  # along one side
+MAX_PIECES = 32  # along one side
 
 
 def triangulate(boundary: Boundary, blocks: list[CellBlock], variables: NDArray) -> tuple[NDArray, NDArray]:
@@ -26,8 +26,8 @@ def triangulate(boundary: Boundary, blocks: list[CellBlock], variables: NDArray)
             is_bent = abs(offsets).max(axis=1) > 0.1 * SAG * _thickness(z)
             parts.append((z[~is_bent], values[:, ~is_bent]))
             z, values = z[is_bent], values[:, is_bent]
-            z = np.hstack([z, _midway(z) + offsets[is_bent]])
-            values = np.concatenate([values, _midway(values)], axis=-1)
+            z = np.hstack([z, _side_midpoints(z) + offsets[is_bent]])
+            values = np.concatenate([values, _side_midpoints(values)], axis=-1)
         parts += _subdivide(z, values)
     corners, sampled = zip(*(_triangles(z, values) for z, values in parts if len(z)), strict=True)
     return np.vstack(corners), np.concatenate(sampled, axis=1)
@@ -45,7 +45,7 @@ def sub_elements(m: int, n: int | None = None) -> NDArray:
     return np.vstack(parts).T
 
 
-def _midway(at_corners: NDArray) -> NDArray:
+def _side_midpoints(at_corners: NDArray) -> NDArray:
     return (at_corners + np.roll(at_corners, -1, axis=-1)) / 2
 
 
@@ -84,7 +84,7 @@ def _subdivide(z: NDArray, values: NDArray) -> Iterator[tuple[NDArray, NDArray]]
     count = corners_of(z.shape[1])
     corners, chords = z[:, :count], np.roll(z[:, :count], -1, axis=1) - z[:, :count]
     sags = abs(cross(chords, z[:, count:] - corners)) / np.maximum(abs(chords), 1e-300)
-    needed = np.ceil(np.sqrt(sags / (SAG * _thickness(corners)[:, None]))).clip(1, MOST_PIECES).astype(int)
+    needed = np.ceil(np.sqrt(sags / (SAG * _thickness(corners)[:, None]))).clip(1, MAX_PIECES).astype(int)
     needed[(chords == 0).any(axis=1)] = 1  # a collapsed side
     pieces = np.maximum(needed[:, :2], needed[:, 2:]) if count == 4 else needed.max(axis=1, keepdims=True)
     for numbers in np.unique(pieces, axis=0):
@@ -104,7 +104,7 @@ def _triangles(z: NDArray, values: NDArray) -> tuple[NDArray, NDArray]:
     if z.shape[1] > count:
         at_middles, on_diagonal = _quadratic_middles(z, values)
     else:
-        at_middles = _midway(at_corners)
+        at_middles = _side_midpoints(at_corners)
     sampled = np.concatenate([at_corners, at_middles], axis=-1)
     if count == 4:
         if z.shape[1] == 4:
@@ -135,7 +135,7 @@ def _quadratic_middles(z: NDArray, values: NDArray) -> tuple[NDArray, NDArray]:
         return np.stack([np.ones_like(x), x, y, x * x, x * y, y * y], axis=-1)
 
     fit = np.linalg.pinv(monomials(z), 1e-6) @ values[..., None]
-    correction = (monomials(_midway(corners)) - monomials(z[:, count:])) @ fit
+    correction = (monomials(_side_midpoints(corners)) - monomials(z[:, count:])) @ fit
     on_diagonal = monomials((corners[:, :1] + corners[:, 2:3]) / 2) @ fit
     return values[..., count:] + correction[..., 0], on_diagonal[..., 0, 0]
 

@@ -6,14 +6,14 @@ from typing import Any
 from fem.materials.elastic import AnyMaterial
 from fem.materials.hardening import FlowCurve, Hardening
 from fem.problem import BodyForce, Coupling, Force, Pressure, Support, Symmetry, Temperature, Traction
-from meshes.geometry.shapes import Typed, rounding
+from meshes.geometry.shapes import Typed, coordinate_rounding
 from verification.cases.abaqus.fields import rescale
 
 MODULI = ("E", "E1", "E2", "E3", "G12")
 Law = Hardening | FlowCurve | None
 
 
-def stronger(law: Law, factor: float) -> Law:
+def scale_hardening(law: Law, factor: float) -> Law:
     """Return the hardening law whose stresses are `factor` times as large."""
     if isinstance(law, Hardening):
         return replace(law, sigma0=factor * law.sigma0)
@@ -43,7 +43,9 @@ class DeckUnits:
     def material_in_si(self, material: AnyMaterial) -> AnyMaterial:
         factors = dict.fromkeys(MODULI, self.stress) | {"expansion": 1 / self.temperature}
         factors = {name: factors.get(name, 1.0) for name in vars(material) if name != "hardening"}
-        return replace(self._in_si(material, **factors), hardening=stronger(material.hardening, self.stress))
+        return replace(
+            self._in_si(material, **factors), hardening=scale_hardening(material.hardening, self.stress)
+        )
 
     def action_in_si(self, action: Any, is_axisymmetric: bool) -> Any:
         """Convert a load or a support."""
@@ -74,10 +76,10 @@ class DeckUnits:
         """Keep the rounding of the digits that the deck has. The name of a set stays as it is."""
         if not isinstance(point, tuple):
             return point
-        return tuple(Typed(x * self.length, rounding(x) * self.length) for x in point)
+        return tuple(Typed(x * self.length, coordinate_rounding(x) * self.length) for x in point)
 
 
-DECLARED = {
+DECLARED_UNITS = {
     "si": DeckUnits(),
     "mm": DeckUnits(1e-3, 1.0, 1.0, "mm", "N"),
     "in": DeckUnits(0.0254, 4448.2216152605, 5 / 9, "in", "kip"),

@@ -16,7 +16,7 @@ from verification.inputs.ambiguity import (
     is_modulus,
     is_unlikely_in_si,
     missing_unit_warning,
-    other_reading,
+    other_plausible_unit,
 )
 from verification.inputs.angles import KEEP_THE_UNIT
 from verification.inputs.dimensions import Dimension
@@ -29,7 +29,7 @@ LARGEST_BODY = 100.0  # m
 LARGEST_FLAW = 0.2  # m
 LONGEST_TABLE = 10  # times the body's span: how far a table of positions may plausibly reach
 DENSITIES = (1.0, 3e4)  # kg/m³: from air to beyond osmium
-MOST_OF_A_KIND = 5  # warnings
+MAX_OF_A_KIND = 5  # warnings
 
 
 class BareNumbers:
@@ -102,7 +102,7 @@ class BareNumbers:
             warnings = [
                 missing_unit_warning(e.key, e.number, e.unit or "") for e in (*first_moduli.values(), *others)
             ]
-            for warning in list(filter(None, warnings))[:MOST_OF_A_KIND]:
+            for warning in list(filter(None, warnings))[:MAX_OF_A_KIND]:
                 yield f"{warning}, or state the file's [units]"
         if not self.declares_length:
             yield from self._size_warnings(has_mesh)
@@ -151,7 +151,7 @@ class BareNumbers:
 def _refuse_if_ambiguous(
     where: str, key: str, number: float, unit: str, units_in_use: Sequence[str], usual: float | None = None
 ) -> None:
-    other = other_reading(key, number, unit, units_in_use, usual)
+    other = other_plausible_unit(key, number, unit, units_in_use, usual)
     if other:
         raise InputError(
             f"{where}: a bare number is SI, but is ambiguous beside the file's other units: {number:g} may "

@@ -8,8 +8,8 @@ from typing import Any
 
 from meshes.geometry.shapes import Geometry, GeometryError
 from meshes.geometry.solids import Extrusion, Flaw, Solid, Step
-from meshes.io.contents import Contents
-from meshes.io.read import cracked_mesh, load, naming
+from meshes.io.contents import FileContents
+from meshes.io.read import cracked_mesh, load_contents, naming_file
 from meshes.messages import Message, length
 from meshes.plane.mesh import TriangleMesh
 from verification.cases import STEP_SUFFIXES
@@ -26,7 +26,7 @@ MAX_STEP_BYTES = 50_000_000
 @dataclass(frozen=True, eq=False)
 class MeshFile:
     path: Path
-    contents: Contents = field(repr=False)
+    contents: FileContents = field(repr=False)
 
 
 # A mesh or a STEP part is read once and travels with the case, as a worker may not see the file.
@@ -47,7 +47,7 @@ def read_body_file(file: CaseFile, folder: Path) -> BodyFile:
     if geometry.mesh is None:
         return None
     path = path_in(folder, geometry.mesh)
-    return MeshFile(path, load(path))
+    return MeshFile(path, load_contents(path))
 
 
 def digest_of(body_file: BodyFile) -> str:
@@ -151,7 +151,7 @@ def _imported_mesh(file: CaseFile, mesh: MeshFile, scope: Scope) -> TriangleMesh
         raise InputError("geometry: `holes` goes with `outline`; holes cannot be cut in an imported mesh")
     cracks: list[Any] = [crack if isinstance(crack, str) else scope.path(crack) for crack in geometry.cracks]
     tips = [build_place(tip, scope) for tip in geometry.tips or ()]
-    with naming(mesh.path):
+    with naming_file(mesh.path):
         return cracked_mesh(
             mesh.contents,
             scale=scope.units.length,

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fem.problem import Problem
-from meshes.geometry.curves import Curves, joined, trace
+from meshes.geometry.curves import Curves, concatenate_curves, path_curves
 from meshes.geometry.shapes import Computed, Geometry, GeometryError, Point
 from meshes.geometry.solids import Level, Near, Solid
 from meshes.plane.mesh import TriangleMesh
-from meshes.plane.selection import BoundarySelector, edges_on, loops_of, names_in, spelling
+from meshes.plane.selection import BoundarySelector, edges_on, loops_of, names_in, normalise_name
 from verification.cases.case_file.key_types import values_in
 from verification.cases.case_file.schema import CaseFile, LoadTable
 from verification.cases.case_file.scope import Scope
@@ -19,8 +19,8 @@ from verification.inputs.expressions import Expression, Lookup, nodes
 from verification.inputs.profiles import OutsideTableError
 
 SAMPLES, BISECTIONS = 32, 50  # along each line or arc
-LEAST_KINK = 1e-6  # a smaller change of slope is no breakpoint
-MOST_BREAKPOINTS = 60  # with more on one load, vertices cost more than quadrature does
+MIN_KINK = 1e-6  # a smaller change of slope is no breakpoint
+MAX_BREAKPOINTS = 60  # with more on one load, vertices cost more than quadrature does
 CLEARANCE = 1e-3  # of a curve's length: a breakpoint as near as this to an end has that end for its vertex
 
 
@@ -37,10 +37,10 @@ def breakpoints_of(file: CaseFile, problem: Problem, scope: Scope) -> list[Point
             knots, kinks = lookup.profile.kinks(scope.units.size)
             try:
                 curves = _curves(problem, on)
-                crossings = _crossings(curves, partial(_argument, lookup, scope), knots[kinks > LEAST_KINK])
+                crossings = _crossings(curves, partial(_argument, lookup, scope), knots[kinks > MIN_KINK])
             except (GeometryError, OutsideTableError):
                 continue  # the solve says what is wrong with it
-            if len(crossings) > MOST_BREAKPOINTS:
+            if len(crossings) > MAX_BREAKPOINTS:
                 continue
             spacing = CLEARANCE * curves.length.min(initial=np.inf)
             for z in crossings:
@@ -64,18 +64,18 @@ def _argument(lookup: Lookup, scope: Scope, z: NDArray) -> NDArray:
 
 
 def _curves(problem: Problem, on: BoundarySelector) -> Curves:
-    body, names = problem.body, list(map(spelling, names_in(on)))
+    body, names = problem.body, list(map(normalise_name, names_in(on)))
     if not names:
-        return trace(on, "a stretch", closed=False)  # type: ignore[arg-type]
+        return path_curves(on, "a stretch", closed=False)  # type: ignore[arg-type]
     if isinstance(body, TriangleMesh):
         edges = edges_on(body, on)
         return body.chords(edges[~body.is_curved[edges]])
     assert isinstance(body, Geometry)
-    parts = [trace(loop, name, closed=True) for name, loop in loops_of(body).items() if name in names]
-    parts += [trace(crack, "a crack", closed=False) for crack in body.cracks if "crack" in names]
+    parts = [path_curves(loop, name, closed=True) for name, loop in loops_of(body).items() if name in names]
+    parts += [path_curves(crack, "a crack", closed=False) for crack in body.cracks if "crack" in names]
     if not parts:
         raise GeometryError("no such stretch")
-    return joined(parts)
+    return concatenate_curves(parts)
 
 
 def _crossings(curves: Curves, argument: Callable[[NDArray], NDArray], knots: NDArray) -> list[complex]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from verification.cases.case import UNITS
+from verification.cases.case import RESULT_UNITS
 from verification.cases.case_file.entries import Entry
 from verification.cases.case_file.scope import TIP_QUANTITIES, powers_of
 from verification.inputs.dimensions import (
@@ -11,8 +11,8 @@ from verification.inputs.dimensions import (
     Equation,
     Role,
     coordinate_dimension,
+    describe_dimension,
     dimension_of,
-    in_words,
     is_solvable,
     unit_dimension,
     unknown_dimension,
@@ -39,7 +39,9 @@ class DimensionCheck:
         sizes |= {1 / span for span in spans if span} | {thickness}
 
         self.variables = {axis: coordinate_dimension() for axis in "xyz"}
-        self.variables |= {name: unit_dimension(parse_unit(name, UNITS[name])) for name in TIP_QUANTITIES}
+        self.variables |= {
+            name: unit_dimension(parse_unit(name, RESULT_UNITS[name])) for name in TIP_QUANTITIES
+        }
         self.dimensions: dict[Entry, Dimension] = {}
         for entry in entries:
             dimension = dimension_of(entry.expression.tree, self.variables, sizes)
@@ -55,20 +57,26 @@ class DimensionCheck:
     def _warning(self, entry: Entry) -> str | None:
         dimension = self.dimensions[entry]
         equations = _equations(entry, dimension)
-        if not equations or _hold(equations):
+        if not equations or _are_consistent(equations):
             return None
         # As in 100 * (1 - x/W): the number is the value itself.
-        is_pure = dimension.powers == PURE and _hold(dimension.equations)
+        is_pure = dimension.powers == PURE and _are_consistent(dimension.equations)
         if is_pure and Role.LITERAL in dimension.roles:
             return None
         if isinstance(entry.expression.tree, Quantity):
-            raise InputError(f"{entry} has the wrong unit: it needs {in_words(powers_of(entry.unit or ''))}")
-        fault = next(equation.fault for k, equation in enumerate(equations, 1) if not _hold(equations[:k]))
+            raise InputError(
+                f"{entry} has the wrong unit: it needs {describe_dimension(powers_of(entry.unit or ''))}"
+            )
+        fault = next(
+            equation.fault for k, equation in enumerate(equations, 1) if not _are_consistent(equations[:k])
+        )
         assumption = self._assumption(entry, is_pure)
         if assumption:
             return f"{entry} {fault}. It is right only if {assumption}"
         names = [name for name in sorted(entry.expression.names - {*"xyz"}) if self.variables[name].units]
-        facts = ", ".join(f"{name} is {in_words(self.variables[name].powers)}" for name in names[:8])
+        facts = ", ".join(
+            f"{name} is {describe_dimension(self.variables[name].powers)}" for name in names[:8]
+        )
         raise InputError(f"{entry} {fault} ({facts})" if facts else f"{entry} {fault}")
 
     def _assumption(self, entry: Entry, is_pure: bool) -> str | None:
@@ -105,9 +113,11 @@ def _equations(entry: Entry, dimension: Dimension) -> list[Equation]:
     if entry.unit is None or not dimension.units:
         return list(dimension.equations)
     wanted = powers_of(entry.unit)
-    fault = f"comes out as {in_words(dimension.powers)}, where {in_words(wanted)} is needed"
+    fault = (
+        f"comes out as {describe_dimension(dimension.powers)}, where {describe_dimension(wanted)} is needed"
+    )
     return [*dimension.equations, Equation(dimension * Dimension(wanted) ** -1, fault)]
 
 
-def _hold(equations: Sequence[Equation]) -> bool:
+def _are_consistent(equations: Sequence[Equation]) -> bool:
     return is_solvable(equations, MAY_BE_LENGTHS, MAY_BE_FORCES)

@@ -13,7 +13,7 @@ from verification.inputs.errors import InputError
 from verification.inputs.expressions import Expression, Tree, nodes
 from verification.inputs.profiles import OutsideTableError
 from verification.inputs.quantities import Quantity
-from verification.inputs.units import ANGLE, split
+from verification.inputs.units import ANGLE, split_quantity
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,5 +67,5 @@ def nodes_in(entries: Sequence[Entry]) -> Iterator[Tree]:
 def units_in(file: CaseFile, entries: Sequence[Entry]) -> tuple[str, ...]:
     """Return the units that a file is written in: those of its [units], and those of its quantities."""
     declared = [getattr(file.units, key) for key in sorted(file.units.model_fields_set)]
-    typed = [split("", node.text)[1] for node in nodes_in(entries) if isinstance(node, Quantity)]
+    typed = [split_quantity("", node.text)[1] for node in nodes_in(entries) if isinstance(node, Quantity)]
     return tuple(dict.fromkeys([*declared, *typed]))

@@ -13,7 +13,7 @@ from typing import Any, ClassVar, Literal, Self
 from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler, ValidationError, ValidationInfo
 from pydantic_core import CoreSchema, core_schema
 
-from verification.inputs.errors import InputError, prefixed, unknown
+from verification.inputs.errors import InputError, prefixed, unknown_name_error
 
 TOP_KEYS = ("version", "title", "plane", "thickness")
 ON_TOP = "goes at the top of the file, above the first [table]"
@@ -37,7 +37,7 @@ class Location:
     def name(self) -> str:
         return " ".join(self.words)
 
-    def renamed(self, *words: str) -> "Location":
+    def with_name(self, *words: str) -> "Location":
         return Location(words, "", self.has_flaws)
 
     def within(self, detail: str) -> "Location":
@@ -69,7 +69,7 @@ class KeyType(ABC):
         """Return the checked form of what was typed, or raise an `InputError` that names the location."""
 
     def refusal(self, typed: Any, location: Location, hint: str = "") -> InputError:
-        return InputError(f"{location} must be {self.description}, not {abridged(typed)}{hint}")
+        return InputError(f"{location} must be {self.description}, not {abbreviate(typed)}{hint}")
 
     def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
         key = handler.field_name
@@ -107,7 +107,7 @@ class Table(BaseModel):
 
     @classmethod
     def _locate(cls, location: Location, key: str) -> Location:
-        return location.renamed(*location.words, key)
+        return location.with_name(*location.words, key)
 
     @classmethod
     def _with_standard_spelling(cls, typed: Any) -> dict[str, Any]:
@@ -127,7 +127,7 @@ class Table(BaseModel):
             elif key.casefold() in TOP_KEYS:
                 raise InputError(f"the key {key!r} {ON_TOP}")
             else:
-                raise unknown("key", key, names)
+                raise unknown_name_error("key", key, names)
         return table
 
 
@@ -149,7 +149,7 @@ class Scalar(KeyType):
     def read(self, typed: Any, location: Location) -> Value:
         if isinstance(typed, bool) or not isinstance(typed, int | float | str):
             raise InputError(
-                f"{location} must be a number, a quantity or an expression, not {abridged(typed)}"
+                f"{location} must be a number, a quantity or an expression, not {abbreviate(typed)}"
             )
         return Value(typed, location, self.unit, self.variables, self.any_dimension)
 
@@ -223,7 +223,7 @@ class Subtable(KeyType):
         return self.model.read(typed, location)
 
 
-class Numbered(KeyType):
+class NumberedArray(KeyType):
     """An array whose items are called "`label` 1", "`label` 2" and so on. It is read as a list.
 
     A lone table stands for an array of one, as [load] can only mean [[load]]. With `may_be_single`, so does
@@ -241,10 +241,12 @@ class Numbered(KeyType):
             if not (isinstance(typed, dict) or self.may_be_single):
                 raise InputError(f"{location}: it must be a list")
             typed = [typed]
-        return [self.item.read(item, location.renamed(self.label, str(k))) for k, item in enumerate(typed, 1)]
+        return [
+            self.item.read(item, location.with_name(self.label, str(k))) for k, item in enumerate(typed, 1)
+        ]
 
 
-class Named(KeyType):
+class NamedTable(KeyType):
     """A table whose keys the user chooses, and which are called "`label` name". It is read as a dict."""
 
     def __init__(self, label: str, item: KeyType) -> None:
@@ -254,7 +256,7 @@ class Named(KeyType):
     def read(self, typed: Any, location: Location) -> dict[str, Any]:
         if not isinstance(typed, dict):
             raise InputError(f"{location}: it must be a table")
-        return {key: self.item.read(item, location.renamed(self.label, key)) for key, item in typed.items()}
+        return {key: self.item.read(item, location.with_name(self.label, key)) for key, item in typed.items()}
 
 
 class OneOf(KeyType):
@@ -278,7 +280,7 @@ class OneOf(KeyType):
         return form.read(typed, location)
 
 
-class IfFlawed(KeyType):
+class IfHasFlaws(KeyType):
     """A key that has another type in a file with a [[flaw]]."""
 
     def __init__(self, then: KeyType, otherwise: KeyType) -> None:
@@ -306,6 +308,6 @@ def is_name(typed: Any) -> bool:
     return type(typed) in (str, int)
 
 
-def abridged(typed: Any) -> str:
+def abbreviate(typed: Any) -> str:
     text = repr(typed)
     return text if len(text) < 60 else f"{text[:55]}…"

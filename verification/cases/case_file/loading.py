@@ -36,8 +36,8 @@ from verification.inputs.errors import InputError, prefixed
 from verification.inputs.parameters import Parameter, Values
 from verification.inputs.quantities import lone_quantity
 from verification.inputs.systems import SI, System
-from verification.inputs.units import LENGTH, STRESS, split
-from verification.inputs.usage import system_of
+from verification.inputs.typed_units import system_of
+from verification.inputs.units import LENGTH, STRESS, split_quantity
 
 PLANE = Parameter("plane", "strain", "", "", choices=("strain", "stress", "axisymmetric", "3d"))
 
@@ -78,7 +78,7 @@ def _display_units(file: CaseFile) -> System | None:
         return system_of([file.units.length])
     quantities = [value.typed for value in file.parameters.values() if lone_quantity(value.typed)]
     declared = filter(None, (file.units.force, file.units.stress))
-    system = system_of([*declared, *(split("", quantity)[1] for quantity in quantities)])
+    system = system_of([*declared, *(split_quantity("", quantity)[1] for quantity in quantities)])
     return None if system is SI else system
 
 

@@ -9,7 +9,7 @@ from verification.cases.case_file.key_types import Value
 from verification.cases.case_file.materials import unit_as_typed
 from verification.cases.case_file.schema import Boundary, FacesTable, LoadTable, Place, SupportTable
 from verification.cases.case_file.scope import Scope
-from verification.inputs.errors import InputError, prefixed, unknown
+from verification.inputs.errors import InputError, prefixed, unknown_name_error
 
 VOLUME_LOADS = ("temperature", "body", "spin")
 LOAD_KINDS = ("traction", "pressure", "stress", "force", *VOLUME_LOADS)
@@ -84,7 +84,7 @@ def _coupling(support: SupportTable, name: str, scope: Scope) -> problem.Couplin
         )
     kind = support.coupling.strip().lower()
     if kind not in COUPLINGS:
-        raise unknown(f"coupling of {name}", kind, COUPLINGS)
+        raise unknown_name_error(f"coupling of {name}", kind, COUPLINGS)
     motion: dict[str, Any] = {key: scope.number(value) for key, value in _displacements(support).items()}
     if support.rotation is not None:
         degrees = scope.number(support.rotation.in_unit(unit_as_typed(support.rotation, scope)))

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 from fem.measure import Measure
 from fem.results import FrontPoint, Result, TipResult
-from verification.cases.case import UNITS, Reference
+from verification.cases.case import RESULT_UNITS, Reference
 from verification.cases.case_file.key_types import Value
 from verification.cases.case_file.schema import CaseFile, FrontFormulaTable
 from verification.cases.case_file.scope import TIP_QUANTITIES, Scope
-from verification.inputs.errors import InputError, unknown
+from verification.inputs.errors import InputError, unknown_name_error
 from verification.inputs.units import ANGLE, to_si
 
 ANGLE_STEP = 5  # degrees between the points of a front
@@ -40,7 +40,7 @@ class NormalisedQuantity:
         """Return its value in the file's units, or None if it uses a result that is not defined there."""
         point, units = self._point(result), scope.units
         measures = {
-            name: getattr(point, name) / units.factor(UNITS[name])
+            name: getattr(point, name) / units.factor(RESULT_UNITS[name])
             for name in TIP_QUANTITIES
             if name not in scope.variables and getattr(point, name, None)
         }
@@ -118,6 +118,6 @@ def _handbook_formulas(file: CaseFile) -> dict[str, Value]:
     formulas = {}
     for key, formula in file.handbook.formulas.items():
         if key.casefold() not in spelling:
-            raise unknown("key of handbook", key, [*file.normalised, "accuracy", "source"])
+            raise unknown_name_error("key of handbook", key, [*file.normalised, "accuracy", "source"])
         formulas[key if key in file.normalised else spelling[key.casefold()]] = formula
     return formulas

@@ -11,7 +11,7 @@ from verification.inputs.angles import angle_power
 from verification.inputs.errors import InputError
 from verification.inputs.profiles import OutsideTableError, Profile
 from verification.inputs.quantities import Quantity
-from verification.inputs.units import composed
+from verification.inputs.units import compose_unit
 
 RESERVED = ("x", "y", "pi", "plane", "K_I", "K_II", "J", "T")
 BASE_UNITS = ("length", "force", "time", "temperature")
@@ -68,7 +68,7 @@ def _unit_from_scaling(number: float, rescaled: Sequence[float]) -> str:
         return ""
     length, force, time, temperature = powers
     named = (unit for unit in NAMED_UNITS if powers_of(unit) == powers)
-    return next(named, composed((length, force, 0, time, temperature)))
+    return next(named, compose_unit((length, force, 0, time, temperature)))
 
 
 def _axes(file: CaseFile) -> str:

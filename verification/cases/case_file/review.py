@@ -8,7 +8,7 @@ import numpy as np
 
 from meshes.geometry.shapes import Arc, Circle
 from meshes.messages import Message, length
-from verification.cases.case_file.bare_numbers import MOST_OF_A_KIND, BareNumbers
+from verification.cases.case_file.bare_numbers import MAX_OF_A_KIND, BareNumbers
 from verification.cases.case_file.bodies import BodyFile, MeshFile, mesh_thickness, plane_thickness
 from verification.cases.case_file.dimension_check import DimensionCheck
 from verification.cases.case_file.entries import Entry, nodes_in
@@ -30,7 +30,7 @@ def review(file: CaseFile, body_file: BodyFile, scope: Scope, entries: Sequence[
     bare_numbers = BareNumbers(file, check.dimensions, max(spans, default=0))
     bare_numbers.refuse_ambiguous()
     return (
-        *dimension_warnings[:MOST_OF_A_KIND],
+        *dimension_warnings[:MAX_OF_A_KIND],
         *_parameter_warnings(file, entries),
         *_table_warnings(file, entries),
         *bare_numbers.heat_and_mass_warnings(scope.units),

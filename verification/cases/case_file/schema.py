@@ -13,13 +13,13 @@ from pydantic.fields import FieldInfo
 from verification.cases.case_file.key_types import (
     PLAIN_TYPES,
     Components,
-    IfFlawed,
+    IfHasFlaws,
     InlineTable,
     KeyType,
     Location,
     Name,
-    Named,
-    Numbered,
+    NamedTable,
+    NumberedArray,
     OneOf,
     Rows,
     Scalar,
@@ -142,7 +142,9 @@ THROUGH = "; in a solid with a through crack, it is spread through the thickness
 Boundary = Annotated[str | list[str] | PathItems | CircleTable | FacesTable, BoundaryType()]
 Place = Annotated[
     str | Vector,
-    IfFlawed(POINT_3D, OneOf("[x, y] or a name", Name(), vector("x y", Scalar(LENGTH), if_too_long=THROUGH))),
+    IfHasFlaws(
+        POINT_3D, OneOf("[x, y] or a name", Name(), vector("x y", Scalar(LENGTH), if_too_long=THROUGH))
+    ),
 ]
 CRACK = OneOf("a list of points, or the name of a mesh's set", Name(), PathType())
 TIP = OneOf("[x, y] or a name", Name(), POINT)
@@ -150,14 +152,14 @@ TIP = OneOf("[x, y] or a name", Name(), POINT)
 
 class GeometryTable(Table):
     outline: Loop | None = optional("The outer boundary of the body, which closes by itself.")
-    holes: Annotated[list[PathItems | CircleTable], Numbered("hole", LOOP)] = optional(
+    holes: Annotated[list[PathItems | CircleTable], NumberedArray("hole", LOOP)] = optional(
         "The holes in the outline.", []
     )
-    cracks: Annotated[list[PathItems | str], Numbered("crack", CRACK)] = optional(
+    cracks: Annotated[list[PathItems | str], NumberedArray("crack", CRACK)] = optional(
         "The cracks; each end inside the body is a tip, and an end on the boundary is a mouth.", []
     )
     mesh: str | None = optional("A mesh file, relative to the case file, in place of an outline.")
-    tips: Annotated[list[str | Vector], Numbered("tip", TIP, may_be_single=True)] | None = optional(
+    tips: Annotated[list[str | Vector], NumberedArray("tip", TIP, may_be_single=True)] | None = optional(
         "The crack tips of an imported mesh, as points or as sets of nodes."
     )
     solid: str | None = optional("A STEP file, relative to the case file, that holds the whole body.")
@@ -415,7 +417,7 @@ class FrontFormulaTable(InlineTable):
     front: int | None = optional("The front, counted from 1; by default the one with the largest J.")
 
 
-NORMALISED = IfFlawed(
+NORMALISED = IfHasFlaws(
     OneOf("an expression or a point of a front", scalar=TIP_FORMULA, table=Subtable(FrontFormulaTable)),
     TIP_FORMULA,
 )
@@ -424,7 +426,7 @@ NORMALISED = IfFlawed(
 class HandbookTable(Table):
     free_keys = "formulas"
 
-    formulas: Annotated[dict[str, Value], Named("handbook", ANY_DIMENSION)] = optional(
+    formulas: Annotated[dict[str, Value], NamedTable("handbook", ANY_DIMENSION)] = optional(
         "The handbook's value of the normalised quantity of this name.", {}
     )
     accuracy: Annotated[Any, Verbatim("a fraction or a percentage")] = optional(
@@ -445,10 +447,10 @@ class CaseFile(Table):
     units: Annotated[UnitsTable, Subtable(UnitsTable)] = optional(
         "The units of bare numbers; SI by default.", {}
     )
-    parameters: Annotated[dict[str, Value], Named("parameter", ANY_DIMENSION)] = optional(
+    parameters: Annotated[dict[str, Value], NamedTable("parameter", ANY_DIMENSION)] = optional(
         "Values that expressions use and the command line changes; each may use those before it.", {}
     )
-    tables: Annotated[dict[str, TableFile | list[Vector]], Named("table", TabulationType())] = optional(
+    tables: Annotated[dict[str, TableFile | list[Vector]], NamedTable("table", TabulationType())] = optional(
         "Functions of one argument for expressions, linear between their rows.", {}
     )
     thickness: Length | None = optional(
@@ -457,21 +459,24 @@ class CaseFile(Table):
     )
     material: Annotated[MaterialTable, Subtable(MaterialTable)] = required("The body's material.")
     geometry: Annotated[GeometryTable, Subtable(GeometryTable)] = required("The body and its cracks.")
-    flaw: Annotated[list[FlawTable], Numbered("flaw", Subtable(FlawTable))] = optional(
+    flaw: Annotated[list[FlawTable], NumberedArray("flaw", Subtable(FlawTable))] = optional(
         "The elliptical flaws of a solid.", []
     )
-    region: Annotated[list[RegionTable], Numbered("region", Subtable(RegionTable))] = optional(
+    region: Annotated[list[RegionTable], NumberedArray("region", Subtable(RegionTable))] = optional(
         "Parts of another material; each also takes the keys of [material], and inherits the rest.", []
     )
-    load: Annotated[list[LoadTable], Numbered("load", Subtable(LoadTable))] = optional("The loads.", [])
-    support: Annotated[list[SupportTable], Numbered("support", Subtable(SupportTable))] = optional(
+    load: Annotated[list[LoadTable], NumberedArray("load", Subtable(LoadTable))] = optional("The loads.", [])
+    support: Annotated[list[SupportTable], NumberedArray("support", Subtable(SupportTable))] = optional(
         "The supports; a body whose loads balance needs none.", []
     )
-    openings: Annotated[dict[str, Vector], Named("openings", POINT)] = optional(
+    openings: Annotated[dict[str, Vector], NamedTable("openings", POINT)] = optional(
         "Points of a crack whose opening is reported, each as `name_opening`.", {}
     )
-    normalised: Annotated[dict[str, Value | FrontFormulaTable], Named("normalised", NORMALISED)] = optional(
-        "Results to report, as expressions in K_I, K_II, K_III, J and T at the last tip by x and then y.", {}
+    normalised: Annotated[dict[str, Value | FrontFormulaTable], NamedTable("normalised", NORMALISED)] = (
+        optional(
+            "Results to report, as expressions in K_I, K_II, K_III, J and T at the last tip by x and then y.",
+            {},
+        )
     )
     handbook: Annotated[HandbookTable, Subtable(HandbookTable)] = optional(
         "Formulas that `verify` compares the normalised quantities with.", {}
@@ -555,7 +560,7 @@ def _key(heading: str, model: type[Table], name: str, field: FieldInfo) -> Key:
     members = get_args(field.annotation) or (field.annotation,)
     annotations = [*field.metadata, *get_args(members[0])]
     key_type = next((item for item in annotations if isinstance(item, KeyType)), None)
-    if name == model.free_keys and isinstance(key_type, Named):
+    if name == model.free_keys and isinstance(key_type, NamedTable):
         name, key_type = "NAME", key_type.item
     if field.is_required():
         default = "required"

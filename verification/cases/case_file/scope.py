@@ -16,10 +16,19 @@ from numpy.typing import NDArray
 from fem.elements.interpolation import NodalField
 from fem.fields import takes_z
 from fem.quadrature.intervals import Interval
-from meshes.geometry.shapes import Arc, Circle, Computed, Loop, Path, Point, Typed, rounding
+from meshes.geometry.shapes import (
+    Arc,
+    Circle,
+    Computed,
+    Loop,
+    Path,
+    Point,
+    Typed,
+    coordinate_rounding,
+)
 from meshes.geometry.solids import Vector
 from meshes.messages import Message, position
-from verification.cases.case_file.key_types import Value, abridged
+from verification.cases.case_file.key_types import Value, abbreviate
 from verification.cases.case_file.schema import ArcTable, CircleTable, NodalValues, PathItems, UnitsTable
 from verification.inputs.angles import refuse_degrees
 from verification.inputs.dimensions import Powers, unit_dimension
@@ -35,7 +44,7 @@ from verification.inputs.units import (
     LENGTH,
     STRESS,
     Unit,
-    composed,
+    compose_unit,
     parse_unit,
     to_si,
 )
@@ -54,7 +63,7 @@ def powers_of(unit: str) -> Powers:
 def si_unit(dimension: Sequence[float]) -> str:
     """Return the SI unit with these powers of length, force, angle, time and temperature."""
     named = (unit for unit in NAMED_UNITS if parse_unit(unit, unit).dimension == dimension)
-    return next(named, composed(dimension))
+    return next(named, compose_unit(dimension))
 
 
 @dataclass(frozen=True)
@@ -142,7 +151,7 @@ class Scope:
             raise InputError(f"{value.location} is one number, and cannot depend on x or y")
         number = self.evaluate(expression)
         if not math.isfinite(number):
-            raise InputError(f"{value.location} = {abridged(value.typed)} is not a finite number")
+            raise InputError(f"{value.location} = {abbreviate(value.typed)} is not a finite number")
         return number * self.units.factor(value.unit)
 
     def scalar_field(self, value: Value | NodalValues) -> Any:
@@ -212,7 +221,7 @@ class Scope:
     def rounding(self, value: Value) -> float:
         """Return half a unit of the last typed digit, in the file's units. A computed value has none."""
         if not isinstance(value.typed, str):
-            return rounding(value.typed)
+            return coordinate_rounding(value.typed)
         return rounding_of(value.typed) or self._rounding(self.expression(value).tree)
 
     def _rounding(self, tree: Tree) -> float:
@@ -224,10 +233,10 @@ class Scope:
             case Operation("negative" | "positive", (operand,)):
                 return self._rounding(operand)
             case Operation("multiply", operands):
-                match [_unsigned(operand) for operand in operands]:
+                match [_without_sign(operand) for operand in operands]:
                     case [float() as factor, str() as name] | [str() as name, float() as factor]:
-                        if rounding(factor) <= ROUNDED_FACTOR < factor / 100:
-                            return rounding(factor) * abs(self.variables[name])
+                        if coordinate_rounding(factor) <= ROUNDED_FACTOR < factor / 100:
+                            return coordinate_rounding(factor) * abs(self.variables[name])
         return 0.0
 
     def without_tables(self) -> "Scope":
@@ -241,5 +250,5 @@ def _with_signature(function: Callable[..., Any], has_z: bool) -> Callable[..., 
     return lambda x, y: function(x, y)
 
 
-def _unsigned(tree: Tree) -> Tree:
+def _without_sign(tree: Tree) -> Tree:
     return tree.operands[0] if isinstance(tree, Operation) and tree.name == "negative" else tree

@@ -15,7 +15,7 @@ from verification.inputs.errors import InputError, prefixed
 from verification.inputs.expressions import CONSTANTS, FUNCTIONS, FUNCTIONS_OF_TWO
 from verification.inputs.profiles import Column, Profile, read_profile
 from verification.inputs.quantities import lone_quantity
-from verification.inputs.units import split
+from verification.inputs.units import split_quantity
 
 
 @dataclass(frozen=True)
@@ -79,4 +79,6 @@ def _column(cells: Sequence[Value], scope: Scope) -> Column:
             raise InputError(f"{cell.location}: {cell.typed!r} is not a finite number")
     if not quantities:
         return Column(numbers)
-    return Column(numbers / scope.units.size(quantities[0].unit), split(table, quantities[0].text)[1])
+    return Column(
+        numbers / scope.units.size(quantities[0].unit), split_quantity(table, quantities[0].text)[1]
+    )

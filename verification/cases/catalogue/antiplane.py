@@ -16,7 +16,7 @@ from verification.inputs.errors import InputError
 from verification.inputs.parameters import Parameter, Values
 from verification.inputs.units import LENGTH, STRESS
 
-REACH = 8  # widths beyond the crack, over each of which its disturbance falls by exp(−π)
+DECAY_WIDTHS = 8  # widths beyond the crack, over each of which its disturbance falls by exp(−π)
 
 PARAMETERS = (
     Parameter(
@@ -45,10 +45,10 @@ def cracks(v: Values) -> list[list[Point]]:
 def problem(v: Values) -> Problem:
     W, tau, solid = v["W"], nonzero(v, "tau"), material(v)
     if v["crack"] == "along":
-        end = v["a"] + REACH * W
+        end = v["a"] + DECAY_WIDTHS * W
         edges = [Support([(-end, y), (end, y)], uz=tau * y / solid.mu) for y in (W, -W)]
         return Problem(Geometry(rectangle(-end, -W, end, W), cracks(v)), [solid], (), edges)
-    left, end = 0 if v["crack"] == "edge" else -W, REACH * W
+    left, end = 0 if v["crack"] == "edge" else -W, DECAY_WIDTHS * W
     loads = [Stress([(left, y), (W, y)], (0, 0, 0, 0, tau)) for y in (end, -end)]
     return Problem(Geometry(rectangle(left, -end, W, end), cracks(v)), [solid], loads)
 
@@ -77,8 +77,8 @@ def handbook(v: Values) -> Reference:
 ANTIPLANE = Case(
     "antiplane",
     "strip in mode III",
-    f"A strip {2 * REACH} W long, with the shear τ out of the plane on its ends. With a crack along it, its "
-    "edges are moved by ±τW/μ instead. F_III is |K_III| over τ√(πa).",
+    f"A strip {2 * DECAY_WIDTHS} W long, with the shear τ out of the plane on its ends. With a crack along "
+    "it, its edges are moved by ±τW/μ instead. F_III is |K_III| over τ√(πa).",
     PARAMETERS,
     problem,
     handbook,

@@ -8,7 +8,7 @@ from fem.problem import Problem, Stress
 from meshes.geometry.shapes import Geometry, rectangle
 from verification.cases.case import Case, Check, Reference
 from verification.cases.catalogue.common import EXTRUDABLE, E_prime, material, two_materials
-from verification.cases.catalogue.references import ASSUMED_ACCURACY, applicable
+from verification.cases.catalogue.references import ASSUMED_ACCURACY, applicable_notes
 from verification.inputs.parameters import Parameter, Values
 from verification.inputs.units import LENGTH, MOMENT
 
@@ -64,7 +64,7 @@ def handbook(v: Values) -> Reference:
         "that allowance is ours, as beam theory leaves out that the layers contract unequally": is_inexact,
     }
     tips = [{"x": v["a"], "y": 0.0, **known}]
-    reference = Reference(tips, {}, "beam theory", 0.0, tuple(known), applicable(conditions))
+    reference = Reference(tips, {}, "beam theory", 0.0, tuple(known), applicable_notes(conditions))
     return replace(reference, accuracy=ASSUMED_ACCURACY, basis="none") if is_inexact else reference
 
 

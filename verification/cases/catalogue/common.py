@@ -65,7 +65,7 @@ def ratio_or_length(
 
     lengths = allowed if allowed.contains(0) else POSITIVE
     return (
-        Parameter(ratio, default_ratio, "", meanings[0], allowed, excludes=(name,), why=why),
+        Parameter(ratio, default_ratio, "", meanings[0], allowed, excludes=(name,), range_reason=why),
         Parameter(name, lambda v: v[ratio] * v[size], LENGTH, meanings[1], lengths),
     )
 

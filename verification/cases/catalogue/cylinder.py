@@ -11,7 +11,7 @@ from meshes.geometry.shapes import Arc, Circle, Geometry, Loop
 from verification.cases.case import Case, Check, Reference
 from verification.cases.catalogue.common import EXTRUDABLE, SYMMETRY, E_prime, biaxiality, material, nonzero
 from verification.cases.catalogue.references import ASSUMED_ACCURACY, handbook_tip
-from verification.cases.scaling import cylinder_scaling
+from verification.cases.epri_scaling import cylinder_scaling
 from verification.inputs.parameters import Parameter, Values
 from verification.inputs.units import LENGTH, STRESS
 
@@ -19,14 +19,14 @@ RADII = (
     Parameter("Ri", 1.0, LENGTH, "inner radius", POSITIVE),
     Parameter(
         "b/Ri", lambda v: (v["Ro"] - v["Ri"]) / v["Ri"] if "Ro" in v else 0.05, "", "relative wall thickness",
-        POSITIVE, excludes=("Ro",), why="the outer radius Ro must exceed Ri",
+        POSITIVE, excludes=("Ro",), range_reason="the outer radius Ro must exceed Ri",
     ),
     Parameter("Ro", lambda v: v["Ri"] * (1 + v["b/Ri"]), LENGTH, "outer radius", POSITIVE),
 )  # fmt: skip
 DEPTH = (
     Parameter(
         "a/b", lambda v: v["a"] / (v["Ro"] - v["Ri"]) if "a" in v else 0.25, "", "relative crack depth",
-        FRACTION, excludes=("a",), why="the crack depth a must be less than the wall, Ro − Ri",
+        FRACTION, excludes=("a",), range_reason="the crack depth a must be less than the wall, Ro − Ri",
     ),
     Parameter("a", lambda v: v["a/b"] * (v["Ro"] - v["Ri"]), LENGTH, "crack depth", POSITIVE),
 )  # fmt: skip

@@ -29,7 +29,9 @@ def load_line_deflection(v: Values, result: Result) -> Measure:
     axis, axis_error = np.mean([_displacement_at(solution, z) for z in above_supports], axis=0)
     # The second ring checks the first. Half a model holds half of each.
     clearance = min(v["W"] - v["a"], v["S"] / 2)
-    travel, check = (2 / len(sides) * _travel(solution, v, share * clearance) for share in (0.4, 0.1))
+    travel, check = (
+        2 / len(sides) * _deflection_by_reciprocity(solution, v, share * clearance) for share in (0.4, 0.1)
+    )
     deflection = travel + axis
     # What refinement still changes far from these points is what it changes in the mouth's opening.
     opening = result.openings["mouth_opening"]
@@ -37,7 +39,7 @@ def load_line_deflection(v: Values, result: Result) -> Measure:
     return Measure(float(deflection), float(mesh_error + axis_error + 2 * abs(travel - check)))
 
 
-def _travel(solution: Solution, v: Values, radius: float) -> float:
+def _deflection_by_reciprocity(solution: Solution, v: Values, radius: float) -> float:
     """Find the load point's travel by Betti's theorem with Flamant's field, on a ring of this radius."""
     space = solution.space
     inside = (abs(space.mesh.z - v["W"]) < radius)[space.mesh.triangles]

@@ -18,7 +18,7 @@ from meshes.geometry.solids import Extrusion, Flaw, Level, Solid
 from meshes.messages import Message, length
 from verification.cases.case import Reference
 from verification.cases.catalogue.common import E_prime, material, ratio_or_length
-from verification.cases.catalogue.references import UNCHECKED_COPY, applicable
+from verification.cases.catalogue.references import UNCHECKED_COPY, applicable_notes
 from verification.inputs.errors import InputError
 from verification.inputs.parameters import Parameter, Values
 from verification.inputs.units import LENGTH, STRESS
@@ -142,7 +142,7 @@ def along_front(
 
     nodes, weights = np.polynomial.legendre.leggauss(64)
     quarter = pi / 4 * (1 + nodes)  # J is the same in values
-    mean = np.average(with_J(quarter)["J"], weights=weights * ellipse.speed(v["a/c"], quarter))
+    mean = np.average(with_J(quarter)["J"], weights=weights * ellipse.arc_length_rate(v["a/c"], quarter))
     unit = stress * sqrt(pi * v["a"])
     front = {
         name: np.where(abs(values) > ROUNDING * abs(values).max(), values, 0.0).tolist()
@@ -166,6 +166,6 @@ def newman_raju_reference(
         "the formula is for a long plate, and this one is short": is_short,
     }
     return Reference(
-        [], normalised, source.name, source.accuracy, tuple(normalised), applicable(notes), front=front,
+        [], normalised, source.name, source.accuracy, tuple(normalised), applicable_notes(notes), front=front,
         basis="stated" if source.copy_confirmed else "quoted",
     )  # fmt: skip

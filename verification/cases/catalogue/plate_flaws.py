@@ -16,7 +16,7 @@ from verification.cases.case import Case, Check, Reference
 from verification.cases.catalogue import flaws
 from verification.cases.catalogue.common import MODULI
 from verification.cases.catalogue.hole import CRACKS, sides
-from verification.cases.catalogue.references import applicable
+from verification.cases.catalogue.references import applicable_notes
 from verification.inputs.parameters import Parameter, Values
 from verification.inputs.units import LENGTH
 
@@ -80,7 +80,9 @@ def with_recomputed_table(reference: Reference, v: Values) -> Reference:
     normalised, front = flaws.along_front(
         v, flaws.HALF, flaws.plate_stress(v), lambda phi: {"K_I": K(np.minimum(phi, pi - phi))}
     )
-    notes = applicable({"our table was made for nu = 0.3 and L = 4 W": slenderness < 4 or v["nu"] != 0.3})
+    notes = applicable_notes(
+        {"our table was made for nu = 0.3 and L = 4 W": slenderness < 4 or v["nu"] != 0.3}
+    )
     return replace(
         reference,
         recomputed=normalised,

@@ -9,7 +9,7 @@ from analytic.elasticity import shear_modulus
 from analytic.formula import Formula
 from verification.cases.case import Claim, Reference
 from verification.cases.catalogue.common import E_prime
-from verification.inputs.parameters import Parameter, Values, resolve
+from verification.inputs.parameters import Parameter, Values, resolve_values
 
 ASSUMED_ACCURACY = 0.01  # where a source states none
 UNCHECKED_COPY = "our copy of the formula was not checked against the original or a second copy"
@@ -27,7 +27,7 @@ def sorted_by_position(tips: list[dict[str, float]]) -> list[dict[str, float]]:
     return sorted(tips, key=lambda tip: (round(tip["x"] / size, 6), tip["y"]))
 
 
-def applicable(notes: Mapping[str, bool]) -> tuple[str, ...]:
+def applicable_notes(notes: Mapping[str, bool]) -> tuple[str, ...]:
     """Return the notes whose conditions hold."""
     return tuple(note for note, holds in notes.items() if holds)
 
@@ -77,7 +77,7 @@ def _caveats(formula: Formula) -> tuple[str, ...]:
         "that accuracy is quoted, and was not traced to the source": formula.basis == "quoted",
         UNCHECKED_COPY: not formula.copy_confirmed,
     }
-    return applicable(notes)
+    return applicable_notes(notes)
 
 
 def with_fit(
@@ -95,7 +95,7 @@ def with_fit(
     fit = fits.FITS.get(case)
     if fit is None or v.get("plane") == "3d" or not fit.range.contains(v[fit.variable]):
         return reference
-    default = resolve(parameters, {shape[0]: v[shape[0]]}, case)
+    default = resolve_values(parameters, {shape[0]: v[shape[0]]}, case)
     if not all(_is_same(v.get(name), default.get(name)) for name in shape):
         return reference
     if nu_matters and not all(_is_same(v.get(name), default.get(name)) for name in ("nu", "plane")):

@@ -7,7 +7,7 @@ from meshes.messages import Message, length
 from verification.cases.catalogue.common import material, nonzero
 from verification.cases.catalogue.deflection import load_line_deflection
 from verification.cases.catalogue.specimen import specimen
-from verification.cases.hardening import WithN
+from verification.cases.hardening import DefaultWithN
 from verification.inputs.errors import InputError
 from verification.inputs.parameters import Parameter, Values
 from verification.inputs.units import LENGTH
@@ -58,7 +58,7 @@ SENB = specimen(
         Parameter("S", lambda v: 4 * v["W"], LENGTH, "span; 4 W by default", POSITIVE),
         Parameter("L", lambda v: v["S"] + v["W"] / 2, LENGTH, "whole length; S + W/2 by default", POSITIVE),
         Parameter(
-            "pad", WithN(lambda v: (v["W"] - v["a"]) / 4), LENGTH,
+            "pad", DefaultWithN(lambda v: (v["W"] - v["a"]) / 4), LENGTH,
             "length that each force is spread over; (W − a)/4 with n, and otherwise none", POSITIVE,
         ),
     ],

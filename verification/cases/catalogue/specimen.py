@@ -23,7 +23,7 @@ from verification.cases.catalogue.common import (
     geometry_factor,
 )
 from verification.cases.catalogue.references import formula_reference, handbook_tip, with_fit, with_formulas
-from verification.cases.scaling import CONSTRAINT, panel_scaling
+from verification.cases.epri_scaling import CONSTRAINT, panel_scaling
 from verification.inputs.parameters import Parameter, Values
 from verification.inputs.units import FORCE, LENGTH
 

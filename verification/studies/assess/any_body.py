@@ -102,7 +102,7 @@ class BodyAssessment:
         def limit_factor(size: float) -> Measure:
             return solver(body.primary_problem(size))
 
-        wall = self.K_curve.wall if body.size and not body.case.model_error else INFINITE_WALL * size
+        wall = self.K_curve.max_size if body.size and not body.case.model_error else INFINITE_WALL * size
         curve = LimitLoadCurve(limit_factor if primary_loads else None, wall)
         try:
             curve.solve(size)
@@ -127,7 +127,7 @@ class BodyAssessment:
         """Report the critical flaw by LEFM and, if there is a limit load, on the Option 1 diagram."""
         size, K_curve = self.size, self.K_curve
         critical = by_lefm = K_curve.critical_size(
-            np.ones_like, LimitLoadCurve(None, K_curve.wall), self.K_Ic
+            np.ones_like, LimitLoadCurve(None, K_curve.max_size), self.K_Ic
         )
         if self.limit_loads:
             critical = K_curve.critical_size(self.curve, self.limit_loads, self.K_Ic)

@@ -9,12 +9,12 @@ import numpy as np
 from analytic.errors import NON_NEGATIVE, POSITIVE
 from analytic.hardening import PROOF_STRAIN
 from fem.materials.hardening import FlowCurve, HardeningLaw
-from meshes.io.mesh_builder import listed
+from meshes.io.builder import name_list
 from verification.cases import CATALOGUE
 from verification.cases.case import Case
-from verification.cases.hardening import NONLINEAR
-from verification.cases.reference import look_up
-from verification.inputs.errors import InputError, unknown
+from verification.cases.hardening import HARDENING_PARAMETERS
+from verification.cases.reference import handbook_reference
+from verification.inputs.errors import InputError, unknown_name_error
 from verification.inputs.parameters import Parameter, Values
 from verification.inputs.units import INTENSITY, LENGTH
 from verification.studies.assess.any_body import BodyAssessment, CrackNotOpened
@@ -40,7 +40,7 @@ class TextParameter(Parameter):
         return ",".join(map(str, given)) if isinstance(given, list | tuple) else str(given).strip()
 
 
-ADDED = (
+ADDED_PARAMETERS = (
     Parameter("K_Ic", DEFAULT_TOUGHNESS, INTENSITY, "fracture toughness", POSITIVE),
     *STRENGTHS,
     Parameter("L_r", None, "", "the load over the limit load, if another source gives it", NON_NEGATIVE),
@@ -51,8 +51,8 @@ CRACK = TextParameter("crack", None, "", "the parameter that is the crack's size
 
 def case_procedure(case: Case, given: Mapping[str, Any]) -> Procedure:
     """Return the procedure that assesses a case by finite elements. A file's own K_Ic or sigma_ys is used."""
-    of_case = {p.name: p for p in case.parameters if p not in NONLINEAR}
-    for p in ADDED:
+    of_case = {p.name: p for p in case.parameters if p not in HARDENING_PARAMETERS}
+    for p in ADDED_PARAMETERS:
         if p.name in of_case and of_case[p.name].unit != p.unit:
             raise InputError(
                 f"assess takes {p.name} to be {p.meaning}; give it a unit for that, or rename it"
@@ -67,7 +67,7 @@ def case_procedure(case: Case, given: Mapping[str, Any]) -> Procedure:
 
     added = [
         replace(p, default=default_strength) if p is YIELD else p
-        for p in (*ADDED, CRACK, *HARDENING_LAW)
+        for p in (*ADDED_PARAMETERS, CRACK, *HARDENING_LAW)
         if p.name not in of_case
     ]
 
@@ -117,7 +117,7 @@ def _size_name(case: Case, crack: str | None, v: Values) -> str | None:
         return usual if is_size else None
     numbers = [p.name for p in case.parameters if p.name in v and not p.choices]
     if crack not in numbers:
-        raise unknown("parameter for the crack's size", crack, numbers)
+        raise unknown_name_error("parameter for the crack's size", crack, numbers)
     if v[crack] <= 0:
         raise InputError(f"{crack} must be positive, to be the crack's size")
     return crack
@@ -128,7 +128,7 @@ def _handbook_K(case: Case, given: Mapping[str, Any], v: Values) -> Report:
     posed = case.pose(given)
     if case.name not in CATALOGUE:
         return Report()
-    reference = look_up(posed)
+    reference = handbook_reference(posed)
     points = reference.tips or [
         dict(zip(reference.front, row, strict=True)) for row in zip(*reference.front.values(), strict=True)
     ]
@@ -159,14 +159,14 @@ def _worst_state(states: Mapping[str, Values], evaluate: Callable[[Values], Repo
     worst = ranked[0]
     report, summary, notes = reports[worst], [f"The worst is {worst}."], []
     if closed:
-        summary.append(f"The loads open no tip in {listed(closed, 3)}, so that is not assessed.")
+        summary.append(f"The loads open no tip in {name_list(closed, 3)}, so that is not assessed.")
     undecided = [name for name in reports if "safe" not in results[name]]
     if undecided and results[worst].get("safe"):
         report = replace(report, findings=tuple(f for f in report.findings if f.key != "safe"))
         summary.append(f"There is no verdict on the whole history, as {undecided[0]} has no collapse load.")
     if len(reports) > 1:
-        multiples = listed(f"{reserves[name]:.4g} in {name}" for name in ranked)
+        multiples = name_list(f"{reserves[name]:.4g} in {name}" for name in ranked)
         notes.append(f"The loads fail the body at these multiples: {multiples}. step=N chooses one.")
     chosen = tuple(states[worst].items())
     findings = tuple(Finding(key, "", value) for key, value in chosen)
-    return Report(tuple(summary), findings, notes=tuple(notes), chosen=chosen) + report
+    return Report(tuple(summary), findings, notes=tuple(notes), chosen_parameters=chosen) + report

@@ -14,7 +14,7 @@ from fem.problem import Problem
 from fem.results import Result
 from meshes.geometry.shapes import Geometry
 from verification.cases import CATALOGUE
-from verification.cases.case import Case, Posed
+from verification.cases.case import Case, PosedCase
 from verification.inputs.errors import InputError
 from verification.inputs.parameters import Values
 from verification.studies.assess.finite_elements import FiniteElements, pose_resolved
@@ -36,7 +36,7 @@ class CrackedBody:
     fe: FiniteElements
 
     @cached_property
-    def posed(self) -> Posed:
+    def posed(self) -> PosedCase:
         return self.case.pose(self.given)
 
     @cached_property
@@ -58,7 +58,7 @@ class CrackedBody:
         """The material at the first tip."""
         return _tip_material(self.posed, self.result)
 
-    def at(self, size: float) -> Posed:
+    def at(self, size: float) -> PosedCase:
         """Pose the case at another size. What it derives from the size follows, and a flaw keeps its a/c."""
         if self.size is None or size == self.size.value:
             return self.posed
@@ -104,7 +104,7 @@ def _largest_K(result: Result, material: Any) -> Measure:
     return Measure(max(values), max(upper_bounds) - max(values))
 
 
-def _tip_material(posed: Posed, result: Result) -> Any:
+def _tip_material(posed: PosedCase, result: Result) -> Any:
     return (
         posed.problem.materials[0]
         if result.fronts
@@ -120,7 +120,7 @@ def _shortest_ligament(result: Result) -> float:
     return min(ligament_ahead(body, mesh.z[tip.vertex], np.angle(tip.direction))[0] for tip in mesh.tips)
 
 
-def _remaining_depth(posed: Posed) -> float:
+def _remaining_depth(posed: PosedCase) -> float:
     """Return the wall left ahead of a catalogue flaw. Any other flaw grows until its case refuses it."""
     v = posed.values
     if CATALOGUE.get(posed.case.name) is not posed.case or "t" not in v:

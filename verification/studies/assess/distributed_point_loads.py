@@ -9,7 +9,7 @@ import numpy as np
 
 import fem
 from fem.problem import Force, ModelError, Problem, Symmetry, Traction
-from meshes.geometry.curves import Curves, cross, joined, trace
+from meshes.geometry.curves import Curves, concatenate_curves, cross, path_curves
 from meshes.geometry.shapes import Arc, Computed, Geometry, Path, Point
 from meshes.messages import Message, position
 from meshes.plane.selection import names_in
@@ -88,18 +88,20 @@ def _bearing_edges(problem: Problem, at: complex, width: float) -> tuple[Curves,
     """Return the boundary on either side of a point, short of any crack, and whether it is on a mirror."""
     body = problem.body
     assert isinstance(body, Geometry)
-    loops = joined([trace(loop, "a loop", closed=True) for loop in (body.outline, *body.holes)])
-    cracks = joined([trace(crack, "a crack", closed=False) for crack in body.cracks])
+    loops = concatenate_curves(
+        [path_curves(loop, "a loop", closed=True) for loop in (body.outline, *body.holes)]
+    )
+    cracks = concatenate_curves([path_curves(crack, "a crack", closed=False) for crack in body.cracks])
     lines: list[Any] = [support.on for support in problem.supports if isinstance(support, Symmetry)]
-    mirrors = [trace(line, "a mirror", closed=False) for line in lines if not names_in(line)]
+    mirrors = [path_curves(line, "a mirror", closed=False) for line in lines if not names_in(line)]
     here, sides, tolerance = np.array([at]), [], 1e-6 * loops.length.max()
 
     def is_on_mirror(z: np.ndarray) -> bool:
-        return any(line.nearest(z)[1].min() < tolerance for line in mirrors)
+        return any(line.project_all(z)[1].min() < tolerance for line in mirrors)
 
-    is_mirrored, to_crack = is_on_mirror(here), cracks.nearest(here)[1].min()
+    is_mirrored, to_crack = is_on_mirror(here), cracks.project_all(here)[1].min()
     reach = min(width if is_mirrored else width / 2, 0.8 * to_crack, loops.length.sum() / 20)
-    (parameters,), (distances,) = loops.nearest(here)
+    (parameters,), (distances,) = loops.project_all(here)
     for k in np.flatnonzero(distances < tolerance):
         curve, t, is_circle = loops[k : k + 1], parameters[k], abs(loops.sweep[k]) == 2 * pi
         for direction in (-1, 1):
@@ -111,7 +113,7 @@ def _bearing_edges(problem: Problem, at: complex, width: float) -> tuple[Curves,
     if not sides:
         template = "the force at {} would sink into a body that yields, and has no edge to spread on"
         raise ModelError(Message(template, position(at)))
-    return joined(sides), is_mirrored
+    return concatenate_curves(sides), is_mirrored
 
 
 def _point(z: complex) -> Point:

@@ -24,7 +24,7 @@ from verification.studies.assess.failure_modes import fracture_or_collapse, lefm
 from verification.studies.assess.finite_elements import FiniteElements
 from verification.studies.assess.procedure import STRENGTHS, Procedure, case_parameters, toughness_parameters
 from verification.studies.assess.report import Finding, Report, Variable, assumptions
-from verification.studies.solve.answer import tip_measures
+from verification.studies.solve.answer import point_measures
 
 LONG_ARMS = Range(2)
 
@@ -60,7 +60,7 @@ def _evaluate(body: Body, v: Values, fe: FiniteElements | None) -> Report:
     if max(tip["J"] for tip in tips) <= 1e-24 * G_c:
         raise InputError(f"with this {' and '.join(body.loads)} nothing drives the crack")
     if fe:
-        tips = [{name: m.value for name, m in tip_measures(tip).items()} for tip in fe.solve(case, v).tips]
+        tips = [{name: m.value for name, m in point_measures(tip).items()} for tip in fe.solve(case, v).tips]
     tip = max(tips, key=lambda tip: tip["J"])
 
     factor = sqrt(G_c / tip["J"])

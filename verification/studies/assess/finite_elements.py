@@ -11,12 +11,12 @@ from analytic.errors import FRACTION
 from analytic.formula import Formula
 from fem.problem import Problem
 from fem.results import Result
-from verification.cases.case import Case, Posed
+from verification.cases.case import Case, PosedCase
 from verification.inputs.parameters import Values
 from verification.studies.assess.report import Report
 from verification.studies.solve.answer import Answer
 from verification.studies.solve.plastic import solve_plastic
-from verification.studies.solve.study import answer_to
+from verification.studies.solve.study import solve_posed
 
 DEPTHS = (0.01, 0.95)  # the a/W between which further lengths are solved
 LENGTH_TOLERANCE = 1e-4  # a length within this fraction of a solved one needs no solve of its own
@@ -25,7 +25,7 @@ SOLID_TOLERANCE = 5e-3  # by default, as a critical flaw takes several solves
 NONLINEAR_NAMES = ("n", "sigma0", "alpha", "law")
 
 
-def pose_resolved(case: Case, values: Values) -> Posed:
+def pose_resolved(case: Case, values: Values) -> PosedCase:
     """Pose a case from a complete set of values, which has both of two alternatives, such as a and a/W."""
     return case.pose({p.name: values[p.name] for p in case.parameters if not p.excludes and p.name in values})
 
@@ -45,10 +45,10 @@ class FiniteElements:
         elastic = {name: value for name, value in values.items() if name not in NONLINEAR_NAMES}
         return self.solve_posed(pose_resolved(case, elastic))
 
-    def solve_posed(self, posed: Posed, is_auxiliary: bool = False) -> Answer:
+    def solve_posed(self, posed: PosedCase, is_auxiliary: bool = False) -> Answer:
         """Solve in linear elasticity. An auxiliary solve is not recorded, as its error bar is passed on."""
         tol = SOLID_TOLERANCE if self.tol is None and posed.is_solid else self.tol
-        answer = answer_to(posed.elastic(), tol, self.engine, self.progress)
+        answer = solve_posed(posed.elastic(), tol, self.engine, self.progress)
         if not is_auxiliary:
             self.converged &= answer.converged
             self.warnings += answer.result.warnings

@@ -9,7 +9,7 @@ from scipy.interpolate import PchipInterpolator
 from fem.measure import Measure
 from fem.problem import ModelError, SolveFailed
 from meshes.messages import Message
-from verification.cases.case import Posed
+from verification.cases.case import PosedCase
 from verification.studies.assess.diagrams import JCurveDiagram
 from verification.studies.assess.fad import FailureDiagram
 from verification.studies.assess.finite_elements import FiniteElements
@@ -42,7 +42,7 @@ class JCurve:
         return float((self.error[near] / self.K_r[near]).max())
 
 
-def solve_j_curve(posed: Posed, largest_factor: float, fe: FiniteElements) -> JCurve:
+def solve_j_curve(posed: PosedCase, largest_factor: float, fe: FiniteElements) -> JCurve:
     """Solve for the curve up to this factor on the loads, or as near to it as the body bears."""
     J_e = max(tip.J.value for tip in fe.solve_posed(posed, is_auxiliary=True).tips)
     for fraction in LOAD_FRACTIONS:
@@ -64,7 +64,7 @@ def solve_j_curve(posed: Posed, largest_factor: float, fe: FiniteElements) -> JC
 
 
 def j_based_diagram(
-    posed: Posed,
+    posed: PosedCase,
     L_r: Measure | None,
     K_r: Measure,
     L_max: float,

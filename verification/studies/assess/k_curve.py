@@ -10,7 +10,7 @@ from scipy.interpolate import PchipInterpolator
 
 from fem.measure import Measure
 from fem.problem import SolveFailed
-from verification.inputs.errors import InputError, refusals
+from verification.inputs.errors import InputError, refusal_types
 from verification.studies.assess.limit_load import Curve, LimitLoadCurve
 from verification.studies.assess.report import Variable
 
@@ -18,7 +18,7 @@ MAX_STEP = 0.4  # of the ligament
 MAX_RATIO = 1.5  # of one size to the next
 SEARCH_RANGE = 1e3  # the factor on the size, either way, within which a critical one is sought
 MAX_REFINEMENTS, MAX_FAILURES = 3, 5
-UNSOLVABLE: tuple[type[Exception], ...] = (SolveFailed, *refusals())
+UNSOLVABLE: tuple[type[Exception], ...] = (SolveFailed, *refusal_types())
 
 
 class NotACrackSize(InputError):
@@ -42,7 +42,7 @@ class KCurve:
     size: Variable
     gap: float  # the share of the way to a boundary that no crack is sent into
     samples: dict[float, Sample] = field(default_factory=dict)
-    wall: float = inf  # the size at which no ligament would be left
+    max_size: float = inf  # the size at which no ligament would be left
 
     def sample(self, size: float) -> Sample:
         if size not in self.samples:
@@ -72,7 +72,7 @@ class KCurve:
             if K_max < here.K.value or here.ligament < self.gap * min(here.length, rate * size):
                 break
             step = min((MAX_RATIO - 1) * size, MAX_STEP * here.ligament / rate)
-        self.wall = size + min(here.ligament / rate, SEARCH_RANGE * size)
+        self.max_size = size + min(here.ligament / rate, SEARCH_RANGE * size)
 
     def extend_down(self, is_short_enough: Callable[[float], bool]) -> None:
         """Solve shorter cracks until one is short enough, or the case refuses."""

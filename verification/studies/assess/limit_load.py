@@ -11,7 +11,7 @@ from scipy.optimize import brentq
 import fem.plastic
 from fem.measure import Measure
 from fem.problem import Material, Problem, Temperature
-from meshes.geometry.curves import trace
+from meshes.geometry.curves import path_curves
 from meshes.geometry.shapes import Geometry
 from verification.studies.assess.distributed_point_loads import distribute_forces, point_forces
 from verification.studies.load_scaling import with_loads
@@ -57,7 +57,7 @@ class LimitLoadSolver:
         if not self.bearing_stress:
             # A narrower bearing would give way first, and a wider one would relieve the ligament.
             assert isinstance(problem.body, Geometry)
-            perimeter = trace(problem.body.outline, "the outline", closed=True).length.sum()
+            perimeter = path_curves(problem.body.outline, "the outline", closed=True).length.sum()
             self.bearing_stress = 100 * max(force.per_length(problem) for force in forces) / perimeter
             for _ in range(3):
                 factor = self._solve(distribute_forces(problem, forces, self.bearing_stress))
@@ -85,7 +85,7 @@ class LimitLoadCurve:
     """L_r against the crack's size, interpolated between solves that are made on demand."""
 
     limit_factor: Callable[[float], Measure] | None  # on the loads, at a size; None if no load is primary
-    wall: float  # the size at which no ligament is left
+    max_size: float  # the size at which no ligament is left
     solved: dict[float, Measure] = field(default_factory=dict)  # limit factors, by size
     converged: bool = True
 
@@ -99,9 +99,9 @@ class LimitLoadCurve:
         if not self.solved:
             return np.zeros_like(sizes)
         nodes = np.array(sorted(self.solved))
-        logs = np.log([self.solved[x].value / (self.wall - x) for x in nodes])
+        logs = np.log([self.solved[x].value / (self.max_size - x) for x in nodes])
         ratio = make_interp_spline(nodes, logs, k=1)(sizes) if len(nodes) > 1 else logs[0]
-        return np.exp(-np.clip(ratio, logs.min() - 1, logs.max() + 1)) / (self.wall - sizes)
+        return np.exp(-np.clip(ratio, logs.min() - 1, logs.max() + 1)) / (self.max_size - sizes)
 
     def first_failure(self, curve: Curve, K_r: FractureRatio, sizes: NDArray) -> Measure | None:
         """Return the least size whose point reaches the curve: None if none does, and 0 if the first does."""
@@ -137,7 +137,7 @@ class LimitLoadCurve:
             return 0.0, 0.0
 
         def distance(node: float) -> float:
-            return abs(np.log((self.wall - node) / (self.wall - size)))
+            return abs(np.log((self.max_size - node) / (self.max_size - size)))
 
         nearest = min(self.solved, key=distance)
         limit = self.solved[nearest]

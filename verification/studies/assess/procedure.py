@@ -7,7 +7,7 @@ from math import sqrt
 from analytic.errors import HARDENING, POSITIVE
 from verification.cases.case import Case
 from verification.cases.catalogue.common import E_prime
-from verification.cases.hardening import WithN
+from verification.cases.hardening import DefaultWithN
 from verification.inputs.parameters import Parameter, Values
 from verification.inputs.systems import System
 from verification.inputs.units import ENERGY_RATE, INTENSITY, STRESS
@@ -23,8 +23,8 @@ STRENGTHS = (
 )
 HARDENING_LAW = (
     Parameter("n", None, "", "Ramberg–Osgood exponent", HARDENING),
-    Parameter("sigma0", WithN(lambda v: v["sigma_ys"]), STRESS, "reference stress", POSITIVE),
-    Parameter("alpha", WithN(1.0), "", "Ramberg–Osgood coefficient", POSITIVE),
+    Parameter("sigma0", DefaultWithN(lambda v: v["sigma_ys"]), STRESS, "reference stress", POSITIVE),
+    Parameter("alpha", DefaultWithN(1.0), "", "Ramberg–Osgood coefficient", POSITIVE),
 )
 
 

@@ -14,7 +14,7 @@ from meshes.messages import Quantity, joined
 from verification.inputs.parameters import Parameter, Values
 from verification.inputs.systems import SI
 from verification.studies.assess.diagrams import Diagram
-from verification.studies.result import StudyResult, stamped
+from verification.studies.result import StudyResult, versioned_json
 
 DIGITS = 4
 
@@ -78,7 +78,9 @@ class Report:
     notes: tuple[str, ...] = ()
     lengths: tuple[float, ...] = ()  # each crack length in m at which a finding used K
     diagrams: tuple[Diagram, ...] = ()
-    chosen: tuple[tuple[str, float], ...] = ()  # the parameters that it picked, such as a deck's worst step
+    chosen_parameters: tuple[
+        tuple[str, float], ...
+    ] = ()  # the parameters that it picked, such as a deck's worst step
 
     @classmethod
     def of(cls, *findings: Finding) -> Report:
@@ -139,15 +141,15 @@ class Assessment(StudyResult):
         return {key: handbook[key] / solved[key] - 1 for key in numbers if handbook.get(key) is not None}
 
     def to_json(self) -> dict[str, Any]:
-        content = stamped(
+        content = versioned_json(
             case=self.name,
             parameters=self.parameters,
             source=self.source,
-            summary=SI.restate(joined(" ", self.report.summary), DIGITS),
+            summary=SI.format_message(joined(" ", self.report.summary), DIGITS),
             **self.report.results,
             assumptions=[asdict(assumption) for assumption in self.report.assumptions],
-            notes=[SI.restate(note, DIGITS) for note in self.report.notes],
-            warnings=[*self.usage.doubts, *map(SI.restate, self.warnings)],
+            notes=[SI.format_message(note, DIGITS) for note in self.report.notes],
+            warnings=[*self.typed_units.warnings, *map(SI.format_message, self.warnings)],
             errors=self.errors,
         )
         if self.source == "fe":

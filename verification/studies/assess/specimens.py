@@ -16,7 +16,7 @@ from analytic.specimens import CCT_FORMS, SPECIMENS, STANDARD_SPAN
 from fem.measure import Measure
 from verification.cases import CATALOGUE
 from verification.cases.catalogue.common import PLANE
-from verification.cases.hardening import WithN, ramberg_osgood
+from verification.cases.hardening import DefaultWithN, ramberg_osgood
 from verification.inputs.errors import InputError
 from verification.inputs.parameters import Parameter, Values
 from verification.inputs.units import FORCE, LENGTH
@@ -42,7 +42,7 @@ OPTIONS = {
 def _procedure(name: str) -> Procedure:
     added: list[Parameter] = [PLANE]
     if name in EPRI_PANELS:
-        added = [replace(PLANE, default=WithN("stress", otherwise="strain")), OPTIONS[name]]
+        added = [replace(PLANE, default=DefaultWithN("stress", otherwise="strain")), OPTIONS[name]]
     case = CATALOGUE[name]
     return Procedure(name, case.title, handbook_parameters(case, "P", *added), partial(_evaluate, name))
 

@@ -11,10 +11,10 @@ import numpy as np
 from analytic.errors import RangeError, RangeWarning
 from meshes.messages import Message
 from verification.cases import CATALOGUE, AnyCase, find_case
-from verification.inputs.errors import InputError, unknown
-from verification.inputs.parameters import Values, resolve
-from verification.inputs.systems import OWN, System
-from verification.inputs.usage import usage_of
+from verification.inputs.errors import InputError, unknown_name_error
+from verification.inputs.parameters import Values, resolve_values
+from verification.inputs.systems import DECK_UNITS, System
+from verification.inputs.typed_units import typed_units_of
 from verification.studies.assess import cylinder, energy_criterion, load_stepping, specimens
 from verification.studies.assess.case_procedure import case_procedure
 from verification.studies.assess.finite_elements import FiniteElements
@@ -74,7 +74,7 @@ def assess(
     check_engine(engine)
     source = source or ("fe" if procedure.case else "handbook")
     _check_source(procedure, source, tol, engine)
-    values = resolve(procedure.parameters, given, procedure.name)
+    values = resolve_values(procedure.parameters, given, procedure.name)
     assessment = Assessment(
         procedure.name,
         procedure.title,
@@ -83,7 +83,7 @@ def assess(
         source,
         Report(),
         warnings=procedure.case.warnings if procedure.case else (),
-        usage=usage_of(procedure.parameters, given, procedure.units),
+        typed_units=typed_units_of(procedure.parameters, given, procedure.units),
     )
     caveats = _caveats(procedure, values, given, source)
     if source == "handbook":
@@ -95,7 +95,7 @@ def assess(
         assessment = replace(assessment, handbook=_evaluate(procedure, values, None))
     except RangeError as error:
         report += Report.note(Message("The handbook has no answer: {}.", error))
-    values = values | dict(report.chosen)
+    values = values | dict(report.chosen_parameters)
     return replace(assessment, parameters=values, report=report, converged=fe.converged, engine=fe.engine)
 
 
@@ -105,16 +105,16 @@ def find_procedure(case: AnyCase, given: Mapping[str, Any], units: System | None
     if name in PROCEDURES and not ("n" in given and PROCEDURES[name] in energy_criterion.PROCEDURES):
         return PROCEDURES[name]
     if name and name not in CATALOGUE and not Path(name).suffix:
-        raise unknown("case", str(case), {**CATALOGUE, **PROCEDURES})
+        raise unknown_name_error("case", str(case), {**CATALOGUE, **PROCEDURES})
     case = find_case(case, units)
-    if case.units == OWN:
+    if case.units == DECK_UNITS:
         raise InputError("a deck has no units, and a toughness has; declare the deck's with --units")
     return case_procedure(case, given)
 
 
 def _check_source(procedure: Procedure, source: str, tol: float | None, engine: str | None) -> None:
     if source not in SOURCES:
-        raise unknown("source", source, SOURCES)
+        raise unknown_name_error("source", source, SOURCES)
     if source == "fe":
         return
     if procedure.case:

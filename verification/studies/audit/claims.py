@@ -13,7 +13,7 @@ from verification.inputs.angles import refuse_degrees
 from verification.inputs.errors import InputError
 from verification.inputs.expressions import parse
 from verification.inputs.parameters import Values
-from verification.inputs.units import ANGLE, split
+from verification.inputs.units import ANGLE, split_quantity
 
 Curve = Callable[[Sequence[float]], NDArray]  # the audited values at some x, in SI
 IMPLAUSIBLE = 0.1  # a bare number this large is a percentage that lost its sign
@@ -21,7 +21,7 @@ IMPLAUSIBLE = 0.1  # a bare number this large is a percentage that lost its sign
 
 def claimed_fraction(claimed: float | str) -> float:
     """Read an accuracy such as "0.5%" or 0.005 as a fraction."""
-    number, unit = split(
+    number, unit = split_quantity(
         "the claimed accuracy", claimed.strip().lstrip("±") if isinstance(claimed, str) else claimed
     )
     if unit not in ("", "%"):

@@ -4,10 +4,17 @@ import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
-from verification.cases.case import UNITS
+from verification.cases.case import RESULT_UNITS
 from verification.inputs.errors import InputError
-from verification.inputs.headings import MOST_WORDS, Heading, Vocabulary, folded, readings, words_in
-from verification.inputs.table_columns import Columns, as_told, called, column_error, is_label
+from verification.inputs.headings import (
+    MAX_WORDS,
+    Heading,
+    Vocabulary,
+    spellings_of,
+    without_punctuation,
+    words_in,
+)
+from verification.inputs.table_columns import Columns, apply_columns, column_error, column_name, is_label
 from verification.inputs.table_files import Table
 
 X_NAMES = ("x", "alpha", "α")
@@ -59,9 +66,12 @@ def quantities_in(heading: Heading, quantities: Sequence[str]) -> list[str]:
     numbered = [
         name
         for name in reversed(quantities)
-        if folded(re.sub(r"_\d+$", "", name)).casefold() in (folded(name).casefold() for name in meant)
+        if without_punctuation(re.sub(r"_\d+$", "", name)).casefold()
+        in (without_punctuation(name).casefold() for name in meant)
     ]
-    absent = [name for name in UNITS if folded(name) in map(folded, meant[:1])]
+    absent = [
+        name for name in RESULT_UNITS if without_punctuation(name) in map(without_punctuation, meant[:1])
+    ]
     return [
         *_matching_names(heading, quantities, str),
         *_matching_names(heading, quantities, str.casefold),
@@ -73,9 +83,9 @@ def choose_columns(
     table: Table, x: Choice, value: Choice, columns: Columns | None
 ) -> tuple[Table, list[tuple[int, str | None]]]:
     """Return the table as `columns` heads it, and the column and name of x and then of the value."""
-    table, picked = as_told(table, columns, vocabulary(x, value))
+    table, picked = apply_columns(table, columns, vocabulary(x, value))
     headings = table.headings
-    is_named = all(headings[k].is_given for k in picked)
+    is_named = all(headings[k].is_named_by_user for k in picked)
     if len(picked) > 2 or (len(picked) == 1 and not is_named):
         raise InputError(
             f"--columns takes that of x and that of the values, as in a,f or 1,3 or B,D; not {columns!r}"
@@ -133,7 +143,7 @@ def _check_unknown(
     table: Table, column: int, choice: Choice, symbols: Collection[str], is_picked: bool
 ) -> None:
     """Refuse a heading such as W/a or "log f". One such as "mine" stands for the default quantity."""
-    heading, known = table.headings[column], {folded(name).casefold() for name in symbols}
+    heading, known = table.headings[column], {without_punctuation(name).casefold() for name in symbols}
     words = words_in(heading.name)
     names_a_source = all(word.isalpha() and word != "error" for word in words[1:])  # as in f_Tada
     if words[:1] == [choice.usual] and names_a_source:
@@ -143,7 +153,7 @@ def _check_unknown(
     if is_formula or (is_label(table, column) and not is_picked):
         raise column_error(
             table,
-            f"{called(table, column)} has a heading that is not known",
+            f"{column_name(table, column)} has a heading that is not known",
             f"Head it with the name of a {choice.option}, or say what it is, as in --columns "
             f"{choice.usual or choice.known[0]}={column + 1}",
         )
@@ -154,7 +164,7 @@ def _spellings(heading: Heading) -> list[str]:
     words = words_in(re.sub(rf"^(?:{'|'.join(X_NAMES)})\s*=", "", heading.name))  # as in x = a/W
     is_ratio = "/" in heading.name or words[-1:] in (["f"], ["F"])
     qualifiers = QUALIFIERS + RATIO_QUALIFIERS * is_ratio
-    return readings(words, qualifiers) if len(words) <= MOST_WORDS else [heading.name]
+    return spellings_of(words, qualifiers) if len(words) <= MAX_WORDS else [heading.name]
 
 
 def _is_generic(heading: Heading, names: Collection[str]) -> bool:
@@ -170,7 +180,7 @@ def _matching_names(heading: Heading, names: Collection[str], case: Callable[[st
 
 def _forms(name: str, case: Callable[[str], str]) -> tuple[str, str]:
     """Return the spellings of a name. A program cannot have a/W as a name, and writes a_W."""
-    return case(folded(name)), case(folded(name.replace("/", "")))
+    return case(without_punctuation(name)), case(without_punctuation(name.replace("/", "")))
 
 
 def _column(
@@ -178,13 +188,13 @@ def _column(
 ) -> int | None:
     """Choose the column that the user named; else one of the wanted name; else x or y; else any known one."""
     wanted = choice.asked or choice.usual
-    given = [k for k in named if table.headings[k].is_given]
+    given = [k for k in named if table.headings[k].is_named_by_user]
     ranks = (
         [k for k in given if named[k] or _is_generic(table.headings[k], generic)],
         [k for k, names in named.items() if wanted in names and table.headings[k].name == wanted],
         [k for k, names in named.items() if names[:1] == [wanted]],
         [k for k, names in named.items() if wanted in names],
-        [k for k in named if folded(table.headings[k].name).casefold() in generic],
+        [k for k in named if without_punctuation(table.headings[k].name).casefold() in generic],
         [k for k, names in named.items() if names and k in likely],
     )
     matches = next(filter(None, ranks), [])

@@ -7,7 +7,7 @@ from typing import Any
 from fem.measure import Measure
 from verification.cases.case import Case
 from verification.inputs.parameters import Values
-from verification.studies.result import StudyResult, messages_json, stamped
+from verification.studies.result import StudyResult, messages_json, versioned_json
 from verification.studies.verify.study import Verdict, overall_verdict
 
 
@@ -70,7 +70,7 @@ class Audit(StudyResult):
         return [(run[0].x, run[-1].x) for run in runs]
 
     def to_json(self) -> dict[str, Any]:
-        return stamped(
+        return versioned_json(
             case=self.case.name,
             parameters=self.fixed,
             engine=self.engine,
@@ -86,5 +86,5 @@ class Audit(StudyResult):
             holds=self.holds,
             rows=[asdict(point) for point in self.points],
             failures=messages_json(self.failures, self.case.units),
-            notes=messages_json([*self.usage.doubts, *self.notes], self.case.units),
+            notes=messages_json([*self.typed_units.warnings, *self.notes], self.case.units),
         )

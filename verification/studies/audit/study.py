@@ -19,21 +19,27 @@ from verification.inputs.grid import Grid, evenly_spaced, grid_of
 from verification.inputs.systems import System, system_named
 from verification.inputs.table_columns import Columns
 from verification.inputs.table_files import read_table
-from verification.inputs.usage import Usage, usage_of
+from verification.inputs.typed_units import TypedUnits, typed_units_of
 from verification.studies.audit.claims import Curve, claimed_fraction, formula_of, function_of
 from verification.studies.audit.columns import Choice, vocabulary
 from verification.studies.audit.results import Audit, Comparison
 from verification.studies.audit.surface import SurfaceAudit, surface_audit
-from verification.studies.audit.table import tabulated
+from verification.studies.audit.table import read_audited_table
 from verification.studies.journal import Journal
 from verification.studies.sweep.front_angle import ANGLE, with_angle
 from verification.studies.sweep.minimax import scale_of
-from verification.studies.sweep.points import Point, Runner, chosen_quantity, handbook_values, labelled
+from verification.studies.sweep.points import (
+    Point,
+    Runner,
+    chosen_quantity,
+    handbook_values,
+    prefix_with_point,
+)
 from verification.studies.verify.study import verdict
 
 USUAL_POINTS = evenly_spaced(0.05, 0.95, 19)
 SCAN_POINTS = 901
-MOST_CROSSINGS = 12
+MAX_CROSSINGS = 12
 
 
 @dataclass(frozen=True)
@@ -106,7 +112,7 @@ def audit(
     """
     shown_in = system_named(units) if isinstance(units, str) else units
     case, typed = with_angle(find_case(case, shown_in)), {**(parameters or {}), **more}
-    usage = usage_of(case.parameters, typed, case.units, shown_in)
+    typed_units = typed_units_of(case.parameters, typed, case.units, shown_in)
     options = formula, table, sheet, columns, parameter, quantity, tol, engine
     is_alone = not typed and all(option is None for option in options)
     if is_alone and case.problem is CATALOGUE["surface"].problem:
@@ -131,20 +137,29 @@ def audit(
         value_choice = _quantity_choice(runner, grid, quantity)
         rows = read_table(table, vocabulary(x_choice, value_choice), sheet)
         check = partial(_parameter, case, grid)
-        values = tabulated(rows, case, typed, x_choice, value_choice, columns, check, shown_in)
+        values = read_audited_table(rows, case, typed, x_choice, value_choice, columns, check, shown_in)
         subject = Subject(rows.name, values.parameter, sorted(values.entries), values.at, True, values.notes)
-        quantity, usage = values.quantity, values.usage
-    return _run(runner, grid, subject, quantity, accuracy, replace(usage, units=shown_in or usage.units))
+        quantity, typed_units = values.quantity, values.typed_units
+    return _run(
+        runner, grid, subject, quantity, accuracy, replace(typed_units, units=shown_in or typed_units.units)
+    )
 
 
 def _run(
-    runner: Runner, grid: Grid, subject: Subject, quantity: str | None, claimed: float, usage: Usage
+    runner: Runner,
+    grid: Grid,
+    subject: Subject,
+    quantity: str | None,
+    claimed: float,
+    typed_units: TypedUnits,
 ) -> Audit:
     """Solve at the subject's points, and for a formula also where it seems worst or crosses its claim."""
     case, name = runner.case, subject.parameter
     points = runner.run([grid.fixed | {name: x} for x in subject.x])
     if all(point.failure for point in points):
-        raise SolveFailed(Message("no point was solved; at {}", labelled(case, points[0], points[0].failure)))
+        raise SolveFailed(
+            Message("no point was solved; at {}", prefix_with_point(case, points[0], points[0].failure))
+        )
     quantity = chosen_quantity(points, quantity)
 
     def audit_of(quantity: str) -> Audit:
@@ -158,12 +173,12 @@ def _run(
             claimed=claimed,
             points=_comparisons(points, subject, quantity, claimed),
             failures=tuple(
-                labelled(case, point, point.failure or f"{quantity} is not defined there")
+                prefix_with_point(case, point, point.failure or f"{quantity} is not defined there")
                 for point in points
                 if quantity not in point.quantities
             ),
             engine=runner.engine or "fast",
-            usage=usage,
+            typed_units=typed_units,
         )
 
     if not subject.is_table and case.parameter(name) != ANGLE:  # a front has nothing new between its points
@@ -228,7 +243,7 @@ def _quantity_choice(runner: Runner, grid: Grid, asked: str | None) -> Choice:
     if rough[0].failure and asked:  # the table's own points may yet be sound
         return Choice("quantity", [asked], asked, asked)
     if rough[0].failure:
-        raise InputError(Message("at {}", labelled(runner.case, rough[0], rough[0].failure)))
+        raise InputError(Message("at {}", prefix_with_point(runner.case, rough[0], rough[0].failure)))
     known = list(dict.fromkeys(name for point in rough for name in point.quantities))
     return Choice("quantity", known, asked, chosen_quantity(rough, asked))
 
@@ -264,7 +279,7 @@ def _critical_points(result: Audit, formula: Curve) -> list[float]:
     else:
         computed = CubicSpline(t, y)(t_scan)
     deviation = abs((formula(scan.tolist()) - computed) / scale_of(computed))
-    crossings = np.flatnonzero(np.diff(deviation <= result.claimed))[:MOST_CROSSINGS]
+    crossings = np.flatnonzero(np.diff(deviation <= result.claimed))[:MAX_CROSSINGS]
     critical = scan[np.r_[deviation.argmax(), crossings, crossings + 1]]
     return sorted({float(new) for new in critical if abs(x - new).min() > 1e-9 * np.ptp(x)})
 

@@ -11,7 +11,7 @@ import numpy as np
 from analytic import newman_raju
 from analytic.surface_table import ANGLES, LOADS, SurfaceTable, surface_table
 from fem.measure import Measure
-from verification.studies.result import StudyResult, stamped
+from verification.studies.result import StudyResult, versioned_json
 from verification.studies.verify.study import Verdict, overall_verdict, verdict
 
 
@@ -43,25 +43,25 @@ class SurfaceAudit(StudyResult):
         return [row for table in self.tables for row in _deviations(table, self.claimed)]
 
     @property
-    def judged(self) -> list[FrontDeviation]:
+    def rows_in_range(self) -> list[FrontDeviation]:
         """The rows within the range for which the accuracy is stated."""
         return [row for row in self.rows if row.is_claimed]
 
     @property
     def verdict(self) -> Verdict:
-        return overall_verdict(row.verdict for row in self.judged)
+        return overall_verdict(row.verdict for row in self.rows_in_range)
 
     @property
     def passed(self) -> bool:
         return self.verdict == "agrees"
 
     def to_json(self) -> dict[str, Any]:
-        return stamped(
+        return versioned_json(
             case="surface",
             formula=newman_raju.SURFACE.name,
             claimed=self.claimed,
             verdict=self.verdict,
-            max_deviation=max(abs(row.deviation) for row in self.judged),
+            max_deviation=max(abs(row.deviation) for row in self.rows_in_range),
             rows=[asdict(row) for row in self.rows],
         )
 

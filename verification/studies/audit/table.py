@@ -10,31 +10,31 @@ from numpy.typing import NDArray
 
 from meshes.messages import Message, Quantity
 from verification.cases.case import Case, quantity_unit
-from verification.cases.hardening import NONLINEAR
-from verification.inputs.ambiguity import other_reading
+from verification.cases.hardening import HARDENING_PARAMETERS
+from verification.inputs.ambiguity import other_plausible_unit
 from verification.inputs.decimal_marks import check_decimal_marks
-from verification.inputs.errors import InputError, unknown
+from verification.inputs.errors import InputError, unknown_name_error
 from verification.inputs.parameters import Parameter
 from verification.inputs.systems import System
-from verification.inputs.table_columns import Columns, called
+from verification.inputs.table_columns import Columns, column_name
 from verification.inputs.table_files import Table
-from verification.inputs.usage import Usage, usage_of
+from verification.inputs.typed_units import TypedUnits, typed_units_of
 from verification.studies.audit.columns import Choice, choose_columns, parameters_in
 
 
 @dataclass(frozen=True)
-class Tabulated:
+class AuditedTable:
     parameter: str
     quantity: str
     entries: dict[float, float]
     notes: list[str]
-    usage: Usage
+    typed_units: TypedUnits
 
     def at(self, x: Sequence[float]) -> NDArray:
         return np.array([self.entries[abscissa] for abscissa in x])
 
 
-def tabulated(
+def read_audited_table(
     table: Table,
     case: Case,
     typed: Mapping[str, Any],
@@ -43,22 +43,22 @@ def tabulated(
     columns: Columns | None,
     check_parameter: Callable[[str | None], str],
     shown_in: System | None = None,
-) -> Tabulated:
+) -> AuditedTable:
     """Read the two columns of an audit. The table's units count beside those of the `typed` parameters.
 
     `check_parameter` refuses a name that x cannot have.
     """
-    with table.naming():
+    with table.prefixed_errors():
         table, ((x_column, name), (value_column, quantity)) = choose_columns(table, x, value, columns)
         parameter = case.parameter(check_parameter(name))
         if quantity is None or quantity not in value.known:
-            raise unknown("quantity", str(quantity), value.known)
+            raise unknown_name_error("quantity", str(quantity), value.known)
         audited = Parameter(f"the table's {quantity}", None, quantity_unit(quantity), "")
         check_decimal_marks(table, [x_column, value_column])
         xs, typed_xs = table.values(x_column, parameter.name, parameter.unit)
         values, typed_values = table.values(value_column, quantity, audited.unit)
         beside = [
-            *usage_of(case.parameters, typed, case.units, shown_in).beside,
+            *typed_units_of(case.parameters, typed, case.units, shown_in).units_in_use,
             *map(table.unit_of, (x_column, value_column)),
         ]
         _check_bare(table, x_column, parameter, xs, beside)
@@ -66,16 +66,16 @@ def tabulated(
         entries: dict[float, float] = {}
         for row, abscissa, entry in zip(table.body, xs, values, strict=True):
             try:
-                parameter.checked(abscissa)
+                parameter.check_range(abscissa)
             except InputError as error:
-                raise InputError(Message("{} {}: {}", table.word, row.line, error)) from None
+                raise InputError(Message("{} {}: {}", table.row_noun, row.line, error)) from None
             if entries.setdefault(abscissa, entry) != entry:
                 where = Message("{} = {}", parameter.name, Quantity(abscissa, parameter.unit))
                 raise InputError(
-                    Message("{} {} gives a second, different value at {}", table.word, row.line, where)
+                    Message("{} {} gives a second, different value at {}", table.row_noun, row.line, where)
                 )
     notes = list(table.notes)
-    names = [p.name for p in case.parameters if p not in NONLINEAR]
+    names = [p.name for p in case.parameters if p not in HARDENING_PARAMETERS]
     for k, heading in table.headings.items():
         others = [] if k in (x_column, value_column) else parameters_in(heading, names, value.known)
         if others and others[0] not in typed and len({row.cell(k) for row in table.body}) == 1:
@@ -87,8 +87,12 @@ def tabulated(
     ):
         notes.append(f"there are several tips, and {quantity} is audited; --quantity chooses another")
     given = {**typed, parameter.name: typed_xs, audited.name: typed_values}
-    return Tabulated(
-        parameter.name, quantity, entries, notes, usage_of([*case.parameters, audited], given, case.units)
+    return AuditedTable(
+        parameter.name,
+        quantity,
+        entries,
+        notes,
+        typed_units_of([*case.parameters, audited], given, case.units),
     )
 
 
@@ -97,11 +101,11 @@ def _check_bare(
 ) -> None:
     """Refuse a column without a unit, which means SI, if it is plausible in the other units in use too."""
     largest, unit = max(values, key=abs), parameter.unit
-    other = None if table.unit_of(column) else other_reading(parameter.name, largest, unit, beside)
+    other = None if table.unit_of(column) else other_plausible_unit(parameter.name, largest, unit, beside)
     if other:
         name = table.headings[column].label or parameter.name.removeprefix("the table's ")
         raise InputError(
-            f"{called(table, column)} has no unit, and is ambiguous, as other units are in use here: "
+            f"{column_name(table, column)} has no unit, and is ambiguous, as other units are in use here: "
             f"{largest:g} may be '{largest:g} {other}' or '{largest:g} {unit}'. Head it with the unit that "
             f"is meant, as in '{name} ({other})'"
         )

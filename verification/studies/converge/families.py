@@ -8,13 +8,13 @@ from fem.analysis.mesh_sequences import with_rings
 from fem.analysis.singularities import singularity_strengths
 from fem.elements.hierarchical import MAX_ORDER
 from fem.preprocess.plane import Model
-from meshes.plane.quarter_point import quarter_point, uniform
-from verification.inputs.errors import InputError, unknown
+from meshes.plane.quarter_point import refine_uniformly, with_quarter_points
+from verification.inputs.errors import InputError, unknown_name_error
 
 MESHES = ("uniform", "quarter-point", "graded")
 REFINEMENTS = ("h", "p", "hp")
-FEWEST_LEVELS, MAX_LEVELS = 3, MAX_ORDER
-MOST_RINGS = 16  # the innermost is then 1e-8 of the outermost
+MIN_LEVELS, MAX_LEVELS = 3, MAX_ORDER
+MAX_RINGS = 16  # the innermost is then 1e-8 of the outermost
 HALVINGS_FOR_P = 2  # so that the extrapolations start clear of the elements at the tip
 
 
@@ -32,13 +32,13 @@ class Family:
 
     def __post_init__(self) -> None:
         if self.mesh not in MESHES:
-            raise unknown("mesh", self.mesh, MESHES)
+            raise unknown_name_error("mesh", self.mesh, MESHES)
         if self.refine not in REFINEMENTS:
-            raise unknown("refinement", self.refine, REFINEMENTS)
+            raise unknown_name_error("refinement", self.refine, REFINEMENTS)
         if self.refine == "hp" and self.mesh != "graded":
             raise InputError(f"hp refinement adds rings, so it needs the graded mesh, not {self.mesh}")
-        if not FEWEST_LEVELS <= self.levels <= MAX_LEVELS:
-            raise InputError(f"a study needs from {FEWEST_LEVELS} to {MAX_LEVELS} levels, not {self.levels}")
+        if not MIN_LEVELS <= self.levels <= MAX_LEVELS:
+            raise InputError(f"a study needs from {MIN_LEVELS} to {MAX_LEVELS} levels, not {self.levels}")
         if not 1 <= self.order <= MAX_ORDER:
             raise InputError(f"the order must be from 1 to {MAX_ORDER}, not {self.order}")
         if self.last_order > MAX_ORDER:
@@ -90,9 +90,9 @@ class Family:
         )
 
     def _level(self, coarse: Model, k: int) -> tuple[Model, int]:
-        mesh = uniform(self._before_halving(coarse, k).mesh, self._halvings(k))
+        mesh = refine_uniformly(self._before_halving(coarse, k).mesh, self._halvings(k))
         order = self.order + (0 if self.refine == "h" else k)
-        return coarse.on(quarter_point(mesh) if self.mesh == "quarter-point" else mesh), order
+        return coarse.on(with_quarter_points(mesh) if self.mesh == "quarter-point" else mesh), order
 
     def _halvings(self, k: int) -> int:
         if self.refine == "h":
@@ -105,8 +105,8 @@ class Family:
         # A ring gains half a digit. There are enough that the innermost does not set the error.
         rings = {
             "hp": 2 * (self.order + k),
-            "p": min(2 * self.last_order, MOST_RINGS),
-            "h": min(self.order * self.levels + 1, MOST_RINGS),
+            "p": min(2 * self.last_order, MAX_RINGS),
+            "h": min(self.order * self.levels + 1, MAX_RINGS),
         }
         return with_rings(coarse, singularity_strengths(coarse), rings[self.refine])
 

@@ -9,26 +9,26 @@ from dataclasses import dataclass, replace
 from time import perf_counter
 from typing import Any
 
-from fem.analysis.adaptivity import check_tolerance, one_thread
+from fem.analysis.adaptivity import check_tolerance, plane_solve_context
 from fem.analysis.engines import ENGINES
-from fem.assembly.constraints import has_redundant_points, pinned
+from fem.assembly.constraints import add_pins, is_statically_indeterminate
 from fem.fracture.methods import METHODS, NotApplicable
 from fem.fracture.symmetry import TipImage
 from fem.fracture.tip import TipFrame, tip_frames
 from fem.measure import Measure
-from fem.preprocess.plane import Model, prepare
+from fem.preprocess.plane import Model, prepare_plane
 from fem.problem import Problem
 from fem.results import FrontPoint, TipResult
 from fem.solution import Solution
 from meshes.geometry.shapes import Geometry
 from meshes.plane.boundary_segments import Sizing
 from meshes.plane.quarter_point import first_level
-from verification.cases.case import Posed
+from verification.cases.case import PosedCase
 from verification.inputs.errors import InputError
 from verification.inputs.units import LENGTH, to_si
 from verification.studies.converge.families import Family
 from verification.studies.converge.results import Level
-from verification.studies.solve.answer import MODES, Answer, K_magnitude, extrapolated_K, tip_measures
+from verification.studies.solve.answer import MODES, Answer, K_magnitude, extrapolated_K, point_measures
 from verification.studies.solve.mirror_images import image_at
 
 SOLID_FIRST_ORDER = 3
@@ -64,7 +64,7 @@ class Refinement:
 
 def quantity_at(quantity: str, point: TipResult | FrontPoint) -> Measure:
     """Return the value of "K" (that is |K|), of J or of one mode at a tip or at a point of a front."""
-    return K_magnitude(point) if quantity == "K" else tip_measures(point)[quantity]
+    return K_magnitude(point) if quantity == "K" else point_measures(point)[quantity]
 
 
 def coarse_models(problem: Problem, families: list[Family], size: float | str | None) -> dict[Family, Model]:
@@ -76,9 +76,9 @@ def coarse_models(problem: Problem, families: list[Family], size: float | str | 
         largest = to_si("size", size, LENGTH)
         if largest <= 0:
             raise InputError(f"size = {size} must be positive")
-        sizing = Sizing(largest=largest)
-    model = pinned(prepare(problem, sizing))
-    if has_redundant_points(model):
+        sizing = Sizing(max_length=largest)
+    model = add_pins(prepare_plane(problem, sizing))
+    if is_statically_indeterminate(model):
         raise InputError(
             "a redundant point support lets go as the mesh is refined, so there is no limit to converge to; "
             "hold a stretch of boundary, or apply a force"
@@ -104,7 +104,7 @@ def refine_plane(answer: Answer, family: Family, coarse: Model, engine: str, opt
     values: dict[str, list[list[float]]] = {name: [] for name in options.methods}
     seconds: dict[str, list[float]] = {name: [] for name in options.methods}
     not_applicable = {}
-    with one_thread():
+    with plane_solve_context():
         for k, (model, order) in enumerate(family.on(coarse)):
             options.report(f"{family.mesh}, level {k + 1} of {family.levels}")
             start = perf_counter()
@@ -164,7 +164,7 @@ def _modulus(converged: TipResult | FrontPoint) -> float:
     return K_magnitude(converged).value ** 2 / converged.J.value
 
 
-def refine_solid(posed: Posed, count: int, tol: float, options: Options) -> Refinement:
+def refine_solid(posed: PosedCase, count: int, tol: float, options: Options) -> Refinement:
     """Solve a solid on `count` levels of its own graded meshes, and on further ones until it converges."""
     from fem.analysis.strategies.solid import refinements
     from fem.elements.solid_space import MAX_ORDER

@@ -12,7 +12,7 @@ from fem.results import FrontPoint
 from verification.inputs.units import ENERGY_RATE, INTENSITY
 from verification.studies.converge.families import Family
 from verification.studies.converge.richardson import Trend
-from verification.studies.result import StudyResult, messages_json, stamped
+from verification.studies.result import StudyResult, messages_json, versioned_json
 from verification.studies.solve.answer import Answer
 
 QUANTITIES = {"K": INTENSITY, "J": ENERGY_RATE, "K_I": INTENSITY, "K_II": INTENSITY, "K_III": INTENSITY}
@@ -96,7 +96,7 @@ class Study(StudyResult):
         return QUANTITIES[self.quantity]
 
     def to_json(self) -> dict[str, Any]:
-        content = stamped(
+        content = versioned_json(
             case=self.converged.case.name,
             parameters=self.converged.parameters,
             engine=self.finest.engine,
@@ -128,7 +128,7 @@ class Studies(StudyResult):
         return all(study.passed for study in self.studies.values())
 
     def to_json(self) -> dict[str, Any]:
-        return stamped(studies={mesh: study.to_json() for mesh, study in self.studies.items()})
+        return versioned_json(studies={mesh: study.to_json() for mesh, study in self.studies.items()})
 
 
 def _series_json(series: Series) -> dict[str, Any]:

@@ -11,10 +11,10 @@ from fem.fracture.methods import METHODS
 from fem.measure import Measure
 from fem.results import FrontPoint
 from verification.cases import AnyCase, find_case
-from verification.inputs.errors import InputError, unknown
+from verification.inputs.errors import InputError, unknown_name_error
 from verification.inputs.parameters import Parameter
+from verification.inputs.typed_units import TypedUnits, typed_units_of
 from verification.inputs.units import LENGTH
-from verification.inputs.usage import Usage, usage_of
 from verification.studies.converge.families import families_of
 from verification.studies.converge.levels import (
     SOLID_FIRST_ORDER,
@@ -28,7 +28,7 @@ from verification.studies.converge.levels import (
 )
 from verification.studies.converge.results import QUANTITIES, Series, Studies, Study
 from verification.studies.converge.richardson import Trend, trend
-from verification.studies.solve.study import answer_to, check_engine
+from verification.studies.solve.study import check_engine, solve_posed
 
 REFERENCE_TOLERANCE = 1e-7
 SOLID_LEVELS = 3
@@ -90,17 +90,17 @@ def converge(
         True
     """
     case, typed = find_case(case), {**(parameters or {}), **more}
-    usage = usage_of((*case.parameters, SIZE), typed | {SIZE.name: size}, case.units)
+    typed_units = typed_units_of((*case.parameters, SIZE), typed | {SIZE.name: size}, case.units)
     posed = case.pose(typed)
     if posed.hardening:
         raise InputError("converge studies linear elastic cases, and n makes this one nonlinear")
     check_engine(engine, posed)
     if quantity not in QUANTITIES:
-        raise unknown("quantity", quantity, QUANTITIES)
+        raise unknown_name_error("quantity", quantity, QUANTITIES)
     methods = list(dict.fromkeys(methods or ()))
     for name in methods:
         if name not in METHODS:
-            raise unknown("method", name, METHODS)
+            raise unknown_name_error("method", name, METHODS)
     report = progress or (lambda stage: None)
 
     if posed.is_solid:
@@ -108,7 +108,7 @@ def converge(
         options = Options(quantity, methods or SOLID_METHODS, tip, report)
         count = SOLID_LEVELS if levels is None else levels
         refinement = refine_solid(posed, count, posed.tolerance if tol is None else tol, options)
-        return _study(refinement, quantity, usage)
+        return _study(refinement, quantity, typed_units)
 
     families = families_of(mesh, refine, order, levels)
     if not methods and len(families) > 1:
@@ -118,12 +118,14 @@ def converge(
     models = coarse_models(posed.problem, families, size)
     engines = {family: family.engine_for(model, engine) for family, model in models.items()}
     report("the converged answer")
-    answer = answer_to(posed, REFERENCE_TOLERANCE if tol is None else tol)
+    answer = solve_posed(posed, REFERENCE_TOLERANCE if tol is None else tol)
     studies = {
-        family.mesh: _study(refine_plane(answer, family, model, engines[family], options), quantity, usage)
+        family.mesh: _study(
+            refine_plane(answer, family, model, engines[family], options), quantity, typed_units
+        )
         for family, model in models.items()
     }
-    return Studies(studies, usage=usage) if len(studies) > 1 else studies[families[0].mesh]
+    return Studies(studies, typed_units=typed_units) if len(studies) > 1 else studies[families[0].mesh]
 
 
 def _check_solid_options(**options: Any) -> None:
@@ -136,7 +138,7 @@ def _check_solid_options(**options: Any) -> None:
             )
 
 
-def _study(refinement: Refinement, quantity: str, usage: Usage) -> Study:
+def _study(refinement: Refinement, quantity: str, typed_units: TypedUnits) -> Study:
     """Measure each method's errors from the converged answer, at the point of the largest J."""
     worst = int(np.argmax([point.J.value for point in refinement.points]))
     point = refinement.points[worst]
@@ -158,7 +160,7 @@ def _study(refinement: Refinement, quantity: str, usage: Usage) -> Study:
         else:
             methods[name] = _with_trend(series, refinement, reference, scale)
     return Study(
-        converged=replace(refinement.converged, usage=usage),
+        converged=replace(refinement.converged, typed_units=typed_units),
         family=refinement.family,
         tip=refinement.tip,
         quantity=quantity,
@@ -170,7 +172,7 @@ def _study(refinement: Refinement, quantity: str, usage: Usage) -> Study:
         finest=refinement.finest,
         point=point if isinstance(point, FrontPoint) else None,
         mean_errors=refinement.mean_errors,
-        usage=usage,
+        typed_units=typed_units,
     )
 
 

@@ -11,7 +11,7 @@ from verification.studies.verify.study import SURVEY_TOLERANCE, compare
 def plane_accuracy(name: str) -> Erratum:
     """Solve the elastic points at which `verify` checks a case. Those that miss are the evidence."""
     case = CATALOGUE[name]
-    points = (check.given for check in case.checks if not case.pose(check.given).hardening)
+    points = (check.values for check in case.checks if not case.pose(check.values).hardening)
     rows = [row for given in points for row in compare(solve(case, given, tol=TOLERANCE), list(given))]
     rows = [row for row in rows if row.source == rows[0].source]  # not the compliances
     by_size = sorted(rows, key=lambda row: abs(row.deviation))
@@ -21,7 +21,7 @@ def plane_accuracy(name: str) -> Erratum:
     return Erratum(
         f"The accuracy of the handbook's {name} ({rows[0].source})",
         _claim(name, rows[0].accuracy),
-        f"{summary}. The model: {case.model}",
+        f"{summary}. The model: {case.assumptions}",
         tuple(
             Evidence(f"{row.quantity} at {row.label}", row.reference, None, row.fe, row.accuracy)
             for row in missed
@@ -32,7 +32,7 @@ def plane_accuracy(name: str) -> Erratum:
 def flaw_accuracy(name: str) -> Erratum:
     """Solve the fronts on which `verify` knows the formula to miss, and report each at its worst angle."""
     case = CATALOGUE[name]
-    points = [check.given for check in case.checks if "K_I" in check.known]
+    points = [check.values for check in case.checks if "K_I" in check.known_deviations]
     rows = [compare(solve(case, given, tol=SURVEY_TOLERANCE), list(given))[-1] for given in points]
     misses = (f"{row.off_by(decimals=1)} at {row.label}" for row in rows)
     return Erratum(

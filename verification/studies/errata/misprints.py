@@ -13,7 +13,7 @@ from analytic.specimens import BROWN, CCT_FORMS, SPECIMENS, ranked_fracture_load
 from fem.measure import Measure
 from verification.inputs.units import FORCE, INTENSITY, LENGTH
 from verification.studies.errata.erratum import Erratum, Evidence, exact, solve_precisely
-from verification.studies.solve.answer import tip_measures
+from verification.studies.solve.answer import point_measures
 
 EXACT = 1e-4  # what an exact formula may differ by from a solve
 FITTED = 0.02  # what a fitted formula may differ by, whatever it claims
@@ -67,7 +67,7 @@ def inclined_crack() -> Erratum:
     a, degrees, sigma1, sigma2, E, G_c = 0.01, 30, 200e6, 100e6, 210e9, 10e3
     beta = radians(degrees)
     answer = solve_precisely("inclined", a=a, beta=degrees, sigma1=sigma1, sigma2=sigma2, E=E, plane="stress")
-    tip = tip_measures(answer.tips[0])
+    tip = point_measures(answer.tips[0])
     printed_K = (sigma1 - sigma2) * sin(beta / 2) / 2 * sqrt(pi * a)
     right_K = float(inclined.stress_intensities(a, beta, sigma1, sigma2)[1])
     printed_a = E * G_c / (pi * (sigma2**2 * cos(beta) ** 2 + sigma1**2 * sin(beta) ** 2))
@@ -92,7 +92,7 @@ def weight_function_answers() -> Erratum:
         tips = solve_precisely("pressurised", a=length / 2, p0=p0, decay=decay).tips
         for side, wrong, K, tip in zip(("left", "right"), answers, right, tips, strict=True):
             name = f"K, {side} tip, 2a = {1e3 * length:g} mm"
-            evidence.append(Evidence(name, wrong, float(K), tip_measures(tip)["K_I"], EXACT, INTENSITY))
+            evidence.append(Evidence(name, wrong, float(K), point_measures(tip)["K_I"], EXACT, INTENSITY))
     return Erratum(
         "A crack under the face pressure 300 MPa · exp(−x/25 mm)",
         "31.1/12.3, 30.1/11.9 and 24.2/9.6 MPa√m",
@@ -163,7 +163,7 @@ def brown_range() -> Erratum:
     )
 
 
-def uncracked_stretch() -> Erratum:
+def uncracked_elongation() -> Erratum:
     E, P, W, B, L = 210e9, 1e6, 1.0, 0.025, 6.0
     panel = PanelEstimate("sent", W, B, a=SHALLOW, material=RambergOsgood(E, 0.5, 350e6, n=1))
     printed, right = L * P / (2 * B * W) / E, float(panel.plastic_uncracked_displacement(P, L))

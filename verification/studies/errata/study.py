@@ -7,12 +7,12 @@ from operator import call
 from typing import Any
 
 from analytic.specimens import SPECIMENS
-from verification.inputs.errors import unknown
+from verification.inputs.errors import unknown_name_error
 from verification.studies.batch import run_batch
 from verification.studies.errata import misprints, table_cells
 from verification.studies.errata.accuracies import flaw_accuracy, plane_accuracy
 from verification.studies.errata.erratum import Erratum
-from verification.studies.result import StudyResult, messages_json, stamped
+from verification.studies.result import StudyResult, messages_json, versioned_json
 
 FLAWS = ("surface", "corner")
 ENTRIES: dict[str, Callable[[], Erratum]] = {
@@ -24,7 +24,7 @@ ENTRIES: dict[str, Callable[[], Erratum]] = {
     "kolosov": misprints.kolosov_constant,
     "irwin-radius": misprints.irwin_radius,
     "brown-range": misprints.brown_range,
-    "sent-stretch": misprints.uncracked_stretch,
+    "sent-stretch": misprints.uncracked_elongation,
     "sent-h1": table_cells.sent_h1,
     "sent-h3": table_cells.sent_h3,
     "suspect-cells": table_cells.suspect_cells,
@@ -51,14 +51,14 @@ class Errata(StudyResult):
             for name, erratum in self.entries.items()
         ]
         reasons = messages_json(self.failures.values(), None)
-        return stamped(errata=entries, failures=dict(zip(self.failures, reasons, strict=True)))
+        return versioned_json(errata=entries, failures=dict(zip(self.failures, reasons, strict=True)))
 
 
 def errata(*names: str, jobs: int | None = 1, progress: Callable[[int, int], None] | None = None) -> Errata:
     """Compute the evidence for the named errata, or for all of them."""
     for name in names:
         if name not in ENTRIES:
-            raise unknown("erratum", name, ENTRIES)
+            raise unknown_name_error("erratum", name, ENTRIES)
     chosen = {name: ENTRIES[name] for name in names or ENTRIES}
     outcomes = run_batch(
         call,

@@ -9,14 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from meshes.messages import Message, Quantity
-from verification.cases.case import Posed
+from verification.cases.case import PosedCase
 from verification.inputs.decimal_marks import check_decimal_marks
 from verification.inputs.errors import InputError
 from verification.inputs.headings import Vocabulary
 from verification.inputs.table_columns import (
     Columns,
-    called,
     column_error,
+    column_name,
     is_label,
     named_columns,
     numbers_the_rows,
@@ -85,11 +85,11 @@ COMBINATIONS = {"max": (1, 0), "min": (0, 1), "range": (1, -1), "amplitude": (0.
 
 
 def read_block(
-    given: Any, posed: Posed, columns: Columns | None = None, sheet: str | int | None = None
+    given: Any, posed: PosedCase, columns: Columns | None = None, sheet: str | int | None = None
 ) -> LoadBlock:
     """Read a table of `cycles`, with `max` and `min` or with two other columns that fix a cycle."""
     table = read_table(given, HEADINGS, sheet)
-    with table.naming():
+    with table.prefixed_errors():
         table, named = named_columns(table, columns, HEADINGS, ("cycles", "max", "min"), REMEDY)
         _check_frequency(table, named)
         loads = {name: named[name] for name in (*COMBINATIONS, "R") if name in named}
@@ -99,9 +99,9 @@ def read_block(
         highs, lows = _extremes(table, loads, _multiples(table, loads, posed))
         for row, count, high, low in zip(table.body, counts, highs, lows, strict=True):
             if count < 0:
-                raise InputError(f"{table.word} {row.line}: cycles cannot be negative")
+                raise InputError(f"{table.row_noun} {row.line}: cycles cannot be negative")
             if low > high:
-                raise InputError(f"{table.word} {row.line}: its least load exceeds its largest (R > 1)")
+                raise InputError(f"{table.row_noun} {row.line}: its least load exceeds its largest (R > 1)")
         if not (counts * (highs - lows)).any():
             raise InputError("no level has both cycles and a range of load (R < 1)")
     levels, which = np.unique([highs[counts > 0], lows[counts > 0]], axis=1, return_inverse=True)
@@ -117,7 +117,7 @@ def read_block(
 def _check_frequency(table: Table, named: Mapping[str, int]) -> None:
     """Refuse a frequency that may be a count. One in hertz is passed over, as no law here depends on it."""
     if "frequency" in named and table.unit_of(named["frequency"]) not in ("Hz", "rpm"):
-        fault = f"{called(table, named['frequency'])} may be a count of cycles, or a frequency in Hz"
+        fault = f"{column_name(table, named['frequency'])} may be a count of cycles, or a frequency in Hz"
         raise column_error(table, fault, REMEDY)
 
 
@@ -129,20 +129,20 @@ def _counts(table: Table, named: Mapping[str, int]) -> NDArray:
     is_numbering = numbers_the_rows(table, column)
     if "cycles" in named:
         has_other_numbering = "cycle" in named or any(is_label(table, k) for k in table.numeric_columns)
-        is_certain = len(table.body) < 3 or table.headings[column].is_given or has_other_numbering
+        is_certain = len(table.body) < 3 or table.headings[column].is_named_by_user or has_other_numbering
         if is_certain or not is_numbering:
             return np.array(table.values(column, "cycles", "")[0])
     elif is_numbering:
         return np.ones(len(table.body))
     raise column_error(
         table,
-        f"{called(table, column)} may count the cycles of each row, or may number them",
+        f"{column_name(table, column)} may count the cycles of each row, or may number them",
         f"If it counts them, give --columns cycles={column + 1}. If each row is one cycle, head it 'cycle' "
         "and number the rows 1, 2, 3 and so on",
     )
 
 
-def _multiples(table: Table, loads: Mapping[str, int], posed: Posed) -> dict[str, NDArray]:
+def _multiples(table: Table, loads: Mapping[str, int], posed: PosedCase) -> dict[str, NDArray]:
     """Return each column as a multiple of the case's loads. One with a unit holds the load itself."""
     load, unit, value = posed.load
     with_unit = [k for name, k in loads.items() if name != "R" and table.unit_of(k) not in ("", "%")]
@@ -160,13 +160,13 @@ def _multiples(table: Table, loads: Mapping[str, int], posed: Posed) -> dict[str
         if name == "R" or k in in_percent or not multiples[name].any():
             continue
         if others := with_unit + in_percent:
-            fault = f"{called(table, k)} has no unit, though {called(table, others[0])} has"
+            fault = f"{column_name(table, k)} has no unit, though {column_name(table, others[0])} has"
             raise column_error(table, fault, f"Give it one, as in '{name} ({table.unit_of(others[0])})'")
         _check_multiple(table, k, float(abs(multiples[name]).max()), posed)
     return multiples
 
 
-def _check_multiple(table: Table, column: int, largest: float, posed: Posed) -> None:
+def _check_multiple(table: Table, column: int, largest: float, posed: PosedCase) -> None:
     """Refuse a multiple that may be a load, as 180 beside P = 200 kN. Beside a unit load the two agree."""
     load, unit, value = posed.load
     sizes = {label: abs(value) / parse_unit(load, label).factor for label in LOAD_UNITS.get(unit, ())}
@@ -176,7 +176,8 @@ def _check_multiple(table: Table, column: int, largest: float, posed: Posed) -> 
     if alike or largest <= 100:
         label, name = next(iter(alike), "%"), table.headings[column].label
         raise InputError(
-            f"{called(table, column)} is ambiguous: {largest:g} may be '{largest:g} {label}', or that many "
+            f"{column_name(table, column)} is ambiguous: {largest:g} may be '{largest:g} {label}', or that "
+            "many "
             + Message("times {} = {}. ", load, Quantity(value, unit))
             + f"Give its unit, as in '{name} ({label})'; for multiples so large, raise {load} instead"
         )
@@ -199,7 +200,9 @@ def _extremes(table: Table, loads: Mapping[str, int], v: Mapping[str, NDArray]) 
     determinant = a1 * b2 - a2 * b1
     if not determinant.all():
         line = table.body[int(abs(determinant).argmin())].line
-        raise InputError(f"{table.word} {line}: at this R, {first} does not give the range; give max instead")
+        raise InputError(
+            f"{table.row_noun} {line}: at this R, {first} does not give the range; give max instead"
+        )
     highs, lows = (c1 * b2 - c2 * b1) / determinant, (a1 * c2 - a2 * c1) / determinant
 
     for name, (a, b, c) in equations.items():
@@ -207,8 +210,8 @@ def _extremes(table: Table, loads: Mapping[str, int], v: Mapping[str, NDArray]) 
         if misses.any():
             raise column_error(
                 table,
-                f"{table.word} {table.body[misses.argmax()].line}: {called(table, loads[name])} contradicts "
-                f"{first} and {second}",
+                f"{table.row_noun} {table.body[misses.argmax()].line}: {column_name(table, loads[name])} "
+                f"contradicts {first} and {second}",
                 "Mend it, or choose the cycles and two others with --columns",
             )
     return highs + 0.0, lows + 0.0

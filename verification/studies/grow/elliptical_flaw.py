@@ -13,8 +13,8 @@ from fem.measure import Measure
 from fem.problem import Pressure
 from meshes.messages import Message, Quantity
 from verification.cases import CATALOGUE
-from verification.cases.case import Posed
-from verification.cases.reference import look_up
+from verification.cases.case import PosedCase
+from verification.cases.reference import handbook_reference
 from verification.inputs.errors import InputError
 from verification.inputs.parameters import Values
 from verification.inputs.units import LENGTH
@@ -97,7 +97,7 @@ class EllipticalFlaw(Crack):
         return Sample(growth, K, error, bounds - sizes, self._obstacles, converged)
 
 
-def check_flaw(posed: Posed, settings: Settings) -> None:
+def check_flaw(posed: PosedCase, settings: Settings) -> None:
     """Refuse a solid that cannot be grown, or not with these settings."""
     if CATALOGUE.get(posed.case.name) is not posed.case or posed.case.name not in SECTIONS:
         raise InputError(f"growth in 3D is supported only for the cases {', '.join(SECTIONS)}")
@@ -107,7 +107,7 @@ def check_flaw(posed: Posed, settings: Settings) -> None:
         )
 
 
-def solved_flaw(posed: Posed, settings: Settings, tol: float | None) -> EllipticalFlaw:
+def finite_element_flaw(posed: PosedCase, settings: Settings, tol: float | None) -> EllipticalFlaw:
     """Return a case's flaw on the K of finite elements. The body keeps its size as the flaw grows."""
     section, tolerance = SECTIONS[posed.case.name], SOLID_TOLERANCE if tol is None else tol
     angles = np.arange(5, 91 if section.is_half else 86, 5)  # K has no limit on a free surface
@@ -133,7 +133,7 @@ class HandbookFlaw(EllipticalFlaw):
     max_step, max_passes = EllipticalFlaw.max_step / 3, 2
     failure = "it leaves the formula's range"
 
-    def __init__(self, posed: Posed, settings: Settings) -> None:
+    def __init__(self, posed: PosedCase, settings: Settings) -> None:
         self.notes: dict[str, None] = {}  # the handbook's caveats, as an ordered set
         angles = np.arange(0, 91, 5)
         loads: list[Values] = [{}]
@@ -143,7 +143,9 @@ class HandbookFlaw(EllipticalFlaw):
         def look_up_K(a: float, c: float) -> tuple[NDArray, NDArray, bool]:
             K = np.zeros((2, len(angles)))
             for row, load in enumerate(loads):
-                reference = look_up(pose_resolved(posed.case, posed.values | {"a": a, "c": c} | load))
+                reference = handbook_reference(
+                    pose_resolved(posed.case, posed.values | {"a": a, "c": c} | load)
+                )
                 K[row] = reference.front["K_I"][: len(angles)]
                 self.notes |= dict.fromkeys(reference.notes[1:])  # the first only says how accuracy is stated
             return K, 0 * K, True

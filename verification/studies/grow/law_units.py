@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from analytic.fatigue import MPA_ROOT_M
 from verification.inputs.errors import InputError
 from verification.inputs.systems import INCHES, MILLIMETRES, System
-from verification.inputs.units import INTENSITY, LENGTH, parse_unit, split, unit_if_any
+from verification.inputs.units import INTENSITY, LENGTH, parse_unit, split_quantity, unit_if_any
 
 UNITS_HINT = "Bare numbers are m/cycle and MPa√m; give other units as in '3.6e-10 in/cycle, ksi√in'"
 # At this ΔK, steel grows by about 5e-8 m a cycle and aluminium by 1e-6 m.
@@ -48,9 +48,9 @@ IN_MILLIMETRES = LawUnits("mm", "MPa√mm"), LawUnits("mm", "MPa√m")
 
 @dataclass(frozen=True)
 class UnitContext:
-    """The other units in use: those typed `beside` a law, and the system of `--units`."""
+    """The other units in use: those typed `units_in_use` a law, and the system of `--units`."""
 
-    beside: Sequence[str] = ()
+    units_in_use: Sequence[str] = ()
     shown_in: System | None = None
 
     def other_units(self, rate: Callable[[LawUnits, float], float]) -> LawUnits | None:
@@ -62,10 +62,12 @@ class UnitContext:
         metric = (units for units in IN_MILLIMETRES if _suits_metals(rate, units))
         if self.shown_in == MILLIMETRES:
             return next(metric, IN_MILLIMETRES[0])
-        mechanical = [unit for unit in map(unit_if_any, self.beside) if unit and not any(unit.dimension[2:])]
+        mechanical = [
+            unit for unit in map(unit_if_any, self.units_in_use) if unit and not any(unit.dimension[2:])
+        ]
         if self.shown_in == INCHES or any(True in unit.customary for unit in mechanical):
             return IN_INCHES
-        has_millimetres = any(re.search("mm|millimet", text) for text in self.beside)
+        has_millimetres = any(re.search("mm|millimet", text) for text in self.units_in_use)
         if has_millimetres and not _suits_metals(rate, DEFAULT_UNITS):
             return next(metric, None)
         return None
@@ -76,7 +78,7 @@ def read_coefficient(given: float | str, m: float, context: UnitContext) -> tupl
 
     C may be `1e-8 mm/cycle, MPa√m` or `3.6e-10 (in/cycle)/(ksi√in)^3`.
     """
-    C, text = split("C", given)
+    C, text = split_quantity("C", given)
     if text and _PER_CYCLE.sub("", text) != DEFAULT_UNITS.length:
         return C, _typed_units(given, text, m), True
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from analytic.fatigue import EXPONENT, MPA_ROOT_M, Law, Nasgro, RateTable, Walker
 from meshes.messages import Message, Quantity
-from verification.inputs.ambiguity import LEAST_MODULUS
-from verification.inputs.errors import InputError, unknown
-from verification.inputs.parameters import assignments
+from verification.inputs.ambiguity import MIN_MODULUS
+from verification.inputs.errors import InputError, unknown_name_error
+from verification.inputs.parameters import parse_assignments
 from verification.inputs.systems import SI
 from verification.inputs.units import INTENSITY, LENGTH, to_si
 from verification.studies.grow.law_units import (
@@ -48,7 +48,7 @@ class GrowthLaw:
         """Give C in m/cycle for ΔK in MPa√m, whatever it was read in."""
         C, m = (None, None) if isinstance(self.law, RateTable) else (self.law.C, self.law.m)
         return {
-            "description": SI.restate(self.description),
+            "description": SI.format_message(self.description),
             "C": C,
             "C_units": str(DEFAULT_UNITS),
             "m": m,
@@ -59,7 +59,7 @@ class GrowthLaw:
         """Refuse a law that no solid could have, and warn of one that is unusual for a metal of this E."""
         delta_K = USUAL_RANGE * E
         slow, fast, rate = (_paris_rate(self.law, K) for K in (*POSSIBLE_RANGES, delta_K))
-        if USUAL_RATES[0] <= rate <= USUAL_RATES[1] or E < LEAST_MODULUS:  # or the problem has no units
+        if USUAL_RATES[0] <= rate <= USUAL_RATES[1] or E < MIN_MODULUS:  # or the problem has no units
             return []
         message = Message(
             "{} is implausible for its units: at ΔK = {} a cycle would add {}, and in a metal of this "
@@ -122,12 +122,12 @@ def _nasgro_constants(
     given: str | Mapping[str, Any], threshold: float | None, toughness: float | None
 ) -> dict[str, float]:
     if isinstance(given, str):
-        given = assignments(re.findall(r"[^\s,;]+", re.sub(r"\s*=\s*", "=", given)))
+        given = parse_assignments(re.findall(r"[^\s,;]+", re.sub(r"\s*=\s*", "=", given)))
     v: dict[str, float] = {}
     for typed, value in given.items():
         key = NASGRO_SYNONYMS.get(typed, typed)
         if key not in NASGRO_KEYS:
-            raise unknown("NASGRO constant", typed, NASGRO_KEYS)
+            raise unknown_name_error("NASGRO constant", typed, NASGRO_KEYS)
         if key in v:
             raise InputError(f"{key} is given twice")
         v[key] = to_si(key, value, "")

@@ -8,7 +8,7 @@ from typing import Any
 from verification.inputs.errors import InputError
 from verification.inputs.headings import heading_of
 from verification.inputs.parameters import Parameter
-from verification.inputs.table_columns import Columns, items_of
+from verification.inputs.table_columns import Columns, column_items
 from verification.inputs.units import INTENSITY, LENGTH, STRESS
 from verification.studies.grow import rate_tables
 
@@ -73,7 +73,7 @@ class GrowthOptions:
         if len(tables) == 1:
             return {tables[0]: self.columns}
         by_table: dict[str, list[str]] = {}
-        for item in items_of(self.columns):
+        for item in column_items(self.columns):
             name, equals, _ = item.partition("=")
             if not equals:
                 raise InputError(
@@ -90,7 +90,7 @@ class GrowthOptions:
         tables = self._tables("--sheet")
         if len(tables) == 1 and not isinstance(self.sheet, Mapping):
             return {tables[0]: self.sheet}
-        items = items_of(self.sheet if isinstance(self.sheet, Mapping) else str(self.sheet))
+        items = column_items(self.sheet if isinstance(self.sheet, Mapping) else str(self.sheet))
         sheets = {table.strip(): name for table, _, name in (item.partition("=") for item in items)}
         if not sheets.keys() <= set(tables):
             raise InputError(

@@ -16,20 +16,20 @@ import fem
 from analytic.tip_fields import kink_angle
 from fem.problem import Material, Pressure, Problem
 from fem.results import Result, TipResult
-from meshes.geometry.curves import trace
+from meshes.geometry.curves import path_curves
 from meshes.geometry.planar_graph import SMALLEST_FEATURE
 from meshes.geometry.shapes import Geometry
 from meshes.messages import Message, position
-from meshes.plane.selection import corners
+from meshes.plane.selection import selector_corners
 from verification.cases import CATALOGUE
-from verification.cases.case import Posed
+from verification.cases.case import PosedCase
 from verification.inputs.errors import InputError
 from verification.studies.assess.k_curve import UNSOLVABLE
 from verification.studies.grow.crack import Crack, Sample
 from verification.studies.grow.crack_path import CrackPath, mirror_images
 from verification.studies.grow.result import GrownTip, PlaneOutline, PlaneStep
 from verification.studies.grow.settings import Settings
-from verification.studies.grow.validation import check_problem, check_tips, loads_left_behind
+from verification.studies.grow.validation import check_problem, check_tips, face_load_warnings
 from verification.studies.ligament import ligament_ahead
 from verification.studies.load_scaling import with_loads
 
@@ -70,7 +70,7 @@ class PlaneCrack(Crack):
 
     max_step, gap, max_passes = 0.5, 0.01, 3
 
-    def __init__(self, posed: Posed, settings: Settings, tol: float | None, engine: str) -> None:
+    def __init__(self, posed: PosedCase, settings: Settings, tol: float | None, engine: str) -> None:
         self.body = check_problem(posed.problem)
         self.steady, loads = sorted(settings.steady), posed.problem.loads
         if settings.residual:
@@ -85,7 +85,7 @@ class PlaneCrack(Crack):
         first = self._solve(self.problem)
         check_tips(first)
         model = first.solution.model
-        self._mirrors, self._shortest_arc = model.mirrors, 1.5 * SMALLEST_FEATURE * model.mesh.size
+        self._mirrors, self._shortest_arc = model.symmetry_lines, 1.5 * SMALLEST_FEATURE * model.mesh.size
         self._first_K = max(abs(_complex_K(tip)) for tip in first.tips)
         self._ends, self._images = self._match_ends(first.tips)
         paths = tuple(map(self._empty_path, self._ends))
@@ -108,7 +108,7 @@ class PlaneCrack(Crack):
         material = self.problem.materials[0].at(np.array([paths[0].origin.real, paths[0].origin.imag]))
         assert isinstance(material, Material)
         self.E = material.E
-        self.warnings = list(loads_left_behind(self.problem, [path.origin for path in paths]))
+        self.warnings = list(face_load_warnings(self.problem, [path.origin for path in paths]))
 
     def sizes(self, growth: NDArray) -> NDArray:
         """Return the length of each tip's crack, halved if that has two tips."""
@@ -229,7 +229,7 @@ class PlaneCrack(Crack):
             (image, CrackEnd(number, side)): z
             for number, crack in enumerate(self.body.cracks)
             for side in (0, -1)
-            for image, z in enumerate(mirror_images(complex(*corners(crack)[side]), self._mirrors))
+            for image, z in enumerate(mirror_images(complex(*selector_corners(crack)[side]), self._mirrors))
         }
         ends, images = [], []
         for tip in tips:
@@ -244,7 +244,9 @@ class PlaneCrack(Crack):
         return ends, images
 
     def _empty_path(self, end: CrackEnd) -> CrackPath:
-        curve = trace(self.body.cracks[end.crack][:: 1 if end.side else -1], "a crack", closed=False)[-1:]
+        curve = path_curves(self.body.cracks[end.crack][:: 1 if end.side else -1], "a crack", closed=False)[
+            -1:
+        ]
         return CrackPath(complex(curve.end[0]), cmath.phase(curve.direction(1)[0]))
 
     def _sample(self, paths: tuple[CrackPath, ...], solved: Result | None = None) -> Sample:
@@ -313,7 +315,7 @@ def _symmetrise(K: NDArray, error: NDArray, sizes: NDArray) -> tuple[NDArray, ND
 def _crack_span(problem: Problem) -> float:
     """Return the largest distance of a crack from the origin."""
     assert isinstance(problem.body, Geometry)
-    points = (point for crack in problem.body.cracks for point in corners(crack))
+    points = (point for crack in problem.body.cracks for point in selector_corners(crack))
     return max((abs(complex(*point)) for point in points), default=1.0)
 
 

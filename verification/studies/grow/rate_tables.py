@@ -11,7 +11,7 @@ from analytic.fatigue import MPA_ROOT_M
 from verification.inputs.decimal_marks import check_decimal_marks
 from verification.inputs.errors import InputError
 from verification.inputs.headings import Vocabulary
-from verification.inputs.table_columns import Columns, called, column_error, named_columns
+from verification.inputs.table_columns import Columns, column_error, column_name, named_columns
 from verification.inputs.table_files import Table, read_table
 from verification.inputs.units import INTENSITY, LENGTH, parse_unit
 from verification.studies.grow.law_units import DEFAULT_UNITS, LawUnits, UnitContext, law_units
@@ -49,7 +49,7 @@ def read_rates(
 ) -> MeasuredRates:
     """Read a table of da/dN against ΔK. One without units is in m/cycle and MPa√m, as a bare C is."""
     table = read_table(given, HEADINGS, sheet)
-    with table.naming():
+    with table.prefixed_errors():
         table, named = named_columns(_name_columns_by_unit(table), columns, HEADINGS, tuple(UNITS), REMEDY)
         if missing := [name for name in UNITS if name not in named]:
             raise column_error(table, f"no column gives {missing[0]}", REMEDY)
@@ -64,7 +64,7 @@ def read_rates(
         )
         K_unit, rate_unit = table.unit_of(of_K), table.unit_of(of_rate)
         if bool(K_unit) != bool(rate_unit):
-            fault = f"{called(table, of_rate if K_unit else of_K)} has no unit"
+            fault = f"{column_name(table, of_rate if K_unit else of_K)} has no unit"
             raise column_error(table, fault, "Give the units of both, as in 'dK (ksi√in), da/dN (in/cycle)'")
         if not K_unit:
             _check_unitless(K, rates, context)

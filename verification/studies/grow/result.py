@@ -17,8 +17,8 @@ from verification.inputs.parameters import Values
 from verification.inputs.systems import SI
 from verification.studies.grow.crack_path import CrackPath
 from verification.studies.grow.laws import GrowthLaw
-from verification.studies.result import StudyResult, stamped
-from verification.studies.solve.answer import tip_measures
+from verification.studies.result import StudyResult, versioned_json
+from verification.studies.solve.answer import point_measures
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class GrownTip:
 
     def to_json(self) -> dict[str, Any]:
         position = {"x": self.result.x, "y": self.result.y, "extension": self.extension}
-        measures = {name: asdict(measure) for name, measure in tip_measures(self.result).items()}
+        measures = {name: asdict(measure) for name, measure in point_measures(self.result).items()}
         return position | {"kink_angle": degrees(self.kink), "K_eq": self.K_eq} | measures
 
 
@@ -145,20 +145,20 @@ class Growth(StudyResult):
             step.to_json() | {"cycles": self.cycles and self.cycles[k], "path_error": self.path_errors[k]}
             for k, step in enumerate(self.steps)
         ]
-        content = stamped(
+        content = versioned_json(
             case=self.case.name,
             parameters=self.parameters,
             steps=steps,
             cycles=self.cycles and self.cycles[-1],
-            stop=SI.restate(self.stop),
+            stop=SI.format_message(self.stop),
             ending=self.ending,
             **_measures_json(self, "life", "critical_extension", "critical_size", "extension", "size"),
             path_error=self.path_errors[-1],
             diagram=self.locus and _measures_json(self.locus, "extension", "size", "life"),
             law=self.law and self.law.to_json(),
             converged=self.converged,
-            warnings=[SI.restate(warning) for warning in self.warnings],
-            notes=[SI.restate(note) for note in self.notes],
+            warnings=[SI.format_message(warning) for warning in self.warnings],
+            notes=[SI.format_message(note) for note in self.notes],
             engine=self.engine,
         )
         if self.a is not None:
@@ -170,7 +170,7 @@ class Growth(StudyResult):
     def _brief_json(self) -> dict[str, Any]:
         measures = {"life": self.life, "a": self.a, "c": self.c}
         values = {name: measure and measure.value for name, measure in measures.items()}
-        return values | {"ending": self.ending, "stop": SI.restate(self.stop)}
+        return values | {"ending": self.ending, "stop": SI.format_message(self.stop)}
 
 
 def _measures_json(owner: Any, *names: str) -> dict[str, Any]:

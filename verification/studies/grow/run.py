@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fem.measure import Measure
-from verification.cases.case import Posed
+from verification.cases.case import PosedCase
 from verification.studies.grow.collapse import CollapseCheck
 from verification.studies.grow.crack import Crack
 from verification.studies.grow.life import Prediction, solve_K_history
@@ -22,7 +22,7 @@ class GrowthRun:
 
     def __init__(
         self,
-        posed: Posed,
+        posed: PosedCase,
         settings: Settings,
         crack: Crack,
         on_solve: Callable[[], None],

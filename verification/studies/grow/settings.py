@@ -5,10 +5,10 @@ from math import inf
 
 from analytic.fatigue import Walker
 from meshes.messages import Message, Quantity, joined
-from verification.cases.case import Posed
-from verification.inputs.ambiguity import LEAST_MODULUS, ambiguous, other_reading
+from verification.cases.case import PosedCase
+from verification.inputs.ambiguity import MIN_MODULUS, ambiguity_error, other_plausible_unit
 from verification.inputs.errors import InputError
-from verification.inputs.units import INTENSITY, LENGTH, STRESS, split
+from verification.inputs.units import INTENSITY, LENGTH, STRESS, split_quantity
 from verification.studies.grow.blocks import read_block
 from verification.studies.grow.fatigue_model import FatigueModel, LoadBlock
 from verification.studies.grow.law_units import UnitContext
@@ -52,7 +52,7 @@ class Settings:
         }
 
 
-def read_settings(posed: Posed, options: GrowthOptions, context: UnitContext) -> Settings:
+def read_settings(posed: PosedCase, options: GrowthOptions, context: UnitContext) -> Settings:
     """Read the options and their tables, and refuse those that do not go together."""
     v = {name: options.in_si(name) for name in QUANTITIES}
     until, step, toughness = v["until"], v["step"], v["K_Ic"]
@@ -71,7 +71,7 @@ def read_settings(posed: Posed, options: GrowthOptions, context: UnitContext) ->
     block, law = _read_loading(posed, options), read_law(options, context)
     if law is None and options.has_any("load_ratio", "block", "steady", "residual"):
         raise InputError(NEEDS_A_LAW)
-    if law and posed.values.get("E", inf) >= LEAST_MODULUS:  # a smaller modulus means a problem without units
+    if law and posed.values.get("E", inf) >= MIN_MODULUS:  # a smaller modulus means a problem without units
         _check_bare_intensities(options, law)
     steady: frozenset[int] = frozenset()
     if options.steady is not None:
@@ -88,7 +88,7 @@ def check_step_count(length: float, step: float) -> None:
         raise InputError(Message(template, Quantity(length, LENGTH), MAX_STEPS, Quantity(step, LENGTH)))
 
 
-def _read_loading(posed: Posed, options: GrowthOptions) -> LoadBlock:
+def _read_loading(posed: PosedCase, options: GrowthOptions) -> LoadBlock:
     columns, sheets = options.columns_by_table(), options.sheets_by_table()
     if options.block is None:
         return LoadBlock.constant_amplitude(options.load_ratio or 0.0)
@@ -101,7 +101,7 @@ def _check_bare_intensities(options: GrowthOptions, law: GrowthLaw) -> None:
     """Refuse a bare number that may be in the law's unit of K, such as a toughness of 60 beside MPa√m."""
     for name in filter(options.has_any, ("K_Ic", "threshold")):
         flag = QUANTITIES[name].name
-        value, unit = split(flag, getattr(options, name))
-        other = None if unit else other_reading(flag, value, INTENSITY, [law.units.delta_K])
+        value, unit = split_quantity(flag, getattr(options, name))
+        other = None if unit else other_plausible_unit(flag, value, INTENSITY, [law.units.delta_K])
         if other:
-            raise ambiguous(flag, value, INTENSITY, other)
+            raise ambiguity_error(flag, value, INTENSITY, other)

@@ -8,12 +8,12 @@ from typing import Any
 from analytic.errors import RangeError
 from meshes.messages import Message
 from verification.cases import AnyCase, find_case
-from verification.cases.case import Posed
+from verification.cases.case import PosedCase
 from verification.inputs.errors import InputError
 from verification.inputs.systems import System, system_named
-from verification.inputs.usage import usage_of
+from verification.inputs.typed_units import typed_units_of
 from verification.studies.grow.collapse import CollapseCheck
-from verification.studies.grow.elliptical_flaw import HandbookFlaw, check_flaw, solved_flaw
+from verification.studies.grow.elliptical_flaw import HandbookFlaw, check_flaw, finite_element_flaw
 from verification.studies.grow.law_units import UnitContext
 from verification.studies.grow.options import QUANTITIES, GrowthOptions
 from verification.studies.grow.plane_crack import PlaneCrack
@@ -86,12 +86,17 @@ def grow(
     shown_in = system_named(units) if isinstance(units, str) else units
     case, given = find_case(case, shown_in), {**(parameters or {}), **keywords}
     typed = {quantity.name: getattr(options, name) for name, quantity in QUANTITIES.items()}
-    usage = usage_of((*case.parameters, *QUANTITIES.values()), given | typed, case.units, shown_in)
+    typed_units = typed_units_of(
+        (*case.parameters, *QUANTITIES.values()), given | typed, case.units, shown_in
+    )
     posed = case.pose(given)
     check_engine(engine, posed if posed.is_solid else None)
     if "n" in posed.values:
         raise InputError("grow is linear elastic; leave out n and law")
-    settings, solves = read_settings(posed, options, UnitContext(usage.beside, shown_in)), count(1)
+    settings, solves = (
+        read_settings(posed, options, UnitContext(typed_units.units_in_use, shown_in)),
+        count(1),
+    )
 
     def on_solve() -> None:
         done = next(solves)
@@ -101,7 +106,7 @@ def grow(
     if posed.is_solid:
         check_flaw(posed, settings)
         warnings = settings.law_warnings(posed.values["E"])
-        run = GrowthRun(posed, settings, solved_flaw(posed, settings, tol), on_solve)
+        run = GrowthRun(posed, settings, finite_element_flaw(posed, settings, tol), on_solve)
         growth = _with_handbook(summarise(run), posed, settings)
     else:
         crack = PlaneCrack(posed.elastic(), settings, tol, engine or "fast")
@@ -111,12 +116,12 @@ def grow(
     return replace(
         growth,
         engine=engine or "fast",
-        usage=replace(usage, units=shown_in or usage.units),
-        warnings=[*usage.doubts, *case.warnings, *warnings, *growth.warnings],
+        typed_units=replace(typed_units, units=shown_in or typed_units.units),
+        warnings=[*typed_units.warnings, *case.warnings, *warnings, *growth.warnings],
     )
 
 
-def _with_handbook(growth: Growth, posed: Posed, settings: Settings) -> Growth:
+def _with_handbook(growth: Growth, posed: PosedCase, settings: Settings) -> Growth:
     """Add the same run of an elliptical flaw on the handbook's K, or a note on why there is none."""
     if settings.residual and "sigma_b" not in posed.values:
         note = "The handbook has no K for a residual stress in this body."

@@ -7,7 +7,7 @@ import numpy as np
 from fem.materials.elastic import Orthotropic
 from fem.problem import Problem
 from fem.results import Result
-from meshes.geometry.curves import trace
+from meshes.geometry.curves import path_curves
 from meshes.geometry.shapes import Geometry
 from meshes.messages import Message, position
 from meshes.plane.selection import names_in
@@ -32,12 +32,12 @@ def check_tips(result: Result) -> None:
             raise InputError(Message(template, position((tip.x, tip.y))))
 
 
-def loads_left_behind(problem: Problem, tips: Sequence[complex]) -> Iterator[str]:
+def face_load_warnings(problem: Problem, tips: Sequence[complex]) -> Iterator[str]:
     """Warn of each load on a stretch of the faces up to a tip. It was probably meant to follow the tip."""
     for k, load in enumerate(problem.loads, 1):
         on = getattr(load, "on", None)
         if on is not None and not names_in(on):
-            curves = trace(on, "a stretch", closed=False)
+            curves = path_curves(on, "a stretch", closed=False)
             ends = np.array([curves.start[0], curves.end[-1]])
             if (abs(ends[:, None] - np.array(tips)) < 1e-6 * curves.length.sum()).any():
                 yield f'load {k} ends at a tip, and stays behind as it grows; `on = "crack"` would follow it'

@@ -12,14 +12,14 @@ from numpy.typing import NDArray
 import fem
 from fem.measure import Measure
 from fem.problem import ModelError, SolveFailed, Temperature
-from fem.results import Front, FrontPoint, Result, TipResult, warned
+from fem.results import Front, FrontPoint, Result, TipResult, with_warnings
 from meshes.geometry.shapes import GeometryError
-from meshes.import_log import Entry
-from verification.cases.case import Case, Posed
+from meshes.import_log import LogEntry
+from verification.cases.case import Case, PosedCase
 from verification.inputs.errors import InputError
 from verification.inputs.parameters import Values
 from verification.inputs.units import FORCE
-from verification.studies.result import StudyResult, measures_json, messages_json, stamped
+from verification.studies.result import StudyResult, measures_json, messages_json, versioned_json
 
 if TYPE_CHECKING:
     from skfem import Basis
@@ -37,7 +37,7 @@ class Answer(StudyResult):
         limit_load_factor: The multiple of the loads at which a hardening body collapses, if it was computed.
     """
 
-    posed: Posed
+    posed: PosedCase
     result: Result
     limit_load_factor: Measure | None = None
 
@@ -73,7 +73,7 @@ class Answer(StudyResult):
     def warnings(self) -> tuple[str, ...]:
         """The warnings about the typed values, the case file and the solve."""
         review = self.case.review(self.parameters, self.result)
-        return (*self.usage.doubts, *self.case.warnings, *self.result.warnings, *review)
+        return (*self.typed_units.warnings, *self.case.warnings, *self.result.warnings, *review)
 
     @property
     def normalised(self) -> dict[str, Measure]:
@@ -155,9 +155,9 @@ class Answer(StudyResult):
         return answers
 
     @property
-    def ledger(self) -> tuple[Entry, ...]:
+    def ledger(self) -> tuple[LogEntry, ...]:
         """What became of each item in an imported file."""
-        return self.result.ledger or self.result.solution.model.ledger
+        return self.result.ledger or self.result.solution.model.import_log
 
     @cached_property
     def basis(self) -> Basis:
@@ -180,11 +180,11 @@ class Answer(StudyResult):
             raise InputError(f"`{attribute}` is that of a plane or round body, and this one is a solid")
 
     def with_warning(self, warning: str) -> Answer:
-        return replace(self, result=warned(self.result, warning))
+        return replace(self, result=with_warnings(self.result, warning))
 
     def to_json(self) -> dict[str, Any]:
         result, units = self.result, self.case.units
-        content = stamped(
+        content = versioned_json(
             case=self.case.name,
             parameters=self.parameters,
             engine=result.engine,
@@ -225,7 +225,7 @@ class Answer(StudyResult):
         return content
 
 
-def tip_measures(point: TipResult | FrontPoint) -> dict[str, Measure]:
+def point_measures(point: TipResult | FrontPoint) -> dict[str, Measure]:
     """Return the quantities that are defined at a tip or at a point of a front, by name.
 
     The phase angle of an interface crack is that at r = a.
@@ -252,7 +252,7 @@ def extrapolated_K(point: TipResult | FrontPoint) -> dict[str, float]:
 
 
 def _values_json(point: TipResult | FrontPoint) -> dict[str, Any]:
-    content = measures_json(tip_measures(point))
+    content = measures_json(point_measures(point))
     if point.K_extrapolated is not None:
         content["extrapolation"] = extrapolated_K(point)
     if point.error_budget:

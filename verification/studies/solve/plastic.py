@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, cast
 
 import fem.plastic
 from fem.problem import SolveFailed
-from fem.results import Result, warned
+from fem.results import Result, with_warnings
 from meshes.messages import Message
-from verification.cases.case import Case, Posed
+from verification.cases.case import Case, PosedCase
 from verification.studies.solve.answer import Answer
 
 if TYPE_CHECKING:
@@ -19,13 +19,13 @@ NOTICEABLE = 1e-4  # an effect on J above this is worth a warning
 
 
 def solve_plastic(
-    posed: Posed, tol: float | None, progress: Callable[[str], None] | None, load_steps: int = LOAD_STEPS
+    posed: PosedCase, tol: float | None, progress: Callable[[str], None] | None, load_steps: int = LOAD_STEPS
 ) -> Answer:
     """Solve a case with a hardening material, and record J at `load_steps` loads up to its own."""
     uncracked_work = 0.0
     if posed.is_power_law and posed.scaling and posed.thickness:
         try:
-            uncracked_work = posed.scaling.uncracked_stretch * posed.scaling.load / posed.thickness
+            uncracked_work = posed.scaling.uncracked_elongation * posed.scaling.load / posed.thickness
         except OverflowError:
             uncracked_work = float("inf")  # the solver refuses such a load, and says why
     result = fem.solve(
@@ -35,7 +35,7 @@ def solve_plastic(
         uncracked_work=uncracked_work,
         progress=progress,
     )
-    return Answer(posed, warned(result, *_finite_plate_warnings(posed.case, result)))
+    return Answer(posed, with_warnings(result, *_finite_plate_warnings(posed.case, result)))
 
 
 def with_limit_load(answer: Answer, progress: Callable[[str], None] | None) -> Answer:

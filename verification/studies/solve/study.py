@@ -6,8 +6,8 @@ from typing import Any
 
 import fem
 from verification.cases import AnyCase, find_case
-from verification.cases.case import Posed
-from verification.inputs.errors import InputError, unknown
+from verification.cases.case import PosedCase
+from verification.inputs.errors import InputError, unknown_name_error
 from verification.studies.solve.answer import Answer
 from verification.studies.solve.plastic import solve_plastic, with_limit_load
 
@@ -52,18 +52,18 @@ def solve(
         ('3.54008', True)
     """
     case, typed = find_case(case), {**(parameters or {}), **more}
-    usage = case.usage(typed)
+    typed_units = case.typed_units(typed)
     posed = case.pose(typed)
-    answer = answer_to(posed, tol, engine, progress, limit_load)
+    answer = solve_posed(posed, tol, engine, progress, limit_load)
     if posed.is_power_law and "nu" in typed and posed.values["nu"] != 0.5:
         answer = answer.with_warning(
             "nu plays no part, as the power law is incompressible; law=ramberg-osgood uses it"
         )
-    return replace(answer, usage=usage)
+    return replace(answer, typed_units=typed_units)
 
 
-def answer_to(
-    posed: Posed,
+def solve_posed(
+    posed: PosedCase,
     tol: float | None = None,
     engine: str | None = None,
     progress: Callable[[str], None] | None = None,
@@ -86,10 +86,10 @@ def answer_to(
     return with_limit_load(answer, progress) if limit_load else answer
 
 
-def check_engine(engine: str | None, posed: Posed | None = None) -> None:
+def check_engine(engine: str | None, posed: PosedCase | None = None) -> None:
     """Refuse an engine that is unknown, or that cannot solve this case."""
     if engine not in (None, *ENGINES):
-        raise unknown("engine", str(engine), ENGINES)
+        raise unknown_name_error("engine", str(engine), ENGINES)
     if engine == "scikit-fem" and posed and posed.hardening:
         raise InputError("the scikit-fem engine is linear elastic, and n makes this case nonlinear")
     if engine == "scikit-fem" and posed and posed.is_solid:

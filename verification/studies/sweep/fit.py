@@ -13,7 +13,7 @@ from verification.inputs.grid import Grid
 from verification.studies.sweep.minimax import EndBehaviour, end_behaviour, fitted_formula, scale_of
 from verification.studies.sweep.points import Point, Runner
 
-FEWEST_POINTS = 4
+MIN_POINTS = 4
 NEAR_THE_ENDS = (1e-4, 2e-4, 0.9999, 0.9998)  # two at each end
 
 
@@ -50,15 +50,15 @@ def check_fittable(grid: Grid) -> None:
     if len(grid.axes) != 1:
         raise InputError(f"a fit needs one swept parameter, not {len(grid.axes)} ({', '.join(grid.axes)})")
     ((name, values),) = grid.axes.items()
-    if isinstance(values[0], str) or len(values) < FEWEST_POINTS:
-        raise InputError(f"a fit needs {FEWEST_POINTS} or more numbers for {name}")
+    if isinstance(values[0], str) or len(values) < MIN_POINTS:
+        raise InputError(f"a fit needs {MIN_POINTS} or more numbers for {name}")
 
 
 def fit_to(runner: Runner, grid: Grid, points: Sequence[Point], quantity: str) -> Fit | None:
     """Fit the solved points, and test the fit on new solves. Return None if too few were solved."""
     (name,) = grid.axes
     x, y, _ = _columns(points, name, quantity)
-    if len(x) < FEWEST_POINTS:
+    if len(x) < MIN_POINTS:
         return None
     # A nonlinear or solid solve is too slow to send that close to an end.
     posed = runner.case.pose(points[0].given)

@@ -10,12 +10,12 @@ from fem.measure import Measure
 from meshes.messages import Message, message_of
 from verification.cases.case import Case
 from verification.cases.reference import reference_if_any
-from verification.inputs.errors import InputError, unknown
+from verification.inputs.errors import InputError, unknown_name_error
 from verification.inputs.parameters import Values
 from verification.studies.batch import Outcome, run_batch
 from verification.studies.journal import Journal, cache_folder, digest, message_from_json, message_to_json
 from verification.studies.solve.answer import MODES
-from verification.studies.solve.study import answer_to, check_engine, check_tolerance
+from verification.studies.solve.study import check_engine, check_tolerance, solve_posed
 from verification.studies.sweep.front_angle import answer_at, reference_at, split_angle
 
 
@@ -48,7 +48,7 @@ class Point:
             return {}
         fronts = [_front_summary(front) for front in self.answer.get("fronts", ())]
         entries = dict(self.answer["normalised"])
-        others = _numbered(self.answer["tips"]) | _numbered(fronts) | self.answer["displacements"]
+        others = _merge_numbered(self.answer["tips"]) | _merge_numbered(fronts) | self.answer["displacements"]
         entries |= {name: entry for name, entry in others.items() if name not in entries}
         return {name: Measure(**entry) for name, entry in entries.items() if _is_measure(entry)}
 
@@ -76,7 +76,7 @@ class Runner:
             self.case.problem(posed.values)
         points = self.attempt(grid)
         if all(point.refused for point in points):
-            raise InputError(Message("at {}", labelled(self.case, points[0], points[0].failure)))
+            raise InputError(Message("at {}", prefix_with_point(self.case, points[0], points[0].failure)))
         return points
 
     def attempt(self, grid: Sequence[Values]) -> list[Point]:
@@ -106,7 +106,7 @@ class Runner:
 
 
 def _journal_entry(case: Case, tol: float | None, engine: str | None, given: Values) -> dict[str, Any]:
-    answer = answer_to(case.pose(given), tol, engine, limit_load=True)
+    answer = solve_posed(case.pose(given), tol, engine, limit_load=True)
     return {"answer": answer.to_json(), "warnings": [message_to_json(text) for text in answer.warnings]}
 
 
@@ -122,9 +122,9 @@ def _point(given: Values, outcome: Outcome, angle: float | None) -> Point:
     return Point(given, answer, tuple(map(message_from_json, outcome.value["warnings"])))
 
 
-def labelled(case: Case, point: Point, message: str | None) -> Message:
+def prefix_with_point(case: Case, point: Point, message: str | None) -> Message:
     """Put a point's parameters before a message about it."""
-    return Message("{}: {}", case.label(point.given), message)
+    return Message("{}: {}", case.describe_values(point.given), message)
 
 
 def journal_for(case: Case, settings: Any, command: Any, beside: Path | None = None) -> Journal:
@@ -146,7 +146,7 @@ def chosen_quantity(points: Sequence[Point], name: str | None) -> str:
     known = list(dict.fromkeys(quantity for point in points for quantity in point.quantities))
     if name is not None:
         if name not in known:
-            raise unknown("quantity", name, known)
+            raise unknown_name_error("quantity", name, known)
         return name
     normalised = [quantity for point in points if point.answer for quantity in point.answer["normalised"]]
     modes = [quantity for quantity in known if quantity.startswith("K_I")]
@@ -168,7 +168,7 @@ def handbook_values(case: Case, given: Values) -> dict[str, float]:
     _, angle = split_angle(case, given)
     if angle is not None:
         return reference_at(reference, angle)
-    return _numbered(reference.tips) | reference.normalised
+    return _merge_numbered(reference.tips) | reference.normalised
 
 
 def _is_measure(entry: Any) -> bool:
@@ -188,7 +188,7 @@ def _front_summary(front: dict[str, Any]) -> dict[str, Any]:
     return summary
 
 
-def _numbered(tips: Sequence[dict[str, Any]]) -> dict[str, Any]:
+def _merge_numbered(tips: Sequence[dict[str, Any]]) -> dict[str, Any]:
     """Merge the entries of the tips or fronts. If there are several, each name gets its tip's number."""
     return {
         f"{name}_{k}" if len(tips) > 1 else name: value

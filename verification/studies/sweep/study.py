@@ -9,10 +9,10 @@ from verification.cases.case import Case
 from verification.inputs.errors import InputError
 from verification.inputs.grid import Grid, grid_of
 from verification.studies.journal import Journal
-from verification.studies.result import StudyResult, messages_json, stamped
+from verification.studies.result import StudyResult, messages_json, versioned_json
 from verification.studies.sweep.fit import Fit, check_fittable, fit_to
 from verification.studies.sweep.front_angle import with_angle
-from verification.studies.sweep.points import Point, Runner, chosen_quantity, labelled
+from verification.studies.sweep.points import Point, Runner, chosen_quantity, prefix_with_point
 
 
 @dataclass(frozen=True)
@@ -40,13 +40,13 @@ class Sweep(StudyResult):
         return not self.failures and all(point.converged for point in self.points)
 
     def to_json(self) -> dict[str, Any]:
-        return stamped(
+        return versioned_json(
             case=self.case.name,
             engine=next((point.answer["engine"] for point in self.points if point.answer), None),
             swept=list(self.grid.axes),
             rows=[point.answer for point in self.points if point.answer],
             failures=messages_json(self.failures, self.case.units),
-            warnings=messages_json(self.usage.doubts, self.case.units),
+            warnings=messages_json(self.typed_units.warnings, self.case.units),
             **({"fit": asdict(self.fit)} if self.fit else {}),
         )
 
@@ -94,7 +94,7 @@ def sweep(
         ['1.611', '3.540']
     """
     case, typed = with_angle(find_case(case)), {**(parameters or {}), **more}
-    usage = case.usage(typed)
+    typed_units = case.typed_units(typed)
     grid = grid_of(case.parameters, typed, case.name)
     if not grid.axes:
         raise InputError("nothing is swept: give a range or a list, as in a/W=0.1:0.9:17 or nu=0.2,0.3")
@@ -102,9 +102,9 @@ def sweep(
         check_fittable(grid)
     runner = Runner(case, tol, engine, jobs, scheduler, journal, progress)
     points = runner.run(grid.points)
-    failures: list[str] = [labelled(case, point, point.failure) for point in points if point.failure]
+    failures: list[str] = [prefix_with_point(case, point, point.failure) for point in points if point.failure]
     quantity = chosen_quantity(points, quantity) if len(failures) < len(points) else None
     formula = fit_to(runner, grid, points, quantity) if fit and quantity else None
     if fit and formula is None:
         failures.append("the fit: too few points were solved to make and test it")
-    return Sweep(case, grid, tuple(points), quantity, formula, tuple(failures), usage=usage)
+    return Sweep(case, grid, tuple(points), quantity, formula, tuple(failures), typed_units=typed_units)

@@ -13,11 +13,11 @@ from analytic.surface_table import by_equation
 from analytic.tables import PRINTED, printed_table
 from fem.measure import Measure
 from meshes.messages import Message
-from verification.inputs.errors import InputError, unknown
+from verification.inputs.errors import InputError, unknown_name_error
 from verification.inputs.units import to_si
 from verification.studies.batch import run_batch
 from verification.studies.journal import Journal, digest
-from verification.studies.result import StudyResult, measures_json, messages_json, stamped
+from verification.studies.result import StudyResult, measures_json, messages_json, versioned_json
 from verification.studies.solve.study import check_tolerance, solve
 from verification.studies.tables.surface_cells import FUNCTIONS, SURFACE_AXES, SURFACE_TABLES, solve_front
 
@@ -74,7 +74,7 @@ class Recomputation(StudyResult):
             }
             for row in self.rows
         ]
-        return stamped(rows=rows, failures=messages_json(self.failures, None), passed=self.passed)
+        return versioned_json(rows=rows, failures=messages_json(self.failures, None), passed=self.passed)
 
 
 def select(names: Sequence[str] = (), only: Mapping[str, str] | None = None) -> list[Cell]:
@@ -83,7 +83,7 @@ def select(names: Sequence[str] = (), only: Mapping[str, str] | None = None) -> 
     known = [*dict.fromkeys(map(_case_of, all_tables)), *all_tables]
     for name in names:
         if name not in known:
-            raise unknown("table", name, known)
+            raise unknown_name_error("table", name, known)
     tables = [table for table in all_tables if table in (names or PRINTED) or _case_of(table) in names]
     cells = [
         Cell(table, dict(zip(_axes(table), map(float, point), strict=True)))
@@ -93,7 +93,9 @@ def select(names: Sequence[str] = (), only: Mapping[str, str] | None = None) -> 
     for axis, comma_list in (only or {}).items():
         nodes = sorted({cell.point[axis] for cell in cells if axis in cell.point})
         if not nodes:
-            raise unknown("axis", axis, dict.fromkeys(name for cell in cells for name in cell.point))
+            raise unknown_name_error(
+                "axis", axis, dict.fromkeys(name for cell in cells for name in cell.point)
+            )
         wanted = [to_si(axis, text, "") for text in comma_list.split(",")]
         missing = [x for x in wanted if x not in nodes]
         if missing:

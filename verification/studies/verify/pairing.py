@@ -7,7 +7,7 @@ from typing import NamedTuple
 from fem.measure import Measure
 from verification.cases.case import Reference
 from verification.inputs.errors import InputError
-from verification.studies.solve.answer import MODES, Answer, K_magnitude, extrapolated_K, tip_measures
+from verification.studies.solve.answer import MODES, Answer, K_magnitude, extrapolated_K, point_measures
 from verification.studies.solve.mirror_images import by_extrapolation
 
 NOT_EXTRAPOLATED = ("T", "V1", "c_LL", "c_mouth", "K_III", "F_III", "Y_III")
@@ -54,7 +54,7 @@ def pairs(answer: Answer, reference: Reference) -> Iterator[Pair]:
 
 
 def _measure(answer: Answer, quantity: str, tip: int | None) -> Measure:
-    return answer.normalised[quantity] if tip is None else tip_measures(answer.tips[tip])[quantity]
+    return answer.normalised[quantity] if tip is None else point_measures(answer.tips[tip])[quantity]
 
 
 def _flaw_pairs(answer: Answer, reference: Reference) -> Iterator[Pair]:

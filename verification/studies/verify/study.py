@@ -13,14 +13,14 @@ from fem.results import PLASTIC_TOLERANCE
 from meshes.messages import Message
 from verification.cases import CATALOGUE, AnyCase, find_case
 from verification.cases.case import Case, Check
-from verification.cases.reference import look_up
-from verification.inputs.parameters import Values, describe
+from verification.cases.reference import handbook_reference
+from verification.inputs.parameters import Values, describe_values
 from verification.inputs.systems import SI
-from verification.inputs.usage import Usage
+from verification.inputs.typed_units import TypedUnits
 from verification.studies.batch import run_batch
-from verification.studies.result import StudyResult, messages_json, stamped
-from verification.studies.solve.answer import Answer, tip_measures
-from verification.studies.solve.study import ENGINES, answer_to, check_engine
+from verification.studies.result import StudyResult, messages_json, versioned_json
+from verification.studies.solve.answer import Answer, point_measures
+from verification.studies.solve.study import ENGINES, check_engine, solve_posed
 from verification.studies.verify.pairing import Pair, pairs
 
 Verdict = Literal["agrees", "outside", "undecided"]
@@ -137,12 +137,12 @@ class Verification(StudyResult):
         return [row for row in self.rows if row.verdict == "outside" and row.accuracy]
 
     def to_json(self) -> dict[str, Any]:
-        return stamped(
+        return versioned_json(
             rows=[asdict(row) for row in self.rows],
             engines=[
                 asdict(pair) | {"difference": pair.difference, "agree": pair.agree} for pair in self.engines
             ],
-            failures=messages_json(self.failures, self.usage.units),
+            failures=messages_json(self.failures, self.typed_units.units),
             passed=self.passed,
         )
 
@@ -201,13 +201,13 @@ def verify(
     labels, has_solids = [], False
     for case in chosen:
         for check in _survey_checks(case) if is_survey else case.checks:
-            posed = case.pose(check.given)
-            look_up(posed)  # a case with no formula is refused before anything is solved
+            posed = case.pose(check.values)
+            handbook_reference(posed)  # a case with no formula is refused before anything is solved
             if posed.is_solid and not is_survey and check is case.checks[0]:
                 check_engine(engine, posed)
             has_solids = has_solids or posed.is_solid
             tasks.append(partial(_run_check, case, check, tol, engine, is_survey))
-            labels.append(f"{case.name} {dict(check.given)}")
+            labels.append(f"{case.name} {dict(check.values)}")
     for case in chosen:
         if case.on_both_engines:
             tasks.append(partial(_compare_engines, case))
@@ -223,7 +223,7 @@ def verify(
         ),
         engines=tuple(result for result in results if isinstance(result, EnginePair)),
         cases=chosen,
-        usage=Usage(chosen[0].units or SI),
+        typed_units=TypedUnits(chosen[0].units or SI),
     )
 
 
@@ -232,8 +232,8 @@ def compare(answer: Answer, given: Sequence[str] = (), known: Mapping[str, float
 
     `given` names the parameters for the label, and `known` has the deviations on record, by quantity.
     """
-    case, values, reference = answer.case, answer.parameters, look_up(answer.posed)
-    label = SI.restate(describe(case.parameters, {name: values[name] for name in given}))
+    case, values, reference = answer.case, answer.parameters, handbook_reference(answer.posed)
+    label = SI.format_message(describe_values(case.parameters, {name: values[name] for name in given}))
     rows = []
     for pair in pairs(answer, reference):
         claim, error = reference.claim(pair.quantity), pair.fe.error / abs(pair.scale)
@@ -289,11 +289,11 @@ def _methods_differ(pair: Pair, answer: Answer) -> bool:
 
 def _survey_checks(case: Case) -> Sequence[Check]:
     """Return the checks that are not of a solid, or else only the first."""
-    return [check for check in case.checks if not case.pose(check.given).is_solid] or case.checks[:1]
+    return [check for check in case.checks if not case.pose(check.values).is_solid] or case.checks[:1]
 
 
 def _run_check(case: Case, check: Check, tol: float | None, engine: str | None, is_survey: bool) -> list[Row]:
-    posed = case.pose(check.given)
+    posed = case.pose(check.values)
     # Solids and hardening materials have one engine, and cannot reach a plane elastic solve's tolerance.
     if posed.is_solid:
         tol, engine = posed.tolerance if tol is None else tol, None
@@ -305,10 +305,10 @@ def _run_check(case: Case, check: Check, tol: float | None, engine: str | None, 
         engine = None
         if tol is not None and tol > 0:
             tol = max(tol, PLASTIC_TOLERANCE)
-    return compare(answer_to(posed, tol, engine), list(check.given), check.known)
+    return compare(solve_posed(posed, tol, engine), list(check.values), check.known_deviations)
 
 
 def _compare_engines(case: Case) -> list[EnginePair]:
-    answers = {engine: answer_to(case.pose({}), ENGINES_TOLERANCE, engine) for engine in ENGINES}
-    K_I = {engine: tip_measures(answer.tips[-1])["K_I"] for engine, answer in answers.items()}
+    answers = {engine: solve_posed(case.pose({}), ENGINES_TOLERANCE, engine) for engine in ENGINES}
+    K_I = {engine: point_measures(answer.tips[-1])["K_I"] for engine, answer in answers.items()}
     return [EnginePair(case.name, K_I, all(answer.converged for answer in answers.values()))]

@@ -3,11 +3,11 @@
 from typing import Any
 
 from fem.measure import Measure
-from verification.inputs.parameters import describe
+from verification.inputs.parameters import describe_values
 from verification.inputs.systems import System
 from verification.studies.assess.diagrams import OptionOneDiagram
 from verification.studies.assess.report import DIGITS, Assessment, Finding
-from verification.views.document import Document, Section, Table, Text, off_by
+from verification.views.document import Document, Section, Table, Text, format_deviation
 from verification.views.plots.assess import pictures_of
 
 
@@ -21,12 +21,12 @@ def document(result: Assessment, units: System) -> Document:
     # Option 1 comes last, so that the other panels keep the places at which programs look for them.
     diagrams = sorted(report.diagrams, key=lambda diagram: isinstance(diagram, OptionOneDiagram))
     pictures = [picture for diagram in diagrams for picture in pictures_of(diagram, units)]
-    findings = [Text(units.restate(sentence, DIGITS), "strong") for sentence in report.summary]
-    findings += [Text(units.restate(note, DIGITS)) for note in report.notes]
+    findings = [Text(units.format_message(sentence, DIGITS), "strong") for sentence in report.summary]
+    findings += [Text(units.format_message(note, DIGITS)) for note in report.notes]
     warnings = list(result.warnings)
     if not result.converged:
         warnings.append("the finite elements did not reach their tolerance")
-    inputs = units.restate(describe(result.definitions, result.parameters))
+    inputs = units.format_message(describe_values(result.definitions, result.parameters))
     sections = [Section("", tables, pictures=pictures)]
     return Document(f"{result.name}: {result.title}", inputs, sections, findings, pictures, warnings=warnings)
 
@@ -38,13 +38,15 @@ def _findings_table(result: Assessment, units: System) -> Table:
             finding.label,
             _cell(Measure(finding.value, finding.error) if finding.error else finding.value, finding, units),
             _cell(handbook.get(finding.key), finding, units),
-            off_by(deviations[finding.key]) if deviations.get(finding.key) else "",
+            format_deviation(deviations[finding.key]) if deviations.get(finding.key) else "",
         ]
         for finding in result.report.findings
         if finding.label and finding.value is not None  # the summary has put those without a label in words
     ]
     source = "finite elements" if result.source == "fe" else "handbook"
-    return Table(["quantity", source, "handbook", "its deviation"], rows, ["its deviation"]).trimmed()
+    return Table(
+        ["quantity", source, "handbook", "its deviation"], rows, ["its deviation"]
+    ).without_empty_columns()
 
 
 def _cell(value: Any, finding: Finding, units: System) -> str:

@@ -8,9 +8,19 @@ from verification.cases.case import quantity_unit
 from verification.inputs.systems import System
 from verification.studies.audit.results import Audit
 from verification.studies.audit.surface import FrontDeviation, SurfaceAudit
-from verification.views.document import Document, Picture, Rows, Section, Table, Text, failed, off_by, percent
+from verification.views.document import (
+    Document,
+    Picture,
+    Rows,
+    Section,
+    Table,
+    Text,
+    failure_lines,
+    format_deviation,
+    format_percent,
+)
 from verification.views.documents.parts import (
-    SOLID_SOLVES,
+    SOLID_METHOD,
     TONES,
     VERDICTS,
     heading,
@@ -43,7 +53,7 @@ def document(audit: Audit | SurfaceAudit, units: System) -> Document:
             x(point.x),
             units.show(point.given, unit, point.fe.value),
             units.show(point.fe, unit),
-            percent(point.deviation, "+"),
+            format_percent(point.deviation, "+"),
             Text(point.verdict + ("" if point.converged else ", missed the tolerance"), TONES[point.verdict]),
         ]
         for point in points
@@ -54,15 +64,15 @@ def document(audit: Audit | SurfaceAudit, units: System) -> Document:
         f"{x(a)} ≤ {name} ≤ {x(b)}" if a < b else f"{name} = {x(a)}" for a, b in audit.holds
     )
     headline = (
-        f"The {audit.kind} for {audit.quantity} {CLAIMS[audit.verdict]} {percent(audit.claimed)}, tested for "
-        f"{x(points[0].x)} ≤ {name} ≤ {x(points[-1].x)}."
+        f"The {audit.kind} for {audit.quantity} {CLAIMS[audit.verdict]} {format_percent(audit.claimed)}, "
+        f"tested for {x(points[0].x)} ≤ {name} ≤ {x(points[-1].x)}."
     )
     findings: list[str | Text] = [
         Text(headline, "strong"),
-        f"Largest deviation: {percent(audit.worst.deviation, '+')} at {name} = {x(audit.worst.x)}.",
+        f"Largest deviation: {format_percent(audit.worst.deviation, '+')} at {name} = {x(audit.worst.x)}.",
         f"The claim holds for {ranges}." if ranges else "The claim holds at none of the points.",
-        *(f"Note: {units.restate(note)}." for note in audit.notes),
-        *failed(audit.failures, units),
+        *(f"Note: {units.format_message(note)}." for note in audit.notes),
+        *failure_lines(audit.failures, units),
     ]
     pictures = [
         Picture(partial(draw_values, audit, units), f"The {audit.kind} beside finite elements."),
@@ -78,13 +88,15 @@ def document(audit: Audit | SurfaceAudit, units: System) -> Document:
 def _surface_document(audit: SurfaceAudit) -> Document:
     sections = map_sections(audit)
     findings: list[str | Text] = [
-        Text(f"The surface crack equation {CLAIMS[audit.verdict]} {percent(audit.claimed)}.", "strong"),
+        Text(
+            f"The surface crack equation {CLAIMS[audit.verdict]} {format_percent(audit.claimed)}.", "strong"
+        ),
         *map_findings(audit),
         "The finite-element values are read from our table; `cracktip tables surface` solves them again.",
     ]
     panels = [picture for section in sections for picture in section.pictures]
     title = f"{SURFACE.name}: off by, in % of the front's largest K"
-    return Document(title, "", sections, findings, panels, [SOLID_SOLVES, MAP_METHOD])
+    return Document(title, "", sections, findings, panels, [SOLID_METHOD, MAP_METHOD])
 
 
 def map_sections(audit: SurfaceAudit) -> list[Section]:
@@ -104,11 +116,11 @@ def map_sections(audit: SurfaceAudit) -> list[Section]:
 
 def map_findings(audit: SurfaceAudit) -> Iterator[str]:
     for table in audit.tables:
-        rows = [row for row in audit.judged if row.load == table.load]
+        rows = [row for row in audit.rows_in_range if row.load == table.load]
         if rows:
             low, high = (extreme(rows, key=lambda row: row.deviation) for extreme in (min, max))
             yield (
-                f"In {table.load} it is outside {percent(audit.claimed)} on "
+                f"In {table.load} it is outside {format_percent(audit.claimed)} on "
                 f"{sum(row.verdict == 'outside' for row in rows)} of {len(rows)} fronts, and runs from "
                 f"{_deviation_at(low)} to {_deviation_at(high)}."
             )
@@ -116,7 +128,7 @@ def map_findings(audit: SurfaceAudit) -> Iterator[str]:
 
 def _deviation_at(row: FrontDeviation) -> str:
     where = ", ".join(f"{name}={value:g}" for name, value in row.parameters.items())
-    return f"{off_by(row.deviation)} ({where}, at {row.angle:g}°)"
+    return f"{format_deviation(row.deviation)} ({where}, at {row.angle:g}°)"
 
 
 def _map_table(rows: Sequence[FrontDeviation]) -> Table:

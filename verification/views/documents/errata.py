@@ -7,7 +7,7 @@ from meshes.messages import Message
 from verification.inputs.systems import System
 from verification.studies.errata.erratum import Evidence
 from verification.studies.errata.study import Errata
-from verification.views.document import Document, Picture, Section, Table, failed, off_by
+from verification.views.document import Document, Picture, Section, Table, failure_lines, format_deviation
 from verification.views.plots.errata import draw_misprints
 
 HEADERS = ("quantity", "as printed", "off by", "corrected", "computed", "by")
@@ -20,12 +20,14 @@ def document(errata: Errata, units: System) -> Document:
             HEADERS, [_row(evidence, units) for evidence in erratum.evidence], ["off by"], grouped=True
         )
         lines = erratum.subject, f"Printed: {erratum.printed}", f"Corrected: {erratum.corrected}"
-        sections.append(Section(f"{name}: {erratum.status}", [*lines, table.trimmed()]))
+        sections.append(Section(f"{name}: {erratum.status}", [*lines, table.without_empty_columns()]))
         worst[name] = max((evidence.deviation(evidence.printed) for evidence in erratum.evidence), key=abs)
     pictures = [Picture(partial(draw_misprints, worst), "The worst printed value of each entry.")]
     count = Counter(erratum.status for erratum in errata.entries.values())
     findings = [", ".join(f"{number} {status}" for status, number in count.items()) + "."]
-    failures = failed([Message("{}: {}", name, reason) for name, reason in errata.failures.items()], units)
+    failures = failure_lines(
+        [Message("{}: {}", name, reason) for name, reason in errata.failures.items()], units
+    )
     return Document(
         "Errata", "", [Section("Overview", pictures=pictures), *sections], [*findings, *failures], pictures
     )
@@ -42,7 +44,7 @@ def _row(evidence: Evidence, units: System) -> list[str]:
         if evidence.computed.error
         else cell(evidence.computed.value)
     )
-    deviation = off_by(evidence.deviation(evidence.printed))
+    deviation = format_deviation(evidence.deviation(evidence.printed))
     return [
         evidence.quantity,
         cell(evidence.printed),

@@ -12,13 +12,13 @@ from fem.results import Front, FrontPoint
 from verification.cases.case import Reference, quantity_unit
 from verification.inputs.systems import System
 from verification.inputs.units import ENERGY_RATE, INTENSITY, LENGTH
-from verification.studies.solve.answer import MODES, Answer, extrapolated_K, tip_measures
+from verification.studies.solve.answer import MODES, Answer, extrapolated_K, point_measures
 from verification.views.document import Picture, Section, Sheet, Table, deviation, with_errors
 from verification.views.plots.cutaways import draw_cutaway, draw_face, draw_whole
 from verification.views.plots.scene import Scene
 from verification.views.plots.solve.fronts import OtherSources, draw_front, errors_along, values_along
 
-MOST_DRAWN = 3  # fronts in the one figure
+MAX_DRAWN = 3  # fronts in the one figure
 NEAR_A_SURFACE = "* Near a free surface, where the tolerance does not bind the error bar."
 
 
@@ -30,7 +30,7 @@ class FrontViews(NamedTuple):
 
 def sections_and_pictures(answer: Answer, reference: Reference | None, units: System) -> FrontViews:
     fronts, scene = answer.fronts, Scene(answer.result.solution)
-    shown = distinct(fronts)
+    shown = distinct_fronts(fronts)
     sections: list[Section] = []
     pictures: dict[int, list[Picture]] = {}
     for k, front in enumerate(fronts):
@@ -54,7 +54,7 @@ def sections_and_pictures(answer: Answer, reference: Reference | None, units: Sy
     )
     whole = Picture(partial(draw_whole, scene, units), "With its mirror images, and its fronts in red.")
     if len(ranked) > 1:  # the first two fronts have a row each
-        charts = [picture for k in sorted(ranked[:MOST_DRAWN]) for picture in pictures[k][:2]]
+        charts = [picture for k in sorted(ranked[:MAX_DRAWN]) for picture in pictures[k][:2]]
         panels = [*charts[:2], cutaway, *charts[2:4], whole, *charts[4:]]
     else:
         panels = [*pictures.get(ranked[0], ()), cutaway, whole][:4]
@@ -95,7 +95,7 @@ def sheet(answer: Answer, reference: Reference | None) -> Sheet:
             row |= {name: getattr(point, name) for name in ("position", "x", "y", "z", "is_bound")}
             others = {source: {name: along[name][j] for name in along} for source, along in sources.items()}
             others["extrapolated"] = extrapolated_K(point)
-            for name, measure in tip_measures(point).items():
+            for name, measure in point_measures(point).items():
                 columns = with_errors({name: measure})
                 for source, values in others.items():
                     if np.isfinite(values.get(name, np.nan)):
@@ -106,7 +106,7 @@ def sheet(answer: Answer, reference: Reference | None) -> Sheet:
     return Sheet(rows, units)
 
 
-def distinct(fronts: Sequence[Front]) -> list[int]:
+def distinct_fronts(fronts: Sequence[Front]) -> list[int]:
     """Return the indices of the fronts that have points, and whose values repeat no earlier front's."""
     indices: list[int] = []
     for k, front in enumerate(fronts):
@@ -147,7 +147,7 @@ def _worst_point(front: Front) -> FrontPoint:
 
 def _by_falling_J(fronts: Sequence[Front]) -> list[int]:
     """Rank the distinct fronts. If no front has a point, the first stands for all."""
-    return sorted(distinct(fronts), key=lambda k: -_worst_point(fronts[k]).J.value) or [0]
+    return sorted(distinct_fronts(fronts), key=lambda k: -_worst_point(fronts[k]).J.value) or [0]
 
 
 def _other_sources(answer: Answer, reference: Reference | None, k: int) -> OtherSources:
@@ -169,7 +169,7 @@ def _other_sources(answer: Answer, reference: Reference | None, k: int) -> Other
         if reference.tips:
             sources["handbook"] = constant(reference.tips[k])
     for state, plane in answer.plane_answers.items():
-        sources[f"plane {state}"] = constant(tip_measures(plane.tips[k]))
+        sources[f"plane {state}"] = constant(point_measures(plane.tips[k]))
     return sources
 
 
@@ -235,7 +235,9 @@ def _tables(front: Front, others: OtherSources, units: System) -> Iterator[str |
     )
     for columns in tables:
         cells = [[_label(points[k]), *(column[k] for column in columns.values())] for k in rows]
-        yield Table(["z/thickness" if is_straight else "φ", *columns], cells, list(columns)).trimmed()
+        yield Table(
+            ["z/thickness" if is_straight else "φ", *columns], cells, list(columns)
+        ).without_empty_columns()
     if not all(points[k].is_bound for k in rows):
         yield NEAR_A_SURFACE
     zero_modes = [name for name in MODES if name not in modes]

@@ -8,8 +8,8 @@ from meshes.messages import Message
 from verification.inputs.systems import System
 from verification.inputs.units import INTENSITY, LENGTH
 from verification.studies.grow.result import Growth, PlaneOutline
-from verification.views.document import Document, Picture, Section, Table, Text, percent
-from verification.views.documents.parts import SOLVES, heading
+from verification.views.document import Document, Picture, Section, Table, Text, format_percent
+from verification.views.documents.parts import PLANE_METHOD, heading
 from verification.views.plots.fad import draw_locus
 from verification.views.plots.grow import draw_fronts, draw_intensities, draw_life, draw_path, needs_close_up
 
@@ -32,21 +32,21 @@ LIFE = (
 
 def document(growth: Growth, units: System) -> Document:
     is_plane = isinstance(growth.outline, PlaneOutline)
-    inputs = {"Model": growth.case.model} | {
-        name: units.restate(text) for name, text in growth.inputs.items()
+    inputs = {"Model": growth.case.assumptions} | {
+        name: units.format_message(text) for name, text in growth.inputs.items()
     }
-    findings: list[str | Text] = [Text(f"Stopped: {units.restate(growth.stop)}.", "strong")]
+    findings: list[str | Text] = [Text(f"Stopped: {units.format_message(growth.stop)}.", "strong")]
     if growth.life and growth.life.value:
         findings.append(f"Fatigue life to there: {growth.life} cycles.")
     if growth.extension.value:
         findings += _path_findings(growth, units) if is_plane else _flaw_findings(growth, units)
-    findings += map(units.restate, growth.notes)
+    findings += map(units.format_message, growth.notes)
     if growth.law:
         findings += [f"{inputs['Law']}.", f"{inputs['Loading']}."]
     pictures = list(_pictures(growth, units))
     table = _tips_table(growth, units) if is_plane else _flaw_table(growth, units)
     sections = [Section("", pictures=pictures, facts=inputs), Section("", [table])]
-    method = [SOLVES, PATH, LIFE] if is_plane else [ELLIPSE, LIFE]
+    method = [PLANE_METHOD, PATH, LIFE] if is_plane else [ELLIPSE, LIFE]
     title, parameters = heading(growth.case, growth.parameters, units)
     return Document(title, parameters, sections, findings, pictures, method, growth.warnings)
 
@@ -97,8 +97,8 @@ def _flaw_findings(growth: Growth, units: System) -> Iterator[str]:
         return
     after = f", after {handbook.life.value:.5g} cycles" if handbook.life else ""
     if handbook.life and growth.life and handbook.ending != "unsolved":
-        after += f" ({percent(handbook.life.value / growth.life.value - 1, '+')})"
-    yield units.restate(Message("On the handbook's K{}: {}.", after, handbook.stop), 4)
+        after += f" ({format_percent(handbook.life.value / growth.life.value - 1, '+')})"
+    yield units.format_message(Message("On the handbook's K{}: {}.", after, handbook.stop), 4)
     if handbook.notes:
         yield f"Of the handbook's K: {'; '.join(handbook.notes)}."
 
@@ -119,7 +119,9 @@ def _tips_table(growth: Growth, units: System) -> Table:
             tip_number, kink = str(k) if len(first) > 1 else "", f"{degrees(tip.kink):z.2f}"
             rows.append([str(number), tip_number, *lengths, *Ks, kink, _cycles_cell(growth, number)])
     headers = ["step", "tip", "x", "y", "growth", "K_I", "K_II", "K_eq", "kink", "cycles"]
-    return Table(headers, rows, headers, f"Lengths in {length}, K in {K}, and the kink in degrees").trimmed()
+    return Table(
+        headers, rows, headers, f"Lengths in {length}, K in {K}, and the kink in degrees"
+    ).without_empty_columns()
 
 
 def _flaw_table(growth: Growth, units: System) -> Table:
@@ -131,4 +133,4 @@ def _flaw_table(growth: Growth, units: System) -> Table:
         Ks = (f"{measure.value * per_K:#.4g}".rstrip(".") for measure in (step.K_a, step.K_c, step.K_max))
         rows.append([str(number), *sizes, *Ks, _cycles_cell(growth, number)])
     headers = ["step", "a", "c", "a/c", "K at a", "K at c", "largest K", "cycles"]
-    return Table(headers, rows, headers, f"Lengths in {length}, and K in {K}").trimmed()
+    return Table(headers, rows, headers, f"Lengths in {length}, and K in {K}").without_empty_columns()

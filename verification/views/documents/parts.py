@@ -5,19 +5,19 @@ from functools import partial
 from typing import Any
 
 from fem.materials.elastic import Orthotropic
-from meshes.import_log import Entry
+from meshes.import_log import LogEntry
 from meshes.messages import Message, joined
-from verification.cases.case import Case, Posed, Reference
-from verification.inputs.parameters import Values, describe
+from verification.cases.case import Case, PosedCase, Reference
+from verification.inputs.parameters import Values, describe_values
 from verification.inputs.systems import System
-from verification.views.document import Picture, Section, Table, Text, Tone, percent
+from verification.views.document import Picture, Section, Table, Text, Tone, format_percent
 
-SOLVES = (
+PLANE_METHOD = (
     "Each finite-element value comes from high-order triangles in rings that shrink into the tip. Order and "
     "rings are raised together until the answer settles; the error bar is at least twice the last change. "
     "J, K and T are domain integrals. The error bar covers the mesh, and not the choice of model."
 )
-SOLID_SOLVES = (
+SOLID_METHOD = (
     "Each finite-element value comes from curved high-order cells, graded into the front and into the points "
     "where it meets a surface. Order and grading are raised together until the answer settles, and the "
     "error bar is a multiple of the last change. J and K are domain integrals. The error bar covers the "
@@ -34,19 +34,19 @@ STATES = {"axisymmetric": "axisymmetric about the y axis", "3d": "in three dimen
 
 def heading(case: Case, values: Values, units: System) -> tuple[str, str]:
     """Return a document's title, and its inputs with their units."""
-    return f"{case.name}: {case.title}", units.restate(describe(case.parameters, values))
+    return f"{case.name}: {case.title}", units.format_message(describe_values(case.parameters, values))
 
 
 def parameter_text(case: Case, name: str, value: float | str, units: System) -> str:
     return units.show(value, case.parameter(name).unit, digits=6)
 
 
-def solve_method(posed: Posed) -> str:
+def solve_method(posed: PosedCase) -> str:
     """Return the paragraph that says how this body is solved."""
-    return SOLID_SOLVES if posed.is_solid else SOLVES
+    return SOLID_METHOD if posed.is_solid else PLANE_METHOD
 
 
-def model_facts(posed: Posed, units: System | None = None) -> dict[str, str]:
+def model_facts(posed: PosedCase, units: System | None = None) -> dict[str, str]:
     """Describe the model and its assumptions. With `units`, list the values of its sketch too."""
     problem = posed.problem
     symmetries = ("orthotropic" if isinstance(m, Orthotropic) else "isotropic" for m in problem.materials)
@@ -58,26 +58,26 @@ def model_facts(posed: Posed, units: System | None = None) -> dict[str, str]:
         assumptions.append("with moduli that vary with position")
     assumptions += [STATES.get(problem.plane, f"plane {problem.plane}"), "small strains"]
     return {
-        "Model": posed.case.model,
+        "Model": posed.case.assumptions,
         "Assumes": f"{', '.join(assumptions)}, and no contact between the crack's faces.",
         "As sketched": heading(posed.case, posed.values, units)[1] if units else "",
     }
 
 
-def ledger_section(ledger: Sequence[Entry], units: System) -> Section:
+def ledger_section(ledger: Sequence[LogEntry], units: System) -> Section:
     """Tabulate what became of each item in an imported file."""
     marks = {True: Text("used", "good"), False: Text("left out", "warning")}
-    rows = [(entry.what, marks[entry.used], units.restate(entry.note)) for entry in ledger]
+    rows = [(entry.what, marks[entry.used], units.format_message(entry.note)) for entry in ledger]
     return Section("Ledger of the import", [Table(["in the file", "is", ""], rows)])
 
 
-def sketch(posed: Posed, units: System) -> Picture:
+def sketch(posed: PosedCase, units: System) -> Picture:
     """Return a picture of a model that need not be solved. It is meshed only if the picture is drawn."""
     caption = "with its fronts in red" if posed.is_solid else "with its loads and supports"
     return Picture(partial(_draw_problem, posed, units), f"The model, {caption}.")
 
 
-def _draw_problem(posed: Posed, units: System, axes: Any) -> None:
+def _draw_problem(posed: PosedCase, units: System, axes: Any) -> None:
     from verification.views.plots.cutaways import draw_problem  # the handbook need not import the solver
 
     draw_problem(posed.problem, units, axes)
@@ -85,5 +85,5 @@ def _draw_problem(posed: Posed, units: System, axes: Any) -> None:
 
 def provenance(reference: Reference, units: System) -> str:
     """Return a sentence with a handbook value's source, its allowed error and any notes."""
-    accuracy = [f"allowed {percent(reference.accuracy)}"] if reference.accuracy else []
-    return units.restate(Message("{}.", joined("; ", [reference.source, *accuracy, *reference.notes])))
+    accuracy = [f"allowed {format_percent(reference.accuracy)}"] if reference.accuracy else []
+    return units.format_message(Message("{}.", joined("; ", [reference.source, *accuracy, *reference.notes])))

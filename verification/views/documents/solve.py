@@ -11,7 +11,7 @@ from verification.cases.case import Reference, quantity_unit
 from verification.cases.reference import reference_if_any
 from verification.inputs.systems import System
 from verification.inputs.units import ENERGY_RATE, INTENSITY, LENGTH
-from verification.studies.solve.answer import Answer, K_magnitude, extrapolated_K, tip_measures
+from verification.studies.solve.answer import Answer, K_magnitude, extrapolated_K, point_measures
 from verification.views.document import Document, Picture, Section, Sheet, Table, Text, deviation, with_errors
 from verification.views.documents import fronts
 from verification.views.documents.forces import force_blocks
@@ -129,14 +129,14 @@ def _table_of_tips(answer: Answer, reference: Reference | None, units: System) -
     for k, tip in enumerate(answer.tips):
         label, K = units.position(tip.x, tip.y), K_magnitude(tip).value
         others = [_rounded_extrapolation(tip, units), _handbook_tip(reference, k)]
-        for name, measure in tip_measures(tip).items():
+        for name, measure in point_measures(tip).items():
             rows.append([label, name, *_comparison(name, measure, K, others, units, digits=7)])
             label = ""
     others = [{}, reference.normalised if reference else {}]
     for name, measure in (answer.normalised | answer.displacements).items():
         rows.append(["", name, *_comparison(name, measure, abs(measure.value), others, units, digits=7)])
     headers = ["tip", "quantity", "finite elements", "extrap.", "handbook", "off by"]
-    return Table(headers, rows, ["off by"], grouped=True).trimmed()
+    return Table(headers, rows, ["off by"], grouped=True).without_empty_columns()
 
 
 def _rounded_extrapolation(tip: TipResult, units: System) -> dict[str, float]:
@@ -158,14 +158,14 @@ def _table_of_means(answer: Answer, reference: Reference | None, units: System) 
         rows.append([label, *_comparison(name, measure, K, others, units, digits=6)])
 
     others: list[Mapping[str, Any]]
-    for k in fronts.distinct(answer.fronts):
+    for k in fronts.distinct_fronts(answer.fronts):
         front = answer.fronts[k]
         which = f", front {k + 1}" if len(answer.fronts) > 1 else ""
         means, K = {"J": front.mean}, 0.0
         if answer.tips:
             K = K_magnitude(answer.tips[k]).value
             means |= {name: getattr(answer.tips[k], name) for name in fronts.main_quantities(front)}
-        others = [*(tip_measures(plane.tips[k]) for plane in planes), _handbook_tip(reference, k)]
+        others = [*(point_measures(plane.tips[k]) for plane in planes), _handbook_tip(reference, k)]
         for name, mean in means.items():
             add(f"mean {name}{which}", name, mean, K, others)
         if front.K_mean and not front.epsilon:
@@ -175,7 +175,9 @@ def _table_of_means(answer: Answer, reference: Reference | None, units: System) 
     for name, measure in (answer.normalised | answer.displacements).items():
         add(name, name, measure, abs(measure.value), others)
     states = [f"plane {state}" for state in answer.plane_answers]
-    return Table(["quantity", "finite elements", *states, "handbook", "off by"], rows, ["off by"]).trimmed()
+    return Table(
+        ["quantity", "finite elements", *states, "handbook", "off by"], rows, ["off by"]
+    ).without_empty_columns()
 
 
 def _interface_notes(tips: Sequence[TipResult], units: System) -> Iterator[str]:
@@ -225,6 +227,6 @@ def _sheet(answer: Answer, reference: Reference | None) -> Sheet:
     """Make a row for each point of a front, or else for each tip."""
     if answer.fronts:
         return fronts.sheet(answer, reference)
-    rows = [{"x": tip.x, "y": tip.y} | with_errors(tip_measures(tip)) for tip in answer.tips]
+    rows = [{"x": tip.x, "y": tip.y} | with_errors(point_measures(tip)) for tip in answer.tips]
     units = {name: quantity_unit(name.removesuffix("_error")) for row in rows for name in row}
     return Sheet(rows, units | dict.fromkeys("xy", LENGTH))

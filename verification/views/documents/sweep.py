@@ -9,9 +9,9 @@ from verification.cases.case import Case, quantity_unit
 from verification.inputs.systems import System
 from verification.studies.result import messages_json
 from verification.studies.sweep.fit import Fit
-from verification.studies.sweep.points import Point, handbook_values, labelled
+from verification.studies.sweep.points import Point, handbook_values, prefix_with_point
 from verification.studies.sweep.study import Sweep
-from verification.views.document import Document, Picture, Section, Sheet, Table, percent, with_errors
+from verification.views.document import Document, Picture, Section, Sheet, Table, format_percent, with_errors
 from verification.views.documents.parts import heading, model_facts, parameter_text, sketch, solve_method
 from verification.views.plots.sweep import draw_deviations, draw_sweep
 
@@ -30,12 +30,12 @@ def document(sweep: Sweep, units: System) -> Document:
                 *(parameter_text(case, name, point.given[name], units) for name in swept),
                 units.show(fe, unit) if fe else "",
                 "" if printed is None else units.show(printed, unit, fe.value if fe else None, digits=6),
-                percent(deviations[k], "+") if k in deviations else "",
-                "" if point.converged else units.restate(_status(point)),
+                format_percent(deviations[k], "+") if k in deviations else "",
+                "" if point.converged else units.format_message(_status(point)),
             ]
         )
     headers = [*swept, quantity, "handbook", "its deviation", "status"]
-    table = Table(headers, rows, [*swept, "handbook", "its deviation"]).trimmed()
+    table = Table(headers, rows, [*swept, "handbook", "its deviation"]).without_empty_columns()
     pictures = [Picture(partial(draw_sweep, sweep, units), f"{quantity} by finite elements.")]
     if deviations or sweep.fit:
         draw = partial(draw_deviations, sweep, deviations, units)
@@ -71,7 +71,7 @@ def _fit_lines(case: Case, fit: Fit, units: System) -> Iterator[str]:
     yield f"{fit.quantity} = {fit.formula}"
     yield f"with {variables}, for {low} ≤ {fit.parameter} ≤ {high}."
     tested = f"{len(fit.test_points)} points that were not fitted"
-    yield f"Largest error on {tested}: {percent(fit.max_error)}, at {worst}."
+    yield f"Largest error on {tested}: {format_percent(fit.max_error)}, at {worst}."
     ends = [
         f"{base}^{exponent:g} as x → {limit}" if exponent else f"a constant as x → {limit}"
         for base, limit, exponent in zip(("x", "(1 − x)"), (0, 1), fit.exponents, strict=True)
@@ -93,7 +93,7 @@ def _warnings(case: Case, solved: list[Point]) -> Iterator[str]:
         if len(points) == len(solved) > 1:
             yield warning
         else:
-            yield from (labelled(case, point, warning) for point in points)
+            yield from (prefix_with_point(case, point, warning) for point in points)
 
 
 def _sheet(sweep: Sweep, handbook: list[float | None]) -> Sheet:

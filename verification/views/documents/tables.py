@@ -9,7 +9,7 @@ from verification.inputs.systems import System
 from verification.studies.audit.surface import SurfaceAudit
 from verification.studies.tables.study import Recomputation, Row
 from verification.studies.tables.surface_cells import SURFACE_TABLES
-from verification.views.document import Document, Picture, Section, Table, failed
+from verification.views.document import Document, Picture, Section, Table, failure_lines
 from verification.views.documents.audit import MAP_METHOD, map_findings, map_sections
 from verification.views.plots.tables import draw_ratios
 
@@ -32,7 +32,7 @@ def document(recomputation: Recomputation, units: System) -> Document:
         title=SURFACE_TITLE if surfaces else "The EPRI tables, recomputed",
         inputs="",
         sections=sections,
-        findings=[count, *map_findings(audit), *failed(recomputation.failures, units)],
+        findings=[count, *map_findings(audit), *failure_lines(recomputation.failures, units)],
         panels=[picture for section in sections for picture in section.pictures],
         method=[MAP_METHOD] if surfaces else [],
     )

@@ -5,11 +5,21 @@ from functools import partial
 
 from meshes.messages import Message
 from verification.cases.case import Case, quantity_unit
-from verification.cases.reference import look_up
+from verification.cases.reference import handbook_reference
 from verification.inputs.systems import System
 from verification.inputs.units import INTENSITY
 from verification.studies.verify.study import ENGINES_TOLERANCE, EnginePair, Row, Verification
-from verification.views.document import Document, Picture, Rows, Section, Table, Text, failed, off_by, percent
+from verification.views.document import (
+    Document,
+    Picture,
+    Rows,
+    Section,
+    Table,
+    Text,
+    failure_lines,
+    format_deviation,
+    format_percent,
+)
 from verification.views.documents import parts
 from verification.views.plots.verify import draw_all_rows, draw_handbook_rows
 
@@ -40,7 +50,11 @@ def document(verification: Verification, units: System) -> Document:
             sections.append(_section(case, rows, units))
         faults += [
             Message(
-                "{} {}, {}: {}", case.name, case.label(row.given_values), row.quantity, ", ".join(row.faults)
+                "{} {}, {}: {}",
+                case.name,
+                case.describe_values(row.given_values),
+                row.quantity,
+                ", ".join(row.faults),
             )
             for row in rows
             if row.faults
@@ -52,19 +66,21 @@ def document(verification: Verification, units: System) -> Document:
     disagreements = [f"{pair.case}: the engines disagree" for pair in verification.engines if not pair.agree]
     findings: list[str | Text] = [
         _headline(verification),
-        *failed([*faults, *disagreements, *verification.failures], units),
+        *failure_lines([*faults, *disagreements, *verification.failures], units),
         *_worst_deviations(verification, cases, units),
     ]
-    method = [parts.SOLVES, parts.VERDICTS, KNOWN]
+    method = [parts.PLANE_METHOD, parts.VERDICTS, KNOWN]
     if any(row.angle is not None for row in verification.rows):
-        method += [parts.SOLID_SOLVES, FRONTS]
+        method += [parts.SOLID_METHOD, FRONTS]
     warnings = [warning for case in cases.values() for warning in case.warnings]
     return Document("Verification", "", sections, findings, panels, method, warnings)
 
 
 def _section(case: Case, rows: Sequence[Row], units: System) -> Section:
     points = [case.pose(row.given_values) for row in rows]
-    facts = {"Reference": " ".join(dict.fromkeys(parts.provenance(look_up(p), units) for p in points))}
+    facts = {
+        "Reference": " ".join(dict.fromkeys(parts.provenance(handbook_reference(p), units) for p in points))
+    }
     if len({bool(posed.hardening) for posed in points}) > 1:
         facts["With n"] = "A point with n has a hardening material, by deformation plasticity."
     # The sketch and the plot are of the first formula, which has one band.
@@ -90,7 +106,7 @@ def _table(case: Case, rows: Sequence[Row], units: System) -> Table:
     cells: Rows = []
     previous = None
     for row in rows:
-        label = units.restate(case.label(row.given_values))
+        label = units.format_message(case.describe_values(row.given_values))
         factor, unit = units.scale(row.scale, quantity_unit(row.quantity))
         extrapolated = ""
         if row.extrapolation is not None:
@@ -103,13 +119,15 @@ def _table(case: Case, rows: Sequence[Row], units: System) -> Table:
                 str(row.fe * factor),
                 extrapolated,
                 units.show(row.reference * factor, digits=5 if row.accuracy else 8),
-                off_by(row.deviation) if row.accuracy else f"{row.deviation:+.0e}",
+                format_deviation(row.deviation) if row.accuracy else f"{row.deviation:+.0e}",
                 _verdict(row),
             ]
         )
         previous = label
     numbers = ["extrap.", "handbook" if rows[0].accuracy else "exact", "off by"]
-    return Table(["at", "", "finite elements", *numbers, "verdict"], cells, numbers, grouped=True).trimmed()
+    return Table(
+        ["at", "", "finite elements", *numbers, "verdict"], cells, numbers, grouped=True
+    ).without_empty_columns()
 
 
 def _verdict(row: Row) -> Text:
@@ -161,8 +179,8 @@ def _worst_deviations(verification: Verification, cases: dict[str, Case], units:
         by_formula.setdefault((row.case, row.quantity), []).append(row)
     for (name, quantity), rows in by_formula.items():
         worst = max(rows, key=lambda row: abs(row.deviation))
-        label = units.restate(cases[name].label(worst.given_values))
-        allowance = ALLOWANCES[worst.basis].format(percent(worst.accuracy))
+        label = units.format_message(cases[name].describe_values(worst.given_values))
+        allowance = ALLOWANCES[worst.basis].format(format_percent(worst.accuracy))
         new = "" if all(row.known for row in rows) else " NEW."
         subject = quantity if worst.angle is None else worst.name
         yield f"{name} {subject} is {worst.off_by()} at {label}, {allowance}{new}"

@@ -11,7 +11,7 @@ from verification.inputs.systems import System
 from verification.inputs.units import ENERGY_RATE, FORCE, LENGTH, STRESS
 from verification.studies.assess import diagrams
 from verification.views.document import Picture
-from verification.views.plots.canvas import Axes, chart, scaled
+from verification.views.plots.canvas import Axes, axis_scale, label_chart
 from verification.views.plots.fad import draw_against_size, draw_j_curve, draw_point
 from verification.views.plots.tip_fields import draw_zones, load_step_pictures
 
@@ -28,7 +28,10 @@ def _limit_loads(d: diagrams.LimitLoads, units: System, axes: Axes) -> None:
     specimen, a = d.specimen, np.linspace(*d.specimen.crack_range, 400)[1:-1]
     fracture, collapse = specimen.fracture_load(d.K_Ic, a), specimen.collapse_load(d.sigma_ys, a)
     top = 1.2 * min(collapse.max(), fracture.max())
-    (per_N, force), (per_m, length) = scaled(units, "P", top, FORCE), scaled(units, "a", specimen.W, LENGTH)
+    (per_N, force), (per_m, length) = (
+        axis_scale(units, "P", top, FORCE),
+        axis_scale(units, "a", specimen.W, LENGTH),
+    )
     axes.plot(a * per_m, fracture * per_N, label="fracture (LEFM)")
     axes.plot(a * per_m, collapse * per_N, label="collapse")
     axes.fill_between(a * per_m, np.minimum(fracture, collapse) * per_N, color="C2", alpha=0.12)
@@ -37,7 +40,7 @@ def _limit_loads(d: diagrams.LimitLoads, units: System, axes: Axes) -> None:
         axes.plot(crossovers * per_m, loads * per_N, "kx", label="crossover")
     axes.axvline(d.a * per_m, color="grey", linestyle=":", label="this crack")
     axes.set(xlim=(0, np.multiply(specimen.W, per_m)), ylim=(0, top * per_N))
-    chart(axes, length, force, "Fracture or collapse")
+    label_chart(axes, length, force, "Fracture or collapse")
 
 
 def _strip_yield(d: diagrams.StripYield, units: System, axes: Axes) -> None:
@@ -45,12 +48,12 @@ def _strip_yield(d: diagrams.StripYield, units: System, axes: Axes) -> None:
     axes.plot(S_r, fad.strip_yield_curve(S_r), label="strip yield")
     axes.fill_between(S_r, fad.strip_yield_curve(S_r), color="C2", alpha=0.12)
     _load_path(axes, d.fracture, d.collapse, d.load, reach=1.15)
-    chart(axes, "S_r", "K_r", "Strip-yield failure assessment diagram")
+    label_chart(axes, "S_r", "K_r", "Strip-yield failure assessment diagram")
 
 
 def _j_on_load(d: diagrams.JBased, units: System, axes: Axes) -> None:
     _j_curves(axes, d, dict.fromkeys(CORRECTIONS, d.printed.reference_load))
-    chart(axes, "load/limit load", "K_r", f"J-based diagram, n = {d.printed.material.n:g}")
+    label_chart(axes, "load/limit load", "K_r", f"J-based diagram, n = {d.printed.material.n:g}")
 
 
 def _j_on_L_r(d: diagrams.JBased, units: System, axes: Axes) -> None:
@@ -63,7 +66,7 @@ def _j_on_L_r(d: diagrams.JBased, units: System, axes: Axes) -> None:
         axes.set_axis_off()
         return
     _j_curves(axes, d, yield_loads)
-    chart(axes, "L_r (the load path is for the corrected curve)", "K_r", "The same against L_r")
+    label_chart(axes, "L_r (the load path is for the corrected curve)", "K_r", "The same against L_r")
 
 
 def _j_curves(axes: Axes, d: diagrams.JBased, unit_loads: dict[bool, float]) -> None:
@@ -94,8 +97,8 @@ def _load_path(axes: Axes, fracture: float, unit_load: float, load: float | None
 def _three_theories(d: diagrams.ThreeTheories, units: System, axes: Axes) -> None:
     body, top = d.printed, 1.1 * float(d.printed.elastic_critical_load(d.J_c))
     (per_Pa, stress), (per_J, energy) = (
-        scaled(units, "p", top, STRESS),
-        scaled(units, "J", d.J_c, ENERGY_RATE),
+        axis_scale(units, "p", top, STRESS),
+        axis_scale(units, "J", d.J_c, ENERGY_RATE),
     )
     p, corrected = np.linspace(0, top, 400), np.linspace(0, min(top, body.largest_corrected_load), 400)
     axes.plot(p * per_Pa, body.elastic_J(p) * per_J, label="A: LEFM")
@@ -106,36 +109,39 @@ def _three_theories(d: diagrams.ThreeTheories, units: System, axes: Axes) -> Non
     axes.axhline(d.J_c * per_J, color="k", linestyle="--", label="J_c")
     axes.axvline(body.reference_load * per_Pa, color="grey", linestyle=":", label="limit pressure")
     axes.set(xlim=(0, top * per_Pa), ylim=(0, 1.5 * d.J_c * per_J))
-    chart(axes, stress, energy, "Critical pressure by three theories", below=True)
+    label_chart(axes, stress, energy, "Critical pressure by three theories", below=True)
 
 
 def _ranking(d: diagrams.Ranking, units: System, axes: Axes) -> None:
-    per_N, force = scaled(units, "P", [list(loads.values()) for loads in d.loads.values()], FORCE)
+    per_N, force = axis_scale(units, "P", [list(loads.values()) for loads in d.loads.values()], FORCE)
     x = np.arange(len(d.loads))
     for shift, mode in ((-0.2, "fracture"), (0.2, "collapse")):
         axes.bar(x + shift, [loads[mode] * per_N for loads in d.loads.values()], 0.4, label=mode, zorder=2)
     axes.set_xticks(x, list(d.loads))
-    chart(axes, "", force, "Failure loads")
+    label_chart(axes, "", force, "Failure loads")
 
 
 def _initiation_lengths(d: diagrams.InitiationLengths, units: System, axes: Axes) -> None:
     v, beta = d.values, np.radians(np.arange(0.25, 90, 0.5))
     beta = beta[inclined.stress_intensities(1, beta, v["sigma1"], v["sigma2"])[0] > 0]
-    per_m, length = scaled(units, "a", v["a"], LENGTH)
+    per_m, length = axis_scale(units, "a", v["a"], LENGTH)
     lengths = inclined.initiation_length(d.G_c, beta, v["sigma1"], v["sigma2"], d.E_prime)
     axes.semilogy(np.degrees(beta), lengths * per_m, label="G = G_c, for open cracks")
     axes.plot(abs((v["beta"] + 90) % 180 - 90), v["a"] * per_m, "o", color="C3", label="this crack")
     axes.set_xlim(0, 90)
-    chart(axes, "β (°)", length, "The half length that starts to run")
+    label_chart(axes, "β (°)", length, "The half length that starts to run")
 
 
 def _driving_force(d: diagrams.DrivingForce, units: System, axes: Axes) -> None:
-    (per_m, length), (per_G, energy) = scaled(units, "a", d.a, LENGTH), scaled(units, "G", d.G_c, ENERGY_RATE)
+    (per_m, length), (per_G, energy) = (
+        axis_scale(units, "a", d.a, LENGTH),
+        axis_scale(units, "G", d.G_c, ENERGY_RATE),
+    )
     for label, G in d.G.items():
         axes.plot(d.a * per_m, G * per_G, label=label, linewidth=2.5)
     axes.axhline(d.G_c * per_G, color="k", linestyle="--", linewidth=1, label="G_c")
     axes.set_ylim(bottom=0)
-    chart(axes, length, energy, d.title)
+    label_chart(axes, length, energy, d.title)
 
 
 _PANELS: dict[type, list] = {

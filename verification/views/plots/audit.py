@@ -8,7 +8,7 @@ from verification.cases.case import quantity_unit
 from verification.inputs.systems import System
 from verification.studies.audit.results import Audit
 from verification.studies.audit.surface import FrontDeviation
-from verification.views.plots.canvas import BLUE, GREY, INK, Axes, chart, scaled
+from verification.views.plots.canvas import BLUE, GREY, INK, Axes, axis_scale, label_chart
 from verification.views.plots.deviations import DEVIATION, draw_banded, log_scale_if_wide, parameter_axis
 
 FULL_COLOUR = 4  # times the claim
@@ -17,18 +17,18 @@ FULL_COLOUR = 4  # times the claim
 def draw_values(audit: Audit, units: System, axes: Axes) -> None:
     x, given, fe = np.array([(point.x, point.given, point.fe.value) for point in audit.points]).T
     x_factor, x_label = parameter_axis(audit.case, audit.parameter, x.tolist(), units)
-    factor, label = scaled(units, audit.quantity, fe, quantity_unit(audit.quantity))
+    factor, label = axis_scale(units, audit.quantity, fe, quantity_unit(audit.quantity))
     axes.plot(x_factor * x, factor * fe, "o", color=INK, markersize=4, label="finite elements")
     axes.plot(x_factor * x, factor * given, ".-" if audit.is_table else "-", color=BLUE, label=audit.kind)
     log_scale_if_wide(axes, np.r_[fe, given])
-    chart(axes, x_label, label)
+    label_chart(axes, x_label, label)
 
 
 def draw_deviations(audit: Audit, units: System, axes: Axes) -> None:
     x, deviation = np.array([(point.x, point.deviation) for point in audit.points]).T
     x_factor, x_label = parameter_axis(audit.case, audit.parameter, x.tolist(), units)
     draw_banded(axes, {audit.kind: (x_factor * x, deviation)}, audit.claimed, "claimed")
-    chart(axes, x_label, DEVIATION)
+    label_chart(axes, x_label, DEVIATION)
 
 
 def draw_map(rows: Sequence[FrontDeviation], claimed: float, title: str, axes: Axes) -> None:

@@ -11,15 +11,15 @@ Axes = Any  # Matplotlib's
 INK, BLUE, RED, GREEN, GREY = "#1f2933", "#1f6fb2", "#c8372d", "#2e8b57", "#8a94a0"
 
 
-def scaled(units: System, name: str, values: ArrayLike, unit: str) -> tuple[float, str]:
+def axis_scale(units: System, name: str, values: ArrayLike, unit: str) -> tuple[float, str]:
     """Return the factor from SI for an axis that shows these values, and the axis's label."""
     factor, unit = units.scale(values, unit)
     return factor, f"{name} ({unit})" if unit else name
 
 
-def chart(axes: Axes, x: str, y: str, title: str = "", below: bool = False) -> None:
+def label_chart(axes: Axes, x: str, y: str, title: str = "", below: bool = False) -> None:
     """Add labels, a grid and the legend, which goes `below` the axes if it is long."""
-    axes.set(xlabel=literal(x), ylabel=literal(y), title=literal(title))
+    axes.set(xlabel=escape_math(x), ylabel=escape_math(y), title=escape_math(title))
     axes.grid(alpha=0.25)
     axes.spines[["top", "right"]].set_visible(False)
     tidy_ticks(axes)
@@ -37,7 +37,7 @@ def tidy_ticks(axes: Axes) -> None:
             formatter.set_useMathText(True)
 
 
-def literal(text: str) -> str:
+def escape_math(text: str) -> str:
     """Escape dollar signs, between which Matplotlib would read mathematics."""
     return text.replace("$", r"\$")
 
@@ -76,7 +76,7 @@ def look_at(axes: Axes, z: NDArray, margin: float = 0.04) -> None:
     axes.autoscale_view()
 
 
-def spread(z: NDArray, spacing: float) -> NDArray:
+def spaced_indices(z: NDArray, spacing: float) -> NDArray:
     """Return the indices of some of these points, no two of them closer than `spacing`."""
     free, chosen = np.ones(len(z), dtype=bool), []
     for k in np.lexsort((z.imag, np.round(z.real / spacing, 6))):

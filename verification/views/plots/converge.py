@@ -6,7 +6,7 @@ import numpy as np
 
 from fem.fracture.methods import METHODS
 from verification.studies.converge.results import Study
-from verification.views.plots.canvas import GREY, INK, Axes, chart
+from verification.views.plots.canvas import GREY, INK, Axes, label_chart
 
 MARKERS = "osD^vPX+"
 
@@ -52,7 +52,7 @@ def _finish(axes: Axes, study: Study, cost: str) -> None:
         axes.axhspan(bottom, floor, color=GREY, alpha=0.2, linewidth=0, label="reference's error bar")
         axes.set_ylim(bottom=bottom)
     axes.xaxis.set_minor_formatter("")
-    chart(axes, cost, f"relative error in {study.quantity}", below=True)
+    label_chart(axes, cost, f"relative error in {study.quantity}", below=True)
 
 
 def _mark_slope(

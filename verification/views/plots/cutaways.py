@@ -98,11 +98,13 @@ def draw_cutaway(scene: Scene, front: Front, units: System, axes: Axes) -> None:
 def draw_whole(scene: Scene, units: System, axes: Axes) -> None:
     """Draw the whole body with y up, from the side of the first crack's mouth. The fronts show through."""
     model = scene.solution.model
-    pieces = [model.mesh.curves[piece.curve].at(np.linspace(*piece.span)) for piece in model.mesh.pieces]
+    pieces = [
+        model.mesh.curves[piece.curve].at(np.linspace(*piece.span)) for piece in model.mesh.front_segments
+    ]
     lines = [image(piece) for image in model.images for piece in pieces]
     for mirror in model.symmetry_planes:
         lines += list(map(mirror, lines))
-    first = model.mesh.pieces[0]
+    first = model.mesh.front_segments[0]
     ahead = model.mesh.curves[first.curve].frame(np.array(np.mean(first.span)))[0]
     signs = np.where((ahead < -1e-6) & [True, False, True], -1, 1)
     x, pad = scene.body.x * signs, 0.01 * model.mesh.size
@@ -114,7 +116,7 @@ def draw_whole(scene: Scene, units: System, axes: Axes) -> None:
 def draw_problem(problem: Problem, units: System, axes: Axes) -> None:
     """Mesh and draw any problem without solving it. An extruded crack has the sketch of its section."""
     if not problem.is_solid:
-        draw_sketch(plane.prepare(problem), units, axes)
+        draw_sketch(plane.prepare_plane(problem), units, axes)
         return
     model = prepare_solid(problem)
     if model.section:

@@ -6,8 +6,8 @@ from numpy.typing import NDArray
 
 from verification.cases.case import Case
 from verification.inputs.systems import System
-from verification.views.document import percent
-from verification.views.plots.canvas import BLUE, GREEN, INK, RED, Axes, literal, scaled
+from verification.views.document import format_percent
+from verification.views.plots.canvas import BLUE, GREEN, INK, RED, Axes, axis_scale, escape_math
 
 DEVIATION = "deviation from finite elements (%)"
 
@@ -17,12 +17,12 @@ def draw_banded(
 ) -> None:
     """Draw curves of (x, deviation) over the band ±`band`, with the points outside it in red."""
     axes.axhspan(
-        -100 * band, 100 * band, color=GREEN, alpha=0.15, linewidth=0, label=f"{word} ±{percent(band)}"
+        -100 * band, 100 * band, color=GREEN, alpha=0.15, linewidth=0, label=f"{word} ±{format_percent(band)}"
     )
     axes.axhline(0, color=INK, linewidth=0.6)
     for k, (key, (x, deviation)) in enumerate(curves.items()):
         colour, outside = (BLUE, "C1", "C4", "C5")[k % 4], abs(deviation) > band
-        axes.plot(x, 100 * deviation, "o-", color=colour, markersize=4, linewidth=1.2, label=literal(key))
+        axes.plot(x, 100 * deviation, "o-", color=colour, markersize=4, linewidth=1.2, label=escape_math(key))
         axes.plot(x[outside], 100 * deviation[outside], "o", color=RED, markersize=4.5)
 
 
@@ -33,6 +33,6 @@ def log_scale_if_wide(axes: Axes, values: NDArray) -> None:
 
 def parameter_axis(case: Case, name: str, values: Sequence[float | str], units: System) -> tuple[float, str]:
     """Return the factor from SI for an axis that shows a parameter, and the axis's label."""
-    return scaled(
+    return axis_scale(
         units, name, [value for value in values if not isinstance(value, str)], case.parameter(name).unit
     )

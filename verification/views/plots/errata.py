@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from verification.views.plots.canvas import BLUE, RED, Axes, chart
+from verification.views.plots.canvas import BLUE, RED, Axes, label_chart
 
 
 def draw_misprints(deviations: Mapping[str, float], axes: Axes) -> None:
@@ -16,4 +16,4 @@ def draw_misprints(deviations: Mapping[str, float], axes: Axes) -> None:
     axes.set_xlim(left=min(1, 50 * min(map(abs, deviations.values()))))
     axes.xaxis.set_major_formatter("{x:g}")
     axes.tick_params(axis="y", labelsize="small")
-    chart(axes, "worst printed value, off by (%)", "")
+    label_chart(axes, "worst printed value, off by (%)", "")

@@ -8,13 +8,13 @@ from verification.inputs.systems import System
 from verification.inputs.units import INTENSITY
 from verification.studies.assess.diagrams import JCurveDiagram, KAgainstSize, OptionOneDiagram
 from verification.studies.grow.result import Locus
-from verification.views.plots.canvas import GREEN, RED, Axes, chart, scaled
+from verification.views.plots.canvas import GREEN, RED, Axes, axis_scale, label_chart
 
 
 def draw_locus(locus: Locus, axes: Axes) -> None:
     _option_one(axes, locus.curve, locus.L_r, locus.K_r)
     axes.plot(locus.L_r, locus.K_r, "o-", markevery=[0], markersize=5, color=RED, label="as the crack grows")
-    chart(axes, "L_r", "K_r", "Failure assessment diagram")
+    label_chart(axes, "L_r", "K_r", "Failure assessment diagram")
 
 
 def draw_point(d: OptionOneDiagram, units: System, axes: Axes) -> None:
@@ -23,7 +23,7 @@ def draw_point(d: OptionOneDiagram, units: System, axes: Axes) -> None:
         axes.axhline(d.K_r, color=RED, linestyle="--", label="K_r; L_r is not known")
     else:
         _load_path(axes, d.L_r, d.K_r, d.is_loaded)
-    chart(axes, "L_r", "K_r", "Option 1 failure assessment diagram")
+    label_chart(axes, "L_r", "K_r", "Option 1 failure assessment diagram")
 
 
 def draw_j_curve(d: JCurveDiagram, units: System, axes: Axes) -> None:
@@ -32,19 +32,21 @@ def draw_j_curve(d: JCurveDiagram, units: System, axes: Axes) -> None:
     axes.fill_between(x, y, color=GREEN, alpha=0.12, linewidth=0)
     _load_path(axes, d.load, d.K_r, d.is_loaded)
     axes.set(xlim=(0, 1.1 * max(x[-1], d.load * d.is_loaded)), ylim=(0, 1.3 * max(1, d.K_r * d.is_loaded)))
-    chart(axes, "L_r" if d.is_L_r else "factor on the loads", "K_r", "J-based failure assessment diagram")
+    label_chart(
+        axes, "L_r" if d.is_L_r else "factor on the loads", "K_r", "J-based failure assessment diagram"
+    )
 
 
 def draw_against_size(d: KAgainstSize, units: System, axes: Axes) -> None:
-    per_m, x = scaled(units, d.name, d.sizes, d.unit)
-    per_K, y = scaled(units, "K", d.toughness, INTENSITY)
+    per_m, x = axis_scale(units, d.name, d.sizes, d.unit)
+    per_K, y = axis_scale(units, "K", d.toughness, INTENSITY)
     axes.plot(per_m * d.sizes, per_K * d.K, label="K")
     axes.plot(per_m * d.size, per_K * np.interp(d.size, d.sizes, d.K), "o", color=RED, label="this flaw")
     axes.axhline(per_K * d.toughness, color=RED, linestyle="--", label="toughness")
     if d.critical:
         axes.axvline(per_m * d.critical, color="grey", linestyle=":", label="critical flaw")
     axes.set(xlim=(0, None), ylim=(0, None))
-    chart(axes, x, y, "K against size")
+    label_chart(axes, x, y, "K against size")
 
 
 def _load_path(axes: Axes, x: float, y: float, is_loaded: bool) -> None:

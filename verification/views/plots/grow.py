@@ -5,13 +5,22 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from meshes.geometry.curves import cross, trace
+from meshes.geometry.curves import cross, path_curves
 from meshes.geometry.shapes import Loop
 from verification.inputs.systems import System
 from verification.inputs.units import INTENSITY, LENGTH
 from verification.studies.grow.crack_path import mirror_images
 from verification.studies.grow.result import FlawOutline, Growth, PlaneOutline
-from verification.views.plots.canvas import INK, RED, Axes, chart, draw_lines, extent, look_at, scaled
+from verification.views.plots.canvas import (
+    INK,
+    RED,
+    Axes,
+    axis_scale,
+    draw_lines,
+    extent,
+    label_chart,
+    look_at,
+)
 
 ALONG = np.linspace(0, 1, 360)[:, None]
 SMALL = 0.15  # of the body: a crack this small needs a closer look
@@ -35,7 +44,7 @@ def draw_path(outline: PlaneOutline, units: System, axes: Axes, close_up: bool =
     draw_lines(axes, factor * _grown_paths(outline), RED, 1.5)
     axes.lines[-1].set_label("growth")
     look_at(axes, factor * view)
-    chart(axes, f"x ({unit})", f"y ({unit})", "Path, close up" if close_up else "Path", below=True)
+    label_chart(axes, f"x ({unit})", f"y ({unit})", "Path, close up" if close_up else "Path", below=True)
 
 
 def draw_fronts(
@@ -54,7 +63,7 @@ def draw_fronts(
         draw_lines(axes, factor * z, colour, width)
         axes.lines[-1].set_label(label)
     look_at(axes, factor * view)
-    chart(
+    label_chart(
         axes,
         f"along c ({unit})",
         f"along a ({unit})",
@@ -65,19 +74,19 @@ def draw_fronts(
 
 def draw_intensities(growth: Growth, units: System, axes: Axes) -> None:
     curves = growth.curves
-    per_m, size = scaled(units, "size", curves.sizes, LENGTH)
-    per_K, K = scaled(units, "K at the peak load", [curves.K.max(), growth.toughness or 0], INTENSITY)
+    per_m, size = axis_scale(units, "size", curves.sizes, LENGTH)
+    per_K, K = axis_scale(units, "K at the peak load", [curves.K.max(), growth.toughness or 0], INTENSITY)
     for name, sizes, values in list(zip(curves.names, curves.sizes, curves.K, strict=True))[:10]:
         axes.plot(per_m * sizes, per_K * values, "o-", markevery=[0, -1], markersize=4, label=name)
     if growth.toughness:
         axes.axhline(per_K * growth.toughness, color=RED, linestyle="--", label="toughness")
     axes.set_ylim(bottom=min(0, per_K * curves.K.min()), top=1.1 * axes.get_ylim()[1])
-    chart(axes, size, K, "K against size")
+    label_chart(axes, size, K, "K against size")
 
 
 def draw_life(growth: Growth, units: System, axes: Axes) -> None:
     curves = growth.curves
-    per_m, size = scaled(units, "size", curves.sizes, LENGTH)
+    per_m, size = axis_scale(units, "size", curves.sizes, LENGTH)
     # A crack takes for ever to come to rest.
     shown = (
         curves.K.max(axis=0) > 0 if growth.life else np.arange(curves.cycles.size) <= 0.9 * curves.cycles.size
@@ -95,12 +104,14 @@ def draw_life(growth: Growth, units: System, axes: Axes) -> None:
     if growth.ending in ("fracture", "collapse", "arrest"):
         axes.axhline(per_m * growth.size.value, color=RED, linestyle="--", label=growth.ending)
     axes.set_ylim(bottom=0)
-    chart(axes, "cycles", size, "Size against cycles")
+    label_chart(axes, "cycles", size, "Size against cycles")
 
 
 def _lines(outline: PlaneOutline, paths: Sequence[Loop], closed: bool) -> NDArray:
     """Return a row of points for each curve and its images. A loop leaves out its lines of symmetry."""
-    z = np.vstack([np.empty((0, len(ALONG))), *(trace(path, "a path", closed).at(ALONG).T for path in paths)])
+    z = np.vstack(
+        [np.empty((0, len(ALONG))), *(path_curves(path, "a path", closed).at(ALONG).T for path in paths)]
+    )
     for origin, along in outline.mirrors if closed and len(z) else ():
         z = z[abs(cross(along, z - origin)).max(axis=1) > 1e-7 * extent(z)]
     return np.vstack(mirror_images(z, outline.mirrors))

@@ -4,18 +4,18 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from verification.cases.case import Posed, Reference, quantity_unit
+from verification.cases.case import PosedCase, Reference, quantity_unit
 from verification.cases.reference import reference_if_any
 from verification.inputs.errors import InputError
 from verification.inputs.parameters import Parameter
 from verification.inputs.systems import System
 from verification.inputs.units import INTENSITY
-from verification.views.plots.canvas import RED, Axes, chart, literal, scaled
+from verification.views.plots.canvas import RED, Axes, axis_scale, escape_math, label_chart
 
 CRACK_SIZES = ("a/W", "a/b", "a/R", "a/d", "a/t", "a/c", "a", "A")
 
 
-def draw_formulas(cases: Sequence[Posed], units: System, axes: Axes) -> None:
+def draw_formulas(cases: Sequence[PosedCase], units: System, axes: Axes) -> None:
     """Draw each case's first quantity against the size of its crack. A dot marks the case as it is posed."""
     for number, posed in enumerate(cases):
         parameter = _varied_parameter(posed)
@@ -27,9 +27,9 @@ def draw_formulas(cases: Sequence[Posed], units: System, axes: Axes) -> None:
         quantity, y_posed = next(iter(_quantities(_reference_at(posed, parameter, x_posed)).items()))
         references = [_reference_at(posed, parameter, value) for value in x]
         y = np.array([_quantities(reference).get(quantity, np.nan) for reference in references])
-        x_factor, x_label = scaled(units, parameter.name, x, parameter.unit)
-        y_factor, y_label = scaled(units, quantity, y_posed, quantity_unit(quantity))
-        axes.plot(x_factor * x, y_factor * y, color=f"C{number}", label=literal(posed.case.name))
+        x_factor, x_label = axis_scale(units, parameter.name, x, parameter.unit)
+        y_factor, y_label = axis_scale(units, quantity, y_posed, quantity_unit(quantity))
+        axes.plot(x_factor * x, y_factor * y, color=f"C{number}", label=escape_math(posed.case.name))
         axes.plot(x_factor * x_posed, y_factor * y_posed, "o", color=f"C{number}")
         for label, kind in (("our fit", "fitted"), ("our table", "recomputed")):
             ours = np.array([getattr(reference, kind, {}).get(quantity, np.nan) for reference in references])
@@ -37,16 +37,16 @@ def draw_formulas(cases: Sequence[Posed], units: System, axes: Axes) -> None:
                 axes.plot(x_factor * x, y_factor * ours, "--", color=RED, linewidth=1, label=label)
     if len(cases) > 1:
         axes.set_yscale("log")
-    chart(axes, x_label, y_label)
+    label_chart(axes, x_label, y_label)
 
 
-def _varied_parameter(posed: Posed) -> Parameter:
+def _varied_parameter(posed: PosedCase) -> Parameter:
     """Return the crack's size, or else the case's first number that is not zero."""
     numbers = [name for name, value in posed.values.items() if not isinstance(value, str) and value]
     return posed.case.parameter(next((name for name in CRACK_SIZES if name in numbers), numbers[0]))
 
 
-def _reference_at(posed: Posed, parameter: Parameter, value: float) -> Reference | None:
+def _reference_at(posed: PosedCase, parameter: Parameter, value: float) -> Reference | None:
     # Of two parameters that say the same thing, the one that is not varied is left to follow.
     dependent = {*parameter.excludes, *(p.name for p in posed.case.parameters if p.excludes)}
     if "a/c" in posed.values:  # a flaw keeps its shape as it deepens
@@ -61,7 +61,7 @@ def _reference_at(posed: Posed, parameter: Parameter, value: float) -> Reference
 def draw_handbook_front(reference: Reference, units: System, axes: Axes) -> None:
     front, recomputed = reference.front, reference.recomputed_front
     modes = {name: np.array(front[name]) for name in ("K_I", "K_II", "K_III") if any(front.get(name, ()))}
-    factor, label = scaled(units, "K", list(modes.values()), INTENSITY)
+    factor, label = axis_scale(units, "K", list(modes.values()), INTENSITY)
     for name, K in modes.items():
         axes.plot(front["angle"], factor * K, label=name)
     if recomputed:
@@ -69,7 +69,7 @@ def draw_handbook_front(reference: Reference, units: System, axes: Axes) -> None
             recomputed["angle"], factor * np.array(recomputed["K_I"]), "--", color=RED, label="our table"
         )
     axes.set_xticks(np.linspace(0, 90 * np.ceil(front["angle"][-1] / 90), 7))
-    chart(axes, "angle φ (deg)", label)
+    label_chart(axes, "angle φ (deg)", label)
 
 
 def _quantities(reference: Reference | None) -> dict[str, float]:

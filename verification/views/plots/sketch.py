@@ -22,9 +22,9 @@ from verification.views.plots.canvas import (
     draw_lines,
     extent,
     look_at,
-    spread,
+    spaced_indices,
 )
-from verification.views.sampling import edge_lines, mirrored
+from verification.views.sampling import edge_lines, symmetry_images
 
 FILLS = ("#e4e9ef", "#f3e3c3", "#d5e8d4", "#e6d5ec")
 AXIS = {"color": INK, "linestyle": (0, (12, 3, 2, 3)), "linewidth": 0.9}
@@ -46,7 +46,7 @@ class Detail(NamedTuple):
 
 def draw_sketch(model: Model, units: System, axes: Axes, with_mesh: bool = False) -> None:
     """Draw the whole body, and if it is wanted the mesh on the part that is modelled."""
-    body = np.concatenate(mirrored(model, edge_lines(model, model.mesh.boundary, 5).ravel()))
+    body = np.concatenate(symmetry_images(model, edge_lines(model, model.mesh.boundary, 5).ravel()))
     axis, detail = _axis(model, body), _detail(model, body, units)
     view = body if axis is None else np.r_[body, complex(axis, body.imag.mean())]
     if detail:
@@ -89,7 +89,7 @@ def _draw_legend(axes: Axes, model: Model, axis: float | None, units: System) ->
         add("axis 1", color=sketch_loads.BROWN)
     if _support_points(model).size:
         add("support", color=GREEN, marker="^", linestyle="")
-    if model.mirrors:
+    if model.symmetry_lines:
         add("symmetry", color=GREY, linestyle="-.")
     if axis is not None:
         add("axis (drawn closer)" if axis else "axis", **AXIS)
@@ -112,7 +112,7 @@ def _detail(model: Model, body: NDArray, units: System) -> Detail | None:
     if tip.a < TOO_SMALL * extent(body):
         centre = mesh.z[tip.vertex] - tip.a * tip.direction * (1 if len(mesh.tips) > 1 else 0.5)
         reach = 2.2 * tip.a
-        cracks = np.concatenate(mirrored(model, mesh.z[mesh.edges[mesh.facet_set("crack")]].ravel()))
+        cracks = np.concatenate(symmetry_images(model, mesh.z[mesh.edges[mesh.facet_set("crack")]].ravel()))
         if extent(cracks) < min(NEIGHBOURS * tip.a, TOO_SMALL * extent(body)):
             centre = complex(cracks.real.min() + cracks.real.max(), cracks.imag.min() + cracks.imag.max()) / 2
             reach = max(reach, 0.65 * extent(cracks))
@@ -133,7 +133,7 @@ def _draw_view(axes: Axes, model: Model, view: NDArray, spacing: float, with_mes
     z = edge_lines(model)
     first, second, third = z[mesh.triangle_edges].transpose(1, 0, 2)
     colours = [FILLS[k % len(FILLS)] for k in model.material_of]
-    for image in mirrored(model, np.hstack([first, second, third[:, ::-1]])):
+    for image in symmetry_images(model, np.hstack([first, second, third[:, ::-1]])):
         polygons = list(np.stack([image.real, image.imag], axis=-1))
         axes.add_collection(PolyCollection(polygons, color=colours, linewidths=0.4, rasterized=True))
     temperature_colours = sketch_loads.draw_temperature(axes, model)
@@ -141,17 +141,17 @@ def _draw_view(axes: Axes, model: Model, view: NDArray, spacing: float, with_mes
     if with_mesh:
         draw_lines(axes, z, GREY, 0.4)
     on_mirror = np.zeros(len(z), dtype=bool)
-    for origin, along in model.mirrors:
+    for origin, along in model.symmetry_lines:
         on_mirror |= (abs(cross(along, z - origin)) < 1e-7 * mesh.size).all(axis=1)
         start, ahead = ((point.real, point.imag) for point in (origin, origin + size * along))
         axes.axline(start, ahead, color=GREY, linestyle="-.", linewidth=0.8)
-    for image in mirrored(model, z):
+    for image in symmetry_images(model, z):
         draw_lines(axes, image[mesh.boundary[~on_mirror[mesh.boundary]]], INK, 1.1)
         draw_lines(axes, image[model.interfaces], GREY, 0.8)
         draw_lines(axes, image[mesh.facet_set("crack")], RED, 2.2)
 
     supports = _support_points(model)
-    supports = np.concatenate(mirrored(model, supports[spread(supports, spacing * size)]))
+    supports = np.concatenate(symmetry_images(model, supports[spaced_indices(supports, spacing * size)]))
     axes.plot(supports.real, supports.imag, "^", color=GREEN, markersize=6)
     ends = _draw_loads(axes, model, view, spacing)
     sketch_loads.draw_fibres(axes, model, view, spacing)
@@ -164,7 +164,7 @@ def _draw_view(axes: Axes, model: Model, view: NDArray, spacing: float, with_mes
 
 def _spread_by_strength(z: NDArray, strength: NDArray, spacing: float) -> NDArray:
     """Choose spread points. Each yields to a much stronger neighbour, so a small pin's load shows."""
-    chosen = spread(z, spacing)
+    chosen = spaced_indices(z, spacing)
     if not chosen.size:
         return chosen
     best = np.where(abs(z - z[chosen, None]) <= spacing, strength, 0).argmax(axis=1)
@@ -190,8 +190,8 @@ def _draw_loads(axes: Axes, model: Model, view: NDArray, spacing: float) -> NDAr
     points, forces = sketch_loads.point_forces(model)
     seen = (forces != 0) & (abs(points - view.mean()) < size)
     pushes = 1.5 * ARROW * size * forces[seen] / abs(forces[seen])
-    tails = np.concatenate(mirrored(model, np.r_[tails, points[seen] - pushes]))
-    arrows = np.concatenate(mirrored(model, np.r_[arrows, pushes], vectors=True))
+    tails = np.concatenate(symmetry_images(model, np.r_[tails, points[seen] - pushes]))
+    arrows = np.concatenate(symmetry_images(model, np.r_[arrows, pushes], vectors=True))
     if tails.size:
         draw_arrows(axes, tails, arrows, BLUE, 0.014, "tail")
     ends = np.r_[tails, tails + arrows]

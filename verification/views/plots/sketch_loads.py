@@ -13,10 +13,25 @@ from fem.problem import BodyForce, Spin
 from meshes.geometry.curves import as_complex, as_real, xy
 from verification.inputs.systems import System
 from verification.inputs.units import SPEED, TEMPERATURE
-from verification.views.plots.canvas import BLUE, Axes, draw_arrows, draw_colours, draw_lines, extent, spread
-from verification.views.sampling import divisions, is_heated, mirrored, positions, subtriangles, temperature
+from verification.views.plots.canvas import (
+    BLUE,
+    Axes,
+    draw_arrows,
+    draw_colours,
+    draw_lines,
+    extent,
+    spaced_indices,
+)
+from verification.views.sampling import (
+    divisions,
+    is_heated,
+    positions,
+    subtriangles,
+    symmetry_images,
+    temperature,
+)
 
-MOST_FACETS = 20_000
+MAX_FACETS = 20_000
 TOWARDS, AWAY = r"$\odot$", r"$\otimes$"
 PURPLE, BROWN = "#7b4fa3", "#a9783c"
 
@@ -33,11 +48,11 @@ def draw_temperature(axes: Axes, model: Model) -> Any:
     """Shade the change of temperature, red for warmer. Return the colours, in kelvins, or None."""
     if not is_heated(model):
         return None
-    n = divisions(model, MOST_FACETS, 8)
+    n = divisions(model, MAX_FACETS, 8)
     z = positions(model, n)
     values, facets = np.ravel(temperature(model, z)), subtriangles(n, len(z))
     top = abs(values).max() or 1
-    for image in mirrored(model, z.ravel()):
+    for image in symmetry_images(model, z.ravel()):
         colours = draw_colours(axes, image, facets, values, "coolwarm", (-top, top))
     return colours
 
@@ -74,8 +89,10 @@ def draw_volume_forces(axes: Axes, model: Model, view: NDArray, spacing: float) 
             if f_z:
                 _draw_marks(axes, model, z, f_z[0], PURPLE, 5)
         if force.any():
-            arrows = np.concatenate(mirrored(model, 0.05 * size * force / abs(force).max(), vectors=True))
-            draw_arrows(axes, np.concatenate(mirrored(model, z)), arrows, PURPLE, 0.01, "middle")
+            arrows = np.concatenate(
+                symmetry_images(model, 0.05 * size * force / abs(force).max(), vectors=True)
+            )
+            draw_arrows(axes, np.concatenate(symmetry_images(model, z)), arrows, PURPLE, 0.01, "middle")
 
 
 def draw_fibres(axes: Axes, model: Model, view: NDArray, spacing: float) -> None:
@@ -89,14 +106,14 @@ def draw_fibres(axes: Axes, model: Model, view: NDArray, spacing: float) -> None
             angle = sample(material.angle, as_real(z[region == k]), "the material's angle")[0]
             along = np.exp(1j * np.radians(angle))
             strokes = z[region == k, None] + 0.025 * extent(view) * along[:, None] * [-1, 1]
-            draw_lines(axes, np.vstack(mirrored(model, strokes)), BROWN, 1.4)
+            draw_lines(axes, np.vstack(symmetry_images(model, strokes)), BROWN, 1.4)
 
 
 def _interior_points(model: Model, view: NDArray, spacing: float) -> tuple[NDArray, NDArray]:
     """Return evenly spread points of the body that are in view, and the region of each."""
     z = positions(model, 6)[:, 18:]  # the nodes of the sides come first
     seen = abs(z - view.mean()) < extent(view)
-    chosen = spread(z[seen], 2.5 * spacing * extent(view))
+    chosen = spaced_indices(z[seen], 2.5 * spacing * extent(view))
     return z[seen][chosen], model.mesh.regions[np.nonzero(seen)[0][chosen]]
 
 
@@ -104,7 +121,7 @@ def tractions(model: Model) -> BoundaryLoads:
     """Return the tractions along the loaded edges. Arrays have shape (edges, points)."""
     mesh, edges = model.mesh, model.loaded_facets
     z, slope = mesh.along(edges, (np.arange(24) + 0.5) / 24)
-    outward = -1j * mesh.sense(edges)[:, None] * slope / abs(slope)
+    outward = -1j * mesh.orientation(edges)[:, None] * slope / abs(slope)
     return BoundaryLoads(z, outward, _as_drawn(model.edge_traction(edges, z, slope)))
 
 
@@ -137,19 +154,19 @@ def draw_out_of_plane(axes: Axes, model: Model, view: NDArray, spacing: float) -
     """Mark the loads along z beside the boundary, as an arrow's point or its feathers."""
     z, beside, sense = out_of_plane(model)
     z = z + 0.025 * extent(view) * beside
-    drawn = spread(z, 1.3 * spacing * extent(view))
+    drawn = spaced_indices(z, 1.3 * spacing * extent(view))
     _draw_marks(axes, model, z[drawn], sense[drawn], BLUE, 8)
 
 
 def with_mirror_images(model: Model, along_z: NDArray) -> NDArray:
-    """Extend loads along z in the order of `mirrored`. They reverse across a line that fixes u_z."""
-    for line in model.mirrors:
+    """Extend loads along z in the order of `symmetry_images`. They reverse across a line that fixes u_z."""
+    for line in model.symmetry_lines:
         along_z = np.r_[along_z, -along_z if reverses_shear(model, line) else along_z]
     return along_z
 
 
 def _draw_marks(axes: Axes, model: Model, z: NDArray, along_z: NDArray, colour: str, size: float) -> None:
-    z, along_z = np.concatenate(mirrored(model, z)), with_mirror_images(model, along_z)
+    z, along_z = np.concatenate(symmetry_images(model, z)), with_mirror_images(model, along_z)
     for marker, chosen in ((TOWARDS, along_z > 0), (AWAY, along_z < 0)):
         axes.plot(
             *xy(z[chosen]), linestyle="", marker=marker, color=colour, markersize=size, markeredgewidth=0.3

@@ -9,10 +9,10 @@ from verification.cases.case import quantity_unit
 from verification.inputs.expressions import parse
 from verification.inputs.systems import System
 from verification.studies.sweep.study import Sweep
-from verification.views.plots.canvas import GREEN, RED, Axes, chart, literal, scaled
+from verification.views.plots.canvas import GREEN, RED, Axes, axis_scale, escape_math, label_chart
 from verification.views.plots.deviations import DEVIATION, log_scale_if_wide, parameter_axis
 
-MOST_LABELS = 12  # a longer legend would cover the curves
+MAX_LABELS = 12  # a longer legend would cover the curves
 
 
 class Curve(NamedTuple):
@@ -26,10 +26,10 @@ def draw_sweep(sweep: Sweep, units: System, axes: Axes) -> None:
     name, quantity = _abscissa(sweep), sweep.quantity or ""
     values = np.array([p.quantities[quantity].value if quantity in p.quantities else 0 for p in sweep.points])
     x_factor, x_label = parameter_axis(sweep.case, name, sweep.grid.axes[name], units)
-    factor, label = scaled(units, quantity, values, quantity_unit(quantity))
+    factor, label = axis_scale(units, quantity, values, quantity_unit(quantity))
     curves = list(_curves(sweep, units))
     for number, (key, members, x) in enumerate(curves):
-        shown = literal(key or "finite elements") if len(curves) <= MOST_LABELS else None
+        shown = escape_math(key or "finite elements") if len(curves) <= MAX_LABELS else None
         style = "o" if sweep.fit else "o-"
         axes.plot(x, factor * values[members], style, color=f"C{number % 10}", markersize=4, label=shown)
     x_of = {k: x for curve in curves for k, x in zip(curve.points, curve.x, strict=True)}
@@ -42,7 +42,7 @@ def draw_sweep(sweep: Sweep, units: System, axes: Axes) -> None:
         fitted = np.broadcast_to(parse(fit.formula, ["x"])({"x": fine}), fine.shape)
         axes.plot(x_factor * fine, factor * fitted, color=GREEN, linewidth=1, label="fit")
     log_scale_if_wide(axes, values)
-    chart(axes, x_label, label)
+    label_chart(axes, x_label, label)
 
 
 def draw_deviations(sweep: Sweep, deviations: Mapping[int, float], units: System, axes: Axes) -> None:
@@ -55,7 +55,7 @@ def draw_deviations(sweep: Sweep, deviations: Mapping[int, float], units: System
     if fit := sweep.fit:
         x_test, errors = x_factor * np.array(fit.test_points), 100 * np.array(fit.test_errors)
         axes.plot(x_test, errors, "s-", color=GREEN, markersize=3, label="fit, on points not fitted")
-    chart(axes, x_label, DEVIATION)
+    label_chart(axes, x_label, DEVIATION)
 
 
 def _abscissa(sweep: Sweep) -> str:
@@ -75,5 +75,5 @@ def _curves(sweep: Sweep, units: System) -> Iterator[Curve]:
     for others, members in groups.items():
         members.sort(key=lambda k: points[k].given[name])
         values = [points[k].given[name] for k in members]
-        label = units.restate(sweep.case.label(dict(others))) if others else ""
+        label = units.format_message(sweep.case.describe_values(dict(others))) if others else ""
         yield Curve(label, members, [x if isinstance(x, str) else factor * x for x in values])

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from verification.studies.tables.study import Row
-from verification.views.plots.canvas import Axes, chart
+from verification.views.plots.canvas import Axes, label_chart
 
 WALL_STYLES = {0.05: "-", 0.1: "--", 0.2: ":"}
 
@@ -26,6 +26,6 @@ def draw_ratios(rows: Sequence[Row], function: str, axes: Axes) -> None:
         axes.set_yscale("log")
         axes.yaxis.set_major_formatter("{x:g}")
     axes.set_xticks(sorted({x for points in curves.values() for x, _ in points}))
-    chart(
+    label_chart(
         axes, along, "printed/recomputed", f"{rows[0].cell.table.replace('_', ' ')}: {function}", below=True
     )

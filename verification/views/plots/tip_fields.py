@@ -13,7 +13,7 @@ from verification.inputs.systems import System
 from verification.inputs.units import INTENSITY, LENGTH, STRESS
 from verification.studies.assess.diagrams import PlasticZones
 from verification.views.document import Picture
-from verification.views.plots.canvas import Axes, chart, scaled
+from verification.views.plots.canvas import Axes, axis_scale, label_chart
 
 PLANE_COLOURS: dict[Plane, str] = {"stress": "C0", "strain": "C1"}
 CRITERIA: dict[Any, tuple[str, str]] = {"von-mises": ("von Mises", "-"), "tresca": ("Tresca", "--")}
@@ -34,7 +34,7 @@ def draw_zones(zones: PlasticZones, units: System, axes: Axes) -> None:
     axes.plot([1.3 * axes.get_xlim()[0], 0], [0, 0], "k", linewidth=3, label="crack")
     axes.set_aspect("equal", adjustable="datalim")
     shown = [units.show(K, INTENSITY, abs(complex(K_I, K_II)), digits=4) for K in (K_I, K_II)]
-    chart(axes, f"x ({unit})", f"y ({unit})", "K_I = {}, K_II = {}".format(*shown), below=True)
+    label_chart(axes, f"x ({unit})", f"y ({unit})", "K_I = {}, K_II = {}".format(*shown), below=True)
 
 
 def load_step_pictures(steps: LoadSteps, units: System) -> list[Picture]:
@@ -42,14 +42,17 @@ def load_step_pictures(steps: LoadSteps, units: System) -> list[Picture]:
     r, theta = np.meshgrid(steps.probe * np.geomspace(0.1, 2, 20), np.linspace(-np.pi, np.pi, 49))
 
     def history(name: str, x: NDArray, unit: str, axes: Axes) -> None:
-        (per_x, label), (per_K, K) = scaled(units, name, x, unit), scaled(units, "K", steps.K_I, INTENSITY)
+        (per_x, label), (per_K, K) = (
+            axis_scale(units, name, x, unit),
+            axis_scale(units, "K", steps.K_I, INTENSITY),
+        )
         axes.plot(per_x * x, per_K * steps.K_I, ".-", label="K_I")
         axes.plot(per_x * x, per_K * steps.K_II, ".-", label="K_II")
-        chart(axes, label, K, "An illustration, not a growth law")
+        label_chart(axes, label, K, "An illustration, not a growth law")
 
     def surface(name: str, field: NDArray, axes: Axes) -> None:
-        per_m, radius = scaled(units, "r", 10 * r, LENGTH)
-        factor, title = scaled(units, name, field, LENGTH if name.startswith("u") else STRESS)
+        per_m, radius = axis_scale(units, "r", 10 * r, LENGTH)
+        factor, title = axis_scale(units, name, field, LENGTH if name.startswith("u") else STRESS)
         axes.plot_surface(per_m * r, np.degrees(theta), factor * field, cmap="viridis")
         axes.set(xlabel=radius, ylabel="θ (°)", yticks=[-180, -90, 0, 90, 180], title=title)
         axes.set_box_aspect(None, zoom=0.88)

@@ -7,7 +7,7 @@ import numpy as np
 from verification.cases.case import Case
 from verification.inputs.systems import System
 from verification.studies.verify.study import Row
-from verification.views.plots.canvas import BLUE, RED, Axes, chart
+from verification.views.plots.canvas import BLUE, RED, Axes, label_chart
 from verification.views.plots.deviations import draw_banded, parameter_axis
 
 
@@ -21,7 +21,7 @@ def draw_handbook_rows(case: Case, name: str, rows: Sequence[Row], units: System
     draw_banded(
         axes, {key: np.array(sorted(value)).T for key, value in curves.items()}, rows[0].accuracy, "allowed"
     )
-    chart(axes, x_label, "handbook less finite elements (%)", case.name)
+    label_chart(axes, x_label, "handbook less finite elements (%)", case.name)
 
 
 def draw_all_rows(rows: Sequence[Row], axes: Axes) -> None:
@@ -32,4 +32,4 @@ def draw_all_rows(rows: Sequence[Row], axes: Axes) -> None:
             deviations = [max(abs(row.deviation), 1e-12) for row in group]
             axes.loglog(allowed, deviations, "o", color=colour, markersize=4, label=label)
     axes.axline((1e-6, 1e-6), (1e-5, 1e-5), color=RED, linewidth=1, label="outside, above this line")
-    chart(axes, "stated accuracy, or our error bar", "|deviation|", "Every row")
+    label_chart(axes, "stated accuracy, or our error bar", "|deviation|", "Every row")

@@ -9,8 +9,8 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from verification.views.document import Picture
-from verification.views.plots.canvas import literal
-from verification.views.saving import replacing
+from verification.views.files import atomic_write
+from verification.views.plots.canvas import escape_math
 
 PANEL = (5.0, 4.0)  # inches
 DPI = 120
@@ -30,7 +30,7 @@ def as_figure(pictures: Sequence[Picture], title: str = "") -> Figure:
     zoom = 1.3 if title and len(pictures) == 1 else 1
     figure = NotebookFigure(figsize=(zoom * columns * PANEL[0], zoom * rows * PANEL[1]), layout="constrained")
     if title:
-        figure.suptitle(literal(title), wrap=True)
+        figure.suptitle(escape_math(title), wrap=True)
     panels = [
         figure.add_subplot(rows, columns, k, projection=p.projection) for k, p in enumerate(pictures, 1)
     ]
@@ -48,5 +48,5 @@ def as_bytes(figure: Figure, file_format: str) -> bytes:
 
 
 def save(figure: Figure, path: Path) -> None:
-    with replacing(path) as scratch:
+    with atomic_write(path) as scratch:
         scratch.write_bytes(as_bytes(figure, path.suffix[1:].lower()))

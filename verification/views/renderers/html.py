@@ -42,7 +42,7 @@ def versions() -> dict[str, str]:
     }
 
 
-def _embedded(picture: Picture) -> str:
+def _data_url(picture: Picture) -> str:
     """Return a picture as the data URL of an SVG image."""
     from verification.views.renderers.figures import as_bytes, as_figure
 
@@ -53,6 +53,6 @@ def _embedded(picture: Picture) -> str:
 def _templates() -> Environment:
     loader = PackageLoader("verification.views.renderers")
     environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
-    environment.filters.update(embedded=_embedded, toned=Text.of)
+    environment.filters.update(embedded=_data_url, toned=Text.of)
     environment.tests["table"] = lambda block: isinstance(block, Table)
     return environment

@@ -6,7 +6,7 @@ from typing import Any
 
 from verification.inputs.systems import System
 from verification.views.document import Sheet
-from verification.views.saving import replacing
+from verification.views.files import atomic_write
 
 FORMULA_MARKS = ("=", "+", "-", "@")
 
@@ -19,7 +19,7 @@ def write_csv(sheet: Sheet, path: Path, units: System | None = None) -> None:
     def cell(name: str, value: Any) -> Any:
         return value * scales[name][0] if name in scales and value is not None else _escape_formula(value)
 
-    with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+    with atomic_write(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(
             _escape_formula(f"{name} ({scales[name][1]})" if name in scales else name) for name in names

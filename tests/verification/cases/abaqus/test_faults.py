@@ -139,7 +139,7 @@ def test_every_keyword_is_used_or_listed_or_refused(written):
     for keyword in sorted(set(KEYWORDS) - USED - {"INCLUDE"}):
         path = written(deck(strip(count=2), step(PULL), material=f"{STEEL}*{keyword}\n"))
         try:
-            ledger = find_case(path).pose({}).problem.body.origin.ledger
+            ledger = find_case(path).pose({}).problem.body.origin.import_log
         except ValueError as error:
             assert f"*{keyword.title()}" in str(error) and "line " in str(error)
         else:
@@ -168,7 +168,7 @@ def test_a_deck_has_no_units_unless_they_are_declared(cracktip, written):
     [("CPE8H", "CPE8R"), ("CAX8RH", "CAX8R"), ("CPE4H", "CPE4"), ("CPE4I", "CPE4"), ("CPE8R", None)],
 )
 def test_the_ledger_names_a_stand_in(written, kind, plain):
-    ledger = find_case(written(deck(strip(kind, 2), step(PULL)))).pose({}).problem.body.origin.ledger
+    ledger = find_case(written(deck(strip(kind, 2), step(PULL)))).pose({}).problem.body.origin.import_log
     found = [entry.note.split()[0] for entry in ledger if entry.what == f"the type {kind}"]
     assert found == ([plain] if plain else [])
 

@@ -7,7 +7,7 @@ import pytest
 from decks import STEEL, deck, step, strip
 from pytest import approx
 
-from fem.quadrature.intervals import Interval, lattice
+from fem.quadrature.intervals import Interval, simplex_lattice
 from verification.cases import find_case
 from verification.cases.abaqus.fields import Coordinate, PolarAngle, linear_vector, polynomial
 from verification.inputs.systems import SYSTEMS
@@ -28,8 +28,8 @@ def test_a_field_has_its_formula_in_any_units_and_in_another_process(field, exac
 
 @pytest.mark.parametrize(("field", "exact"), FIELDS)
 def test_interval_arithmetic_bounds_a_field(field, exact):
-    segment = lattice(2).points @ np.array([X[:2], Y[:2]]).T
-    bounds = field(*Interval.coordinates(segment[None], lattice(2)))
+    segment = simplex_lattice(2).points @ np.array([X[:2], Y[:2]]).T
+    bounds = field(*Interval.coordinates(segment[None], simplex_lattice(2)))
     assert bounds.low[0] <= exact[:2].min() + 1e-9 and exact[:2].max() - 1e-9 <= bounds.high[0]
 
 

@@ -6,7 +6,7 @@ from decks import STEEL, deck, step, strip
 from pytest import approx
 
 from fem.assembly.load_vectors import resultant
-from fem.preprocess.plane import prepare
+from fem.preprocess.plane import prepare_plane
 from verification import assess, solve
 from verification.cases import find_case
 from verification.inputs.systems import SYSTEMS
@@ -40,7 +40,7 @@ def case(written):
 
 
 def total(case, **given):
-    return resultant(prepare(case.pose(given).problem)).force[1]
+    return resultant(prepare_plane(case.pose(given).problem)).force[1]
 
 
 def test_loads_carry_over_from_step_to_step(case):

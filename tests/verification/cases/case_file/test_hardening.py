@@ -9,7 +9,7 @@ from fem import Material, Problem
 from fem.materials.hardening import FlowCurve
 from fem.materials.plasticity import Deviator
 from fem.materials.regions import law_of
-from fem.preprocess.plane import prepare
+from fem.preprocess.plane import prepare_plane
 from meshes import Geometry, rectangle
 from verification import solve
 from verification.cases import find_case
@@ -38,7 +38,7 @@ def case(tmp_path):
     return write
 
 
-def answer_to(path, **given):
+def solve_posed(path, **given):
     answer = solve_plastic(find_case(path).pose(given), 1e-2, None, load_steps=1)
     assert answer.converged
     return answer
@@ -46,11 +46,11 @@ def answer_to(path, **given):
 
 def J(path, **given):
     is_plastic = given or "hardening" in path.read_text()
-    return (answer_to(path, **given) if is_plastic else solve(path, tol=1e-4)).tips[-1].J.value
+    return (solve_posed(path, **given) if is_plastic else solve(path, tol=1e-4)).tips[-1].J.value
 
 
 def test_a_tensile_bar_follows_the_table_and_then_stays_level():
-    model = prepare(
+    model = prepare_plane(
         Problem(
             Geometry(rectangle(0, 0, 1, 1), [[(0, 0.5), (0.5, 0.5)]]),
             [Material(2e5, 0.3, hardening=FlowCurve((300, 300, 500), (0, 0.01, 0.11)))],
@@ -118,7 +118,7 @@ def test_both_of_a_decks_laws_give_the_case_files_J(case, tmp_path):
         (path := tmp_path / "job.inp").write_text(
             deck(strip("CPE8R"), step("*Dsload\nTOP, P, -50."), material=material)
         )
-        answer = answer_to(path)
+        answer = solve_posed(path)
         assert answer.tips[0].J.value == approx(expected, rel=2e-3)
         own.append(answer.result.as_meshed[0].J.value)
     assert own[0] == approx(own[1], rel=2e-3) and 0.8 * expected < own[0] < expected

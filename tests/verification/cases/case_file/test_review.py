@@ -10,7 +10,7 @@ import pytest
 from meshes.geometry.shapes import Computed, Typed
 from verification import InputError
 from verification.cases import find_case
-from verification.inputs.errors import refusals
+from verification.inputs.errors import refusal_types
 
 ROOT = Path(__file__).parents[4]
 LUG = (ROOT / "tests" / "faults" / "lug.toml").read_text()
@@ -223,7 +223,7 @@ def test_seeded_damage_gives_a_problem_or_one_message(case):
             assert (
                 case(chance.choice([*map("\n".join, ways), LUG[:at], typo, typo])).pose({}).problem.materials
             )
-        except refusals() as error:
+        except refusal_types() as error:
             assert "\n" not in str(error)
             refused += 1
     assert 100 < refused < 380

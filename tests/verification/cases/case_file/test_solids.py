@@ -87,7 +87,7 @@ def test_one_file_serves_for_the_plane_and_the_solid(tmp_path):
 
 
 def test_messages_give_three_coordinates_in_the_users_units():
-    assert MILLIMETRES.restate("at (0.001, 0, -0.0025).") == "at (1, 0, -2.5) mm."
+    assert MILLIMETRES.format_message("at (0.001, 0, -0.0025).") == "at (1, 0, -2.5) mm."
 
 
 def load(text):

@@ -9,7 +9,7 @@ from independent import ELASTIC
 import fem
 from verification import handbook, solve
 from verification.cases import CATALOGUE
-from verification.studies.solve.answer import tip_measures
+from verification.studies.solve.answer import point_measures
 
 SPECIMENS = ["sent", "senb", "cct", "dent", "ct"]
 
@@ -109,7 +109,7 @@ def test_the_error_bar_holds(seed):
     assert answer.converged
     for tip, exact in zip(answer.tips, handbook(name, given).tips, strict=True):
         for quantity in exact.keys() - {"x", "y"}:
-            found = tip_measures(tip)[quantity]
+            found = point_measures(tip)[quantity]
             assert abs(found.value - exact[quantity]) <= found.error
 
 
@@ -124,9 +124,9 @@ def test_each_known_finding_follows_from_the_independent_solver():
     checked = 0
     for name in [*SPECIMENS, "cylinder"]:
         for check in CATALOGUE[name].checks:
-            for quantity in check.known.keys() & {"f", "F", "V1"}:
-                printed = handbook(name, check.given).normalised[quantity]
-                independent = ELASTIC[name, *check.given.values()][quantity]
-                assert check.known[quantity] == pytest.approx(printed / independent - 1, abs=5e-5)
+            for quantity in check.known_deviations.keys() & {"f", "F", "V1"}:
+                printed = handbook(name, check.values).normalised[quantity]
+                independent = ELASTIC[name, *check.values.values()][quantity]
+                assert check.known_deviations[quantity] == pytest.approx(printed / independent - 1, abs=5e-5)
                 checked += 1
     assert checked == 18

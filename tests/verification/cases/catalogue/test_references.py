@@ -7,7 +7,7 @@ from pytest import approx
 from analytic import exact_cracks, line_spring
 from analytic.fits import FITS
 from verification import InputError, handbook, solve, verify
-from verification.studies.solve.answer import tip_measures
+from verification.studies.solve.answer import point_measures
 
 # By an independent finite-element solution, good to 0.1 %; the disc by Atkinson, Smelser and Sanchez.
 OTHERS = [
@@ -100,7 +100,7 @@ def test_an_exact_solution_lies_within_the_error_bar(seed):
     for tip, exact in zip(answer.tips, reference.tips, strict=True):
         assert (tip.x, tip.y) == approx((exact["x"], exact["y"]), rel=1e-9)
         for quantity in exact.keys() - {"x", "y"}:
-            found = tip_measures(tip)[quantity]
+            found = point_measures(tip)[quantity]
             assert abs(found.value - exact[quantity]) <= found.error
     for quantity, exact in reference.normalised.items():
         assert answer.normalised[quantity].value == approx(exact, rel=1e-6)

@@ -12,9 +12,9 @@ from meshes.geometry.curves import dot
 from verification.inputs.systems import System
 from verification.inputs.units import LENGTH, STRESS
 from verification.views.plots.canvas import INK, Axes, draw_colours, draw_lines, extent, look_at, tidy_ticks
-from verification.views.sampling import Fields, divisions, edge_lines, mirrored, sample, subtriangles
+from verification.views.sampling import Fields, divisions, edge_lines, sample, subtriangles, symmetry_images
 
-MOST_FACETS = 40_000
+MAX_FACETS = 40_000
 VIEW = 4  # fields are shown out to this many crack lengths from the tip
 
 
@@ -29,7 +29,7 @@ class View:
 
     @classmethod
     def about(cls, solution: Solution, frame: TipFrame) -> "View":
-        n = divisions(solution.model, MOST_FACETS, 10)
+        n = divisions(solution.model, MAX_FACETS, 10)
         fields = sample(solution, n)
         offset = fields.z.ravel() - frame.origin
         is_seen = np.maximum(abs(offset.real), abs(offset.imag)) < VIEW * frame.tip.a
@@ -53,8 +53,8 @@ def draw_stress(solution: Solution, frame: TipFrame, units: System, axes: Axes) 
     far_stress = _nearly_largest(z, view.facets[is_in_panel], stress)
     top = max(_near_tip(frame, view.offset, stress), far_stress) or 1.0
     stress_factor, stress_unit = units.scale(top, STRESS)
-    images = [image - frame.origin for image in mirrored(model, z + magnification * u)]
-    near = np.concatenate(images)[abs(np.concatenate(mirrored(model, z)) - frame.origin) < reach]
+    images = [image - frame.origin for image in symmetry_images(model, z + magnification * u)]
+    near = np.concatenate(images)[abs(np.concatenate(symmetry_images(model, z)) - frame.origin) < reach]
     factor, unit = units.scale(near, LENGTH)
     shown = stress_factor * np.minimum(stress, 1.01 * top)
     for image in images:
@@ -117,8 +117,8 @@ def _nearly_largest(z: NDArray, facets: NDArray, stress: NDArray) -> float:
 
 def _without_rigid_motion(frame: TipFrame, z: NDArray, u: NDArray, seen: NDArray) -> NDArray:
     """Subtract the rigid-body motion of the part in view, as far as the lines of symmetry allow one."""
-    lines = [along for _, along in frame.model.mirrors]
-    if not lines and frame.tip.half:
+    lines = [along for _, along in frame.model.symmetry_lines]
+    if not lines and frame.tip.is_on_symmetry_line:
         lines = [frame.tip.direction]
     if frame.model.problem.plane == "axisymmetric":  # a ring can only slide along its axis
         return u if lines else u - 1j * u[seen].imag.mean()

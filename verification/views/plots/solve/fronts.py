@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from fem.results import Front
 from verification.cases.case import quantity_unit
 from verification.inputs.systems import System
-from verification.views.plots.canvas import BLUE, GREEN, GREY, INK, RED, Axes, chart, scaled
+from verification.views.plots.canvas import BLUE, GREEN, GREY, INK, RED, Axes, axis_scale, label_chart
 
 COLOURS = {"J": BLUE, "K_I": BLUE, "K_II": RED, "K_III": GREEN}
 DASHES = (("--", GREY), (":", RED), ("-.", GREEN))
@@ -33,7 +33,7 @@ def draw_front(
     s, ends = _abscissae(front)
     is_unbound = np.array([not point.is_bound for point in front.points])
     largest = max(abs(values_along(front, name)).max() for name in names)
-    factor, y_label = scaled(units, names[0] if is_single else "K", largest, quantity_unit(names[0]))
+    factor, y_label = axis_scale(units, names[0] if is_single else "K", largest, quantity_unit(names[0]))
     for name in names:
         y, error, colour = (
             factor * values_along(front, name),
@@ -58,7 +58,7 @@ def draw_front(
         step = 15 * (1 + np.searchsorted([100, 200], np.ptp(ends), side="right"))  # 15°, 30° or 45°
         ticks = step * np.arange(np.ceil(ends[0] / step - 1e-6), ends[1] / step + 1e-6)
         axes.set_xticks(ticks, [f"{tick % 360 if tick != 360 else tick:g}" for tick in ticks])
-    chart(axes, "z over the thickness" if is_straight else "angle φ (deg)", y_label, title)
+    label_chart(axes, "z over the thickness" if is_straight else "angle φ (deg)", y_label, title)
 
 
 def _abscissae(front: Front) -> tuple[NDArray, NDArray]:

@@ -11,9 +11,9 @@ from verification.inputs.systems import System
 from verification.inputs.units import ENERGY_RATE, LENGTH
 from verification.studies.solve.answer import Answer
 from verification.views.document import Picture
-from verification.views.plots.canvas import BLUE, GREEN, GREY, RED, Axes, chart, draw_lines, scaled
+from verification.views.plots.canvas import BLUE, GREEN, GREY, RED, Axes, axis_scale, draw_lines, label_chart
 from verification.views.plots.solve.fields import label_from_tip
-from verification.views.sampling import edge_lines, mirrored, sample_plastic, subtriangles
+from verification.views.sampling import edge_lines, sample_plastic, subtriangles, symmetry_images
 
 FARTHEST = 6  # crack lengths
 DIVISIONS = 5  # of each edge, for drawing
@@ -33,7 +33,7 @@ def draw_yielding(answer: Answer, tip: TipResult, units: System, axes: Axes) -> 
     """Draw the plastic zone. The power law has no elastic region, so for it the strain is drawn."""
     model, is_power_law = answer.result.solution.model, answer.posed.is_power_law
     fields, origin = sample_plastic(answer.result.solution, DIVISIONS), complex(tip.x, tip.y)
-    images = mirrored(model, fields.z.ravel())
+    images = symmetry_images(model, fields.z.ravel())
     z, facets = np.concatenate(images), subtriangles(DIVISIONS, len(images) * len(fields.z))
     r = abs(z - origin)
 
@@ -57,7 +57,7 @@ def draw_yielding(answer: Answer, tip: TipResult, units: System, axes: Axes) -> 
     colours = axes.tricontourf(*grid, values, levels, cmap="YlOrRd", extend="both" if is_power_law else "max")
     if not is_power_law and values.min() < 1 < values.max():
         axes.tricontour(*grid, values, [1], colors="k", linewidths=1)
-    faces = np.vstack(mirrored(model, edge_lines(model, model.mesh.facet_set("crack"))))
+    faces = np.vstack(symmetry_images(model, edge_lines(model, model.mesh.facet_set("crack"))))
     draw_lines(axes, factor * (faces - origin), BLUE, 2)
     axes.figure.colorbar(colours, ax=axes, label=label)
     xlim, ylim = ((max(x.min(), -factor * reach), min(x.max(), factor * reach)) for x in (z.real, z.imag))
@@ -68,8 +68,8 @@ def draw_yielding(answer: Answer, tip: TipResult, units: System, axes: Axes) -> 
 def draw_J_against_load(answer: Answer, tip: TipResult, units: System, axes: Axes) -> None:
     """Draw J at each load step, beside the EPRI estimates and the limit load where there are any."""
     (name, unit, load), result, scaling = answer.posed.load, answer.result, answer.posed.scaling
-    x_factor, x_label = scaled(units, name, load, unit)
-    y_factor, y_label = scaled(units, "J", tip.J.value, ENERGY_RATE)
+    x_factor, x_label = axis_scale(units, name, load, unit)
+    y_factor, y_label = axis_scale(units, "J", tip.J.value, ENERGY_RATE)
     is_power_law, fractions = answer.posed.is_power_law, np.linspace(0, 1, 200)
     if exponent := result.load_exponent:
         J = fractions**exponent * tip.J.value
@@ -91,4 +91,4 @@ def draw_J_against_load(answer: Answer, tip: TipResult, units: System, axes: Axe
     limit = answer.limit_load_factor
     if limit and limit < 1.5:
         axes.axvline(limit.value * load * x_factor, color=GREY, linestyle=":", label="limit load")
-    chart(axes, x_label, y_label, "J against load")
+    label_chart(axes, x_label, y_label, "J against load")

@@ -13,7 +13,7 @@ from fem.fracture.extrapolation import apparent_intensity, extrapolation_radii
 from fem.fracture.opening import separation
 from fem.fracture.plane_domain import sample_domain
 from fem.fracture.tip import TipFrame, tip_frames
-from fem.fracture.tip_values import has_own_J
+from fem.fracture.tip_values import J_integral_converges
 from fem.integrals import j_integral, stress_intensity
 from fem.problem import ModelError
 from fem.results import TipResult
@@ -22,7 +22,7 @@ from verification.inputs.systems import System
 from verification.inputs.units import ENERGY_RATE, INTENSITY, LENGTH
 from verification.studies.solve.answer import Answer
 from verification.views.document import Picture
-from verification.views.plots.canvas import BLUE, GREY, INK, RED, Axes, chart, draw_lines, look_at
+from verification.views.plots.canvas import BLUE, GREY, INK, RED, Axes, draw_lines, label_chart, look_at
 from verification.views.plots.solve import fields
 from verification.views.sampling import edge_lines
 
@@ -81,12 +81,12 @@ def draw_opening(solution: Solution, frame: TipFrame, units: System, axes: Axes,
     first_term = frame.known_field.separation(K, r)
     x_factor, x_unit = units.scale(r[-1], LENGTH)
     y_factor, y_unit = units.scale(np.hypot(*delta).max(), LENGTH)
-    names = ["opening"] if frame.tip.half else ["opening", "sliding"]
+    names = ["opening"] if frame.tip.is_on_symmetry_line else ["opening", "sliding"]
     for mode, (name, colour) in enumerate(zip(names, COLOURS, strict=False)):
         x = x_factor * r
         axes.plot(x, y_factor * delta[mode], color=colour, label=name)
         axes.plot(x, y_factor * first_term[mode], "--", color=colour, linewidth=1, label="from K alone")
-    chart(axes, f"distance behind the tip ({x_unit})", f"δ ({y_unit})", "Opening profile")
+    label_chart(axes, f"distance behind the tip ({x_unit})", f"δ ({y_unit})", "Opening profile")
 
 
 def _straight_length(frame: TipFrame) -> float:
@@ -106,7 +106,7 @@ def draw_extrapolation(solution: Solution, frame: TipFrame, units: System, axes:
     apparent = apparent_intensity(solution, frame, radii)
     parabola = (np.vander(r / radii[-1], 3) @ np.polyfit(radii / radii[-1], apparent.T, 2)).T
     factor, unit = units.scale(r[-1], LENGTH)
-    names = ["K_I"] if frame.tip.half else ["K_I", "K_II"]
+    names = ["K_I"] if frame.tip.is_on_symmetry_line else ["K_I", "K_II"]
     for mode, (name, colour) in enumerate(zip(names, COLOURS, strict=False)):
         label = f"{name} → {units.show(float(parabola[mode, 0]), INTENSITY, np.hypot(*K), digits=6)}"
         # As fractions of |K|, both modes show their slopes on one axis.
@@ -116,7 +116,7 @@ def draw_extrapolation(solution: Solution, frame: TipFrame, units: System, axes:
     axes.axhline(0, color=INK, linewidth=0.8, linestyle=":", label="interaction integral")
     axes.set_xlim(left=0)
     x_label = f"distance behind the tip ({unit})"
-    chart(axes, x_label, "apparent K less K (% of |K|)", "Displacement extrapolation")
+    label_chart(axes, x_label, "apparent K less K (% of |K|)", "Displacement extrapolation")
 
 
 def draw_domains(solution: Solution, frame: TipFrame, units: System, axes: Axes, error_in_K: float) -> None:
@@ -132,7 +132,7 @@ def draw_domains(solution: Solution, frame: TipFrame, units: System, axes: Axes,
     axes.semilogx(factor * radii[: len(J)], change, "o-", color=BLUE, label="each domain")
     axes.margins(y=0.3)
     title = f"J = {units.show(J[0], ENERGY_RATE)}"
-    chart(axes, f"outer radius of the domain ({unit})", "relative change in J", title)
+    label_chart(axes, f"outer radius of the domain ({unit})", "relative change in J", title)
 
 
 def _J_within(solution: Solution, frame: TipFrame, outer: float) -> float:
@@ -146,7 +146,7 @@ def _J_within(solution: Solution, frame: TipFrame, outer: float) -> float:
         if part.model.is_unloaded or not part_frame.modes:
             continue
         domain = sample_domain(part, part_frame, (outer / 2, outer))
-        if has_own_J(domain):
+        if J_integral_converges(domain):
             J += j_integral(domain)
         else:
             J += float(part_frame.known_field.energy_release_rate(stress_intensity(domain)))

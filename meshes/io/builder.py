@@ -11,29 +11,29 @@ from numpy.typing import ArrayLike, NDArray
 from meshes.connectivity import distinct_rows, pair_keys, polygon_sides
 from meshes.geometry.curves import LARGEST_COORDINATE
 from meshes.geometry.shapes import GeometryError
-from meshes.import_log import Entry
-from meshes.io.contents import FACES, Contents
+from meshes.import_log import LogEntry
+from meshes.io.contents import FACES, FileContents
 from meshes.io.defects import cell_shaped_voids, overlapping_nodes
 
 MAX_ITEMS = 2_000_000  # nodes, or cells of all kinds; a count beyond it is refused before it is read
 LINE, VERTEX, OTHER = "line", "vertex", "other"  # with those of FACES, the kinds of cell
-NOTHING = np.empty(0, dtype=int)
+NO_INDICES = np.empty(0, dtype=int)
 
 
-class Damaged(Exception):
+class DamagedFile(Exception):
     """The file breaks its format's rules."""
 
 
-def limited(count: int, what: str) -> int:
+def checked_count(count: int, what: str) -> int:
     """Return a count that a file declares, or refuse it if it is negative or too large."""
     if count < 0:
-        raise Damaged(f"it counts {count} {what}")
+        raise DamagedFile(f"it counts {count} {what}")
     if count > MAX_ITEMS:
         raise GeometryError(f"it declares {count} {what}; the limit is {MAX_ITEMS}")
     return count
 
 
-def unsupported(count: int, name: str, is_solid: bool) -> GeometryError:
+def unsupported_cells_error(count: int, name: str, is_solid: bool) -> GeometryError:
     """The error for cells of a kind that is not read."""
     if is_solid:
         return GeometryError(f"it is a 3D mesh, with {count} {name} cells; only 2D is supported")
@@ -42,14 +42,14 @@ def unsupported(count: int, name: str, is_solid: bool) -> GeometryError:
     )
 
 
-def listed(names: Iterable[object], most: int = 6) -> str:
+def name_list(names: Iterable[object], most: int = 6) -> str:
     """The distinct names with commas between them, cut short after the first `most`."""
     words = list(dict.fromkeys(map(str, names)))
     rest = f" and {len(words) - most} more" if len(words) > most else ""
     return ", ".join(words[:most]) + rest
 
 
-def counted(count: int, noun: str) -> str:
+def count_text(count: int, noun: str) -> str:
     """A count with its noun, such as "3 nodes"."""
     return f"{count} {plural(noun, count)}"
 
@@ -60,7 +60,7 @@ def plural(noun: str, count: int) -> str:
 
 def _at_file_coordinates(places: NDArray) -> str:
     """Word some points. The file's unit of length is not known here, so they are not typed positions."""
-    return "at the file's coordinates " + listed((f"[{z.real:.6g}, {z.imag:.6g}]" for z in places), 3)
+    return "at the file's coordinates " + name_list((f"[{z.real:.6g}, {z.imag:.6g}]" for z in places), 3)
 
 
 class _Block(NamedTuple):
@@ -71,13 +71,13 @@ class _Block(NamedTuple):
 
 
 class MeshBuilder:
-    """Builds the `Contents` of a file. Cells of all kinds are numbered in the order that they are added."""
+    """Builds a `FileContents`. Cells of all kinds are numbered in the order that they are added."""
 
     def __init__(self, points: ArrayLike) -> None:
         self.points = np.asarray(points, dtype=float)
         if self.points.shape[1] < 2:
             raise GeometryError("it is a 1D mesh; it holds no triangles or quadrilaterals")
-        self.ledger: list[Entry] = []
+        self.import_log: list[LogEntry] = []
         self.warnings: list[str] = []
         self._blocks: list[_Block] = []
         self._count = 0
@@ -86,7 +86,7 @@ class MeshBuilder:
     def add_cells(self, kind: str, name: str, nodes: NDArray) -> NDArray:
         """Add cells, which the file calls `name`, and return their numbers. A line's ends come first."""
         numbers = self._count + np.arange(len(nodes))
-        self._count = limited(self._count + len(nodes), "cells")
+        self._count = checked_count(self._count + len(nodes), "cells")
         if len(nodes):
             self._blocks.append(_Block(kind, name, numbers, self._checked_nodes(nodes, f"a {name} cell")))
         return numbers
@@ -106,9 +106,11 @@ class MeshBuilder:
     def leave_out(self, noun: str, names: Sequence[object], why: str = "only the mesh is read") -> None:
         """Log that the things with these names were not used."""
         if names := list(dict.fromkeys(names)):
-            self.ledger.append(Entry(f"the {plural(noun, len(names))} {listed(names, 12)}", False, why))
+            self.import_log.append(
+                LogEntry(f"the {plural(noun, len(names))} {name_list(names, 12)}", False, why)
+            )
 
-    def contents(self) -> Contents:
+    def contents(self) -> FileContents:
         """Return all that was added, with warnings of missing or overlapping cells."""
         faces, face_of = self._faces()
         is_used = np.zeros(len(self.points), dtype=bool)
@@ -117,23 +119,25 @@ class MeshBuilder:
         if not (abs(self.points[is_used]) < LARGEST_COORDINATE).all():
             raise GeometryError("a node's coordinates are not finite")
         if unused := int((~is_used).sum()):
-            self.ledger.append(Entry(counted(unused, "node"), False, "in no triangle or quadrilateral"))
+            self.import_log.append(
+                LogEntry(count_text(unused, "node"), False, "in no triangle or quadrilateral")
+            )
         corners = [nodes[:, : FACES[kind]] for kind, nodes in faces]
         voids = cell_shaped_voids(self.points, corners)
         if len(voids):
-            gaps, where = counted(len(voids), "gap"), _at_file_coordinates(voids)
+            gaps, where = count_text(len(voids), "gap"), _at_file_coordinates(voids)
             self.warnings.append(f"the mesh has {gaps} in the shape of one cell, {where}; was one lost?")
         overlapping = overlapping_nodes(self.points, corners)
         if len(overlapping):
             self.warnings.append(f"cells overlap {_at_file_coordinates(overlapping)}; has one a wrong node?")
-        side_keys = np.concatenate([NOTHING, *(pair_keys(*polygon_sides(c).T).ravel() for c in corners)])
+        side_keys = np.concatenate([NO_INDICES, *(pair_keys(*polygon_sides(c).T).ravel() for c in corners)])
         sets = self._sets(face_of, is_used, np.sort(side_keys))
-        return Contents(self.points, faces, *sets, tuple(self.ledger), tuple(self.warnings))
+        return FileContents(self.points, faces, *sets, tuple(self.import_log), tuple(self.warnings))
 
     def _checked_nodes(self, nodes: ArrayLike, user: str) -> NDArray:
         rows = np.asarray(nodes, dtype=int)
         if rows.size and not 0 <= rows.min() <= rows.max() < len(self.points):
-            raise Damaged(f"{user} uses a node that is not defined")
+            raise DamagedFile(f"{user} uses a node that is not defined")
         return rows
 
     def _faces(self) -> tuple[list[tuple[str, NDArray]], NDArray]:
@@ -148,8 +152,8 @@ class MeshBuilder:
             face_of[numbers] = offset + np.searchsorted(kept, first[inverse])
             faces.append((kind, nodes[kept]))
             if repeats := len(nodes) - len(kept):
-                self.ledger.append(
-                    Entry(counted(repeats, f"repeated {kind} cell"), False, "each counts once")
+                self.import_log.append(
+                    LogEntry(count_text(repeats, f"repeated {kind} cell"), False, "each counts once")
                 )
         return faces, face_of
 
@@ -166,14 +170,14 @@ class MeshBuilder:
         is_on |= _is_among(ends, sides)
 
         is_named = np.zeros(self._count, dtype=bool)
-        is_named[np.concatenate([NOTHING, *chain(*self._cells.values())])] = True
+        is_named[np.concatenate([NO_INDICES, *chain(*self._cells.values())])] = True
         tally = Counter[tuple[str, bool, str]]()
         for _, name, numbers, _ in markers:
             tally[name, True, "they mark sets"] += int((is_on[numbers] & is_named[numbers]).sum())
             tally[name, False, "in no set"] += int((is_on[numbers] & ~is_named[numbers]).sum())
             tally[name, False, "on no side or node of a face"] += int((~is_on[numbers]).sum())
         for (name, used, note), count in (+tally).items():
-            self.ledger.append(Entry(counted(count, f"{name} cell"), used, note))
+            self.import_log.append(LogEntry(count_text(count, f"{name} cell"), used, note))
         return ends, is_on
 
     def _sets(
@@ -187,7 +191,7 @@ class MeshBuilder:
         ends, is_on = self._line_and_vertex_cells(is_used, all_sides)
         node_sets, facet_sets, face_sets, incomplete = {}, {}, {}, []
         for name in dict.fromkeys([*self._nodes, *self._sides, *self._cells]):
-            cells = np.concatenate([NOTHING, *self._cells.get(name, ())])
+            cells = np.concatenate([NO_INDICES, *self._cells.get(name, ())])
             faces, others = np.setdiff1d(face_of[cells], [-1]), cells[face_of[cells] < 0]
             first, second = ends[others].T
             nodes = np.unique(
@@ -201,7 +205,7 @@ class MeshBuilder:
 
             is_beside = (sides >= 0).all(axis=1) & ~is_used[sides].all(axis=1)
             sides = sides[is_side | (is_beside & is_side.any())]
-            nodes = nodes if is_used[nodes].any() else NOTHING
+            nodes = nodes if is_used[nodes].any() else NO_INDICES
             if len(nodes) or name in self._nodes or (is_empty and name not in self._sides):
                 node_sets[name] = nodes
             if len(sides) or (name in self._sides and not len(nodes)):
@@ -210,7 +214,7 @@ class MeshBuilder:
                 face_sets[name] = faces
         if incomplete:
             self.warnings.append(
-                f"part of the {plural('set', len(incomplete))} {listed(map(repr, incomplete), 12)} "
+                f"part of the {plural('set', len(incomplete))} {name_list(map(repr, incomplete), 12)} "
                 "lies on no triangle or quadrilateral"
             )
         return node_sets, facet_sets, face_sets

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from meshes.geometry.curve_fitting.deviation import Departure
+from meshes.geometry.curve_fitting.deviation import Deviation
 from meshes.geometry.curves import dot
 from meshes.plane.curved_edges import edge_middles
 from meshes.plane.mesh import TriangleMesh
@@ -12,7 +12,7 @@ SAMPLES = 5  # the number of points for each side that an edge stands for
 GOLDEN = (5**0.5 - 1) / 2
 
 
-def deviation_on_edges(departure: Departure, mesh: TriangleMesh, candidates: NDArray) -> NDArray:
+def deviation_on_edges(departure: Deviation, mesh: TriangleMesh, candidates: NDArray) -> NDArray:
     """Average four measures of a curve fit's error over each edge of a mesh, shape (4, edges).
 
     They are zero except on those `candidates` that lie on the fitted curve. The first three are distances to
@@ -46,5 +46,5 @@ def deviation_on_edges(departure: Departure, mesh: TriangleMesh, candidates: NDA
     ripple = np.maximum(mean(to_polygon**2) - mean(to_polygon) ** 2, 0)
     layer = 2 * np.sqrt(ripple * mean(dot(left, sides[side].direction(0)) ** 2))
     turn = (curve.sweep / curve.length)[curve.closest(z, reach)[0]] * sides.length[side]
-    inwards = mesh.sense(np.arange(len(mesh.edges)))
+    inwards = mesh.orientation(np.arange(len(mesh.edges)))
     return np.array([mean(to_polygon), mean(to_points), layer * inwards, mean(turn**2 / 24)])

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from fem.analysis.deck_elements import Deck
-from fem.assembly.couplings import motion_fields, spreading
+from fem.assembly.couplings import distributing_tractions, motion_fields
 from fem.elements.abaqus import ElementBlock, corners_of
 from fem.problem import Problem
 from meshes.cells import QUADRILATERAL, TRIANGLE
@@ -63,7 +63,11 @@ def with_deck(
     ]
     dof_count = 2 * len(job.z)
     for coupling in couplings:
-        rows += _rigid(body, coupling, dof_count) if coupling.is_rigid else _in_the_mean(body, coupling)
+        rows += (
+            _rigid_constraints(body, coupling, dof_count)
+            if coupling.is_rigid
+            else _distributing_constraints(body, coupling)
+        )
         dof_count += len(MOTIONS)
     starts = np.cumsum([0, *(len(row.dofs) for row in rows)])
     dofs = np.concatenate([[], *(row.dofs for row in rows)]).astype(int)
@@ -82,8 +86,8 @@ def with_deck(
 
 def _attach(deck: Deck, mesh: TriangleMesh) -> TriangleMesh:
     assert mesh.origin is not None
-    other_parts = tuple(_attach(deck, part) for part in mesh.origin.rivals)
-    return replace(mesh, origin=replace(mesh.origin, deck=deck, rivals=other_parts))
+    other_parts = tuple(_attach(deck, part) for part in mesh.origin.alternative_bodies)
+    return replace(mesh, origin=replace(mesh.origin, deck=deck, alternative_bodies=other_parts))
 
 
 def substitute_types(body: Body) -> dict[str, str]:
@@ -96,7 +100,9 @@ def substitute_types(body: Body) -> dict[str, str]:
 def mean_motion(boundary: Boundary, sides: NDArray, about: complex, name: str) -> NDArray:
     """Return the factors on the nodes' u_x and u_y that give one of the MOTIONS of some sides in the mean."""
     z, _, area = boundary.element_points
-    motion = spreading(z[sides], area[sides], about, boundary.is_axisymmetric)[:, MOTIONS.index(name)]
+    motion = distributing_tractions(z[sides], area[sides], about, boundary.is_axisymmetric)[
+        :, MOTIONS.index(name)
+    ]
     forces = np.zeros_like(z)
     forces[sides] = motion_fields(z[sides], about) @ motion * area[sides]
     return boundary.consistent_forces(forces).view(float)
@@ -111,7 +117,7 @@ def _along(node: int, direction: complex, value: float) -> LinearConstraint:
     return LinearConstraint(2 * node + np.arange(2), np.array([direction.real, direction.imag]), value)
 
 
-def _rigid(body: Body, coupling: CoupledNodes, first_dof: int) -> Iterator[LinearConstraint]:
+def _rigid_constraints(body: Body, coupling: CoupledNodes, first_dof: int) -> Iterator[LinearConstraint]:
     """The coupling's motion is three more unknowns, with the rotation times the body's size."""
     motion, scale = first_dof + np.arange(3), np.array([1, 1, body.boundary.size])
     for node in np.flatnonzero(body.mask(coupling.nodes)).tolist():
@@ -124,7 +130,7 @@ def _rigid(body: Body, coupling: CoupledNodes, first_dof: int) -> Iterator[Linea
         yield LinearConstraint(motion[[k]], np.ones(1), value * scale[k])
 
 
-def _in_the_mean(body: Body, coupling: CoupledNodes) -> Iterator[LinearConstraint]:
+def _distributing_constraints(body: Body, coupling: CoupledNodes) -> Iterator[LinearConstraint]:
     sides, _ = coupled_sides_and_corners(body, coupling)
     for name, value in coupling.prescribed.items():
         factors = mean_motion(body.boundary, sides, coupling.about, name)

@@ -9,30 +9,30 @@ from typing import Any
 
 import numpy as np
 
-from verification.inputs.ambiguity import ambiguous, missing_unit_warning, other_reading
+from verification.inputs.ambiguity import ambiguity_error, missing_unit_warning, other_plausible_unit
 from verification.inputs.errors import InputError
-from verification.inputs.parameters import Parameter, Values, find_parameter, resolve
+from verification.inputs.parameters import Parameter, Values, find_parameter, resolve_values
 from verification.inputs.systems import INCHES, MILLIMETRES, SI, System
-from verification.inputs.units import ANGLE, INTENSITY, LENGTH, parse_unit, split, unit_if_any
+from verification.inputs.units import ANGLE, INTENSITY, LENGTH, parse_unit, split_quantity, unit_if_any
 
-MOST_CHECKED = 1000  # values of one list
+MAX_CHECKED = 1000  # values of one list
 
 
 @dataclass(frozen=True)
-class Usage:
+class TypedUnits:
     """How some values were typed."""
 
     units: System = SI  # in which results are shown
-    doubts: tuple[str, ...] = ()  # warnings of bare numbers that are unlikely in SI
-    beside: tuple[str, ...] = ()  # the units of the values, of their file and of `--units`
+    warnings: tuple[str, ...] = ()  # warnings of bare numbers that are unlikely in SI
+    units_in_use: tuple[str, ...] = ()  # the units of the values, of their file and of `--units`
 
 
-def usage_of(
+def typed_units_of(
     parameters: Sequence[Parameter],
     given: Mapping[str, Any],
     units: System | None = None,
     shown_in: System | None = None,
-) -> Usage:
+) -> TypedUnits:
     """Find how these values were typed. A bare number that is ambiguous beside the others is refused.
 
     `units` is the system that a case file states, and `shown_in` the one that `--units` asks for. Values
@@ -55,15 +55,15 @@ def usage_of(
         defaults = _defaults(parameters)
         for parameter, number in reversed(bare):
             usual = parameter.typical or defaults.get(parameter.name)
-            if other := other_reading(parameter.name, number, parameter.unit, beside, usual):
-                raise ambiguous(parameter.name, number, parameter.unit, other)
+            if other := other_plausible_unit(parameter.name, number, parameter.unit, beside, usual):
+                raise ambiguity_error(parameter.name, number, parameter.unit, other)
 
     warnings = {}
     for parameter, number in bare:
         if warning := missing_unit_warning(parameter.name, number, parameter.unit, parameter.typical):
             warnings[parameter.name] = warning
     system = _with_typed_intensity(units or system_of(typed) or SI, typed)
-    return Usage(system, tuple(warnings.values()), tuple(dict.fromkeys(beside)))
+    return TypedUnits(system, tuple(warnings.values()), tuple(dict.fromkeys(beside)))
 
 
 def system_of(typed: Iterable[str]) -> System | None:
@@ -98,7 +98,7 @@ def _with_typed_intensity(system: System, typed: Sequence[str]) -> System:
 
 def _defaults(parameters: Sequence[Parameter]) -> Values:
     try:
-        return resolve(parameters, {}, "")
+        return resolve_values(parameters, {}, "")
     except InputError:  # a case file whose own values the command line mends
         return {}
 
@@ -110,6 +110,6 @@ def _numbers_and_units(value: Any) -> Iterator[tuple[float, str]]:
         items = value.split(":")[:2] if ":" in value else value.split(",")
     elif isinstance(value, list | tuple | range) or np.ndim(value):
         items = value
-    for item in items[:MOST_CHECKED]:
+    for item in items[:MAX_CHECKED]:
         with suppress(InputError):
-            yield split("", item)
+            yield split_quantity("", item)

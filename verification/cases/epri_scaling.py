@@ -33,7 +33,7 @@ class Scaling:
         return self.load / self.reference_load
 
     @property
-    def uncracked_stretch(self) -> float:
+    def uncracked_elongation(self) -> float:
         """The uncracked elongation Δ_nc. In plane strain the von Mises stress is √3/2 of the tension."""
         if self.remote_stress is None:
             return 0.0
@@ -57,7 +57,7 @@ class Scaling:
         if self.remote_stress is not None and result.work:
             displacement = result.work * (self.values["B"] / self.load)
             factors["h3"] = (
-                Measure(displacement.value - self.uncracked_stretch, displacement.error)
+                Measure(displacement.value - self.uncracked_elongation, displacement.error)
                 / self.unit_displacement
             )
         return factors

@@ -26,7 +26,7 @@ def check_target(path: Path | None, suffixes: Sequence[str] = ()) -> None:
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
+def atomic_write(path: Path) -> Iterator[Path]:
     """Yield a scratch path of the same name, which replaces `path` only if the block succeeds."""
     check_target(path)
     target = path.resolve()

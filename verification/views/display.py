@@ -4,7 +4,7 @@ from dataclasses import replace
 from importlib import import_module
 from typing import Any
 
-from verification.inputs.systems import OWN, System
+from verification.inputs.systems import DECK_UNITS, System
 from verification.studies.result import StudyResult
 from verification.views.document import Document
 
@@ -15,12 +15,14 @@ def document(result: StudyResult, units: System | None = None) -> Document:
     A result of `studies.X` is described by `views.documents.X.document`. Only that module is imported, so the
     handbook need not wait for the solver's libraries.
     """
-    if units is None or result.usage.units == OWN:  # a deck's undeclared units cannot be converted
-        units = result.usage.units
+    if (
+        units is None or result.typed_units.units == DECK_UNITS
+    ):  # a deck's undeclared units cannot be converted
+        units = result.typed_units.units
     feature = type(result).__module__.split(".")[2]
     draft = import_module(f"verification.views.documents.{feature}").document(result, units)
-    warnings = dict.fromkeys((*result.usage.doubts, *draft.warnings))
-    return replace(draft, warnings=[units.restate(warning) for warning in warnings])
+    warnings = dict.fromkeys((*result.typed_units.warnings, *draft.warnings))
+    return replace(draft, warnings=[units.format_message(warning) for warning in warnings])
 
 
 def text(result: StudyResult) -> str:
