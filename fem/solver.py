@@ -72,6 +72,8 @@ def solve(
 
         with plane_solve_context():
             return solve_plastic(problem, tol, load_steps, uncracked_work, progress)
+    if load_steps != 1 or uncracked_work:
+        raise ModelError("load_steps and uncracked_work are for a material that hardens, and none here does")
     if problem.is_solid:
         if engine != "fast":
             raise ModelError(f"the {engine} engine is for plane and round bodies, and this one is a solid")

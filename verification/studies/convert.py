@@ -18,7 +18,7 @@ from verification.inputs.systems import DECK_UNITS, System
 from verification.inputs.text_files import MAX_BYTES
 from verification.inputs.toml_text import toml_text
 from verification.inputs.typed_units import TypedUnits
-from verification.studies.result import StudyResult, versioned_json
+from verification.studies.result import StudyResult, ledger_json, versioned_json
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class Conversion(StudyResult):
             case=str(self.target),
             mesh=str(self.mesh_path) if self.mesh else None,
             warnings=[DECK_UNITS.format_message(text) for text in self.warnings],
-            ledger=[vars(entry) | {"note": DECK_UNITS.format_message(entry.note)} for entry in self.ledger],
+            ledger=ledger_json(self.ledger, DECK_UNITS),
         )
 
 

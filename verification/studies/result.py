@@ -7,6 +7,7 @@ from types import ModuleType
 from typing import Any
 
 from fem.measure import Measure
+from meshes.import_log import LogEntry
 from verification.inputs.systems import DECK_UNITS, SI, System
 from verification.inputs.typed_units import TypedUnits
 
@@ -46,6 +47,15 @@ def versioned_json(**content: Any) -> dict[str, Any]:
 
 def measures_json(measures: Mapping[str, Measure]) -> dict[str, Any]:
     return {name: asdict(measure) for name, measure in measures.items()}
+
+
+def ledger_json(ledger: Iterable[LogEntry], case_units: System | None) -> list[dict[str, Any]]:
+    """Word the entries of an import log for JSON."""
+    entries = []
+    for entry in ledger:
+        what, note = messages_json((entry.what, entry.note), case_units)
+        entries.append({"what": what, "used": entry.used, "note": note})
+    return entries
 
 
 def messages_json(messages: Iterable[str], case_units: System | None) -> list[str]:

@@ -110,6 +110,7 @@ def test_a_solid_converges_towards_an_independent_solvers_answer(monkeypatch):
     assert tuple(found["methods"]) == SOLID_METHODS and found["levels"][0]["order"] == 3
     for method in found["methods"].values():
         assert 0 < abs(method["errors"][0]) <= method["along_front"][0] < 0.1
+    assert study.along_front == {name: method["along_front"] for name, method in found["methods"].items()}
     assert "along the front" in str(study) and study.figure()
 
 

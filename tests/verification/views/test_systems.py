@@ -200,3 +200,8 @@ def test_a_beam_in_bending_is_not_saturated_where_its_tip_has_little_stress():
     figure = solve(Problem(beam, [Material(1e5, 0.3)], [ends]), tol=1e-2).figure()
     (stress,) = (axes for axes in figure.axes if axes.get_title().startswith("Stress"))
     assert stress.collections[0].get_clim()[1] == pytest.approx(100 * sqrt(1 - 0.3 + 0.3**2), rel=0.02)
+
+
+def test_both_columns_of_the_ledger_are_in_the_files_units(cracktip, faults):
+    run = cracktip("solve", faults / "second_body.toml", "--tol", 1e-2)
+    assert "BLOCK about (2.5," in run.prose and "0.0025" not in run.out

@@ -78,6 +78,11 @@ class Study(StudyResult):
         return self.converged.converged
 
     @property
+    def along_front(self) -> dict[str, tuple[float, ...]]:
+        """On a front, each method's largest relative error along it, at each level."""
+        return {name: series.along_front for name, series in self.methods.items() if series.along_front}
+
+    @property
     def basis(self) -> Basis:
         """scikit-fem's vector elements on the finest level."""
         return self._on_finest_level.basis

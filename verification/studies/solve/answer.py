@@ -19,7 +19,7 @@ from verification.cases.case import Case, PosedCase
 from verification.inputs.errors import InputError
 from verification.inputs.parameters import Values
 from verification.inputs.units import FORCE
-from verification.studies.result import StudyResult, measures_json, messages_json, versioned_json
+from verification.studies.result import StudyResult, ledger_json, measures_json, messages_json, versioned_json
 
 if TYPE_CHECKING:
     from skfem import Basis
@@ -205,10 +205,7 @@ class Answer(StudyResult):
         if result.as_meshed:
             content["as_meshed"] = [_tip_json(tip) for tip in result.as_meshed]
         if self.ledger:
-            notes = messages_json((entry.note for entry in self.ledger), units)
-            content["ledger"] = [
-                vars(entry) | {"note": note} for entry, note in zip(self.ledger, notes, strict=True)
-            ]
+            content["ledger"] = ledger_json(self.ledger, units)
         if len(result.load_factors) > 1:
             content["load_factors"] = result.load_factors
         if self.limit_load_factor:

@@ -67,7 +67,10 @@ def model_facts(posed: PosedCase, units: System | None = None) -> dict[str, str]
 def ledger_section(ledger: Sequence[LogEntry], units: System) -> Section:
     """Tabulate what became of each item in an imported file."""
     marks = {True: Text("used", "good"), False: Text("left out", "warning")}
-    rows = [(entry.what, marks[entry.used], units.format_message(entry.note)) for entry in ledger]
+    rows = [
+        (units.format_message(entry.what), marks[entry.used], units.format_message(entry.note))
+        for entry in ledger
+    ]
     return Section("Ledger of the import", [Table(["in the file", "is", ""], rows)])
 
 
