@@ -12,7 +12,7 @@ from statistics import median
 from whole import cracktip, medians, python
 
 from verification import solve
-from verification.cases import CATALOGUE
+from verification.cases.catalogue import CATALOGUE
 
 SWEEP = "sweep ct a/W=0.2:0.8:300 --json"
 LIBRARIES = "gmsh, pygmsh, skfem, typer"

@@ -6,7 +6,7 @@ python benchmarks/engines.py
 import time
 
 import cracktip
-from verification.cases import CATALOGUE
+from verification.cases.catalogue import CATALOGUE
 
 
 def seconds(case: str, engine: str) -> float:

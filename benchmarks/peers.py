@@ -16,8 +16,8 @@ from fem.fracture.tip import tip_frames
 from fem.integrals import j_integral
 from fem.preprocess.plane import prepare_plane
 from meshes import Geometry, rectangle
-from meshes.plane.boundary_segments import Sizing
 from meshes.plane.refinement import grade_mesh
+from meshes.plane.sizing import Sizing
 
 TIP = 0.5
 

@@ -25,7 +25,7 @@ from fem.preprocess.models import build_model
 from fem.preprocess.plane import prepare_plane
 from fem.solution import Solution
 from meshes import Geometry, rectangle
-from meshes.plane.boundary_segments import Sizing
+from meshes.plane.sizing import Sizing
 from verification.cases import find_case
 
 

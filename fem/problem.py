@@ -13,19 +13,15 @@ from typing import Literal
 import numpy as np
 
 from fem.boundary_conditions import Coupling, Support, Symmetry
-from fem.errors import ModelError as ModelError
-from fem.errors import SolveFailed as SolveFailed
-from fem.fields import Components as Components
-from fem.fields import Scalar as Scalar
-from fem.loads import BodyForce, Load, Spin, Temperature, is_out_of_plane
-from fem.loads import Force as Force
-from fem.loads import Pressure as Pressure
-from fem.loads import Stress as Stress
-from fem.loads import SurfaceLoad as SurfaceLoad
-from fem.loads import Traction as Traction
-from fem.loads import VolumeLoad as VolumeLoad
-from fem.materials.elastic import AnyMaterial, Orthotropic
-from fem.materials.elastic import Material as Material
+from fem.errors import ModelError
+from fem.loads import (
+    BodyForce,
+    Load,
+    Spin,
+    Temperature,
+    is_out_of_plane,
+)
+from fem.materials.elastic import AnyMaterial, Material, Orthotropic
 from fem.materials.hardening import Hardening, HardeningLaw
 from meshes.geometry.curve_fitting.fitting import FittedGeometry
 from meshes.geometry.shapes import Arc, Geometry, Point

@@ -18,7 +18,7 @@ from analytic.holes import HOLE_FORMS
 from analytic.specimens import CCT_FORMS, SPECIMENS
 from analytic.tables import PRINTED, printed_table, recomputed_table
 from cracktip import solve, verify
-from verification.cases import CATALOGUE
+from verification.cases.catalogue import CATALOGUE
 from verification.cases.catalogue.references import UNCHECKED_COPY
 from verification.cases.reference import handbook_reference
 

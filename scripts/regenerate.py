@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from cracktip import audit, converge, grow, solve, verify
-from verification.cases import CATALOGUE
+from verification.cases.catalogue import CATALOGUE
 from verification.studies.verify.study import Row, Verification
 from verification.views.renderers.figures import save
 from verification.views.renderers.html import versions

@@ -12,7 +12,7 @@ import analytic
 from analytic.formula import Formula
 from analytic.specimens import BROWN, SECANT
 from analytic.tables import PRINTED
-from verification.cases import CATALOGUE
+from verification.cases.catalogue import CATALOGUE
 from verification.cases.reference import handbook_reference
 
 ROOT = Path(__file__).parents[1]

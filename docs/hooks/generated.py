@@ -22,9 +22,9 @@ from analytic import fits
 from analytic.formula import Formula
 from meshes.io.abaqus import keywords as abaqus
 from meshes.io.abaqus.deck import MESH_KEYWORDS
-from verification.cases import CATALOGUE
 from verification.cases.abaqus.keywords import USED
 from verification.cases.case_file import schema
+from verification.cases.catalogue import CATALOGUE
 from verification.cases.hardening import HARDENING_PARAMETERS
 from verification.commands.app import app
 from verification.inputs import expressions, units

@@ -13,8 +13,8 @@ from fem.analysis.singularities import SMOOTH
 from fem.materials.elastic import Orthotropic
 from fem.model import Model
 from meshes.geometry.curves import as_real
-from meshes.plane.generate import corner_jacobian_ratios
 from meshes.plane.mesh import TriangleMesh
+from meshes.plane.quality import corner_jacobian_ratios
 from meshes.plane.refinement import refine_cells, split_edges
 
 STRONG_ANISOTROPY = (

@@ -12,8 +12,8 @@ from meshes.geometry.curve_fitting.fitting import FittedGeometry
 from meshes.geometry.shapes import GeometryError
 from meshes.import_log import LogEntry
 from meshes.messages import Message
-from meshes.plane.boundary_segments import Sizing
 from meshes.plane.remesh import remesh
+from meshes.plane.sizing import Sizing
 
 FEW_TRIANGLES = 300  # a mesh of no more costs little more than the mesher's own
 

@@ -28,8 +28,8 @@ from fem.materials.regions import AnyLaw
 from fem.model import Model
 from fem.preprocess.plane import prepare_plane
 from fem.problem import Problem
-from meshes.plane.boundary_segments import Sizing
 from meshes.plane.refinement import grade_mesh, refine_cells
+from meshes.plane.sizing import Sizing
 
 COARSE_ORDER, FINE_ORDER = 4, 6  # below order 4 an incompressible triangle locks
 SECTORS, RINGS, RING_RATIO = 12, 7, 0.4  # the first mesh about a tip

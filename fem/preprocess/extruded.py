@@ -25,8 +25,8 @@ from fem.preprocess.sections import section_of, varying_along_z
 from fem.problem import Problem
 from meshes.messages import Message, length
 from meshes.plane import refinement
-from meshes.plane.boundary_segments import Sizing
 from meshes.plane.refinement import bisect_wide_angles, split_edges
+from meshes.plane.sizing import Sizing
 from meshes.solid.extrude import end_face_labels, extrude
 from meshes.solid.grading import CORNER_RATIO, DOMAIN_RATIO, LAYER_RATIO, grade_mesh
 from meshes.solid.mesh import SolidMesh

@@ -30,7 +30,6 @@ from meshes.geometry.shapes import Geometry, GeometryError, Point
 from meshes.geometry.solids import Solid
 from meshes.import_log import LogEntry, set_entries
 from meshes.messages import Message, position
-from meshes.plane.boundary_segments import Sizing
 from meshes.plane.generate import generate
 from meshes.plane.half_models import (
     missing_tips,
@@ -40,6 +39,7 @@ from meshes.plane.half_models import (
 )
 from meshes.plane.mesh import TriangleMesh
 from meshes.plane.selection import describe, edges_on, selector_corners, with_vertex_at
+from meshes.plane.sizing import Sizing
 
 
 def prepare_plane(problem: Problem, sizing: Sizing | None = None) -> Model:

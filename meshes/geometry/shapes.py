@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 Point = tuple[float, float]
 
@@ -123,11 +122,3 @@ def rectangle(left: float, bottom: float, right: float, top: float) -> list[Poin
         [(0, -2), (1, -2), (1, 2), (0, 2)]
     """
     return [(left, bottom), (right, bottom), (right, top), (left, top)]
-
-
-def place(z: Any) -> str:
-    """A position, for a message: a complex number, or three coordinates."""
-    if hasattr(z, "__len__"):
-        noise = 1e-9 * max(map(abs, z))
-        return f"({', '.join(f'{part * (abs(part) > noise) + 0:.6g}' for part in z)})"
-    return f"({z.real + 0:.6g}, {z.imag + 0:.6g})"

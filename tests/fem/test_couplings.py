@@ -6,7 +6,7 @@ from pytest import approx
 
 import fem
 from fem import BodyForce, Material, ModelError, Problem, Support, Symmetry, Traction
-from fem.problem import Coupling
+from fem.boundary_conditions import Coupling
 from meshes import Geometry, rectangle
 
 STEEL = [Material(200.0, 0.3)]

@@ -13,8 +13,8 @@ import fem.analysis.strategies.plastic
 from analytic import RambergOsgood, hrr_field
 from fem import Force, Material, ModelError, Pressure, Problem, Support, Symmetry, Traction
 from fem.analysis import newton
+from fem.errors import SolveFailed
 from fem.plastic import Hardening, limit_load_factor, solve
-from fem.problem import SolveFailed
 from meshes.geometry.shapes import Geometry, rectangle
 
 E, SIGMA0 = 200e9, 400e6

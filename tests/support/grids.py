@@ -4,9 +4,9 @@ import meshio
 import numpy as np
 
 from meshes.io.contents import FileContents
-from meshes.plane.boundary_segments import Sizing
 from meshes.plane.generate import generate
 from meshes.plane.selection import edges_on
+from meshes.plane.sizing import Sizing
 
 
 def cracked_square(kind="quad", n=8, gap=0.0, square_end=False, half=False, clockwise=False):

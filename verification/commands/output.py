@@ -11,7 +11,7 @@ from typing import Any, NoReturn
 
 import typer
 
-from fem.problem import SolveFailed
+from fem.errors import SolveFailed
 from meshes.messages import Message, joined
 from verification.inputs.errors import refusal_types
 from verification.inputs.parameters import Parameter, parse_assignments

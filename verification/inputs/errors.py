@@ -42,7 +42,7 @@ def unknown_name_error(kind: str, name: str, known: Iterable[str]) -> InputError
 def refusal_types() -> tuple[type[Exception], ...]:
     """Return the exceptions that mean bad input or a missing library, and need no traceback."""
     from analytic.errors import RangeError
-    from fem.problem import ModelError
+    from fem.errors import ModelError
     from meshes.geometry.shapes import GeometryError
     from meshes.host import MesherUnavailable
 

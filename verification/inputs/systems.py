@@ -33,18 +33,6 @@ PREFIXED = (LENGTH, FORCE, STRESS, INTENSITY, ENERGY_RATE, MOMENT, COMPLIANCE, B
 DIMENSIONED = (*PREFIXED, TEMPERATURE, EXPANSION, DENSITY, SPEED)
 _PREFIXES = {-4: "p", -3: "n", -2: "µ", -1: "m", 0: "", 1: "k", 2: "M", 3: "G"}
 
-_NUMBER = r"-?\d+(?:\.\d+)?(?:e[-+]\d+)?"
-_FACTOR = r"[Nm](?:[²³⁴]|\^\d(?:\.\d+)?)?"
-_COMPOSED = rf"(?:{_FACTOR}|1(?=/))(?:[·/]{_FACTOR})*"  # any other product of newtons and metres
-_END = r"(?![\w√·/²^]|\.\w)"  # of a unit
-_STATED = re.compile(
-    r"""(?<!\w)(?:'[^']*'|"[^"]*")"""  # the user's own words, which stay as they are
-    # A vector with no unit is a position.
-    rf"|(?<![\w)])\((?P<vector>{_NUMBER}(?:, {_NUMBER}){{1,2}})\)"
-    rf"(?: (?P<its_unit>{_COMPOSED}|[pnµmk]m|L){_END})?"
-    rf"|(?<![\w.^/])(?P<value>{_NUMBER}) (?P<unit>{'|'.join(DIMENSIONED)}|{_COMPOSED}){_END}"
-)
-
 
 @dataclass(frozen=True)
 class System:
@@ -107,29 +95,10 @@ class System:
         return self.show(quantity.value, quantity.unit, digits=digits)
 
     def format_message(self, text: str, digits: int = 6) -> str:
-        """Word a `Message` in this system. In plain text, quantities in SI are found and converted."""
+        """Word a `Message` in this system. Plain text has no quantities, and is returned as it is."""
         if isinstance(text, Message):
             return text.worded(lambda quantity: self.format_quantity(quantity, digits))
-
-        def restated(found: re.Match[str]) -> str:
-            if found["unit"]:
-                return self.show(float(found["value"]), found["unit"], digits=digits)
-            if found["vector"] and found["its_unit"] != DECK_UNITS.labels[LENGTH]:
-                vector = np.array(found["vector"].split(","), dtype=float)
-                unit = found["its_unit"] or LENGTH
-                if not re.fullmatch(_COMPOSED, unit):  # a sweep's warnings were restated once, for JSON
-                    vector, unit = vector * parse_unit(unit, unit).factor, LENGTH
-                return self.point(vector.tolist(), digits=5, unit=unit)
-            return found[0]
-
-        return _STATED.sub(restated, text)
-
-
-def stated(value: float | str, unit: str = "") -> str:
-    """A quantity for a sentence, which `System.format_message` will round."""
-    if isinstance(value, str):
-        return value
-    return f"{float(value) + 0:.{12 if unit in DIMENSIONED else 7}g} {unit}".rstrip()
+        return text
 
 
 # For each SI unit: its label in millimetres, in inches, and in a deck's own units of length L and force F.

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from verification.cases import CATALOGUE, AnyCase, find_case
+from verification.cases import AnyCase, find_case
 from verification.cases.case import Case, PosedCase, Reference
+from verification.cases.catalogue import CATALOGUE
 from verification.cases.reference import handbook_reference
 from verification.inputs.parameters import Values
 from verification.studies.result import StudyResult, messages_json, versioned_json

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from fem.problem import Load, Problem, Spin
+from fem.loads import Load, Spin
+from fem.problem import Problem
 from meshes.plane.selection import names_in, normalise_name
 from verification.inputs.errors import InputError
 

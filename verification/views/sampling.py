@@ -14,8 +14,8 @@ from fem import fields
 from fem.elements.hierarchical import Rule
 from fem.elements.plane_space import TriangleSpace
 from fem.elements.space import Patch
-from fem.preprocess.plane import Model
-from fem.problem import Temperature
+from fem.loads import Temperature
+from fem.model import Model
 from fem.results import Result
 from fem.solution import Solution
 from meshes.cells import HEXAHEDRON, PRISM, TETRAHEDRON

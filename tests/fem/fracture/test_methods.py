@@ -12,8 +12,8 @@ from fem.fracture.opening import separation
 from fem.fracture.plane_domain import domain_weight
 from fem.fracture.tip import tip_frames
 from fem.preprocess.plane import prepare_plane
-from meshes.plane.boundary_segments import Sizing
 from meshes.plane.quarter_point import has_quarter_points, refine_uniformly, spokes_of, with_quarter_points
+from meshes.plane.sizing import Sizing
 from verification import handbook
 from verification.cases import find_case
 

@@ -7,7 +7,7 @@ from pytest import approx
 
 from fem.analysis import newton
 from verification import handbook, solve, verify
-from verification.cases import CATALOGUE
+from verification.cases.catalogue import CATALOGUE
 
 EXAMPLES = Path(__file__).parents[3] / "examples" / "cases"
 STRESS = {"plane": "stress"}

@@ -7,8 +7,8 @@ import pytest
 from independent import ELASTIC
 
 from fem.physics import isotropic
-from verification.cases import CATALOGUE
 from verification.cases.case import Check
+from verification.cases.catalogue import CATALOGUE
 from verification.studies.verify.study import verdict
 
 

@@ -11,7 +11,7 @@ from pytest import approx
 from analytic import ellipse
 from cracktip import converge, solve, sweep
 from fem.linalg.memory import MEMORY_LIMIT_VARIABLE, available_memory
-from verification.cases import CATALOGUE
+from verification.cases.catalogue import CATALOGUE
 from verification.studies import worker_memory
 from verification.studies.converge.levels import SOLID_METHODS
 from verification.studies.sweep import points

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from analytic.tables import PRINTED, parse_table, printed_table, recomputed_table
-from fem.problem import SolveFailed
+from fem.errors import SolveFailed
 from verification import assess, solve
 from verification.studies.errata.study import errata
 from verification.studies.tables import study as tables

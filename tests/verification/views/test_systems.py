@@ -11,8 +11,8 @@ from independent import ELASTIC
 
 import cracktip as python
 from cracktip import Geometry, Material, Problem, Stress, rectangle, solve
-from meshes.messages import Message, position
-from verification.inputs.systems import DECK_UNITS, INCHES, MILLIMETRES, SI
+from meshes.messages import Message, length, position
+from verification.inputs.systems import INCHES, MILLIMETRES, SI
 
 CT = ["ct", "W=2in", "B=1in", "P=10kip"]
 K_IN_INCHES = ELASTIC["ct", 0.5]["f"] * 10 / sqrt(2)  # NGSolve's f
@@ -127,9 +127,10 @@ def test_a_deck_that_cannot_be_read_is_refused_in_its_own_units(cracktip, monkey
     cracktip(*command.split()).assert_refused(words)
 
 
-def test_a_users_own_words_are_not_restated():
-    text = "'a 0.0254 m' is 0.0254 m at (0.0254, 0), in 2 m.toml, f(1, 2), 3 mm and 5 more"
-    assert INCHES.format_message(text) == text.replace("is 0.0254 m at (0.0254, 0)", "is 1 in at (1, 0) in")
+def test_only_typed_quantities_are_converted():
+    text = "'a 0.0254 m' is 0.0254 m at (0.0254, 0)"
+    assert INCHES.format_message(text) == text
+    assert INCHES.format_message(Message("{} is {}", text, length(0.0254))) == f"{text} is 1 in"
 
 
 @pytest.mark.parametrize(
@@ -149,13 +150,6 @@ def test_a_forgotten_unit_gets_a_warning(cracktip, command, doubted):
 
 def test_a_refusal_names_the_forgotten_unit_too(cracktip):
     cracktip("solve", "sent", "a=20").assert_refused("less than W", "a=20 has no unit")
-
-
-def test_a_vector_with_a_unit_is_no_position():
-    text = "force (0, 1e+06) N/m, moment 5000 N·m/m at (0.001, 0)"
-    assert MILLIMETRES.format_message(text) == "force (0, 1000) N/mm, moment 5000 N·mm/mm at (1, 0) mm"
-    assert INCHES.format_message(text).startswith("force (0, 5.7101) kip/in, moment 1.12404 kip·in/in")
-    assert DECK_UNITS.format_message(text) == "force (0, 1e+06) F/L, moment 5000 F·L/L at (0.001, 0) L"
 
 
 @pytest.mark.parametrize(
@@ -180,12 +174,6 @@ def test_millimetres_and_mpa_root_metres_are_both_given_back(cracktip):
 
 def test_no_stress_has_a_prefix_that_reads_as_mega():
     assert (SI.show(0.25, "Pa√m"), SI.show(2e-9, "Pa")) == ("0.25 Pa√m", "2e-09 Pa")
-
-
-def test_a_position_has_its_unit_in_si_too():
-    assert SI.format_message("it stopped at (0.0386, 0)") == "it stopped at (38.6, 0) mm"
-    assert INCHES.format_message(SI.format_message("at (0.0254, 0)")) == "at (1, 0) in"
-    assert DECK_UNITS.format_message(DECK_UNITS.format_message("at (5, 0)")) == "at (5, 0) L"
 
 
 def test_a_handbook_value_has_its_deviation_beside_it(cracktip):

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fem.problem import Coupling, Support, Symmetry
+from fem.boundary_conditions import Coupling, Support, Symmetry
 from meshes.geometry.curves import cross, dot
 from meshes.geometry.shapes import Point
 from meshes.io.builder import count_text

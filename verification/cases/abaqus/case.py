@@ -8,8 +8,8 @@ import numpy as np
 import fem
 from analytic.errors import NON_NEGATIVE, Range
 from fem.fracture.tip import tip_frames
+from fem.loads import Temperature
 from fem.materials.elastic import Material
-from fem.problem import Temperature
 from fem.results import Result
 from meshes.geometry.shapes import GeometryError
 from meshes.io.read import naming_file

@@ -4,9 +4,10 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+from fem.boundary_conditions import Coupling, Support, Symmetry
+from fem.loads import BodyForce, Force, Pressure, Temperature, Traction
 from fem.materials.elastic import AnyMaterial
 from fem.materials.hardening import FlowCurve, Hardening
-from fem.problem import BodyForce, Coupling, Force, Pressure, Support, Symmetry, Temperature, Traction
 from verification.cases.abaqus.fields import (
     Coordinate,
     PolarAngle,

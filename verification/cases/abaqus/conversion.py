@@ -9,9 +9,11 @@ from numpy.typing import NDArray
 from fem.analysis.imported_mesh import solve_on_deck_elements
 from fem.assembly.constraints import add_pins, is_statically_indeterminate
 from fem.assembly.rigid_body import free_modes
-from fem.preprocess.plane import Model, prepare_plane
+from fem.boundary_conditions import Coupling, Support, Symmetry
+from fem.loads import BodyForce, Force
+from fem.model import Model
+from fem.preprocess.plane import prepare_plane
 from fem.preprocess.selection import inner_edges_on
-from fem.problem import BodyForce, Coupling, Force, Support, Symmetry
 from meshes.geometry.curves import as_complex
 from meshes.geometry.shapes import GeometryError
 from meshes.messages import Message

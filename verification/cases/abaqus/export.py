@@ -6,17 +6,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fem.assembly.constraints import add_pins
-from fem.boundary_conditions import Dirichlet
+from fem.boundary_conditions import Dirichlet, Symmetry
 from fem.elements.hierarchical import line_rule
 from fem.fields import sample
+from fem.loads import BodyForce, Pressure, Spin, Traction
 from fem.materials.elastic import AnyMaterial, Orthotropic
 from fem.materials.hardening import FlowCurve, Hardening
-from fem.preprocess.plane import Model, prepare_plane
-from fem.problem import BodyForce, Pressure, Problem, Spin, Symmetry, Traction
+from fem.model import Model
+from fem.preprocess.plane import prepare_plane
+from fem.problem import Problem
 from meshes.geometry.curves import as_complex, as_real
 from meshes.io.write import AbaqusMesh, data_line, data_lines, set_name
-from meshes.plane.boundary_segments import Sizing
 from meshes.plane.refinement import grade_mesh, refine_cells
+from meshes.plane.sizing import Sizing
 
 CONTOURS = 5
 SECTORS, RING_RATIO = 16, 0.6

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fem.assembly.couplings import motion_fields
-from fem.problem import Coupling, Support
+from fem.boundary_conditions import Coupling, Support
 from meshes.geometry.curves import dot
 from verification.cases.abaqus.boundary import Boundary
 from verification.cases.abaqus.boundary_conditions import (

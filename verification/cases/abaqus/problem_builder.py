@@ -7,8 +7,10 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from fem.boundary_conditions import Coupling, Support, Symmetry
+from fem.loads import Load
 from fem.materials.elastic import AnyMaterial
-from fem.problem import Coupling, Load, Problem, State, Support, Symmetry
+from fem.problem import Problem, State
 from meshes.geometry.shapes import Point
 from meshes.import_log import LogEntry
 from meshes.io.abaqus.elements import FACES

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fem.errors import ModelError
+from fem.loads import BodyForce, Temperature
 from fem.materials.elastic import AnyMaterial, Graded, Material, Orthotropic
-from fem.problem import BodyForce, Temperature
 from meshes.geometry.shapes import GeometryError
 from meshes.import_log import LogEntry
 from meshes.io.abaqus.lexer import Block

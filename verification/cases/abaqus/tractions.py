@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fem.assembly.couplings import distributing_tractions, motion_fields
-from fem.problem import Force, Pressure, Traction
+from fem.loads import Force, Pressure, Traction
 from meshes.geometry.curves import dot, xy
 from meshes.io.builder import count_text, name_list
 from verification.cases.abaqus.actions import Action, Face

@@ -3,9 +3,10 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+from fem.boundary_conditions import Coupling, Support, Symmetry
+from fem.loads import BodyForce, Force, Pressure, Temperature, Traction
 from fem.materials.elastic import AnyMaterial
 from fem.materials.hardening import FlowCurve, Hardening
-from fem.problem import BodyForce, Coupling, Force, Pressure, Support, Symmetry, Temperature, Traction
 from meshes.geometry.shapes import Typed, coordinate_rounding
 from verification.cases.abaqus.fields import rescale
 

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from functools import wraps
 from typing import Any
 
+from fem.errors import ModelError
 from fem.materials.elastic import AnyMaterial, Graded, Material, Orthotropic
 from fem.materials.hardening import FlowCurve, Hardening, HardeningLaw
-from fem.problem import ModelError
 from verification.cases.case_file.key_types import Value
 from verification.cases.case_file.schema import CaseFile, MaterialTable, NodalValues, RambergOsgoodTable
 from verification.cases.case_file.scope import Scope, si_unit

@@ -4,8 +4,10 @@ from math import pi, sqrt
 
 from analytic.errors import POSITIVE
 from analytic.exact_cracks import collinear_row, sheared_layer
+from fem.boundary_conditions import Support
+from fem.loads import Stress
 from fem.measure import Measure
-from fem.problem import Problem, Stress, Support
+from fem.problem import Problem
 from fem.results import Result
 from meshes.geometry.shapes import Geometry, Point, rectangle
 from meshes.messages import Message, length

@@ -4,7 +4,8 @@ from math import cos, radians, sin
 
 from analytic.errors import POSITIVE, Range
 from analytic.exact_cracks import circular_arc
-from fem.problem import Problem, Stress
+from fem.loads import Stress
+from fem.problem import Problem
 from meshes.geometry.shapes import Arc, Geometry
 from verification.cases.case import Case, Check, Reference
 from verification.cases.catalogue.common import ELASTIC, INFINITE_ERROR, infinite_plate, material

@@ -5,8 +5,10 @@ from math import pi, sqrt
 
 from analytic.errors import POSITIVE
 from analytic.round_bodies import BARS, net_stresses
+from fem.boundary_conditions import Support, Symmetry
+from fem.loads import Stress
 from fem.measure import Measure
-from fem.problem import Problem, Stress, Support, Symmetry
+from fem.problem import Problem
 from fem.results import Result
 from meshes.geometry.shapes import Geometry, rectangle
 from verification.cases.case import Case, Check, Reference

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 from analytic.beams import Section, TwoBeams, equal_layer_intensities
 from analytic.errors import POSITIVE
-from fem.problem import Problem, Stress
+from fem.loads import Stress
+from fem.problem import Problem
 from meshes.geometry.shapes import Geometry, rectangle
 from verification.cases.case import Case, Check, Reference
 from verification.cases.catalogue.common import EXTRUDABLE, E_prime, material, two_materials

@@ -7,8 +7,10 @@ from operator import itemgetter
 
 from analytic.brazilian_disc import ALIGNED, short_crack
 from analytic.errors import POSITIVE
+from fem.boundary_conditions import Symmetry
+from fem.loads import Force
 from fem.measure import Measure
-from fem.problem import Force, Problem, Symmetry
+from fem.problem import Problem
 from fem.results import Result
 from meshes.geometry.shapes import Arc, Circle, Geometry
 from verification.cases.case import Case, Check, Reference

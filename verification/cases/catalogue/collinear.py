@@ -4,8 +4,10 @@ from math import pi, sqrt
 
 from analytic.errors import POSITIVE
 from analytic.exact_cracks import collinear_pair, collinear_row
+from fem.boundary_conditions import Support, Symmetry
+from fem.loads import Stress
 from fem.measure import Measure
-from fem.problem import Problem, Stress, Support, Symmetry
+from fem.problem import Problem
 from fem.results import Result
 from meshes.geometry.shapes import Geometry, rectangle
 from verification.cases.case import Case, Check, Reference

@@ -5,8 +5,9 @@ from typing import Any
 
 from analytic.elasticity import plane_modulus
 from analytic.errors import FRACTION, POISSON, POSITIVE, Range
+from fem.boundary_conditions import Symmetry
+from fem.materials.elastic import Material
 from fem.measure import Measure
-from fem.problem import Material, Symmetry
 from fem.results import Result
 from meshes.geometry.shapes import Arc, Path, Point, rectangle
 from verification.inputs.errors import InputError

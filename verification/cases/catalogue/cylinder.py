@@ -4,8 +4,10 @@ from math import pi, sqrt
 
 from analytic import cylinder
 from analytic.errors import FRACTION, POSITIVE
+from fem.boundary_conditions import Symmetry
+from fem.loads import Pressure
 from fem.measure import Measure
-from fem.problem import Pressure, Problem, Symmetry
+from fem.problem import Problem
 from fem.results import Result
 from meshes.geometry.shapes import Arc, Circle, Geometry, Loop
 from verification.cases.case import Case, Check, Reference

@@ -7,8 +7,9 @@ from numpy.typing import NDArray
 
 from analytic import ellipse
 from analytic.errors import POSITIVE
+from fem.loads import Stress
 from fem.measure import Measure
-from fem.problem import Problem, Stress
+from fem.problem import Problem
 from fem.results import Result
 from meshes.geometry.shapes import Geometry, rectangle
 from meshes.geometry.solids import Extrusion, Solid

@@ -10,8 +10,9 @@ from analytic import ellipse
 from analytic.elasticity import shear_modulus
 from analytic.errors import POSITIVE, ROUNDING, Range
 from analytic.newman_raju import Q, Source
+from fem.loads import Traction
 from fem.measure import Measure
-from fem.problem import Problem, Traction
+from fem.problem import Problem
 from fem.results import Result
 from meshes.geometry.shapes import Circle, Geometry, rectangle
 from meshes.geometry.solids import Extrusion, Flaw, Level, Solid

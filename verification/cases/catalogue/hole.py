@@ -2,8 +2,10 @@
 
 from analytic.errors import POSITIVE
 from analytic.holes import HOLE_FORMS
+from fem.boundary_conditions import Symmetry
+from fem.loads import Stress
 from fem.measure import Measure
-from fem.problem import Problem, Stress, Symmetry
+from fem.problem import Problem
 from fem.results import Result
 from meshes.geometry.shapes import Arc, Circle, Geometry, Path, rectangle
 from verification.cases.case import Case, Check, Reference

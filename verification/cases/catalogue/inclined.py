@@ -5,7 +5,8 @@ from math import cos, radians
 
 from analytic.errors import POSITIVE
 from analytic.inclined import stress_intensities
-from fem.problem import Problem, Stress
+from fem.loads import Stress
+from fem.problem import Problem
 from meshes.geometry.shapes import Geometry
 from verification.cases.case import Case, Check, Reference
 from verification.cases.catalogue.common import ELASTIC, INFINITE_ERROR, infinite_plate, material

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from analytic.elasticity import oscillation_index
 from analytic.errors import POSITIVE
 from analytic.interface import energy_release_rate, remote_sigma_xx_below, rice_sih
-from fem.problem import Problem, Stress
+from fem.loads import Stress
+from fem.problem import Problem
 from meshes.geometry.shapes import Geometry, rectangle
 from verification.cases.case import Case, Check, Reference
 from verification.cases.catalogue.common import (

@@ -5,7 +5,8 @@ from numpy.typing import NDArray
 
 from analytic.errors import POSITIVE
 from analytic.potentials import k_field, t_field
-from fem.problem import Problem, Stress
+from fem.loads import Stress
+from fem.problem import Problem
 from meshes.geometry.shapes import Circle, Geometry
 from verification.cases.case import Case, Reference
 from verification.cases.catalogue.common import ELASTIC, material

@@ -6,7 +6,10 @@ from math import isclose
 from analytic.coupons import CLAMPED, CLAMPED_LENGTH
 from analytic.errors import RangeWarning
 from analytic.formula import Formula
-from fem.problem import Material, Problem, Support, Symmetry, Traction
+from fem.boundary_conditions import Support, Symmetry
+from fem.loads import Traction
+from fem.materials.elastic import Material
+from fem.problem import Problem
 from meshes.geometry.shapes import Geometry, Point, rectangle
 from verification.cases.case import Check
 from verification.cases.catalogue.common import half_or_whole, material, nonzero, whole_length

@@ -3,7 +3,8 @@
 from math import pi, sqrt
 
 from analytic.coupons import DISC_COMPACT, ECCENTRIC
-from fem.problem import Pressure, Problem
+from fem.loads import Pressure
+from fem.problem import Problem
 from meshes.geometry.shapes import Arc, Circle, Geometry, Path, Point
 from verification.cases.catalogue.common import half_or_whole, material, nonzero
 from verification.cases.catalogue.specimen import specimen

@@ -6,7 +6,8 @@ from numpy.typing import NDArray
 
 from analytic import newman_raju
 from analytic.errors import POSITIVE
-from fem.problem import Pressure, Problem
+from fem.loads import Pressure
+from fem.problem import Problem
 from meshes.geometry.shapes import Circle, Geometry
 from meshes.geometry.solids import Extrusion, Flaw, Solid
 from verification.cases.case import Case, Check, Reference

@@ -4,7 +4,9 @@ import numpy as np
 
 from analytic.errors import POSITIVE
 from analytic.weight_function import exponential
-from fem.problem import Pressure, Problem, Symmetry
+from fem.boundary_conditions import Symmetry
+from fem.loads import Pressure
+from fem.problem import Problem
 from meshes.geometry.shapes import Geometry, rectangle
 from verification.cases.case import Case, Check, Reference
 from verification.cases.catalogue.common import ELASTIC, INFINITE, INFINITE_ERROR, SYMMETRY, material

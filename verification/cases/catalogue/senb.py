@@ -1,7 +1,9 @@
 """Single edge crack in three-point bending. The span runs along y."""
 
 from analytic.errors import POSITIVE
-from fem.problem import Force, Problem, Symmetry, Traction
+from fem.boundary_conditions import Symmetry
+from fem.loads import Force, Traction
+from fem.problem import Problem
 from meshes.geometry.shapes import Geometry, rectangle
 from meshes.messages import Message, length
 from verification.cases.catalogue.common import material, nonzero

@@ -4,8 +4,9 @@ from operator import itemgetter
 
 from analytic.coupons import BENDING
 from analytic.errors import POSITIVE
+from fem.loads import Stress
 from fem.measure import Measure
-from fem.problem import Problem, Stress
+from fem.problem import Problem
 from fem.results import Result
 from meshes.geometry.shapes import Geometry
 from verification.cases.case import Case, Check, Reference

@@ -5,7 +5,9 @@ from math import isclose
 
 from analytic import line_spring
 from analytic.errors import POSITIVE, RangeError
-from fem.problem import Problem, Support, Temperature
+from fem.boundary_conditions import Support
+from fem.loads import Temperature
+from fem.problem import Problem
 from meshes.geometry.shapes import Geometry
 from verification.cases.case import Case, Check, Reference
 from verification.cases.catalogue.common import (

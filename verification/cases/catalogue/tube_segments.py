@@ -6,7 +6,8 @@ from math import acos, pi, sin, sqrt
 from analytic import coupons
 from analytic.errors import FRACTION, NON_NEGATIVE, POSITIVE, Range, RangeError
 from analytic.formula import Formula
-from fem.problem import Force, Problem
+from fem.loads import Force
+from fem.problem import Problem
 from meshes.geometry.shapes import Arc, Geometry, Path, Point
 from meshes.messages import Message, length
 from verification.cases.case import Check

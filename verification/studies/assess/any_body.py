@@ -4,9 +4,9 @@ from math import pi
 
 import numpy as np
 
+from fem.errors import ModelError, SolveFailed
 from fem.materials.elastic import Material
 from fem.measure import Measure
-from fem.problem import ModelError, SolveFailed
 from meshes.messages import Message
 from verification.inputs.errors import InputError
 from verification.inputs.units import INTENSITY, LENGTH

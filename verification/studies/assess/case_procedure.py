@@ -10,8 +10,8 @@ from analytic.errors import NON_NEGATIVE, POSITIVE
 from analytic.hardening import PROOF_STRAIN
 from fem.materials.hardening import FlowCurve, HardeningLaw
 from meshes.io.builder import name_list
-from verification.cases import CATALOGUE
 from verification.cases.case import Case
+from verification.cases.catalogue import CATALOGUE
 from verification.cases.hardening import HARDENING_PARAMETERS
 from verification.cases.reference import handbook_reference
 from verification.inputs.errors import InputError, unknown_name_error

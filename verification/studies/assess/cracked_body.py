@@ -13,8 +13,8 @@ from fem.measure import Measure
 from fem.problem import Problem
 from fem.results import Result
 from meshes.geometry.shapes import Geometry
-from verification.cases import CATALOGUE
 from verification.cases.case import Case, PosedCase
+from verification.cases.catalogue import CATALOGUE
 from verification.inputs.errors import InputError
 from verification.inputs.parameters import Values
 from verification.studies.assess.finite_elements import FiniteElements, pose_resolved

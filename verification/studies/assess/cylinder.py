@@ -11,7 +11,8 @@ from analytic.epri import CylinderEstimate
 from analytic.errors import Range
 from analytic.formula import Formula
 from analytic.tables import printed_table, recomputed_table
-from verification.cases.catalogue.cylinder import ASSUMED_ACCURACY, CYLINDER, OPEN_LENGTH
+from verification.cases.catalogue.cylinder import CYLINDER, OPEN_LENGTH
+from verification.cases.catalogue.references import ASSUMED_ACCURACY
 from verification.cases.hardening import ramberg_osgood
 from verification.inputs.errors import InputError
 from verification.inputs.parameters import Values

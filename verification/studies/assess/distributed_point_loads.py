@@ -8,7 +8,10 @@ from typing import Any
 import numpy as np
 
 import fem
-from fem.problem import Force, ModelError, Problem, Symmetry, Traction
+from fem.boundary_conditions import Symmetry
+from fem.errors import ModelError
+from fem.loads import Force, Traction
+from fem.problem import Problem
 from meshes.geometry.curves import Curves, concatenate_curves, cross, path_curves
 from meshes.geometry.shapes import Arc, Computed, Geometry, Path, Point
 from meshes.messages import Message, position

@@ -12,8 +12,8 @@ from analytic import inclined, interface, tip_fields
 from analytic.beams import Section
 from analytic.criteria import Criterion
 from analytic.errors import Range
-from verification.cases import CATALOGUE
 from verification.cases.case import Case
+from verification.cases.catalogue import CATALOGUE
 from verification.cases.catalogue.common import E_prime
 from verification.inputs.errors import InputError
 from verification.inputs.parameters import Values

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.interpolate import PchipInterpolator
 
+from fem.errors import ModelError, SolveFailed
 from fem.measure import Measure
-from fem.problem import ModelError, SolveFailed
 from meshes.messages import Message
 from verification.cases.case import PosedCase
 from verification.studies.assess.diagrams import JCurveDiagram

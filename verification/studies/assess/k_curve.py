@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.interpolate import PchipInterpolator
 
+from fem.errors import SolveFailed
 from fem.measure import Measure
-from fem.problem import SolveFailed
 from verification.inputs.errors import InputError, refusal_types
 from verification.studies.assess.limit_load import Curve, LimitLoadCurve
 from verification.studies.assess.report import Variable

@@ -9,8 +9,10 @@ from scipy.interpolate import make_interp_spline
 from scipy.optimize import brentq
 
 import fem.plastic
+from fem.loads import Temperature
+from fem.materials.elastic import Material
 from fem.measure import Measure
-from fem.problem import Material, Problem, Temperature
+from fem.problem import Problem
 from meshes.geometry.curves import path_curves
 from meshes.geometry.shapes import Geometry
 from verification.studies.assess.distributed_point_loads import distribute_forces, point_forces

@@ -14,7 +14,7 @@ from analytic.fits import FITS
 from analytic.formula import Formula
 from analytic.specimens import CCT_FORMS, SPECIMENS, STANDARD_SPAN
 from fem.measure import Measure
-from verification.cases import CATALOGUE
+from verification.cases.catalogue import CATALOGUE
 from verification.cases.catalogue.common import PLANE
 from verification.cases.hardening import DefaultWithN, ramberg_osgood
 from verification.inputs.errors import InputError

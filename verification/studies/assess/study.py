@@ -10,7 +10,8 @@ import numpy as np
 
 from analytic.errors import RangeError, RangeWarning
 from meshes.messages import Message
-from verification.cases import CATALOGUE, AnyCase, find_case
+from verification.cases import AnyCase, find_case
+from verification.cases.catalogue import CATALOGUE
 from verification.inputs.errors import InputError, unknown_name_error
 from verification.inputs.parameters import Values, resolve_values
 from verification.inputs.systems import DECK_UNITS, System

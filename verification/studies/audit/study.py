@@ -10,10 +10,11 @@ from scipy.interpolate import CubicSpline
 from scipy.special import logit
 
 from analytic.errors import FRACTION
-from fem.problem import SolveFailed
+from fem.errors import SolveFailed
 from meshes.messages import Message, Quantity
-from verification.cases import CATALOGUE, AnyCase, find_case
+from verification.cases import AnyCase, find_case
 from verification.cases.case import Case
+from verification.cases.catalogue import CATALOGUE
 from verification.inputs.errors import InputError
 from verification.inputs.grid import Grid, evenly_spaced, grid_of
 from verification.inputs.systems import System, system_named

@@ -7,7 +7,7 @@ from fem.analysis.engines import ENGINES
 from fem.analysis.mesh_sequences import with_rings
 from fem.analysis.singularities import singularity_strengths
 from fem.elements.hierarchical import MAX_ORDER
-from fem.preprocess.plane import Model
+from fem.model import Model
 from meshes.plane.quarter_point import refine_uniformly, with_quarter_points
 from verification.inputs.errors import InputError, unknown_name_error
 

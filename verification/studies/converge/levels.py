@@ -16,13 +16,14 @@ from fem.fracture.methods import METHODS, NotApplicable
 from fem.fracture.symmetry import TipImage
 from fem.fracture.tip import TipFrame, tip_frames
 from fem.measure import Measure
-from fem.preprocess.plane import Model, prepare_plane
+from fem.model import Model
+from fem.preprocess.plane import prepare_plane
 from fem.problem import Problem
 from fem.results import FrontPoint, TipResult
 from fem.solution import Solution
 from meshes.geometry.shapes import Geometry
-from meshes.plane.boundary_segments import Sizing
 from meshes.plane.quarter_point import first_level
+from meshes.plane.sizing import Sizing
 from verification.cases.case import PosedCase
 from verification.inputs.errors import InputError
 from verification.inputs.units import LENGTH, to_si

@@ -1,7 +1,7 @@
 """Formulas that miss the accuracy stated for them."""
 
 from analytic.specimens import SPECIMENS
-from verification.cases import CATALOGUE
+from verification.cases.catalogue import CATALOGUE
 from verification.inputs.units import INTENSITY
 from verification.studies.errata.erratum import TOLERANCE, Erratum, Evidence
 from verification.studies.solve.study import solve

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from analytic.fad import OptionOne
+from fem.errors import ModelError
 from fem.measure import Measure
-from fem.problem import ModelError
 from meshes.messages import Message
 from verification.inputs.errors import InputError
 from verification.studies.assess.limit_load import LimitLoadCurve, LimitLoadSolver, primary_problem

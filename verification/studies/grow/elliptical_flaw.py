@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 
 import fem
 from analytic import ellipse
+from fem.loads import Pressure
 from fem.measure import Measure
-from fem.problem import Pressure
 from meshes.messages import Message, Quantity
-from verification.cases import CATALOGUE
 from verification.cases.case import PosedCase
+from verification.cases.catalogue import CATALOGUE
 from verification.cases.reference import handbook_reference
 from verification.inputs.errors import InputError
 from verification.inputs.parameters import Values

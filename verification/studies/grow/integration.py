@@ -15,7 +15,7 @@ from scipy.integrate import solve_ivp
 from scipy.interpolate import make_interp_spline
 from scipy.optimize import brentq
 
-from fem.problem import SolveFailed
+from fem.errors import SolveFailed
 from verification.studies.grow.crack import Crack, Sample
 from verification.studies.grow.fatigue_model import FatigueModel
 

@@ -14,15 +14,17 @@ from numpy.typing import NDArray
 
 import fem
 from analytic.tip_fields import kink_angle
-from fem.problem import Material, Pressure, Problem
+from fem.loads import Pressure
+from fem.materials.elastic import Material
+from fem.problem import Problem
 from fem.results import Result, TipResult
 from meshes.geometry.curves import path_curves
 from meshes.geometry.planar_graph import SMALLEST_FEATURE
 from meshes.geometry.shapes import Geometry
 from meshes.messages import Message, position
 from meshes.plane.selection import selector_corners
-from verification.cases import CATALOGUE
 from verification.cases.case import PosedCase
+from verification.cases.catalogue import CATALOGUE
 from verification.inputs.errors import InputError
 from verification.studies.assess.k_curve import UNSOLVABLE
 from verification.studies.grow.crack import Crack, Sample

@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import NDArray
 
 import fem
+from fem.errors import ModelError, SolveFailed
+from fem.loads import Temperature
 from fem.measure import Measure
-from fem.problem import ModelError, SolveFailed, Temperature
 from fem.results import Front, FrontPoint, Result, TipResult, with_warnings
 from meshes.geometry.shapes import GeometryError
 from meshes.import_log import LogEntry

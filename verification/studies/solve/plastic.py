@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, cast
 
 import fem.plastic
-from fem.problem import SolveFailed
+from fem.errors import SolveFailed
 from fem.results import Result, with_warnings
 from meshes.messages import Message
 from verification.cases.case import Case, PosedCase

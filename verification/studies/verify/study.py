@@ -11,8 +11,9 @@ from analytic.formula import Basis
 from fem.measure import Measure
 from fem.results import PLASTIC_TOLERANCE
 from meshes.messages import Message
-from verification.cases import CATALOGUE, AnyCase, find_case
+from verification.cases import AnyCase, find_case
 from verification.cases.case import Case, Check
+from verification.cases.catalogue import CATALOGUE
 from verification.cases.reference import handbook_reference
 from verification.inputs.parameters import Values, describe_values
 from verification.inputs.systems import SI

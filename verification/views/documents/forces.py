@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from fem.fields import sample
-from fem.problem import BodyForce, Spin, Temperature
+from fem.loads import BodyForce, Spin, Temperature
 from verification.inputs.systems import System
 from verification.inputs.units import FORCE, LENGTH, MOMENT, SPEED, TEMPERATURE
 from verification.studies.solve.answer import Answer

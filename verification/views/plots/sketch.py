@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fem.materials.elastic import Orthotropic
-from fem.preprocess.plane import Model
+from fem.model import Model
 from meshes.geometry.curves import cross, dot
 from verification.inputs.systems import System
 from verification.inputs.units import LENGTH

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fem.fields import sample
+from fem.loads import BodyForce, Spin
 from fem.materials.elastic import Orthotropic
-from fem.preprocess.plane import Model
+from fem.model import Model
 from fem.preprocess.symmetry import reverses_shear
-from fem.problem import BodyForce, Spin
 from meshes.geometry.curves import as_complex, as_real, xy
 from verification.inputs.systems import System
 from verification.inputs.units import SPEED, TEMPERATURE

@@ -20,7 +20,7 @@ from fem import (
     Temperature,
     Traction,
 )
-from fem.problem import Coupling
+from fem.boundary_conditions import Coupling
 from meshes import Arc, Geometry, rectangle
 
 # A long strip with an edge crack half-way through, under a tension of 100: F = 2.8246 (Kaya and Erdogan).

@@ -5,7 +5,7 @@ import tomllib
 
 import pytest
 
-from fem.problem import Coupling
+from fem.boundary_conditions import Coupling
 from verification import InputError
 from verification.cases import find_case
 from verification.cases.case_file.key_types import InlineTable, Location, Table, values_in

@@ -12,6 +12,7 @@ from strips import save
 import fem
 from fem.fields import takes_z
 from meshes.geometry.solids import Level, Near
+from meshes.messages import Message, position
 from verification.cases import find_case
 from verification.inputs.systems import MILLIMETRES
 
@@ -87,7 +88,9 @@ def test_one_file_serves_for_the_plane_and_the_solid(tmp_path):
 
 
 def test_messages_give_three_coordinates_in_the_users_units():
-    assert MILLIMETRES.format_message("at (0.001, 0, -0.0025).") == "at (1, 0, -2.5) mm."
+    assert (
+        MILLIMETRES.format_message(Message("at {}.", position((0.001, 0, -0.0025)))) == "at (1, 0, -2.5) mm."
+    )
 
 
 def load(text):

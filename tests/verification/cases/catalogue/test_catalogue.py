@@ -8,7 +8,7 @@ from independent import ELASTIC
 
 import fem
 from verification import handbook, solve
-from verification.cases import CATALOGUE
+from verification.cases.catalogue import CATALOGUE
 from verification.studies.solve.answer import point_measures
 
 SPECIMENS = ["sent", "senb", "cct", "dent", "ct"]

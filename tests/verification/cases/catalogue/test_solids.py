@@ -6,7 +6,8 @@ import pytest
 from pytest import approx
 
 from cracktip import InputError, RangeError, handbook, solve
-from verification.cases import CATALOGUE, find_case
+from verification.cases import find_case
+from verification.cases.catalogue import CATALOGUE
 
 ROUGH = 5e-2
 WORKED = {"a": "4mm", "c": "10mm", "t": "10mm", "W": "50mm"}

@@ -10,7 +10,7 @@ from pytest import approx
 from scipy.integrate import quad
 
 from verification import InputError, grow
-from verification.cases import CATALOGUE
+from verification.cases.catalogue import CATALOGUE
 from verification.inputs.systems import INCHES, MILLIMETRES, SI
 from verification.studies.grow.blocks import read_block
 from verification.studies.grow.law_units import UnitContext

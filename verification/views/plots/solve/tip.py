@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fem.errors import ModelError
 from fem.fracture.extrapolation import apparent_intensity, extrapolation_radii
 from fem.fracture.opening import separation
 from fem.fracture.plane_domain import sample_domain
 from fem.fracture.tip import TipFrame, tip_frames
 from fem.fracture.tip_values import J_integral_converges
 from fem.integrals import j_integral, stress_intensity
-from fem.problem import ModelError
 from fem.results import TipResult
 from fem.solution import Solution
 from verification.inputs.systems import System
