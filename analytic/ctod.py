@@ -1,4 +1,4 @@
-"""How far a crack opens: elastically, and at its tip by Irwin's model, strip yield and the HRR field."""
+"""Crack openings: elastic, and at the tip by Irwin's model, strip yield and the HRR field."""
 
 import numpy as np
 from numpy import pi, sqrt

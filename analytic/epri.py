@@ -28,7 +28,7 @@ from analytic.tables import Table, printed_table
 
 @dataclass(frozen=True, kw_only=True)
 class Estimate(ABC):
-    """What the panels and the cylinder share.
+    """The EPRI estimate of J, as the base class of the panels and the cylinder.
 
     A `load` is a force in N on a panel, and a pressure in Pa in a cylinder. Lengths are in m, and J is in
     J/m².

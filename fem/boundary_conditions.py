@@ -121,7 +121,7 @@ class Dirichlet:
 
     @property
     def name(self) -> str:
-        """Its owner and direction, such as "support 1: uy"."""
+        """The condition's owner and direction, such as "support 1: uy"."""
         return displacement_name(self.owner, self.direction)
 
     @property

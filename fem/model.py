@@ -179,7 +179,7 @@ class Model(Generic[AnyMesh]):
 
     @cached_property
     def material_of(self) -> NDArray:
-        """For each cell, the first region that has the cell's material."""
+        """The first region that has each cell's material, shape (cells,)."""
         return self._first_region_alike[self.mesh.regions]
 
     @cached_property

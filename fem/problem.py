@@ -1,4 +1,4 @@
-"""What is to be solved: a plane, round or solid body, its materials, loads and supports.
+"""The problem: a plane, axisymmetric or solid body, with its materials, loads and supports.
 
 A third component, z, is out of the plane. In a round body it is along the hoop.
 """

@@ -1,4 +1,4 @@
-"""What a solve returns: numbers with error bars."""
+"""The results of a solve: numbers with error bars."""
 
 from __future__ import annotations
 

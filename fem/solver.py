@@ -1,4 +1,4 @@
-"""From a problem to its result."""
+"""Solves a problem by the strategy that suits it."""
 
 from collections.abc import Callable
 from functools import partial

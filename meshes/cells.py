@@ -47,7 +47,7 @@ class CellType:
         return (at_axes - at_origin).T
 
     def barycentric(self, xi: NDArray) -> list[NDArray]:
-        """The barycentric coordinates in each factor of the points `xi`, shape (points, dim)."""
+        """Return the barycentric coordinates in each factor of the points `xi`, shape (points, dim)."""
         parts = np.split(xi, np.cumsum(self.factors)[:-1], axis=1)
         return [np.column_stack([1 - part.sum(axis=1), part]) for part in parts]
 
@@ -58,13 +58,13 @@ TETRAHEDRON, PRISM, HEXAHEDRON = CellType((3,)), CellType((2, 1)), CellType((1, 
 
 @cache
 def nodes(kind: CellType, order: int) -> NDArray:
-    """The coordinates ξ of the Lagrange nodes, shape (nodes, dim)."""
+    """Return the coordinates ξ of the Lagrange nodes, shape (nodes, dim)."""
     return _cartesian_product([_simplex_nodes(d, order)[:, 1:] for d in kind.factors])
 
 
 @cache
 def node_weights(kind: CellType, order: int) -> NDArray:
-    """Integer weights of the vertices at each node, shape (nodes, vertices).
+    """Return integer weights of the vertices at each node, shape (nodes, vertices).
 
     They sum to order³ in every kind of cell, so neighbouring cells agree on the nodes that they share.
     """
@@ -74,12 +74,12 @@ def node_weights(kind: CellType, order: int) -> NDArray:
 
 
 def shape_functions(kind: CellType, order: int, xi: NDArray) -> NDArray:
-    """The Lagrange shape functions at the points `xi`, shape (points, nodes)."""
+    """Return the Lagrange shape functions at the points `xi`, shape (points, nodes)."""
     return reduce(_rowwise_kron, (_simplex_values(part, order) for part in kind.barycentric(xi)))
 
 
 def shape_gradients(kind: CellType, order: int, xi: NDArray) -> NDArray:
-    """The gradients of the shape functions with respect to ξ, shape (points, dim, nodes)."""
+    """Return the gradients of the shape functions with respect to ξ, shape (points, dim, nodes)."""
     parts = kind.barycentric(xi)
     factors = [_simplex_values(part, order) for part in parts]
     gradients = []
@@ -92,7 +92,7 @@ def shape_gradients(kind: CellType, order: int, xi: NDArray) -> NDArray:
 
 @cache
 def gauss_rule(kind: CellType, points: int, face: int | None = None) -> tuple[NDArray, NDArray]:
-    """Gauss points ξ and weights in a cell or on one face, exact to degree 2·points − 1 in each factor."""
+    """Return Gauss points ξ and weights in a cell or on a face, exact to degree 2·points − 1 in a factor."""
     parts: list[NDArray] = []
     weights: list[NDArray] = []
     first = 0
@@ -109,7 +109,7 @@ def gauss_rule(kind: CellType, points: int, face: int | None = None) -> tuple[ND
 
 @cache
 def lobatto_points(order: int) -> NDArray:
-    """The order + 1 Gauss–Lobatto points on the interval from 0 to 1."""
+    """Return the order + 1 Gauss–Lobatto points on the interval from 0 to 1."""
     if order == 0:
         return np.array([0.5])
     inner = np.polynomial.legendre.Legendre.basis(order).deriv().roots().real
@@ -169,7 +169,7 @@ def _inverse_vandermonde(dimension: int, order: int) -> NDArray:
 
 @cache
 def simplex_rule(dimension: int, points: int) -> tuple[NDArray, NDArray]:
-    """Stroud's conical product rule: barycentric coordinates (n, dimension + 1) and weights (n,)."""
+    """Return Stroud's conical product rule: barycentric coordinates (n, dimension + 1) and weights (n,)."""
     barycentric, weights = np.ones((1, 1)), np.ones(1)
     for d in range(dimension):
         x, w = roots_jacobi(points, d, 0)

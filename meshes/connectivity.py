@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 
 def pair_keys(a: NDArray, b: NDArray) -> NDArray:
-    """One integer for each pair of nodes, whichever comes first."""
+    """Return one integer for each pair of nodes, which does not depend on their order."""
     return np.minimum(a, b).astype(np.int64) * 2**31 + np.maximum(a, b)
 
 

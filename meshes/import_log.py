@@ -34,7 +34,7 @@ class FileSet:
 
 
 def set_entries(sets: Sequence[FileSet], uses: Sequence[tuple[str, str]]) -> tuple[LogEntry, ...]:
-    """One log entry for each set name. `uses` pairs a set's name with what it was used as."""
+    """Return one log entry for each set name. `uses` pairs a set's name with what it was used as."""
     by_name: dict[str, list[FileSet]] = {}
     for file_set in sets:
         by_name.setdefault(file_set.name, []).append(file_set)

@@ -40,7 +40,7 @@ class Step(Generic[AnyFront]):
 
 @dataclass(frozen=True)
 class Limit:
-    """What keeps refinement from the tolerance: a term that it cannot reduce, or the end of its steps."""
+    """A reason why refinement misses the tolerance: a term that it cannot reduce, or no more steps."""
 
     term: str | None = None  # its name in the error budget; by default the dominant one
     warning: str | None = None  # for the user, if refinement stops at it

@@ -1,4 +1,4 @@
-"""What an imported mesh gives as it is, and how far that is from converged."""
+"""Solves an imported mesh as it is, and compares that with the converged answer."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace

@@ -1,4 +1,4 @@
-"""What the nonlinear solver refuses, and why."""
+"""Refuses the problems that the nonlinear solver does not support."""
 
 import numpy as np
 from numpy.typing import NDArray

@@ -27,7 +27,7 @@ class OpeningRange:
 
 @dataclass(frozen=True, eq=False)
 class SolutionValues(Generic[AnyFront]):
-    """What a result needs of one solution. It is small, so it is kept for every step of a refinement."""
+    """The values that a result needs of one solution. They are kept for every step of a refinement."""
 
     fronts: list[AnyFront]  # the values on each meshed front; in the plane a front is a single tip
     work: float

@@ -44,10 +44,10 @@ def constrain(model: Model, space: TriangleSpace, prescribed: Prescribed) -> Con
     fixed = [condition for condition in model.dirichlet if not condition.is_mean]
     anchors = _anchors(model.mesh, fixed) if means else []
     motions: list[dict[str, Scalar]] = [{anchor.name: 1.0} for anchor in anchors]
-    for owner, follower in {c.owner: c.reference_point for c in fixed if c.reference_point}.items():
+    for owner, point in {c.owner: c.reference_point for c in fixed if c.reference_point}.items():
         coupled = [condition for condition in fixed if condition.owner == owner]
-        for motion in follower.free:
-            motions.append({c.name: motion_component(c.in_plane, follower.about, motion) for c in coupled})
+        for motion in point.free:
+            motions.append({c.name: motion_component(c.in_plane, point.about, motion) for c in coupled})
 
     def under(displacements: dict[str, Scalar]) -> Prescribed:
         return prescribe(model.under(LoadCase(displacements=displacements)), space, fixed + anchors)
@@ -218,8 +218,7 @@ def is_implied(model: Model, point: Dirichlet) -> bool:
         if edge.facet_set is None or np.linalg.norm(np.cross(edge.direction, point.direction)) > 1e-5:
             continue
         difference = np.linalg.norm(displacement(point) - displacement(edge))
-        if vertex[0] in edge.constrained_vertices(mesh) and difference <= 1e-5 * np.linalg.norm(
-            displacement(point)
-        ):
+        is_same = difference <= 1e-5 * np.linalg.norm(displacement(point))
+        if is_same and vertex[0] in edge.constrained_vertices(mesh):
             return True
     return False

@@ -21,14 +21,14 @@ MOTION_ROUNDOFF = 1e-5  # of a motion: less than this is the rounding of coordin
 
 
 def motion_fields(z: NDArray, about: complex) -> NDArray:
-    """The displacement at z for a unit of each of the three motions, along a new last axis."""
+    """Return the displacement at z for a unit of each of the three motions, along a new last axis."""
     return np.stack([np.ones_like(z), 1j * np.ones_like(z), 1j * (z - about)], axis=-1)
 
 
 def motion_component(
     direction: complex, about: complex, motion: NDArray
 ) -> Callable[[NDArray, NDArray], NDArray]:
-    """One component of a motion's displacement, as a function of x and y."""
+    """Return one component of a motion's displacement, as a function of x and y."""
     return partial(_motion_component_at, direction, about, motion)
 
 
@@ -39,7 +39,7 @@ def _motion_component_at(
 
 
 def distributing_tractions(z: NDArray, area: NDArray, about: complex, is_axisymmetric: bool) -> NDArray:
-    """Column k is the motion whose field, taken as a traction, is a unit of force or moment k at `about`.
+    """Return a (3, 3) matrix. Column k is the motion whose field, as a traction, is unit load k at `about`.
 
     That is the bolt pattern's rule. A ring needs no lever to balance a force, so there it is spread evenly.
     """
@@ -52,7 +52,7 @@ def distributing_tractions(z: NDArray, area: NDArray, about: complex, is_axisymm
 
 @dataclass(frozen=True, eq=False)
 class ReferencePoint:
-    """What makes a Dirichlet condition part of a coupling."""
+    """The reference point of the coupling that a Dirichlet condition belongs to."""
 
     about: complex
     is_rigid: bool
@@ -62,15 +62,12 @@ class ReferencePoint:
 def mean_traction(
     mesh: TriangleMesh, physics: Physics, edges: NDArray, about: complex, direction: complex, order: int
 ) -> tuple[NDArray, NDArray, NDArray]:
-    """Points t, their positions, and the forces at them whose work is the mean motion along `direction`."""
+    """Return points t, their positions, and forces there whose work is the mean motion along `direction`."""
     t, weights = line_rule(order + 6)
     z, slope = mesh.along(edges, t, order)
     area = abs(slope) * weights * physics.depth(z.real)
-    motion = distributing_tractions(z, area, about, physics.is_axisymmetric) @ [
-        direction.real,
-        direction.imag,
-        not direction,
-    ]
+    unit_load = [direction.real, direction.imag, not direction]  # no direction stands for the moment
+    motion = distributing_tractions(z, area, about, physics.is_axisymmetric) @ unit_load
     return t, z, motion_fields(z, about) @ motion * area
 
 
@@ -88,10 +85,10 @@ def admissible_motions(
     motion = np.linalg.lstsq(rows, values, rcond=MOTION_ROUNDOFF)[0]
     if abs(rows @ motion - values).max() > MOTION_ROUNDOFF * abs(values).max():
         return None
-    _, strength, axes = np.linalg.svd(rows, full_matrices=False)
-    free = axes[strength < MOTION_ROUNDOFF]
-    _, strength, axes = np.linalg.svd(moved * scale @ free.T, full_matrices=False)
-    return motion * scale, axes[strength > MOTION_ROUNDOFF * np.sqrt(len(moved))] @ free * scale
+    _, singular_values, axes = np.linalg.svd(rows, full_matrices=False)
+    free = axes[singular_values < MOTION_ROUNDOFF]
+    _, singular_values, axes = np.linalg.svd(moved * scale @ free.T, full_matrices=False)
+    return motion * scale, axes[singular_values > MOTION_ROUNDOFF * np.sqrt(len(moved))] @ free * scale
 
 
 class CoupledSystem(ABC):

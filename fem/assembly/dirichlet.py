@@ -20,7 +20,7 @@ PARALLEL = {2: 6e-12, 3: 1e-9}
 
 @dataclass(frozen=True, eq=False)
 class Prescribed:
-    """What the conditions n·u = value say about the functions of a space's skeleton."""
+    """The constraints that the conditions n·u = value put on the functions of a space's skeleton."""
 
     normal_matrices: NDArray  # Σ n⊗n over each function's conditions, (functions, components, components)
     displacements: NDArray  # (images, functions, components), with the free components at zero

@@ -109,7 +109,7 @@ def require_equilibrium(part: Model) -> Balance:
 
 @dataclass(frozen=True, eq=False)
 class Statics:
-    """What statics says about a solid."""
+    """A solid in equilibrium, with the balance of its original loads."""
 
     model: Model  # in equilibrium: its load case has the correction, and the point supports' reactions
     balance: Balance  # of the loads as they were given

@@ -31,10 +31,12 @@ def free_modes(model: Model, conditions: Sequence[Dirichlet]) -> NDArray:
 def null_modes(model: Model, motions: NDArray) -> NDArray:
     """Return the modes that make each row of `motions`, shape (rows, modes), vanish."""
     count = motions.shape[1]
-    _, strengths, modes = np.linalg.svd(np.vstack([np.zeros((count, count)), motions]), full_matrices=False)
+    _, singular_values, modes = np.linalg.svd(
+        np.vstack([np.zeros((count, count)), motions]), full_matrices=False
+    )
     # On an axis or a mirror every row may be rounding error, so the largest is no scale by itself.
     least_scale = model.physics.is_axisymmetric or model.mesh.dim == 3
-    return modes[strengths <= roundoff(model.mesh) * max(strengths[0], least_scale)]
+    return modes[singular_values <= roundoff(model.mesh) * max(singular_values[0], least_scale)]
 
 
 def constrained_motions(model: Model, conditions: Sequence[Dirichlet]) -> NDArray:
@@ -68,15 +70,15 @@ def _coupled_motions(model: Model, conditions: list[Dirichlet]) -> NDArray:
     """Return the rows of one coupling. For a rigid one they are what its free motions cannot follow."""
     mesh, rows, followed = model.mesh, [], []
     for condition in conditions:
-        follower, direction = condition.reference_point, condition.in_plane
-        assert follower is not None
-        if follower.is_rigid:
+        point, direction = condition.reference_point, condition.in_plane
+        assert point is not None
+        if point.is_rigid:
             z = mesh.z[condition.constrained_vertices(mesh)]
             rows.append(condition.direction[model.physics.axes] @ model.rigid_modes(as_real(z)))
-            followed.append(dot(direction, motion_fields(z, follower.about) @ follower.free.T))
+            followed.append(dot(direction, motion_fields(z, point.about) @ point.free.T))
         else:
             edges = mesh.facet_set(condition.facet_set)
-            _, z, forces = mean_traction(mesh, model.physics, edges, follower.about, direction, 4)
+            _, z, forces = mean_traction(mesh, model.physics, edges, point.about, direction, 4)
             work = np.tensordot(as_real(forces), model.rigid_modes(as_real(z))[..., :2, :], 3)
             rows.append(work[None] * (1 if direction else mesh.size))
     motions = np.vstack(rows)

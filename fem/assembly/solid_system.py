@@ -33,8 +33,8 @@ class SolidSystem:
         self.is_fixed = np.trace(matrices, axis1=1, axis2=2) > 0
         # The projector on to the directions in which each node may move, shape (nodes, 3, 3).
         self.projectors = np.tile(np.eye(3), (len(matrices), 1, 1))
-        strengths, axes = np.linalg.eigh(matrices[self.is_fixed])
-        self.projectors[self.is_fixed] = axes * (strengths < PARALLEL[3])[:, None] @ axes.swapaxes(1, 2)
+        eigenvalues, axes = np.linalg.eigh(matrices[self.is_fixed])
+        self.projectors[self.is_fixed] = axes * (eigenvalues < PARALLEL[3])[:, None] @ axes.swapaxes(1, 2)
         self.factors = SolidCholesky(plan, self.cell_nodes, self._constrained_matrix)
 
     def _constrained_matrix(self, cell: int, order: NDArray) -> NDArray:

@@ -38,7 +38,7 @@ class TriangleSpace(Space):
 
     @cached_property
     def cell_dofs(self) -> NDArray:
-        """scikit-fem's numbering: vertices, then edges in the mesh's own order, then interiors."""
+        """Each triangle's functions, numbered as in scikit-fem: vertices, edges, and then interiors."""
         mesh, count = self.mesh, len(self.mesh.triangles)
         on_edges = (
             len(mesh.points) + (self.order - 1) * mesh.triangle_edges[..., None] + np.arange(self.order - 1)

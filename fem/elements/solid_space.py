@@ -26,6 +26,8 @@ LINE = CellType((1,))
 
 @dataclass(frozen=True)
 class Element:
+    """A Lagrange element. A collapsed one has its last face shrunk on to a singular edge or point."""
+
     kind: CellType
     order: int
     collapsed: bool
@@ -55,7 +57,7 @@ class Element:
         return is_on @ self._collapsed_nodes[1] > 0
 
     def sampling(self, order: int) -> NDArray:
-        """From a field on the mesh's own cell, given at the nodes of an order, to this element's nodes."""
+        """Return the matrix that interpolates from the mesh cell's nodes of an order to this element's."""
         if not self.collapsed:
             return reference.shape_functions(self.kind, order, self.nodes)
         # Within the order, or the interpolation would gain a term in ξ that folds the cell at its root.
@@ -118,7 +120,7 @@ class SolidSpace(Space):
 
     @cached_property
     def shapes(self) -> list[NDArray]:
-        """For each block, the positions of its nodes, shape (cells, nodes, 3)."""
+        """The positions of each block's nodes, shape (cells, nodes, 3)."""
         pairs = zip(self.elements, self.mesh.blocks, strict=True)
         return [_sampling(element, SHAPE_ORDER) @ block.shapes for element, block in pairs]
 
@@ -139,7 +141,7 @@ class SolidSpace(Space):
 
     @property
     def numbers(self) -> list[NDArray]:
-        """For each block, the numbers of its nodes, shape (cells, nodes)."""
+        """The numbers of each block's nodes, shape (cells, nodes)."""
         return self._numbering[1]
 
     @cached_property
@@ -150,7 +152,7 @@ class SolidSpace(Space):
         return points
 
     def on_edges(self, pairs: NDArray) -> NDArray:
-        """The nodes along edges that are not collapsed."""
+        """Return the nodes along edges that are not collapsed, shape (edges, order + 1)."""
         shares = reference.node_weights(LINE, self.order).T.astype(np.uint64)
         return self._numbering[0].searchsorted(self.mesh.vertex_keys[pairs] @ shares)
 
@@ -171,7 +173,7 @@ class SolidSpace(Space):
         return self.faces(self.faces_with_labels(facets), extra)
 
     def at_nodes(self, block: int, cells: NDArray, at_vertices: NDArray) -> NDArray:
-        """A field that is linear between the vertices."""
+        """Interpolate a field linearly from the vertices to these cells' nodes, shape (cells, nodes)."""
         return at_vertices[self.mesh.blocks[block].vertices[cells]] @ _sampling(self.elements[block], 1).T
 
     def volumes(self, chosen: list[NDArray] | None = None, extra: int = 0) -> Iterator[Patch]:
@@ -183,8 +185,8 @@ class SolidSpace(Space):
 
     def faces(self, chosen: list[NDArray], extra: int = 0) -> Iterator[Patch]:
         """Yield the faces that a mask of shape (cells, faces) for each block chooses."""
-        for b, own in enumerate(chosen):
-            for face, cells in enumerate(own.T):
+        for b, mask in enumerate(chosen):
+            for face, cells in enumerate(mask.T):
                 yield from self._patches(b, np.flatnonzero(cells), self.order + extra + 2, face)
 
     def faces_with_labels(self, labels: NDArray) -> list[NDArray]:

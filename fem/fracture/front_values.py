@@ -33,7 +33,7 @@ SURFACE_EXPONENT = 0.3  # K goes as no higher power of the depth below a surface
 
 @dataclass(frozen=True, eq=False)
 class FrontValues:
-    """What one solution gives along one front."""
+    """The J and K of one solution along one front."""
 
     crack: CrackFront  # without a known field it has J, but no K
     length: float

@@ -38,7 +38,7 @@ class NotApplicable(Exception):
 
 @dataclass(frozen=True)
 class TipValue:
-    """What a method gives at a tip."""
+    """The J and K of one method at a tip."""
 
     J: float
     K: complex | None = None  # K_I + iK_II, from a method that separates the modes

@@ -1,4 +1,4 @@
-"""How far the faces of a plane crack part."""
+"""The opening displacement between the faces of a plane crack."""
 
 import numpy as np
 from numpy.typing import NDArray

@@ -25,7 +25,7 @@ SHORTEST_EDGE = 0.01  # of the crack's size
 
 @dataclass(frozen=True, eq=False)
 class Peaks:
-    """What smoothing misses of K along one front. Each peak lies at the front's nearest point to a load."""
+    """The peaks of K that smoothing misses along one front. Each is at the point nearest to a load."""
 
     errors: NDArray  # (points,): in K, at the points where the front's values are given
     missed_K_squared: float  # the integral of the missed K² along the front

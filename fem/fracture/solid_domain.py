@@ -31,7 +31,7 @@ TENSOR_STRAIN = STRAIN_OPERATOR / STRAIN_OPERATOR.sum(
 
 @dataclass(frozen=True, eq=False)
 class FrontSamples:
-    """What the points about a front contribute to J and K. Rows are J, K_I, K_II and K_III.
+    """The contributions of the points about a front to J and K. Rows are J, K_I, K_II and K_III.
 
     For any weight w(t), ∫ wJ ds and ∫ wK ds along the front are weight_factors·w + slope_factors·dw/dt.
     """

@@ -89,7 +89,7 @@ class TipFrame(CrackFront):
 
     @property
     def sides(self) -> list[int]:
-        """Those of −1 (below the crack) and +1 (above it) on which the mesh lies."""
+        """The sides of the crack on which the mesh lies: −1 is below it, and +1 above."""
         return np.unique(self.faces.side).tolist()
 
     @property

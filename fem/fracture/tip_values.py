@@ -26,7 +26,7 @@ PEAK_TRACTION = 20  # a traction on the faces above this multiple of the stress 
 
 @dataclass(frozen=True, eq=False)
 class TipValues:
-    """What one solution gives at one tip. Its errors are those in K that refinement may not show."""
+    """The J, K and T of one solution at one tip, with the errors in K that refinement may not show."""
 
     frame: TipFrame
     J: float

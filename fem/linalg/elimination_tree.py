@@ -1,4 +1,4 @@
-"""What the elimination trees of both dimensions have in common."""
+"""The elimination tree of plane and solid meshes, and its postorder."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass

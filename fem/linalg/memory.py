@@ -1,4 +1,4 @@
-"""How much memory a solve may use, and how it avoids page faults."""
+"""Finds the memory that a solve may use, and avoids page faults."""
 
 import os
 import sys

@@ -1,4 +1,4 @@
-"""What a kind of physics states, and the forms and operators that follow from it."""
+"""The definition of a kind of physics, and the forms and operators that follow from it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""What a body of revolution asks of its section: no negative radius, and an axis that stays in place."""
+"""Checks that an axisymmetric section has no negative radius, and finds its edges on the axis."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +13,8 @@ AXIS = "#axis"
 def with_axis(mesh: TriangleMesh) -> TriangleMesh:
     """Check a section, and add the edge set AXIS, which may be empty."""
     z, _ = mesh.along(mesh.boundary, np.linspace(0, 1, 33))
-    if (least := z.ravel()[z.real.argmin()]).real < -_axis_tolerance(mesh):
+    least = z.ravel()[z.real.argmin()]
+    if least.real < -_axis_tolerance(mesh):
         raise ModelError(
             Message(
                 "the point {} is at a negative radius: in an axisymmetric body x is the radius, and "
@@ -21,7 +22,8 @@ def with_axis(mesh: TriangleMesh) -> TriangleMesh:
                 position(least),
             )
         )
-    if (near := (abs(mesh.z.real) <= _axis_tolerance(mesh)) & (mesh.z.real != 0)).any():
+    near = (abs(mesh.z.real) <= _axis_tolerance(mesh)) & (mesh.z.real != 0)
+    if near.any():
         mesh = mesh.with_points(np.where(near, 1j * mesh.z.imag, mesh.z))
     for tip in mesh.tips:
         if not mesh.z[tip.vertex].real:

@@ -1,4 +1,4 @@
-"""Ties a problem's couplings to its mesh, as Dirichlet conditions."""
+"""Turns a problem's couplings into Dirichlet conditions on its mesh."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -19,29 +19,29 @@ from meshes.plane.mesh import TriangleMesh
 def coupling_conditions(
     coupling: Coupling,
     name: str,
-    places: BoundaryLocator,
+    locator: BoundaryLocator,
     sets: dict[str, NDArray],
     others: Mapping[Dirichlet, Scalar],
 ) -> dict[Dirichlet, Scalar]:
     """Return the coupling's conditions with their values.
 
-    `others` are those of the plain supports, which hold a rigid coupling wherever they touch it.
+    `others` are the conditions of the other supports, which constrain a rigid coupling where they touch it.
     """
-    mesh, about = places.mesh, complex(*coupling.about)
-    edges, points = places.coupling_members(coupling.on, name)
-    sets |= {f"#{name}": mesh.edges[edges]} if edges.size else {}
-    prescribed = coupling.ux, coupling.uy, coupling.rotation
-    held = {k: value for k, value in enumerate(prescribed) if value is not None}
+    mesh, about = locator.mesh, complex(*coupling.about)
+    edges, points = locator.coupling_members(coupling.on, name)
+    if edges.size:
+        sets[f"#{name}"] = mesh.edges[edges]
+    components = coupling.ux, coupling.uy, coupling.rotation
+    prescribed = {k: value for k, value in enumerate(components) if value is not None}
     if not coupling.rigid:
-        for vertex in points:
-            raise ModelError(
-                Message("{} is a mean over edges, and its node {} has none", name, position(mesh.z[vertex]))
-            )
-        follower = ReferencePoint(about, False, np.empty((0, 3)))
+        if points.size:
+            node = position(mesh.z[points[0]])
+            raise ModelError(Message("{} is a mean over edges, and its node {} has none", name, node))
+        reference_point = ReferencePoint(about, False, np.empty((0, 3)))
         axes = AXES[0], AXES[1], np.zeros(3)
         return {
-            Dirichlet(axes[k], f"#{name}", owner=name, reference_point=follower): value
-            for k, value in held.items()
+            Dirichlet(axes[k], f"#{name}", owner=name, reference_point=reference_point): value
+            for k, value in prescribed.items()
         }
 
     along = complex(*coupling.along) if coupling.along else 0j
@@ -53,8 +53,8 @@ def coupling_conditions(
     )
     motions = admissible_motions(
         np.vstack([dot(direction, motion_fields(z, about)) for direction in directions]),
-        np.vstack([np.eye(3)[list(held)], *rows]),
-        np.concatenate([list(held.values()), *values]),
+        np.vstack([np.eye(3)[list(prescribed)], *rows]),
+        np.concatenate([list(prescribed.values()), *values]),
     )
     if motions is None:
         raise ModelError(f"{name} is rigid, and cannot move as the supports that touch it prescribe")
@@ -79,7 +79,7 @@ def _conditions_from_other_supports(
     about: complex,
     others: Mapping[Dirichlet, Scalar],
 ) -> tuple[list[NDArray], list[NDArray]]:
-    """The conditions that other supports put on the motion: rows, and their values."""
+    """Return the equations that other supports impose on (u_x, u_y, θ): rows (n, 3), and values (n,)."""
     rows, values = [], []
     for other, value in others.items():
         if not other.in_plane:

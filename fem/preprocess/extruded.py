@@ -1,4 +1,4 @@
-"""Ties a plane problem with a thickness to a mesh of prisms: its own triangles, times layers."""
+"""Builds the solid model of a plane problem with a thickness, by extruding its triangles to prisms."""
 
 import math
 from contextlib import suppress
@@ -33,17 +33,19 @@ from meshes.solid.mesh import SolidMesh
 
 SIZING = Sizing(sectors=6, growth=1.0, slenderness=2.0, max_turn=np.pi / 4)
 STRONG_SINGULARITY = 0.5  # a vertex that is at least so singular is graded as a tip is
-RINGS_AT_POINT_FORCE = 2  # rings
+RINGS_AT_POINT_FORCE = 2
 MIN_THICKNESS_RATIO = 1e-4  # the thickness over the largest triangle's side; below it rounding takes over
 
 
 def prepare_extruded(problem: Problem, sizes: EdgeLengths) -> Model:
-    if (thickness := problem.thickness) is None or not 0 < thickness < 1e30:
+    """Mesh the section, extrude it, and place the loads and supports on the solid."""
+    thickness = problem.thickness
+    if thickness is None or not 0 < thickness < 1e30:
         raise ModelError("plane = '3d' needs a positive thickness")
-    section, on_caps = section_of(problem, thickness)
+    section, on_end_faces = section_of(problem, thickness)
     plane = prepare_plane(section, SIZING)
-    holds_z = any(condition.facet_set and condition.direction[2] for condition in plane.dirichlet)
-    if holds_z and (plane.symmetry_lines or any(tip.is_on_symmetry_line for tip in plane.mesh.tips)):
+    fixes_z = any(condition.facet_set and condition.direction[2] for condition in plane.dirichlet)
+    if fixes_z and (plane.symmetry_lines or any(tip.is_on_symmetry_line for tip in plane.mesh.tips)):
         raise ModelError(
             "in 3D, `uz` cannot be held in a model with a line of symmetry; model the whole body"
         )
@@ -54,7 +56,8 @@ def prepare_extruded(problem: Problem, sizes: EdgeLengths) -> Model:
         geometry_error, notes = geometry.relative_K, geometry.notes
     plane, singular = _refine_section(remove_pins(plane))
     mesh, frames = plane.mesh, tip_frames(plane)
-    if thickness < MIN_THICKNESS_RATIO * (longest := mesh.chords(np.arange(len(mesh.edges))).length.max()):
+    longest = mesh.chords(np.arange(len(mesh.edges))).length.max()
+    if thickness < MIN_THICKNESS_RATIO * longest:
         raise ModelError(
             Message(
                 "the body is too thin to solve in 3D: {}, against cells of {}; it is in plane stress",
@@ -65,7 +68,7 @@ def prepare_extruded(problem: Problem, sizes: EdgeLengths) -> Model:
 
     def labels(name: str) -> NDArray:
         edges = mesh.facet_set(f"#{name}") if f"#{name}" in mesh.facet_sets else np.empty(0, dtype=int)
-        return np.array([end_face_labels(mesh)[on_caps[name]]]) if name in on_caps else edges
+        return np.array([end_face_labels(mesh)[on_end_faces[name]]]) if name in on_end_faces else edges
 
     conditions = [
         Dirichlet(direction, f"#{name}", owner=name)
@@ -74,23 +77,23 @@ def prepare_extruded(problem: Problem, sizes: EdgeLengths) -> Model:
         for direction in constrained_directions(support)
     ]
     conditions += [
-        c for c in plane.dirichlet if c.facet_set and not c.owner and c.facet_set[1:] not in on_caps
+        c for c in plane.dirichlet if c.facet_set and not c.owner and c.facet_set[1:] not in on_end_faces
     ]
     facet_sets = {f"#{name}": labels(name) for name in (*problem.named_loads, *problem.named_supports)}
     # The two faces are alike unless the materials or the supports tell them apart.
-    is_even = not any(name.startswith("support") for name in on_caps) and not any(
+    is_symmetric = not any(name.startswith("support") for name in on_end_faces) and not any(
         map(varying_along_z, problem.materials)
     )
-    solid = extrude(mesh, thickness, np.array([0, thickness / (1 + is_even)]), singular)
+    solid = extrude(mesh, thickness, np.array([0, thickness / (1 + is_symmetric)]), singular)
     return Model(
         problem,
         replace(solid, facet_sets=facet_sets),
         SOLID,
-        (*conditions, *_line_supports(plane, thickness, set(on_caps))),
+        (*conditions, *_line_supports(plane, thickness, set(on_end_faces))),
         solid_load_case(problem, _line_forces(plane, thickness)),
         plane.symmetry_planes,
         import_log=plane.import_log,
-        grade=partial(_mesh_for_order, plane, frames, singular, thickness, is_even, sizes),
+        grade=partial(_mesh_for_order, plane, frames, singular, thickness, is_symmetric, sizes),
         section=plane,
         notes=notes,
         geometry_error=geometry_error,
@@ -105,13 +108,16 @@ def _refine_section(plane: Model) -> tuple[Model, NDArray]:
     singular = np.flatnonzero(singularity_strengths(plane) >= STRONG_SINGULARITY)
     mesh = bisect_wide_angles(plane.mesh, singular, WIDEST_SECTOR)
     # The displacement under a line of force is infinite, so its error fades only with the cells about it.
-    pressed = np.setdiff1d(plane.point_actions, [tip.vertex for tip in mesh.tips])
-    mesh = refinement.grade_mesh(mesh, dict.fromkeys(pressed.tolist(), RINGS_AT_POINT_FORCE), RING_RATIO)
+    force_vertices = np.setdiff1d(plane.point_actions, [tip.vertex for tip in mesh.tips])
+    mesh = refinement.grade_mesh(
+        mesh, dict.fromkeys(force_vertices.tolist(), RINGS_AT_POINT_FORCE), RING_RATIO
+    )
     # A domain reaches part of the way along each spoke, and must stay clear of all else.
     for frame in tip_frames(plane):
         while True:
             spokes = np.flatnonzero((mesh.edges == frame.tip.vertex).any(axis=1))
-            if not (long := spokes[mesh.chords(spokes).length > frame.clearance]).size:
+            long = spokes[mesh.chords(spokes).length > frame.clearance]
+            if not long.size:
                 break
             mesh = split_edges(mesh, long, np.full(len(long), 0.5))
     joins = np.flatnonzero(np.isin(mesh.edges, singular).all(axis=1))
@@ -141,10 +147,14 @@ def _line_supports(plane: Model, thickness: float, stand_ins: set[str]) -> list[
 
 
 def _mesh_for_order(
-    plane: Model, frames: list[TipFrame], singular: NDArray, thickness: float, is_even: bool,
+    plane: Model, frames: list[TipFrame], singular: NDArray, thickness: float, is_symmetric: bool,
     sizes: EdgeLengths, order: int,
 ) -> SolidMesh:  # fmt: skip
-    """Where a front meets a face the field varies alike in all directions, down to the thinnest layer."""
+    """Extrude and grade the section for elements of this order.
+
+    Where a front meets a face the field varies alike in all directions, so the rings about the front are
+    refined down to the thinnest layer.
+    """
     mesh = plane.mesh
     spokes = mesh.chords(
         np.flatnonzero(np.isin(mesh.edges, [f.tip.vertex for f in frames]).any(axis=1))
@@ -152,21 +162,22 @@ def _mesh_for_order(
     first = min(thickness / 2, 2 * spokes.min())
     layers = math.ceil(math.log(2 * first / thickness, CORNER_RATIO) - 0.2) + (order + 3) // 2
     levels = np.r_[0, thickness / 2 * CORNER_RATIO ** np.arange(layers)[::-1]]
-    levels = levels if is_even else np.union1d(levels, thickness - levels)
-    levels = _split_layers(levels, sizes, thickness, is_even)
-    is_slow = any(frame.is_interface or frame.tip.curvature for frame in frames)
+    levels = levels if is_symmetric else np.union1d(levels, thickness - levels)
+    levels = _split_layers(levels, sizes, thickness, is_symmetric)
+    needs_layers = any(frame.is_interface or frame.tip.curvature for frame in frames)
     innermost = min([max(8 * levels[1], thickness / 50), *(size for _, size in sizes)])
     depth = math.ceil(math.log(innermost / (DOMAIN_RATIO * spokes.max()), LAYER_RATIO))
-    return grade_mesh(extrude(mesh, thickness, levels, singular), 0, max(depth, is_slow * (order - 1)))
+    return grade_mesh(extrude(mesh, thickness, levels, singular), 0, max(depth, needs_layers * (order - 1)))
 
 
-def _split_layers(levels: NDArray, sizes: EdgeLengths, thickness: float, is_even: bool) -> NDArray:
-    """Halve the layers until each is as thin as is wanted, or as its distance from where that is."""
+def _split_layers(levels: NDArray, sizes: EdgeLengths, thickness: float, is_symmetric: bool) -> NDArray:
+    """Halve the layers until each is no thicker than a wanted size plus half its distance from that point."""
     for point, size in sizes:
-        z = min(point[2], thickness - point[2]) if is_even else point[2]
+        z = min(point[2], thickness - point[2]) if is_symmetric else point[2]
         while True:
             middles = (levels[:-1] + levels[1:]) / 2
-            if not (is_thick := np.diff(levels) > size + abs(middles - z) / 2).any():
+            is_thick = np.diff(levels) > size + abs(middles - z) / 2
+            if not is_thick.any():
                 break
             levels = np.union1d(levels, middles[is_thick])
     return levels

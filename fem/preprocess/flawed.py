@@ -1,4 +1,4 @@
-"""Ties a problem on a Solid to a mesh of tetrahedra."""
+"""Builds the model of a `Solid` with flaws, on a mesh of tetrahedra."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -35,26 +35,27 @@ def prepare_flawed(
     meanwhile: Callable[[], object] | None,
     sizes: EdgeLengths,
 ) -> Model:
-    for name in problem.openings:
+    """Mesh a solid with its flaws, and place its loads and supports."""
+    if problem.openings:
+        name = next(iter(problem.openings))
         raise ModelError(
             f"the opening {name!r} cannot be measured on a flaw; only a through crack has gauges"
         )
     loads, supports = problem.named_loads, problem.named_supports
-    faces = {
-        name: on for name, item in (loads | supports).items() if (on := getattr(item, "on", None)) is not None
-    }
-    held = [
-        (name, way)
+    selectors = {name: getattr(item, "on", None) for name, item in (loads | supports).items()}
+    faces = {name: on for name, on in selectors.items() if on is not None}
+    constraints = [
+        (name, direction)
         for name, support in supports.items()
         if name in faces
-        for way in constrained_directions(support)
+        for direction in constrained_directions(support)
     ]
     materials = list(problem.materials)
-    filled = generate(
+    meshed = generate(
         MeshRequest(
             solid,
             faces,
-            held,
+            constraints,
             [materials.index(material) for material in materials],
             [
                 point
@@ -68,14 +69,18 @@ def prepare_flawed(
         ),
         meanwhile,
     )
-    mesh, labels = filled.mesh, {name: np.array(own) for name, own in filled.labels.items()}
-    for name in (name for name in supports if name in faces and mesh.surfaces.sides[labels[name]].any()):
-        raise ModelError(f"{name} is on a crack, whose faces cannot be held")
+    mesh, labels = meshed.mesh, {name: np.array(faces) for name, faces in meshed.labels.items()}
+    for name in supports:
+        if name in faces and mesh.surfaces.sides[labels[name]].any():
+            raise ModelError(f"{name} is on a crack, whose faces cannot be held")
     declared = {
-        name: _symmetry_plane(mesh, labels[name], name) for name, direction in held if direction is None
+        name: _symmetry_plane(mesh, labels[name], name)
+        for name, direction in constraints
+        if direction is None
     }
     conditions = [
-        Dirichlet(declared[name].normal if way is None else way, f"#{name}", owner=name) for name, way in held
+        Dirichlet(declared[name].normal if direction is None else direction, f"#{name}", owner=name)
+        for name, direction in constraints
     ]
     conditions += [
         Dirichlet(direction, owner=name, point=_point(support.at, name))
@@ -92,7 +97,7 @@ def prepare_flawed(
             raise ModelError(
                 f"flaw {k + 1} lies in a face of the body; if that is a plane of symmetry, say so"
             )
-    is_slow = any(piece.above != piece.below for piece in mesh.front_segments)
+    needs_layers = any(piece.above != piece.below for piece in mesh.front_segments)
     point_forces = [_point_force(load, name) for name, load in loads.items() if isinstance(load, Force)]
     return Model(
         problem,
@@ -104,7 +109,7 @@ def prepare_flawed(
             m for k, m in enumerate(planes) if not any(m.is_same(other, mesh.size) for other in planes[:k])
         ),
         grade=partial(
-            _mesh_for_order, cache(partial(grade_mesh, mesh)), is_slow, bool(mesh.singular_vertices.size)
+            _mesh_for_order, cache(partial(grade_mesh, mesh)), needs_layers, bool(mesh.singular_vertices.size)
         ),
     )
 
@@ -122,15 +127,15 @@ def solid_load_case(problem: Problem, point_forces: Sequence[PointForce]) -> Loa
 
 
 def constrained_directions(support: Any) -> list[Any]:
-    """Return the directions that a support holds. A plane of symmetry has None, for its own normal."""
+    """Return the directions that a support fixes. A plane of symmetry has None, for its own normal."""
     return [None] if isinstance(support, Symmetry) else [AXES[axis] for axis in support.components]
 
 
 def _mesh_for_order(
-    layered: Callable[[int, int], SolidMesh], is_slow: bool, has_ends: bool, order: int
+    grade: Callable[[int, int], SolidMesh], needs_layers: bool, has_ends: bool, order: int
 ) -> SolidMesh:
-    """The field on an interface is no series in √r, and needs layers as the ends of a front do."""
-    return layered(has_ends * (order // 2 + 1), is_slow * (order - 2))
+    """Grade the mesh for an order. An interface's field is no series in √r, so it needs layers too."""
+    return grade(has_ends * (order // 2 + 1), needs_layers * (order - 2))
 
 
 def _point(at: Any, name: str) -> NDArray:
@@ -161,7 +166,7 @@ def _symmetry_plane(mesh: SolidMesh, labels: NDArray, name: str) -> Mirror:
 
 
 def is_one_sided(mesh: SolidMesh, k: int) -> bool:
-    """Whether the cells along some edge of a front are all on one side of its plane."""
+    """Return whether the cells along some edge of front k are all on one side of its plane."""
     (block,), curve = mesh.blocks, mesh.curves[k]
     height = (mesh.points - curve.at(np.array(0.0))) @ curve.axes[1] / curve.size
     for pair in mesh.singular_edges[mesh.singular_edges[:, 2] == k, :2]:

@@ -1,6 +1,6 @@
-"""A problem as it is meshed: thin wedges become cracks and many short sides become curves.
+"""Simplifies an outline for meshing: thin notches become cracks, and many short sides become curves.
 
-Its loads and supports follow the boundary that they were put on.
+The loads and supports follow the boundary that they were put on.
 """
 
 from dataclasses import replace
@@ -27,16 +27,16 @@ def simplify_outline(problem: Problem) -> Problem:
         return problem
     items: list[Any] = [*problem.loads, *problem.supports]
     mirrors: list[Any] = [item.on for item in items if isinstance(item, Symmetry) and not names_in(item.on)]
-    body, wedges = close_notches(problem.body, mirrors)
+    body, notches = close_notches(problem.body, mirrors)
     openings = problem.openings
-    if wedges:
+    if notches:
         items = [_with_path_for_loop(problem.body, item) for item in items]
     mouths_are_loaded = any(
-        _touches_flank(wedge, load) for wedge in wedges for load in items[: len(problem.loads)]
+        _touches_flank(notch, load) for notch in notches for load in items[: len(problem.loads)]
     )
-    for wedge in wedges:
-        items = [_move_to_closed_notch(wedge, item) for item in items]
-        openings = {name: wedge.closed_point(point) for name, point in openings.items()}
+    for notch in notches:
+        items = [_move_to_closed_notch(notch, item) for item in items]
+        openings = {name: notch.closed_point(point) for name, point in openings.items()}
 
     on_paths = [k for k, item in enumerate(items) if _has_coordinates(item, "on")]
     marks = [*(item.at for item in items if _has_coordinates(item, "at")), *openings.values()]
@@ -45,28 +45,29 @@ def simplify_outline(problem: Problem) -> Problem:
         return problem
     for k, path in zip(on_paths, paths, strict=True):
         items[k] = replace(items[k], on=path)
-    if wedges:
-        body = (
-            body
-            if isinstance(body, FittedGeometry)
-            else FittedGeometry(body.outline, body.cracks, body.holes, body.regions)
-        )
+    if notches:
+        if not isinstance(body, FittedGeometry):
+            body = FittedGeometry(body.outline, body.cracks, body.holes, body.regions)
         # A load beside a wedge now covers its mouth too.
-        slip = sum(wedge.width / wedge.crack.length.sum() for wedge in wedges) * mouths_are_loaded
+        imbalance = sum(notch.width / notch.crack.length.sum() for notch in notches) * mouths_are_loaded
         body = replace(
-            body, notes=(*map(_closure_note, wedges), *body.notes), load_imbalance=body.load_imbalance + slip
+            body,
+            notes=(*map(_closure_note, notches), *body.notes),
+            load_imbalance=body.load_imbalance + imbalance,
         )
     count = len(problem.loads)
     return replace(problem, body=body, loads=items[:count], supports=items[count:], openings=openings)
 
 
 def _has_coordinates(item: Any, key: str) -> bool:
-    return (where := getattr(item, key, None)) is not None and not names_in(where)
+    where = getattr(item, key, None)
+    return where is not None and not names_in(where)
 
 
 def _with_path_for_loop(body: Geometry, item: Any) -> Any:
     """Put a path in place of a loop's name, which would not cover the flanks of a closed wedge."""
-    if (on := getattr(item, "on", None)) is None:
+    on = getattr(item, "on", None)
+    if on is None:
         return item
     loops, names = loops_of(body), set(map(normalise_name, names_in(on)))
     if not names & set(loops):
@@ -77,46 +78,46 @@ def _with_path_for_loop(body: Geometry, item: Any) -> Any:
     return replace(item, on=loop if isinstance(loop, Circle) or loop[-1] == loop[0] else [*loop, loop[0]])
 
 
-def _touches_flank(wedge: Notch, item: Any) -> bool:
+def _touches_flank(notch: Notch, item: Any) -> bool:
     return _has_coordinates(item, "on") and bool(
-        wedge.is_on_flank(path_points(selector_corners(item.on), "a stretch")).any()
+        notch.is_on_flank(path_points(selector_corners(item.on), "a stretch")).any()
     )
 
 
-def _move_to_closed_notch(wedge: Notch, item: Any) -> Any:
+def _move_to_closed_notch(notch: Notch, item: Any) -> Any:
     """Move a load or support on to the closed wedge. It is refused if it tells the two flanks apart."""
     if _has_coordinates(item, "at"):
-        is_lost = wedge.is_on_flank(path_points([item.at], "a position"))[0] and not getattr(
+        is_lost = notch.is_on_flank(path_points([item.at], "a position"))[0] and not getattr(
             item, "paired", False
         )
-        item = replace(item, at=wedge.closed_point(item.at))
+        item = replace(item, at=notch.closed_point(item.at))
     elif _has_coordinates(item, "on") and not isinstance(item.on, Circle):
         path = path_curves(
             without_repeats(item.on, "a stretch", closed=False), "a stretch of boundary", closed=False
         )
         on_path = (
-            path.closest(wedge.flanks.at(np.array([[0.01], [0.5], [0.99]])).ravel(), wedge.tolerance)[0] >= 0
+            path.closest(notch.flanks.at(np.array([[0.01], [0.5], [0.99]])).ravel(), notch.tolerance)[0] >= 0
         )
         is_lost = on_path.any() and not (on_path.all() and isinstance(item, Pressure | Stress))
-        item = replace(item, on=wedge.closed_path(item.on))
+        item = replace(item, on=notch.closed_path(item.on))
     else:
         return item
-    if is_lost and (not wedge.is_half or (isinstance(item, Support) and item.on is not None)):
+    if is_lost and (not notch.is_half or (isinstance(item, Support) and item.on is not None)):
         raise ModelError(
             Message(
                 "a load or support is on a flank of the thin wedge that ends at {}, which is solved "
                 'as a crack; load its faces with `on = "crack"`, and put supports elsewhere',
-                position(wedge.crack.end[-1]),
+                position(notch.crack.end[-1]),
             )
         )
     return item
 
 
-def _closure_note(wedge: Notch) -> str:
+def _closure_note(notch: Notch) -> str:
     return Message(
         "the wedge or slot from {} to {}, up to {} wide, was closed to a sharp crack; the "
         "answer is that crack's",
-        position(wedge.crack.start[0]),
-        position(wedge.crack.end[-1]),
-        length(wedge.width),
+        position(notch.crack.start[0]),
+        position(notch.crack.end[-1]),
+        length(notch.width),
     )

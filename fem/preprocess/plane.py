@@ -1,4 +1,4 @@
-"""Ties a problem to a mesh: finds the edges and vertices that each load and support acts on."""
+"""Builds the model of a plane problem: its mesh, and the edges and vertices of each load and support."""
 
 from collections.abc import Iterable
 from contextlib import suppress
@@ -55,30 +55,31 @@ def prepare_plane(problem: Problem, sizing: Sizing | None = None) -> Model:
         return _model_on(problem, _prepare_imported_mesh(problem, body))
     except (GeometryError, ModelError):
         # Of several loose parts, the body is the one that has the loads, the supports and a tip.
-        for rival in body.origin.alternative_bodies if body.origin else ():
+        for alternative in body.origin.alternative_bodies if body.origin else ():
             with suppress(GeometryError, ModelError):
-                if (model := prepare_plane(replace(problem, body=rival))).mesh.tips:
+                if (model := prepare_plane(replace(problem, body=alternative))).mesh.tips:
                     return model
         raise
 
 
 def _model_on(problem: Problem, mesh: TriangleMesh) -> Model:
-    for number in np.setdiff1d(np.arange(1, len(problem.materials)), mesh.regions):
-        raise ModelError(f"region {number} covers no part of the body")
+    empty_regions = np.setdiff1d(np.arange(1, len(problem.materials)), mesh.regions)
+    if empty_regions.size:
+        raise ModelError(f"region {empty_regions[0]} covers no part of the body")
     is_axisymmetric = problem.plane == "axisymmetric"
     mesh = with_axis(mesh) if is_axisymmetric else mesh
     assert not isinstance(problem.body, Solid)
-    places = BoundaryLocator(mesh, problem.body)
+    locator = BoundaryLocator(mesh, problem.body)
     sets: dict[str, NDArray] = {}
 
-    loads = _load_case(problem, places, sets)
-    conditions, mirrors = _dirichlet_conditions(problem, places, sets)
+    loads = _load_case(problem, locator, sets)
+    conditions, mirrors = _dirichlet_conditions(problem, locator, sets)
     displacements = {condition.name: value for condition, value in conditions.items() if condition.owner}
     has_mode_III = any(condition.direction[2] for condition in conditions) or any(
         is_out_of_plane(load, mesh.points[0]) for load in problem.loads if isinstance(load, Force)
     )
     gauges = {
-        name: places.vertices(point, f"the opening {name!r}") for name, point in problem.openings.items()
+        name: locator.vertices(point, f"the opening {name!r}") for name, point in problem.openings.items()
     }
     for name, vertices in gauges.items():
         if not np.isin(vertices, mesh.facet_sets["crack"]).all():
@@ -86,21 +87,21 @@ def _model_on(problem: Problem, mesh: TriangleMesh) -> Model:
                 Message("the opening {!r} is at {}, on no crack", name, position(mesh.z[vertices[0]]))
             )
 
-    ledger: tuple[LogEntry, ...] = ()
+    import_log: tuple[LogEntry, ...] = ()
     if (source := mesh.origin) is not None:
-        ledger = (*source.import_log, *set_entries(source.sets, [*source.uses, *places.uses]))
+        import_log = (*source.import_log, *set_entries(source.sets, [*source.uses, *locator.uses]))
         if source.plane not in (None, problem.plane):
             meant, solved = (
                 "an axisymmetric body" if state == "axisymmetric" else f"plane {state}"
                 for state in (source.plane, problem.plane)
             )
-            places.notes.append(
+            locator.notes.append(
                 f"the file's elements are for {meant}, but it is solved "
                 f"{'as' if is_axisymmetric else 'in'} {solved}"
             )
     model = Model(
         problem,
-        mesh.with_facet_sets(sets).with_notes(*places.notes),
+        mesh.with_facet_sets(sets).with_notes(*locator.notes),
         AXISYMMETRIC if is_axisymmetric else PLANE,
         tuple(conditions),
         replace(loads, displacements=displacements),
@@ -109,7 +110,7 @@ def _model_on(problem: Problem, mesh: TriangleMesh) -> Model:
             for origin, along in _distinct_lines(mesh, mirrors.values())
         ),
         gauges,
-        ledger,
+        import_log,
     )
     if has_mode_III or model.loads_along_z().distributed_loads:
         model = replace(model, physics=AXISYMMETRIC_WITH_TORSION if is_axisymmetric else PLANE_WITH_MODE_III)
@@ -121,9 +122,9 @@ def _model_on(problem: Problem, mesh: TriangleMesh) -> Model:
     return replace(model, dirichlet=tuple(c for part in model.parts for c in with_pins_at_tips(part)))
 
 
-def _load_case(problem: Problem, places: BoundaryLocator, sets: dict[str, NDArray]) -> LoadCase:
+def _load_case(problem: Problem, locator: BoundaryLocator, sets: dict[str, NDArray]) -> LoadCase:
     """Place the problem's loads, and add their facet sets to `sets`."""
-    mesh, is_axisymmetric = places.mesh, problem.plane == "axisymmetric"
+    mesh, is_axisymmetric = locator.mesh, problem.plane == "axisymmetric"
     surface_loads, body_loads, temperatures, point_forces = {}, {}, {}, []
     for name, load in problem.named_loads.items():
         if isinstance(load, Temperature):
@@ -133,14 +134,14 @@ def _load_case(problem: Problem, places: BoundaryLocator, sets: dict[str, NDArra
                 raise ModelError(f"{name} is in a region that the body does not have")
             body_loads[name] = load
         elif isinstance(load, Force):
-            for force in places.point_forces(load, name):
+            for force in locator.point_forces(load, name):
                 if is_axisymmetric and not force.point[0] and (force.force[0] or force.force[2]):
                     raise ModelError(
                         Message("{} is on the axis, at {}, but not along it", name, position(force.point))
                     )
                 point_forces.append(force)
         else:
-            edges = places.boundary_edges(load.on, name)
+            edges = locator.boundary_edges(load.on, name)
             if is_axisymmetric and on_axis(mesh, edges).all():
                 raise ModelError(f"{name} is on the axis, which has no area to load")
             sets[f"#{name}"] = mesh.edges[edges]
@@ -149,16 +150,16 @@ def _load_case(problem: Problem, places: BoundaryLocator, sets: dict[str, NDArra
 
 
 def _dirichlet_conditions(
-    problem: Problem, places: BoundaryLocator, sets: dict[str, NDArray]
+    problem: Problem, locator: BoundaryLocator, sets: dict[str, NDArray]
 ) -> tuple[dict[Dirichlet, Scalar], dict[str, Line]]:
     """Return the supports' conditions with their values, and the lines of symmetry by their description."""
-    mesh = places.mesh
+    mesh = locator.mesh
     mirrors: dict[str, Line] = {}
     conditions: dict[Dirichlet, Scalar] = {}
     for name, support in problem.named_supports.items():
         if isinstance(support, Coupling):
             continue
-        edges, points = places.support_members(support, name)
+        edges, points = locator.support_members(support, name)
         if edges.size:
             sets[f"#{name}"] = mesh.edges[edges]
         if isinstance(support, Symmetry):
@@ -175,7 +176,7 @@ def _dirichlet_conditions(
     plain = dict(conditions)
     for name, support in problem.named_supports.items():
         if isinstance(support, Coupling):
-            conditions |= coupling_conditions(support, name, places, sets, plain)
+            conditions |= coupling_conditions(support, name, locator, sets, plain)
     return conditions, mirrors
 
 
@@ -191,13 +192,15 @@ def _required_points(problem: Problem) -> list[Point]:
     marks: list[Point] = [*problem.openings.values(), *problem.marks]
     for item in (*problem.loads, *problem.supports):
         on, at = getattr(item, "on", None), getattr(item, "at", None)
-        marks += [] if on is None else selector_corners(on)
-        marks += [] if at is None or isinstance(at, str) else [at]
+        if on is not None:
+            marks += selector_corners(on)
+        if at is not None and not isinstance(at, str):
+            marks.append(at)
     return marks
 
 
 def _prepare_imported_mesh(problem: Problem, given: TriangleMesh) -> TriangleMesh:
-    """A given mesh with a vertex at each mark, and with the cracks that only its supports reveal."""
+    """Return the mesh with a vertex at each required point, and the cracks that its supports reveal."""
 
     def with_tips(mesh: TriangleMesh) -> TriangleMesh:
         mesh = reduce(with_vertex_at, _required_points(problem), mesh)
@@ -211,12 +214,13 @@ def _prepare_imported_mesh(problem: Problem, given: TriangleMesh) -> TriangleMes
     mesh = with_tips(given)
     if not mesh.tips or missing_tips(mesh).size:
         mesh = with_tips(with_notches_closed(mesh, _sliding_edges(problem, mesh)))
-    for vertex in missing_tips(mesh):
+    missing = missing_tips(mesh)
+    if missing.size:
         raise GeometryError(
             Message(
                 "the named tip {} is no crack tip: no seam or thin slit ends there, and no support "
                 "on a line of symmetry does",
-                position(mesh.z[vertex]),
+                position(mesh.z[missing[0]]),
             )
         )
     return mesh.with_notes(*overlooked_tip_warnings(mesh, _sliding_edges(problem, mesh)))
@@ -227,14 +231,14 @@ def _supports_without_couplings(problem: Problem) -> list[Support | Symmetry]:
 
 
 def _sliding_edges(problem: Problem, mesh: TriangleMesh) -> NDArray:
-    """Return the edges that are held only across themselves, as a line of symmetry is."""
-    found = [np.empty(0, dtype=int)]
+    """Return the edges on rollers: only their normal displacement is fixed, as on a line of symmetry."""
+    rollers = [np.empty(0, dtype=int)]
     for support in _supports_without_couplings(problem):
         if isinstance(support, Symmetry) or (support.on and support.ux is None and support.uy is None):
             assert support.on is not None
-            found.append(edges_on(mesh, support.on))
+            rollers.append(edges_on(mesh, support.on))
         elif support.on is not None and (support.ux is None or support.uy is None):
             edges = edges_on(mesh, support.on)
             axis = 1 if support.uy is None else 1j
-            found.append(edges[abs(dot(mesh.chords(edges).direction(0), axis)) < 1e-4])
-    return np.concatenate(found)
+            rollers.append(edges[abs(dot(mesh.chords(edges).direction(0), axis)) < 1e-4])
+    return np.concatenate(rollers)

@@ -26,22 +26,24 @@ def section_of(problem: Problem, thickness: float) -> tuple[Problem, dict[str, i
 
     Face 0 is at z = 0, and face 1 at the thickness.
     """
-    on_caps: dict[str, int] = {}
+    on_end_faces: dict[str, int] = {}
 
-    def flattened(item: Any, name: str) -> Any:
+    def in_section(item: Any, name: str) -> Any:
         item = _at_height(item, thickness / 2)
-        if not isinstance(on := getattr(item, "on", None), Near | Level):
+        on = getattr(item, "on", None)
+        if not isinstance(on, Near | Level):
             return item
-        if not isinstance(where := _path_or_end_face(problem.body, on, thickness, name), int):
+        where = _path_or_end_face(problem.body, on, thickness, name)
+        if not isinstance(where, int):
             return replace(item, on=where)
         if isinstance(item, Symmetry):
             raise ModelError(f"{name} is a symmetry on a free face; give the whole thickness instead")
-        on_caps[name] = where
+        on_end_faces[name] = where
         return None
 
     # A harmless stand-in replaces what is on a free face, so that the others keep their numbers.
-    loads = [flattened(load, f"load {k}") or BodyForce((0, 0)) for k, load in enumerate(problem.loads, 1)]
-    supports = [flattened(support, f"support {k}") for k, support in enumerate(problem.supports, 1)]
+    loads = [in_section(load, f"load {k}") or BodyForce((0, 0)) for k, load in enumerate(problem.loads, 1)]
+    supports = [in_section(support, f"support {k}") for k, support in enumerate(problem.supports, 1)]
     if others := list(filter(None, supports)):
         others = [support or others[0] for support in supports]
     materials = [_at_height(material, thickness / 2) for material in problem.materials]
@@ -49,12 +51,13 @@ def section_of(problem: Problem, thickness: float) -> tuple[Problem, dict[str, i
     if isinstance(body := problem.body, TriangleMesh) and body.origin and body.origin.plane == "stress":
         # A solid is in neither state, so the file's is not contradicted.
         section = replace(section, body=replace(body, origin=replace(body.origin, plane=None)))
-    return section, on_caps
+    return section, on_end_faces
 
 
 def varying_along_z(item: Any) -> list[str]:
     """Return the names of the fields of a load, support or material that are functions of z."""
-    return [each.name for each in fields(item) if callable(f := getattr(item, each.name)) and takes_z(f)]
+    values = {field.name: getattr(item, field.name) for field in fields(item)}
+    return [name for name, value in values.items() if callable(value) and takes_z(value)]
 
 
 def _at_height(item: Any, z: float) -> Any:
@@ -98,13 +101,14 @@ def _path_or_end_face(body: Any, on: Near | Level, thickness: float, name: str) 
     loops = [path_curves(loop, title, closed=True) for title, loop in loops_of(body).items()]
     is_over = sum(loop.encloses(np.array([complex(x, y)]))[0] for loop in loops) == 1
     beyond = max(-height, height - thickness, 0)
-    to_caps = np.hypot([height, height - thickness], 0 if is_over else gaps.min())
-    distances = np.r_[to_caps, np.hypot(gaps, beyond)]
+    to_end_faces = np.hypot([height, height - thickness], 0 if is_over else gaps.min())
+    distances = np.r_[to_end_faces, np.hypot(gaps, beyond)]
     if np.ptp(np.sort(distances)[:2]) < RELATIVE_TOLERANCE * thickness:
         raise ModelError(
             Message("{} is on {}, but two faces are as near; move the point on to one", name, str(on))
         )
-    if (k := int(distances.argmin())) < 2:
+    k = int(distances.argmin())
+    if k < 2:
         return k
     side = sides[k - 2 : k - 1]
     start, middle, end, centre = (

@@ -1,4 +1,4 @@
-"""Finds the edges and vertices that a load or a support names. Nothing is shortened in silence."""
+"""Finds the edges and vertices that a load or a support names. A partial match is reported."""
 
 from dataclasses import dataclass, field
 
@@ -42,26 +42,31 @@ class BoundaryLocator:
         edges, points = self._members(selector, name, is_load)
         if not edges.size:
             raise ModelError(Message("{} is on {}, where the body has no boundary", name, describe(selector)))
-        for vertex in points:
+        if points.size:
             raise ModelError(
                 Message(
                     "{} is on {}, whose node {} is on none of the set's boundary edges",
                     name,
                     describe(selector),
-                    position(self.mesh.z[vertex]),
+                    position(self.mesh.z[points[0]]),
                 )
             )
-        for each in names_in(selector) if isinstance(self.body, TriangleMesh) else ():
-            set_name, kind = find_set(self.mesh, each, "edges")
-            for edge in np.setdiff1d(self.mesh.facet_set(set_name), edges) if kind == "edges" else ():
-                middle = position(self.mesh.z[self.mesh.edges[edge]].mean())
+        if isinstance(self.body, Geometry):
+            return edges
+        for typed_name in names_in(selector):
+            set_name, kind = find_set(self.mesh, typed_name, "edges")
+            if kind != "edges":
+                continue
+            inner = np.setdiff1d(self.mesh.facet_set(set_name), edges)
+            if inner.size:
+                middle = position(self.mesh.z[self.mesh.edges[inner[0]]].mean())
                 raise ModelError(
                     Message("{} is on {!r}, whose edge at {} is inside the body", name, set_name, middle)
                 )
         return edges
 
     def support_members(self, support: Support | Symmetry, name: str) -> tuple[NDArray, NDArray]:
-        """Return the edges that a support holds, and the single vertices."""
+        """Return the edges and the single vertices that a support constrains."""
         none = np.empty(0, dtype=int)
         if support.on is None:
             assert isinstance(support, Support) and support.at is not None
@@ -103,8 +108,8 @@ class BoundaryLocator:
             )
         if isinstance(where, str) and isinstance(self.body, TriangleMesh):
             # Splitting an edge of the set, to put a node under something else, must not add a force.
-            own = np.isin(self.mesh.z[vertices], self.body.z)
-            vertices = vertices[own | (vertices < len(self.body.z))]
+            is_original = np.isin(self.mesh.z[vertices], self.body.z)
+            vertices = vertices[is_original | (vertices < len(self.body.z))]
         return vertices
 
     def point_forces(self, load: Force, name: str) -> list[PointForce]:
@@ -145,43 +150,52 @@ class BoundaryLocator:
             self._record_set_use(each, "edges", name, is_load)
         edges = edges_on(mesh, selector)
         if mesh.origin and not names:
-            for edge in edges_nearly_on(mesh, selector):
+            partly_covered = edges_nearly_on(mesh, selector)
+            if len(partly_covered):
                 raise ModelError(
                     Message(
                         "{} is on a path that does not follow the mesh's edge at {} from node to "
                         "node; name a set instead",
                         name,
-                        position(mesh.z[mesh.edges[edge]].mean()),
+                        position(mesh.z[mesh.edges[partly_covered[0]]].mean()),
                     )
                 )
-            for z in segments_along(selector, mesh.origin.loose_boundary, mesh.tolerance) if is_load else ():
-                raise ModelError(
-                    Message("{} is on a loose part at {}, which is no part of the body", name, position(z))
-                )
+            if is_load:
+                on_loose_part = segments_along(selector, mesh.origin.loose_boundary, mesh.tolerance)
+                if len(on_loose_part):
+                    where = position(on_loose_part[0])
+                    raise ModelError(
+                        Message("{} is on a loose part at {}, which is no part of the body", name, where)
+                    )
         return edges, vertices_off_edges(mesh, selector, edges)
 
     def _record_set_use(self, given: str, wanted: str, name: str, is_load: bool) -> None:
-        """Note the use of a set. A load needs all of it on the body; a support, some."""
+        """Record the use of a set. A load needs all of it on the body, and a support needs some of it."""
         set_name, kind = find_set(self.mesh, given, wanted)
         self.uses.append((set_name, name))
         start = f"{name} is {'on' if wanted == 'edges' else 'at'} {set_name!r}, which"
         if set_name == CRACK and len(self.mesh.facet_sets[CRACK]):
             return
-        for each in self.mesh.origin.sets if self.mesh.origin else ():
-            if (each.name, each.kind) != (set_name, kind):
+        for file_set in self.mesh.origin.sets if self.mesh.origin else ():
+            if (file_set.name, file_set.kind) != (set_name, kind):
                 continue
-            fault = each.shortfall()
-            if each.off_body == each.size:
+            fault = file_set.shortfall()
+            if file_set.off_body == file_set.size:
                 raise ModelError(f"{start} {fault}")
-            if each.off_body + each.midside_nodes == each.size:
+            if file_set.off_body + file_set.midside_nodes == file_set.size:
                 raise ModelError(f"{start} holds no corner node of the body")
-            if is_load and wanted == "nodes" and each.midside_nodes:
-                fault = f"holds {each.midside_nodes} mid-side node(s), where no force can act; use a traction"
-            elif each.lone_midside_nodes and not fault:
-                fault = f"holds {each.lone_midside_nodes} mid-side node(s) without both ends of their edge"
+            if is_load and wanted == "nodes" and file_set.midside_nodes:
+                fault = (
+                    f"holds {file_set.midside_nodes} mid-side node(s), where no force can act; use a traction"
+                )
+            elif file_set.lone_midside_nodes and not fault:
+                fault = (
+                    f"holds {file_set.lone_midside_nodes} mid-side node(s) without both ends of their edge"
+                )
             if fault and is_load:
                 raise ModelError(f"{start} {fault}")
-            self.notes += [f"{start} {fault}; it holds the rest"] if fault else []
+            if fault:
+                self.notes.append(f"{start} {fault}; it holds the rest")
 
 
 def inner_edges_on(mesh: TriangleMesh, selector: BoundarySelector) -> NDArray:

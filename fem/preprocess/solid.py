@@ -1,4 +1,4 @@
-"""Ties a solid problem to its mesh: tetrahedra about flaws, or prisms for an extruded body."""
+"""Builds the model of a solid problem: tetrahedra about flaws, or prisms for an extruded body."""
 
 from collections.abc import Callable
 

@@ -65,14 +65,13 @@ def edges_on_line(mesh: TriangleMesh, edges: NDArray, line: Line) -> NDArray:
 
 
 def reverses_shear(model: Model, line: Line) -> bool:
-    """Whether u_z is held on a line of symmetry, and so is opposite on the other side."""
-
+    """Return whether u_z is fixed on a line of symmetry, and so is opposite on the other side."""
     held = (model.mesh.facet_set(r.facet_set) for r in model.dirichlet if r.facet_set and r.direction[2])
     return any(edges_on_line(model.mesh, edges, line).size for edges in held)
 
 
 def is_symmetry_edge(model: Model, tip: Tip) -> NDArray:
-    """Whether each edge is unloaded, and held as a line of symmetry along the crack is."""
+    """Return whether each edge is unloaded, and constrained like a line of symmetry along the crack."""
     in_plane, shear = model.parts[0], model.parts[-1]
     is_mirror = _is_roller(in_plane, tip)
     if model.has_mode_III and not shear.is_unloaded:
@@ -85,25 +84,28 @@ def is_symmetry_edge(model: Model, tip: Tip) -> NDArray:
 def _prescribed_along_z(shear: Model) -> NDArray:
     """Return two masks of the edges: those with u_z prescribed, and those with it as a function."""
     flags = np.zeros((2, len(shear.mesh.edges)), dtype=bool)
-    for condition in (r for r in shear.dirichlet if r.facet_set):
-        flags[
-            : 1 + callable(shear.prescribed_value(condition)), shear.mesh.facet_set(condition.facet_set or "")
-        ] = True
+    for condition in shear.dirichlet:
+        if condition.facet_set:
+            edges = shear.mesh.facet_set(condition.facet_set)
+            flags[0, edges] = True
+            flags[1, edges] |= callable(shear.prescribed_value(condition))
     return flags
 
 
 def is_antisymmetric(shear: Model, tip: Tip) -> bool:
-    """Whether u_z is held ahead of a half model's tip."""
+    """Return whether u_z is fixed ahead of a half model's tip."""
     return bool(_prescribed_along_z(shear)[0][(shear.mesh.edges == tip.vertex).any(axis=1)].any())
 
 
 def _is_roller(model: Model, tip: Tip) -> NDArray:
-    """Whether each edge is held as a line of symmetry along the crack is: evenly, and only across it."""
+    """Return whether each edge has a uniform displacement normal to the crack, and no other condition."""
     across, otherwise = np.zeros((2, len(model.mesh.edges)), dtype=bool)
     for condition in model.dirichlet:
         if condition.facet_set is not None:
-            even = abs(dot(condition.in_plane, tip.direction)) < 1e-5 and not callable(
-                model.prescribed_value(condition)
-            )
-            (across if even else otherwise)[model.mesh.facet_set(condition.facet_set)] = True
+            edges = model.mesh.facet_set(condition.facet_set)
+            is_normal = abs(dot(condition.in_plane, tip.direction)) < 1e-5
+            if is_normal and not callable(model.prescribed_value(condition)):
+                across[edges] = True
+            else:
+                otherwise[edges] = True
     return across & ~otherwise

@@ -37,7 +37,7 @@ CONCENTRATION = 4  # a concentrated load deviates by so many times its mean vari
 
 
 class PatchKey(NamedTuple):
-    """What the cells of one patch have in common."""
+    """The properties that the cells of one patch have in common."""
 
     block: int
     face: int | None

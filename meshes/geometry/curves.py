@@ -1,7 +1,7 @@
 """Arrays of straight lines and circular arcs. Points are complex numbers x + iy, in metres."""
 
 import cmath
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
@@ -42,6 +42,17 @@ def dot(a: ArrayLike, b: ArrayLike) -> NDArray:
 def xy(z: NDArray) -> NDArray:
     """Complex numbers as real vectors (x, y), along a new first axis."""
     return np.array([z.real, z.imag])
+
+
+def mirror_images(z: Any, lines: Iterable[tuple[complex, complex]]) -> list[Any]:
+    """Return a point or an array, and its images in some lines, each a point and a unit direction.
+
+    Bit k of an image's index says whether line k reflects it.
+    """
+    images = [z]
+    for origin, along in lines:
+        images += [origin + along**2 * (image - origin).conjugate() for image in images]
+    return images
 
 
 def signed_area(z: NDArray) -> NDArray:

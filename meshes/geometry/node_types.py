@@ -18,7 +18,7 @@ STRAIGHT = 1e-7  # radians
 
 @dataclass(frozen=True, eq=False)
 class NodeTypes:
-    """What the mesher needs to know about each node of a planar graph."""
+    """The properties of a planar graph's nodes that the mesher needs."""
 
     feature_size: NDArray  # (nodes,): the distance to the nearest thing that a node does not touch, in metres
     is_sharp: NDArray  # (nodes,): whether the stress may be singular there

@@ -45,7 +45,7 @@ class PlanarGraph:
 
 
 def loop_names(count: int) -> list[str]:
-    """What messages call a body's first `count` loops."""
+    """Return the names that messages give to a body's first `count` loops."""
     return ["the outline"] + [f"hole {k}" for k in range(1, count)]
 
 
@@ -154,7 +154,7 @@ def _cut(curves: Curves, nodes: NDArray, tolerance: float) -> tuple[NDArray, NDA
 
 
 def _first_coincident(ends: NDArray, pieces: Curves, tolerance: float) -> NDArray:
-    """For each piece, the first piece that lies in the same place, which may be itself."""
+    """Return, for each piece, the first piece that lies in the same place, which may be itself."""
     middles = pieces.at(0.5)
     twin = np.arange(len(ends))
     between: dict[frozenset[int], list[int]] = {}

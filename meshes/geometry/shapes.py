@@ -34,7 +34,7 @@ class Typed(float):
 
 
 def coordinate_rounding(coordinate: float) -> float:
-    """How far a coordinate may be from what was meant, in metres.
+    """Return how far a coordinate may be from what was meant, in metres.
 
     A plain float is judged by its shortest decimal form.
     """

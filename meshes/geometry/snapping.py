@@ -19,7 +19,7 @@ _MOUTH_NOTE = "{} was moved {} to the boundary at {}, " + _ADVICE + " (in Python
 
 
 def snap_tolerance(point: Point, segment_length: float) -> complex:
-    """How far x and y may each be moved, as dx + i dy in metres.
+    """Return how far x and y may each be moved, as dx + i dy in metres.
 
     A coordinate with few digits, such as 0.5 in (0.5, 0.866), is taken to be as precise as the other.
     """

@@ -1,4 +1,4 @@
-"""What a mesh file holds, whatever its format."""
+"""The contents of a mesh file, whatever its format."""
 
 from dataclasses import dataclass, field
 

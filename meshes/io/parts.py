@@ -111,7 +111,7 @@ def _require_apart(mesh: TriangleMesh, free_sides: NDArray, part: NDArray, count
 
 
 def _relative_gaps(edges: NDArray, others: NDArray) -> NDArray:
-    """How far most of each edge is from the others, over its length. One point of contact does not count."""
+    """Return each edge's typical gap to the others, over its length. One point of contact does not count."""
     z = edges[:, :1] + np.diff(edges) * np.array([0.25, 0.5, 0.75])
     gaps = np.median(nearest_segments(others, z.ravel())[1].reshape(-1, 3), axis=1)
     return gaps / abs(np.diff(edges))[:, 0]

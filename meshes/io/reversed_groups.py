@@ -70,7 +70,7 @@ def _continued_group(contents: FileContents, part: str, named: Collection[str]) 
 
 
 def _directions(points: NDArray, edges: NDArray) -> Mapping[int, NDArray]:
-    """For each node of some edges, the unit vector along an edge that leaves it."""
+    """Return, for each node of some edges, the unit vector along an edge that leaves it."""
     start, end = np.vstack([edges, edges[:, ::-1]]).T
     along = points[end] - points[start]
     along /= np.maximum(np.linalg.norm(along, axis=1, keepdims=True), np.finfo(float).tiny)

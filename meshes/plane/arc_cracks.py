@@ -43,7 +43,7 @@ class TipCircle:
         return cls(origin, -1j * complex(*normal), float(slopes @ normal))
 
     def offset(self, z: NDArray) -> NDArray:
-        """How far to the left of the circle a point near it is."""
+        """Return how far to the left of the circle a point near it is."""
         return cross(self.direction, z - self.origin) - self.curvature * abs(z - self.origin) ** 2 / 2
 
     def tangent(self, z: NDArray) -> NDArray:

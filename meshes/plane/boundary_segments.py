@@ -64,7 +64,7 @@ def discretise_boundary(graph: PlanarGraph, node_types: NodeTypes, sizing: Sizin
 
 
 def _division_points(graph: PlanarGraph, node_types: NodeTypes, sizing: Sizing) -> list[NDArray]:
-    """For each piece, the values of t that cut it into edges of the wanted lengths."""
+    """Return, for each piece, the values of t that cut it into edges of the wanted lengths."""
     lengths = graph.pieces.length
     fan = np.zeros(len(graph.nodes))
     for tip in node_types.tips:  # on an arc, the fan's radius is a chord

@@ -54,7 +54,7 @@ def open_cracks(mesh: TriangleMesh) -> TriangleMesh:
 
 
 def facing_edges(mesh: TriangleMesh) -> NDArray:
-    """For each edge, the edge across the crack from its middle; −1 off the cracks and in a half model."""
+    """Return the edge across the crack from each edge's middle; −1 off the cracks and in a half model."""
     facing = np.full(len(mesh.edges), -1)
     left, right = (np.flatnonzero(mesh.crack_side == side) for side in (1, -1))
     for face, opposite in ((left, right), (right, left)):

@@ -50,7 +50,7 @@ class EdgeMerger:
         return [a + k for a, b in pairwise(corners) for k in douglas_peucker(z[a : b + 1], tolerance)]
 
     def _arc_ends(self, edges: NDArray, z: NDArray) -> list[int]:
-        """The same for a chain of curved edges, whose arcs are each made as long as they can be."""
+        """Return where to end the arcs of a chain of curved edges, so that each is as long as it can be."""
         mesh = self.mesh
         early, middle, late = mesh.along(edges, np.array([0.2, 0.5, 0.8]))[0].T
         parabola_error = np.maximum(

@@ -1,4 +1,4 @@
-"""How far a fitted curve lies from the given sides, on each edge of a mesh."""
+"""Measures how far a fitted curve lies from the given sides, on each edge of a mesh."""
 
 import numpy as np
 from numpy.typing import NDArray

@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import connected_components
 
 from meshes.cells import TRIANGLE
 from meshes.geometry.crack_front import Tip
-from meshes.geometry.curves import Curves, as_complex, as_real, cross
+from meshes.geometry.curves import Curves, as_complex, as_real, cross, segments
 from meshes.import_log import FileSet, LogEntry
 from meshes.mesh import Block, Mesh
 from meshes.plane import edge_polynomials
@@ -25,7 +25,7 @@ _CACHED_TOPOLOGY = ("_edge_table", "edges", "areas", "neighbours", "boundary", "
 
 @dataclass(frozen=True)
 class Origin:
-    """What an imported mesh was like in its file."""
+    """The properties that an imported mesh had in its file."""
 
     order: int
     has_quarter_points: bool
@@ -74,13 +74,13 @@ class TriangleMesh(Mesh):
         return self.blocks[0].vertices
 
     def with_points(self, z: NDArray, **changes: Any) -> "TriangleMesh":
-        """The same triangles, with their vertices at the complex positions z."""
+        """Return the same triangles, with their vertices at the complex positions z."""
         return replace(self, points=as_real(z), **changes)
 
     def with_triangles(
         self, z: NDArray, triangles: NDArray, regions: NDArray, **changes: Any
     ) -> "TriangleMesh":
-        """Other triangles, on vertices at the complex positions z."""
+        """Return a mesh of other triangles, on vertices at the complex positions z."""
         return replace(self, points=as_real(z), blocks=triangle_blocks(triangles, regions), **changes)
 
     def with_regions(self, regions: NDArray) -> "TriangleMesh":
@@ -90,7 +90,7 @@ class TriangleMesh(Mesh):
         return self.with_labels(facet_sets={**self.facet_sets, **sets})
 
     def with_labels(self, **changes: Any) -> "TriangleMesh":
-        """`replace` for all but the points and triangles. It saves sorting a large mesh's edges again."""
+        """Replace fields other than the points and triangles, and keep the cached edge tables."""
         mesh = replace(self, **changes)
         mesh.__dict__.update(
             {name: self.__dict__[name] for name in _CACHED_TOPOLOGY if name in self.__dict__}
@@ -147,7 +147,7 @@ class TriangleMesh(Mesh):
         return np.flatnonzero(self.neighbours.min(axis=1) < 0)
 
     def orientation(self, edges: NDArray) -> NDArray:
-        """+1 where the body lies to the left of a boundary edge, −1 where to the right."""
+        """Return +1 where the body lies to the left of a boundary edge, −1 where to the right."""
         return np.where(self.neighbours[edges, 0] >= 0, 1, -1)
 
     @cached_property
@@ -183,14 +183,15 @@ class TriangleMesh(Mesh):
     def along(
         self, edges: NDArray, t: NDArray, order: int = edge_polynomials.TERMS + 1
     ) -> tuple[NDArray, NDArray]:
-        """z and dz/dt, of shape (edges, points), with the edges' shapes cut off at `order`.
+        """Return z and dz/dt, shape (edges, points), with the edges' shapes cut off at `order`.
 
         `t` is shared by all edges, or has a row for each.
         """
         start, end = self.z[self.edges[edges]].T[:, :, None]
         z = start + t * (end - start)
         slope = (end - start) * np.ones_like(t)
-        if (bent := self.is_curved[edges]).any():
+        bent = self.is_curved[edges]
+        if bent.any():
             shapes = self.edge_shapes[edges[bent], : order - 1, None]
             t = t if t.ndim == 1 else t[bent]
             z[bent] += (edge_polynomials.modes(t, shapes.shape[1]) @ shapes)[..., 0]
@@ -202,27 +203,27 @@ class TriangleMesh(Mesh):
         return as_real(-1j * self.orientation(edges)[:, None] * slope / abs(slope))
 
     def chords(self, edges: NDArray) -> Curves:
-        start, end = self.z[self.edges[edges]].T
-        return Curves(start, end, np.zeros(len(edges)), np.zeros_like(start))
+        """Return the straight lines between the ends of these edges."""
+        return segments(*self.z[self.edges[edges]].T)
 
 
 def triangle_blocks(triangles: NDArray, regions: NDArray) -> tuple[Block]:
-    """The blocks of a `TriangleMesh`, from triangles whose vertices are in any order."""
+    """Return the blocks of a `TriangleMesh`, from triangles whose vertices are in any order."""
     return (Block(TRIANGLE, np.sort(triangles, axis=1), regions),)
 
 
 def connected_parts(count: int, links: NDArray) -> NDArray:
-    """The number of the connected part that each of `count` nodes is in. `links` has the shape (n, 2)."""
+    """Return the number of the connected part that each of `count` nodes is in. `links` is (n, 2)."""
     graph = coo_array((np.ones(len(links), dtype=bool), (links[:, 0], links[:, 1])), shape=(count, count))
     return connected_components(graph, directed=False)[1].astype(int)
 
 
-def nearest_segments(segments: NDArray, z: NDArray) -> tuple[NDArray, NDArray]:
-    """For each point, the nearest of some pairs of positions, and its distance."""
+def nearest_segments(ends: NDArray, z: NDArray) -> tuple[NDArray, NDArray]:
+    """Return each point's nearest segment and its distance. `ends` is complex, shape (segments, 2)."""
     which, distance = np.zeros(len(z), dtype=int), np.full(len(z), np.inf)
-    if len(segments):
-        start, along = segments[:, 0], segments[:, 1] - segments[:, 0]
-        batch = max(1, 500_000 // len(segments))
+    if len(ends):
+        start, along = ends[:, 0], ends[:, 1] - ends[:, 0]
+        batch = max(1, 500_000 // len(ends))
         for part in (slice(k, k + batch) for k in range(0, len(z), batch)):
             local = (z[part, None] - start) / along
             gaps = abs((local - local.real.clip(0, 1)) * along)

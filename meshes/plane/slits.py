@@ -261,7 +261,7 @@ def merge_vertices(mesh: TriangleMesh, z: NDArray, merged: NDArray) -> TriangleM
 
 
 def _straight_length(z: NDArray, start: int, links: NDArray) -> float:
-    """How far the boundary runs nearly straight from a vertex, following `links`."""
+    """Return how far the boundary runs nearly straight from a vertex, following `links`."""
     direction, here = z[links[start]] - z[start], start
     while abs(np.angle((z[links[here]] - z[here]) / direction)) < MAX_CRACK_ANGLE:
         here = links[here]

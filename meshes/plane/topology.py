@@ -10,7 +10,7 @@ from meshes.plane.mesh import TriangleMesh
 
 
 def chain_pairs(chain: ArrayLike) -> NDArray:
-    """Each vertex of a chain with the next, shape (vertices − 1, 2)."""
+    """Pair each vertex of a chain with the next, shape (vertices − 1, 2)."""
     vertices = np.asarray(chain)
     return np.column_stack([vertices[:-1], vertices[1:]])
 

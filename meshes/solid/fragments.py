@@ -15,7 +15,7 @@ RIM_TOLERANCE = 1e-4  # of the flaw's size
 
 @dataclass(frozen=True, eq=False)
 class Fragments:
-    """What gmsh's entities stand for once the flaws are cut in. The keys are gmsh's tags."""
+    """The meaning of gmsh's entities once the flaws are cut in. The keys are gmsh's tags."""
 
     labels: dict[int, int]  # each face's label; a crack has that of its upper face
     fronts: dict[int, int]  # the flaw of each curve that is a front

@@ -109,7 +109,7 @@ def subdivide(mesh: SolidMesh, jobs: list[tuple[CurvedBlock, tuple[Child, ...]]]
 
 
 def child_block(parents: CurvedBlock, child: Child, ratio: float, vertices: NDArray) -> CurvedBlock:
-    """The same child of each parent cell, with these vertex numbers."""
+    """Return the same child of each parent cell, with these vertex numbers."""
     shaping, faces = _parent_to_child(parents.kind, child, ratio)
     labels = np.where(faces == INSIDE, INSIDE, parents.labels[:, faces])
     return replace(

@@ -25,7 +25,7 @@ class CurvedBlock(Block):
 
 
 def merge_blocks(blocks: Iterable[CurvedBlock]) -> tuple[CurvedBlock, ...]:
-    """One block for each kind of cell."""
+    """Merge the blocks, so that there is one for each kind of cell."""
     alike: dict[tuple[CellType, bool], list[CurvedBlock]] = {}
     for block in filter(len, blocks):
         alike.setdefault((block.kind, block.collapsed), []).append(block)
@@ -53,7 +53,7 @@ class FrontSegment:
 
 @dataclass(frozen=True, eq=False)
 class Surfaces:
-    """What each label stands for. They are those of the whole body, of which the mesh may be only a part.
+    """The surfaces of the whole body, by label. The mesh may be only a part of that body.
 
     The last labels are those of the faces in `mirrors`, planes that are square to each other.
     """
@@ -68,7 +68,7 @@ class Surfaces:
 
 @dataclass(frozen=True, eq=False)
 class SolidMesh(Mesh):
-    """Each face on the boundary has a label, and a set of facets is an array of labels."""
+    """A solid mesh. Each face on the boundary has a label, and a set of facets is an array of labels."""
 
     blocks: tuple[CurvedBlock, ...]
     surfaces: Surfaces

@@ -31,13 +31,13 @@ def _jacobians(mesh: SolidMesh, probe_order: int) -> NDArray:
 
 
 def jacobian_ratio(mesh: SolidMesh) -> NDArray:
-    """Each cell's least Jacobian over its largest. It is 1 if straight, and negative if folded."""
+    """Return each cell's least Jacobian over its largest. It is 1 if straight, and negative if folded."""
     determinant = np.linalg.det(_jacobians(mesh, 5))
     return determinant.min(axis=1) / abs(determinant).max(axis=1).clip(1e-300)
 
 
 def shape_quality(mesh: SolidMesh) -> NDArray:
-    """Each cell's volume over that of a regular one with such edges; 1 for the cells far from a front."""
+    """Return each cell's volume over that of a regular one with such edges; 1 far from a front."""
     (block,), J = mesh.blocks, _jacobians(mesh, 2)
     values = np.linalg.det(J).mean(axis=1) / (np.square(J).sum(axis=(2, 3)).mean(axis=1) / 3) ** 1.5
     centres, is_near = mesh.points[block.vertices].mean(axis=1), np.zeros(len(block), dtype=bool)

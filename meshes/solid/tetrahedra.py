@@ -32,12 +32,12 @@ def edge_lengths(corners: NDArray) -> NDArray:
 
 
 def edge_keys(mesh: SolidMesh, pairs: NDArray) -> NDArray:
-    """One integer for each pair of vertices along the last axis, whichever comes first."""
+    """Return one integer for each pair of vertices along the last axis, whatever their order."""
     return mesh.vertex_keys[pairs].sum(axis=-1)
 
 
 def face_keys(mesh: SolidMesh) -> NDArray:
-    """One integer for each face of each cell, shape (cells · 4,). Neighbours agree on them."""
+    """Return one integer for each face of each cell, shape (cells · 4,). Neighbours agree on them."""
     return (mesh.vertex_keys[mesh.blocks[0].vertices] @ TETRAHEDRON.faces.T.astype(np.uint64)).ravel()
 
 
@@ -49,7 +49,7 @@ def unique_edges(mesh: SolidMesh) -> tuple[NDArray, NDArray]:
 
 
 def count_faces(cell_edges: NDArray, is_counted: NDArray) -> NDArray:
-    """For each edge, how many of its cells' faces are counted. `is_counted` has the shape (cells, 4)."""
+    """Count the marked faces of the cells about each edge. `is_counted` has the shape (cells, 4)."""
     return np.bincount(cell_edges.ravel(), is_counted[:, EDGE_FACES].sum(axis=-1).ravel())
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple, SupportsFloat
 
 from analytic.formula import Basis
 from fem.materials.hardening import HardeningLaw
@@ -12,6 +12,7 @@ from fem.measure import Measure
 from fem.problem import Problem
 from fem.results import SOLID_TOLERANCE, Result
 from meshes.geometry.shapes import Point
+from meshes.messages import Quantity
 from verification.cases.epri_scaling import Scaling
 from verification.cases.hardening import hardening_of, with_hardening_parameters
 from verification.inputs.errors import InputError
@@ -64,6 +65,18 @@ class Reference:
     def claim(self, quantity: str) -> Claim:
         """Return the source and the accuracy of one quantity."""
         return self.claims.get(quantity, Claim(self.source, self.accuracy, self.basis))
+
+
+class Variable(NamedTuple):
+    """A load or a crack size, with its name and SI unit. A load of zero stands for one that is not given."""
+
+    name: str
+    unit: str
+    value: float
+
+    def quantity(self, value: SupportsFloat) -> Quantity:
+        """Return a value of this variable as the field of a message."""
+        return Quantity(float(value), self.unit, 4)
 
 
 @dataclass(frozen=True)
@@ -182,11 +195,11 @@ class PosedCase:
         return self.case.scaling(self.values) if self.hardening and self.case.scaling else None
 
     @property
-    def load(self) -> tuple[str, str, float]:
+    def load(self) -> Variable:
         """The name, unit and value of what all the loads are proportional to."""
         if self.case.load is None:
-            return "load factor", "", 1.0
-        return self.case.load, self.case.parameter(self.case.load).unit, self.values[self.case.load]
+            return Variable("load factor", "", 1.0)
+        return Variable(self.case.load, self.case.parameter(self.case.load).unit, self.values[self.case.load])
 
     @property
     def thickness(self) -> float | None:

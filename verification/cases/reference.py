@@ -1,4 +1,4 @@
-"""What the handbook says of a posed case: its formula, or for a hardening material the EPRI tables."""
+"""The handbook's reference for a posed case: its formula, or for a hardening material the EPRI tables."""
 
 import math
 import warnings

@@ -13,7 +13,7 @@ import typer
 
 from fem.errors import SolveFailed
 from meshes.messages import Message, joined
-from verification.inputs.errors import refusal_types
+from verification.inputs.errors import failure_types
 from verification.inputs.parameters import Parameter, parse_assignments
 from verification.inputs.systems import DECK_UNITS, System, system_named
 from verification.inputs.typed_units import TypedUnits, typed_units_of
@@ -76,7 +76,7 @@ class Output:
 
     def refuse(self, error: Exception) -> NoReturn:
         """Exit with 2 for bad input, or 1 for a sound problem with no answer. Raise any other error."""
-        if not isinstance(error, (SolveFailed, *refusal_types())):
+        if not isinstance(error, failure_types()):
             raise error
         notes = [Message("Note: {}", note) for note in (*self.typed_units.warnings, *self.notes)]
         print(f"error: {self._error_units().format_message(joined('. ', [error, *notes]))}", file=sys.stderr)

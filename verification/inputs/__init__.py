@@ -1,1 +1,1 @@
-"""What people type and save: units, expressions, parameters, text and tables. It knows no case."""
+"""Reads the user's input: units, expressions, parameters, text and tables. It knows no case."""

@@ -38,7 +38,7 @@ MAX_UNKNOWNS = 300  # a larger system is taken to be solvable
 
 
 class Role(Enum):
-    """What a number without a unit is."""
+    """The role of a number that has no unit."""
 
     PARAMETER = auto()  # may be anything
     LITERAL = auto()  # such as 0.3 or 250

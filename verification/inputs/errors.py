@@ -1,4 +1,4 @@
-"""How bad input is refused."""
+"""The exception and the helpers that refuse bad input."""
 
 import difflib
 from collections.abc import Iterable, Iterator
@@ -47,3 +47,10 @@ def refusal_types() -> tuple[type[Exception], ...]:
     from meshes.host import MesherUnavailable
 
     return InputError, RangeError, ModelError, GeometryError, MesherUnavailable
+
+
+def failure_types() -> tuple[type[Exception], ...]:
+    """Return the refusals, and the exception of a solve that fails."""
+    from fem.errors import SolveFailed
+
+    return SolveFailed, *refusal_types()

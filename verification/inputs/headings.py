@@ -1,4 +1,4 @@
-"""What a column's heading says: a name, and perhaps a unit. A name is known as a whole, or not at all."""
+"""Reads a column's heading: a name, and perhaps a unit. A name is known as a whole, or not at all."""
 
 import re
 import unicodedata

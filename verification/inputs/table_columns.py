@@ -1,4 +1,4 @@
-"""Which column of a table is which: by its known heading, or as the user says with `--columns`.
+"""Identifies a table's columns: by their known headings, or as the user says with `--columns`.
 
 Every reader of tables first applies `apply_columns`, and refuses what it cannot make out with `column_error`.
 """

@@ -1,4 +1,4 @@
-"""Which units the user typed values in, and which of the values seem to lack one."""
+"""Finds the units that the user typed values in, and the values that seem to lack one."""
 
 import math
 import re
@@ -20,7 +20,7 @@ MAX_CHECKED = 1000  # values of one list
 
 @dataclass(frozen=True)
 class TypedUnits:
-    """How some values were typed."""
+    """The units in which some values were typed."""
 
     units: System = SI  # in which results are shown
     warnings: tuple[str, ...] = ()  # warnings of bare numbers that are unlikely in SI

@@ -1,1 +1,1 @@
-"""What can be asked of a case. Each study gives a frozen result, and neither prints nor draws."""
+"""The studies of a case. Each gives a frozen result, and neither prints nor draws."""

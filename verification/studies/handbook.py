@@ -14,7 +14,7 @@ from verification.studies.result import StudyResult, messages_json, versioned_js
 
 @dataclass(frozen=True, kw_only=True)
 class HandbookAnswer(Reference, StudyResult):
-    """What `handbook` returns: a `Reference` for the case as it is `posed`."""
+    """The result of `handbook`: a `Reference` for the case as it is `posed`."""
 
     posed: PosedCase
 

@@ -19,7 +19,7 @@ from fem.model import Model
 from fem.results import Result
 from fem.solution import Solution
 from meshes.cells import HEXAHEDRON, PRISM, TETRAHEDRON
-from meshes.geometry.curves import as_complex, as_real
+from meshes.geometry.curves import as_complex, as_real, mirror_images
 from verification.views.solid_sampling import sample_solid
 
 CURVED_ORDER = 4  # at this order an arc looks like one
@@ -106,11 +106,7 @@ def edge_lines(model: Model, edges: NDArray | None = None, count: int = 9) -> ND
 
 def symmetry_images(model: Model, z: NDArray, vectors: bool = False) -> list[NDArray]:
     """Return points, or vectors, and their images in each line of symmetry, which make up the whole body."""
-    images = [z]
-    for origin, along in model.symmetry_lines:
-        shift = 0 if vectors else origin
-        images += [shift + along**2 * (image - shift).conj() for image in images]
-    return images
+    return mirror_images(z, [(0j if vectors else origin, along) for origin, along in model.symmetry_lines])
 
 
 def lattice(n: int) -> list[tuple[int, int]]:

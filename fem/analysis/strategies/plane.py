@@ -100,7 +100,7 @@ class PlaneEstimate(Estimate[TipValues]):
 
     @property
     def safety(self) -> float:
-        """Where the changes shrink slowly, those still to come add up to more than the last."""
+        """The factor on the last change. It is larger if the changes shrink slowly, as more is to come."""
         return SAFETY * max(1, self.ratio / (1 - self.ratio))
 
     @property

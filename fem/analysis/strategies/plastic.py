@@ -116,7 +116,7 @@ def _load_exponent(solution: PlasticSolution, hardening: Hardening | None) -> fl
 
 @dataclass(frozen=True, eq=False)
 class PlasticTipValues:
-    """What one nonlinear solution gives at one tip."""
+    """The J and CTOD of one nonlinear solution at one tip."""
 
     J: float
     J_wide: float  # over the widest domain
@@ -213,7 +213,7 @@ class PlasticEstimate(Estimate[PlasticTipValues]):
 
     @cached_property
     def J_scales(self) -> list[float]:
-        """What the error in each tip's J is relative to."""
+        """The scale against which the error in each tip's J is measured."""
         faintest = WEAKEST_TIP * max(abs(tip.J) for tip in self.tips)
         return [
             max(abs(tip.J), faintest, NEGLIGIBLE * energy / frame.radius)

@@ -111,7 +111,7 @@ class Polygon:
         return self.sides.start.take(np.arange(first, last + 1), mode="wrap")
 
     def positions(self, z: NDArray, reach: NDArray | float) -> NDArray:
-        """Each point's position on the loop, or NaN if it is out of reach."""
+        """Return each point's position on the loop, or NaN if it is out of reach."""
         positions, is_point = np.full(len(z), np.nan), ~np.isnan(z)
         side, t, _ = self.sides.closest(z[is_point], reach)
         t = np.where(abs(t - t.round()) * self.sides.length[side] <= 2 * self.tolerance, t.round(), t)

@@ -1,4 +1,4 @@
-"""What became of a deck's keywords, and the signs that lines of it were lost."""
+"""Logs the use of a deck's keywords, and looks for signs that lines of it were lost."""
 
 import re
 from collections.abc import Iterable, Iterator

@@ -1,4 +1,4 @@
-"""What a deck's elements and sections say of the plane state and the thickness."""
+"""Reads the plane state and the thickness from a deck's elements and sections."""
 
 from typing import Literal
 

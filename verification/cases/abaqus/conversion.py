@@ -179,7 +179,7 @@ def _vertex_forces(model: Model) -> dict[int, complex]:
 
 
 def _without_second_faces(model: Model, actions: list[LocatedAction]) -> list[LocatedAction]:
-    """What is on an outline's crack is on both of its faces, so the deck must have opposites on them."""
+    """Keep one face's actions. An outline's crack gets them on both, so the deck must have opposites."""
     mesh, facing = model.mesh, facing_edges(model.mesh)
     faces, middle = np.flatnonzero(facing >= 0), np.array([0.5])
     z, slope = mesh.along(faces, middle)

@@ -31,7 +31,7 @@ SOLVER_OPTIONS = ("STABILIZE", "CONTROLS", "ADJUST")
 
 def refusal(block: Block, why: str) -> GeometryError:
     """Return the error whose sentence has a block and its line as the subject."""
-    return GeometryError(f"{block} {why}")
+    return GeometryError(f"{block} " + why)
 
 
 def check_keywords(deck: Deck) -> None:

@@ -1,4 +1,4 @@
-"""What acts on a deck's body at any time of any step, with loads carried over as Abaqus does."""
+"""The loads and supports at any time of any step of a deck, carried over as Abaqus does."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -143,7 +143,7 @@ class History:
         return {(node, dof) for node, dof in step.terms["BOUNDARY"] if dof != ROTATION or not on_body[node]}
 
     def changes_supports_under_load(self, step: Step) -> bool:
-        """If it does, a support starts from the displacement or the reaction that the last step left."""
+        """Return whether a support starts from the displacement or reaction that the last step left."""
         base = step.base
         if base is None or self.supports(step) == self.supports(base):
             return False

@@ -28,7 +28,7 @@ class Entry:
 
     @property
     def name(self) -> str:
-        """Its name in messages, such as "load 1 pressure"."""
+        """The entry's name in messages, such as "load 1 pressure"."""
         return self.value.location.name
 
     @property

@@ -3,7 +3,9 @@
 import math
 from typing import Any
 
-from fem import problem
+from fem.boundary_conditions import Coupling, Support, Symmetry
+from fem.errors import ModelError
+from fem.loads import BodyForce, Force, Load, Pressure, Spin, Stress, Temperature, Traction
 from meshes.geometry.solids import Level, Near
 from verification.cases.case_file.key_types import Value
 from verification.cases.case_file.materials import unit_as_typed
@@ -16,8 +18,8 @@ LOAD_KINDS = ("traction", "pressure", "stress", "force", *VOLUME_LOADS)
 COUPLINGS = ("rigid", "mean")
 
 
-def build_load(load: LoadTable, name: str, scope: Scope, thickness: float | None) -> problem.Load:
-    """A round body, or one with flaws, has no thickness: a force on it is a whole force."""
+def build_load(load: LoadTable, name: str, scope: Scope, thickness: float | None) -> Load:
+    """Build one load. A force is divided by the thickness, unless the body is round or has flaws."""
     kinds = [kind for kind in LOAD_KINDS if getattr(load, kind) is not None]
     if len(kinds) != 1:
         raise InputError(f"{name} needs exactly one of {', '.join(LOAD_KINDS)}")
@@ -27,17 +29,17 @@ def build_load(load: LoadTable, name: str, scope: Scope, thickness: float | None
         raise InputError(f"{name}: `{kinds[0]}` acts throughout the body, so it takes no `on` or `at`")
 
     if load.temperature is not None:
-        return problem.Temperature(scope.scalar_field(load.temperature))
+        return Temperature(scope.scalar_field(load.temperature))
     if load.body is not None:
-        return problem.BodyForce(scope.vector_field(load.body), load.region)
+        return BodyForce(scope.vector_field(load.body), load.region)
     if load.spin is not None:
-        return problem.Spin(scope.number(load.spin))
+        return Spin(scope.number(load.spin))
     if load.force is not None:
         is_pair = isinstance(load.on, str) and load.on.strip().lower() == "crack"
         if load.at is None or (load.on is not None and not is_pair):
             raise InputError(f"{name}: a force acts `at` a point; spread a load `on` a stretch as a traction")
         force: Any = tuple(scope.number(component) / (thickness or 1) for component in load.force)
-        return problem.Force(build_place(load.at, scope), force, is_pair)
+        return Force(build_place(load.at, scope), force, is_pair)
 
     if load.on is None or load.at is not None:
         raise InputError(
@@ -45,16 +47,14 @@ def build_load(load: LoadTable, name: str, scope: Scope, thickness: float | None
         )
     on = _boundary(load.on, scope)
     if load.pressure is not None:
-        return problem.Pressure(on, scope.scalar_field(load.pressure))
+        return Pressure(on, scope.scalar_field(load.pressure))
     if load.traction is not None:
-        return problem.Traction(on, scope.vector_field(load.traction))
+        return Traction(on, scope.vector_field(load.traction))
     assert load.stress is not None
-    return problem.Stress(on, scope.vector_field(load.stress))
+    return Stress(on, scope.vector_field(load.stress))
 
 
-def build_support(
-    support: SupportTable, name: str, scope: Scope
-) -> problem.Support | problem.Symmetry | problem.Coupling:
+def build_support(support: SupportTable, name: str, scope: Scope) -> Support | Symmetry | Coupling:
     if support.model_fields_set & {"coupling", "about", "along", "rotation"}:
         return _coupling(support, name, scope)
     on = None if support.on is None else _boundary(support.on, scope)
@@ -62,11 +62,11 @@ def build_support(
     if support.symmetry:
         if on is None or support.at is not None or displacements:
             raise InputError(f"{name}: `symmetry` goes with `on` alone")
-        return problem.Symmetry(on)
+        return Symmetry(on)
     at = None if support.at is None else build_place(support.at, scope)
     fields = {key: scope.scalar_field(value) for key, value in displacements.items()}
-    with prefixed(name, problem.ModelError):
-        return problem.Support(on, at, **fields)
+    with prefixed(name, ModelError):
+        return Support(on, at, **fields)
 
 
 def build_place(place: Place, scope: Scope) -> Any:
@@ -76,7 +76,7 @@ def build_place(place: Place, scope: Scope) -> Any:
     return scope.point(place) if len(place) == 2 else scope.vector(place)
 
 
-def _coupling(support: SupportTable, name: str, scope: Scope) -> problem.Coupling:
+def _coupling(support: SupportTable, name: str, scope: Scope) -> Coupling:
     has_other_keys = support.model_fields_set & {"at", "uz", "symmetry"}
     if support.on is None or support.coupling is None or support.about is None or has_other_keys:
         raise InputError(
@@ -91,8 +91,8 @@ def _coupling(support: SupportTable, name: str, scope: Scope) -> problem.Couplin
         motion["rotation"] = math.radians(degrees)
     on, about = _boundary(support.on, scope), scope.point(support.about)
     along = None if support.along is None else scope.point(support.along)
-    with prefixed(name, problem.ModelError):
-        return problem.Coupling(on, about, **motion, rigid=kind == "rigid", along=along)
+    with prefixed(name, ModelError):
+        return Coupling(on, about, **motion, rigid=kind == "rigid", along=along)
 
 
 def _displacements(support: SupportTable) -> dict[str, Value]:

@@ -1,4 +1,4 @@
-"""What the elliptical flaws share. Each lies in the plane y = 0, and its front is (c cos φ, a sin φ)."""
+"""Helpers for the elliptical flaws. Each lies in the plane y = 0, and its front is (c cos φ, a sin φ)."""
 
 from collections.abc import Callable, Mapping, Sequence
 from math import copysign, pi, sqrt

@@ -1,4 +1,4 @@
-"""What the test specimens share: K = P f(a/W)/(B√W), with the crack along x."""
+"""Builds the case of a test specimen: K = P f(a/W)/(B√W), with the crack along x."""
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial

@@ -8,6 +8,7 @@ from fem.errors import ModelError, SolveFailed
 from fem.materials.elastic import Material
 from fem.measure import Measure
 from meshes.messages import Message
+from verification.cases.case import Variable
 from verification.inputs.errors import InputError
 from verification.inputs.units import INTENSITY, LENGTH
 from verification.studies.assess.cracked_body import CrackedBody
@@ -17,7 +18,7 @@ from verification.studies.assess.failure_modes import fracture_or_collapse, lefm
 from verification.studies.assess.j_based_fad import JCurve, j_based_diagram, solve_j_curve
 from verification.studies.assess.k_curve import KCurve
 from verification.studies.assess.limit_load import Curve, LimitLoadCurve, LimitLoadSolver
-from verification.studies.assess.report import Finding, Report, Variable
+from verification.studies.assess.report import Finding, Report
 from verification.studies.load_scaling import prescribed_displacements
 
 NO_SIZE = "No critical flaw: give crack=NAME, the parameter that is the crack's size."
@@ -42,7 +43,7 @@ class CrackNotOpened(InputError):
 
 
 class BodyAssessment:
-    """It solves a body for K against the size and for the limit load. `report` gives what follows."""
+    """Solves a body for K against the size and for the limit load. `report` gives what follows."""
 
     def __init__(self, body: CrackedBody) -> None:
         self.body, self.K_Ic, material = body, body.v["K_Ic"], body.tip_material

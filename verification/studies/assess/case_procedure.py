@@ -133,7 +133,7 @@ def _handbook_K(case: Case, given: Mapping[str, Any], v: Values) -> Report:
         dict(zip(reference.front, row, strict=True)) for row in zip(*reference.front.values(), strict=True)
     ]
     K = max(effective_K(at.get("K_I", 0), at.get("K_II", 0), at.get("K_III", 0), v["nu"]) for at in points)
-    _, _, load = posed.load
+    load = posed.load.value
     fracture = v["K_Ic"] / K * (load or 1) if K else None
     return Report.of(Finding("K", "", K), Finding("fracture_load", "", fracture))
 

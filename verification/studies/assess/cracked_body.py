@@ -13,14 +13,13 @@ from fem.measure import Measure
 from fem.problem import Problem
 from fem.results import Result
 from meshes.geometry.shapes import Geometry
-from verification.cases.case import Case, PosedCase
+from verification.cases.case import Case, PosedCase, Variable
 from verification.cases.catalogue import CATALOGUE
 from verification.inputs.errors import InputError
 from verification.inputs.parameters import Values
 from verification.studies.assess.finite_elements import FiniteElements, pose_resolved
 from verification.studies.assess.k_curve import Sample
 from verification.studies.assess.limit_load import primary_problem
-from verification.studies.assess.report import Variable
 from verification.studies.ligament import ligament_ahead
 from verification.studies.load_scaling import load_indices
 
@@ -50,7 +49,7 @@ class CrackedBody:
 
     @property
     def load(self) -> Variable:
-        load = Variable(*self.posed.load)
+        load = self.posed.load
         return load if load.value else Variable("load factor", "", 1.0)
 
     @cached_property

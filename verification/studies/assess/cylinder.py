@@ -11,6 +11,7 @@ from analytic.epri import CylinderEstimate
 from analytic.errors import Range
 from analytic.formula import Formula
 from analytic.tables import printed_table, recomputed_table
+from verification.cases.case import Variable
 from verification.cases.catalogue.cylinder import CYLINDER, OPEN_LENGTH
 from verification.cases.catalogue.references import ASSUMED_ACCURACY
 from verification.cases.hardening import ramberg_osgood
@@ -22,7 +23,7 @@ from verification.studies.assess.epri import EpriAssessment, Recomputation, reco
 from verification.studies.assess.finite_elements import DEPTHS, FiniteElements
 from verification.studies.assess.handbook_body import HandbookBody, low_K_warning
 from verification.studies.assess.procedure import Procedure, handbook_parameters
-from verification.studies.assess.report import Report, Variable
+from verification.studies.assess.report import Report
 
 TABLE = "cylinder_elastic"
 

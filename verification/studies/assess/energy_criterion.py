@@ -12,7 +12,7 @@ from analytic import inclined, interface, tip_fields
 from analytic.beams import Section
 from analytic.criteria import Criterion
 from analytic.errors import Range
-from verification.cases.case import Case
+from verification.cases.case import Case, Variable
 from verification.cases.catalogue import CATALOGUE
 from verification.cases.catalogue.common import E_prime
 from verification.inputs.errors import InputError
@@ -23,7 +23,7 @@ from verification.studies.assess.fad import option_one, option_one_by_formulas
 from verification.studies.assess.failure_modes import fracture_or_collapse, lefm_validity, tip_opening
 from verification.studies.assess.finite_elements import FiniteElements
 from verification.studies.assess.procedure import STRENGTHS, Procedure, case_parameters, toughness_parameters
-from verification.studies.assess.report import Finding, Report, Variable, assumptions
+from verification.studies.assess.report import Finding, Report, assumptions
 from verification.studies.solve.answer import point_measures
 
 LONG_ARMS = Range(2)
@@ -31,7 +31,7 @@ LONG_ARMS = Range(2)
 
 @dataclass(frozen=True)
 class Body:
-    """What sets one of these cases apart. Its functions take the case's values."""
+    """The particulars of one case that is assessed by energy. Its functions take the case's values."""
 
     name: str
     loads: tuple[str, ...]  # the names of its load parameters

@@ -12,13 +12,13 @@ from analytic.fad import yield_load
 from analytic.tables import Table, recomputed_table
 from analytic.theories import critical_loads
 from meshes.messages import Message
-from verification.cases.case import Case
+from verification.cases.case import Case, Variable
 from verification.inputs.parameters import Values
 from verification.inputs.units import ENERGY_RATE, LENGTH
 from verification.studies.assess.diagrams import JBased
 from verification.studies.assess.failure_modes import if_in_range, tip_opening
 from verification.studies.assess.finite_elements import FiniteElements
-from verification.studies.assess.report import DIGITS, Finding, Report, Variable, assumptions
+from verification.studies.assess.report import DIGITS, Finding, Report, assumptions
 
 CURVE_END, CURVE_STEPS = 1.6, 16  # of the finite-element J; the end is in P/P₀
 SAME_H1 = 0.01  # two values of h1 this close are the same answer

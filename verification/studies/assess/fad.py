@@ -1,7 +1,7 @@
 """A cracked body's point on a failure assessment diagram (FAD), and its reserve factors."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,11 +10,12 @@ from numpy.typing import NDArray
 from analytic.fad import OptionOne, reserve_factor
 from fem.measure import Measure
 from meshes.messages import Message
+from verification.cases.case import Variable
 from verification.inputs.parameters import Values
 from verification.inputs.units import LENGTH
 from verification.studies.assess.diagrams import OptionOneDiagram
 from verification.studies.assess.limit_load import Curve, first_root
-from verification.studies.assess.report import DIGITS, Finding, Report, Variable
+from verification.studies.assess.report import DIGITS, Finding, Report
 
 SHIFTS = np.array([0, -1, 1])  # in error bars
 
@@ -94,7 +95,7 @@ def option_one_by_formulas(
     `critical_loads` gives the loads of fracture and of collapse at any crack length.
     """
     diagram, is_loaded = FailureDiagram("Option 1", curve), bool(load.value)
-    load = replace(load, value=load.value or 1)
+    load = load._replace(value=load.value or 1)
 
     def point(a: NDArray) -> tuple[NDArray, NDArray]:
         fracture, collapse = critical_loads(a)

@@ -7,11 +7,12 @@ from analytic.errors import RangeError
 from analytic.theories import lefm_criteria
 from fem.measure import Measure
 from meshes.messages import Message
+from verification.cases.case import Variable
 from verification.cases.catalogue.common import E_prime
 from verification.cases.hardening import ramberg_osgood
 from verification.inputs.parameters import Values
 from verification.inputs.units import INTENSITY, LENGTH
-from verification.studies.assess.report import Finding, Report, Variable, assumptions
+from verification.studies.assess.report import Finding, Report, assumptions
 
 
 def fracture_or_collapse(

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from analytic import fad
 from meshes.messages import Message
+from verification.cases.case import Variable
 from verification.inputs.parameters import Values
 from verification.inputs.units import LENGTH
 from verification.studies.assess.diagrams import StripYield
@@ -21,7 +22,7 @@ from verification.studies.assess.failure_modes import (
     lefm_validity,
     tip_opening,
 )
-from verification.studies.assess.report import Finding, Report, Variable
+from verification.studies.assess.report import Finding, Report
 
 # The strip-yield diagram and the EPRI estimate have these keys, so those of Option 1 get a suffix.
 SHARED_KEYS = ("L_r", "K_r", "safe", "critical_flaw")

@@ -9,12 +9,12 @@ from scipy.interpolate import PchipInterpolator
 from fem.errors import ModelError, SolveFailed
 from fem.measure import Measure
 from meshes.messages import Message
-from verification.cases.case import PosedCase
+from verification.cases.case import PosedCase, Variable
 from verification.studies.assess.diagrams import JCurveDiagram
 from verification.studies.assess.fad import FailureDiagram
 from verification.studies.assess.finite_elements import FiniteElements
 from verification.studies.assess.limit_load import Curve
-from verification.studies.assess.report import DIGITS, Finding, Report, Variable
+from verification.studies.assess.report import DIGITS, Finding, Report
 from verification.studies.load_scaling import scale_loads, with_loads
 
 LOAD_STEPS = 16

@@ -8,17 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.interpolate import PchipInterpolator
 
-from fem.errors import SolveFailed
 from fem.measure import Measure
-from verification.inputs.errors import InputError, refusal_types
+from verification.cases.case import Variable
+from verification.inputs.errors import InputError, failure_types
 from verification.studies.assess.limit_load import Curve, LimitLoadCurve
-from verification.studies.assess.report import Variable
 
 MAX_STEP = 0.4  # of the ligament
 MAX_RATIO = 1.5  # of one size to the next
 SEARCH_RANGE = 1e3  # the factor on the size, either way, within which a critical one is sought
 MAX_REFINEMENTS, MAX_FAILURES = 3, 5
-UNSOLVABLE: tuple[type[Exception], ...] = (SolveFailed, *refusal_types())
 
 
 class NotACrackSize(InputError):
@@ -27,7 +25,7 @@ class NotACrackSize(InputError):
 
 @dataclass(frozen=True)
 class Sample:
-    """What one solve gives, in SI."""
+    """The values of one solve, in SI."""
 
     K: Measure  # the largest of any tip
     length: float  # of all the cracks together
@@ -57,7 +55,7 @@ class KCurve:
         while size < SEARCH_RANGE * self.size.value and failures < MAX_FAILURES:
             try:
                 there = self.sample(size + step)
-            except UNSOLVABLE:
+            except failure_types():
                 step, failures = step / 3, failures + 1
                 continue
             lengthening = (there.length - here.length) / step
@@ -81,7 +79,7 @@ class KCurve:
             try:
                 self.sample(size / ratio)
                 size /= ratio
-            except UNSOLVABLE:
+            except failure_types():
                 ratio, failures = ratio**0.25, failures + 1
 
     @property

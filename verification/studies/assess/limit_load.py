@@ -46,7 +46,7 @@ def primary_problem(problem: Problem, secondary: Collection[int] = ()) -> Proble
 
 @dataclass
 class LimitLoadSolver:
-    """It finds the factor at which a primary problem collapses. The crack may change between calls."""
+    """Finds the factor at which a primary problem collapses. The crack may change between calls."""
 
     sigma_ys: float
     progress: Callable[[str], None] | None = None

@@ -1,4 +1,4 @@
-"""What an assessment finds, and its JSON."""
+"""The findings of an assessment, and their JSON."""
 
 from __future__ import annotations
 
@@ -10,26 +10,13 @@ import numpy as np
 
 from analytic.criteria import Criterion
 from fem.measure import Measure
-from meshes.messages import Quantity, joined
+from meshes.messages import joined
 from verification.inputs.parameters import Parameter, Values
 from verification.inputs.systems import SI
 from verification.studies.assess.diagrams import Diagram
 from verification.studies.result import StudyResult, versioned_json
 
 DIGITS = 4
-
-
-@dataclass(frozen=True)
-class Variable:
-    """A load or a crack size, with its name and SI unit. A load of zero stands for one that is not given."""
-
-    name: str
-    unit: str
-    value: float
-
-    def quantity(self, value: Measure | float) -> Quantity:
-        """Return a value of this variable as the field of a message."""
-        return Quantity(float(value), self.unit, DIGITS)
 
 
 @dataclass(frozen=True)

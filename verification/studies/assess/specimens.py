@@ -14,6 +14,7 @@ from analytic.fits import FITS
 from analytic.formula import Formula
 from analytic.specimens import CCT_FORMS, SPECIMENS, STANDARD_SPAN
 from fem.measure import Measure
+from verification.cases.case import Variable
 from verification.cases.catalogue import CATALOGUE
 from verification.cases.catalogue.common import PLANE
 from verification.cases.hardening import DefaultWithN, ramberg_osgood
@@ -28,7 +29,7 @@ from verification.studies.assess.finite_elements import FiniteElements, pose_res
 from verification.studies.assess.handbook_body import HandbookBody, low_K_warning
 from verification.studies.assess.j_based_fad import j_based_diagram
 from verification.studies.assess.procedure import YIELD, Procedure, handbook_parameters, toughness_parameters
-from verification.studies.assess.report import Finding, Report, Variable, assumptions
+from verification.studies.assess.report import Finding, Report, assumptions
 
 EPRI_PANELS = ("cct", "sent")
 ALLOWED_SHORTFALL = 0.005  # of the handbook's f, before a note says that it is low

@@ -26,7 +26,7 @@ class Comparison:
 
 @dataclass(frozen=True)
 class Audit(StudyResult):
-    """What `audit` returns for a formula or a table of `quantity` against `parameter`. Numbers are in SI."""
+    """The audit of a formula or a table of `quantity` against `parameter`. Numbers are in SI."""
 
     case: Case
     fixed: Values

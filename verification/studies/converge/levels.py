@@ -39,7 +39,7 @@ NO_MODES = "it gives J, and does not separate the modes"
 
 @dataclass(frozen=True)
 class Options:
-    """What a study evaluates on each level."""
+    """The quantity and the methods that a study evaluates on each level."""
 
     quantity: str
     methods: Sequence[str]

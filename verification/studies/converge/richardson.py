@@ -16,7 +16,7 @@ LOWEST_ORDER, HIGHEST_ORDER = 0.05, 200.0
 
 @dataclass(frozen=True)
 class Trend:
-    """What a sequence shows by itself. The numbers are None if its last values fit no positive order."""
+    """Richardson's estimate for a sequence. The numbers are None if its end fits no positive order."""
 
     observed_order: float | None
     extrapolated: float | None

@@ -35,7 +35,7 @@ class Evidence:
 
 @dataclass(frozen=True)
 class Erratum:
-    """What a source printed about a subject, what is right, and the evidence."""
+    """A misprint: the printed value, its correction, and the evidence."""
 
     subject: str
     printed: str

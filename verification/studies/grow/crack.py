@@ -1,4 +1,4 @@
-"""What the integration needs of a growing crack, whether it lies in a plane body or in a solid.
+"""The interface of a growing crack, whether it lies in a plane body or in a solid.
 
 A crack grows in a few dimensions, which are called its tips: the tips of a plane body, or the two semi-axes
 of an ellipse. `growth` is the extension of each since the start, in m, with the shape (tips,). Its sum, the

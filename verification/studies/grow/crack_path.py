@@ -1,13 +1,10 @@
 """The path of a tip: circular arcs, each tangent to the one before unless it starts with a kink."""
 
 import cmath
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
-from fem.preprocess.symmetry import Line
 from meshes.geometry.shapes import Arc, Computed, Point
 
 FLAT = 1e-5  # an arc that turns less is drawn as its chord
@@ -42,7 +39,7 @@ class Segment:
 
 @dataclass(frozen=True)
 class CrackPath:
-    """What a tip has added to its crack, from the `origin` at which it started."""
+    """The path that a tip has added to its crack, from the `origin` at which it started."""
 
     origin: complex
     first_heading: float
@@ -101,14 +98,6 @@ class CrackPath:
             path.append(_point(segment.at(segment.length)))
             is_straight = not segment.turn
         return path
-
-
-def mirror_images(z: Any, mirrors: Sequence[Line]) -> list[Any]:
-    """Return a point or an array, and its images. Bit k of an image's index says if mirror k reflects it."""
-    images = [z]
-    for origin, along in mirrors:
-        images += [origin + along**2 * (image - origin).conjugate() for image in images]
-    return images
 
 
 def _point(z: complex) -> Point:

@@ -29,7 +29,7 @@ HANDBOOK_TOLERANCE = 1e-4
 
 @dataclass(frozen=True)
 class Section:
-    """What bounds a catalogue flaw. Its depth a runs to the thickness t."""
+    """The cross-section that bounds a catalogue flaw. The flaw's depth a runs to the thickness t."""
 
     is_half: bool  # whether the flaw is half an ellipse, and not a quarter
     edge: Callable[[Values], float]  # how far c can run
@@ -48,7 +48,7 @@ FrontSolver = Callable[[float, float], tuple[NDArray, NDArray, bool]]
 
 
 class EllipticalFlaw(Crack):
-    """Its two tips are a and c. K is known at `angles`, in degrees: the last drives a, and the first c."""
+    """A flaw that grows in a and c. K is known at `angles` (degrees): the last drives a, the first c."""
 
     names, size_offset = ("a", "c"), np.zeros(2)
     max_step, gap, max_passes = 0.6, 0.05, 1

@@ -106,7 +106,7 @@ class KHistory:
 
     @cached_property
     def step_error(self) -> float:
-        """What shorter steps could take off the widest relative error bar: of life, size or path."""
+        """Return the most that shorter steps could take off the relative error of life, size or path."""
         error = self._relative_error(self.prediction)
         if error > self.step_tolerance:
             of_solves = self._relative_error(self.predict(Measure(self.until, 0.0), with_step_error=False))

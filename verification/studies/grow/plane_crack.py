@@ -18,17 +18,16 @@ from fem.loads import Pressure
 from fem.materials.elastic import Material
 from fem.problem import Problem
 from fem.results import Result, TipResult
-from meshes.geometry.curves import path_curves
+from meshes.geometry.curves import mirror_images, path_curves
 from meshes.geometry.planar_graph import SMALLEST_FEATURE
 from meshes.geometry.shapes import Geometry
 from meshes.messages import Message, position
 from meshes.plane.selection import selector_corners
 from verification.cases.case import PosedCase
 from verification.cases.catalogue import CATALOGUE
-from verification.inputs.errors import InputError
-from verification.studies.assess.k_curve import UNSOLVABLE
+from verification.inputs.errors import InputError, failure_types
 from verification.studies.grow.crack import Crack, Sample
-from verification.studies.grow.crack_path import CrackPath, mirror_images
+from verification.studies.grow.crack_path import CrackPath
 from verification.studies.grow.result import GrownTip, PlaneOutline, PlaneStep
 from verification.studies.grow.settings import Settings
 from verification.studies.grow.validation import check_problem, check_tips, face_load_warnings
@@ -48,7 +47,7 @@ class CrackEnd(NamedTuple):
 
 
 class TipForces(NamedTuple):
-    """What drives one tip. `K` and its `error` are the equivalent K of the cyclic and of the steady loads."""
+    """One tip's driving force. `K` and `error` are the equivalent K of the cyclic and of the steady loads."""
 
     K: list[float]
     error: list[float]
@@ -58,7 +57,7 @@ class TipForces(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class PathState:
-    """What the cracks need to grow on from a sample. Each array has the shape (tips,)."""
+    """The state from which the cracks grow on after a sample. Each array has the shape (tips,)."""
 
     paths: tuple[CrackPath, ...]
     kinks: NDArray  # the angle by which each tip has yet to turn
@@ -176,7 +175,7 @@ class PlaneCrack(Crack):
         for sample in samples[1:]:
             try:
                 again = self.advance(retraced[-1], sample.growth, sample.state.paths)
-            except UNSOLVABLE:  # it has run into what the true path stops just short of
+            except failure_types():  # it has run into what the true path stops just short of
                 return [*retraced, *samples[len(retraced) :]]
             retraced.append(replace(again, growth=sample.growth))
         return retraced

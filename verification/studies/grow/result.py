@@ -1,4 +1,4 @@
-"""What a run of growth finds, and its JSON. Everything is in SI."""
+"""The result of a run of growth, and its JSON. Everything is in SI."""
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
@@ -67,7 +67,7 @@ class FlawStep:
 
 @dataclass(frozen=True)
 class PlaneOutline:
-    """What a picture of a plane body and its crack paths needs."""
+    """The outline of a plane body and its crack paths, for a picture."""
 
     body: Geometry  # before any growth
     mirrors: tuple[Line, ...]

@@ -18,7 +18,7 @@ CURVE_POINTS = 8  # between two solves
 
 
 class GrowthRun:
-    """It grows a crack as far as the settings ask. `ending` says what came first, and `end` where."""
+    """Grows a crack as far as the settings ask. `ending` says what came first, and `end` where."""
 
     def __init__(
         self,

@@ -1,4 +1,4 @@
-"""What a run of growth is asked for, in SI, and checked before anything is solved."""
+"""The settings of a run of growth, in SI. They are checked before anything is solved."""
 
 from dataclasses import dataclass
 from math import inf

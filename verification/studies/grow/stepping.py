@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from meshes.messages import Message
-from verification.studies.assess.k_curve import UNSOLVABLE
+from verification.inputs.errors import failure_types
 from verification.studies.grow.crack import Crack, Sample
 from verification.studies.grow.fatigue_model import FatigueModel
 from verification.studies.grow.integration import integrate_growth, interpolate_K
@@ -64,7 +64,7 @@ def take_steps(
                 target = corrected.growth_at(new.total)
                 if crack.relative_offset(new, target) < 2 * crack.tol:
                     break
-        except UNSOLVABLE as error:
+        except failure_types() as error:
             step, failures = step / 3, failures + 1
             if failures > MAX_FAILURES:
                 return Pass(samples, failure=Message("{}: {}", crack.failure, error))

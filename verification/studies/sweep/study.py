@@ -17,7 +17,7 @@ from verification.studies.sweep.points import Point, Runner, chosen_quantity, pr
 
 @dataclass(frozen=True)
 class Sweep(StudyResult):
-    """What `sweep` returns.
+    """The result of `sweep`.
 
     Attributes:
         case: The case that was swept.

@@ -113,7 +113,7 @@ class EnginePair:
 
 @dataclass(frozen=True)
 class Verification(StudyResult):
-    """What `verify` returns.
+    """The result of `verify`.
 
     Attributes:
         rows: Each compared quantity of each solve.

@@ -1,4 +1,4 @@
-"""What several documents share: the heading, the description of a model, and the paragraphs on method."""
+"""Parts of several documents: the heading, the description of a model, and the paragraphs on method."""
 
 from collections.abc import Sequence
 from functools import partial

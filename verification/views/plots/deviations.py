@@ -1,4 +1,4 @@
-"""What the charts of sweeps, audits and verifications share."""
+"""Helpers for the charts of sweeps, audits and verifications."""
 
 from collections.abc import Mapping, Sequence
 

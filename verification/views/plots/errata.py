@@ -1,4 +1,4 @@
-"""How far off the printed values of the errata are."""
+"""Draws the errors of the printed values in the errata."""
 
 from collections.abc import Mapping
 

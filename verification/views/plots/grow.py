@@ -5,11 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from meshes.geometry.curves import cross, path_curves
+from meshes.geometry.curves import cross, mirror_images, path_curves
 from meshes.geometry.shapes import Loop
 from verification.inputs.systems import System
 from verification.inputs.units import INTENSITY, LENGTH
-from verification.studies.grow.crack_path import mirror_images
 from verification.studies.grow.result import FlawOutline, Growth, PlaneOutline
 from verification.views.plots.canvas import (
     INK,
