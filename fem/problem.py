@@ -58,6 +58,7 @@ class Problem:
         ModelError: If `plane` does not suit the body, or the number of materials is wrong.
 
     Example:
+        >>> from fem import Pressure
         >>> from meshes import rectangle
         >>> body = Geometry(rectangle(0, 0, 1, 2), [[(0, 1), (0.4, 1)]])
         >>> list(Problem(body, [Material(210e9, 0.3)], [Pressure("crack", 1e6)]).named_loads)

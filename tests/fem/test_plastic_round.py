@@ -173,7 +173,7 @@ def test_the_stress_far_from_the_crack_is_the_tension_even_on_the_axis():
     ],
 )
 def test_other_physics_is_refused_by_name_before_meshing(change, named, monkeypatch):
-    monkeypatch.delattr(fem.analysis.plastic_refinement, "prepare")
+    monkeypatch.delattr(fem.analysis.plastic_refinement, "prepare_plane")
     problem = replace(bar(1), **change)
     for refused in (lambda: solve(problem, Hardening(5, SIGMA0)), lambda: limit_load_factor(problem, SIGMA0)):
         with pytest.raises(ModelError, match=f"plasticity .* cannot be combined with .*{named}"):

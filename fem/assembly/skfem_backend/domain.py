@@ -15,7 +15,7 @@ from meshes.geometry.curves import xy
 
 
 def sample_domain(solution: Solution, frame: TipFrame, radii: tuple[float, float] | None = None) -> Domain:
-    """The domain between two radii; by default the outermost ring about the tip."""
+    """Sample the domain between two radii; by default the outermost ring about the tip."""
     components = solution.model.physics.components
     coefficients = solution.u.ravel()
     bases: list[Basis] = []
