@@ -163,6 +163,12 @@ class Result:
             which J is proportional.
         limited_by: If the tolerance was missed, the name of the term of the `ErrorBudget` that is to blame.
             It is "discretisation" where the meshes or orders ran out.
+
+    Example:
+        >>> import cracktip
+        >>> result = cracktip.solve("dent", tol=1e-4).result
+        >>> len(result.tips), result.converged, result.limited_by
+        (2, True, None)
     """
 
     tips: tuple[TipResult, ...]
