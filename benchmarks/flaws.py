@@ -17,7 +17,8 @@ from random_flaws import random_flaw
 
 import fem
 from fem.analysis.adaptivity import TooLarge
-from fem.analysis.strategies.solid import plan_solve, postprocess_solid, solve_with_plan
+from fem.analysis.solve_plan import plan_solve, solve_with_plan
+from fem.analysis.strategies.solid import postprocess_solid
 from fem.assembly.equilibrium import solve_statics
 from fem.preprocess.solid import prepare_solid
 from meshes import GeometryError

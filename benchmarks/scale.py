@@ -16,7 +16,8 @@ from fem.analysis.linear import solve_linear
 from fem.analysis.mesh_sequences import with_rings
 from fem.analysis.postprocess import postprocess
 from fem.analysis.singularities import singularity_strengths
-from fem.analysis.strategies.solid import plan_solve, postprocess_solid, solve_with_plan
+from fem.analysis.solve_plan import plan_solve, solve_with_plan
+from fem.analysis.strategies.solid import postprocess_solid
 from fem.assembly.constraints import add_pins
 from fem.fracture.tip import tip_frames
 from fem.linalg.plane_kernels import PIVOTS, SIZE

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 PLANE_TOLERANCE, SOLID_TOLERANCE, PLASTIC_TOLERANCE = 1e-6, 1e-3, 3e-3  # by default
 # A component of a load's resultant counts as zero below this share of the sum of its forces.
 RESULTANT_ROUNDOFF = 1e-10
-SOLID_ROUNDOFF = 3e-6  # in a solid, whose curved faces are known no better
+SOLID_FORCE_ROUNDOFF = 3e-6  # in a solid, whose curved faces are known no better
 
 
 @dataclass(frozen=True)
@@ -228,7 +228,7 @@ class Result:
             return {}
         model = self.solution.model
         forces = {
-            name: load.significant_components(SOLID_ROUNDOFF)[0]
+            name: load.significant_components(SOLID_FORCE_ROUNDOFF)[0]
             for name, load in self.solution.resultants.items()
         }
         supports = {support.owner: np.zeros(3) for support in model.dirichlet if support.point is not None}

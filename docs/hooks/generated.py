@@ -23,7 +23,7 @@ from analytic.formula import Formula
 from meshes.io.abaqus import keywords as abaqus
 from meshes.io.abaqus.deck import MESH_KEYWORDS
 from verification.cases.abaqus.keywords import USED
-from verification.cases.case_file import schema
+from verification.cases.case_file import key_listing
 from verification.cases.catalogue import CATALOGUE
 from verification.cases.hardening import HARDENING_PARAMETERS
 from verification.commands.app import app
@@ -120,7 +120,7 @@ def cases() -> str:
 
 def case_file_keys() -> str:
     sections = []
-    for name, keys in groupby(schema.keys(), lambda key: key.table):
+    for name, keys in groupby(key_listing.keys(), lambda key: key.table):
         rows = [[f"`{key.key}`", key.description, key.kind, key.unit, key.default] for key in keys]
         heading = f"`{name}`" if name.startswith("[") else name[0].upper() + name[1:]
         sections += [f"### {heading}", table(["Key", "Meaning", "Value", "Unit", "Default"], rows)]

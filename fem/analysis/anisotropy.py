@@ -17,9 +17,8 @@ from meshes.plane.mesh import TriangleMesh
 from meshes.plane.quality import corner_jacobian_ratios
 from meshes.plane.refinement import refine_cells, split_edges
 
-STRONG_ANISOTROPY = (
-    0.4  # a root is far from i if |μ − i|/|μ + i| is greater; that is 0 in an isotropic material
-)
+# A root is far from i if |μ − i|/|μ + i| is greater; that is 0 in an isotropic material.
+STRONG_ANISOTROPY = 0.4
 WIDEST_ANGLE = np.radians(
     50
 )  # in a root's plane, an edge may subtend this at a singular point, or turn by it

@@ -33,9 +33,7 @@ class Step(Generic[AnyFront]):
     solution: Solution
     values: SolutionValues[AnyFront]
     earlier: tuple[SolutionValues[AnyFront], ...]  # the coarsest first
-    earlier_needed: int = field(
-        default=1, kw_only=True
-    )  # the number of earlier ones that an error estimate takes
+    earlier_needed: int = field(default=1, kw_only=True)  # for an error estimate
 
 
 @dataclass(frozen=True)

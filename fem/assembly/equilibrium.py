@@ -18,12 +18,12 @@ from fem.errors import ModelError
 from fem.loads import PointForce
 from fem.model import Model
 from fem.quadrature.mesh_adaptation import refine_at_point_features
+from fem.results import SOLID_FORCE_ROUNDOFF
 from meshes.geometry.curve_fitting.fitting import FittedGeometry
 from meshes.messages import Message, Quantity
 
-# Shares of the sum of all forces, in a solid.
-EXACT = 3e-6  # the curved faces are known no better
-ROUNDED = 1e-3  # so much is put down to typed digits, as those of a tilted part's tractions
+# In a solid, an imbalance up to this share of all forces is put down to typed digits.
+ROUNDED = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,7 +146,7 @@ def solve_statics(model: Model) -> Statics:
     state = Balance(model, sum(by_load.values(), Resultant.zero(model)), unsupported)
     state.require(ROUNDED)
     work, correction = state.loads.work, None
-    if state.share > EXACT:
+    if state.share > SOLID_FORCE_ROUNDOFF:
         correction, work = _correction(state)
 
     reactions = []
@@ -171,6 +171,6 @@ def _correction(state: Balance) -> tuple[NDArray, NDArray]:
         leverage += np.einsum("p,pim,pin->mn", np.linalg.norm(forces, axis=1) * is_outside, modes, modes)
     correction = np.linalg.lstsq(free @ leverage @ free.T, -free @ state.loads.work, rcond=1e-6)[0] @ free
     work = state.loads.work + leverage @ correction
-    if np.linalg.norm(free @ work) > EXACT * state.loads.size:
+    if np.linalg.norm(free @ work) > SOLID_FORCE_ROUNDOFF * state.loads.size:
         raise state.refusal()
     return correction, work

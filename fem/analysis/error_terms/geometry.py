@@ -33,9 +33,8 @@ from meshes.geometry.curve_fitting.fitting import FittedGeometry
 from meshes.plane.fitting_error import deviation_on_edges
 
 ORDER, RINGS = 4, 4  # a change is wanted to a few percent only
-PERTURBATION = (
-    1e-4  # the largest share of an edge's length: far above round-off, and small enough to be linear
-)
+# The largest share of an edge's length: far above round-off, and small enough to be linear.
+PERTURBATION = 1e-4
 BALANCED = 1e-9  # a smaller imbalance, as a share of the loads, is round-off
 
 

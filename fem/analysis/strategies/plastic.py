@@ -24,6 +24,7 @@ from fem.analysis.error_estimate import (
 )
 from fem.analysis.error_terms.geometry import geometry_term
 from fem.analysis.imported_mesh import solve_plastic_as_meshed
+from fem.analysis.plastic_postprocess import PlasticTipValues, postprocess_plastic, tip_J
 from fem.analysis.plastic_refinement import (
     MAX_UNKNOWNS,
     SIZING,
@@ -34,13 +35,11 @@ from fem.analysis.plastic_refinement import (
 )
 from fem.analysis.plastic_solution import PlasticSolution
 from fem.analysis.plastic_validation import elastic_point_actions, require_unloaded_point_supports
-from fem.analysis.postprocess import SolutionValues, solution_values
+from fem.analysis.postprocess import SolutionValues
 from fem.error_budget import ErrorBudget
 from fem.errors import SolveFailed
-from fem.fracture.ctod import expected_opening, is_resolvable, tip_advance, tip_opening
-from fem.fracture.plane_domain import sample_domain
-from fem.fracture.tip import TipFrame, tip_frames
-from fem.integrals import j_integral
+from fem.fracture.ctod import expected_opening, is_resolvable
+from fem.fracture.tip import tip_frames
 from fem.materials.hardening import Hardening
 from fem.materials.plasticity import PowerLaw
 from fem.materials.regions import AnyLaw, RegionLaws, law_of
@@ -115,43 +114,6 @@ def _load_exponent(solution: PlasticSolution, hardening: Hardening | None) -> fl
 
 
 @dataclass(frozen=True, eq=False)
-class PlasticTipValues:
-    """The J and CTOD of one nonlinear solution at one tip."""
-
-    J: float
-    J_wide: float  # over the widest domain
-    CTOD: NDArray | None  # (2,): measured from the true tip, and from the tip's vertex
-
-
-def tip_J(solution: PlasticSolution, frame: TipFrame, wide: bool = False) -> float:
-    """Return J over the outermost ring about a tip, or over the widest domain that fits."""
-    radii = frame.radius / 2, frame.clearance if wide else frame.radius
-    domain = sample_domain(solution, replace(frame, model=solution.model), radii)
-    return j_integral(domain.with_scaled_traction(solution.load_factor))  # the model has the full load
-
-
-def _postprocess(solution: PlasticSolution, continuation: Continuation) -> SolutionValues[PlasticTipValues]:
-    tips = []
-    for k, frame in enumerate(continuation.frames):
-        CTOD = (
-            _both_ctods(solution, replace(frame, model=solution.model))
-            if k in continuation.finest_radius
-            else None
-        )
-        tips.append(PlasticTipValues(tip_J(solution, frame), tip_J(solution, frame, wide=True), CTOD))
-    work = solution.work - solution.regularisation_work if solution.load.any() else 0.0
-    return replace(solution_values(solution, tips), work=work)
-
-
-def _both_ctods(solution: PlasticSolution, frame: TipFrame) -> NDArray | None:
-    from_vertex = tip_opening(solution, frame)
-    if not from_vertex:
-        return None
-    from_tip = tip_opening(solution, frame, tip_advance(solution, frame))
-    return np.array([from_tip, from_vertex]) if from_tip else None
-
-
-@dataclass(frozen=True, eq=False)
 class PairStep(Step[PlasticTipValues]):
     """The fine solution of a pair. `earlier` has the previous mesh's fine one, if any, and the coarse one."""
 
@@ -162,7 +124,10 @@ def _steps(continuation: Continuation, first: PlasticSolution, law: AnyLaw) -> I
     previous_values: tuple[SolutionValues[PlasticTipValues], ...] = ()
     previous_pair: tuple[SolutionPair, ...] = ()
     for pair in solution_pairs(continuation, first, law):
-        coarse, fine = _postprocess(pair.coarse, continuation), _postprocess(pair.fine, continuation)
+        coarse, fine = (
+            postprocess_plastic(pair.coarse, continuation),
+            postprocess_plastic(pair.fine, continuation),
+        )
         yield PairStep(pair.fine, fine, (*previous_values, coarse), (*previous_pair, pair))
         previous_values, previous_pair = (fine,), (pair,)
     reason = f"refinement stopped at {pair.fine.dofs} unknowns; the limit is {MAX_UNKNOWNS}"

@@ -23,7 +23,9 @@ from fem import (
     Temperature,
     Traction,
 )
-from fem.analysis.strategies.solid import FrontErrors, plan_solve, postprocess_solid, solve_with_plan
+from fem.analysis.front_errors import FrontErrors
+from fem.analysis.solve_plan import plan_solve, solve_with_plan
+from fem.analysis.strategies.solid import postprocess_solid
 from fem.assembly.equilibrium import solve_statics
 from fem.preprocess.solid import prepare_solid
 from meshes import Circle, Geometry, GeometryError, rectangle

@@ -8,8 +8,9 @@ import pytest
 from fem.boundary_conditions import Coupling
 from verification import InputError
 from verification.cases import find_case
+from verification.cases.case_file.key_listing import TABLES, keys
 from verification.cases.case_file.key_types import InlineTable, Location, Table, values_in
-from verification.cases.case_file.schema import TABLES, CaseFile, keys
+from verification.cases.case_file.schema import CaseFile
 
 PLATE = """
 units = {length = "mm", stress = "MPa"}

@@ -1,0 +1,40 @@
+"""Plans a solid's factorisation within the limits of memory and work, and solves by that plan."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fem.analysis.adaptivity import TooLarge
+from fem.analysis.linear import Factorisation
+from fem.elements.solid_space import SolidSpace
+from fem.linalg.memory import available_memory
+from fem.linalg.solid_ordering import EliminationPlan, plan_elimination
+from fem.linalg.threads import thread_count
+from fem.model import Model
+from fem.solution import Solution
+
+MAX_OPERATIONS = 1e13  # in one factorisation, which then takes some minutes
+BYTES_PER_NODE = 2500  # the memory that a node needs beside the factors
+
+
+def plan_solve(model: Model, order: int) -> tuple[SolidSpace, EliminationPlan]:
+    """Return the space of an order and the plan of its factorisation, or raise `TooLarge`."""
+    space = SolidSpace(model.mesh_for(order), order)
+    plan, free, other_memory = plan_elimination(space), available_memory(), BYTES_PER_NODE * space.size
+    threaded = replace(plan, threads=thread_count())
+    if threaded.memory + other_memory < free:
+        plan = threaded
+    size, needed = f"order {order} has {3 * space.size} unknowns", plan.memory + other_memory
+    if needed > free:
+        more, less = np.ceil(needed / 1e8) / 10, np.floor(max(free, 0) / 1e8) / 10  # so that they differ
+        raise TooLarge(f"{size} and needs {more:.1f} GB of memory, but {less:.1f} GB is free")
+    if plan.operations > MAX_OPERATIONS:
+        raise TooLarge(
+            f"{size} and needs {plan.operations:.0e} operations, but the limit is {MAX_OPERATIONS:.0e}"
+        )
+    return space, plan
+
+
+def solve_with_plan(model: Model, space: SolidSpace, plan: EliminationPlan) -> Solution:
+    """Solve once by a plan, without keeping the factors."""
+    return Factorisation(model, space, plan=plan, keep=False).solve()
